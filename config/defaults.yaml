@@ -1,0 +1,129 @@
+# Every configuration key, with its default. Your own file needs only the keys that differ:
+#   snakemake --cores 2 --configfile study.yaml
+
+results: results              # the folder that all output goes to
+
+# With no table named here, pakake runs on its simulated example.
+# A table is a file, a pattern such as "sightings_*.csv", {file: book.xlsx, sheet: Tags}
+# (sheet may be a pattern or a list), or a list of these. See docs/your-data.md.
+data:
+  taggings: null              # one row per marking event
+  sightings: null             # one row per sighting
+  events: null                # one master table with an event column, in place of the two above
+  histories: null             # capture histories, in place of all three above
+  effort: null                # days of effort per season; by default counted from the sightings
+  pup_production: null        # pups born per season, to scale tagged animals to the population
+  columns: {}                 # per table, ours: theirs. {sightings: {animal_id: AnimalID}}
+  codes: {}                   # per column, ours: theirs. {sex: {F: [cow, 2], M: [bull, 1]}}
+  constants: {}               # per table, one value for a column it lacks. {histories: {mark: brand}}
+  date_format: null           # such as "%d/%m/%Y"; needed only when dates can be read two ways
+  encoding: null              # of text files that are not Unicode; null reads them as cp1252
+  max_unusable_share: 0.05    # stop when more of a file's rows than this are faulty
+  occasions:                  # wide tables, ch strings and MARK .inp files
+    first_season: null        # the season of the first occasion in a string; null numbers from 1
+    codes: null               # what a cell means: {"0": {seen: false}, "1": {}, B: {status: 3}}
+    groups: null              # .inp files: a name for each frequency column, such as [M, F]
+  released_as_pups: false     # histories without birth seasons: true if all start at age 0
+  simulated: false            # true labels every report, figure and table as simulated
+  truth: null                 # a table of true values, to compare a simulated study with
+
+study:                        # by default nothing is filtered
+  first_season: null          # null: the earliest in the data
+  last_season: null           # null: the latest in the data
+  season_start: "07-01"       # a season is named for the year it ends in; "01-01" for calendar years
+  field_season: null          # first and last day of sightings to use, such as ["12-01", "02-28"]
+  sites: null                 # the sites whose sightings count, such as [Sandy Bay]
+  sex: null                   # F or M
+  min_age: null               # cohorts younger than this in the last season are left out
+  max_age: 35                 # a reused tag number is never matched to an animal older than this
+  keep_unknown_ages: false    # where only some ages are known: true keeps all animals, and drops age
+
+# The statuses that make a female a breeder. The first definition leads the reports.
+breeder_definitions: {strict: [3], liberal: [3, 15]}
+
+conventions: text             # text or appendix, where a source paper disagrees with its own code
+age_classes: [4, 15]          # ages at which a new class starts; the first is the first breeding age
+
+priors:
+  age_term: {mean: 0, sd: 3.78}   # normal, on the logit scale; the mean is for levels, not slopes
+  uniform_rates: false        # true: Uniform(0, 1) on each level's rate in place of that normal
+  year_sd_max: 10             # the SD of each year effect is Uniform(0, this)
+  knot_sd_scale: null         # half-normal scale of the knots' SD; null: 0.5 linear, 0.05 quadratic
+  sighting: [1, 1]            # Beta, for each daily sighting probability
+  availability: [1, 1]        # Beta, for each zero-inflation factor
+  one_tag: [1, 1]             # Beta, for losing the last tag
+  two_tags: [1, 1, 1]         # Dirichlet, for going from two tags to 0, 1 and 2
+  log_odds_ratio_sd: 10       # normal, for the odds of a sighting with two tags against one
+
+sampler:
+  engine: auto                # cmdstan, stanli, or auto: CmdStan when one is installed
+  chains: 4                   # independent chains per fit
+  warmup: 1000                # adaptation iterations per chain
+  draws: 1000                 # kept draws per chain
+  thin: 1                     # iterations per kept draw
+  seed: 1                     # each fit's seed derives from this and the fit's name
+  target_accept: 0.9          # higher gives smaller steps and fewer divergences
+  max_depth: 10               # the longest trajectory is 2 to this power
+  retries: 2                  # times to sample again, longer and finer, if a fit has not converged
+
+checks:
+  draws: 1000                 # posterior draws for deviances and leave-one-animal-out
+  replicates: 500             # replicate data sets for p-values and predictive checks
+
+# Your models are added to these, and to the main report. A model takes:
+#   age: classes              constant, classes, linear, quadratic, spline1_adult, spline2_adult,
+#                             spline1_all or spline2_all
+#   knots: [8, 12]            of a spline; those over all ages add the first breeding age
+#   centre_age: 7             of a quadratic
+#   zero_inflation: false     whether an animal can be away for a whole season
+#   year_effects: true        whether survival and breeding vary by season
+#   resighting: season_age    season_age, season or constant: what sighting varies with, besides
+#                             marks and breeding state
+#   tag_loss: true            false ignores tag counts
+#   exploratory: false        true fits it under the first breeder definition only
+# and may override conventions, age_classes, priors and sampler.
+models:
+  classes: {age: classes}
+  classes_zi: {age: classes, zero_inflation: true}
+  linear: {age: linear}
+  linear_zi: {age: linear, zero_inflation: true}
+  spline1_adult: {age: spline1_adult, zero_inflation: true, exploratory: true}
+  spline2_adult: {age: spline2_adult, zero_inflation: true, exploratory: true}
+  spline1_all: {age: spline1_all, zero_inflation: true, exploratory: true}
+  spline2_all: {age: spline2_all, zero_inflation: true, exploratory: true}
+  constant: {age: constant, year_effects: false, resighting: constant}
+  constant_tag_loss: &constant
+    {age: constant, year_effects: false, resighting: season, priors: {uniform_rates: true}}
+  classes_tag_loss: &classes {<<: *constant, age: classes}
+  quadratic_tag_loss: &quadratic
+    {age: quadratic, year_effects: false, resighting: season, priors: {age_term: {sd: 4.47}}}
+  constant_no_tag_loss: {<<: *constant, tag_loss: false, exploratory: true}
+  classes_no_tag_loss: {<<: *classes, tag_loss: false, exploratory: true}
+  quadratic_no_tag_loss: {<<: *quadratic, tag_loss: false, exploratory: true}
+
+population:
+  female_share: 0.5           # the share of pups that are female
+  min_age: 0                  # the youngest age counted in population totals
+
+templates: null               # a folder whose files replace those of the same name in reports/
+
+reports:
+  main:
+    title: Demographic rates from tag-resight data    # heads the report
+    authors: []               # listed under the title
+    models:                   # as shipped, joined by your own; set the list to choose exactly
+      [classes, classes_zi, linear, linear_zi,
+       spline1_adult, spline2_adult, spline1_all, spline2_all]
+    definitions: null         # null: every breeder definition
+    study: {}                 # study keys that differ for this report alone
+    data: {}                  # data keys that differ for this report alone
+  tag_loss:                   # takes the same keys as main
+    title: Tag loss, population size and growth rate
+    models:
+      [constant_tag_loss, classes_tag_loss, quadratic_tag_loss,
+       constant_no_tag_loss, classes_no_tag_loss, quadratic_no_tag_loss]
+
+example:                      # the simulated study
+  seed: 1                     # of the simulation
+  last_season: 2011           # raise it to try a data update; earlier records stay as they are
+  scale: 1                    # multiplies the number of animals

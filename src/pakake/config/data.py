@@ -1,0 +1,132 @@
+"""Settings that say where the data are, how to read them and which of them to use."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, NonNegativeInt, PositiveInt, model_validator
+
+from pakake.config.base import MonthDay, Section, Share, Text, Texts, as_list
+from pakake.errors import suggestion
+
+MARK_COLUMNS = ("brand", "chip", "tag_colour", "tag_shape", "tag_number")
+_FIELD_COLUMNS = (
+    *("animal_id", "date", "site", "sex", "tags", "left_tag", "right_tag", "status"),
+    *MARK_COLUMNS,
+)
+TABLE_COLUMNS: dict[str, tuple[str, ...]] = {
+    "taggings": (*_FIELD_COLUMNS, "birth_season", "dead"),
+    "sightings": (*_FIELD_COLUMNS, "dead", "comment"),
+    "events": (*_FIELD_COLUMNS, "birth_season", "dead", "comment", "event"),
+    "histories": (
+        *("animal_id", "season", "birth_season", "mark", "days_seen", "status", "sex", "site"),
+        *("tags", "left_tag", "right_tag", "retagged", "dead", "ch", "frequency"),
+    ),
+    "effort": ("season", "days"),
+    "pup_production": ("season", "pups"),
+}
+ANIMAL_TABLES = ("taggings", "sightings", "events", "histories")
+
+
+class Source(Section):
+    """A file or pattern of files, and for workbooks the sheets or patterns of sheets."""
+
+    file: Text
+    sheet: Texts | None = None
+
+
+def _as_sources(given: Any) -> Any:
+    return [item if isinstance(item, dict | Source) else {"file": item} for item in as_list(given)]
+
+
+Sources = Annotated[tuple[Source, ...], BeforeValidator(_as_sources), Field(min_length=1)]
+
+
+class OccasionCode(Section):
+    """What one cell of a wide table or one entry of a ch string records."""
+
+    seen: bool = True
+    status: Text | None = None
+    tags: Annotated[int, Field(ge=0, le=2)] | None = None
+    dead: bool = False
+
+
+class Occasions(Section):
+    first_season: int | None
+    codes: dict[Text, OccasionCode] | None
+    groups: Texts | None
+
+
+class Data(Section):
+    taggings: Sources | None
+    sightings: Sources | None
+    events: Sources | None
+    histories: Sources | None
+    effort: Sources | None
+    pup_production: Sources | None
+    columns: dict[str, dict[str, Texts]]
+    codes: dict[str, dict[Text, Texts]]
+    constants: dict[str, dict[str, Text]]
+    date_format: str | None
+    encoding: str | None
+    max_unusable_share: Share
+    occasions: Occasions
+    released_as_pups: bool
+    simulated: bool
+    truth: str | None
+
+    def sources(self, table: str) -> tuple[Source, ...]:
+        return getattr(self, table) or ()
+
+    @model_validator(mode="after")
+    def _one_kind_of_export(self) -> Self:
+        given = [table for table in ANIMAL_TABLES if self.sources(table)]
+        if given not in (["taggings", "sightings"], ["events"], ["histories"]):
+            raise ValueError(
+                "give both taggings and sightings, or events alone, or histories alone; "
+                f"this has {' and '.join(given) or 'none of them'}"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _known_columns(self) -> Self:
+        for key, tables in (("columns", self.columns), ("constants", self.constants)):
+            for table, columns in tables.items():
+                _require(table, tuple(TABLE_COLUMNS), key)
+                for column in columns:
+                    _require(column, TABLE_COLUMNS[table], f"{key}.{table}")
+        every_column = sorted({name for names in TABLE_COLUMNS.values() for name in names})
+        for column in self.codes:
+            _require(column, tuple(every_column), "codes")
+        return self
+
+
+def _require(name: str, known: tuple[str, ...], where: str) -> None:
+    if name not in known:
+        raise ValueError(
+            f"unknown key '{name}' under {where} (keys are pakake's names, values are yours). "
+            + suggestion(name, known)
+        )
+
+
+def _sex(given: Any) -> Any:
+    return {"f": "F", "female": "F", "m": "M", "male": "M"}.get(str(given).lower(), given)
+
+
+class Selection(Section):
+    """The `study` section: which seasons, places and animals the analysis is about."""
+
+    first_season: int | None
+    last_season: int | None
+    season_start: MonthDay
+    field_season: tuple[MonthDay, MonthDay] | None
+    sites: Annotated[Texts, Field(min_length=1)] | None
+    sex: Annotated[Literal["F", "M"], BeforeValidator(_sex)] | None
+    min_age: NonNegativeInt | None
+    max_age: PositiveInt
+    keep_unknown_ages: bool
+
+    @model_validator(mode="after")
+    def _seasons_in_order(self) -> Self:
+        first, last = self.first_season, self.last_season
+        if first is not None and last is not None and first >= last:
+            raise ValueError(f"first_season ({first}) must be before last_season ({last})")
+        return self

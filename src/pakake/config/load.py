@@ -1,0 +1,122 @@
+"""Lay a user's settings over the defaults, and validate the result."""
+
+import glob
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import yaml
+from pydantic import ValidationError
+
+from pakake.config.data import ANIMAL_TABLES, TABLE_COLUMNS
+from pakake.config.models import INHERITED_KEYS
+from pakake.config.schema import Config
+from pakake.errors import PakakeError
+from pakake.resources import ROOT
+
+Settings = dict[str, Any]
+_REPLACED_WHOLE = ("breeder_definitions",)
+
+
+def load_config(user: Mapping[str, Any] | None = None, folders: Sequence[Path] = ()) -> Config:
+    """The full configuration for a user's overrides.
+
+    A relative data path that is not in the working folder is looked for in `folders`.
+    """
+    given = _without_null_words(dict(user or {}))
+    settings = _shipped("defaults")
+    if is_example(given):
+        settings = merge(settings, _example(given.get("results") or settings["results"]))
+    built_in = set(settings["models"])
+    if isinstance(given.get("models"), dict):
+        added = [name for name in given["models"] if name not in built_in]
+        settings["reports"]["main"]["models"] += added
+    settings = merge(settings, given)
+    _inherit(settings, "models", INHERITED_KEYS)
+    _inherit(settings, "reports", ("study", "data"))
+    try:
+        config = Config.model_validate(settings)
+    except ValidationError as error:
+        raise PakakeError(_explain(error)) from None
+    return _locate_files(config, folders) if folders else config
+
+
+def is_example(user: Mapping[str, Any]) -> bool:
+    return not _names_animals(user.get("data"))
+
+
+def merge(base: Settings, override: Mapping[str, Any]) -> Settings:
+    merged = dict(base)
+    for key, value in override.items():
+        nested = isinstance(base.get(key), dict) and key not in _REPLACED_WHOLE
+        if nested and isinstance(value, dict):
+            merged[key] = merge(base[key], value)
+        elif not (nested and value is None):  # a heading with nothing under it changes nothing
+            merged[key] = value
+    return merged
+
+
+def _names_animals(data: Any) -> bool:
+    return isinstance(data, dict) and any(data.get(table) for table in ANIMAL_TABLES)
+
+
+def _shipped(name: str) -> Settings:
+    text = (ROOT / "config" / f"{name}.yaml").read_text(encoding="utf-8")
+    return yaml.safe_load(text)
+
+
+def _example(results: str) -> Settings:
+    example = _shipped("example")
+    for key, value in example["data"].items():
+        if isinstance(value, str):
+            example["data"][key] = (Path(str(results)) / "example" / value).as_posix()
+    return example
+
+
+def _without_null_words(value: Any) -> Any:
+    """Snakemake's --config passes nested values as strings, null among them."""
+    if isinstance(value, Mapping):
+        return {key: _without_null_words(item) for key, item in value.items()}
+    return None if value in ("null", "None") else value
+
+
+def _inherit(settings: Settings, section: str, keys: tuple[str, ...]) -> None:
+    """Give each entry of a section the top-level values that it does not override."""
+    if not isinstance(settings[section], dict):
+        return
+    for name, entry in settings[section].items():
+        if isinstance(entry, dict | None):
+            inherited = {key: settings[key] for key in keys}
+            if entry and "data" in keys and _names_animals(entry.get("data")):
+                inherited["data"] = _shipped("defaults")["data"]  # other animals, other export
+            settings[section][name] = merge(inherited, entry or {})
+
+
+def _explain(error: ValidationError) -> str:
+    problems: dict[str, str] = {}
+    for found in error.errors():
+        message = found["msg"].removeprefix("Value error, ")
+        if found["type"] not in ("value_error", "missing"):
+            message += f", not {found['input']!r}"
+        where = ".".join(str(part) for part in found["loc"])
+        # An inherited mistake repeats under every model and report. Its first place is its source.
+        problems.setdefault(message, f"{where}: {message}" if where else message)
+    return "The configuration has a problem.\n  " + "\n  ".join(problems.values())
+
+
+def _locate_files(config: Config, folders: Sequence[Path]) -> Config:
+    def locate(name: str | None) -> str | None:
+        if name is None:
+            return None
+        path = Path(name).expanduser()
+        candidates = [path, *(folder / path for folder in folders)]
+        return str(next((c for c in candidates if c.exists() or glob.glob(str(c))), path))
+
+    settings = config.model_dump()
+    for data in (settings["data"], *(report["data"] for report in settings["reports"].values())):
+        for table in TABLE_COLUMNS:
+            for source in data[table] or ():
+                source["file"] = locate(source["file"])
+        data["truth"] = locate(data["truth"])
+    settings["templates"] = locate(settings["templates"])
+    return Config.model_validate(settings)

@@ -1,0 +1,86 @@
+"""Settings that define a tag-resight model and how it is sampled."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
+
+from pakake.config.base import Ages, Section
+
+Conventions = Literal["text", "appendix"]
+AgeTerm = Literal[
+    "constant",
+    "classes",
+    "linear",
+    "quadratic",
+    "spline1_adult",
+    "spline2_adult",
+    "spline1_all",
+    "spline2_all",
+]
+Beta = tuple[PositiveFloat, PositiveFloat]
+
+
+class Normal(Section):
+    mean: float
+    sd: PositiveFloat
+
+
+class Priors(Section):
+    age_term: Normal
+    uniform_rates: bool
+    year_sd_max: PositiveFloat
+    knot_sd_scale: PositiveFloat | None
+    sighting: Beta
+    availability: Beta
+    one_tag: Beta
+    two_tags: tuple[PositiveFloat, PositiveFloat, PositiveFloat]
+    log_odds_ratio_sd: PositiveFloat
+
+
+class Sampler(Section):
+    engine: Literal["auto", "cmdstan", "stanli"]
+    chains: PositiveInt
+    warmup: PositiveInt
+    draws: Annotated[int, Field(ge=10)]
+    thin: PositiveInt
+    seed: NonNegativeInt
+    target_accept: Annotated[float, Field(gt=0, lt=1)]
+    max_depth: Annotated[int, Field(ge=1, le=20)]
+    retries: Annotated[int, Field(ge=0, le=5)]
+
+
+class Checks(Section):
+    draws: Annotated[int, Field(ge=50)]
+    replicates: Annotated[int, Field(ge=10)]
+
+
+class Model(Section):
+    age: AgeTerm = "classes"
+    knots: Ages = (8, 12)
+    centre_age: float = 7
+    zero_inflation: bool = False
+    year_effects: bool = True
+    resighting: Literal["season_age", "season", "constant"] = "season_age"
+    tag_loss: bool = True
+    exploratory: bool = False
+    conventions: Conventions
+    age_classes: Ages
+    priors: Priors
+    sampler: Sampler
+
+    @property
+    def spline_degree(self) -> int:
+        """1 or 2 for a spline, and 0 for any other age term."""
+        return int(self.age[6]) if self.age.startswith("spline") else 0
+
+    @property
+    def first_breeding_age(self) -> int:
+        """0 where the age term sets no minimum."""
+        return 0 if self.age in ("constant", "quadratic") else self.age_classes[0]
+
+    @property
+    def knot_sd_scale(self) -> float:
+        return self.priors.knot_sd_scale or (0.5 if self.spline_degree == 1 else 0.05)
+
+
+INHERITED_KEYS = ("conventions", "age_classes", "priors", "sampler")

@@ -1,0 +1,87 @@
+"""The whole configuration. Defaults and their comments are in config/defaults.yaml."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, NonNegativeInt, PositiveFloat, model_validator
+
+from pakake.config.base import Ages, Name, Names, Section, Text, Texts
+from pakake.config.data import Data, Selection
+from pakake.config.models import Checks, Conventions, Model, Priors, Sampler
+from pakake.errors import suggestion
+
+
+class Report(Section):
+    title: Text
+    authors: Texts = ()
+    models: Names
+    definitions: Names | None = None
+    study: Selection
+    data: Data
+
+
+class Reports(Section):
+    main: Report
+    tag_loss: Report
+
+
+class Population(Section):
+    female_share: Annotated[float, Field(gt=0, le=1)]
+    min_age: NonNegativeInt
+
+
+class Example(Section):
+    seed: NonNegativeInt
+    last_season: Annotated[int, Field(ge=2000, le=2100)]
+    scale: PositiveFloat
+
+
+class Config(Section):
+    results: Annotated[Text, Field(min_length=1)]
+    data: Data
+    study: Selection
+    breeder_definitions: Annotated[dict[Name, Texts], Field(min_length=1)]
+    conventions: Conventions
+    age_classes: Ages
+    priors: Priors
+    sampler: Sampler
+    checks: Checks
+    models: dict[Name, Model]
+    population: Population
+    templates: str | None
+    reports: Reports
+    example: Example
+
+    def report(self, name: str) -> Report:
+        return getattr(self.reports, name)
+
+    @model_validator(mode="after")
+    def _reports_name_what_exists(self) -> Self:
+        for name, report in self.reports:
+            for key, listed, known in (
+                ("models", report.models, self.models),
+                ("definitions", report.definitions or (), self.breeder_definitions),
+            ):
+                for item in listed:
+                    if item not in known:
+                        raise ValueError(
+                            f"reports.{name}.{key}: '{item}' is not defined. "
+                            + suggestion(item, known)
+                        )
+        return self
+
+    @model_validator(mode="after")
+    def _models_accept_the_cleaned_records(self) -> Self:
+        """Cleaning follows the top-level settings, so no model may forbid what they allow."""
+        for name, model in self.models.items():
+            if model.first_breeding_age > self.age_classes[0]:
+                raise ValueError(
+                    f"models.{name}.age_classes starts breeding at {model.first_breeding_age}, "
+                    f"but the data are cleaned for {self.age_classes[0]}. "
+                    "Raise the top-level age_classes."
+                )
+            if (self.conventions, model.conventions) == ("appendix", "text"):
+                raise ValueError(
+                    f"models.{name}.conventions is text, but the data are cleaned for appendix. "
+                    "Set conventions: text at the top level and appendix on single models."
+                )
+        return self
