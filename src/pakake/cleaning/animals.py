@@ -1,0 +1,119 @@
+"""Settle each animal's sex, birth and death, and choose the animals of the study."""
+
+import numpy as np
+import pandas as pd
+
+from pakake.config.data import Selection
+from pakake.errors import PakakeError, listing
+from pakake.ledger import Action, Ledger
+from pakake.reading.values import UNKNOWN_BIRTH
+
+
+def with_sex_and_birth(events: pd.DataFrame, selection: Selection, ledger: Ledger) -> pd.DataFrame:
+    """Put her sex and birth season (NaN if unknown) on each event, and drop impossible dates."""
+    marked = events["day"].where(events["marking"])
+    events = events.assign(first_day=_each(marked, events, "min"))
+    events["marked_season"] = _each(events["season"].where(events["marking"]), events, "min")
+    stated_unknown = _each(events["birth_season"] == UNKNOWN_BIRTH, events, "any")
+    events["birth_season"] = events["birth_season"].replace(UNKNOWN_BIRTH, np.nan)
+    events["stated_unknown"] = stated_unknown
+    events = _settle(_settle(events, "sex", ledger), "birth_season", ledger)
+    as_pup = events["marked_season"].mask(events["stated_unknown"])
+    events["birth_season"] = events["birth_season"].fillna(as_pup)
+    events["age"] = events["season"] - events["birth_season"]
+    return _by_sex(events, selection, ledger)
+
+
+def without_contradictions(events: pd.DataFrame, max_age: int, ledger: Ledger) -> pd.DataFrame:
+    unborn = events["marked_season"] < events["birth_season"]
+    reason = "she was marked before her birth season; correct the date or birth_season"
+    events = ledger.remove(events, unborn, "dropped", reason, "animal_id")
+    early = events["day"] < events["first_day"]
+    reason = "dated before she was tagged; correct the date or the id"
+    events = ledger.remove(events, early, "dropped", reason, "animal_id")
+    late = events["day"] > _each(events["day"].where(events["dead"]), events, "min")
+    reason = "dated after her death; correct the id, or the record of her death"
+    events = ledger.remove(events, late & ~events["dead"], "dropped", reason, "animal_id")
+    reason = "she would be older than study.max_age; correct the date or birth_season"
+    return ledger.remove(events, events["age"] > max_age, "dropped", reason, "animal_id")
+
+
+def select(
+    events: pd.DataFrame, seasons: list[int], selection: Selection, ledger: Ledger
+) -> pd.DataFrame:
+    late = events["season"] > seasons[-1]
+    events = ledger.remove(events, late, "filtered", "after the last season", "season")
+    require_some(events, "study.last_season")
+    unknown = events["birth_season"].isna()
+    if not (unknown.all() or selection.keep_unknown_ages):
+        reason = "her age is unknown (see study.keep_unknown_ages)"
+        events = ledger.remove(events, unknown, "filtered", reason, "animal_id")
+    young = seasons[-1] - events["birth_season"] < (selection.min_age or 0)
+    reason = "her cohort is younger than study.min_age"
+    events = ledger.remove(events, young, "filtered", reason, "birth_season")
+    require_some(events, f"study.min_age ({selection.min_age} in season {seasons[-1]})")
+    return events
+
+
+def register(events: pd.DataFrame) -> pd.DataFrame:
+    """One row for each selected animal, pups that died in their birth season among them."""
+    pup = events["age"] == 0
+    flagged = events.assign(
+        marked_as_pup=pup & events["marking"] & events["on_site"],
+        dead_pup=pup & events["dead"],
+        first_mark=events["mark"].where(events["marking"] & (events["season"] == events["marked_season"])),
+    )
+    return flagged.groupby("animal_id", as_index=False).agg(
+        birth_season=("birth_season", "first"),
+        marked_season=("marked_season", "first"),
+        mark=("first_mark", "max"),
+        marked_as_pup=("marked_as_pup", "any"),
+        dead_pup=("dead_pup", "any"),
+    )
+
+
+def living(events: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    dead_pup = _each(events["dead"] & (events["age"] == 0), events, "any")
+    reason = "a pup found dead in her birth season"
+    events = ledger.remove(events, dead_pup, "filtered", reason, "animal_id")
+    marked_dead = _each(events["dead"] & (events["day"] == events["first_day"]) & events["marking"], events, "any")
+    deaths = events["dead"] | marked_dead
+    return ledger.remove(events, deaths, "filtered", "a death is not a sighting", "animal_id")
+
+
+def require_some(events: pd.DataFrame, cause: str) -> None:
+    if events.empty:
+        raise PakakeError(f"No animal is left after {cause}. Check that setting against the data.")
+
+
+def _each(values: pd.Series, events: pd.DataFrame, statistic: str) -> pd.Series:
+    """A statistic of her events, on each of them."""
+    return values.groupby(events["animal"]).transform(statistic)
+
+
+def _settle(events: pd.DataFrame, column: str, ledger: Ledger) -> pd.DataFrame:
+    """Her earliest stated value stands, a marking's before a sighting's. A tie cannot be settled."""
+    codes, meanings = pd.factorize(events[column])
+    stated = pd.Series(codes, events.index).where(codes >= 0)
+    priority = (events["day"] - 1e6 * events["marking"]).where(codes >= 0)
+    earliest = stated.where(priority == _each(priority, events, "min"))
+    value, other = _each(earliest, events, "min"), _each(earliest, events, "max")
+    reason = f"{column} differs from her earliest record, which stands"
+    ledger.correct(events, (stated - value).abs() > 0, reason, column, faulty=True)
+    settled = pd.Series(meanings).reindex(value).set_axis(events.index)
+    action: Action = "dropped"
+    reason = f"her earliest records disagree on {column}; correct one"
+    return ledger.remove(events.assign(**{column: settled}), other > value, action, reason, "animal_id")
+
+
+def _by_sex(events: pd.DataFrame, selection: Selection, ledger: Ledger) -> pd.DataFrame:
+    if selection.sex is None:
+        return events
+    present = events["sex"].dropna().unique()
+    if selection.sex not in present:
+        raise PakakeError(
+            f"study.sex is '{selection.sex}', but no animal has that sex (found: "
+            f"{listing(present)}). Map the 'sex' column in data.columns, or remove study.sex."
+        )
+    events = ledger.remove(events, events["sex"].isna(), "filtered", "sex not recorded", "animal_id")
+    return ledger.remove(events, events["sex"] != selection.sex, "filtered", "the other sex", "sex")

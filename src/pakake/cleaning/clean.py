@@ -1,0 +1,184 @@
+"""The cleaning rules, in the order that they apply."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from pakake.cleaning import animals, breeders, effort, events, releases, tag_counts
+from pakake.cleaning.seasons import study_seasons
+from pakake.config import Config
+from pakake.config.data import Data, Selection
+from pakake.errors import PakakeError
+from pakake.reading.export import Export
+from pakake.study import Definition, Study
+
+
+@dataclass
+class Cleaned:
+    study: Study
+    records: pd.DataFrame  # histories, with statuses not yet coded as breeding
+    animals: pd.DataFrame
+    sightings: pd.DataFrame  # those in use, with their comments
+    ledger: pd.DataFrame
+
+
+def clean(export: Export, config: Config, report: str = "main") -> Cleaned:
+    data, selection = config.report(report).data, config.report(report).study
+    ledger = export.ledger
+    field_days = None
+    if "histories" in export.tables:
+        found = events.from_histories(export, data, selection)
+    else:
+        found, field_days = events.from_field_records(export, selection)
+    everyone = _require_rows(found, export, data)
+    found = found.assign(animal=pd.factorize(found["animal_id"], sort=True)[0])
+    found = animals.with_sex_and_birth(found, selection, ledger)
+    found = _require_rows(animals.without_contradictions(found, selection.max_age, ledger), export, data)
+    possible = everyone[everyone["source"].isin(found["source"]) | everyone["marking"]]
+    seasons = study_seasons(possible, export.occasions, selection, ledger)
+    found = animals.select(found, seasons, selection, ledger)
+    register = animals.register(found)
+    found = animals.living(found, ledger)
+
+    # Handling an older animal in the field is a sighting of her.
+    found["seen"] = found["in_field"] & ~(found["marking"] & (found["age"] == 0))
+    found["seen"] &= found["season"] >= seasons[0]
+    days, source, notes = _effort(export, found, field_days, seasons)
+    if source == "seen or not":
+        found["days"] = 1.0
+    found = releases.entered(effort.enforce(found, days, ledger), seasons[0], ledger)
+    animals.require_some(found, _filters(selection))
+
+    found = found.sort_values(["animal", "day", "marking"], ascending=[True, True, False])
+    found["mark"] = found["mark"].where(found["marking"], 0).groupby(found["animal"]).cummax()
+    found = tag_counts.settle(found, ledger)
+    statuses = [status for listed in config.breeder_definitions.values() for status in listed]
+    found = breeders.without_young_breeders(
+        found, statuses, config.age_classes[0], config.conventions, ledger
+    )
+    records = releases.lay_out(found, seasons[-1])
+    used = found["source"].unique()
+    sightings = found.loc[found["seen"] & ~found["marking"], ["animal_id", "season", "day", "comment"]]
+    if selection.sex is None and found["sex"].nunique() > 1:
+        notes.append("Males and females are analysed together; study.sex chooses one.")
+    study = _describe(records, config, days, source, notes, data.simulated)
+    study.has_comments = bool(sightings["comment"].notna().any())
+    study.pup_production = _pup_production(export, register)
+    return Cleaned(study, records, register, sightings, ledger.close(used))
+
+
+def require_fit_for_analysis(cleaned: Cleaned, export: Export, config: Config, report: str) -> None:
+    """Kept apart from cleaning, so that the ledger can be written before the run stops."""
+    settings = config.report(report)
+    export.ledger.require_usable(cleaned.ledger, settings.data.max_unusable_share)
+    if not cleaned.study.resightings:
+        raise PakakeError(
+            "No animal is seen after the season of her release, so there is nothing to estimate. "
+            f"Check {_filters(settings.study)}."
+        )
+
+
+def _require_rows(found: pd.DataFrame, export: Export, data: Data) -> pd.DataFrame:
+    if found.empty:
+        lines = export.ledger.close(found["source"].to_numpy())
+        export.ledger.require_usable(lines, data.max_unusable_share)
+        places = " and ".join(reading.place for reading in export.readings)
+        raise PakakeError(f"No row of {places} is left to use.\n{export.ledger.commonest(lines)}")
+    return found
+
+
+def _filters(selection: Selection) -> str:
+    keys = ("first_season", "last_season", "field_season", "sites", "sex", "min_age")
+    used = [f"study.{key}" for key in keys if getattr(selection, key) is not None]
+    return ", ".join(used) or "the ids and dates in the data"
+
+
+def _effort(
+    export: Export, found: pd.DataFrame, field_days: pd.DataFrame | None, seasons: list[int]
+) -> tuple[pd.Series, str, list[str]]:
+    """Days of effort by season, where they came from, and anything the user should know."""
+    resighted = found[found["seen"] & (found["season"] > found["marked_season"])]
+    counted = field_days is not None or export.has_column("days_seen", "histories")
+    notes = []
+    if "effort" in export.tables:
+        days = effort.from_table(export.tables["effort"], resighted, seasons, export.ledger)
+        days, source = (days, "table") if counted else (days.clip(upper=1), "seen or not")
+        empty = [s for s in seasons[1:] if days[s] and s not in set(resighted["season"].unique())]
+        if empty:
+            notes.append(
+                f"The effort table lists days in {', '.join(map(str, empty))}, but no animal of "
+                "the study was resighted then. Check that no sightings are missing."
+            )
+    elif field_days is not None:
+        handled = found.loc[found["seen"] & found["marking"], ["season", "day"]]
+        days, source = effort.from_dates(pd.concat([field_days, handled]), seasons), "dates"
+    else:
+        rows = export.tables["histories"]
+        later = rows["season"] > rows.groupby("animal_id")["season"].transform("min")
+        surveyed = rows["season"][later & (rows["dead"] != 1) & (rows["days_seen"] != 0)].unique()
+        days, source = pd.Series([int(s in surveyed) for s in seasons], seasons), "seen or not"
+        if (found["days"] > 1).any():
+            notes.append(
+                "The histories give days seen, but there is no effort table to compare them with, "
+                "so each season counts as seen or not. Set data.effort to use the days."
+            )
+    return days, source, notes
+
+
+def _describe(
+    records: pd.DataFrame,
+    config: Config,
+    days: pd.Series,
+    source: str,
+    notes: list[str],
+    simulated: bool,
+) -> Study:
+    resighted = records[(records["days_seen"] > 0) & ~records["released"]]
+    codings = {
+        name: breeders.has_status(records["statuses"], statuses)
+        for name, statuses in config.breeder_definitions.items()
+    }
+    definitions = {}
+    for name, coding in codings.items():
+        first = next(other for other in codings if codings[other].equals(coding))
+        definitions[name] = Definition(
+            statuses=list(config.breeder_definitions[name]),
+            breeders=int(coding.sum()),
+            same_as=None if first == name else first,
+        )
+    has_ages = bool(records["age"].notna().all())
+    noted = records["statuses"].dropna().unique()
+    return Study(
+        seasons=days.index.tolist(),
+        effort=days.tolist(),
+        effort_source=source,
+        simulated=simulated,
+        animals=records["animal_id"].nunique(),
+        resightings=len(resighted),
+        has_ages=has_ages,
+        has_tag_counts=bool(resighted["tags"].notna().any()),
+        has_comments=False,
+        oldest_age=int(records["age"].max()) if has_ages else 0,
+        oldest_seen=int(records["age"][records["days_seen"] > 0].to_numpy(int).max(initial=0))
+        if has_ages
+        else 0,
+        marks=sorted(records["mark"].unique()),
+        statuses=sorted({status for joined in noted for status in joined.split("|")}),
+        definitions=definitions,
+        pup_production={},
+        notes=notes,
+    )
+
+
+def _pup_production(export: Export, register: pd.DataFrame) -> dict[int, float]:
+    table = export.tables.get("pup_production")
+    if table is None:
+        return {}
+    tagged = register.loc[register["marked_as_pup"], "birth_season"].value_counts()
+    for season, row in table.iterrows():
+        if row["pups"] < tagged.get(season, 0):
+            raise PakakeError(
+                f"{row['where']}: {row['pups']:g} pups were born in {season}, but "
+                f"{tagged.get(season, 0)} were tagged. Correct the count or the taggings."
+            )
+    return table["pups"].to_dict()

@@ -1,0 +1,152 @@
+"""Bring either kind of export to one table of markings, sightings and deaths.
+
+Each event has `source`, `animal_id`, `season`, `day` (its order in time), `marking`, `dead`,
+`in_field` (at a study site in the field season), `days`, `tags`, `status` and `comment`.
+Markings also have `mark`, `retagged`, `on_site`, `sex` and `birth_season`.
+"""
+
+import numpy as np
+import pandas as pd
+
+from pakake.cleaning import identity
+from pakake.cleaning.seasons import in_field_season, season_of
+from pakake.config.data import Data, Selection
+from pakake.errors import PakakeError, listing, suggestion
+from pakake.ledger import Ledger
+from pakake.reading.export import Export
+from pakake.reading.values import MARKS, UNKNOWN_BIRTH, fold
+
+_COLUMNS = [
+    *("source", "animal_id", "season", "day", "marking", "dead", "in_field", "days", "tags"),
+    *("status", "comment", "mark", "retagged", "on_site", "sex", "birth_season", "removed"),
+]
+
+
+def from_field_records(export: Export, selection: Selection) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The events, and the season and day of every live sighting in the field, of any animal."""
+    ledger = export.ledger
+    _require_sites(export, selection, "sightings", "events")
+    taggings, sightings = (
+        _placed(export.tables[table], selection) for table in ("taggings", "sightings")
+    )
+    taggings["on_site"] |= taggings["site"].isna()
+    taggings["in_field"] = taggings["on_site"] & taggings["in_season"]
+    taggings = identity.name_tagged_animals(_usable(taggings, ledger), ledger)
+
+    sightings = _usable(_in_field_or_dead(sightings, selection, ledger), ledger)
+    field_days = sightings.loc[sightings["dead"] != 1, ["season", "day"]].drop_duplicates()
+    sightings = identity.identify(sightings, taggings, selection.max_age, ledger)
+
+    other_mark = [taggings["brand"].notna(), taggings["chip"].notna()]
+    taggings["mark"] = np.select(other_mark, [MARKS.index("brand"), MARKS.index("chip")], 0)
+    tagged = taggings["tags"].notna() | taggings["tag_number"].notna()
+    taggings["retagged"] = tagged | (taggings["mark"] == 0)
+    return _joined(taggings, sightings), field_days
+
+
+def from_histories(export: Export, data: Data, selection: Selection) -> pd.DataFrame:
+    """A history's first row is its release. A better mark or a retagging is a later marking."""
+    ledger = export.ledger
+    _require_sites(export, selection, "histories")
+    rows = export.tables["histories"]
+    rows = rows.assign(day=rows["season"], in_season=True, days=rows["days_seen"])
+    rows["on_site"] = _on_site(rows, selection)
+    rows = _usable(_in_field_or_dead(rows, selection, ledger), ledger)
+    rows = ledger.remove(rows, rows["animal_id"].isna(), "dropped", "no id; fill it in")
+    rows = _one_id_each(rows, ledger)
+    first = rows["season"] == rows.groupby("animal_id")["season"].transform("min")
+    unseen = (rows["days"] == 0) & ~first & (rows["dead"] != 1)
+    rows = ledger.remove(rows, unseen, "filtered", "seen on no day").sort_values(["season", "mark"])
+
+    animals = rows.groupby("animal_id")
+    first = rows["season"] == animals["season"].transform("min")
+    # A mark that is blank at first and given later was not necessarily new.
+    rows["mark"] = rows["mark"].fillna(animals["mark"].transform("first")).fillna(0)
+    best = rows.groupby("animal_id")["mark"].cummax()
+    better = best > best.groupby(rows["animal_id"]).shift()
+    rows["retagged"] = first | (rows["retagged"] == 1)
+    if not data.released_as_pups:
+        rows["birth_season"] = rows["birth_season"].fillna(UNKNOWN_BIRTH)
+    return _joined(rows[rows["retagged"] | better], rows)
+
+
+def _one_id_each(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    """Spellings of an id that agree on birth season are one animal, or a damaged id."""
+    cohort = rows.groupby("animal_id")["birth_season"].transform("max").fillna(UNKNOWN_BIRTH)
+    spelt = rows["animal_id"].groupby([rows["animal_id"].str.casefold(), cohort]).transform("min")
+    reason = "an id that differs from another only in letter case; read as one animal"
+    ledger.correct(rows, spelt != rows["animal_id"], reason, "animal_id")
+    rows = rows.assign(animal_id=spelt)
+    width = spelt.str.len()
+    widest = width.groupby([spelt.str.lstrip("0"), cohort]).transform("max")
+    stripped = spelt.str.fullmatch(r"\d+") & (width < widest)
+    return ledger.remove(rows, stripped, "dropped", identity.LOST_ZEROS, "animal_id")
+
+
+def _joined(markings: pd.DataFrame, sightings: pd.DataFrame) -> pd.DataFrame:
+    parts = [markings.assign(marking=True), sightings.assign(marking=False, retagged=False)]
+    events = pd.concat([part[part.columns.intersection(_COLUMNS)] for part in parts])
+    events = events.reindex(columns=_COLUMNS).reset_index(drop=True)
+    return events.assign(
+        season=events["season"].astype(int),
+        dead=events["dead"] == 1,
+        removed=events["removed"] == 1,
+        comment=events["comment"].astype("str"),
+    )
+
+
+def _placed(records: pd.DataFrame, selection: Selection) -> pd.DataFrame:
+    day = records["date"]
+    return records.assign(
+        day=day,
+        season=season_of(day, selection.season_start),
+        on_site=_on_site(records, selection),
+        in_season=in_field_season(day, selection.field_season) | day.isna(),
+    )
+
+
+def _on_site(records: pd.DataFrame, selection: Selection) -> pd.Series:
+    if selection.sites is None:
+        return pd.Series(True, records.index)
+    wanted = set(map(fold, selection.sites))
+    return records["site"].isin([s for s in records["site"].dropna().unique() if fold(s) in wanted])
+
+
+def _in_field_or_dead(records: pd.DataFrame, selection: Selection, ledger: Ledger) -> pd.DataFrame:
+    """A death matters wherever and whenever it is found."""
+    records = records.assign(in_field=records["on_site"] & records["in_season"])
+    late = records["season"] > (selection.last_season or np.inf)
+    records = ledger.remove(records, late, "filtered", "after the last season", "season")
+    early = records["season"] < (selection.first_season or -np.inf)
+    if "mark" in records:  # a history's early rows say how she was marked
+        early[:] = False
+    for outside, action, reason, value in (
+        (early, "filtered", "before the first season", "season"),
+        (~records["on_site"] & records["site"].notna(), "filtered", "at another site", "site"),
+        (~records["in_season"], "filtered", "outside the field season", None),
+        (~records["on_site"], "dropped", "no site; fill it in", None),
+    ):
+        outside = outside.loc[records.index] & (records["dead"] != 1)
+        records = ledger.remove(records, outside, action, reason, value)  # type: ignore[arg-type]
+    return records
+
+
+def _usable(records: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    faulty = records["fault"].notna()
+    return ledger.remove(records, faulty, "dropped", records["fault"], "fault_value")
+
+
+def _require_sites(export: Export, selection: Selection, *tables: str) -> None:
+    if selection.sites is None:
+        return
+    if not export.has_column("site", *tables):
+        raise PakakeError(
+            f"study.sites is {listing(selection.sites)}, but the {tables[0]} have no 'site' "
+            "column. Map it in data.columns, or remove study.sites."
+        )
+    present = {fold(site): site for site in export.tables[tables[0]]["site"].dropna().unique()}
+    for site in selection.sites:
+        if fold(site) not in present:
+            raise PakakeError(
+                f"study.sites: no sighting is at '{site}'. {suggestion(site, present.values())}"
+            )

@@ -1,0 +1,1 @@
+"""Read the user's files, however they were saved, into typed records."""

@@ -1,0 +1,130 @@
+"""Unfold capture histories that have a cell for each occasion: wide tables and ch strings."""
+
+import fnmatch
+import re
+
+import numpy as np
+import pandas as pd
+
+from pakake.config.data import OccasionCode, Occasions
+from pakake.errors import PakakeError, listing
+from pakake.ledger import Ledger
+from pakake.limits import MAX_ROWS, MAX_SEASONS
+from pakake.reading import values
+from pakake.reading.sheets import Sheet
+
+_PLAIN_CODES = {"0": OccasionCode(seen=False), "1": OccasionCode()}
+
+
+def season_columns(sheet: Sheet) -> dict[int, int]:
+    """The position of each column that is headed by a season."""
+    columns: dict[int, int] = {}
+    for position, heading in enumerate(sheet.header):
+        season = values.is_season_heading(heading) and values.season_of_heading(heading)
+        if season and columns.setdefault(season, position) != position:
+            raise PakakeError(f"{sheet.place}: two columns are headed {season}. Remove one.")
+    return columns
+
+
+def unfold(
+    sheet: Sheet, animals: pd.DataFrame, settings: Occasions, ledger: Ledger
+) -> tuple[pd.DataFrame, list[int]]:
+    """A record for each animal and occasion seen, and the seasons that the occasions stand for."""
+    if "ch" in sheet.columns:
+        cells = _split_strings(animals, ledger, settings.first_season)
+    else:
+        columns = season_columns(sheet)
+        cells = sheet.cells.iloc[animals.index, list(columns.values())]
+        cells = cells.set_axis(list(columns), axis=1).set_axis(animals.index)
+    meanings = _meanings(cells, animals, settings, ledger)
+    seen = cells.isin([text for text, code in meanings.items() if code.seen])
+    _refuse_partial_surveys(cells, seen, animals, settings, ledger)
+
+    copies = animals["frequency"].fillna(1).astype(int)
+    if copies.abs().sum() > MAX_ROWS:
+        raise PakakeError(f"{sheet.place}: frequencies add to over the limit of {MAX_ROWS:,}.")
+    animals = ledger.remove(animals, ~seen.any(axis=1) | (copies == 0), "filtered", "never seen")
+    copies = copies[animals.index]
+    rows = animals.index.repeat(copies.abs())
+    animals = animals.loc[rows].assign(removed=(copies < 0).loc[rows]).reset_index(drop=True)
+    if "animal_id" in sheet.columns:
+        copy = animals.groupby(rows.to_numpy()).cumcount() + 1
+        several = animals["frequency"].abs() > 1
+        animals.loc[several, "animal_id"] += " #" + copy[several].astype(str)
+    else:
+        serial = animals.groupby("source").cumcount() + 1
+        animals["animal_id"] = (animals["source"] + 1).astype(str) + "." + serial.astype(str)
+
+    animal, occasion = np.nonzero(seen.loc[rows].to_numpy())
+    text = pd.Series(cells.loc[rows].to_numpy()[animal, occasion])
+    records = animals.iloc[animal].reset_index(drop=True)
+    records["season"] = cells.columns.to_numpy()[occasion].astype(float)
+    statuses = {cell: values.statuses(code.status or "") for cell, code in meanings.items()}
+    records["status"] = text.map(statuses).astype("str")
+    records["dead"] = text.map({cell: code.dead for cell, code in meanings.items()}).astype(float)
+    # A tags column in such a table is the count at release.
+    first = records["season"] == records.groupby(animal)["season"].transform("min")
+    counted = text.map({cell: code.tags for cell, code in meanings.items()}).astype(float)
+    records["tags"] = counted.fillna(records["tags"].where(first))
+    return records, sorted(cells.columns)
+
+
+def _split_strings(animals: pd.DataFrame, ledger: Ledger, first_season: int | None) -> pd.DataFrame:
+    strings = [text.lstrip("'") for text in animals["ch"].fillna("")]
+    entries = [re.split(r"\s*[,; ]\s*", t) if re.search("[,; ]", t) else list(t) for t in strings]
+    lengths = np.array([len(entry) for entry in entries])
+    if lengths.max(initial=0) > MAX_SEASONS:
+        where = ledger.where(animals["source"].iloc[lengths.argmax()])
+        raise PakakeError(f"{where}: this history is over the limit of {MAX_SEASONS} seasons.")
+    for short in np.flatnonzero(lengths < lengths.max(initial=0))[:1]:
+        raise PakakeError(
+            f"{ledger.where(animals['source'].iloc[short])}: the history '{strings[short]}' has "
+            f"{lengths[short]} occasions, and others have {lengths.max()}. If Excel has dropped "
+            "leading zeros, restore the column as text."
+        )
+    cells = pd.DataFrame(entries, index=animals.index, dtype="str")
+    cells.columns = cells.columns + (1 if first_season is None else first_season)
+    return cells
+
+
+def _meanings(
+    cells: pd.DataFrame, animals: pd.DataFrame, settings: Occasions, ledger: Ledger
+) -> dict[str, OccasionCode]:
+    """An exact code wins, then one that differs in case, then the first pattern that matches."""
+    codes = settings.codes or _PLAIN_CODES
+    folded = {values.fold(text): code for text, code in codes.items()}
+    meanings = {}
+    for text in pd.unique(cells.to_numpy().ravel()):
+        simple = values.fold(text)
+        unseen = values.is_missing(text) or simple == "0"
+        candidates = [codes.get(text), folded.get(simple), _PLAIN_CODES["0"] if unseen else None]
+        candidates += [code for key, code in folded.items() if fnmatch.fnmatchcase(simple, key)]
+        meaning = next(filter(None, candidates), None)
+        if meaning is None:
+            source = animals["source"][(cells == text).any(axis=1)].iloc[0]
+            raise PakakeError(
+                f"{ledger.where(source)}: the code '{text}' has no meaning. Add it to "
+                f"data.occasions.codes, which has {listing(codes)}."
+            )
+        meanings[text] = meaning
+    return meanings
+
+
+def _refuse_partial_surveys(
+    cells: pd.DataFrame,
+    seen: pd.DataFrame,
+    animals: pd.DataFrame,
+    settings: Occasions,
+    ledger: Ledger,
+) -> None:
+    """In MARK a dot is 'not looked for'. That is a season without effort, if it holds for all."""
+    if "." in (settings.codes or {}) or not (cells == "0").any(axis=None):
+        return
+    released = seen.cummax(axis=1).shift(1, axis=1, fill_value=False)
+    partial = ((cells == ".") & released & (seen & released).any()).any(axis=1)
+    if partial.any():
+        raise PakakeError(
+            f"{ledger.where(animals['source'][partial].iloc[0])}: a dot says that she was not "
+            "looked for in a season when others were resighted, which the model cannot express. "
+            'To read dots as not seen, add ".": {seen: false} to data.occasions.codes.'
+        )

@@ -1,0 +1,41 @@
+"""Read small tables that have one row per season, in which any fault stops the run."""
+
+import pandas as pd
+
+from pakake.config.data import TABLE_COLUMNS, Data
+from pakake.errors import PakakeError
+from pakake.ledger import Ledger
+from pakake.reading.records import Reading, to_records
+from pakake.reading.sheets import read_sheets
+
+
+def read_series(data: Data, table: str) -> tuple[pd.DataFrame | None, list[Reading]]:
+    """The table indexed by its first column, with `where` for each row. Blank values are gaps."""
+    if not data.sources(table):
+        return None, []
+    key, *columns = TABLE_COLUMNS[table]
+    ledger, parts, readings = Ledger(), [], []
+    for sheet in read_sheets(data, table):
+        for name in (key, *columns):
+            sheet.require(name)
+        records, reading = to_records(sheet, data, ledger)
+        parts.append(records)
+        readings.append(reading)
+    rows = pd.concat(parts, ignore_index=True)
+    rows["where"] = [ledger.where(source) for source in rows["source"]]
+    for row in rows[rows["fault"].notna()].itertuples():
+        raise PakakeError(f"{row.where}: {row.fault} ('{row.fault_value}').")
+    rows = rows.dropna(subset=columns, how="all")
+    for row in rows[rows[key].isna()].itertuples():
+        raise PakakeError(f"{row.where}: the {key} is blank. Fill it in, or remove the row.")
+    for name in columns:
+        for where in rows["where"][rows[name].isna()]:
+            raise PakakeError(f"{where}: '{name}' is blank. Fill it in, or remove the row.")
+    rows = rows.drop_duplicates([key, *columns])
+    for _, row in rows[rows.duplicated(key)].iterrows():
+        first = rows["where"][rows[key] == row[key]].iloc[0]
+        raise PakakeError(
+            f"{row['where']}: {key} {row[key]:.0f} is repeated, with another value at {first}. "
+            "Keep one of them."
+        )
+    return rows.set_index(rows[key].astype(int))[[*columns, "where"]].sort_index(), readings

@@ -1,0 +1,35 @@
+"""Expand configured sources into the files that they name."""
+
+import glob
+from pathlib import Path
+
+from pakake.config.data import TABLE_COLUMNS, Data, Source
+from pakake.errors import PakakeError
+
+
+def matching_files(source: Source, table: str) -> list[Path]:
+    path = Path(source.file)
+    if path.is_file():
+        return [path]
+    # Excel keeps a ~$ lock file beside each workbook that is open.
+    matches = [Path(name) for name in sorted(glob.glob(source.file))]
+    files = [match for match in matches if match.is_file() and not match.name.startswith("~$")]
+    if not files:
+        raise PakakeError(
+            f"data.{table}: there is no file '{source.file}'. Paths are relative to the folder "
+            "that the command runs in, or to the configuration file."
+        )
+    return files
+
+
+def input_files(data: Data) -> list[Path]:
+    """Every file that the configuration names, once each."""
+    found = [
+        file
+        for table in TABLE_COLUMNS
+        for source in data.sources(table)
+        for file in matching_files(source, table)
+    ]
+    if data.truth:
+        found += matching_files(Source(file=data.truth), "truth")
+    return list(dict.fromkeys(found))

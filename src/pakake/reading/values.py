@@ -1,0 +1,186 @@
+"""The ordinary spellings of each kind of cell.
+
+A parser takes trimmed text, gives None for a missing value, and raises ValueError with the
+reason and the fix for text that it cannot read.
+"""
+
+import re
+import unicodedata
+from collections.abc import Callable
+
+Parser = Callable[[str], object]
+
+MARKS = ("tag", "chip", "brand")  # in rising rank
+UNKNOWN_BIRTH = -1  # stated as unknown, unlike a blank, which means marked as a pup
+PRESENT = "\0present"  # a mark that is there, with no number to identify her by
+
+_UNKNOWN = {"?", "??", "unknown", "unk", "not known"}
+_MISSING = _UNKNOWN | {
+    *("", "-", "--", "–", "—", ".", "na", "n/a", "n.a.", "n.a", "#n/a", "<na>", "nan", "nat"),
+    *("null", "(null)", "\\n", "none", "nil", "missing", "not recorded", "nr", "nd", "(blank)"),
+}
+_YES = {"yes", "y", "true", "t", "1", "x", "✓"}
+_NO = {"no", "n", "false", "f", "0"}
+
+
+def simplify(heading: str) -> str:
+    """A heading without case, spaces or punctuation."""
+    return re.sub(r"[\W_]+", "", fold(heading))
+
+
+def fold(text: str) -> str:
+    """A value without differences of case, spacing or number format."""
+    text = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    whole = re.fullmatch(r"\+?(\d+)(?:[.,]0+)?", text)
+    return str(int(whole[1])) if whole and len(text) < 100 else text
+
+
+def is_missing(text: str) -> bool:
+    return fold(text) in _MISSING
+
+
+def word(text: str) -> str | None:
+    return None if is_missing(text) else fold(text)
+
+
+def label(text: str) -> str | None:
+    """Text that keeps its spelling."""
+    return None if is_missing(text) else text
+
+
+def identifier(text: str) -> str | None:
+    if is_missing(text):
+        return None
+    if re.fullmatch(r"\d([.,]\d+)?[Ee]\+\d+", text):
+        raise ValueError("Excel has turned this id into a rounded number; restore it as text")
+    if re.fullmatch(r"\d{4}-\d\d-\d\d(T00:00:00)?|\d{1,2}-[A-Z][a-z]{2}", text):
+        raise ValueError("Excel has turned this id into a date; restore it as text")
+    text = " ".join(unicodedata.normalize("NFC", text).split())
+    excel_text = re.fullmatch(r"=\"(.*)\"|'(\d+)|(\d+)[.,]0+", text)
+    return next(group for group in excel_text.groups() if group is not None) if excel_text else text
+
+
+def mark_number(text: str) -> str | None:
+    """A brand or chip: its number, or only that she has one."""
+    if fold(text) in _NO:
+        return None
+    if fold(text) in {"yes", "y", "true"}:
+        return PRESENT
+    number = identifier(text)
+    return number and number.upper()
+
+
+def number(text: str) -> float | None:
+    if is_missing(text):
+        return None
+    plain = text.replace("\u2212", "-")
+    if re.fullmatch(r"[1-9]\d{0,2}([ ,'\u202f]\d{3})+(\.\d+)?", plain):
+        plain = re.sub(r"[ ,'\u202f]", "", plain)
+    if not re.fullmatch(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d{1,2})?", plain):
+        raise ValueError("this is not a number")
+    return float(plain.replace(",", "."))
+
+
+def whole_number(text: str) -> int | None:
+    value = number(text)
+    if value is not None and not (value.is_integer() and abs(value) < 1e9):
+        raise ValueError("this is not a whole number")
+    return None if value is None else int(value)
+
+
+def count(text: str) -> int | None:
+    value = whole_number(text)
+    if value is not None and value < 0:
+        raise ValueError("a count cannot be negative")
+    return value
+
+
+def season(text: str) -> int | None:
+    """2006, 2005/06, 2005-06 and 2005/2006 are all the season that ends in 2006."""
+    if is_missing(text):
+        return None
+    match = re.fullmatch(r"(\d{4})(?: ?[/\-–_] ?(\d{4}|\d\d))?", fold(text))
+    if match and 1800 <= int(match[1]) <= 2200:
+        start, end = int(match[1]), match[2]
+        if end is None:
+            return start
+        if str(start + 1).endswith(end):
+            return start + 1
+    raise ValueError("this is not a season; write it as text, like 2006 or 2005/06")
+
+
+def season_of_heading(text: str) -> int | None:
+    """R puts an X before a heading that starts with a digit, and a dot for its slash."""
+    return season(re.sub(r"^(?:x|y|yr|year|season)[ _]?(?=\d{4})", "", fold(text)).replace(".", "/"))
+
+
+def is_season_heading(text: str) -> bool:
+    try:
+        return season_of_heading(text) is not None
+    except ValueError:
+        return False
+
+
+def birth_season(text: str) -> int | None:
+    return UNKNOWN_BIRTH if fold(text) in _UNKNOWN | {"adult"} else season(text)
+
+
+def statuses(text: str) -> str | None:
+    """One or more statuses, joined by bars."""
+    if is_missing(text):
+        return None
+    return "|".join(sorted({fold(part) for part in re.split(r"[;,|+&/]", fold(text))} - {""}))
+
+
+def _choice(column: str, meanings: dict[object, set[str]]) -> Parser:
+    def parse(text: str) -> object:
+        for meaning, spellings in meanings.items():
+            if fold(text) in spellings:
+                return meaning
+        if is_missing(text):
+            return None
+        raise ValueError(f"this is not a known code; correct it, or map it in data.codes.{column}")
+
+    return parse
+
+
+def _flag(column: str, yes: set[str], no: set[str]) -> Parser:
+    return _choice(column, {1: _YES | yes, 0: _NO | no})
+
+
+_side = _flag("left_tag", {"+", "present"}, {"lost", "absent", "missing", "gone", "torn", "scar"})
+
+
+def tag_present(text: str) -> object:
+    """One flipper: present, lost or not checked. A tag's number shows that it is present."""
+    if fold(text) in {"u", "not checked", "not seen"}:
+        return None
+    return 1 if re.search(r"[1-9]", text) else _side(text)
+
+
+tag_count = _choice(
+    "tags",
+    {0: {"0", "zero"}, 1: {"1", "one", "single"}, 2: {"2", "two", "both", "double"}, None: {"u"}},
+)
+sex = _choice("sex", {"F": {"f", "female", "♀"}, "M": {"m", "male", "♂"}, None: {"u"}})
+dead = _flag("dead", {"dead", "d"}, {"alive", "live", "a"})
+retagged = _flag("retagged", {"retagged"}, set())
+mark = _choice(
+    "mark",
+    {
+        0: {"tag", "tags", "tagged", "flipper tag"},
+        1: {"chip", "chipped", "pit", "pit tag", "microchip"},
+        2: {"brand", "branded"},
+    },
+)
+event = _choice(
+    "event",
+    {
+        "tagging": {"tagging", "tag", "tagged", "marking", "mark", "marked", "branding", "brand"}
+        | {"branded", "retag", "retagged", "retagging"},
+        "sighting": {"sighting", "sighted", "resight", "resighted", "resighting", "seen"}
+        | {"recapture", "observation"},
+        "death": {"death", "dead", "died", "found dead", "recovery"},
+        "ignore": {"ignore"},
+    },
+)

@@ -1,0 +1,123 @@
+"""Read sheets of xlsx, xls and ods workbooks as text."""
+
+import datetime
+import fnmatch
+import re
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
+
+from pakake.errors import PakakeError, listing
+from pakake.limits import MAX_BYTES, MAX_CELLS
+from pakake.reading.values import simplify
+
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+
+
+def is_workbook(path: Path) -> bool:
+    """Judged by content: exports are often named .xls when they are text, and the reverse."""
+    with path.open("rb") as file:
+        return file.read(4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def read_sheets(
+    path: Path, wanted: tuple[str, ...] | None, table: str
+) -> Iterator[tuple[str, list[list[str]]]]:
+    """The name and rows of each chosen sheet, from its first row and column."""
+    try:
+        _refuse_oversized(path)
+        with path.open("rb") as file:
+            book = CalamineWorkbook.from_filelike(file)
+        for name in _choose(book, wanted, table, path):
+            yield name, _rows(book.get_sheet_by_name(name))
+    except (CalamineError, zipfile.BadZipFile) as error:
+        raise PakakeError(
+            f"{path} cannot be opened as a workbook ({error}). "
+            "Save it again as xlsx, without a password."
+        ) from None
+
+
+def as_text(cell: object) -> str:
+    """A typed cell as the text that a person would have typed."""
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, float):
+        if abs(cell) >= 1e15:  # past 15 digits a spreadsheet has already rounded the number
+            return f"{cell:E}"
+        return str(int(cell)) if cell.is_integer() else repr(cell)
+    if isinstance(cell, datetime.date):
+        return cell.isoformat()
+    return "" if cell is None else str(cell)
+
+
+def _choose(
+    book: CalamineWorkbook, wanted: tuple[str, ...] | None, table: str, path: Path
+) -> list[str]:
+    names = book.sheet_names
+    if wanted is None:
+        chosen = [name for name in names if simplify(name).rstrip("s") == simplify(table)[:-1]]
+        chosen = chosen or [name for name in names if simplify(name) == simplify(table)]
+        chosen = chosen or [name for name in names if book.get_sheet_by_name(name).height]
+        if len(chosen) > 1:
+            raise PakakeError(
+                f"{path} has the sheets {listing(names)}. Say which to read: "
+                f"data.{table}: {{file: ..., sheet: NAME}}."
+            )
+        return chosen or names[:1]
+    chosen = []
+    for pattern in wanted:
+        folded = pattern.strip().casefold()
+        found = [name for name in names if fnmatch.fnmatchcase(name.strip().casefold(), folded)]
+        if not found:
+            raise PakakeError(f"{path} has no sheet '{pattern}'. Its sheets: {listing(names)}.")
+        chosen += found
+    return list(dict.fromkeys(chosen))
+
+
+def _rows(sheet: CalamineSheet) -> list[list[str]]:
+    if not sheet.height:
+        return []
+    rows = [[as_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
+    # A date or an id merged down over several rows belongs to each of them.
+    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+        if left == right and left < len(rows[0]):
+            for row in rows[top + 1 : bottom + 1]:
+                row[left] = rows[top][left]
+    return rows
+
+
+def _refuse_oversized(path: Path) -> None:
+    if not zipfile.is_zipfile(path):
+        return
+    with zipfile.ZipFile(path) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
+            raise PakakeError(
+                f"{path} unpacks to over the limit of {MAX_BYTES:,} bytes. Export it as CSV."
+            )
+        for name in archive.namelist():
+            if name.startswith("xl/worksheets/") and name.endswith(".xml"):
+                _refuse_far_cells(archive, name, path)
+
+
+def _refuse_far_cells(archive: zipfile.ZipFile, name: str, path: Path) -> None:
+    """One stray value in a far corner would make the reader allocate the whole rectangle."""
+    with archive.open(name) as member:
+        extent = re.search(rb'dimension ref="[A-Z\d]+:([A-Z]+)(\d+)"', member.read(4096))
+    if extent and _column_number(extent[1]) * int(extent[2]) <= MAX_CELLS:
+        return
+    letters, height = {b"A"}, 1
+    for cell in _FILLED_CELL.finditer(archive.read(name)):
+        letters.add(cell[1])
+        height = max(height, int(cell[2]))
+    last = max(letters, key=_column_number)
+    if _column_number(last) * height > MAX_CELLS:
+        raise PakakeError(
+            f"{path} has values as far as column {last.decode()} and row {height}, over the limit "
+            f"of {MAX_CELLS:,} cells. Delete the stray cells."
+        )
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
