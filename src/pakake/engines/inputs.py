@@ -1,0 +1,69 @@
+"""What a model hands to an engine."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+
+_DISPERSION = 3  # chains start up to this many guessed SDs from the guessed centre
+
+
+@dataclass(frozen=True)
+class StanInput:
+    """A program's name, its data, and a rough guess at the posterior.
+
+    The guess is a centre and an SD for each parameter, in the order that the program declares
+    them. Programs declare only unconstrained vectors, so these are on the sampler's own scale.
+    """
+
+    program: str
+    data: dict[str, Any]
+    guess: dict[str, tuple[list[float], list[float]]]
+    dense_metric: bool = False
+
+    @classmethod
+    def build(
+        cls,
+        program: str,
+        data: dict[str, Any],
+        guess: dict[str, tuple[Any, Any]],
+        dense_metric: bool = False,
+    ) -> Self:
+        """From arrays of any kind."""
+        plain = {
+            name: (_plain(centre), _plain(sd * np.ones(len(centre))))
+            for name, (centre, sd) in guess.items()
+        }
+        return cls(program, {name: _plain(v) for name, v in data.items()}, plain, dense_metric)
+
+    @classmethod
+    def read(cls, path: Path | str) -> Self:
+        return cls(**json.loads(Path(path).read_text(encoding="utf-8")))
+
+    def to_json(self) -> str:
+        return json.dumps(vars(self))
+
+    def starting_values(self, chains: int, seed: int) -> list[dict[str, list[float]]]:
+        """Dispersed starts, so that R-hat can show chains that do not meet."""
+        rng = np.random.default_rng(seed)
+        return [
+            {
+                name: (centre + np.multiply(sd, rng.uniform(-1, 1, len(sd)) * _DISPERSION)).tolist()
+                for name, (centre, sd) in self.guess.items()
+            }
+            for _ in range(chains)
+        ]
+
+    def inverse_metric(self) -> np.ndarray:
+        """Where adaptation starts. From the identity, early warm-up costs more than all the draws."""
+        variances = np.concatenate([sd for _, sd in self.guess.values()]) ** 2
+        return np.diag(variances) if self.dense_metric else variances
+
+
+def _plain(value: Any) -> Any:
+    """Rounding keeps the last bits of linear algebra from counting as a change of data."""
+    array = np.asarray(value)
+    return (array.round(11) + 0.0 if array.dtype.kind == "f" else array).tolist()

@@ -1,0 +1,123 @@
+"""Compile histories into a sum-product graph, which stan/functions/sum_product.stan evaluates.
+
+A model supplies a table of probabilities, and says which entries multiply on each step between
+hidden states. The table's entries are the graph's first nodes. Every other node is a sum of
+products of two earlier nodes, and equal nodes are built once. A history is cut wherever its state
+is certain, so cost follows the number of distinct pieces, not of animals.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import cache
+from typing import Any
+
+ONE = 0  # the table's first entry must be 1
+
+Step = tuple[tuple[int, ...], Hashable]  # table entries to multiply, and the next state
+Steps = Callable[[Any, Any], Iterable[Step]]  # from an occasion and the state before it
+_Edges = tuple[tuple[int, int], ...]
+
+
+class ImpossibleHistoryError(ValueError):
+    """No path through the hidden states gives this history."""
+
+
+class Graph:
+    def __init__(self, table_size: int, steps: Steps) -> None:
+        """`steps(occasion, state)` lists the steps that agree with what the occasion observed."""
+        self._table_size = table_size
+        self._steps = cache(lambda occasion, state: tuple(steps(occasion, state)))
+        self._edges: list[_Edges] = [()] * table_size
+        self._depth = [0] * table_size
+        self._node_of: dict[_Edges, int] = {}
+        self._pieces: Counter[tuple[Hashable, tuple[Hashable, ...]]] = Counter()
+        self._advance = cache(self._reachable)
+        self._rest = cache(self._chance_of_rest)
+
+    def add(self, state: Hashable, occasions: Sequence[Hashable], count: int = 1) -> None:
+        """Add `count` histories that start in a known state."""
+        start, possible = 0, frozenset([state])
+        for position, occasion in enumerate(occasions, start=1):
+            possible = self._advance(occasion, possible)
+            if not possible:
+                raise ImpossibleHistoryError(f"no state can give {occasion}")
+            if len(possible) == 1 or position == len(occasions):
+                self._pieces[state, tuple(occasions[start:position])] += count
+                start, state = position, next(iter(possible))
+
+    def stan_data(self) -> dict[str, Any]:
+        """Nodes renumbered from 1, in blocks of equal depth and edge count."""
+        roots = self._roots()
+        order = sorted(self._needed(roots), key=lambda n: (self._depth[n], len(self._edges[n]), n))
+        number = {entry: entry + 1 for entry in range(self._table_size)}
+        number |= {node: self._table_size + place for place, node in enumerate(order, start=1)}
+        blocks = Counter((self._depth[node], len(self._edges[node])) for node in order)
+        edges = [edge for node in order for edge in self._edges[node]]
+        return {
+            "n_node": len(number),
+            "n_edge": len(edges),
+            "n_block": len(blocks),
+            "n_root": len(roots),
+            "block_nodes": list(blocks.values()),
+            "block_edges": [edge_count for _, edge_count in blocks],
+            "edge_left": [number[left] for left, _ in edges],
+            "edge_right": [number[right] for _, right in edges],
+            "root": [number[node] for node in sorted(roots)],
+            "root_count": [roots[node] for node in sorted(roots)],
+        }
+
+    def _reachable(self, occasion: Hashable, states: frozenset[Hashable]) -> frozenset[Hashable]:
+        return frozenset(after for state in states for _, after in self._steps(occasion, state))
+
+    def _chance_of_rest(self, state: Hashable, occasions: tuple[Hashable, ...]) -> int | None:
+        """The node for these occasions given the state before them; None if it is zero."""
+        if not occasions:
+            return ONE
+        edges = []
+        for entries, after in self._steps(occasions[0], state):
+            rest = self._rest(after, occasions[1:])
+            if rest is not None:
+                factors = [entry for entry in entries if entry != ONE]
+                edges.append(self._halves(factors) if rest == ONE else (self._product(factors), rest))
+        return self._node(edges) if edges else None
+
+    def _halves(self, entries: Sequence[int]) -> tuple[int, int]:
+        """Neighbouring entries pair up first, so a model lists together those that recur so."""
+        middle = (len(entries) + 1) // 2
+        return self._product(entries[:middle]), self._product(entries[middle:])
+
+    def _product(self, entries: Sequence[int]) -> int:
+        if len(entries) <= 1:
+            return entries[0] if entries else ONE
+        return self._node([self._halves(entries)])
+
+    def _node(self, edges: list[tuple[int, int]]) -> int:
+        if len(edges) == 1 and ONE in edges[0]:
+            return max(edges[0])
+        key = tuple(sorted(edges))
+        if key not in self._node_of:
+            self._node_of[key] = len(self._edges)
+            self._edges.append(key)
+            self._depth.append(1 + max(self._depth[node] for edge in key for node in edge))
+        return self._node_of[key]
+
+    def _roots(self) -> dict[int, int]:
+        """The power of each node in the likelihood. A plain product hands its power down."""
+        power: Counter[int] = Counter({ONE: 0})
+        for (state, occasions), count in self._pieces.items():
+            node = self._rest(state, occasions)
+            assert node is not None
+            power[node] += count
+        for node in reversed(range(self._table_size, len(self._edges))):
+            if power.get(node) and len(self._edges[node]) == 1:
+                count = power.pop(node)
+                for factor in self._edges[node][0]:
+                    power[factor] += count
+        return dict(power)
+
+    def _needed(self, roots: Iterable[int]) -> list[int]:
+        needed = set(roots)
+        for node in reversed(range(self._table_size, len(self._edges))):
+            if node in needed:
+                needed.update(factor for edge in self._edges[node] for factor in edge)
+        return [node for node in needed if node >= self._table_size]

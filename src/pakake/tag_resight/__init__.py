@@ -1,0 +1,1 @@
+"""The tag-resight model family (MacKenzie 2008, 2012). See docs/models.md."""

@@ -1,0 +1,165 @@
+"""Which parameters a variant has for a study, and which cell each of them governs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from pakake.study import Study
+from pakake.tag_resight.age_terms import STATES, Term, age_terms, class_labels, possible_rates
+from pakake.tag_resight.encounters import BRAND, CHIP, TAG, UNKNOWN, Encounters
+from pakake.tag_resight.variant import Variant
+
+NONE = -1  # in an index array: no parameter applies
+# What an observer has to go on. Without tag loss, the first and second serve for any tags or chip.
+SEEN_BY = ("one tag", "chip", "brand", "two tags")
+ONE_TAG, TWO_TAGS = 0, 3
+
+
+@dataclass(frozen=True)
+class Design:
+    variant: Variant
+    seasons: list[int]
+    effort: np.ndarray
+    encounters: Encounters
+
+    @classmethod
+    def build(cls, variant: Variant, study: Study, histories: pd.DataFrame) -> Self:
+        encounters = Encounters.from_histories(
+            histories, study.seasons, variant.ages, variant.model.tag_loss
+        )
+        return cls(variant, study.seasons, np.array(study.effort), encounters)
+
+    @cached_property
+    def n_ages(self) -> int:
+        return int(self.encounters.age.max()) + 1
+
+    @property
+    def n_bred(self) -> int:
+        return 2 if self.variant.breeding else 1
+
+    @property
+    def n_tags(self) -> int:
+        return 3 if self.variant.model.tag_loss else 1
+
+    @cached_property
+    def possible(self) -> np.ndarray:
+        return possible_rates(self.variant, self.n_ages)
+
+    @cached_property
+    def terms(self) -> list[Term]:
+        """Fixed terms first, then knots."""
+        return sorted(age_terms(self.variant, self.n_ages), key=lambda term: term.kind == "knot")
+
+    @cached_property
+    def age_design(self) -> np.ndarray:
+        """By rate, age, breeding state and term."""
+        design = np.zeros((*self.possible.shape, len(self.terms)))
+        for column, term in enumerate(self.terms):
+            design[term.rate, :, term.bred, column] = term.values
+        return design
+
+    @cached_property
+    def varies_by_year(self) -> np.ndarray:
+        """By rate, age and breeding state. Juvenile breeding has no year effect."""
+        varies = self.possible & self.variant.model.year_effects
+        varies[1, : self.variant.model.first_breeding_age] = False
+        return varies
+
+    @cached_property
+    def year_groups(self) -> list[tuple[int, int]]:
+        """The rate and breeding state of each set of year effects."""
+        return [(int(r), int(b)) for r, b in np.argwhere(self.varies_by_year.any(axis=1))]
+
+    @cached_property
+    def knot_groups(self) -> list[int]:
+        return sorted({term.rate for term in self.terms if term.kind == "knot"})
+
+    @cached_property
+    def seen_by(self) -> np.ndarray:
+        """By mark and tag count: her place in SEEN_BY, or NONE if nothing identifies her."""
+        if not self.variant.model.tag_loss:
+            return np.array([[TAG], [CHIP], [BRAND]])
+        return np.array([[NONE, ONE_TAG, TWO_TAGS], [CHIP, ONE_TAG, TWO_TAGS], [BRAND] * 3])
+
+    @cached_property
+    def can_be_bred(self) -> np.ndarray:
+        """By age and breeding state: whether a living animal can be in it after a season."""
+        reached = np.ones((self.n_ages, 2), dtype=bool)
+        reached[:, 1] = self.possible[1].any(axis=1)
+        if self.variant.ages:
+            reached[:, 1] = np.r_[False, reached[:-1, 1]]
+        return reached
+
+    @cached_property
+    def _sighting(self) -> tuple[np.ndarray, pd.DataFrame]:
+        model, found = self.variant.model, self.encounters
+        row, season = np.nonzero(found.followed & (self.effort > 0))
+        at_risk = np.zeros((len(self.seasons), self.n_ages, 3), dtype=bool)
+        at_risk[season, found.age[row, season], found.mark[row]] = True
+        used = at_risk[:, :, None, :, None] & self.can_be_bred[:, :, None, None]
+        used = used & (self.seen_by != NONE)
+        season, age, bred, mark, tags = np.nonzero(used)
+        keys = [
+            self.seen_by[mark, tags],
+            (age >= model.age_classes[0]) * (model.resighting == "season_age"),
+            bred,
+            season * (model.resighting != "constant"),
+        ]
+        cells, which = np.unique(np.column_stack(keys), axis=0, return_inverse=True)
+        index = np.full(used.shape, NONE)
+        index[used] = which
+        return index, pd.DataFrame(cells, columns=["seen_by", "adult", "bred", "season"])
+
+    @property
+    def sighting_index(self) -> np.ndarray:
+        """By season, age, breeding state, mark and tag count: the row of `sighting_cells`."""
+        return self._sighting[0]
+
+    @property
+    def sighting_cells(self) -> pd.DataFrame:
+        """Cells that some animal could be in. Two-tag cells come last, in one-tag order."""
+        return self._sighting[1]
+
+    @cached_property
+    def _availability(self) -> tuple[np.ndarray, list[str]]:
+        model = self.variant.model
+        if not model.zero_inflation:
+            return np.full((self.n_ages, 2), NONE), []
+        age, bred = np.indices((self.n_ages, 2))
+        bred = bred * self.variant.breeding
+        names = ["all ages"]
+        member = np.zeros_like(age)
+        if self.variant.ages:
+            names = [f"age {label}" for label in class_labels(model.age_classes)]
+            member = np.searchsorted(model.age_classes, age, side="right")
+            bred = bred * (member > 0)
+        classes, index = np.unique(2 * member + bred, return_inverse=True)
+        split = [self.variant.breeding and not (self.variant.ages and c == 0) for c in classes]
+        labels = [
+            names[c // 2] + (f", {STATES[c % 2]}" if by_state else "")
+            for c, by_state in zip(classes, split, strict=True)
+        ]
+        return index, labels
+
+    @property
+    def availability_index(self) -> np.ndarray:
+        """By age and breeding state: the place in `availability_labels`."""
+        return self._availability[0]
+
+    @property
+    def availability_labels(self) -> list[str]:
+        return self._availability[1]
+
+    @cached_property
+    def release_groups(self) -> list[tuple[bool, bool]]:
+        """Kinds of release with uncounted tags: whether a pup, and whether tags are her only mark.
+
+        Each kind has an estimated distribution of tag counts.
+        """
+        found = self.encounters
+        uncounted = (found.at_release(found.tags) == UNKNOWN) & (found.last > found.first)
+        pup = found.at_release(found.age)[uncounted] == 0
+        return sorted(set(zip(pup.tolist(), (found.mark[uncounted] == TAG).tolist(), strict=True)))

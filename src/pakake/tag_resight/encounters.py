@@ -1,0 +1,79 @@
+"""Histories as arrays: a row for each release, a column for each season."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from pakake.reading.values import MARKS
+
+UNKNOWN = -1
+TAG, CHIP, BRAND = range(len(MARKS))
+
+
+@dataclass(frozen=True)
+class Encounters:
+    """Seasons are counted from 0. Where ages are unknown, every age is 0."""
+
+    first: np.ndarray  # the season of release
+    last: np.ndarray
+    mark: np.ndarray
+    age: np.ndarray
+    days: np.ndarray  # 0 at release, which the likelihood conditions on
+    bred: np.ndarray  # UNKNOWN unless seen or released
+    tags: np.ndarray
+
+    @classmethod
+    def from_histories(
+        cls, histories: pd.DataFrame, seasons: list[int], ages: bool, tags: bool
+    ) -> Self:
+        row = histories["released"].to_numpy().cumsum() - 1
+        column = histories["season"].to_numpy() - seasons[0]
+        released = histories[histories["released"]]
+        first = released["season"].to_numpy() - seasons[0]
+
+        def spread(values: pd.Series, blank: int) -> np.ndarray:
+            grid = np.full((len(first), len(seasons)), blank, dtype=np.int32)
+            grid[row, column] = values.fillna(blank).to_numpy(dtype=int)
+            return grid
+
+        last = first + np.bincount(row) - 1
+        age = np.zeros((len(first), len(seasons)), dtype=np.int32)
+        if ages:
+            followed = np.clip(np.arange(len(seasons)), first[:, None], last[:, None])
+            age += released["age"].to_numpy(dtype=int)[:, None] + followed - first[:, None]
+        return cls(
+            first=first,
+            last=last,
+            mark=released["mark"].map(MARKS.index).to_numpy(dtype=int),
+            age=age,
+            days=spread(histories["days_seen"].mask(histories["released"], 0), 0),
+            bred=spread(histories["bred"], UNKNOWN),
+            tags=spread(histories["tags"], UNKNOWN) if tags else np.zeros_like(age),
+        )
+
+    def __len__(self) -> int:
+        return len(self.first)
+
+    @property
+    def followed(self) -> np.ndarray:
+        """Whether each season is after her release and within her history."""
+        season = np.arange(self.days.shape[1])
+        return (season > self.first[:, None]) & (season <= self.last[:, None])
+
+    def at_release(self, values: np.ndarray) -> np.ndarray:
+        return values[np.arange(len(self)), self.first]
+
+    def take(self, rows: np.ndarray) -> Self:
+        return replace(self, **{f.name: getattr(self, f.name)[rows] for f in fields(self)})
+
+    def distinct(self) -> tuple[Self, np.ndarray]:
+        """Distinct histories by season of release, and which of them each row is.
+
+        Their order depends on content alone, so ids and row order cannot change a fit.
+        """
+        content = np.column_stack([getattr(self, f.name) for f in fields(self)]).astype(">i4")
+        keys = np.ascontiguousarray(content).view(f"V{content[0].nbytes}").ravel()
+        _, rows, which = np.unique(keys, return_index=True, return_inverse=True)
+        return self.take(rows), which

@@ -1,0 +1,69 @@
+"""A linear change of variables that makes the regression easy to sample. It leaves the model alone.
+
+Fixed coefficients are whitened, and absorb whatever the random effects share with them. Each set
+of random effects is rotated to uncorrelated directions, which keeps its prior. Stan then centres
+each direction as far as the data inform it. The information is only a rough guess from counts:
+a poor guess costs speed, never correctness.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pakake.tag_resight.design import Design
+from pakake.tag_resight.encounters import UNKNOWN
+
+# Fisher information from one animal-season, on the logit scale, for survival and for breeding.
+_INFORMATION = np.array([0.06, 0.15])
+
+
+@dataclass(frozen=True)
+class Geometry:
+    mixing: np.ndarray  # from sampled values to [fixed coefficients, knots, year effects]
+    centre: np.ndarray  # of the fixed coefficients
+    group: np.ndarray  # of each random effect: knot groups, then year groups
+    information: np.ndarray  # of each rotated random effect
+
+
+def geometry(design: Design, prior_sd: float) -> Geometry:
+    predictors, weight, guess = _working_regression(design)
+    information = predictors.T @ (weight[:, None] * predictors)
+    knots = [design.knot_groups.index(t.rate) for t in design.terms if t.kind == "knot"]
+    years = np.arange(len(design.year_groups)).repeat(len(design.seasons) - 1)
+    group = np.r_[knots, len(design.knot_groups) + years].astype(int)
+    n_fixed = len(design.terms) - len(knots)
+    fixed, random = slice(n_fixed), slice(n_fixed, None)
+
+    covariance = np.linalg.inv(information[fixed, fixed] + np.eye(n_fixed) / prior_sd**2)
+    shared = covariance @ information[fixed, random]
+    remaining = information[random, random] - information[random, fixed] @ shared
+    rotation, strength = np.zeros_like(remaining), np.zeros(len(group))
+    for member in (group == g for g in np.unique(group)):
+        block = np.ix_(member, member)
+        strength[member], rotation[block] = np.linalg.eigh(remaining[block])
+    mixing = np.block(
+        [[np.linalg.cholesky(covariance), -shared @ rotation], [np.zeros_like(shared.T), rotation]]
+    )
+    centre = covariance @ predictors[:, fixed].T @ (weight * guess)
+    return Geometry(mixing, centre, group, strength.clip(min=0))
+
+
+def _working_regression(design: Design) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Predictors, weight and a guess at the logit, for every cell with animals known to be alive."""
+    found, n_intervals = design.encounters, len(design.seasons) - 1
+    season = np.arange(n_intervals + 1)
+    last_seen = np.where(found.bred != UNKNOWN, season, 0).max(axis=1)
+    known_alive = (season >= found.first[:, None]) & (season <= last_seen[:, None])
+    row, start = np.nonzero(known_alive[:, :-1] & found.followed[:, 1:])
+    counts = np.zeros((n_intervals, design.n_ages, 2))
+    np.add.at(counts, (start, found.age[row, start], found.bred[row, start].clip(min=0)), 1)
+
+    start, rate, age, bred = np.nonzero((counts[:, None] > 0) & design.possible)
+    years = np.zeros((len(start), len(design.year_groups), n_intervals))
+    for group, (group_rate, group_bred) in enumerate(design.year_groups):
+        member = design.varies_by_year[rate, age, bred] & (rate == group_rate) & (bred == group_bred)
+        years[member, group, start[member]] = 1
+    predictors = np.hstack([design.age_design[rate, age, bred], years.reshape(len(start), -1)])
+    juvenile = age < design.variant.model.first_breeding_age
+    guess = np.where(rate == 0, 1.5 - juvenile, bred - 0.5 - 2 * juvenile)
+    return predictors, counts[start, age, bred] * _INFORMATION[rate], guess

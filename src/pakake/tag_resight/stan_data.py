@@ -1,0 +1,106 @@
+"""Everything that stan/tag_resight.stan needs for one variant and study."""
+
+from typing import Any
+
+import numpy as np
+
+from pakake.engines.inputs import StanInput
+from pakake.tag_resight.design import TWO_TAGS, Design
+from pakake.tag_resight.geometry import geometry
+from pakake.tag_resight.table import Compiler
+
+PROGRAM = "tag_resight"
+
+
+def stan_input(design: Design) -> StanInput:
+    compiler = Compiler(design)
+    data = compiler.compile().stan_data()
+    data |= _regression(design, compiler) | _sighting(design, compiler) | _tags(design)
+    return StanInput.build(PROGRAM, data, _guess(data))
+
+
+def _regression(design: Design, compiler: Compiler) -> dict[str, Any]:
+    model = design.variant.model
+    prior = model.priors.age_term
+    shape = geometry(design, prior.sd)
+    fixed = [term for term in design.terms if term.kind != "knot"]
+    uniform = [model.priors.uniform_rates and term.kind == "level" for term in fixed]
+    return {
+        "n_fixed": len(fixed),
+        "n_term": len(design.terms),
+        "n_random": len(shape.group),
+        "n_knot_sd": len(design.knot_groups),
+        "n_year_sd": len(design.year_groups),
+        "mixing": shape.mixing,
+        "fixed_centre": shape.centre,
+        "random_group": shape.group + 1,
+        "random_information": shape.information,
+        "n_uniform": sum(uniform),
+        "fixed_by_prior": np.argsort(np.logical_not(uniform), kind="stable") + 1,
+        "fixed_prior_mean": [prior.mean * (term.kind == "level") for term in fixed],
+        "fixed_prior_sd": prior.sd,
+        "knot_sd_scale": model.knot_sd_scale,
+        "year_sd_max": model.priors.year_sd_max,
+        "n_age_row": len(compiler.age_rows),
+        "age_design": compiler.age_rows,
+        "n_rate": len(compiler.rate.keys),
+        "rate_age_row": compiler.rate.column(0),
+        "rate_year": compiler.rate.column(1, offset=2),
+    }
+
+
+def _sighting(design: Design, compiler: Compiler) -> dict[str, Any]:
+    priors = design.variant.model.priors
+    n_two_tag = int((design.sighting_cells["seen_by"] == TWO_TAGS).sum())
+    return {
+        "n_sighting": len(design.sighting_cells) - n_two_tag,
+        "n_two_tag": n_two_tag,
+        "n_availability": len(design.availability_labels),
+        "days_seen": compiler.seen,
+        "days_missed": compiler.missed,
+        "log_binomial_coefficients": compiler.log_constant,
+        "n_miss": len(compiler.miss.keys),
+        "miss_cell": compiler.miss.column(0),
+        "miss_availability": compiler.miss.column(1, offset=2),
+        "miss_effort": compiler.miss.column(2, offset=0),
+        "n_ratio": len(compiler.ratio.keys),
+        "ratio_cell": compiler.ratio.column(0),
+        "ratio_reference": compiler.ratio.column(1),
+        "ratio_days": compiler.ratio.column(2, offset=0),
+        "ratio_effort": compiler.ratio.column(3, offset=0),
+        "sighting_prior": priors.sighting,
+        "availability_prior": priors.availability,
+        "log_odds_ratio_sd": priors.log_odds_ratio_sd,
+    }
+
+
+def _tags(design: Design) -> dict[str, Any]:
+    model = design.variant.model
+    return {
+        "tag_loss": int(model.tag_loss),
+        "one_tag_prior": model.priors.one_tag,
+        "two_tags_prior": model.priors.two_tags,
+        "n_release": len(design.release_groups),
+        "release_can_be_untagged": [int(not tags_only) for _, tags_only in design.release_groups],
+    }
+
+
+def _guess(data: dict[str, Any]) -> dict[str, tuple[Any, Any]]:
+    free, two_tag = data["n_sighting"], data["n_two_tag"]
+    cell = np.r_[np.arange(free), np.arange(two_tag)]
+    seen = np.bincount(cell, data["days_seen"]) + 0.5
+    # The sums leave out seasons in which she went unseen, so add some misses.
+    missed = np.bincount(cell, data["days_missed"]) + 0.5 * seen
+    missed[seen < 1] = 1 + missed.sum() / seen.sum()
+    scale = min(1, 6 / np.sqrt(seen.sum()))
+    return {
+        "fixed_raw": (np.zeros(data["n_fixed"]), 1),
+        "random_raw": (np.zeros(data["n_random"]), 1),
+        "knot_sd_raw": (np.zeros(data["n_knot_sd"]), 1),
+        "year_sd_raw": (np.zeros(data["n_year_sd"]), 1),
+        "sighting_logit": (np.log(seen / missed), np.sqrt(1 / seen + 1 / missed)),
+        "log_odds_ratio": (np.zeros(min(two_tag, 1)), scale / 2),
+        "availability_logit": (np.ones(data["n_availability"]), 0.3),
+        "tag_logit": (np.full(3 * data["tag_loss"], -2.0), 2 * scale),
+        "release_logit": (np.zeros(2 * data["n_release"]), 1),
+    }

@@ -1,0 +1,28 @@
+/**
+ * The log likelihood of histories that pakake.kernel.graph has compiled.
+ *
+ * The first nodes are the entries of `table`. Every later node is a sum, over its edges, of the
+ * product of two earlier nodes. Nodes come in blocks with equal numbers of edges, and no node
+ * depends on its own block. The likelihood is the product of the roots, each to its count.
+ */
+real sum_product(vector table, int n_node, array[] int block_nodes, array[] int block_edges,
+                 array[] int edge_left, array[] int edge_right,
+                 array[] int root, vector root_count) {
+  vector[n_node] node = append_row(table, rep_vector(0, n_node - rows(table)));
+  int nodes_done = rows(table);
+  int edges_done = 0;
+  for (b in 1:size(block_nodes)) {
+    int n = block_nodes[b];
+    int k = block_edges[b];
+    vector[n * k] term = node[segment(edge_left, edges_done + 1, n * k)]
+                         .* node[segment(edge_right, edges_done + 1, n * k)];
+    if (k == 1) {
+      node[(nodes_done + 1):(nodes_done + n)] = term;
+    } else {
+      node[(nodes_done + 1):(nodes_done + n)] = (rep_row_vector(1, k) * to_matrix(term, k, n))';
+    }
+    nodes_done += n;
+    edges_done += n * k;
+  }
+  return dot_product(root_count, log(node[root]));
+}

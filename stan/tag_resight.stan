@@ -1,0 +1,149 @@
+// Survival, breeding, tag loss and resighting of marked females. docs/models.md has the equations.
+// Variants differ only in their data, which pakake.tag_resight.stan_data builds.
+functions {
+  #include functions/sum_product.stan
+  #include functions/priors.stan
+}
+data {
+  #include functions/graph_data.stan
+
+  // Survival and breeding: a regression on the logit scale.
+  int<lower=1> n_fixed;
+  int<lower=n_fixed> n_term;                  // fixed terms, then knots
+  int<lower=0> n_random;                      // knots, then year effects
+  int<lower=0> n_knot_sd;
+  int<lower=0> n_year_sd;
+  int<lower=1> n_age_row;
+  matrix[n_age_row, n_term] age_design;
+  int<lower=1> n_rate;
+  array[n_rate] int rate_age_row;
+  array[n_rate] int rate_year;                // 1 for no year effect
+  array[n_random] int random_group;
+
+  // A change of variables for the regression: see pakake.tag_resight.geometry.
+  matrix[n_fixed + n_random, n_fixed + n_random] mixing;
+  vector[n_fixed] fixed_centre;
+  vector<lower=0>[n_random] random_information;
+
+  // Sighting. Cells with two tags come last, and follow the first n_two_tag cells.
+  int<lower=1> n_sighting;
+  int<lower=0> n_two_tag;
+  int<lower=0> n_availability;
+  vector[n_sighting + n_two_tag] days_seen;   // summed over the seasons in which she was seen
+  vector[n_sighting + n_two_tag] days_missed;
+  real log_binomial_coefficients;
+  int<lower=0> n_miss;                        // ways to go unseen for a season
+  array[n_miss] int miss_cell;
+  array[n_miss] int miss_availability;        // 1 for always available
+  vector[n_miss] miss_effort;
+  int<lower=0> n_ratio;                       // seen, with tags not counted: one cell against another
+  array[n_ratio] int ratio_cell;
+  array[n_ratio] int ratio_reference;
+  vector[n_ratio] ratio_days;
+  vector[n_ratio] ratio_effort;
+
+  // Tags.
+  int<lower=0, upper=1> tag_loss;
+  int<lower=0> n_release;                     // kinds of release with tags not counted
+  vector[n_release] release_can_be_untagged;
+
+  // Priors.
+  int<lower=0, upper=n_fixed> n_uniform;      // levels whose rate is uniform
+  array[n_fixed] int fixed_by_prior;          // those levels first
+  vector[n_fixed] fixed_prior_mean;
+  real<lower=0> fixed_prior_sd;
+  real<lower=0> knot_sd_scale;
+  real<lower=0> year_sd_max;
+  vector<lower=0>[2] sighting_prior;
+  vector<lower=0>[2] availability_prior;
+  vector<lower=0>[2] one_tag_prior;
+  vector<lower=0>[3] two_tags_prior;
+  real<lower=0> log_odds_ratio_sd;
+}
+transformed data {
+  int n_knot = n_term - n_fixed;
+  array[n_uniform] int uniform_term = fixed_by_prior[1:n_uniform];
+  array[n_fixed - n_uniform] int normal_term = fixed_by_prior[(n_uniform + 1):n_fixed];
+  vector[n_fixed + n_random] centre = append_row(fixed_centre, rep_vector(0, n_random));
+  real year_sd_unit = fmin(0.25, year_sd_max / 4);
+}
+parameters {
+  vector[n_fixed] fixed_raw;
+  vector[n_random] random_raw;
+  vector[n_knot_sd] knot_sd_raw;
+  vector[n_year_sd] year_sd_raw;
+  vector[n_sighting] sighting_logit;
+  vector[n_two_tag > 0] log_odds_ratio;
+  vector[n_availability] availability_logit;
+  vector[3 * tag_loss] tag_logit;             // 1 to 0; 2 to 0; 2 to 1, given not to 0
+  vector[2 * n_release] release_logit;        // no tags; then one tag, given some
+}
+transformed parameters {
+  // SDs grow linearly with their raw values, which keeps large SDs from causing divergences.
+  vector[n_knot_sd] knot_sd = knot_sd_scale * log1p_exp(knot_sd_raw);
+  vector[n_year_sd] year_sd = -year_sd_max * expm1(-year_sd_unit / year_sd_max * log1p_exp(year_sd_raw));
+  vector[n_fixed + n_random] coefficient;     // fixed terms, knots, year effects
+  real log_prior_random = 0;
+  if (n_random > 0) {
+    vector[n_random] random_sd = append_row(knot_sd, year_sd)[random_group];
+    vector[n_random] shrink = inv_sqrt(1 + random_information .* square(random_sd));
+    vector[n_random] standard = shrink .* random_raw;
+    coefficient = centre + mixing * append_row(fixed_raw, random_sd .* standard);
+    log_prior_random = sum(log(shrink)) - 0.5 * dot_self(standard);
+  } else {
+    coefficient = centre + mixing * fixed_raw;
+  }
+}
+model {
+  vector[n_age_row] age_term = age_design * coefficient[1:n_term];
+  vector[1 + n_random - n_knot] year_effect
+      = append_row(0, coefficient[(n_term + 1):(n_fixed + n_random)]);
+  vector[n_rate] rate = inv_logit(age_term[rate_age_row] + year_effect[rate_year]);
+
+  vector[n_sighting + n_two_tag] cell_logit
+      = append_row(sighting_logit, sighting_logit[1:n_two_tag] + sum(log_odds_ratio));
+  vector[n_sighting + n_two_tag] log_unseen = -log1p_exp(cell_logit);
+  vector[n_availability] availability = inv_logit(availability_logit);
+  vector[n_miss] available = append_row(1, availability)[miss_availability];
+  vector[n_miss] miss = 1 - available + available .* exp(miss_effort .* log_unseen[miss_cell]);
+  vector[n_ratio] ratio
+      = exp(ratio_days .* (cell_logit[ratio_cell] - cell_logit[ratio_reference])
+            + ratio_effort .* (log_unseen[ratio_cell] - log_unseen[ratio_reference]));
+
+  vector[5 * tag_loss] tag_change;            // 1 to 0 and 1; 2 to 0, 1 and 2
+  if (tag_loss) {
+    vector[3] lost = inv_logit(tag_logit);
+    tag_change = [lost[1], 1 - lost[1],
+                  lost[2], (1 - lost[2]) * lost[3], (1 - lost[2]) * (1 - lost[3])]';
+    // The last two lines are the Dirichlet prior, as a broken stick.
+    target += logit_beta_lpdf(tag_logit[1:1] | one_tag_prior[1], one_tag_prior[2]);
+    target += logit_beta_lpdf(tag_logit[2:2] | two_tags_prior[1], sum(two_tags_prior[2:3]));
+    target += logit_beta_lpdf(tag_logit[3:3] | two_tags_prior[2], two_tags_prior[3]);
+  }
+  vector[3 * n_release] release_tags;         // 0, 1 and 2
+  if (n_release > 0) {
+    vector[n_release] none = release_can_be_untagged .* inv_logit(release_logit[1:n_release]);
+    vector[n_release] one = (1 - none) .* inv_logit(release_logit[(n_release + 1):(2 * n_release)]);
+    release_tags = append_row(append_row(none, one), 1 - none - one);
+    target += logit_beta_lpdf(release_logit | 1, 1);
+  }
+
+  // The order of the table is that of pakake.tag_resight.table.
+  target += sum_product(append_row(append_row(append_row(append_row(1, tag_change),
+                                                         append_row(release_tags, availability)),
+                                              append_row(rate, 1 - rate)),
+                                   append_row(miss, ratio)),
+                        n_node, block_nodes, block_edges, edge_left, edge_right, root, root_count);
+  target += dot_product(days_seen, cell_logit) + dot_product(days_seen + days_missed, log_unseen)
+            + log_binomial_coefficients;
+
+  target += logit_beta_lpdf(coefficient[uniform_term] | 1, 1);
+  coefficient[normal_term] ~ normal(fixed_prior_mean[normal_term], fixed_prior_sd);
+  target += log_prior_random;
+  // The SDs are half-normal and uniform; the other terms are the Jacobians of their transforms.
+  target += -0.5 * dot_self(knot_sd / knot_sd_scale) + sum(log_inv_logit(knot_sd_raw));
+  target += sum(log_inv_logit(year_sd_raw)) - year_sd_unit / year_sd_max * sum(log1p_exp(year_sd_raw));
+  target += sighting_prior[1] * sum(sighting_logit) + sum(sighting_prior) * sum(log_unseen[1:n_sighting]);
+  target += logit_beta_lpdf(availability_logit | availability_prior[1], availability_prior[2]);
+  log_odds_ratio ~ normal(0, log_odds_ratio_sd);
+}
