@@ -22,7 +22,7 @@ class StanInput:
     program: str
     data: dict[str, Any]
     guess: dict[str, tuple[list[float], list[float]]]
-    dense_metric: bool = False
+    metric: str = "diag_e"
 
     @classmethod
     def build(
@@ -30,14 +30,14 @@ class StanInput:
         program: str,
         data: dict[str, Any],
         guess: dict[str, tuple[Any, Any]],
-        dense_metric: bool = False,
+        metric: str = "diag_e",
     ) -> Self:
         """From arrays of any kind."""
         plain = {
             name: (_plain(centre), _plain(sd * np.ones(len(centre))))
             for name, (centre, sd) in guess.items()
         }
-        return cls(program, {name: _plain(v) for name, v in data.items()}, plain, dense_metric)
+        return cls(program, {name: _plain(v) for name, v in data.items()}, plain, metric)
 
     @classmethod
     def read(cls, path: Path | str) -> Self:
@@ -60,7 +60,7 @@ class StanInput:
     def inverse_metric(self) -> np.ndarray:
         """Where adaptation starts. From the identity, early warm-up costs more than all the draws."""
         variances = np.concatenate([sd for _, sd in self.guess.values()]) ** 2
-        return np.diag(variances) if self.dense_metric else variances
+        return np.diag(variances) if self.metric == "dense_e" else variances
 
 
 def _plain(value: Any) -> Any:

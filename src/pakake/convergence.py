@@ -1,0 +1,24 @@
+"""What it takes for a fit to count as converged."""
+
+from dataclasses import dataclass
+
+MAX_RHAT = 1.01
+MIN_ESS_BULK = 400
+
+
+@dataclass(frozen=True)
+class Convergence:
+    max_rhat: float
+    min_ess_bulk: float
+    divergences: int
+
+    @property
+    def problems(self) -> list[str]:
+        found = []
+        if not self.max_rhat <= MAX_RHAT:
+            found.append(f"R-hat {self.max_rhat:.4f} is above {MAX_RHAT}")
+        if not self.min_ess_bulk >= MIN_ESS_BULK:
+            found.append(f"bulk ESS {int(self.min_ess_bulk)} is below {MIN_ESS_BULK}")
+        if self.divergences:
+            found.append(f"{self.divergences} divergent transition{'s' * (self.divergences > 1)}")
+        return found

@@ -1,0 +1,36 @@
+"""Sample with stanli, which needs no compiler."""
+
+import time
+
+import numpy as np
+import stanli
+
+from pakake.config.models import Sampler
+from pakake.engines.draws import Draws
+from pakake.engines.inputs import StanInput
+from pakake.engines.programs import source
+
+
+def compile_model(given: StanInput) -> stanli.Model:
+    return stanli.Model(stan_code=source(given.program), data=given.data)
+
+
+def sample(given: StanInput, settings: Sampler, threads: int) -> Draws:
+    started = time.process_time()
+    model = compile_model(given)
+    starts = given.starting_values(settings.chains, settings.seed)
+    fit = model.sample(
+        chains=settings.chains,
+        parallel_chains=threads,
+        seed=settings.seed,
+        warmup=settings.warmup,
+        samples=settings.draws * settings.thin,
+        thin=settings.thin,
+        delta=settings.target_accept,
+        max_depth=settings.max_depth,
+        inits=np.array([model.unconstrain(start) for start in starts]),
+        metric=given.metric,
+        inv_metric=given.inverse_metric(),
+    )
+    values = np.concatenate([fit.sampler_stats, fit.draws()], axis=2)
+    return Draws([*stanli.SAMPLER_COLUMNS, *fit.names], values, time.process_time() - started)

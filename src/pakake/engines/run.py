@@ -1,0 +1,49 @@
+"""Run whichever engine was chosen, and report its progress."""
+
+import contextlib
+import io
+import logging
+import re
+import time
+
+from pakake.config.models import Sampler
+from pakake.engines.choice import Engine
+from pakake.engines.draws import Draws
+from pakake.engines.inputs import StanInput
+from pakake.errors import PakakeError
+
+log = logging.getLogger(__name__)
+_SECONDS_BETWEEN_REPORTS = 5
+
+
+def sample(engine: Engine, given: StanInput, settings: Sampler, threads: int = 1) -> Draws:
+    try:
+        with contextlib.redirect_stdout(Progress(settings.chains)):
+            if engine.name == "cmdstan":
+                from pakake.engines import cmdstan
+
+                return cmdstan.sample(given, settings, threads, engine)
+            from pakake.engines import embedded
+
+            return embedded.sample(given, settings, threads)
+    except RuntimeError as error:
+        raise PakakeError(f"{engine.label} could not sample: {str(error)[-2000:]}") from error
+
+
+class Progress(io.TextIOBase):
+    """Logs all that Stan prints, and every few seconds tells the console how far it is."""
+
+    def __init__(self, chains: int, interval: float = _SECONDS_BETWEEN_REPORTS) -> None:
+        self._chains, self._interval = chains, interval
+        self._percent: dict[str, int] = {}
+        self._reported = time.monotonic()
+
+    def write(self, text: str) -> int:
+        if text.strip():
+            log.debug("%s", text.rstrip())
+        for chain, percent in re.findall(r"Chain \[(\d+)\] Iteration:.*?(\d+)%", text):
+            self._percent[chain] = int(percent)
+            if time.monotonic() - self._reported >= self._interval:
+                self._reported = time.monotonic()
+                log.info("sampling, %d%% done", sum(self._percent.values()) / self._chains)
+        return len(text)

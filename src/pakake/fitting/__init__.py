@@ -1,0 +1,1 @@
+"""What every model family shares: sampling with a store, diagnostics, fit files and summaries."""

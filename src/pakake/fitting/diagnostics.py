@@ -1,0 +1,63 @@
+"""Convergence and leave-one-out statistics. The only module that calls ArviZ.
+
+Its array interface is the same in the releases for Python 3.11 and for later Pythons.
+"""
+
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+
+from pakake.convergence import Convergence
+
+
+def rhat(draws: np.ndarray) -> np.ndarray:
+    """Rank-normalised split R-hat of each column of a chain x draw x column array."""
+    from arviz_stats.base import array_stats
+
+    chains, length, _ = draws.shape
+    if chains == 1:  # ArviZ needs two chains, so compare the halves of the one
+        draws = draws[:, : length // 2 * 2].reshape(2, length // 2, -1)
+    return _by_distinct_column(array_stats.rhat, draws)
+
+
+def ess_bulk(draws: np.ndarray) -> np.ndarray:
+    from arviz_stats.base import array_stats
+
+    return _by_distinct_column(array_stats.ess, draws)
+
+
+def convergence(draws: np.ndarray, diverging: np.ndarray) -> Convergence:
+    rhats, sizes = rhat(draws), ess_bulk(draws)
+    stuck = np.isnan(rhats).all() or not np.isfinite(draws).all()
+    return Convergence(
+        max_rhat=99.0 if stuck else min(float(np.nanmax(rhats)), 99.0),
+        min_ess_bulk=0.0 if stuck else float(np.nanmin(sizes)),
+        divergences=int(diverging.sum()),
+    )
+
+
+def leave_one_out(log_likelihood: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each unit's elpd, Pareto k and effective parameters by PSIS, from a unit x draw array."""
+    from arviz_stats.base import array_stats
+
+    elpd, k, p_loo = log_likelihood[:, 0].copy(), *np.zeros((2, len(log_likelihood)))
+    varies = np.ptp(log_likelihood, axis=1) > 1e-9  # a history that no parameter touches does not
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # high k values are counted and reported
+        elpd[varies], k[varies], p_loo[varies] = array_stats.loo(log_likelihood[varies, None, :])
+    return elpd, k, p_loo
+
+
+def _by_distinct_column(statistic: Callable[..., np.ndarray], draws: np.ndarray) -> np.ndarray:
+    """Ages within a class share their draws, so compute each once. Constants get NaN."""
+    columns = np.ascontiguousarray(np.moveaxis(draws, 2, 0))
+    first_alike: dict[bytes, int] = {}
+    alike = np.array([first_alike.setdefault(c.tobytes(), i) for i, c in enumerate(columns)])
+    wanted = (alike == np.arange(len(columns))) & (np.ptp(columns, axis=(1, 2)) > 0)
+    result = np.full(len(columns), np.nan)
+    if wanted.any():
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RuntimeWarning)  # a chain that never moves
+            result[wanted] = statistic(columns[wanted])
+    return result[alike]

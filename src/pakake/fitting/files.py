@@ -1,0 +1,42 @@
+"""The netCDF file of a fit, in the layout that ArviZ opens."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pakake.errors import PakakeError
+
+FORMAT_VERSION = 1
+SAMPLE = ("chain", "draw")
+
+
+def write_fit(
+    path: Path, posterior: xr.Dataset, statistics: dict[str, np.ndarray], provenance: dict[str, Any]
+) -> None:
+    index = {dimension: np.arange(posterior.sizes[dimension]) for dimension in SAMPLE}
+    attributes = {
+        "format_version": FORMAT_VERSION,
+        "data": "simulated" if provenance["simulated"] else "supplied by the user",
+        "provenance": json.dumps(provenance),
+    }
+    groups = {
+        "/": xr.Dataset(attrs=attributes),
+        "posterior": posterior.assign_coords(index).assign_attrs(attributes),
+        "sample_stats": xr.Dataset({name: (SAMPLE, v) for name, v in statistics.items()}, index),
+    }
+    xr.DataTree.from_dict(groups).to_netcdf(path, engine="h5netcdf")
+
+
+def read_posterior(path: Path | str) -> xr.Dataset:
+    posterior = xr.load_dataset(path, group="posterior", engine="h5netcdf")
+    if posterior.attrs["format_version"] > FORMAT_VERSION:
+        raise PakakeError(f"{path} was written by a later pakake. Upgrade to read it.")
+    return posterior
+
+
+def evenly_spaced(total: int, wanted: int) -> np.ndarray:
+    """Up to `wanted` of `total` draws, spread over all chains."""
+    return np.unique(np.linspace(0, total - 1, min(wanted, total)).round().astype(int))

@@ -1,0 +1,43 @@
+"""Summarise labelled draws as a tidy table."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from pakake.fitting.diagnostics import ess_bulk, rhat
+from pakake.fitting.files import SAMPLE
+
+QUANTILES = {"q2.5": 0.025, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q97.5": 0.975}
+STATISTICS = ["mean", "sd", *QUANTILES, "rhat", "ess_bulk"]
+POOLED = "pooled"  # a dimension of this name is summarised over, like the draws
+_FIRST_KEYS = ["quantity", "season", "age", "bred"]
+
+
+def summarise(quantities: Mapping[str, xr.DataArray]) -> pd.DataFrame:
+    """A row for each element that is not NaN. Coordinates become key columns."""
+    table = pd.concat([_rows(name, draws) for name, draws in quantities.items()], ignore_index=True)
+    further = [key for key in table.columns if key not in (*_FIRST_KEYS, *STATISTICS)]
+    table = table.reindex(columns=[*_FIRST_KEYS, *further, *STATISTICS])
+    return table.astype(dict.fromkeys(_FIRST_KEYS[1:], "Int64"))
+
+
+def _rows(name: str, draws: xr.DataArray) -> pd.DataFrame:
+    pooled = [POOLED] if POOLED in draws.dims else []
+    draws = draws.transpose(*SAMPLE, *pooled, ...)
+    first = draws.isel(dict.fromkeys([*SAMPLE, *pooled], 0), drop=True)
+    keys = {
+        str(key): coordinate.broadcast_like(first).transpose(*first.dims).to_numpy().ravel()
+        for key, coordinate in first.coords.items()
+        if not str(key).endswith("_cell")
+    }
+    defined = first.notnull().to_numpy().ravel()
+    values = draws.to_numpy().reshape(draws.sizes["chain"], -1, first.size)[:, :, defined]
+    flat = np.sort(values.reshape(-1, values.shape[2]).T, axis=1)
+    rows = pd.DataFrame({"quantity": name, **keys}, index=range(first.size))[defined]
+    rows["mean"], rows["sd"] = flat.mean(axis=1), flat.std(axis=1, ddof=1)
+    rows[list(QUANTILES)] = np.quantile(flat, list(QUANTILES.values()), axis=1).T
+    if not pooled:
+        rows["rhat"], rows["ess_bulk"] = rhat(values), ess_bulk(values)
+    return rows

@@ -1,0 +1,1 @@
+"""Simulated studies with known truth. Nothing here describes real sea lions."""

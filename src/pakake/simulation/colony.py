@@ -1,0 +1,118 @@
+"""Follow simulated cohorts through their lives, and record what a field team would see.
+
+Each cohort and season has its own random stream, so adding seasons leaves earlier ones unchanged.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit, logit
+
+from pakake.simulation import truth
+from pakake.simulation.truth import Season
+
+SITE = "Simulated Bay"
+_MALE_SHARE = 0.08  # of the number of females: a few, to be filtered out
+_RETAG_CHANCE = 0.01  # for an adult who is seen with one tag
+_PROBABLE_PUP_CHANCE = 0.06  # status 15, for a non-breeding adult
+_UNCOUNTED_CHANCE = 0.03  # that no one counts her tags all season
+_RECOVERY_CHANCE = 0.01
+
+
+@dataclass
+class Colony:
+    taggings: list[pd.DataFrame] = field(default_factory=list)
+    sightings: list[pd.DataFrame] = field(default_factory=list)
+    alive: list[dict[str, object]] = field(default_factory=list)
+    pups_born: dict[int, int] = field(default_factory=dict)
+
+
+def simulate_colony(seasons: dict[int, Season], seed: int, scale: float) -> Colony:
+    colony = Colony()
+    for year in seasons:
+        sizes = [round(scale * size) for size in truth.cohort(year)]
+        if sum(sizes):
+            _Cohort(colony, year, sizes, seed).live(seasons)
+    return colony
+
+
+class _Cohort:
+    def __init__(self, colony: Colony, year: int, sizes: list[int], seed: int) -> None:
+        self.colony, self.year, self.seed = colony, year, seed
+        females = sum(sizes)
+        untagged = round(females * (1 / truth.TAGGED_SHARE - 1))
+        groups = [*sizes, round(_MALE_SHARE * females), untagged]
+        group = np.arange(len(groups)).repeat(groups)
+        self.chip, self.brand, self.male = group == 1, group == 2, group == 4
+        self.marked = group != 5
+        rng = np.random.default_rng([seed, year, year])
+        self.alive = (group != 3) & (self.marked | (rng.random(len(group)) > sizes[3] / females))
+        self.bred = np.zeros(len(group), dtype=int)
+        self.tags = 2 * self.marked
+        self.ids = np.array([f"{year % 100:02d}{number + 1:03d}" for number in range(len(group))])
+        colony.pups_born[year] = 2 * (females + untagged)
+        self.tagging_day = np.datetime64(f"{year}-01-15")
+        self._tag(np.flatnonzero(self.marked), self.tagging_day)
+        self._find_dead(np.flatnonzero(group == 3), self.tagging_day + 20)
+
+    def live(self, seasons: dict[int, Season]) -> None:
+        for year in range(self.year, max(seasons) + 1):
+            if year > self.year:
+                rng = np.random.default_rng([self.seed, self.year, year])
+                self._advance(seasons[year - 1], rng)
+                if len(seasons[year].field_days):
+                    self._observe(seasons[year], rng)
+            female = self.alive & ~self.male
+            for quantity, counted in (("tagged_alive", self.marked), ("females_alive", True)):
+                keys = {"quantity": quantity, "season": year, "cohort": self.year}
+                self.colony.alive.append(keys | {"value": int((female & counted).sum())})
+
+    def _advance(self, season: Season, rng: np.random.Generator) -> None:
+        age, (survives, breeds, loses, found) = season.year - self.year, rng.random((4, len(self.ids)))
+        died = self.alive & (survives >= season.survival(age)[self.bred])
+        self.alive &= ~died
+        self.bred = 1 * ((breeds < season.breeding(age)[self.bred]) & ~self.male)
+        self.tags = (loses[:, None] > truth.TAG_CHANGE.cumsum(axis=1)[self.tags, :2]).sum(axis=1)
+        if season.year >= truth.FIRST_SURVEY:
+            recovered = np.flatnonzero(died & self.marked & (found < _RECOVERY_CHANCE))
+            self._find_dead(recovered, np.datetime64(f"{season.year}-10-20"))
+
+    def _observe(self, season: Season, rng: np.random.Generator) -> None:
+        age, size = season.year - self.year, len(self.ids)
+        adult = age >= truth.CLASS_BOUNDS[0]
+        seen_by = np.select([self.brand, self.tags > 0], [2, 0], 1)
+        bonus = truth.TWO_TAG_LOG_ODDS_RATIO * ((self.tags == 2) & ~self.brand)
+        daily = expit(logit(season.sighting[seen_by, adult * (1 + self.bred)]) + bonus)
+        present = rng.random(size) < truth.AVAILABILITY[truth.age_class(age), self.bred]
+        visible = np.flatnonzero(self.alive & present & (self.brand | self.chip | (self.tags > 0)))
+        seen = rng.random((len(visible), len(season.field_days))) < daily[visible, None]
+        row, day = np.nonzero(seen)
+        animal, date = visible[row], season.field_days[day]
+        first, last = np.diff(animal, prepend=-1) != 0, np.diff(animal, append=size) != 0
+
+        counted = (rng.random(size) > _UNCOUNTED_CHANCE)[animal]
+        counted &= first | (rng.random(len(animal)) < 0.7)
+        tags = np.where(counted, self.tags[animal], np.nan)
+        tags[~first & (tags == 2) & (rng.random(len(animal)) < 0.02)] = 1  # one flipper hidden
+        nursing = (self.bred[animal] == 1) & (first | (rng.random(len(animal)) < 0.4))
+        probable = (adult & ~self.male & (rng.random(size) < _PROBABLE_PUP_CHANCE))[animal] & last
+        retagged = last & adult & (self.tags[animal] == 1) & (rng.random(len(animal)) < _RETAG_CHANCE)
+        tags[retagged] = np.nan
+        status = np.select([nursing, probable & (self.bred[animal] == 0)], ["3", "15"], "")
+        columns = {"animal_id": self.ids[animal], "date": date, "site": SITE, "tags": tags}
+        self.colony.sightings.append(pd.DataFrame(columns | {"status": status, "dead": ""}))
+        self.tags[animal[retagged]] = 2
+        self._tag(animal[retagged], date[retagged])
+
+    def _tag(self, animals: np.ndarray, date: np.ndarray | np.datetime64) -> None:
+        ids = self.ids[animals]
+        columns = {"animal_id": ids, "date": date, "site": SITE}
+        columns |= {"sex": np.where(self.male[animals], "M", "F"), "birth_season": self.year, "tags": 2}
+        columns["brand"] = np.where(self.brand[animals], np.char.add("B", ids), "")
+        columns["chip"] = np.where(self.chip[animals], np.char.add("C", ids), "")
+        self.colony.taggings.append(pd.DataFrame(columns))
+
+    def _find_dead(self, animals: np.ndarray, date: np.datetime64) -> None:
+        columns = {"animal_id": self.ids[animals], "date": date, "site": SITE, "tags": np.nan}
+        self.colony.sightings.append(pd.DataFrame(columns | {"status": "", "dead": "yes"}))

@@ -1,0 +1,75 @@
+"""Write the simulated example: a raw export with a field database's dirt, and its truth."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from pakake.config.schema import Example
+from pakake.simulation import truth
+from pakake.simulation.colony import Colony, simulate_colony
+from pakake.simulation.truth import Season
+from pakake.tables import write_csv
+
+
+def write_example(folder: Path, settings: Example) -> None:
+    years = range(truth.FIRST_COHORT, settings.last_season + 1)
+    seasons = {year: Season.draw(settings.seed, year) for year in years}
+    colony = simulate_colony(seasons, settings.seed, settings.scale)
+    sightings = _in_order(colony.sightings)
+    season = (sightings["date"] + pd.DateOffset(months=6)).dt.year
+    dirty = [
+        _with_dirt(records, np.random.default_rng([settings.seed, year, 0]))
+        for year, records in sightings.groupby(season)
+    ]
+    effort = {year: len(s.field_days) for year, s in seasons.items() if len(s.field_days)}
+    tables = {
+        "taggings": _in_order(colony.taggings),
+        "sightings": pd.concat(dirty),
+        "effort": pd.DataFrame(effort.items(), columns=["season", "days"]),
+        "pup_production": pd.DataFrame(colony.pups_born.items(), columns=["season", "pups"]),
+        "truth": _truth(seasons, colony),
+    }
+    for name, table in tables.items():
+        write_csv(table, folder / f"{name}.csv", simulated=True)
+
+
+def _in_order(parts: list[pd.DataFrame]) -> pd.DataFrame:
+    records = pd.concat([part for part in parts if len(part)], ignore_index=True)
+    return records.sort_values(["date", "animal_id"], ignore_index=True)
+
+
+def _with_dirt(records: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+    """Add rows that cleaning must remove, and vary spellings. The true histories stay the same."""
+    live = records[records["dead"] == ""]
+
+    def some(share: float) -> pd.DataFrame:
+        return live[rng.random(len(live)) < share]
+
+    winter = some(0.01).assign(date=lambda rows: rows["date"] + pd.Timedelta(days=95))
+    misread = some(0.003).assign(animal_id=lambda rows: rows["animal_id"] + "?")
+    padded = some(0.002).loc[lambda rows: rows["animal_id"].str.startswith("0")]
+    stripped = padded.assign(animal_id=padded["animal_id"].str.lstrip("0"))
+    extra = [some(0.01), some(0.01).assign(site="Simulated Reef"), winter, misread, stripped]
+    dirty = _in_order([records, *extra, some(0.001).assign(undated=True)])
+    dirty["date"] = dirty["date"].dt.strftime("%Y-%m-%d")
+    if "undated" in dirty:
+        dirty["date"] = dirty["date"].mask(dirty.pop("undated").notna(), "see notebook")
+    dirty["site"] = dirty["site"].mask(rng.random(len(dirty)) < 0.02, dirty["site"].str.upper() + " ")
+    return dirty
+
+
+def _truth(seasons: dict[int, Season], colony: Colony) -> pd.DataFrame:
+    rows = list(colony.alive)
+    for year in range(truth.FIRST_SURVEY, max(seasons)):
+        for age in range(max(seasons) - truth.FIRST_COHORT + 1):
+            for bred in range(1 + (age >= truth.CLASS_BOUNDS[0])):
+                keys = {"season": year, "age": age, "bred": bred}
+                for rate in ("survival", "breeding"):
+                    value = getattr(seasons[year], rate)(age)[bred]
+                    rows.append({"quantity": rate, **keys, "value": value})
+    for before, after in ((1, 0), (2, 0), (2, 1)):
+        rows.append({"quantity": f"tags_{before}_to_{after}", "value": truth.TAG_CHANGE[before, after]})
+    keys = ["season", "age", "bred", "cohort"]
+    table = pd.DataFrame(rows, columns=["quantity", *keys, "value"])
+    return table.astype(dict.fromkeys(keys, "Int64"))

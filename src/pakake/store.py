@@ -1,0 +1,41 @@
+"""Costly results, filed under a hash of all that they depend on."""
+
+import logging
+import os
+import zipfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+log = logging.getLogger(__name__)
+Entry = dict[str, bytes]
+
+
+@dataclass(frozen=True)
+class Store:
+    folder: Path
+
+    def path(self, kind: str, key: str) -> Path:
+        return self.folder / kind / f"{key}.zip"
+
+    def fetch(self, kind: str, key: str, build: Callable[[], Entry]) -> Entry:
+        """The stored entry, built first if it is absent or fails its checksums."""
+        path = self.path(kind, key)
+        if path.exists():
+            try:
+                with zipfile.ZipFile(path) as archive:
+                    if archive.comment == key.encode():
+                        log.info("nothing that the %s depend on has changed; reusing them", kind)
+                        return {name: archive.read(name) for name in archive.namelist()}
+            except Exception as error:  # damage shows as many kinds of error
+                log.debug("%r", error)
+            log.warning("the stored %s are damaged; making them again", kind)
+        entry = build()
+        path.parent.mkdir(parents=True, exist_ok=True)
+        partial = path.with_suffix(f".{os.getpid()}.partial")
+        with zipfile.ZipFile(partial, "w") as archive:
+            archive.comment = key.encode()
+            for name, content in entry.items():
+                archive.writestr(name, content)
+        partial.replace(path)
+        return entry

@@ -1,0 +1,53 @@
+"""The growth rate of the age by breeding-state matrix, and its elasticities.
+
+Females are counted in the breeding season. A female of age a and state b survives with chance S
+and then breeds with chance B; a breeder adds `female_share` of a tagged pup. The oldest age
+keeps its rates for all later ages.
+"""
+
+import numpy as np
+
+_BISECTIONS = 50
+_NUDGE = 1e-6
+
+
+def growth_rate(survival: np.ndarray, breeding: np.ndarray, female_share: float) -> np.ndarray:
+    """The dominant eigenvalue, for rates whose last two axes are age and breeding state.
+
+    It is the root of the Euler-Lotka equation, which takes far less work than an eigenvalue for
+    each of thousands of draws.
+    """
+    survival, breeding = (np.moveaxis(rate, (-2, -1), (0, 1)) for rate in (survival, breeding))
+    to_breeder, to_other = survival * breeding, survival * (1 - breeding)
+    other, breeder = np.ones(survival.shape[2:]), np.zeros(survival.shape[2:])
+    breeders = []  # the share of pups alive and breeding at each age from 1
+    for rests, breeds in zip(to_other[:-1], to_breeder[:-1], strict=True):
+        other, breeder = other * rests[0] + breeder * rests[1], other * breeds[0] + breeder * breeds[1]
+        breeders.append(breeder)
+    (a, b), (c, d) = to_other[-1], to_breeder[-1]
+
+    low = (a + d) / 2 + np.sqrt(((a - d) / 2) ** 2 + b * c)  # the rate of the oldest alone
+    high = np.full_like(low, 1 + female_share)
+    for _ in range(_BISECTIONS):
+        rate = (low + high) / 2
+        # Breeding from the oldest age on, discounted to that age: a geometric series of matrices.
+        with np.errstate(divide="ignore", invalid="ignore"):
+            births = rate * (c * other + (rate - a) * breeder) / ((rate - a) * (rate - d) - b * c)
+        for younger in reversed(breeders[:-1]):
+            births = younger + births / rate
+        replaces = female_share * births / rate > 1
+        low, high = np.where(replaces, rate, low), np.where(replaces, high, rate)
+    return (low + high) / 2
+
+
+def elasticity(
+    survival: np.ndarray, breeding: np.ndarray, female_share: float, rate: int, cells: np.ndarray
+) -> np.ndarray:
+    """The proportional change in growth for a proportional change in survival (0) or breeding (1)
+    in the marked cells of age and breeding state."""
+    growth = []
+    for change in (0, -_NUDGE):  # downward, so that no chance passes 1
+        rates = [survival, breeding]
+        rates[rate] = rates[rate] * np.exp(change * cells)
+        growth.append(np.log(growth_rate(rates[0], rates[1], female_share)))
+    return (growth[0] - growth[1]) / _NUDGE

@@ -1,0 +1,119 @@
+"""Name the sampler's draws, and derive the quantities that are reported."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from scipy.special import expit, logit
+
+from pakake.engines.draws import Draws
+from pakake.fitting.files import SAMPLE
+from pakake.tag_resight.age_terms import RATES
+from pakake.tag_resight.design import SEEN_BY, TWO_TAGS, Design
+
+Variables = dict[str, tuple[tuple[str, ...], np.ndarray]]
+
+
+def label_draws(design: Design, draws: Draws) -> xr.Dataset:
+    """`season` and `age` are those at the start of an interval."""
+    variables = _rates(design, draws) | _sighting(design, draws) | _tags(design, draws)
+    data = {name: ((*SAMPLE, *dims), values) for name, (dims, values) in variables.items()}
+    used = {dimension for dims, _ in variables.values() for dimension in dims}
+    coordinates = {name: v for name, v in _coordinates(design).items() if v[0] in used | {"season"}}
+    first_breeding_age = design.variant.model.first_breeding_age
+    return xr.Dataset(data, coordinates, {"first_breeding_age": first_breeding_age})
+
+
+def seasonal_rate(posterior: xr.Dataset, rate: str) -> xr.DataArray:
+    """Draws of `survival` or `breeding` by season, age and breeding state, from a stored fit.
+
+    Breeders below the first breeding age are NaN.
+    """
+    typical = posterior[f"typical_{rate}"]
+    effect = posterior.get(f"{rate}_year_effect", xr.zeros_like(posterior["season"]))
+    adult = posterior["age"] >= posterior.attrs["first_breeding_age"]
+    values = expit(logit(typical) + (effect * adult if rate == "breeding" else effect))
+    return values.where(adult | (posterior["bred"] == 0)).transpose(*SAMPLE, "season", ...)
+
+
+def _rates(design: Design, draws: Draws) -> Variables:
+    coefficient, n_terms = draws["coefficient"], len(design.terms)
+    sample = coefficient.shape[:2]
+    age_term = np.tensordot(coefficient[..., :n_terms], design.age_design, axes=(2, 3))
+    typical = expit(age_term) * design.possible
+    years = coefficient[..., n_terms:].reshape(*sample, -1, len(design.seasons) - 1)
+    variables: Variables = {"coefficient": (("term",), coefficient[..., :n_terms])}
+    for index, rate in enumerate(RATES[: design.n_bred]):
+        variables[f"typical_{rate}"] = ("age", "bred"), typical[:, :, index, :, : design.n_bred]
+        groups = [(g, bred) for g, (r, bred) in enumerate(design.year_groups) if r == index]
+        if groups:
+            effect = np.zeros((*sample, len(design.seasons) - 1, design.n_bred))
+            sd = np.zeros((*sample, design.n_bred))
+            for group, bred in groups:
+                effect[..., bred], sd[..., bred] = years[:, :, group], draws["year_sd"][..., group]
+            variables[f"{rate}_year_effect"] = ("season", "bred"), effect
+            variables[f"{rate}_year_sd"] = ("bred",), sd
+    for group, index in enumerate(design.knot_groups):
+        variables[f"{RATES[index]}_knot_sd"] = (), draws["knot_sd"][..., group]
+    return variables
+
+
+def _sighting(design: Design, draws: Draws) -> Variables:
+    cells, odds = draws["sighting_logit"], draws["log_odds_ratio"]
+    variables: Variables = {}
+    if odds.size:
+        two_tag = (design.sighting_cells["seen_by"] == TWO_TAGS).sum()
+        cells = np.concatenate([cells, cells[..., :two_tag] + odds], axis=2)
+        variables["two_tag_log_odds_ratio"] = (), odds[..., 0]
+    variables["sighting"] = ("sighting_cell",), expit(cells)
+    if design.availability_labels:
+        variables["availability"] = ("availability_class",), expit(draws["availability_logit"])
+    return variables
+
+
+def _tags(design: Design, draws: Draws) -> Variables:
+    if not design.variant.model.tag_loss:
+        return {}
+    lost = expit(draws["tag_logit"])
+    variables: Variables = {
+        "tags_1_to_0": ((), lost[..., 0]),
+        "tags_2_to_0": ((), lost[..., 1]),
+        "tags_2_to_1": ((), (1 - lost[..., 1]) * lost[..., 2]),
+    }
+    if design.release_groups:
+        none, one = np.split(expit(draws["release_logit"]), 2, axis=2)
+        none = none * [not tags_only for _, tags_only in design.release_groups]
+        shares = np.stack([none, (1 - none) * one, (1 - none) * (1 - one)], axis=-1)
+        variables["tags_at_release"] = ("release", "tags"), shares
+    return variables
+
+
+def _coordinates(design: Design) -> dict[str, tuple[str, Any]]:
+    model, cells = design.variant.model, design.sighting_cells
+    first = model.age_classes[0]
+    groups = [f"0-{first - 1}", f"{first}+"] if model.resighting == "season_age" else ["all"]
+    kinds = SEEN_BY if model.tag_loss else ("tags", *SEEN_BY[1:])
+    seen_by, age_group = np.take(kinds, cells["seen_by"]), np.take(groups, cells["adult"])
+    by_season = model.resighting != "constant"
+    season = np.take(design.seasons, cells["season"]) if by_season else np.full(len(cells), np.nan)
+    names = [
+        f"{kind}, age {group}, bred {bred}" + (f", {year}" if by_season else "")
+        for kind, group, bred, year in zip(seen_by, age_group, cells["bred"], season, strict=True)
+    ]
+    releases = [
+        f"{'pup' if pup else 'older'}, {'tags only' if tags_only else 'chip or brand'}"
+        for pup, tags_only in design.release_groups
+    ]
+    indexes = {
+        "season": design.seasons[:-1],
+        "age": np.arange(design.n_ages),
+        "bred": np.arange(design.n_bred),
+        "term": [term.label for term in design.terms],
+        "sighting_cell": names,
+        "availability_class": design.availability_labels,
+        "release": releases,
+        "tags": [0, 1, 2],
+    }
+    keys = {"season": season, "bred": cells["bred"], "age_group": age_group, "seen_by": seen_by}
+    by_cell = {f"sighting_{key}": ("sighting_cell", np.asarray(v)) for key, v in keys.items()}
+    return {name: (name, values) for name, values in indexes.items()} | by_cell
