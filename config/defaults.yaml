@@ -58,13 +58,13 @@ priors:
 sampler:
   engine: auto                # cmdstan, stanli, or auto: CmdStan when one is installed
   chains: 4                   # independent chains per fit
-  warmup: 1000                # adaptation iterations per chain
+  warmup: 400                 # adaptation iterations per chain
   draws: 1000                 # kept draws per chain
   thin: 1                     # iterations per kept draw
   seed: 1                     # each fit's seed derives from this and the fit's name
   target_accept: 0.9          # higher gives smaller steps and fewer divergences
   max_depth: 10               # the longest trajectory is 2 to this power
-  retries: 2                  # times to sample again, longer and finer, if a fit has not converged
+  retries: 2                  # times to sample again, twice as long, if a fit has not converged
 
 checks:
   draws: 1000                 # posterior draws for deviances and leave-one-animal-out

@@ -25,7 +25,8 @@ class Store:
             try:
                 with zipfile.ZipFile(path) as archive:
                     if archive.comment == key.encode():
-                        log.info("nothing that the %s depend on has changed; reusing them", kind)
+                        level = logging.INFO if kind == "draws" else logging.DEBUG
+                        log.log(level, "reusing the stored %s: their inputs are the same", kind)
                         return {name: archive.read(name) for name in archive.namelist()}
             except Exception as error:  # damage shows as many kinds of error
                 log.debug("%r", error)

@@ -6,8 +6,8 @@ import pandas as pd
 
 from pakake.cleaning import animals, breeders, effort, events, releases, tag_counts
 from pakake.cleaning.seasons import study_seasons
-from pakake.config import Config
 from pakake.config.data import Data, Selection
+from pakake.config.schema import Cleaning
 from pakake.errors import PakakeError
 from pakake.reading.export import Export
 from pakake.study import Definition, Study
@@ -22,8 +22,8 @@ class Cleaned:
     ledger: pd.DataFrame
 
 
-def clean(export: Export, config: Config, report: str = "main") -> Cleaned:
-    data, selection = config.report(report).data, config.report(report).study
+def clean(export: Export, config: Cleaning) -> Cleaned:
+    data, selection = config.data, config.study
     ledger = export.ledger
     field_days = None
     if "histories" in export.tables:
@@ -54,7 +54,7 @@ def clean(export: Export, config: Config, report: str = "main") -> Cleaned:
     found = tag_counts.settle(found, ledger)
     statuses = [status for listed in config.breeder_definitions.values() for status in listed]
     found = breeders.without_young_breeders(
-        found, statuses, config.age_classes[0], config.conventions, ledger
+        found, statuses, config.first_breeding_age, config.conventions, ledger
     )
     records = releases.lay_out(found, seasons[-1])
     used = found["source"].unique()
@@ -67,9 +67,8 @@ def clean(export: Export, config: Config, report: str = "main") -> Cleaned:
     return Cleaned(study, records, register, sightings, ledger.close(used))
 
 
-def require_fit_for_analysis(cleaned: Cleaned, export: Export, config: Config, report: str) -> None:
+def require_fit_for_analysis(cleaned: Cleaned, export: Export, settings: Cleaning) -> None:
     """Kept apart from cleaning, so that the ledger can be written before the run stops."""
-    settings = config.report(report)
     export.ledger.require_usable(cleaned.ledger, settings.data.max_unusable_share)
     if not cleaned.study.resightings:
         raise PakakeError(
@@ -127,7 +126,7 @@ def _effort(
 
 def _describe(
     records: pd.DataFrame,
-    config: Config,
+    config: Cleaning,
     days: pd.Series,
     source: str,
     notes: list[str],

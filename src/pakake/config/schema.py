@@ -35,6 +35,16 @@ class Example(Section):
     scale: PositiveFloat
 
 
+class Cleaning(Section):
+    """All that reading and cleaning depend on."""
+
+    data: Data
+    study: Selection
+    breeder_definitions: dict[Name, Texts]
+    conventions: Conventions
+    first_breeding_age: int
+
+
 class Config(Section):
     results: Annotated[Text, Field(min_length=1)]
     data: Data
@@ -53,6 +63,15 @@ class Config(Section):
 
     def report(self, name: str) -> Report:
         return getattr(self.reports, name)
+
+    def cleaning(self, report: str = "main") -> Cleaning:
+        return Cleaning(
+            data=self.report(report).data,
+            study=self.report(report).study,
+            breeder_definitions=self.breeder_definitions,
+            conventions=self.conventions,
+            first_breeding_age=self.age_classes[0],
+        )
 
     @model_validator(mode="after")
     def _reports_name_what_exists(self) -> Self:

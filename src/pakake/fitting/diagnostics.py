@@ -10,6 +10,8 @@ import numpy as np
 
 from pakake.convergence import Convergence
 
+WORST_RHAT = 99.0  # stands for infinity, which JSON lacks
+
 
 def rhat(draws: np.ndarray) -> np.ndarray:
     """Rank-normalised split R-hat of each column of a chain x draw x column array."""
@@ -31,7 +33,7 @@ def convergence(draws: np.ndarray, diverging: np.ndarray) -> Convergence:
     rhats, sizes = rhat(draws), ess_bulk(draws)
     stuck = np.isnan(rhats).all() or not np.isfinite(draws).all()
     return Convergence(
-        max_rhat=99.0 if stuck else min(float(np.nanmax(rhats)), 99.0),
+        max_rhat=WORST_RHAT if stuck else min(float(np.nanmax(rhats)), WORST_RHAT),
         min_ess_bulk=0.0 if stuck else float(np.nanmin(sizes)),
         divergences=int(diverging.sum()),
     )

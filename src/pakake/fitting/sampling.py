@@ -2,8 +2,12 @@
 
 import datetime
 import logging
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+
+import numpy as np
+import pandas as pd
 
 from pakake.config.models import Sampler
 from pakake.convergence import Convergence
@@ -13,7 +17,7 @@ from pakake.engines.choice import Engine
 from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
 from pakake.engines.programs import source
-from pakake.fitting.diagnostics import convergence
+from pakake.fitting.diagnostics import WORST_RHAT, convergence
 from pakake.store import Entry, Store
 
 log = logging.getLogger(__name__)
@@ -29,19 +33,12 @@ class Sampled:
     cpu_seconds: float  # of every attempt
 
 
-def attempts(settings: Sampler, name: str) -> list[Sampler]:
-    """Each retry runs twice as long, with smaller steps, and thins to the same number of draws."""
-    return [
-        settings.model_copy(
-            update={
-                "seed": derived_seed(settings.seed, name),
-                "warmup": settings.warmup * 2**retry,
-                "thin": settings.thin * 2**retry,
-                "target_accept": round(1 - (1 - settings.target_accept) / 4**retry, 9),
-            }
-        )
-        for retry in range(settings.retries + 1)
-    ]
+def next_attempt(settings: Sampler, verdict: Convergence) -> Sampler:
+    """Twice as long, thinned to the same number of draws; with smaller steps if any diverged."""
+    update: dict[str, float] = {"warmup": 2 * settings.warmup, "thin": 2 * settings.thin}
+    if verdict.divergences:
+        update["target_accept"] = round(1 - (1 - settings.target_accept) / 4, 9)
+    return settings.model_copy(update=update)
 
 
 def draws_key(given: StanInput, settings: Sampler, engine: Engine) -> str:
@@ -56,19 +53,39 @@ def draws_key(given: StanInput, settings: Sampler, engine: Engine) -> str:
 
 
 def fit(
-    name: str, given: StanInput, settings: Sampler, engine: Engine, store: Store, threads: int = 1
+    name: str,
+    given: StanInput,
+    settings: Sampler,
+    engine: Engine,
+    store: Store,
+    summary: Callable[[str, Draws], pd.DataFrame],
+    threads: int = 1,
 ) -> Sampled:
+    """Convergence is judged over the sampler's parameters and every row of the summary."""
     keys, cpu_seconds = [], 0.0
-    for attempt in attempts(settings, name):
+    attempt = settings.model_copy(update={"seed": derived_seed(settings.seed, name)})
+    for retries_left in reversed(range(settings.retries + 1)):
         keys.append(draws_key(given, attempt, engine))
         build = partial(_sample, name, given, attempt, engine, store, threads)
         draws = Draws.from_bytes(store.fetch("draws", keys[-1], build)["draws.npz"])
         cpu_seconds += draws.cpu_seconds
         verdict = convergence(draws.parameters, draws.statistics["diverging"])
+        if not (verdict.problems and retries_left):
+            table = summary(keys[-1], draws)
+            verdict = Convergence(
+                float(np.fmax(verdict.max_rhat, min(table["rhat"].max(), WORST_RHAT))),
+                float(np.fmin(verdict.min_ess_bulk, table["ess_bulk"].min())),
+                verdict.divergences,
+            )
         if not verdict.problems:
             log.info("converged (%.0f CPU seconds of sampling)", cpu_seconds)
             break
-        log.warning("not converged: %s", "; ".join(verdict.problems))
+        problems = "; ".join(verdict.problems)
+        if retries_left:
+            log.info("%s, so a longer run follows", problems)
+            attempt = next_attempt(attempt, verdict)
+        else:
+            log.warning("NOT CONVERGED: %s", problems)
     return Sampled(draws, verdict, attempt, keys, cpu_seconds)
 
 

@@ -1,6 +1,7 @@
 """Expand configured sources into the files that they name."""
 
 import glob
+from collections.abc import Collection
 from pathlib import Path
 
 from pakake.config.data import TABLE_COLUMNS, Data, Source
@@ -22,14 +23,9 @@ def matching_files(source: Source, table: str) -> list[Path]:
     return files
 
 
-def input_files(data: Data) -> list[Path]:
-    """Every file that the configuration names, once each."""
-    found = [
-        file
-        for table in TABLE_COLUMNS
-        for source in data.sources(table)
-        for file in matching_files(source, table)
-    ]
-    if data.truth:
-        found += matching_files(Source(file=data.truth), "truth")
-    return list(dict.fromkeys(found))
+def input_files(data: Data, besides: Collection[Path] = ()) -> list[Path]:
+    """Every file that the configuration names, once each. Those `besides` need not exist."""
+    named = [(table, source) for table in TABLE_COLUMNS for source in data.sources(table)]
+    named += [("truth", Source(file=data.truth))] if data.truth else []
+    wanted = [(table, source) for table, source in named if Path(source.file) not in besides]
+    return list(dict.fromkeys(f for table, source in wanted for f in matching_files(source, table)))

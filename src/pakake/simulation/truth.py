@@ -2,7 +2,8 @@
 
 Survival and breeding are near MacKenzie (2008, Tables 6 and 7), tag loss is MacKenzie's (2012,
 Table 1), and cohort sizes and marks are those of Edwards and Roberts (2021, Table 4). Sighting
-rates are invented, to give about as many resightings of chips and brands as that table has.
+rates and availability are invented, to give resighting counts of the order of that table's, and
+models without zero inflation about as poor a fit as MacKenzie found.
 """
 
 from dataclasses import dataclass
@@ -15,7 +16,7 @@ CLASS_BOUNDS = (4, 15)
 # By age class, then non-breeder and breeder.
 SURVIVAL = np.array([[0.73, 0.73], [0.87, 0.93], [0.72, 0.70]])
 BREEDING = np.array([[0.04, 0.04], [0.32, 0.65], [0.29, 0.68]])
-AVAILABILITY = np.array([[0.40, 0.40], [0.75, 0.95], [0.70, 0.90]])
+AVAILABILITY = np.array([[0.40, 0.40], [0.60, 0.90], [0.60, 0.85]])
 YEAR_SD = {"survival": np.array([0.35, 0.30]), "breeding": np.array([0.35, 0.25])}
 TAG_CHANGE = np.array([[1, 0, 0], [0.11, 0.89, 0], [0.04, 0.14, 0.82]])
 # The daily chance of a sighting: by one tag, chip alone and brand; for juveniles, non-breeders

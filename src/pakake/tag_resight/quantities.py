@@ -57,7 +57,7 @@ def _growth(
             survival, breeding = survival.isel(season=[0]), breeding.isel(season=[0])
         growth = growth_rate(survival.data, breeding.data, female_share)
         found[name] = shape.copy(data=np.broadcast_to(growth, shape.shape))
-        found[f"{name}_below_1"] = (found[name] < 1).astype(float)
+        found[f"{name}_below_1"] = (found[name] < 1).astype(float).expand_dims(POOLED)
 
     member = np.searchsorted(variant.model.age_classes, survival["age"], side="right")
     values = {}

@@ -12,6 +12,10 @@ class Variant:
     breeding: bool  # whether there are two breeding states
     ages: bool
 
+    def same_model(self, other: "Variant") -> bool:
+        aside = {"sampler", "exploratory"}
+        return self.model.model_dump(exclude=aside) == other.model.model_dump(exclude=aside)
+
     @property
     def label(self) -> str:
         """The model in a few words, such as 'age classes, zero-inflated'."""

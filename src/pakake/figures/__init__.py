@@ -1,0 +1,1 @@
+"""A few plot functions, each of which draws a table of values and nothing else."""

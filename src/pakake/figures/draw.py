@@ -1,0 +1,122 @@
+"""Lay a figure out: panels, series, axes and legend."""
+
+import math
+import textwrap
+from collections.abc import Iterator
+from pathlib import Path
+
+import matplotlib as mpl
+import matplotlib.figure
+import matplotlib.style
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+
+from pakake.convergence import MAX_RHAT
+from pakake.figures.plots import PLOTS
+from pakake.figures.spec import Figure
+
+_SERIES_SPREAD = 0.5  # the part of a step on the x axis that side-by-side intervals take up
+
+
+def save(figure: Figure, path: Path, styles: list[Path], simulated: bool) -> None:
+    # Users' text stays text, whatever their style file says; and files repeat byte for byte.
+    fixed = {"text.parse_math": False, "text.usetex": False, "svg.hashsalt": "pakake"}
+    with mpl.style.context([*styles, fixed]):
+        draw(figure, simulated).savefig(path, metadata={"Date": None, "Creator": None})
+
+
+def draw(figure: Figure, simulated: bool) -> mpl.figure.Figure:
+    panels = list(_groups(figure.values, figure.panel))
+    columns = min(figure.columns, len(panels))
+    rows = math.ceil(len(panels) / columns)
+    width, height = mpl.rcParams["figure.figsize"]
+    running_rhat = figure.plot == "trace" and figure.panel is None
+    height *= 1.25 if running_rhat else 0.3 + (0.7 if columns < 3 else 0.5 + 0.2 / rows) * rows
+    canvas = mpl.figure.Figure(figsize=(width, height + 0.25 * bool(figure.series)), layout="constrained")
+    if running_rhat:
+        upper, lower = canvas.subplots(2, sharex=True, height_ratios=[2, 1])
+        _panel(upper, figure.values, figure)
+        _running_rhat(lower, figure.values)
+        upper.set_ylabel(figure.ylabel)
+        lower.set_xlabel(figure.xlabel)
+    else:
+        grid = canvas.subplots(rows, columns, sharex=figure.share_x, sharey=figure.share_y, squeeze=False)
+        for axes, (title, values) in zip(grid.flat, panels, strict=False):
+            _panel(axes, values, figure, crowding=columns)
+            axes.set_title(textwrap.fill(title, 80 // columns))
+        for spare in range(len(panels), grid.size):
+            grid.flat[spare].remove()
+            grid.flat[spare - columns].tick_params(labelbottom=True)
+        if len(panels) == 1:
+            grid[0, 0].set(xlabel=figure.xlabel, ylabel=figure.ylabel)
+        else:
+            canvas.supxlabel(figure.xlabel)
+            canvas.supylabel(figure.ylabel)
+    for axes in canvas.axes[: len(panels)]:
+        axes.set(xlim=figure.xlim, ylim=figure.ylim) if figure.xlim or figure.ylim else None
+    _legend(canvas)
+    if simulated:
+        canvas.text(0.995, 0.012, "SIMULATED DATA", ha="right", va="bottom", size="small", color="0.35")
+    return canvas
+
+
+def _groups(values: pd.DataFrame, column: str | None) -> Iterator[tuple[str, pd.DataFrame]]:
+    if column is None:
+        yield "", values
+    else:
+        yield from ((str(name), rows) for name, rows in values.groupby(column, sort=False))
+
+
+def _panel(axes: Axes, values: pd.DataFrame, figure: Figure, crowding: int = 1) -> None:
+    cycle = list(mpl.rcParams["axes.prop_cycle"])
+    present = [name for name, _ in _groups(figure.values, figure.series)]
+    order = list(figure.styles) or present
+    every_x = (figure.values if figure.share_x else values)[figure.x]
+    named = not pd.api.types.is_numeric_dtype(every_x)
+    categories = list(every_x.unique()) if named else []
+    series = list(_groups(values, figure.series))
+    for place, (name, rows) in enumerate(series):
+        x = (rows[figure.x].map(categories.index) if named else rows[figure.x]).to_numpy(float)
+        if figure.plot == "intervals":
+            x = x + _SERIES_SPREAD * (place - (len(series) - 1) / 2) / len(series)
+        style = cycle[(figure.first_style + order.index(name)) % len(cycle)]
+        label = f"Chain {name}" if figure.series == "chain" else name
+        PLOTS[figure.plot](axes, rows, x, figure, style | {"label": label or None})
+    if named:
+        width = max(10, 72 // (crowding * len(categories)))
+        labels = [textwrap.fill(str(c), width, break_on_hyphens=False) for c in categories]
+        axes.set_xticks(range(len(categories)), labels)
+        axes.set_xlim(-0.5, len(categories) - 0.5)
+    else:
+        whole = pd.api.types.is_integer_dtype(every_x)
+        bins = (14, 5, 3, 2)[min(crowding, 4) - 1] if whole else 10 // (crowding + 1) + 1
+        axes.xaxis.set_major_locator(MaxNLocator(bins, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1))
+    if figure.log_y:
+        axes.set_yscale("log")
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axes.yaxis.set_minor_locator(NullLocator())
+    if figure.reference is not None:
+        axes.axhline(figure.reference, color="0.35", linewidth=0.8, linestyle="--")
+
+
+def _running_rhat(axes: Axes, values: pd.DataFrame) -> None:
+    running = values.dropna(subset="running_rhat")
+    axes.plot(running["draw"], running["running_rhat"], color="black", marker=".", linestyle="-")
+    axes.axhline(MAX_RHAT, color="0.35", linewidth=0.8, linestyle="--")
+    axes.set_ylim(0.99, float(np.clip(running["running_rhat"].to_numpy().max(initial=1) + 0.01, 1.04, 5)))
+    axes.set_ylabel("R-hat")
+
+
+def _legend(canvas: mpl.figure.Figure) -> None:
+    entries = {}
+    for axes in canvas.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    if entries:
+        longest = max(map(len, entries))
+        columns = max(1, min(len(entries), 84 // (longest + 7)))
+        legend = canvas.legend(entries.values(), entries, loc="outside upper center", ncols=columns)
+        for line in legend.get_lines():
+            line.set(linewidth=1.5, alpha=1)

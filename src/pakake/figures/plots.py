@@ -1,0 +1,74 @@
+"""What goes on the axes, for each kind of plot."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from pakake.figures.spec import Figure
+
+Style = dict[str, Any]  # color, marker, linestyle and label
+EXTRAPOLATED = "extrapolated"  # an optional column: estimates that no animal informs directly
+
+
+def intervals(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
+    hollow = rows[EXTRAPOLATED].to_numpy(bool) if EXTRAPOLATED in rows else np.zeros(len(x), bool)
+    colour = style["color"]
+    for chosen, face, alpha in ((~hollow, colour, 1), (hollow, "white", 0.45)):
+        at, part = x[chosen], rows[chosen]
+        axes.vlines(at, part["q2.5"], part["q97.5"], color=colour, linewidth=0.9, alpha=alpha)
+        axes.vlines(at, part["q25"], part["q75"], color=colour, linewidth=3.4, alpha=0.6 * alpha)
+        label = style["label"] if face == colour else None
+        axes.plot(at, part["q50"], style["marker"], color=colour, mfc=face, label=label)
+    _observed(axes, rows, x)
+
+
+def band(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
+    colour = style["color"]
+    axes.fill_between(x, rows["q2.5"], rows["q97.5"], color=colour, alpha=0.16, linewidth=0)
+    axes.fill_between(x, rows["q25"], rows["q75"], color=colour, alpha=0.25, linewidth=0)
+    label = style["label"] or ("Model" if "observed" in rows or "truth" in rows else None)
+    axes.plot(x, rows["q50"], color=colour, linestyle=style["linestyle"], label=label)
+    _observed(axes, rows, x)
+
+
+def curves(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
+    axes.plot(x, rows[figure.y], **(style | {"marker": None}))
+    if figure.y == "density":
+        axes.fill_between(x, rows[figure.y], color=style["color"], alpha=0.12, linewidth=0)
+        axes.set_yticks([])
+    if "truth" in rows:
+        axes.axvline(rows["truth"].iloc[0], color="black", linewidth=1, label="True value")
+    _observed(axes, rows.drop(columns="truth", errors="ignore"), x)
+
+
+def points(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
+    axes.plot(x, rows[figure.y], **(style | {"linestyle": "none"}), markersize=2.5, alpha=0.5)
+    _diagonal(axes, x)
+
+
+def recovery(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
+    axes.vlines(x, rows["q2.5"], rows["q97.5"], color=style["color"], linewidth=0.7, alpha=0.5)
+    axes.plot(x, rows["q50"], **(style | {"linestyle": "none"}), markersize=3)
+    _diagonal(axes, x)
+
+
+def trace(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
+    axes.plot(x, rows["value"], color=style["color"], label=style["label"], linewidth=0.4, alpha=0.7)
+
+
+def _observed(axes: Axes, rows: pd.DataFrame, x: np.ndarray) -> None:
+    for column, marker, label in (("observed", "o", "Observed"), ("truth", "x", "True value")):
+        if column in rows and rows[column].notna().any():
+            axes.plot(x, rows[column], marker, color="black", markersize=3.5, label=label, zorder=5)
+
+
+def _diagonal(axes: Axes, x: np.ndarray) -> None:
+    axes.axline((x[0], x[0]), slope=1, color="0.35", linewidth=0.8, linestyle="--")
+
+
+PLOTS: dict[str, Callable[[Axes, pd.DataFrame, np.ndarray, Figure, Style], None]] = {
+    plot.__name__: plot for plot in (intervals, band, curves, points, recovery, trace)
+}

@@ -1,0 +1,101 @@
+"""Fill a template to HTML, with numbered figures and tables that the text can refer to."""
+
+import base64
+import re
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from pakake.errors import PakakeError
+from pakake.report.wording import FILTERS
+from pakake.resources import ROOT
+
+
+def template_folders(override: str | None) -> list[Path]:
+    """The user's folder first, if there is one."""
+    return [Path(override), ROOT / "reports"] if override else [ROOT / "reports"]
+
+
+def svg_address(svg: bytes) -> str:
+    return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
+
+
+class Numbering:
+    """Figure and table numbers. Tables are numbered as they appear, so a page is filled twice."""
+
+    def __init__(self, figures: Sequence[dict[str, Any]]) -> None:
+        self._keys: dict[str, list[str]] = {"Figure": [f["key"] for f in figures], "Table": []}
+        self.final = False
+
+    def table_number(self, key: str) -> int:
+        if key not in self._keys["Table"]:
+            self._keys["Table"].append(key)
+        return self._keys["Table"].index(key) + 1
+
+    def numbers(self, kind: str, *prefixes: str) -> list[int]:
+        keys = enumerate(self._keys[kind], start=1)
+        return [n for n, key in keys if any(f"{key}/".startswith(f"{p}/") for p in prefixes)]
+
+    def reference(self, kind: str, *prefixes: str) -> Markup:
+        """Links such as 'Figures 10–12 and 15', for all whose keys start with a prefix."""
+        numbers = self.numbers(kind, *prefixes)
+        if not numbers and self.final:
+            raise PakakeError(f"The template refers to a {kind.lower()} that is absent: {prefixes}.")
+        starts = [n for n in numbers if n - 1 not in numbers]
+        ends = [n for n in numbers if n + 1 not in numbers]
+        link = f'<a href="#{kind.lower()}-{{0}}">{{0}}</a>'.format
+        runs = [link(a) if a == b else f"{link(a)}–{link(b)}" for a, b in zip(starts, ends, strict=True)]
+        return Markup(f"{kind}{'s' * (len(numbers) > 1)}&nbsp;{FILTERS['and_list'](runs)}")
+
+
+@cache
+def equation(source: str, spoken: str) -> Markup:
+    """Typst maths: set as a picture for HTML, which so needs no script, and as text in the PDF."""
+    import typst
+
+    page = f"#set page(width: auto, height: auto, margin: 3pt, fill: none)\n#set text(13pt)\n$ {source} $"
+    svg = typst.compile(page.encode(), format="svg", ignore_system_fonts=True)
+    tag = Markup('<div class="equation" data-typst="{}"><img src="{}" alt="{}"></div>')
+    return tag.format(source, svg_address(svg), spoken)  # type: ignore[arg-type]
+
+
+def fill(
+    template: str,
+    context: dict[str, Any],
+    override: str | None,
+    figures: Sequence[dict[str, Any]] = (),
+) -> str:
+    numbering = Numbering(figures)
+    loaders = [jinja2.FileSystemLoader(template_folders(override))]
+    # An override can extend the template that it replaces, as "pakake/NAME".
+    shipped = jinja2.PrefixLoader({"pakake": jinja2.FileSystemLoader(ROOT / "reports")})
+    environment = jinja2.Environment(
+        loader=jinja2.ChoiceLoader([*loaders, shipped]),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        lstrip_blocks=True,
+        extensions=["jinja2.ext.do"],
+    )
+    environment.filters |= FILTERS
+    environment.globals |= context | {
+        "figures": figures,
+        "figure": lambda *prefixes: numbering.reference("Figure", *prefixes),
+        "has_figure": lambda *prefixes: bool(numbering.numbers("Figure", *prefixes)),
+        "figure_numbers": lambda *prefixes: numbering.numbers("Figure", *prefixes),
+        "table": lambda *prefixes: numbering.reference("Table", *prefixes),
+        "table_number": numbering.table_number,
+        "equation": equation,
+    }
+    try:
+        page = environment.get_template(template)
+        draft = page.render(contents=[])
+        numbering.final = True
+        headings = re.findall(r'<h([23]) id="([^"]+)">(.*?)</h\1>', draft, flags=re.DOTALL)
+        contents = [(int(level), anchor, Markup(text).striptags()) for level, anchor, text in headings]
+        return page.render(contents=contents)
+    except jinja2.TemplateSyntaxError as error:
+        raise PakakeError(f"{error.filename}, line {error.lineno}: {error.message}") from None

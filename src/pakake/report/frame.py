@@ -1,0 +1,66 @@
+"""What every report says about its data, convergence and provenance."""
+
+import datetime
+from typing import Any
+
+import pandas as pd
+import yaml
+
+from pakake import convergence
+from pakake.provenance import software
+from pakake.report.results import Results
+from pakake.report.wording import BLANK, number
+
+
+def data_context(results: Results) -> dict[str, Any]:
+    return {
+        "config": results.config,
+        "settings": results.settings,
+        "study": results.study,
+        "account": results.account,
+        "simulated": results.study.simulated,
+        "ledger_file": results.layout.scope + "cleaning/ledger.csv",
+        "season_rows": _seasons(results),
+        "date": datetime.date.today().isoformat(),
+        "software": software(),
+    }
+
+
+def fits_context(results: Results) -> dict[str, Any]:
+    fits = [
+        {
+            "name": fit.name,
+            "convergence": results.convergence(fit),
+            "run": results.provenance(fit),
+            "retried": len(results.provenance(fit)["keys"]) > 1,
+        }
+        for fit in results.plan.fits
+    ]
+    configuration = results.config.model_dump(mode="json")
+    return {
+        "fits": fits,
+        "unconverged": [fit for fit in fits if fit["convergence"].problems],
+        "max_rhat": convergence.MAX_RHAT,
+        "min_ess": convergence.MIN_ESS_BULK,
+        "notes": results.plan.notes + results.study.notes,
+        "inputs": results.inputs,
+        "configuration": yaml.safe_dump(configuration, sort_keys=False, allow_unicode=True, default_flow_style=None),
+        "configuration_file": f"{results.layout.figures(results.name)}/provenance.json".removeprefix(
+            results.layout.top("") + "/"
+        ),
+    }
+
+
+def _seasons(results: Results) -> list[list[str]]:
+    records, study = results.cleaned("records"), results.study
+    released = records[records["released"] & (records["segment"] == 0)]
+    seen = records[~records["released"] & (records["days_seen"] > 0)]
+    counts = pd.DataFrame(index=study.seasons)
+    counts["effort"] = study.effort
+    counts["released"] = released["season"].value_counts()
+    counts["seen"] = seen["season"].value_counts()
+    counts["days"] = seen.groupby("season")["days_seen"].sum()
+    rows = [[str(season), *map(number, row)] for season, row in counts.fillna(0).iterrows()]
+    if study.effort_source == "seen or not":  # nothing can be resighted in the first season
+        rows[0][1] = BLANK
+    return rows

@@ -1,0 +1,1 @@
+"""The main report, after MacKenzie (2012)."""

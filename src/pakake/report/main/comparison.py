@@ -1,0 +1,81 @@
+"""Rank and judge the models fitted under one definition."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pakake.pipeline.layout import Fit
+from pakake.report.tag_resight.view import View
+
+MISFIT = 0.05
+# A difference in elpd counts if it passes both two standard errors and this (Sivula et al. 2020).
+_SMALLEST_DIFFERENCE = 4
+CHECKS = {
+    "animals_seen_p_value": "animals seen",
+    "breeders_seen_p_value": "breeders seen",
+    "days_seen_p_value": "days seen",
+}
+
+
+@dataclass(frozen=True)
+class Difference:
+    elpd: float
+    se: float
+
+    @property
+    def clear(self) -> bool:
+        return abs(self.elpd) > max(2 * self.se, _SMALLEST_DIFFERENCE)
+
+
+@dataclass(frozen=True)
+class Judged:
+    fit: Fit
+    label: str
+    checks: dict[str, Any]
+    rank: int | None  # None for a model of other data than the leading one's
+    behind: Difference | None  # the best model
+
+    @property
+    def failed(self) -> list[str]:
+        """The checks that reject the model."""
+        names = [name for key, name in CHECKS.items() if self.checks.get(key, 1) < MISFIT]
+        return ["deviance"] * (not MISFIT <= self.checks["p_value"] <= 1 - MISFIT) + names
+
+
+def difference(view: View, better: Fit, worse: Fit) -> Difference:
+    """In leave-one-animal-out elpd, with the standard error of the paired differences."""
+    first, second = (view.results.check_draws(fit)["elpd_loo"].to_numpy() for fit in (better, worse))
+    return Difference((first - second).sum(), np.sqrt(len(first) * (first - second).var()))
+
+
+def judge(view: View, fits: list[Fit]) -> list[Judged]:
+    """Models that use tag counts and models that ignore them predict different data."""
+    counts_tags = view.variant(fits[0]).model.tag_loss
+    alike = [fit for fit in fits if view.variant(fit).model.tag_loss == counts_tags]
+    ranked = sorted(alike, key=lambda fit: -view.results.checks(fit)["elpd_loo"])
+    return [
+        Judged(
+            fit,
+            view.variant(fit).label,
+            view.results.checks(fit),
+            ranked.index(fit) + 1 if fit in ranked else None,
+            difference(view, ranked[0], fit) if fit in ranked else None,
+        )
+        for fit in fits
+    ]
+
+
+def verdict(view: View, fits: list[Fit]) -> dict[str, Any]:
+    judged = judge(view, fits)
+    best, *rest = sorted((j for j in judged if j.rank), key=lambda j: j.rank or 0)
+    twins = {fit: twin for fit in fits if (twin := view.zero_inflated_twin(fit)) in fits}
+    return {
+        "models": judged,
+        "best": best,
+        "close": [j for j in rest if j.behind and not j.behind.clear],
+        "worse": [j for j in rest if j.behind and j.behind.clear],
+        "rejected": [j for j in judged if j.failed],
+        "accepted": [j for j in judged if not j.failed],
+        "inflation": {fit.model: difference(view, twin, fit) for fit, twin in twins.items() if twin},
+    }

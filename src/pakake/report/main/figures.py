@@ -1,0 +1,236 @@
+"""The main report's figures, in order.
+
+With the shipped models and data like the Auckland Islands', the first 60 are numbered as in
+MacKenzie (2012). A figure that would have nothing to show is left out.
+"""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from pakake.figures.spec import INTERVAL, Figure
+from pakake.figures.values import density, quantiles, trace
+from pakake.pipeline.layout import Fit
+from pakake.report.main.truth import truth_against_estimates
+from pakake.report.results import Results
+from pakake.report.tag_resight.figures import (
+    PROBABILITY,
+    RATE_LABELS,
+    RATE_PHRASES,
+    growth_figure,
+    sighting_figures,
+)
+from pakake.report.tag_resight.view import Group, View
+from pakake.report.wording import BANDS, INTERVALS, p_value, sentence
+from pakake.tag_resight.posterior import seasonal_rate
+
+_PREDICTIVE = {
+    "animals_seen": ("The number of animals resighted in each season", "Season", "Animals"),
+    "breeders_seen": ("The number of breeders resighted in each season", "Season", "Breeders"),
+    "days_seen": ("How many days a resighted animal is seen in a season", "Days seen", "Animal-seasons"),
+}
+
+
+def figures(results: Results) -> Iterator[Figure]:
+    view = View(results)
+    yield from _traces(view, view.lead)  # 1-3
+    yield from sighting_figures(view, view.lead)  # 4-7
+    for definition in view.definitions:  # 8-31, 32-55
+        yield _deviances(view, f"{definition}/deviance", view.primary(definition))
+        yield _replicate_deviances(view, definition)
+        for fit in view.featured(definition):
+            for rate in view.rates(fit):
+                yield from (_by_season(view, fit, group) for group in view.groups(fit, rate))
+                yield from _by_age(view, fit, rate)
+    if view.exploratory:  # 56-60
+        fits = view.featured(view.definitions[0]) + view.exploratory
+        yield _deviances(view, "exploratory/deviance", fits)
+        yield from _exploratory(view)
+    yield from _predictive_checks(view)
+    yield from growth_figure(view, view.lead)
+    yield from _recovery(view)
+
+
+def _traces(view: View, fit: Fit) -> Iterator[Figure]:
+    posterior, traced = view.results.posterior(fit), []
+    unbred = [group for group in view.groups(fit, "survival") if not group.bred]
+    bred = [group for group in view.groups(fit, "breeding") if group.bred]
+    for group in unbred[-1:] + bred[:1]:
+        draws = seasonal_rate(posterior.sel(age=[group.age or 0]), group.rate).sel(bred=group.bred)
+        subject = f"the mean {group.rate} probability of {group.who}"
+        traced.append((subject, f"Mean {group.rate}", draws.mean(["season", "age"])))
+    if "survival_year_sd" in posterior:
+        subject = f"the SD of the year effect on the survival of {view.states(fit)[-1]}"
+        traced.append((subject, "SD (logit scale)", posterior["survival_year_sd"].isel(bred=-1)))
+    for place, (subject, label, draws) in enumerate(traced):
+        yield Figure(
+            f"trace/{place}",
+            f"Convergence of {subject}. Above: each chain after warm-up. Below: R-hat of the draws "
+            f"so far, which should settle under the dashed line. {view.named(fit)}",
+            "trace",
+            trace(draws.to_numpy()),
+            x="draw",
+            y="value",
+            xlabel="Draw",
+            ylabel=label,
+            series="chain",
+        )
+
+
+def _under(view: View, definition: str) -> str:
+    return f", under the {definition} definition" if view.study.definitions[definition].breeders else ""
+
+
+def _deviances(view: View, key: str, fits: list[Fit]) -> Figure:
+    draws = {fit.model: view.results.check_draws(fit)["deviance"].to_numpy() for fit in fits}
+    return Figure(
+        key,
+        f"Posterior deviance of each model{_under(view, fits[0].definition)}. Hidden states are "
+        "summed out, and a lower deviance is a closer fit. Each curve is scaled to the same height.",
+        "curves",
+        pd.concat(density(values, "deviance", model=name) for name, values in draws.items()),
+        x="deviance",
+        y="density",
+        xlabel="Deviance",
+        ylabel="Density",
+        series="model",
+        ylim=(0, 1.05),
+    )
+
+
+def _replicate_deviances(view: View, definition: str) -> Figure:
+    parts = []
+    for fit in view.primary(definition):
+        checks, draws = view.results.checks(fit), view.results.check_draws(fit)
+        title = f"{fit.model}: p-value {p_value(checks['p_value'], checks['replicates'])}"
+        for name, variable in (("Replicate data", "replicate_deviance"), ("Observed data", "deviance")):
+            parts.append(density(draws[variable].to_numpy(), "deviance", model=title, of=name))
+    return Figure(
+        f"{definition}/p-values",
+        f"Deviance of the observed data and of data replicated from each model"
+        f"{_under(view, definition)}. The p-value is the share of draws in which the replicate has "
+        "the larger deviance. Each curve is scaled to the same height.",
+        "curves",
+        pd.concat(parts),
+        x="deviance",
+        y="density",
+        xlabel="Deviance",
+        ylabel="Density",
+        series="of",
+        panel="model",
+        ylim=(0, 1.05),
+    )
+
+
+def _by_season(view: View, fit: Fit, group: Group) -> Figure:
+    values = view.by_season(fit, group)[["season", *INTERVAL, "extrapolated"]]
+    if group.rate == "survival":
+        subject = f"Survival of {group.who}, from the season shown to the next"
+        xlabel = "Season at the start of the interval"
+    else:  # breeding is labelled by the season in which it happens
+        values = values.assign(season=values["season"] + 1)
+        subject = f"Breeding in the season shown, by survivors of the previous season's {group.who}"
+        xlabel = "Season of breeding"
+    hollow = " Open points are seasons with no animal of that age under study."
+    return Figure(
+        f"{fit.name}/{group.rate}/season/{group.bred}/{group.age}",
+        f"{subject}. {view.named(fit)} {INTERVALS}{hollow * bool(values['extrapolated'].any())}",
+        "intervals",
+        values,
+        x="season",
+        xlabel=xlabel,
+        ylabel=RATE_LABELS[group.rate],
+        ylim=PROBABILITY,
+        first_style=group.bred,
+    )
+
+
+def _age_figure(key: str, caption: str, values: pd.DataFrame, rate: str, bred: int, view: View) -> Figure:
+    return Figure(
+        key,
+        caption,
+        "intervals",
+        values,
+        x="age",
+        xlabel="Age at the start of the interval",
+        ylabel=RATE_LABELS[rate],
+        panel="model" if "model" in values else None,
+        xlim=(-0.7, view.oldest_shown + 0.7),
+        ylim=PROBABILITY,
+        first_style=bred,
+    )
+
+
+def _by_age(view: View, fit: Fit, rate: str) -> Iterator[Figure]:
+    model = view.variant(fit).model
+    if model.age in ("constant", "classes"):
+        return
+    pooled = " All seasons are pooled, so the intervals include yearly variation." * model.year_effects
+    for bred, state in enumerate(view.states(fit)):
+        values = view.by_age(fit, f"any_season_{rate}", bred)[["age", *INTERVAL]]
+        caption = f"{RATE_PHRASES[rate]} by age, for {state}.{pooled} {view.named(fit)} {INTERVALS}"
+        if len(values):
+            yield _age_figure(f"{fit.name}/{rate}/age/{bred}", caption, values, rate, bred, view)
+
+
+def _exploratory(view: View) -> Iterator[Figure]:
+    fits = view.exploratory
+    for rate in view.rates(fits[0]) if view.study.has_ages else ():
+        for bred, state in enumerate(view.states(fits[0])):
+            values = pd.concat(
+                view.by_age(fit, f"mean_{rate}", bred).assign(model=fit.model) for fit in fits
+            )[["model", "age", *INTERVAL]]
+            caption = (
+                f"{RATE_PHRASES[rate]} by age, for {state}, averaged over seasons. Each panel is an "
+                f"exploratory model{_under(view, fits[0].definition)}. {INTERVALS}"
+            )
+            if len(values):
+                yield _age_figure(f"exploratory/{rate}/{bred}", caption, values, rate, bred, view)
+
+
+def _predictive_checks(view: View) -> Iterator[Figure]:
+    definition = view.definitions[0]
+    for name, (subject, xlabel, ylabel) in _PREDICTIVE.items():
+        parts = []
+        for fit in view.primary(definition):
+            checks, draws = view.results.checks(fit), view.results.check_draws(fit)
+            if name in draws:
+                x = str(draws[name].dims[0])
+                title = f"{fit.model}: p-value {p_value(checks[f'{name}_p_value'], checks['replicates'])}"
+                keys = {"model": title, x: draws[x], "observed": draws[name]}
+                parts.append(quantiles(draws[f"replicate_{name}"].to_numpy(), **keys))
+        if not parts:
+            continue
+        values = pd.concat(parts)
+        possible = values[x][(values["observed"] > 0) | (values["q97.5"] > 0)]
+        yield Figure(
+            f"predictive/{name}",
+            f"{subject}, against replicates from each model{_under(view, definition)}. {BANDS}",
+            "band",
+            values[values[x].between(possible.min(), possible.max())],
+            x=x,
+            xlabel=xlabel,
+            ylabel=ylabel,
+            panel="model",
+            ylim=(0, None),
+        )
+
+
+def _recovery(view: View) -> Iterator[Figure]:
+    values = truth_against_estimates(view)
+    if len(values):
+        yield Figure(
+            "truth",
+            "Estimates against the true values that the data were simulated from. Each point is one "
+            "rate, for one season and group of animals, with its 95% interval. On the dashed line "
+            f"the two agree. {view.named(view.lead)}",
+            "recovery",
+            values.assign(kind=values["kind"].map(sentence)),
+            x="true_value",
+            xlabel="True value",
+            ylabel="Estimate",
+            panel="kind",
+            columns=3,
+            share_x=False,
+            share_y=False,
+        )

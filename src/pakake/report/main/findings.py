@@ -1,0 +1,174 @@
+"""Every number and claim in the main report's text."""
+
+from typing import Any
+
+import numpy as np
+
+from pakake.jsonfiles import read_json
+from pakake.pipeline.layout import Fit
+from pakake.report.main import comparison
+from pakake.report.main.truth import truth_against_estimates
+from pakake.report.results import Results
+from pakake.report.tag_resight import findings as shared
+from pakake.report.tag_resight.figures import sighting_rows
+from pakake.report.tag_resight.view import Group, View
+from pakake.report.wording import dashes
+from pakake.resources import ROOT
+from pakake.tag_resight.posterior import seasonal_rate
+
+_SURE = 0.975
+
+
+def findings(results: Results) -> dict[str, Any]:
+    view = View(results)
+    lead = view.lead
+    everything = {
+        name: comparison.verdict(view, [fit for fit in view.fits if fit.definition == name])
+        for name in view.definitions
+    }
+    return {
+        "methods": shared.methods(view),
+        "lead": next(j for j in everything[lead.definition]["models"] if j.fit == lead),
+        "key_rates": key_rates(view, lead),
+        "tags": shared.tag_loss(view, lead),
+        "tag_tables": {f.model: t for f in view.featured(lead.definition) if (t := shared.tag_loss(view, f))},
+        "growth": shared.growth(view, lead),
+        "sighting": _sighting(view, lead),
+        "everything": everything,
+        "definitions": {name: _definition(view, name) for name in view.definitions},
+        "exploratory": _exploratory(view),
+        "checks": comparison.CHECKS,
+        "misfit": comparison.MISFIT,
+        "true_model_p_values": read_json(ROOT / "reports" / "true_model_p_values.json"),
+        "truth": _truth(view),
+    }
+
+
+def key_rates(view: View, fit: Fit) -> list[tuple[Group, Any]]:
+    """Each group's rates, averaged over seasons."""
+    groups = [group for rate in view.rates(fit) for group in view.groups(fit, rate, recruits=True)]
+    return [(group, view.mean(fit, group)) for group in groups]
+
+
+def _definition(view: View, name: str) -> dict[str, Any]:
+    return {
+        "verdict": comparison.verdict(view, view.primary(name)),
+        "models": [_model(view, fit) for fit in view.featured(name)],
+        "against_first": None if name == view.lead.definition else _against_first(view, name),
+    }
+
+
+def _model(view: View, fit: Fit) -> dict[str, Any]:
+    rates = {}
+    for rate in view.rates(fit):
+        groups = view.groups(fit, rate)
+        if groups:
+            rates[rate] = {
+                "means": [(group, view.mean(fit, group)) for group in groups],
+                "contrast": _contrast(view, fit, groups),
+                "years": _years(view, fit, groups),
+                "slopes": _slopes(view, fit, rate),
+            }
+    return {"fit": fit, "label": view.variant(fit).label, "rates": rates}
+
+
+def _contrast(view: View, fit: Fit, groups: list[Group]) -> dict[str, Any] | None:
+    """Breeders against non-breeders, at the youngest age shown for both."""
+    group = next((group for group in groups if group.bred), None)
+    if group is None:
+        return None
+    posterior = view.results.posterior(fit).sel(age=[group.age or 0])
+    draws = seasonal_rate(posterior, group.rate).mean(["season", "age"])
+    higher = float((draws.sel(bred=1) > draws.sel(bred=0)).mean())
+    direction = "higher" if higher > _SURE else "lower" if higher < 1 - _SURE else None
+    return {"group": group, "chance_higher": higher, "direction": direction}
+
+
+def _years(view: View, fit: Fit, groups: list[Group]) -> list[dict[str, Any]]:
+    """For each breeding state: the size of its year effect, and the seasons that stand out."""
+    found = []
+    for group in {group.bred: group for group in groups}.values():
+        sd = view.results.row(fit, f"{group.rate}_year_sd", bred=group.bred)
+        if sd is not None:
+            effects = view.results.rows(fit, f"{group.rate}_year_effect", bred=group.bred)
+            season = effects["season"] + (group.rate == "breeding")
+            low, high = season[effects["q97.5"] < 0], season[effects["q2.5"] > 0]
+            found.append({"who": group.state_label, "sd": sd, "low": list(low), "high": list(high)})
+    return found
+
+
+def _slopes(view: View, fit: Fit, rate: str) -> list[dict[str, Any]]:
+    if view.variant(fit).model.age != "linear":
+        return []
+    found = []
+    for who, state in zip(view.states(fit), ("non-breeder", "breeder"), strict=False):
+        slope = view.results.row(fit, "coefficient", term=f"{rate}, {state}, age")
+        if slope is not None:
+            trend = ("rises" if slope["q50"] > 0 else "falls") if shared.excludes_zero(slope) else None
+            found.append({"who": who, "slope": slope, "trend": trend})
+    return found
+
+
+def _against_first(view: View, name: str) -> dict[str, Any] | None:
+    """How far the leading model's mean rates move under another definition."""
+    first, other = view.lead, Fit(name, view.lead.model)
+    if other not in view.fits or view.variant(other).breeding != view.variant(first).breeding:
+        return None
+    changes = {}
+    for rate in view.rates(first):
+        pairs = [(g, view.mean(first, g), view.mean(other, g)) for g in view.groups(first, rate)]
+        shifts = [(g, a, b, b["q50"] - a["q50"]) for g, a, b in pairs if a is not None and b is not None]
+        if shifts:
+            moved = np.array([shift[3] for shift in shifts])
+            changes[rate] = {
+                "range": (moved.min(), moved.max()),
+                "largest": shifts[int(np.argmax(np.abs(moved)))],
+                "direction": "higher" if (moved > 0).all() else "lower" if (moved < 0).all() else None,
+            }
+    return changes
+
+
+def _sighting(view: View, fit: Fit) -> dict[str, Any]:
+    rows = sighting_rows(view, fit)
+    paired = rows.set_index(["season", "age_group", "seen_by", "bred"])["q50"].unstack("bred")
+    paired = paired.reindex(columns=[0, 1]).dropna()
+    odds = view.results.row(fit, "two_tag_log_odds_ratio")
+    availability = view.results.rows(fit, "availability")
+    return {
+        "typical": rows.groupby("seen_by")["q50"].median().sort_values(ascending=False).to_dict(),
+        "pairs": len(paired),
+        "breeders_higher": int((paired[1] > paired[0]).sum()),
+        "odds_ratio": None if odds is None else np.exp(odds[["q2.5", "q50", "q97.5"]].astype(float)),
+        "availability": {_class_in_words(row["availability_class"]): row for _, row in availability.iterrows()},
+    }
+
+
+def _class_in_words(name: str) -> str:
+    ages, *state = dashes(name).split(", ")
+    return f"for {state[0]}s of {ages}" if state else f"at {ages}"
+
+
+def _exploratory(view: View) -> dict[str, Any] | None:
+    if not view.exploratory:
+        return None
+    verdict = comparison.verdict(view, view.featured(view.lead.definition) + view.exploratory)
+    ranked = [j for j in verdict["models"] if j.rank and j.fit in view.exploratory]
+    fit = min(ranked, key=lambda j: j.rank).fit if ranked else view.exploratory[0]
+    curves = []
+    for rate in view.rates(fit) if view.study.has_ages else ():
+        for bred, who in enumerate(view.states(fit)):
+            rows = view.by_age(fit, f"mean_{rate}", bred)
+            if len(rows):
+                peak, oldest = rows.loc[rows["q50"].idxmax()], rows.iloc[-1]
+                curves.append({"rate": rate, "who": who, "peak": peak, "oldest": oldest})
+    return {"verdict": verdict, "fit": fit, "curves": curves, "names": [f.model for f in view.exploratory]}
+
+
+def _truth(view: View) -> list[dict[str, Any]]:
+    paired = truth_against_estimates(view)
+    if paired.empty:
+        return []
+    paired["covered"] = paired["true_value"].between(paired["q2.5"], paired["q97.5"])
+    paired["error"] = paired["q50"] - paired["true_value"]
+    kinds = paired.groupby("kind", sort=False, as_index=False)
+    return kinds.agg(n=("covered", "size"), covered=("covered", "sum"), error=("error", "mean")).to_dict("records")

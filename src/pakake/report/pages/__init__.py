@@ -1,0 +1,1 @@
+"""Single HTML pages that go with the reports. Each module gives its template a `context`."""

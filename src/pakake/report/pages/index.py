@@ -1,0 +1,23 @@
+"""The page that lists every report, and why any was skipped."""
+
+from typing import Any
+
+from pakake.report.results import Results
+
+
+def context(results: Results) -> dict[str, Any]:
+    reports = []
+    for name, settings in results.config.reports:
+        own = Results(results.config, name)
+        top = own.layout.top("") + "/"
+        reports.append(
+            {
+                "title": settings.title,
+                "skipped": own.plan.skipped,
+                "links": {kind: own.layout.report(name, kind).removeprefix(top) for kind in ("html", "pdf")},
+                "fits": len(own.plan.fits),
+                "unconverged": sum(bool(own.convergence(fit).problems) for fit in own.plan.fits),
+                "simulated": own.study.simulated,
+            }
+        )
+    return {"reports": reports}

@@ -1,0 +1,168 @@
+"""Typeset a report's HTML as a PDF with Typst, so that the prose is written once.
+
+All text reaches Typst inside string literals, so none of it can act as markup or code.
+"""
+
+import base64
+import re
+import tempfile
+from dataclasses import dataclass, field
+from html.parser import HTMLParser
+from pathlib import Path
+
+import typst
+
+from pakake.errors import PakakeError
+
+_VOID = {"img", "br", "hr", "meta", "link"}
+_SCREEN_ONLY = {"head", "script", "style", "details"}
+_WRAPPERS = {
+    **{"strong": "strong", "b": "strong", "em": "emph", "i": "emph", "var": "emph"},
+    **{"sub": "sub", "sup": "super", "h1": "report-title", "figcaption": "caption-text"},
+}
+_CLASSES = ("warning", "simulated", "byline", "note")  # each is a function in print.typ
+_NUMERIC = re.compile(r"[<>+−]?[\d.,]+%?( \(.*\))?|–|")
+
+
+@dataclass
+class Element:
+    tag: str
+    attributes: dict[str, str]
+    children: list["Element | str"] = field(default_factory=list)
+
+    @property
+    def text(self) -> str:
+        return "".join(c if isinstance(c, str) else c.text for c in self.children)
+
+    def find(self, *tags: str) -> list["Element"]:
+        """The outermost descendants with one of these tags."""
+        elements = [child for child in self.children if isinstance(child, Element)]
+        return [found for e in elements for found in ([e] if e.tag in tags else e.find(*tags))]
+
+
+class _Tree(HTMLParser):
+    def __init__(self) -> None:
+        super().__init__()
+        self.open = [Element("root", {})]
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        if tag in ("p", "li") and self.open[-1].tag == tag:  # HTML lets these go unclosed
+            self.open.pop()
+        element = Element(tag, {name: value or "" for name, value in attrs})
+        self.open[-1].children.append(element)
+        if tag not in _VOID:
+            self.open.append(element)
+
+    def handle_endtag(self, tag: str) -> None:
+        if any(element.tag == tag for element in self.open):
+            while self.open.pop().tag != tag:
+                pass
+
+    def handle_data(self, data: str) -> None:
+        self.open[-1].children.append(data)
+
+
+def write_pdf(html: str, preamble: str, title: str, simulated: bool, path: Path) -> None:
+    tree = _Tree()
+    tree.feed(html)
+    with tempfile.TemporaryDirectory() as scratch:
+        body = _Typst(Path(scratch), html).of(tree.open[0])
+        setup = f"#show: report.with(title: {quote(title)}, is-simulated: {str(simulated).lower()})"
+        source = Path(scratch) / "report.typ"
+        source.write_text(f"{preamble}\n{setup}\n{body}", encoding="utf-8")
+        try:
+            path.write_bytes(typst.compile(str(source)))  # type: ignore[arg-type]
+        except typst.TypstError as error:
+            raise PakakeError(f"The PDF could not be typeset; check the templates. {error}") from None
+
+
+def quote(text: str) -> str:
+    escaped = text.replace("\\", "\\\\").replace('"', '\\"')
+    return '"' + re.sub(r"[\x00-\x1f]", lambda m: f"\\u{{{ord(m[0]):x}}}", escaped) + '"'
+
+
+class _Typst:
+    def __init__(self, folder: Path, html: str) -> None:
+        self._folder, self._images = folder, 0
+        self._anchors = set(re.findall(r'<\w+[^<>]* id="([\w-]+)"', html))
+
+    def of(self, element: Element) -> str:
+        attributes, classes = element.attributes, element.attributes.get("class", "").split()
+        if element.tag in _SCREEN_ONLY or "screen-only" in classes:
+            return ""
+        if "data-typst" in attributes:
+            return f"\n\n$ {attributes['data-typst']} $\n\n"
+        convert = getattr(self, f"_{element.tag}", self._plain)
+        content = convert(element)
+        for name in set(classes) & set(_CLASSES):
+            content = f"#{name}[{content}]"
+        if attributes.get("id") in self._anchors:
+            content = f"#[{content}]<{attributes['id']}>"
+        return f"\n#pagebreak(weak: true)\n{content}" if "new-page" in classes else content
+
+    def _inner(self, element: Element) -> str:
+        parts = []
+        for child in element.children:
+            if isinstance(child, Element):
+                parts.append(self.of(child))
+            else:  # a space of the markup's own collapses as it does in HTML
+                text = re.sub(r"[ \t\r\n]+", " ", child)
+                words = f"#{quote(text.strip(' '))};" if text.strip(" ") else ""
+                parts.append(" " * text.startswith(" ") + words + " " * text.endswith(" "))
+        return "".join(parts)
+
+    def _plain(self, element: Element) -> str:
+        inner = self._inner(element)
+        if element.tag in ("h2", "h3", "h4"):
+            return f"#heading(level: {int(element.tag[1]) - 1})[{inner}];"
+        return f"#{_WRAPPERS[element.tag]}[{inner}];" if element.tag in _WRAPPERS else inner
+
+    def _p(self, element: Element) -> str:
+        return f"\n\n{self._inner(element)}\n\n"
+
+    def _br(self, element: Element) -> str:
+        return "#linebreak();"
+
+    def _nav(self, element: Element) -> str:
+        return "#contents();"
+
+    def _code(self, element: Element) -> str:
+        return f"#code({quote(element.text)});"
+
+    def _pre(self, element: Element) -> str:
+        return f"#raw(block: true, {quote(element.text)});"
+
+    def _a(self, element: Element) -> str:
+        target, inner = element.attributes.get("href", ""), self._inner(element)
+        if target[1:] in self._anchors:
+            return f"#link(label({quote(target[1:])}))[{inner}];"
+        return f"#link({quote(target)})[{inner}];" if target.startswith("http") else inner
+
+    def _ul(self, element: Element) -> str:
+        items = ", ".join(f"[{self._inner(item)}]" for item in element.find("li"))
+        return f"#{'list' if element.tag == 'ul' else 'enum'}({items});"
+
+    _ol = _ul
+
+    def _figure(self, element: Element) -> str:
+        return f"#report-figure[{self._inner(element)}];"
+
+    def _img(self, element: Element) -> str:
+        embedded = re.match(r"data:image/(\w+).*?;base64,(.*)", element.attributes["src"], re.DOTALL)
+        if not embedded:
+            raise PakakeError("An image in a template must be embedded, as a data: address.")
+        self._images += 1
+        name = f"image{self._images}.{embedded[1]}"
+        (self._folder / name).write_bytes(base64.b64decode(embedded[2]))
+        alt = quote(element.attributes.get("alt", ""))
+        return f"#image({quote(name)}, width: 100%, alt: {alt});"
+
+    def _table(self, element: Element) -> str:
+        head, *rows = [row.find("th", "td") for row in element.find("tr")]
+        align = [
+            "right" if all(_NUMERIC.fullmatch(cell.text.strip()) for cell in column) else "left"
+            for column in zip(*(rows or [head]), strict=False)
+        ]
+        caption = "".join(self._inner(found) for found in element.find("caption"))
+        header, *body = ["".join(f"[{self._inner(c)}], " for c in row) for row in (head, *rows)]
+        return f"#report-table([{caption}], ({', '.join(align)},), ({header}), ({''.join(body)}));"

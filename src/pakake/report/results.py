@@ -1,0 +1,72 @@
+"""The files that a report is made from, each read once."""
+
+from functools import cache, cached_property
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from pakake.config import Config
+from pakake.convergence import Convergence
+from pakake.errors import PakakeError
+from pakake.fitting.files import read_posterior
+from pakake.jsonfiles import read_json
+from pakake.pipeline.layout import Fit, Layout
+from pakake.pipeline.plan import Plan, plan
+from pakake.study import Study
+
+
+class Results:
+    def __init__(self, config: Config, name: str = "main") -> None:
+        self.config, self.name = config, name
+        self.settings = config.report(name)
+        self.layout = layout = Layout.of_report(config, name)
+        self.account = read_json(layout.cleaning("account.json"))
+        self.study = Study(**self.account["study"])
+        self.summary = cache(lambda fit: _read_summary(layout.summary(fit)))
+        self.checks = cache(lambda fit: read_json(layout.checks(fit)))
+        self.provenance = cache(lambda fit: read_json(layout.provenance(fit)))
+        self.posterior = cache(lambda fit: read_posterior(layout.fit(fit)))
+        self.check_draws = cache(lambda fit: xr.load_dataset(layout.check_draws(fit), engine="h5netcdf"))
+        self.cleaned = cache(lambda table: pd.read_parquet(layout.cleaning(f"{table}.parquet")))
+
+    @cached_property
+    def plan(self) -> Plan:
+        return plan(self.config, self.name, self.study)
+
+    @cached_property
+    def inputs(self) -> dict[str, str]:
+        return read_json(self.layout.cleaning("inputs.json"))
+
+    @cached_property
+    def truth(self) -> pd.DataFrame | None:
+        """True values, for simulated data that come with them."""
+        data = self.settings.data
+        return pd.read_csv(data.truth) if data.truth and data.simulated else None
+
+    def require_supported(self) -> None:
+        if self.plan.skipped:
+            raise PakakeError(f"The {self.name} report cannot be made: {self.plan.skipped}.")
+
+    def rows(self, fit: Fit, quantity: str, **keys: Any) -> pd.DataFrame:
+        """Summary rows of one quantity. A key of None is not filtered on."""
+        table = self.summary(fit)
+        chosen = table["quantity"] == quantity
+        for key, value in keys.items():
+            if value is not None and chosen.any():
+                chosen &= table[key] == value
+        return table[chosen.fillna(False)]
+
+    def row(self, fit: Fit, quantity: str, **keys: Any) -> pd.Series | None:
+        rows = self.rows(fit, quantity, **keys)
+        if len(rows) > 1:
+            raise AssertionError(f"{quantity} {keys} names {len(rows)} rows")
+        return None if rows.empty else rows.iloc[0]
+
+    def convergence(self, fit: Fit) -> Convergence:
+        checks = self.checks(fit)
+        return Convergence(checks["max_rhat"], checks["min_ess_bulk"], checks["divergences"])
+
+
+def _read_summary(path: str) -> pd.DataFrame:
+    return pd.read_csv(path, dtype=dict.fromkeys(("season", "age", "bred", "cohort"), "Int64"))

@@ -1,0 +1,94 @@
+"""Figures that more than one report draws."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from pakake.cleaning.breeders import has_status
+from pakake.figures.spec import INTERVAL, Figure
+from pakake.pipeline.layout import Fit
+from pakake.report.tag_resight.view import View
+from pakake.report.wording import INTERVALS, sentence
+
+RATE_LABELS = {"survival": "Survival probability", "breeding": "Breeding probability"}
+RATE_PHRASES = {"survival": "Survival to the next season", "breeding": "Breeding in the next season"}
+PROBABILITY = (0.0, 1.02)
+_SEEN_BY = {
+    "brand": "a brand",
+    "chip": "a chip",
+    "one tag": "one flipper tag",
+    "two tags": "two flipper tags",
+    "tags": "flipper tags",
+}
+
+
+def sighting_rows(view: View, fit: Fit) -> pd.DataFrame:
+    """Sighting probabilities of the cells in which some animal was recorded."""
+    model, records = view.variant(fit).model, view.results.cleaned("records")
+    seen = records[(records["days_seen"] > 0) & ~records["released"]]
+    seen_by = seen["mark"].replace("tag", "tags")
+    if model.tag_loss:
+        by_count = seen["tags"].map({0: "chip", 1: "one tag", 2: "two tags"})
+        seen_by = by_count.where(seen["mark"] != "brand", "brand")
+    statuses = view.study.definitions[fit.definition].statuses
+    cells = pd.DataFrame({"seen_by": seen_by, "bred": 1 * has_status(seen["statuses"], statuses)})
+    if model.resighting != "constant":
+        cells["season"] = seen["season"]
+    if model.resighting == "season_age":
+        first = model.age_classes[0]
+        cells["age_group"] = np.where(seen["age"] >= first, f"{first}+", f"0-{first - 1}")
+    return view.results.rows(fit, "sighting").merge(cells.dropna().drop_duplicates())
+
+
+def sighting_figures(view: View, fit: Fit) -> Iterator[Figure]:
+    rows, model = sighting_rows(view, fit), view.variant(fit).model
+    daily = max(view.study.effort) > 1
+    states = tuple(map(sentence, view.states(fit)))
+    rows["state"] = [states[bred] for bred in rows["bred"]]
+    rows["ages"] = "Age " + rows["age_group"].str.replace("-", "–")
+    by_season, by_age = model.resighting != "constant", model.resighting == "season_age"
+    seasons = view.study.seasons
+    for seen_by, mark in _SEEN_BY.items():
+        values = rows[rows["seen_by"] == seen_by].sort_values(["age_group", "bred", "season"])
+        if values.empty:
+            continue
+        mark += " and no flipper tag" if seen_by == "chip" and model.tag_loss else ""
+        gaps = " A gap means that no such animal was recorded in that season." if by_season else ""
+        scale = " The axis is logarithmic." if daily else ""
+        yield Figure(
+            f"sighting/{seen_by}",
+            f"The chance of sighting an animal with {mark} {'on one day' if daily else 'in a season'}"
+            f"{', if she is present' if model.zero_inflation else ''}. {view.named(fit)} "
+            f"{INTERVALS}{gaps}{scale}",
+            "intervals",
+            values[["season", "ages", "state", *INTERVAL]],
+            x="season" if by_season else "state",
+            xlabel="Season" if by_season else "Breeding state",
+            ylabel="Daily sighting probability" if daily else "Sighting probability",
+            series="state" if len(states) > 1 else None,
+            styles=states if len(states) > 1 else (),
+            panel="ages" if by_age else None,
+            columns=1,
+            xlim=(seasons[1] - 0.6, seasons[-1] + 0.6) if by_season else None,
+            ylim=(max(rows["q2.5"].min() * 0.7, 1e-5), 1.0) if daily else PROBABILITY,
+            log_y=daily,
+        )
+
+
+def growth_figure(view: View, fit: Fit) -> Iterator[Figure]:
+    rows = view.results.rows(fit, "growth_rate")
+    if len(rows) and view.variant(fit).model.year_effects:
+        below = view.results.rows(fit, "growth_rate_below_1")["mean"].to_numpy()
+        yield Figure(
+            "growth",
+            "The yearly growth rate that each season's rates would give if they lasted. Below the "
+            f"dashed line the population shrinks. {view.named(fit)} {INTERVALS}",
+            "intervals",
+            rows[["season", *INTERVAL]].assign(chance_below_1=below),
+            x="season",
+            xlabel="Season at the start of the interval",
+            ylabel="Growth rate",
+            reference=1,
+            first_style=2,
+        )

@@ -1,0 +1,70 @@
+"""Statements about tag-resight fits that more than one report makes."""
+
+from typing import Any
+
+import numpy as np
+
+from pakake.pipeline.layout import Fit
+from pakake.report.tag_resight.view import View
+from pakake.report.wording import dashes
+from pakake.tag_resight.age_terms import class_labels
+
+TAG_CHANGES = ((1, 0), (1, 1), (2, 0), (2, 1), (2, 2))
+
+
+def excludes_zero(row: Any) -> bool:
+    return bool(row["q2.5"] > 0 or row["q97.5"] < 0)
+
+
+def methods(view: View) -> dict[str, Any]:
+    """The models as they were really fitted."""
+    variants = {fit.model: view.variant(fit) for fit in reversed(view.fits)}
+    models = {fit.model: variants[fit.model].model for fit in view.fits}
+    by_priors: dict[Any, list[str]] = {}
+    for name, model in models.items():
+        by_priors.setdefault(model.priors, []).append(name)
+    return {
+        "models": models,
+        "labels": {name: variant.label for name, variant in variants.items()},
+        "by_priors": by_priors,
+        "breeding": any(view.variant(fit).breeding for fit in view.fits),
+        "class_labels": lambda bounds: [dashes(label) for label in class_labels(bounds)],
+        "uncounted_releases": any(len(view.results.rows(f, "tags_at_release")) for f in view.fits),
+        **{key: any(getattr(m, key) for m in models.values()) for key in ("tag_loss", "zero_inflation", "year_effects")},
+    }
+
+
+def tag_loss(view: View, fit: Fit) -> dict[str, Any] | None:
+    if not view.variant(fit).model.tag_loss:
+        return None
+    row = view.results.row
+    rates = {(a, b): row(fit, f"tags_{a}_to_{b}") for a, b in TAG_CHANGES}
+    both, one = row(fit, "excess_loss_of_both_tags"), row(fit, "excess_loss_of_one_tag")
+    return {
+        "rates": rates,
+        "excess_both": both,
+        "excess_one": one,
+        "dependent": excludes_zero(both) or excludes_zero(one),
+    }
+
+
+def _in_words(term: str) -> str:
+    rate, state, ages = term.split(", ")
+    return dashes(f"{rate} of {state}s {ages.replace('age', 'aged')}")
+
+
+def growth(view: View, fit: Fit) -> dict[str, Any] | None:
+    results = view.results
+    mean = results.row(fit, "mean_growth_rate")
+    if mean is None:
+        return None
+    below = results.rows(fit, "growth_rate_below_1")
+    elasticities = results.rows(fit, "elasticity")
+    return {
+        "mean": mean,
+        "below_1": results.rows(fit, "mean_growth_rate_below_1")["mean"].item(),
+        "seasons_below": below["season"][below["mean"] > 0.975].tolist(),
+        "seasons_above": below["season"][below["mean"] < 0.025].tolist(),
+        "elasticities": {_in_words(row["term"]): row for _, row in elasticities.iterrows()},
+        "largest": int(np.argmax(elasticities["q50"])),
+    }

@@ -1,0 +1,12 @@
+"""Let the fits start, unless cleaning found the data unfit for them."""
+
+from pakake.errors import PakakeError
+from pakake.jsonfiles import read_json, write_json
+from pakake.pipeline.layout import Layout
+
+
+def accept_study(layout: Layout) -> None:
+    account = read_json(layout.cleaning("account.json"))
+    if account["refusal"]:
+        raise PakakeError(account["refusal"])
+    write_json(account["study"], layout.cleaning("study.json"))

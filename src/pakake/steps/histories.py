@@ -1,0 +1,11 @@
+"""Write histories under one definition of a breeder."""
+
+import pandas as pd
+
+from pakake.cleaning.breeders import code_breeders
+from pakake.cleaning.schemas import HISTORIES
+
+
+def write_histories(records: str, statuses: list[str], output: str) -> None:
+    histories = code_breeders(pd.read_parquet(records), statuses)
+    HISTORIES.validate(histories).to_parquet(output, index=False)

@@ -1,0 +1,160 @@
+# From histories to fits, summaries and checks. On a cluster the four steps of a fit are one job.
+from pakake.digests import digest
+from pakake.engines import programs
+from pakake.engines.choice import choose_engine
+from pakake.pipeline.jobs import fit_job
+
+FIT = Fit("{definition}", "{model}")
+
+
+@cache
+def _job(scope, definition, model):
+    return or_stop(fit_job, SETTINGS, Layout(SETTINGS.results, scope), Fit(definition, model))
+
+
+def job_of(wildcards):
+    return _job(wildcards.scope, wildcards.definition, wildcards.model)
+
+
+def job_settings(wildcards):
+    return job_of(wildcards).model_dump_json()
+
+
+def job_data(wildcards):
+    return [STAMP, layout_of(wildcards).cleaning("study.json"), *job_of(wildcards).data_files]
+
+
+def job_code(script):
+    return lambda wildcards: code(script, job_of(wildcards).module)
+
+
+def engine_file(wildcards):
+    job = job_of(wildcards)
+    return MAIN.top(f"work/engines/{job.family}.{job.sampler.engine}.json")
+
+
+def engine_identity(wildcards):
+    """Under conda the engine is the environment's, which Snakemake tracks."""
+    if any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method):
+        return "conda"
+    return or_stop(choose_engine, wildcards.engine).model_dump_json()
+
+
+rule engine:
+    localrule: True
+    input:
+        STAMP,
+    output:
+        MAIN.top("work/engines/{program}.{engine}.json"),
+    log:
+        MAIN.top("logs/engine/{program}.{engine}.log"),
+    conda:
+        CONDA
+    params:
+        results=SETTINGS.results,
+        engine=engine_identity,
+        source=lambda wildcards: digest(programs.source(wildcards.program)),
+        code=code("engine"),
+    script:
+        "../scripts/engine.py"
+
+
+rule model_data:
+    input:
+        job_data,
+    output:
+        ANY.model_data(FIT),
+    log:
+        ANY.path("logs/model_data/{definition}/{model}.log"),
+    benchmark:
+        ANY.path("logs/model_data/{definition}/{model}.tsv")
+    group:
+        "fit"
+    resources:
+        mem_mb=growing(600, 500),
+        runtime=growing(3, 1),
+    params:
+        job=job_settings,
+        code=job_code("model_data"),
+    script:
+        "../scripts/model_data.py"
+
+
+rule fit:
+    """Samples only if the store lacks draws for this very data, program, sampler and engine."""
+    input:
+        job_data,
+        ANY.model_data(FIT),
+        ANY.cleaning("inputs.json"),
+        engine=engine_file,
+    output:
+        ANY.fit(FIT),
+        ANY.provenance(FIT),
+    log:
+        ANY.path("logs/fit/{definition}/{model}.log"),
+    benchmark:
+        ANY.path("logs/fit/{definition}/{model}.tsv")
+    group:
+        "fit"
+    priority: 1
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(30),
+    params:
+        job=job_settings,
+        cleaning=lambda wildcards: cleaning(wildcards).model_dump_json(),
+        source=lambda wildcards: digest(programs.source(job_of(wildcards).family)),
+        code=job_code("fit"),
+    script:
+        "../scripts/fit.py"
+
+
+rule summarise:
+    input:
+        job_data,
+        ANY.fit(FIT),
+        ANY.provenance(FIT),
+    output:
+        ANY.summary(FIT),
+    log:
+        ANY.path("logs/summarise/{definition}/{model}.log"),
+    benchmark:
+        ANY.path("logs/summarise/{definition}/{model}.tsv")
+    group:
+        "fit"
+    resources:
+        mem_mb=growing(800, 50),
+        runtime=growing(3),
+    params:
+        job=job_settings,
+        code=job_code("summarise"),
+    script:
+        "../scripts/summarise.py"
+
+
+rule check:
+    input:
+        job_data,
+        ANY.fit(FIT),
+        ANY.provenance(FIT),
+    output:
+        ANY.checks(FIT),
+        ANY.check_draws(FIT),
+    log:
+        ANY.path("logs/check/{definition}/{model}.log"),
+    benchmark:
+        ANY.path("logs/check/{definition}/{model}.tsv")
+    group:
+        "fit"
+    resources:
+        mem_mb=growing(800, 100),
+        runtime=growing(20),
+    params:
+        job=job_settings,
+        settings=SETTINGS.checks.model_dump_json(),
+        code=job_code("check"),
+    script:
+        "../scripts/check.py"

@@ -1,0 +1,136 @@
+# From summaries and checks to figures, reports and the pages about the data.
+from pakake.digests import files_digest
+from pakake.pipeline.plan import plan
+from pakake.study import Study
+
+CONFIGURATION = SETTINGS.model_dump_json()
+RENDERING = ("pandas", "jinja2", "typst")
+
+
+def plan_of(report):
+    study = checkpoints.accept.get(scope=Layout.of_report(SETTINGS, report).scope).output[0]
+    return plan(SETTINGS, report, Study.read(study))
+
+
+def results_for(report):
+    layout = Layout.of_report(SETTINGS, report)
+    cleaned = ["study.json", "account.json", "inputs.json", "records.parquet", "animals.parquet"]
+    fits = [path for fit in plan_of(report).fits for path in layout.outputs(fit)]
+    return [STAMP, *map(layout.cleaning, cleaned), *fits]
+
+
+def finished(report):
+    """Naming the fits as well has any that are missing made again."""
+    return [MAIN.report(report, "html"), MAIN.report(report, "pdf"), *results_for(report)]
+
+
+def supported():
+    return [report for report in REPORTS if not plan_of(report).skipped]
+
+
+@cache
+def templates(pattern="*"):
+    """A parameter that changes with the shipped templates, or the user's."""
+    if SETTINGS.templates and not Path(SETTINGS.templates).is_dir():
+        sys.exit(f"pakake: templates: there is no folder '{SETTINGS.templates}'.")
+    folders = filter(None, (ROOT / "reports", SETTINGS.templates))
+    return [files_digest(Path(folder).rglob(pattern)) for folder in folders]
+
+
+rule draw:
+    input:
+        lambda wildcards: results_for(wildcards.report),
+    output:
+        report(
+            directory(MAIN.drawings("{report}")),
+            patterns=["{figure}.svg"],
+            caption="../../reports/figure.rst",
+            category="{report}",
+        ),
+    log:
+        MAIN.top("logs/draw/{report}.log"),
+    benchmark:
+        MAIN.top("logs/draw/{report}.tsv")
+    threads: 2
+    resources:
+        mem_mb=growing(1500),
+        runtime=growing(10),
+    params:
+        configuration=lambda wildcards: CONFIGURATION,
+        style=templates("*.mplstyle"),
+        code=lambda wildcards: code(
+            "draw", f"pakake.report.{wildcards.report}.figures", packages=("pandas", "matplotlib")
+        ),
+    script:
+        "../scripts/draw.py"
+
+
+for name in REPORTS:
+
+    rule:
+        name:
+            f"render_{name}"
+        localrule: True
+        input:
+            lambda wildcards, name=name: results_for(name),
+            MAIN.drawings(name),
+        output:
+            MAIN.report(name, "html"),
+            MAIN.report(name, "pdf"),
+            f"{MAIN.figures(name)}/index.csv",
+        log:
+            MAIN.top(f"logs/render/{name}.log"),
+        benchmark:
+            MAIN.top(f"logs/render/{name}.tsv")
+        params:
+            report=name,
+            configuration=lambda wildcards: CONFIGURATION,
+            templates=templates(),
+            code=code("render", f"pakake.report.{name}.findings", packages=RENDERING),
+        script:
+            "../scripts/render.py"
+
+    rule:
+        """Rendering publishes all figures. This lets one be asked for by name."""
+        name:
+            f"figure_of_{name}"
+        localrule: True
+        input:
+            MAIN.drawings(name),
+        output:
+            MAIN.figures(name) + "/{figure,figure_[0-9]+[.](svg|csv)}",
+        log:
+            MAIN.top(f"logs/figure/{name}/{{figure}}.log"),
+        shell:
+            "cp {input:q}/{wildcards.figure} {output:q} 2>&1 | tee {log:q}"
+
+
+PAGES = {
+    "check_data": lambda wildcards: [
+        STAMP,
+        MAIN.cleaning("account.json"),
+        MAIN.cleaning("records.parquet"),
+    ],
+    "changes": lambda wildcards: [*results_for("main"), MAIN.cleaning("rows.parquet")],
+    "index": lambda wildcards: [path for name in supported() for path in finished(name)],
+}
+
+for name, inputs in PAGES.items():
+
+    rule:
+        name:
+            f"{name}_page"
+        localrule: True
+        input:
+            inputs,
+        output:
+            MAIN.top(f"{name}.html"),
+        log:
+            MAIN.top(f"logs/{name}.log"),
+        params:
+            page=name,
+            configuration=lambda wildcards: CONFIGURATION,
+            templates=templates(),
+            code=code("page", f"pakake.report.pages.{name}", packages=RENDERING),
+        script:
+            "../scripts/page.py"

@@ -1,0 +1,7 @@
+from adapter import job
+
+from pakake.pipeline.layout import Layout
+from pakake.steps.accept import accept_study
+
+with job() as rule:
+    accept_study(Layout(*rule.params.layout))

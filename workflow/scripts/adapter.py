@@ -1,0 +1,41 @@
+"""What every script starts with: the library on the path, a log, and failures on the console."""
+
+import logging
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+_CHECKOUT = Path(__file__).resolve().parents[2] / "src"
+if (_CHECKOUT / "pakake").is_dir():
+    sys.path.insert(0, str(_CHECKOUT))
+
+from pakake.errors import PakakeError  # noqa: E402
+from pakake.pipeline.safeguards import FAILURE  # noqa: E402
+
+
+@contextmanager
+def job() -> Iterator[Any]:
+    """Yield Snakemake's description of the running job."""
+    rule = sys.modules["__main__"].snakemake
+    name = " ".join(filter(None, [rule.rule, "/".join(filter(None, rule.wildcards))]))
+    file = logging.FileHandler(rule.log[0], mode="w", encoding="utf-8")
+    file.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
+    console = logging.StreamHandler()
+    console.setLevel(logging.INFO)
+    console.setFormatter(logging.Formatter(f"[{name}] %(message)s"))
+    log = logging.getLogger("pakake")
+    log.setLevel(logging.DEBUG)
+    log.handlers, log.propagate = [file, console], False
+    for other in ("cmdstanpy", "py.warnings"):
+        logging.getLogger(other).handlers = [file]
+    logging.captureWarnings(True)
+    try:
+        yield rule
+    except Exception as error:
+        log.debug("the job stopped here:", exc_info=True)
+        reason = error if isinstance(error, PakakeError) else f"{name}: {error!r}"
+        log.error("%s%s", FAILURE, reason)
+        sys.exit(1)
+    log.debug("done")

@@ -1,0 +1,8 @@
+from adapter import job
+
+from pakake.config.schema import Cleaning
+from pakake.pipeline.layout import Layout
+from pakake.steps.clean import clean_export
+
+with job() as rule:
+    clean_export(Cleaning.model_validate_json(rule.params.settings), Layout(*rule.params.layout))

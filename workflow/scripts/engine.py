@@ -1,0 +1,7 @@
+from adapter import job
+
+from pakake.pipeline.layout import Layout
+from pakake.steps.engine import prepare_engine
+
+with job() as rule:
+    prepare_engine(rule.wildcards.program, rule.wildcards.engine, Layout(rule.params.results), rule.output[0])
