@@ -33,9 +33,10 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
     everyone = _require_rows(found, export, data)
     found = found.assign(animal=pd.factorize(found["animal_id"], sort=True)[0])
     found = animals.with_sex_and_birth(found, selection, ledger)
+    others = everyone[~everyone["source"].isin(found["source"])]
     found = _require_rows(animals.without_contradictions(found, selection.max_age, ledger), export, data)
-    possible = everyone[everyone["source"].isin(found["source"]) | everyone["marking"]]
-    seasons = study_seasons(possible, export.occasions, selection, ledger)
+    dated = pd.concat([part[["source", "season"]] for part in (found, others)])
+    seasons = study_seasons(dated, export.occasions, selection, ledger)
     found = animals.select(found, seasons, selection, ledger)
     register = animals.register(found)
     found = animals.living(found, ledger)
@@ -49,8 +50,7 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
     found = releases.entered(effort.enforce(found, days, ledger), seasons[0], ledger)
     animals.require_some(found, _filters(selection))
 
-    found = found.sort_values(["animal", "day", "marking"], ascending=[True, True, False])
-    found["mark"] = found["mark"].where(found["marking"], 0).groupby(found["animal"]).cummax()
+    found = found.sort_values(["animal", "day"])
     found = tag_counts.settle(found, ledger)
     statuses = [status for listed in config.breeder_definitions.values() for status in listed]
     found = breeders.without_young_breeders(

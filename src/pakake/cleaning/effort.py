@@ -36,4 +36,4 @@ def enforce(events: pd.DataFrame, effort: pd.Series, ledger: Ledger) -> pd.DataF
     excess = (events["days"] > events["effort"]) & (events["season"] > events["marked_season"])
     reason = "seen on more days than the season's effort; counted as the effort"
     ledger.correct(events, excess, reason, "days", faulty=True)
-    return events.assign(days=events["days"].clip(upper=events["effort"]))
+    return events.assign(days=events["days"].mask(excess, events["effort"]))

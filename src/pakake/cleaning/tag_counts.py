@@ -8,9 +8,12 @@ from pakake.ledger import Ledger
 def settle(events: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     """Replace each recorded count by the season's, and number her sets of tags in `tag_set`.
 
-    Events come in time order, with the best mark that she had by then in `mark`.
+    Events come in time order. Each also gets the best `mark` that she had by the end of its day.
     """
-    events = events.assign(tag_set=events["retagged"].groupby(events["animal"]).cumsum())
+    animal, day = events["animal"], [events["animal"], events["day"]]
+    tag_set = events["retagged"].groupby(animal).cumsum().groupby(day).transform("max")
+    mark = events["mark"].where(events["marking"], 0).groupby(animal).cummax()
+    events = events.assign(tag_set=tag_set, mark=mark.groupby(day).transform("max"))
     unmarked = (events["tags"] == 0) & (events["mark"] == 0)
     reason = "no tags and no other mark, yet identified; count read as unknown"
     ledger.correct(events, unmarked, reason, "animal_id")

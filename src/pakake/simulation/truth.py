@@ -15,6 +15,7 @@ FIRST_SURVEY = 1998
 CLASS_BOUNDS = (4, 15)
 # By age class, then non-breeder and breeder.
 SURVIVAL = np.array([[0.73, 0.73], [0.87, 0.93], [0.72, 0.70]])
+EARLY_SURVIVAL = 0.92  # before surveys: leaves the first cohorts about as large as Table 4 finds
 BREEDING = np.array([[0.04, 0.04], [0.32, 0.65], [0.29, 0.68]])
 AVAILABILITY = np.array([[0.40, 0.40], [0.60, 0.90], [0.60, 0.85]])
 YEAR_SD = {"survival": np.array([0.35, 0.30]), "breeding": np.array([0.35, 0.25])}
@@ -67,6 +68,8 @@ class Season:
         return cls(year, days if year >= FIRST_SURVEY else days[:0], effects, sighting)
 
     def survival(self, age: int) -> np.ndarray:
+        if self.year < FIRST_SURVEY:
+            return np.full(2, EARLY_SURVIVAL)
         return expit(logit(SURVIVAL[age_class(age)]) + self.year_effect["survival"])
 
     def breeding(self, age: int) -> np.ndarray:

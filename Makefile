@@ -1,0 +1,55 @@
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+# Extra arguments for Snakemake, such as ARGS="--configfile study.yaml".
+ARGS ?=
+
+.PHONY: report reports test lint test-install test-slurm benchmark scaling calibrate pins
+
+report: .venv/installed
+	$(BIN)/snakemake $(ARGS) --cores $(CORES)
+
+reports: .venv/installed
+	$(BIN)/snakemake all_reports $(ARGS) --cores $(CORES)
+
+test: .venv/installed-dev
+	$(BIN)/pytest -n 2 --dist loadgroup
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow/rules
+
+# The longer studies: see docs/development.md.
+test-install: .venv/installed-dev
+	$(BIN)/pytest -m slow tests/test_installing.py
+
+test-slurm: .venv/installed-dev
+	tests/slurm/with_local_slurm.sh $(BIN)/pytest -m slow tests/test_clusters.py
+
+benchmark: .venv/installed
+	$(BIN)/python -m benchmarks.against_jags $(ARGS)
+
+scaling: .venv/installed
+	$(BIN)/python -m benchmarks.scaling $(ARGS)
+
+calibrate: .venv/installed
+	$(BIN)/python -m benchmarks.calibrate $(ARGS)
+
+.venv/installed: envs/requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pakake needs Python 3.11 or later: make PYTHON=python3.11")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -r envs/requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	touch $@
+
+.venv/installed-dev: envs/requirements-dev.txt .venv/installed
+	$(BIN)/python -m pip install --quiet -r envs/requirements.txt -r envs/requirements-dev.txt
+	touch $@
+
+# Needs uv. cmdstanpy 1.3 drives CmdStan releases both before and after 2.37.
+PIN := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
+pins:
+	echo 'cmdstanpy<2' | $(PIN) --constraint - --output-file envs/requirements.txt > /dev/null
+	$(PIN) --all-extras --constraint envs/requirements.txt | grep -vxFf envs/requirements.txt > envs/requirements-dev.txt

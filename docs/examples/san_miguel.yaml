@@ -1,0 +1,8 @@
+# A wide table of 0 and 1: California sea lions on San Miguel Island (Melin, DeLong, Orr, Laake
+# and Harris; NCEI accession 0145167).
+data:
+  histories: females.csv
+  columns:
+    histories: {animal_id: brand, birth_season: cohort}
+  constants:
+    histories: {mark: brand}

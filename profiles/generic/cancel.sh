@@ -1,0 +1,3 @@
+#!/usr/bin/env bash
+# Usage: cancel.sh JOB...
+if [ "${PAKAKE_SCHEDULER:-}" = lsf ]; then exec bkill "$@"; else exec qdel "$@"; fi

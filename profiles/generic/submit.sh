@@ -1,0 +1,26 @@
+#!/usr/bin/env bash
+# Usage: submit.sh THREADS MEGABYTES MINUTES SCRIPT. Submits the script and prints the job's id.
+# PAKAKE_SUBMIT_OPTIONS adds your site's queue or project.
+set -euo pipefail
+threads=$1 megabytes=$2 minutes=$3 script=$4
+walltime=$(printf '%02d:%02d' $((minutes / 60)) $((minutes % 60)))
+logs=.snakemake/cluster_logs
+mkdir -p "$logs"
+read -ra options <<< "${PAKAKE_SUBMIT_OPTIONS:-}"
+
+case "${PAKAKE_SCHEDULER:-}" in
+  pbs)
+    qsub -V -j oe -o "$logs" -l "select=1:ncpus=$threads:mem=${megabytes}mb" \
+      -l "walltime=$walltime:00" ${options[@]+"${options[@]}"} "$script" ;;
+  sge)  # memory is asked for per slot
+    qsub -terse -V -cwd -j y -o "$logs" -pe "${PAKAKE_SGE_PE:-smp}" "$threads" \
+      -l "h_vmem=$(((megabytes + threads - 1) / threads))M,h_rt=$walltime:00" \
+      ${options[@]+"${options[@]}"} "$script" ;;
+  lsf)
+    bsub -o "$logs/%J.log" -n "$threads" -W "$walltime" -M "${megabytes}MB" \
+      -R "span[hosts=1] rusage[mem=${megabytes}MB]" ${options[@]+"${options[@]}"} < "$script" |
+      sed -n 's/^Job <\([0-9]*\)>.*/\1/p' ;;
+  *)
+    echo "pakake: set PAKAKE_SCHEDULER to pbs, sge or lsf." >&2
+    exit 1 ;;
+esac

@@ -1,0 +1,13 @@
+# SLURM, through Snakemake's official executor plugin. See docs/clusters.md.
+executor: slurm
+jobs: 30
+local-cores: 2
+latency-wait: 30     # seconds that a shared file system may take to show a new file
+retries: 2           # each retry asks for twice the memory and time
+set-threads:
+  fit: 4             # one a chain; the draws are the same with any number
+# Job status comes from sacct where the cluster keeps accounts, and from squeue where it does not.
+# slurm-status-command: squeue
+# default-resources:
+#   slurm_account: your_account
+#   slurm_partition: your_partition

@@ -1,0 +1,52 @@
+// How the PDF looks. pakake.report.pdf turns the report's HTML into calls of these functions.
+#let ink = rgb("14425e")
+
+#let report(title: "", is-simulated: false, body) = {
+  set document(title: title)
+  set text(font: "Libertinus Serif", size: 10.5pt, lang: "en")
+  set par(justify: true, spacing: 0.9em)
+  set page(
+    paper: "a4",
+    margin: (x: 2.3cm, y: 2.1cm),
+    numbering: "1",
+    header: if is-simulated {
+      align(right, text(8pt, fill: luma(35%), "SIMULATED DATA: not findings about real animals"))
+    },
+  )
+  show heading: set text(fill: ink)
+  show heading: set block(above: 1.4em, below: 0.8em)
+  show link: set text(fill: rgb("005a8e"))
+  show raw: set text(size: 0.97em)
+  body
+}
+
+#let report-title(body) = block(below: 0.8em, par(justify: false, text(19pt, weight: "bold", body)))
+#let byline(body) = block(text(fill: luma(30%), body))
+#let note(body) = block(text(9pt, body))
+#let caption-text(body) = block(above: 0.5em, text(9pt, body))
+#let notice(edge, fill, body) = block(
+  width: 100%, inset: 7pt, fill: rgb(fill), stroke: (left: 3pt + rgb(edge)), body,
+)
+#let warning(body) = notice("b3261e", "fdecea", body)
+#let simulated(body) = notice("e69f00", "fff6e0", body)
+#let contents() = outline(depth: 2)
+// A long hash or path may break anywhere.
+#let code(words) = raw(if words.len() > 32 { words.clusters().join("\u{200b}") } else { words })
+#let report-figure(body) = block(breakable: false, above: 1.1em, below: 1.1em, body)
+
+#let report-table(caption, aligns, header, cells) = {
+  let short = cells.len() <= 16 * aligns.len()
+  block(breakable: not short, above: 1.3em, below: 1.3em, {
+    block(sticky: true, below: 0.6em, text(9pt, caption))
+    set text(if aligns.len() > 6 { 8.5pt } else { 9.5pt })
+    set par(justify: false)
+    table(
+      columns: aligns.len(),
+      align: (x, y) => aligns.at(x) + if y == 0 { bottom } else { top },
+      inset: (x: 4.5pt, y: 3.2pt),
+      stroke: (x, y) => (bottom: if y == 0 { 0.8pt } else { 0.3pt + luma(80%) }),
+      table.header(..header.map(strong)),
+      ..cells,
+    )
+  })
+}

@@ -1,0 +1,67 @@
+"""Write small exports, and clean them."""
+
+import textwrap
+from pathlib import Path
+
+import pytest
+
+from pakake.cleaning.breeders import code_breeders
+from pakake.cleaning.clean import clean, require_fit_for_analysis
+from pakake.cleaning.schemas import HISTORIES
+from pakake.config import load_config
+from pakake.reading.export import read_export
+
+SHARED = Path(__file__).resolve().parents[2].parent / "shared" / "data"
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared/data is not present")
+
+AUCKLAND = {
+    "data": {
+        table: str(SHARED / "simulated_auckland" / f"{table}.csv")
+        for table in ("taggings", "sightings", "effort")
+    }
+    | {"simulated": True},
+    "study": {
+        "first_season": 1998,
+        "sites": ["Sandy Bay"],
+        "field_season": ["12-01", "02-28"],
+        "sex": "F",
+        "min_age": 5,
+    },
+}
+STELLER = {"data": {"histories": str(SHARED / "steller_alaska" / "histories.csv")}}
+
+
+def write_tables(folder, **tables):
+    """Each table's text as a CSV file, and the data section that names them."""
+    for name, text in tables.items():
+        (folder / f"{name}.csv").write_text(textwrap.dedent(text).lstrip("\n"), encoding="utf-8")
+    return {name: str(folder / f"{name}.csv") for name in tables}
+
+
+def cleaned(settings, accept=False):
+    cleaning = load_config(settings).cleaning()
+    export = read_export(cleaning.data)
+    result = clean(export, cleaning)
+    if accept:
+        require_fit_for_analysis(result, export, cleaning)
+    result.rows_read = len(export.ledger)
+    return result
+
+
+def histories(result, statuses=("3",)):
+    return HISTORIES.validate(code_breeders(result.records, statuses))
+
+
+def seen(result, *columns):
+    """Resightings, as tuples of id, season and the named columns. Unknown is None."""
+    rows = histories(result).query("days_seen > 0 and not released")
+    rows = rows[["animal_id", "season", *columns]].astype(object)
+    return [tuple(row) for row in rows.where(rows.notna(), None).to_numpy()]
+
+
+def ledger(result, table=None):
+    """Each logged row's action and reason, by row number."""
+    lines = result.ledger
+    if table:
+        lines = lines[lines["file"].str.contains(f"{table}.", regex=False)]
+    return {line.row: f"{line.action}: {line.reason}" for line in lines.itertuples()}

@@ -1,0 +1,102 @@
+"""Agreement with results that were obtained independently, on the data sets in ../shared/data."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from scipy.optimize import minimize
+from scipy.special import expit, logit
+from support.exports import AUCKLAND, SHARED, STELLER, cleaned, histories, needs_shared
+from support.models import design_for, fit_design, stan_log_likelihood
+
+from pakake.resources import ROOT
+from pakake.tag_resight.likelihood import Process
+from pakake.tag_resight.rates import Rates
+from pakake.tag_resight.stan_data import stan_input
+
+pytestmark = needs_shared
+
+
+def recipe(name, file):
+    """A configuration from the docs, pointed at the shared copy of its data."""
+    settings = yaml.safe_load((ROOT / "docs" / "examples" / f"{name}.yaml").read_text())
+    settings["data"]["histories"] = str(SHARED / file)
+    return settings
+
+
+def test_the_simulated_export_cleans_to_the_expected_resightings():
+    result = cleaned(AUCKLAND, accept=True)
+    found = histories(result).assign(bred_liberal=histories(result, ["3", "15"])["bred"])
+    found = found.rename(columns={"bred": "bred_strict"}).query("days_seen > 0 and not released")
+    expected = pd.read_csv(SHARED / "simulated_auckland/expected_resightings.csv", dtype={"animal_id": str})
+    assert found[expected.columns].to_numpy().tolist() == expected.to_numpy().tolist()
+    assert result.study.animals == 2165
+
+
+@pytest.mark.parametrize(
+    ("settings", "model", "reference"),
+    [
+        (AUCKLAND, "classes_zi", "simulated_auckland/reference_classes_zi.csv"),
+        (STELLER, "classes", "steller_alaska/reference_classes.csv"),
+    ],
+)
+def test_the_posterior_agrees_with_the_reference(tmp_path, settings, model, reference):
+    sampled, _, summary = fit_design(design_for(settings, model)[0], tmp_path, f"strict/{model}")
+    assert not sampled.convergence.problems
+    keys = dict.fromkeys(["season", "age", "bred"], "Int64")
+    both = pd.read_csv(SHARED / reference, dtype=keys).merge(summary, "left", on=["quantity", *keys])
+    assert ((both["mean_y"] - both["mean_x"]).abs() <= 0.25 * both["sd_x"]).all()
+    assert (both["sd_y"] / both["sd_x"]).between(0.75, 1.25).all()
+
+
+def test_the_wide_steller_table_equals_the_long_one():
+    wide = cleaned(recipe("steller_wide", "steller_alaska/wide.csv"), accept=True)
+    pd.testing.assert_frame_equal(histories(wide), histories(cleaned(STELLER)))
+    assert wide.study.effort == cleaned(STELLER).study.effort
+
+
+def test_san_miguel_has_two_seasons_without_effort():
+    study = cleaned(recipe("san_miguel", "san_miguel/females.csv"), accept=True).study
+    assert study.animals == 6661
+    assert [s for s, days in zip(study.seasons, study.effort, strict=True) if not days] == [1987, 1988, 1989]
+
+
+def test_two_tag_entries_become_counts():
+    result = cleaned(recipe("two_tags", "two_tags/sealions.csv"), accept=True)
+    entries = pd.read_csv(SHARED / "two_tags/sealions.csv")["ch"].str.split(",").explode()
+    checked = entries[(entries != "0") & ~entries.str.contains("u")]
+    found = histories(result)
+    assert found["tags"].value_counts().to_dict() == checked.str.count(r"\+").value_counts().to_dict()
+    assert (found["days_seen"].sum(), result.study.animals) == ((entries != "0").sum(), 485)
+
+
+def dipper_deviance(design, survival, sighting):
+    rates = Rates(
+        survival=np.resize(survival, 6)[:, None, None] * np.ones((1, 2)),
+        breeding=np.zeros((6, 1, 2)),
+        tag_change=np.ones((1, 1)),
+        sighting=np.r_[0, np.resize(sighting, 6)].reshape(7, 1, 1, 1, 1) * np.ones((2, 3, 1)),
+        availability=np.ones((1, 2)),
+        release_tags=np.ones((2, 3, 1)),
+    )
+    distinct, which = design.encounters.distinct()
+    return -2 * Process(design, rates).log_likelihood(distinct)[which].sum()
+
+
+@pytest.fixture(scope="module")
+def dipper():
+    return design_for(recipe("dipper", "dipper/dipper.csv"), "constant")[0]
+
+
+def test_the_dipper_likelihood_is_program_marks(dipper):
+    assert dipper_deviance(dipper, 0.5602430, 0.9025835) == pytest.approx(666.8377, abs=1e-4)
+    given = stan_input(dipper)
+    survival = (logit(0.5602430) - given.data["fixed_centre"][0]) / given.data["mixing"][0][0]
+    point = np.array([survival, logit(0.9025835)])
+    assert -2 * stan_log_likelihood(given, point) == pytest.approx(666.8377, abs=1e-4)
+
+
+@pytest.mark.parametrize(("survivals", "sightings", "expected"), [(6, 1, 659.7301), (1, 6, 664.4802), (6, 6, 656.9502)])
+def test_the_dipper_maxima_by_year_are_program_marks(dipper, survivals, sightings, expected):
+    best = minimize(lambda x: dipper_deviance(dipper, *np.split(expit(x), [survivals])), np.ones(survivals + sightings))
+    assert best.fun == pytest.approx(expected, abs=1e-3)
