@@ -71,6 +71,7 @@ def test_pups_enter_when_tagged_and_older_animals_when_first_seen(run):
 def test_a_pup_tagged_elsewhere_enters_when_seen_at_the_site(run):
     result = run("C,2003-01-10,Bay,2,,", "A,2004-01-10,Bay,,,", taggings=["C,2000-01-15,Reef,F,,2,,"])
     assert histories(result).query("animal_id == 'C'")["season"].tolist() == [2003, 2004]
+    assert "marked at another site" in ledger(result, "taggings")[6]
 
 
 def test_deaths(run):

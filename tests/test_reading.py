@@ -54,6 +54,14 @@ def test_another_code_page_is_named_in_the_configuration(tmp_path):
     assert_reads(as_text(tmp_path, encoding="mac_roman") | {"encoding": "mac_roman"})
 
 
+def test_a_stray_byte_in_utf8_is_named(tmp_path):
+    data = as_text(tmp_path)
+    with open(data["taggings"], "ab") as file:
+        file.write(b"Z\xe9,2000-01-15\n")
+    with pytest.raises(PakakeError, match="row 7: this is not utf-8 text"):
+        assert_reads(data)
+
+
 def serial(text):
     return str((datetime.date.fromisoformat(text) - datetime.date(1899, 12, 30)).days)
 
@@ -65,6 +73,8 @@ SPELLINGS = {
     "headings": lambda rows: [[f" {h.replace('_', ' ').title()} " for h in rows[0]], *rows[1:]],
     "header repeated": lambda rows: [*rows[:3], rows[0], *rows[3:]],
     "columns reordered": lambda rows: [["", *reversed(row), "x"] for row in rows],
+    "totals": lambda rows: [*rows, ["Total", "", "", "9"]],
+    "scientific": lambda rows: respelt(rows, tags=lambda n: f"{int(n):.2E}"),
     "padding": lambda rows: [[f" {cell}\xa0" for cell in row] for row in rows],
     "case": lambda rows: respelt(rows, site=str.upper, sex=str.lower, dead=str.upper),
     "ids in another case": lambda rows: respelt(rows, animal_id=str.upper) if "dead" in rows[0] else rows,

@@ -14,6 +14,9 @@ def entered(events: pd.DataFrame, first_season: int, ledger: Ledger) -> pd.DataF
     pup = events["marking"] & events["on_site"] & (events["age"] == 0)
     entries = events["season"].where((pup | events["seen"]) & (events["season"] >= first_season))
     events = events.assign(entry=entries.groupby(events["animal"]).transform("min"))
+    elsewhere = events["marking"] & ~events["on_site"] & (events["season"] >= first_season)
+    reason = "marked at another site, so she enters when first seen at a study site"
+    ledger.correct(events, elsewhere & (events["season"] < events["entry"]), reason, "animal_id")
     reason = "never seen at a study site in the study's seasons"
     return ledger.remove(events, events["entry"].isna(), "filtered", reason, "animal_id")
 

@@ -11,7 +11,7 @@ import matplotlib.style
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from pakake.convergence import MAX_RHAT
 from pakake.figures.plots import PLOTS
@@ -33,7 +33,7 @@ def draw(figure: Figure, simulated: bool) -> mpl.figure.Figure:
     rows = math.ceil(len(panels) / columns)
     width, height = mpl.rcParams["figure.figsize"]
     running_rhat = figure.plot == "trace" and figure.panel is None
-    height *= 1.25 if running_rhat else 0.3 + (0.7 if columns < 3 else 0.5 + 0.2 / rows) * rows
+    height *= 1.1 if running_rhat else 0.35 + (0.65 if columns < 3 else 0.45 + 0.2 / rows) * rows
     canvas = mpl.figure.Figure(figsize=(width, height + 0.25 * bool(figure.series)), layout="constrained")
     if running_rhat:
         upper, lower = canvas.subplots(2, sharex=True, height_ratios=[2, 1])
@@ -95,6 +95,7 @@ def _panel(axes: Axes, values: pd.DataFrame, figure: Figure, crowding: int = 1) 
         axes.xaxis.set_major_locator(MaxNLocator(bins, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1))
     if figure.log_y:
         axes.set_yscale("log")
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 3), numticks=12))
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axes.yaxis.set_minor_locator(NullLocator())
     if figure.reference is not None:

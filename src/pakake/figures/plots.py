@@ -30,18 +30,27 @@ def band(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: S
     axes.fill_between(x, rows["q2.5"], rows["q97.5"], color=colour, alpha=0.16, linewidth=0)
     axes.fill_between(x, rows["q25"], rows["q75"], color=colour, alpha=0.25, linewidth=0)
     label = style["label"] or ("Model" if "observed" in rows or "truth" in rows else None)
-    axes.plot(x, rows["q50"], color=colour, linestyle=style["linestyle"], label=label)
+    axes.plot(x, rows["q50"], color=colour, linestyle=style["linestyle"], marker="", label=label)
     _observed(axes, rows, x)
 
 
 def curves(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
-    axes.plot(x, rows[figure.y], **(style | {"marker": None}))
+    axes.plot(x, rows[figure.y], **(style | {"marker": ""}))
     if figure.y == "density":
         axes.fill_between(x, rows[figure.y], color=style["color"], alpha=0.12, linewidth=0)
         axes.set_yticks([])
     if "truth" in rows:
         axes.axvline(rows["truth"].iloc[0], color="black", linewidth=1, label="True value")
     _observed(axes, rows.drop(columns="truth", errors="ignore"), x)
+
+
+def ridges(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
+    """Densities that would hide one another, each on a line of its own."""
+    names = list(figure.values[figure.series].unique())
+    floor = -names.index(style["label"])
+    top = floor + 0.85 * rows[figure.y]
+    axes.fill_between(x, floor, top, facecolor=(style["color"], 0.3), edgecolor=style["color"])
+    axes.set_yticks(-np.arange(len(names)), names)
 
 
 def points(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
@@ -56,7 +65,7 @@ def recovery(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, styl
 
 
 def trace(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
-    axes.plot(x, rows["value"], color=style["color"], label=style["label"], linewidth=0.4, alpha=0.7)
+    axes.plot(x, rows["value"], **(style | {"marker": "", "linestyle": "-"}), linewidth=0.4, alpha=0.7)
 
 
 def _observed(axes: Axes, rows: pd.DataFrame, x: np.ndarray) -> None:
@@ -70,5 +79,5 @@ def _diagonal(axes: Axes, x: np.ndarray) -> None:
 
 
 PLOTS: dict[str, Callable[[Axes, pd.DataFrame, np.ndarray, Figure, Style], None]] = {
-    plot.__name__: plot for plot in (intervals, band, curves, points, recovery, trace)
+    plot.__name__: plot for plot in (intervals, band, curves, ridges, points, recovery, trace)
 }

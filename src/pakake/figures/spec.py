@@ -5,7 +5,7 @@ from typing import Literal
 
 import pandas as pd
 
-Plot = Literal["intervals", "band", "curves", "points", "trace", "recovery"]
+Plot = Literal["intervals", "band", "curves", "ridges", "points", "trace", "recovery"]
 INTERVAL = ["q2.5", "q25", "q50", "q75", "q97.5"]
 
 
@@ -38,7 +38,7 @@ class Figure:
         """What a reader who cannot see it needs, beyond the caption."""
         kinds = {"intervals": "Interval plot", "band": "Band plot", "trace": "Trace plot"}
         kinds |= {"curves": "Line plot", "points": "Scatter plot", "recovery": "Scatter plot"}
-        text = f"{kinds[self.plot]} of {self.ylabel.lower()} against {self.xlabel.lower()}."
+        text = f"{kinds.get(self.plot, 'Density plot')} of {self.ylabel.lower()} against {self.xlabel.lower()}."
         if self.y == "q50":
             medians = self.values["q50"]
             text += f" Medians run from {medians.min():,.4g} to {medians.max():,.4g}."

@@ -72,10 +72,13 @@ def to_records(sheet: Sheet, data: Data, ledger: Ledger) -> tuple[pd.DataFrame, 
     cells = sheet.cells.reset_index(drop=True)
     cells["source"] = ledger.register(sheet.file, sheet.name, rows)[position]
     ignored = [h for i, h in enumerate(sheet.header) if h and i not in sheet.columns.values()]
+    ignored = [heading for heading in ignored if not (data.simulated and heading == "data")]  # its label
     reading = Reading(sheet.table, sheet.place, sheet.form, sheet.header_row, len(rows), [], ignored)
     repeats = np.all([cells[i] == heading for i, heading in enumerate(sheet.header)], axis=0)
     row_numbers = pd.Series(sheet.cells.index)
     cells = ledger.remove(cells, repeats, "filtered", "the header again")
+    totals = cells[0].str.fullmatch(r"(grand )?totals?:?", case=False)
+    cells = ledger.remove(cells, totals, "filtered", "a row of totals")
 
     records = cells[["source"]].assign(fault=None, fault_value=None)
     _note_spilled_cells(sheet, cells, records)

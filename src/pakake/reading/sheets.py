@@ -120,7 +120,7 @@ def _score(row: list[str], known: dict[str, str]) -> int:
 def _under_header(
     table: str, path: Path, name: str, form: str, grid: pd.DataFrame, known: dict[str, str]
 ) -> Sheet:
-    grid = grid.apply(lambda column: column.str.replace("\xa0", " ").str.strip())
+    grid = grid.apply(lambda column: column.str.replace("[\xa0\0]", " ", regex=True).str.strip())
     grid = grid[(grid != "").any(axis=1)]
     if grid.empty:
         raise PakakeError(f"{place(str(path), name)} is empty. Check the export.")

@@ -34,6 +34,8 @@ def decode(path: Path, legacy: str | None) -> tuple[str, str]:
             raise PakakeError(f"data.encoding: '{legacy}' is not an encoding.") from None
         except UnicodeDecodeError as error:
             line = raw.count(b"\n", 0, error.start) + 1
+            if not legacy and _mostly_utf8(raw):
+                break
             continue
         if max(text.count("\n"), text.count("\r")) > MAX_ROWS:
             raise PakakeError(f"{path} is over the limit of {MAX_ROWS:,} rows. Export fewer rows.")
@@ -45,6 +47,12 @@ def decode(path: Path, legacy: str | None) -> tuple[str, str]:
         f"{path}, row {line}: this is not {encoding} text. "
         "Save the file as CSV UTF-8, or name its code page in data.encoding."
     )
+
+
+def _mostly_utf8(raw: bytes) -> bool:
+    """Reading UTF-8 with a few stray bytes as a code page would garble every accent."""
+    text = raw.decode("utf-8", errors="replace")
+    return len(re.findall(r"[^\x00-\x7f]", text)) > 2 * text.count("\ufffd")
 
 
 def _marked_encoding(raw: bytes) -> str | None:

@@ -9,7 +9,7 @@ from pakake.pipeline.layout import Fit
 from pakake.report.tag_resight.view import View
 
 MISFIT = 0.05
-# A difference in elpd counts if it passes both two standard errors and this (Sivula et al. 2020).
+# A difference in elpd counts if it passes both two standard errors and this.
 _SMALLEST_DIFFERENCE = 4
 CHECKS = {
     "animals_seen_p_value": "animals seen",

@@ -87,14 +87,13 @@ def _deviances(view: View, key: str, fits: list[Fit]) -> Figure:
         key,
         f"Posterior deviance of each model{_under(view, fits[0].definition)}. Hidden states are "
         "summed out, and a lower deviance is a closer fit. Each curve is scaled to the same height.",
-        "curves",
+        "ridges",
         pd.concat(density(values, "deviance", model=name) for name, values in draws.items()),
         x="deviance",
         y="density",
         xlabel="Deviance",
-        ylabel="Density",
+        ylabel="Model",
         series="model",
-        ylim=(0, 1.05),
     )
 
 
@@ -202,7 +201,7 @@ def _predictive_checks(view: View) -> Iterator[Figure]:
         if not parts:
             continue
         values = pd.concat(parts)
-        possible = values[x][(values["observed"] > 0) | (values["q97.5"] > 0)]
+        possible = values[x][(values["observed"] > 0) | (values["q75"] > 0)]
         yield Figure(
             f"predictive/{name}",
             f"{subject}, against replicates from each model{_under(view, definition)}. {BANDS}",

@@ -71,7 +71,7 @@ def sighting_figures(view: View, fit: Fit) -> Iterator[Figure]:
             panel="ages" if by_age else None,
             columns=1,
             xlim=(seasons[1] - 0.6, seasons[-1] + 0.6) if by_season else None,
-            ylim=(max(rows["q2.5"].min() * 0.7, 1e-5), 1.0) if daily else PROBABILITY,
+            ylim=(max(rows["q2.5"].min() * 0.7, 1e-5), min(1.4 * rows["q97.5"].max(), 1)) if daily else PROBABILITY,
             log_y=daily,
         )
 

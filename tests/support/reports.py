@@ -1,0 +1,57 @@
+"""Build reports by calling the workflow's steps in this process, which is much quicker."""
+
+import html
+import re
+from pathlib import Path
+
+import pypdf
+
+from pakake.config import load_config
+from pakake.pipeline.jobs import fit_job
+from pakake.pipeline.layout import Layout
+from pakake.report.results import Results
+from pakake.steps import accept, clean, draw, engine, fit, histories, render
+
+
+def build(folder, settings, report="main"):
+    config = load_config(settings | {"results": str(folder / "results")}, [folder])
+    layout = Layout.of_report(config, report)
+    Path(layout.cleaning("")).mkdir(parents=True, exist_ok=True)
+    clean.clean_export(config.cleaning(report), layout)
+    accept.accept_study(layout)
+    results = Results(config, report)
+    results.require_supported()
+    for planned in results.plan.fits:
+        job = fit_job(config, layout, planned)
+        for path in (*layout.outputs(planned), layout.model_data(planned), layout.histories("x")):
+            Path(path).parent.mkdir(parents=True, exist_ok=True)
+        for name, statuses in config.breeder_definitions.items():
+            histories.write_histories(layout.cleaning("records.parquet"), statuses, layout.histories(name))
+        engine.prepare_engine(job.family, "stanli", layout, layout.top("engine.json"))
+        fit.build_model_data(job)
+        fit.fit_model(job, layout.top("engine.json"), "{}", threads=1)
+        fit.summarise_fit(job)
+        fit.check_fit(job, config.checks)
+    draw.draw_figures(config, report, processes=1)
+    rerender(results)
+    return results
+
+
+def rerender(results):
+    Path(results.layout.figures(results.name)).mkdir(parents=True, exist_ok=True)
+    render.render_report(results.config, results.name)
+
+
+def page(results):
+    return Path(results.layout.report(results.name, "html")).read_text(encoding="utf-8")
+
+
+def words(results):
+    """The report's visible text, on one line."""
+    text = re.sub(r"(?s)<(style|details).*?</\1>|<[^>]+>", "", page(results).replace("</t", " </t"))
+    return " ".join(html.unescape(text).split())
+
+
+def pdf_words(results):
+    pages = pypdf.PdfReader(results.layout.report(results.name, "pdf")).pages
+    return " ".join(" ".join(one.extract_text() for one in pages).split())
