@@ -87,9 +87,10 @@ transformed parameters {
   if (n_random > 0) {
     vector[n_random] random_sd = append_row(knot_sd, year_sd)[random_group];
     vector[n_random] shrink = inv_sqrt(1 + random_information .* square(random_sd));
-    vector[n_random] standard = shrink .* random_raw;
-    coefficient = centre + mixing * append_row(fixed_raw, random_sd .* standard);
-    log_prior_random = sum(log(shrink)) - 0.5 * dot_self(standard);
+    coefficient = centre + mixing * append_row(fixed_raw, random_sd .* shrink .* random_raw);
+    // Each is Normal(0, its SD). The SD's term of that density cancels with the Jacobian.
+    log_prior_random = sum(log(shrink))
+                       - 0.5 * dot_self(tail(coefficient, n_random) ./ random_sd);
   } else {
     coefficient = centre + mixing * fixed_raw;
   }

@@ -93,6 +93,19 @@ def test_a_long_history_with_uncounted_tags_does_not_underflow():
     assert stan_log_likelihood(given, point) == pytest.approx(forward[0], abs=1e-7)
 
 
+def test_model_data_do_not_depend_on_the_last_bits_of_linear_algebra(monkeypatch):
+    """Idle seasons give tied eigenvalues, whose vectors rounding error would otherwise choose."""
+    design, _ = random_study(small_variant(age="spline2_all"), 1, animals=4, seasons=9)
+    expected, eigh, rng = stan_input(design).to_json(), np.linalg.eigh, np.random.default_rng(1)
+
+    def noisy(matrix):
+        values, vectors = eigh(matrix + 1e-15 * rng.normal(size=matrix.shape))
+        return values, vectors * rng.choice([-1, 1], len(values))
+
+    monkeypatch.setattr(np.linalg, "eigh", noisy)
+    assert stan_input(design).to_json() == expected
+
+
 def test_the_graph_refuses_a_history_that_no_path_gives():
     with pytest.raises(ImpossibleHistoryError):
         Graph(1, lambda occasion, state: []).add("alive", ["seen"])

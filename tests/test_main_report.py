@@ -4,6 +4,7 @@ import re
 import shutil
 from pathlib import Path
 
+import matplotlib.style
 import numpy as np
 import pandas as pd
 import pytest
@@ -17,6 +18,7 @@ from pakake.jsonfiles import read_json, write_json
 from pakake.pipeline.layout import Fit
 from pakake.report.main.figures import figures
 from pakake.report.results import Results
+from pakake.resources import ROOT
 
 HOSTILE = 'Pākā <script>alert("x")</script> #let $x_1$ _a_ *b* @c \\n {{ 1 }} ]'
 LEAD = Fit("strict", "classes_zi")
@@ -91,7 +93,8 @@ def test_rates_by_age_pool_the_seasons(full):
 
 def test_the_marks_on_the_axes_are_the_values(full):
     figure = next(f for f in figures(full) if f.key == "strict/classes_zi/survival/season/0/9")
-    axes = draw(figure, simulated=True).axes[0]
+    with matplotlib.style.context(ROOT / "reports/plots.mplstyle"):
+        axes = draw(figure, simulated=True).axes[0]
     saved = values(full, 11)
     np.testing.assert_allclose(axes.lines[0].get_xydata(), saved[["season", "q50"]], rtol=1e-6)
     for bars, ends in zip(axes.collections, (["q2.5", "q97.5"], ["q25", "q75"]), strict=False):
@@ -147,7 +150,7 @@ def test_the_prose_follows_the_results(edited):
 
     first, second = say("classes_zi", 0.5, (0.01, 0.05), 0.05), say("linear", 0.001, (-0.01, 0.05), -0.05)
     for one, other in (
-        ("best predictions come from classes_zi", "best predictions come from linear."),
+        ("classes_zi. It is clearly better than classes, linear and", "linear. It is clearly better than classes, classes_zi and"),
         ("It also predicts best", "linear predicts clearly better"),
         ("None of the checks of fit rejects it", "This model fails the check of deviance"),
         ("tags are not lost independently", "consistent with independent loss"),
@@ -176,7 +179,7 @@ def test_other_class_bounds_priors_and_conventions_reach_the_text(tmp_path):
 
 def test_parts_that_the_data_cannot_inform_drop_out_and_the_report_says_so(tmp_path):
     rng = np.random.default_rng(1)
-    rows = ["1" + "".join(map(str, (rng.random(4) < 0.6) * (np.arange(4) < rng.geometric(0.3)))) for _ in range(80)]
+    rows = ["1" + "".join(map(str, 1 * (rng.random(4) < 0.6) * (np.arange(4) < rng.geometric(0.3)))) for _ in range(80)]
     results = build(tmp_path, QUICK | {"data": write_tables(tmp_path, histories="ch\n" + "\n".join(rows))})
     text = words(results)
     assert results.plan.fits == [Fit("strict", "classes")]

@@ -36,10 +36,13 @@ def project(tmp_path_factory):
 def test_nothing_runs_when_nothing_changed_or_files_are_only_touched(project):
     assert project.run() == []
     assert "Nothing to be done" in project.console
-    for path in [*(project.folder / "data").iterdir(), *project.code.rglob("*.*")]:
+    sources = [path for name in ("src", "stan", "reports") for path in (project.code / name).rglob("*.*")]
+    for path in [*(project.folder / "data").iterdir(), *sources]:
         path.touch()
     assert project.run() == []
     assert "Nothing to be done" in project.console
+    (project.code / "workflow/scripts/fit.py").touch()  # Snakemake reruns the rule for this
+    assert project.run(*FITS) == []
 
 
 def test_one_core_and_a_killed_run_give_the_same_tables(project, tmp_path):

@@ -1,6 +1,8 @@
 """What every script starts with: the library on the path, a log, and failures on the console."""
 
 import logging
+import os
+import resource
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -38,4 +40,5 @@ def job() -> Iterator[Any]:
         reason = error if isinstance(error, PakakeError) else f"{name}: {error!r}"
         log.error("%s%s", FAILURE, reason)
         sys.exit(1)
-    log.debug("done")
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    log.debug("done: %.1f CPU seconds, %.0f MB at the peak", sum(os.times()[:4]), peak)

@@ -32,12 +32,12 @@ class StanInput:
         guess: dict[str, tuple[Any, Any]],
         metric: str = "diag_e",
     ) -> Self:
-        """From arrays of any kind."""
+        """From arrays of any kind. Adding 0 turns -0.0 into 0.0, and True into 1."""
         plain = {
-            name: (_plain(centre), _plain(sd * np.ones(len(centre))))
+            name: ((np.round(centre, 4) + 0).tolist(), np.round(sd * np.ones(len(centre)), 6).tolist())
             for name, (centre, sd) in guess.items()
         }
-        return cls(program, {name: _plain(v) for name, v in data.items()}, plain, metric)
+        return cls(program, {name: (np.asarray(v) + 0).tolist() for name, v in data.items()}, plain, metric)
 
     @classmethod
     def read(cls, path: Path | str) -> Self:
@@ -61,9 +61,3 @@ class StanInput:
         """Where adaptation starts. From the identity, early warm-up costs more than all the draws."""
         variances = np.concatenate([sd for _, sd in self.guess.values()]) ** 2
         return np.diag(variances) if self.metric == "dense_e" else variances
-
-
-def _plain(value: Any) -> Any:
-    """Rounding keeps the last bits of linear algebra from counting as a change of data."""
-    array = np.asarray(value)
-    return (array.round(11) + 0.0 if array.dtype.kind == "f" else array).tolist()

@@ -1,8 +1,8 @@
 """A linear change of variables that makes the regression easy to sample. It leaves the model alone.
 
 Fixed coefficients are whitened, and absorb whatever the random effects share with them. Each set
-of random effects is rotated to uncorrelated directions, which keeps its prior. Stan then centres
-each direction as far as the data inform it. The information is only a rough guess from counts:
+of random effects is rotated to uncorrelated directions. Stan then centres each
+direction as far as the data inform it. The information is only a rough guess from counts:
 a poor guess costs speed, never correctness.
 """
 
@@ -40,12 +40,20 @@ def geometry(design: Design, prior_sd: float) -> Geometry:
     rotation, strength = np.zeros_like(remaining), np.zeros(len(group))
     for member in (group == g for g in np.unique(group)):
         block = np.ix_(member, member)
-        strength[member], rotation[block] = np.linalg.eigh(remaining[block])
+        strength[member], rotation[block] = _directions(remaining[block])
     mixing = np.block(
         [[np.linalg.cholesky(covariance), -shared @ rotation], [np.zeros_like(shared.T), rotation]]
     )
     centre = covariance @ predictors[:, fixed].T @ (weight * guess)
-    return Geometry(mixing, centre, group, strength.clip(min=0))
+    # The last bits of linear algebra vary from run to run, and must not count as changed data.
+    return Geometry(mixing.round(6), centre.round(4), group, strength.clip(min=0).round(2))
+
+
+def _directions(information: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Eigenvalues and vectors, with ties and signs settled so that rounding error cannot choose."""
+    order = np.arange(1.0, len(information) + 1)
+    values, vectors = np.linalg.eigh(information + np.diag(1e-3 * order))
+    return values, vectors * np.sign(np.sqrt(order + 1) @ vectors)
 
 
 def _working_regression(design: Design) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

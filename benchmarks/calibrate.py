@@ -1,0 +1,77 @@
+"""Simulation-based calibration, and coverage and bias at the example's truth."""
+
+import argparse
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from benchmarks import at_truth, from_prior
+from benchmarks.common import OUTPUT, show
+from pakake.jsonfiles import write_json
+
+FALSE_ALARM = 0.01  # over all the quantities tested together
+_BINS = 10
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--studies", type=int, default=300, help="small ones, from the prior")
+    parser.add_argument("--wrong-studies", type=int, default=60)
+    parser.add_argument("--examples", type=int, default=100, help="full-size ones, at the truth")
+    parser.add_argument("--processes", type=int, default=2)
+    options = parser.parse_args()
+    failures = []
+    with ProcessPoolExecutor(options.processes) as pool:
+        if options.studies:
+            right = pd.concat(pool.map(from_prior.study, range(options.studies)))
+            failures += ["the right model's ranks are not uniform"] * _rejected("sbc", right)
+        if options.wrong_studies:
+            wrong = partial(from_prior.study, zero_inflation=False)
+            caught = _rejected("sbc_wrong_model", pd.concat(pool.map(wrong, range(options.wrong_studies))))
+            failures += ["the wrong model was not caught"] * (not caught)
+        if options.examples:
+            estimates, checks = zip(*pool.map(at_truth.study, range(1, options.examples + 1)), strict=True)
+            _coverage(pd.concat(estimates))
+            _p_values(pd.DataFrame(checks))
+    if failures:
+        sys.exit("; ".join(failures))
+
+
+def _rejected(title: str, ranks: pd.DataFrame) -> bool:
+    """Chi-square tests of each quantity's ranks, with Bonferroni's correction."""
+    bins = ranks["rank"] * _BINS // (from_prior.RANKED_AMONG + 1)
+    counts = pd.crosstab(ranks["quantity"], bins).reindex(columns=range(_BINS), fill_value=0)
+    counts["p_value"] = stats.chisquare(counts.to_numpy(), axis=1).pvalue
+    show(f"{title}_ranks", counts.sort_values("p_value").reset_index())
+    limit, by_study = FALSE_ALARM / len(counts), ranks.groupby("study")
+    row = {"studies": by_study.ngroups, "quantities": len(counts), "least_p": counts["p_value"].min()}
+    row |= {"limit": limit, "p_below_limit": (counts["p_value"] < limit).sum()}
+    row |= {"p_below_0.05": (counts["p_value"] < 0.05).sum()}
+    row |= {"coverage_95": ranks["covered"].mean(), "mcse": by_study["covered"].mean().sem()}
+    show(title, pd.DataFrame([row | {"with_divergences": by_study["divergences"].any().sum()}]))
+    return bool(row["least_p"] < limit)
+
+
+def _coverage(estimates: pd.DataFrame) -> None:
+    """Rates within a study are correlated, so standard errors come from the studies' means."""
+    by_study = estimates.groupby(["quantity", "study"], sort=False)[["truth", "covered", "error", "sd"]].mean()
+    grouped = by_study.groupby("quantity", sort=False)
+    table = grouped.mean().join(grouped[["covered", "error"]].sem().add_suffix("_mcse"))
+    show("coverage", table.rename(columns={"error": "bias", "error_mcse": "bias_mcse"}).reset_index())
+
+
+def _p_values(checks: pd.DataFrame) -> None:
+    ranges = checks.filter(like="p_value").quantile([0.025, 0.5, 0.975]).T
+    ranges["below_0.05"] = (checks.filter(like="p_value") < 0.05).mean()
+    show("p_values", ranges.reset_index())
+    reference = {"studies": len(checks), "p_value": np.quantile(checks["p_value"], [0.025, 0.975]).round(3).tolist()}
+    write_json(reference, OUTPUT / "true_model_p_values.json")
+    print(f"Copy {OUTPUT / 'true_model_p_values.json'} to reports/ for the report to quote it.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,113 @@
+"""One small study for simulation-based calibration: parameters from the prior, then data."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy.special import logit
+
+from pakake.config import load_config
+from pakake.engines import run
+from pakake.engines.choice import choose_engine
+from pakake.engines.draws import Draws
+from pakake.tag_resight.design import TWO_TAGS, Design
+from pakake.tag_resight.encounters import UNKNOWN, Encounters
+from pakake.tag_resight.likelihood import Process
+from pakake.tag_resight.posterior import label_draws
+from pakake.tag_resight.rates import rate_draws
+from pakake.tag_resight.replicates import replicate
+from pakake.tag_resight.stan_data import stan_input
+from pakake.tag_resight.variant import Variant
+
+RANKED_AMONG = 99
+_EFFORT = np.array([10, 12, 0, 15, 10, 12])
+_MODEL = {
+    "zero_inflation": True,
+    "age_classes": [2, 5],
+    "sampler": {"chains": 2, "warmup": 200, "draws": 500},
+    "priors": {
+        "age_term": {"mean": 0.8, "sd": 0.6},
+        "year_sd_max": 0.8,
+        "sighting": [4, 16],
+        "availability": [8, 4],
+        "one_tag": [3, 20],
+        "two_tags": [2, 5, 28],
+        "log_odds_ratio_sd": 0.4,
+    },
+}
+
+
+def study(seed: int, zero_inflation: bool = True) -> pd.DataFrame:
+    """The rank of each true value. Without zero inflation the fitted model is the wrong one."""
+    rng = np.random.default_rng(seed)
+    model = load_config({"models": {"m": _MODEL}}).models["m"]
+    design = Design(Variant(model, True, True), list(range(2001, 2007)), _EFFORT, _releases())
+    true = label_draws(design, _from_prior(design, rng))
+    process = Process(design, next(rate_draws(design, true, 1)))
+    histories, _ = replicate(process, design.encounters, np.full((len(_EFFORT), 3), 0.8), rng)
+
+    fitted = model.model_copy(update={"zero_inflation": zero_inflation})
+    refit = replace(design, variant=Variant(fitted, True, True), encounters=histories)
+    settings = model.sampler.model_copy(update={"seed": seed})
+    draws = run.sample(choose_engine("stanli"), stan_input(refit), settings)
+    posterior = label_draws(refit, draws)
+
+    # The likelihood tests all parameters jointly, and catches a fit that ignores the data.
+    distinct, which = histories.distinct()
+    likelihoods = [Process(refit, r).log_likelihood(distinct)[which].sum() for r in rate_draws(refit, posterior, RANKED_AMONG)]
+    pairs = {"log likelihood": (process.log_likelihood(distinct)[which].sum(), np.array(likelihoods))}
+    truths = _scalars(true)
+    pairs |= {name: (truths[name].item(), values) for name, values in _scalars(posterior).items()}
+    rows = []
+    for name, (value, values) in pairs.items():
+        thinned = values[np.linspace(0, len(values) - 1, RANKED_AMONG).astype(int)]
+        low, high = np.quantile(values, [0.025, 0.975], method="weibull")
+        rows.append({"quantity": name, "rank": (thinned < value).sum(), "covered": low <= value <= high})
+    return pd.DataFrame(rows).assign(study=seed, divergences=draws.statistics["diverging"].sum())
+
+
+def _releases() -> Encounters:
+    """Forty pups a season and sixty adults at the start, with every mark and some uncounted tags."""
+    first = np.r_[np.zeros(60, int), np.arange(5).repeat(40)]
+    number, seasons = np.arange(len(first)), np.arange(len(_EFFORT))
+    adult, released = number < 60, seasons == first[:, None]
+    tags = np.where(adult, np.resize([2, 1, 2, UNKNOWN], len(first)), 2)
+    return Encounters(
+        first=first,
+        last=np.where(number % 17 == 0, first + 1, seasons[-1]),
+        mark=np.where(adult & (tags == UNKNOWN), 1, number % 3),
+        age=(adult * (2 + number % 5))[:, None] + (seasons - first[:, None]).clip(min=0),
+        days=np.zeros(released.shape, int),
+        bred=np.where(released, (adult & (number % 7 < 3))[:, None], UNKNOWN),
+        tags=np.where(released, tags[:, None], UNKNOWN),
+    )
+
+
+def _from_prior(design: Design, rng: np.random.Generator) -> Draws:
+    priors = design.variant.model.priors
+    year_sd = rng.uniform(0, priors.year_sd_max, len(design.year_groups))
+    levels = rng.normal(priors.age_term.mean, priors.age_term.sd, len(design.terms))
+    both, one, _ = rng.dirichlet(priors.two_tags)
+    n_free = (design.sighting_cells["seen_by"] != TWO_TAGS).sum()
+    values = {
+        "coefficient": np.r_[levels, rng.normal(0, year_sd.repeat(len(design.seasons) - 1))],
+        "year_sd": year_sd,
+        "sighting_logit": logit(rng.beta(*priors.sighting, n_free)),
+        "log_odds_ratio": rng.normal(0, priors.log_odds_ratio_sd, 1),
+        "availability_logit": logit(rng.beta(*priors.availability, len(design.availability_labels))),
+        "tag_logit": logit([rng.beta(*priors.one_tag), both, one / (1 - both)]),
+        "release_logit": logit(rng.random(2 * len(design.release_groups))),
+    }
+    columns = [name for name, value in values.items() for _ in value]
+    return Draws(columns, np.concatenate(list(values.values()))[None, None], 0)
+
+
+def _scalars(posterior: xr.Dataset) -> dict[str, np.ndarray]:
+    found = {}
+    for name, variable in posterior.items():
+        if not str(name).startswith("typical_"):
+            for index in np.ndindex(variable.shape[2:]):
+                keys = [str(variable[d].data[i]) for d, i in zip(variable.dims[2:], index, strict=True)]
+                found[" ".join([str(name), *keys])] = variable.data[(..., *index)].ravel()
+    return found

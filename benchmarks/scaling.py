@@ -1,0 +1,53 @@
+"""Time and peak memory of each stage, as the workflow runs it, at several sizes of study."""
+
+import argparse
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import pandas as pd
+import yaml
+
+from benchmarks.common import show
+from pakake.jsonfiles import read_json
+from pakake.resources import ROOT
+
+SIZES = {
+    "1x": {"scale": 1},
+    "10x": {"scale": 10},
+    "100x": {"scale": 100},
+    "30-seasons": {"last_season": 2027},
+}
+STAGES = ("clean", "histories", "model_data", "fit", "summarise", "check", "draw", "render")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sizes", nargs="*", default=list(SIZES), help=", ".join(SIZES))
+    for size in parser.parse_args().sizes:
+        show(f"scaling_{size}", _measure(size))
+
+
+def _measure(size: str) -> pd.DataFrame:
+    one_fit = {"models": ["classes_zi"], "definitions": ["strict"]}
+    settings = {"example": SIZES[size], "sampler": {"engine": "stanli"}, "reports": {"main": one_fit}}
+    with tempfile.TemporaryDirectory() as name:
+        results = Path(name) / "results"
+        (Path(name) / "study.yaml").write_text(yaml.safe_dump(settings))
+        command = [sys.executable, "-m", "snakemake", "--configfile", "study.yaml", "--cores", "1"]
+        subprocess.run([*command, "-s", ROOT / "Snakefile"], cwd=name, check=True, capture_output=True)
+        account, fit = read_json(results / "cleaning/account.json"), read_json(results / "fits/strict/classes_zi.json")
+        print(f"\n{size}: {account['rows']:,} rows, {account['study']['animals']:,} animals, "
+              f"{len(fit['keys'])} sampler run(s), {fit['convergence']}")
+        rows = []
+        for stage in STAGES:
+            log = next(path for path in results.glob("logs/**/*.log") if stage in (path.stem, *path.parts))
+            used = re.findall(r"done: ([\d.]+) CPU seconds, (\d+) MB", log.read_text())[0]
+            rows.append({"stage": stage, "cpu_seconds": float(used[0]), "peak_mb": int(used[1])})
+    return pd.DataFrame(rows)
+
+
+if __name__ == "__main__":
+    main()
