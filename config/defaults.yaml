@@ -103,6 +103,7 @@ models:
 
 population:
   female_share: 0.5           # the share of pups that are female
+  model: classes_tag_loss     # whose sampled states give numbers alive; fitted if not in the report
   min_age: 0                  # the youngest age counted in population totals
 
 templates: null               # a folder whose files replace those of the same name in reports/
@@ -126,4 +127,5 @@ reports:
 example:                      # the simulated study
   seed: 1                     # of the simulation
   last_season: 2011           # raise it to try a data update; earlier records stay as they are
+  model: classes_zi           # the true model: classes_zi, or the simpler classes_tag_loss
   scale: 1                    # multiplies the number of animals

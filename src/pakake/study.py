@@ -25,6 +25,7 @@ class Study(BaseModel):
     oldest_age: int  # that any animal could have reached by the last season
     oldest_seen: int
     marks: list[str]
+    sexes: list[str]  # that are recorded among its animals
     statuses: list[str]
     definitions: dict[str, Definition]
     pup_production: dict[int, float]

@@ -1,6 +1,7 @@
 """The cleaning rules, in the order that they apply."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -59,11 +60,19 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
     records = releases.lay_out(found, seasons[-1])
     used = found["source"].unique()
     sightings = found.loc[found["seen"] & ~found["marking"], ["animal_id", "season", "day", "comment"]]
-    if selection.sex is None and found["sex"].nunique() > 1:
+    if found["sex"].nunique() > 1:
         notes.append("Males and females are analysed together; study.sex chooses one.")
-    study = _describe(records, config, days, source, notes, data.simulated)
-    study.has_comments = bool(sightings["comment"].notna().any())
-    study.pup_production = _pup_production(export, register)
+    study = Study(
+        seasons=seasons,
+        effort=days.tolist(),
+        effort_source=source,
+        simulated=data.simulated,
+        has_comments=bool(sightings["comment"].notna().any()),
+        sexes=sorted(found["sex"].dropna().unique()),
+        pup_production=_pup_production(export, register),
+        notes=notes,
+        **_describe(records, config),
+    )
     return Cleaned(study, records, register, sightings, ledger.close(used))
 
 
@@ -124,14 +133,7 @@ def _effort(
     return days, source, notes
 
 
-def _describe(
-    records: pd.DataFrame,
-    config: Cleaning,
-    days: pd.Series,
-    source: str,
-    notes: list[str],
-    simulated: bool,
-) -> Study:
+def _describe(records: pd.DataFrame, config: Cleaning) -> dict[str, Any]:
     resighted = records[(records["days_seen"] > 0) & ~records["released"]]
     codings = {
         name: breeders.has_status(records["statuses"], statuses)
@@ -146,27 +148,19 @@ def _describe(
             same_as=None if first == name else first,
         )
     has_ages = bool(records["age"].notna().all())
+    ages = records["age"].fillna(0).to_numpy(int) * has_ages
     noted = records["statuses"].dropna().unique()
-    return Study(
-        seasons=days.index.tolist(),
-        effort=days.tolist(),
-        effort_source=source,
-        simulated=simulated,
-        animals=records["animal_id"].nunique(),
-        resightings=len(resighted),
-        has_ages=has_ages,
-        has_tag_counts=bool(resighted["tags"].notna().any()),
-        has_comments=False,
-        oldest_age=int(records["age"].max()) if has_ages else 0,
-        oldest_seen=int(records["age"][records["days_seen"] > 0].to_numpy(int).max(initial=0))
-        if has_ages
-        else 0,
-        marks=sorted(records["mark"].unique()),
-        statuses=sorted({status for joined in noted for status in joined.split("|")}),
-        definitions=definitions,
-        pup_production={},
-        notes=notes,
-    )
+    return {
+        "animals": records["animal_id"].nunique(),
+        "resightings": len(resighted),
+        "has_ages": has_ages,
+        "has_tag_counts": bool(resighted["tags"].notna().any()),
+        "oldest_age": int(ages.max()),
+        "oldest_seen": int(ages[records["days_seen"] > 0].max(initial=0)),
+        "marks": sorted(records["mark"].unique()),
+        "statuses": sorted({status for joined in noted for status in joined.split("|")}),
+        "definitions": definitions,
+    }
 
 
 def _pup_production(export: Export, register: pd.DataFrame) -> dict[int, float]:

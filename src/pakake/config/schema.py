@@ -1,6 +1,7 @@
 """The whole configuration. Defaults and their comments are in config/defaults.yaml."""
 
-from typing import Annotated, Self
+from collections.abc import Collection, Iterable
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, NonNegativeInt, PositiveFloat, model_validator
 
@@ -13,25 +14,30 @@ from pakake.errors import suggestion
 class Report(Section):
     title: Text
     authors: Texts = ()
-    models: Names
     definitions: Names | None = None
     study: Selection
     data: Data
 
 
+class TagResightReport(Report):
+    models: Names
+
+
 class Reports(Section):
-    main: Report
-    tag_loss: Report
+    main: TagResightReport
+    tag_loss: TagResightReport
 
 
 class Population(Section):
     female_share: Annotated[float, Field(gt=0, le=1)]
+    model: Name
     min_age: NonNegativeInt
 
 
 class Example(Section):
     seed: NonNegativeInt
     last_season: Annotated[int, Field(ge=2000, le=2100)]
+    model: Literal["classes_zi", "classes_tag_loss"]
     scale: PositiveFloat
 
 
@@ -75,17 +81,12 @@ class Config(Section):
 
     @model_validator(mode="after")
     def _reports_name_what_exists(self) -> Self:
+        _require_defined("population.model", [self.population.model], self.models)
         for name, report in self.reports:
-            for key, listed, known in (
-                ("models", report.models, self.models),
-                ("definitions", report.definitions or (), self.breeder_definitions),
-            ):
-                for item in listed:
-                    if item not in known:
-                        raise ValueError(
-                            f"reports.{name}.{key}: '{item}' is not defined. "
-                            + suggestion(item, known)
-                        )
+            if isinstance(report, TagResightReport):
+                _require_defined(f"reports.{name}.models", report.models, self.models)
+            definitions = report.definitions or ()
+            _require_defined(f"reports.{name}.definitions", definitions, self.breeder_definitions)
         return self
 
     @model_validator(mode="after")
@@ -104,3 +105,9 @@ class Config(Section):
                     "Set conventions: text at the top level and appendix on single models."
                 )
         return self
+
+
+def _require_defined(key: str, listed: Iterable[str], known: Collection[str]) -> None:
+    for name in listed:
+        if name not in known:
+            raise ValueError(f"{key}: '{name}' is not defined. {suggestion(name, known)}")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from pakake.config import Config
+from pakake.config.schema import TagResightReport
 from pakake.errors import listing
 from pakake.pipeline.layout import Fit
 from pakake.study import Study
@@ -17,9 +18,28 @@ class Plan:
 
 
 def plan(config: Config, report: str, study: Study) -> Plan:
-    if report == "tag_loss" and not study.has_tag_counts:
+    return _PLANNERS[report](config, study)
+
+
+def _main(config: Config, study: Study) -> Plan:
+    return _tag_resight(config, config.reports.main, study)
+
+
+def _tag_loss(config: Config, study: Study) -> Plan:
+    if not study.has_tag_counts:
         return Plan(skipped="no resighting has a tag count, so tag loss cannot be estimated")
-    settings, planned = config.report(report), Plan()
+    planned = _tag_resight(config, config.reports.tag_loss, study)
+    counting = Fit(planned.fits[0].definition, config.population.model)
+    if counting.model not in config.reports.tag_loss.models:
+        planned.fits.append(counting)
+    return planned
+
+
+_PLANNERS = {"main": _main, "tag_loss": _tag_loss}
+
+
+def _tag_resight(config: Config, settings: TagResightReport, study: Study) -> Plan:
+    planned = Plan()
     definitions = _distinct_definitions(settings.definitions or study.definitions, study, planned)
     for definition in definitions:
         variants: dict[str, Variant] = {}

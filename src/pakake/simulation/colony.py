@@ -84,7 +84,7 @@ class _Cohort:
         seen_by = np.select([self.brand, self.tags > 0], [2, 0], 1)
         bonus = truth.TWO_TAG_LOG_ODDS_RATIO * ((self.tags == 2) & ~self.brand)
         daily = expit(logit(season.sighting[seen_by, adult * (1 + self.bred)]) + bonus)
-        present = rng.random(size) < truth.AVAILABILITY[truth.age_class(age), self.bred]
+        present = rng.random(size) < season.availability[truth.age_class(age), self.bred]
         visible = np.flatnonzero(self.alive & present & (self.brand | self.chip | (self.tags > 0)))
         seen = rng.random((len(visible), len(season.field_days))) < daily[visible, None]
         row, day = np.nonzero(seen)

@@ -14,7 +14,7 @@ from pakake.tables import write_csv
 
 def write_example(folder: Path, settings: Example) -> None:
     years = range(truth.FIRST_COHORT, settings.last_season + 1)
-    seasons = {year: Season.draw(settings.seed, year) for year in years}
+    seasons = {year: Season.draw(settings.seed, year, settings.model) for year in years}
     colony = simulate_colony(seasons, settings.seed, settings.scale)
     sightings = _in_order(colony.sightings)
     season = (sightings["date"] + pd.DateOffset(months=6)).dt.year

@@ -57,15 +57,20 @@ class Season:
     field_days: np.ndarray
     year_effect: dict[str, np.ndarray]
     sighting: np.ndarray
+    availability: np.ndarray
 
     @classmethod
-    def draw(cls, seed: int, year: int) -> "Season":
+    def draw(cls, seed: int, year: int, model: str) -> "Season":
         rng = np.random.default_rng([seed, year])
         summer = np.datetime64(f"{year - 1}-12-01") + np.arange(90)
         days = np.sort(rng.choice(summer, rng.integers(55, 85), replace=False))
         effects = {rate: sd * rng.standard_normal(2) for rate, sd in YEAR_SD.items()}
         sighting = expit(logit(SIGHTING) + SIGHTING_SD * rng.standard_normal(SIGHTING.shape))
-        return cls(year, days if year >= FIRST_SURVEY else days[:0], effects, sighting)
+        availability = AVAILABILITY
+        if model == "classes_tag_loss":  # no year effects, zero inflation or age groups in sighting
+            effects = {rate: 0 * effect for rate, effect in effects.items()}
+            sighting, availability = sighting[:, [1, 1, 2]] / 2, np.ones_like(AVAILABILITY)
+        return cls(year, days if year >= FIRST_SURVEY else days[:0], effects, sighting, availability)
 
     def survival(self, age: int) -> np.ndarray:
         if self.year < FIRST_SURVEY:

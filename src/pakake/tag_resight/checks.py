@@ -28,10 +28,13 @@ def check(
     """Headline figures, and the draws behind them."""
     rng = np.random.default_rng(seed)
     distinct, which = design.encounters.distinct()
-    rows = np.sort(which)
+    releases = histories[histories["released"]]
+    as_pup = (releases.groupby("animal_id")["age"].transform("min") == 0).to_numpy(bool, na_value=False)
+    order = np.lexsort((as_pup, which))
+    rows = which[order]
     everyone = distinct.take(rows)
     counted, stand_ins = counted_share(everyone), _NeverResighted(everyone)
-    cohorts = _Cohorts(design, everyone)
+    cohorts = _Cohorts(design, everyone, as_pup[order])
 
     total = posterior.sizes["chain"] * posterior.sizes["draw"]
     n_draws = min(max(settings.draws, settings.replicates), total)
@@ -48,12 +51,12 @@ def check(
             found["replicate_deviance"].append(stand_ins.deviance(process, histories_again))
             found["conditional_deviance"].append(conditional_deviance(process, everyone, states, rng))
             found["replicate_conditional_deviance"].append(conditional)
-            found["alive"].append(cohorts.alive(states))
+            for name, counts in zip(("alive", "older_alive"), cohorts.alive(states), strict=True):
+                found[name].append(counts)
             for name, counts in _counts(histories_again, design).items():
                 found[f"replicate_{name}"].append(counts)
 
-    animal = histories.loc[histories["released"], "animal_id"].to_numpy()
-    elpd, pareto_k, p_loo = _by_animal(pointwise, which, animal)
+    elpd, pareto_k, p_loo = _by_animal(pointwise, which, releases["animal_id"].to_numpy())
     draws = _dataset(design, found, _counts(everyone, design), cohorts.names)
     draws["elpd_loo"] = "animal", elpd
     deviance = -2 * np.bincount(which) @ pointwise
@@ -109,20 +112,25 @@ class _NeverResighted:
 
 
 class _Cohorts:
-    """Counts living animals by birth season. A retagged animal counts once in each season."""
+    """Counts living animals: those that entered as pups by birth season, and the rest together.
 
-    def __init__(self, design: Design, everyone: Encounters) -> None:
+    A retagged animal counts once in each season.
+    """
+
+    def __init__(self, design: Design, everyone: Encounters, as_pup: np.ndarray) -> None:
         birth = design.seasons[0] + everyone.first - everyone.at_release(everyone.age)
-        self.names, cohort = np.unique(birth, return_inverse=True)
+        self.names = np.unique(birth[as_pup])
+        cohort = np.where(as_pup, np.searchsorted(self.names, birth), len(self.names))
         season = np.arange(len(design.seasons))
         until = np.where(everyone.last == season[-1], len(season), everyone.last)
         self._counted = (season >= everyone.first[:, None]) & (season < until[:, None])
         self._cell = cohort[:, None] * len(season) + season
-        self._shape, self._dead = (len(self.names), len(season)), 2 * design.n_tags
+        self._shape, self._dead = (len(self.names) + 1, len(season)), 2 * design.n_tags
 
-    def alive(self, states: np.ndarray) -> np.ndarray:
+    def alive(self, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         cells = self._cell[self._counted & (states != self._dead)]
-        return np.bincount(cells, minlength=np.prod(self._shape)).reshape(self._shape)
+        counts = np.bincount(cells, minlength=np.prod(self._shape)).reshape(self._shape)
+        return counts[:-1], counts[-1]
 
 
 def _by_animal(pointwise: np.ndarray, which: np.ndarray, animal: np.ndarray) -> np.ndarray:
@@ -142,7 +150,7 @@ def _dataset(
     design: Design, found: dict[str, list], observed: dict[str, np.ndarray], cohorts: np.ndarray
 ) -> xr.Dataset:
     dimensions = {"animals_seen": ("season",), "breeders_seen": ("season",), "days_seen": ("days",)}
-    dimensions["alive"] = ("cohort", "season")
+    dimensions |= {"alive": ("cohort", "season"), "older_alive": ("season",)}
     variables = {name: (dimensions[name], counts) for name, counts in observed.items()}
     for name, values in found.items():
         extra = dimensions.get(name.removeprefix("replicate_"), ())

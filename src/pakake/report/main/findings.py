@@ -6,7 +6,7 @@ import numpy as np
 
 from pakake.jsonfiles import read_json
 from pakake.pipeline.layout import Fit
-from pakake.report.main import comparison
+from pakake.report.tag_resight import comparison
 from pakake.report.main.truth import truth_against_estimates
 from pakake.report.results import Results
 from pakake.report.tag_resight import findings as shared
@@ -111,21 +111,9 @@ def _slopes(view: View, fit: Fit, rate: str) -> list[dict[str, Any]]:
 
 def _against_first(view: View, name: str) -> dict[str, Any] | None:
     """How far the leading model's mean rates move under another definition."""
-    first, other = view.lead, Fit(name, view.lead.model)
-    if other not in view.fits or view.variant(other).breeding != view.variant(first).breeding:
-        return None
-    changes = {}
-    for rate in view.rates(first):
-        pairs = [(g, view.mean(first, g), view.mean(other, g)) for g in view.groups(first, rate)]
-        shifts = [(g, a, b, b["q50"] - a["q50"]) for g, a, b in pairs if a is not None and b is not None]
-        if shifts:
-            moved = np.array([shift[3] for shift in shifts])
-            changes[rate] = {
-                "range": (moved.min(), moved.max()),
-                "largest": shifts[int(np.argmax(np.abs(moved)))],
-                "direction": "higher" if (moved > 0).all() else "lower" if (moved < 0).all() else None,
-            }
-    return changes
+    other = Fit(name, view.lead.model)
+    changes = {rate: shared.shifts(view, view.lead, other, rate) for rate in view.rates(view.lead)}
+    return {rate: change for rate, change in changes.items() if change} or None
 
 
 def _sighting(view: View, fit: Fit) -> dict[str, Any]:

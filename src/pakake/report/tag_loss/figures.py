@@ -1,0 +1,128 @@
+"""The tag-loss report's figures. As shipped, the first 15 are numbered as in MacKenzie (2008)."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from pakake.figures.spec import INTERVAL, Figure
+from pakake.report.results import Results
+from pakake.report.tag_loss.pairs import HANDLING, Pair, group_rates, is_curve, pairs
+from pakake.report.tag_loss.population import Population, numbers, population
+from pakake.report.tag_resight.figures import (
+    PROBABILITY,
+    RATE_LABELS,
+    RATE_PHRASES,
+    growth_figure,
+    sighting_figures,
+)
+from pakake.report.tag_resight.view import View
+from pakake.report.wording import BANDS, INTERVALS, sentence, spans
+
+
+def figures(results: Results) -> Iterator[Figure]:
+    view = View(results)
+    for pair in pairs(view):  # 1-9
+        for rate in view.rates(pair.first):
+            yield from _rates(view, pair, rate)
+        yield from _tags(view, pair)
+    found = population(view)
+    yield from sighting_figures(view, found.fit if found else view.lead)  # 10-13
+    if found:
+        yield from _numbers(view, found)  # 14-16
+    yield from _growth(view)
+    yield from growth_figure(view, found.fit if found else view.lead)
+
+
+def _rates(view: View, pair: Pair, rate: str) -> Iterator[Figure]:
+    curve, parts = is_curve(view, pair.first), []
+    for handling, fit in pair.fits.items():
+        if curve:
+            for bred, state in enumerate(view.states(fit)):
+                parts.append(view.by_age(fit, f"mean_{rate}", bred).assign(of=sentence(state), handling=handling))
+        else:
+            parts.append(group_rates(view, fit, rate).assign(handling=handling))
+    values = pd.concat(parts)
+    if len(values):
+        yield Figure(
+            f"{pair.first.model}/{rate}",
+            f"{RATE_PHRASES[rate]}, with tag loss modelled and ignored. {view.named(pair.first)} {INTERVALS}",
+            "intervals",
+            values[["handling", "of", *["age"] * curve, *INTERVAL]],
+            x="age" if curve else "of",
+            xlabel="Age at the start of the interval" if curve else "At the start of the interval",
+            ylabel=RATE_LABELS[rate],
+            series="handling",
+            styles=HANDLING,
+            panel="of" if curve else None,
+            columns=1,
+            ylim=PROBABILITY,
+            first_style=2,
+        )
+
+
+def _tags(view: View, pair: Pair) -> Iterator[Figure]:
+    if pair.modelled:
+        rows = pd.concat(view.results.rows(pair.modelled, f"tags_{n}_to_0") for n in (1, 2))
+        highest = max(view.results.rows(fit, f"tags_{n}_to_0")["q97.5"].max() for fit in view.fits for n in (1, 2) if view.variant(fit).model.tag_loss)
+        yield Figure(
+            f"{pair.first.model}/tags",
+            f"The chance of having no tags a season later. {view.named(pair.modelled)} {INTERVALS}",
+            "intervals",
+            rows[INTERVAL].assign(tags_before=["One", "Two"]),
+            x="tags_before",
+            xlabel="Tags at the start of the interval",
+            ylabel="Chance of no tags",
+            ylim=(0, 1.1 * highest),
+            first_style=2,
+        )
+
+
+def _numbers(view: View, found: Population) -> Iterator[Figure]:
+    scaled = found.share is not None
+    who = ("females" if view.study.sexes in ([], ["F"]) else "animals") if scaled else "tagged animals"
+    how = " Tagged animals alive are divided by the share of their cohort that was tagged." * scaled
+    aged = f", aged {found.min_age} or more" if found.min_age else ""
+    each = pd.concat(numbers(view, found, c).assign(cohort=f"Born {c}") for c in found.cohorts)
+    for key, subject, values in (
+        ("first", f"born in {found.cohorts[0]}", numbers(view, found, found.cohorts[0])),
+        ("total", f"born in {spans(found.cohorts)}{aged}", numbers(view, found)),
+        ("cohorts", "from each cohort", each),
+    ):
+        several = key == "cohorts"
+        if len(values) and (len(found.cohorts) > 1 or not several):
+            yield Figure(
+                f"alive/{key}",
+                f"The number of {who} alive, {subject}.{how} {view.named(found.fit)} {BANDS if several else INTERVALS}",
+                "band" if several else "intervals",
+                values,
+                x="season",
+                xlabel="Season",
+                ylabel=f"{sentence(who)} alive",
+                panel="cohort" if several else None,
+                columns=3 if len(found.cohorts) <= 15 else 4,
+                ylim=(0, None),
+                first_style=2,
+            )
+
+
+def _growth(view: View) -> Iterator[Figure]:
+    values = pd.concat(
+        view.results.rows(fit, "mean_growth_rate").assign(handling=handling, age_term=sentence(view.variant(fit).label))
+        for pair in pairs(view)
+        for handling, fit in pair.fits.items()
+    )
+    if len(values):
+        yield Figure(
+            "mean-growth",
+            "The population growth rate at the mean rates, with tag loss modelled and ignored. Below "
+            f"the dashed line the population shrinks. {INTERVALS}",
+            "intervals",
+            values[["handling", "age_term", *INTERVAL]],
+            x="age_term",
+            xlabel="Model",
+            ylabel="Growth rate",
+            series="handling",
+            styles=HANDLING,
+            reference=1,
+            first_style=2,
+        )

@@ -1,0 +1,104 @@
+"""Every number and claim in the tag-loss report's text."""
+
+from typing import Any
+
+import numpy as np
+
+from pakake.figures.values import quantiles
+from pakake.pipeline.layout import Fit
+from pakake.report.results import Results
+from pakake.report.tag_loss.pairs import Pair, group_rates, is_curve, pairs
+from pakake.report.tag_loss.population import numbers, population
+from pakake.report.tag_resight import comparison
+from pakake.report.tag_resight import findings as shared
+from pakake.report.tag_resight.view import View
+from pakake.report.wording import number, sentence
+
+_STATISTICS = ("mean", "sd", "q2.5", "q50", "q97.5")
+
+
+def findings(results: Results) -> dict[str, Any]:
+    view = View(results)
+    sections = [_section(view, pair) for pair in pairs(view)]
+    counted = _population(view)
+    chosen = (s for s in sections if counted and s["pair"].first == counted["fit"])
+    by_class = (s for s in sections if view.variant(s["pair"].first).model.age == "classes")
+    return {
+        "methods": shared.methods(view),
+        "fitted_definitions": view.definitions,
+        "sections": sections,
+        "lead": next(chosen, None) or next(by_class, sections[0]),
+        "population": counted,
+        "judged": {j.fit: j for fit in view.fits for j in comparison.judge(view, [fit])},
+    }
+
+
+def _section(view: View, pair: Pair) -> dict[str, Any]:
+    rates = view.rates(pair.first)
+    tables = {rate: [[h, *row] for h, fit in pair.fits.items() for row in _rows(view, fit, rate)] for rate in rates}
+    tags = shared.tag_loss(view, pair.first)
+    return {
+        "pair": pair,
+        "name": pair.first.model,
+        "label": view.variant(pair.first).label,
+        "curve": is_curve(view, pair.first),
+        "tables": tables,
+        "tags": tags,
+        "tag_rows": [[*change, *_cells(row)] for change, row in tags["rates"].items()] if tags else [],
+        "bias": {rate: shared.shifts(view, pair.modelled, pair.ignored, rate) for rate in rates},
+        "others": [
+            {
+                "fit": fit,
+                "tables": {rate: _rows(view, fit, rate) for rate in view.rates(fit)},
+                "shifts": {r: shared.shifts(view, Fit(pair.first.definition, fit.model), fit, r) for r in rates},
+            }
+            for fit in pair.other_definitions
+        ],
+        "growth": {h: found for h, fit in pair.fits.items() if (found := shared.growth(view, fit))},
+    }
+
+
+def _cells(row: Any) -> list[str]:
+    return [number(row[name], 3) for name in _STATISTICS]
+
+
+def _rows(view: View, fit: Fit, rate: str) -> list[list[str]]:
+    """Rates by group; or for a curve, its coefficients."""
+    if not is_curve(view, fit):
+        return [[row["of"], *_cells(row)] for _, row in group_rates(view, fit, rate).iterrows()]
+    terms = view.results.rows(fit, "coefficient")
+    terms = terms[terms["term"].str.startswith(rate)]
+    return [[sentence(row["term"].partition(", ")[2]), *_cells(row)] for _, row in terms.iterrows()]
+
+
+def _population(view: View) -> dict[str, Any] | None:
+    found = population(view)
+    if found is None:
+        return None
+    total, last = numbers(view, found), {"season": -1}
+    tagged = quantiles(found.tagged.isel(last).data, cohort=found.tagged["cohort"].data)
+    older = view.results.check_draws(found.fit)["older_alive"].isel(last).data
+    cohorts = [
+        {
+            "cohort": int(row["cohort"]),
+            "share": None if found.share is None else found.share.get(row["cohort"]),
+            "tagged": row,
+            "alive": numbers(view, found, int(row["cohort"])).iloc[-1] if row["cohort"] in found.cohorts else None,
+        }
+        for _, row in tagged.iterrows()
+    ]
+    truth = None
+    if "truth" in total:
+        error = (total["q50"] / total["truth"] - 1).abs().max()
+        covered = total["truth"].between(total["q2.5"], total["q97.5"])
+        truth = {"covered": int(covered.sum()), "seasons": len(total), "largest_error": error}
+    return {
+        "fit": found.fit,
+        "scaled": found.share is not None,
+        "cohorts": cohorts,
+        "counted": found.cohorts,
+        "lacking": found.lacking,
+        "final": total.iloc[-1] if len(total) else None,
+        "older": quantiles(older[:, None]).iloc[0] if np.any(older) else None,
+        "truth": truth,
+    }

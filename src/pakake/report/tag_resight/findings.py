@@ -68,3 +68,21 @@ def growth(view: View, fit: Fit) -> dict[str, Any] | None:
         "elasticities": {_in_words(row["term"]): row for _, row in elasticities.iterrows()},
         "largest": int(np.argmax(elasticities["q50"])),
     }
+
+
+def shifts(view: View, first: Fit | None, other: Fit | None, rate: str) -> dict[str, Any] | None:
+    """How far each group's mean rate moves from one fit to another of the same form."""
+    if not (first in view.fits and other in view.fits and first and other):
+        return None
+    if view.variant(other).breeding != view.variant(first).breeding:
+        return None
+    means = [(g, view.mean(first, g), view.mean(other, g)) for g in view.groups(first, rate)]
+    each = [(g, a, b, b["q50"] - a["q50"]) for g, a, b in means if a is not None and b is not None]
+    if not each:
+        return None
+    moved = np.array([shift for *_, shift in each])
+    return {
+        "each": each,
+        "largest": each[int(np.argmax(np.abs(moved)))],
+        "direction": "higher" if (moved > 0).all() else "lower" if (moved < 0).all() else None,
+    }

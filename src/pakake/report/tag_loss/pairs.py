@@ -1,0 +1,53 @@
+"""Group the report's fits by age term: with tag loss, without it, and under other definitions."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from pakake.pipeline.layout import Fit
+from pakake.report.tag_resight.view import View
+from pakake.report.wording import sentence
+
+HANDLING = ("Tag loss modelled", "Tag loss ignored")
+
+
+@dataclass(frozen=True)
+class Pair:
+    modelled: Fit | None
+    ignored: Fit | None
+    other_definitions: list[Fit]
+
+    @property
+    def fits(self) -> dict[str, Fit]:
+        both = zip(HANDLING, (self.modelled, self.ignored), strict=True)
+        return {handling: fit for handling, fit in both if fit}
+
+    @property
+    def first(self) -> Fit:
+        return next(iter(self.fits.values()))
+
+
+def pairs(view: View) -> list[Pair]:
+    listed = view.results.config.reports.tag_loss.models
+    grouped: dict[str, dict[bool, Fit]] = {}
+    for fit in view.fits:
+        if fit.definition == view.definitions[0] and fit.model in listed:
+            model = view.variant(fit).model
+            rest = model.model_dump_json(exclude={"tag_loss", "exploratory", "sampler"})
+            grouped.setdefault(rest, {})[model.tag_loss] = fit
+    later = [fit for fit in view.fits if fit.definition != view.definitions[0]]
+    return [
+        Pair(fits.get(True), fits.get(False), [f for f in later if f.model in {g.model for g in fits.values()}])
+        for fits in grouped.values()
+    ]
+
+
+def is_curve(view: View, fit: Fit) -> bool:
+    return view.variant(fit).model.age not in ("constant", "classes")
+
+
+def group_rates(view: View, fit: Fit, rate: str) -> pd.DataFrame:
+    """The mean rate of each group, with its name in `of`."""
+    groups = view.groups(fit, rate, recruits=True)
+    rows = pd.DataFrame([view.mean(fit, group) for group in groups])
+    return rows.assign(of=[sentence(group.who) for group in groups])

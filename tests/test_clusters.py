@@ -1,0 +1,43 @@
+import os
+import subprocess
+
+import pytest
+from support.workflow import Project, small_study
+
+from pakake.resources import ROOT
+
+ONE_MODEL = {"reports": {"main": {"models": ["classes"]}}}
+
+
+@pytest.mark.slow
+def test_the_slurm_profile_gives_the_tables_of_a_local_run(tmp_path):
+    """`make test-slurm` starts a real SLURM for this."""
+    local, cluster = (Project(tmp_path / name, small_study(tmp_path / name, **ONE_MODEL)) for name in ("local", "cluster"))
+    waits = ["--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "2"]
+    assert cluster.run("--profile", str(ROOT / "profiles/slurm"), *waits, cores=8) == local.run()
+    assert cluster.tables() == local.tables()
+    assert (cluster.results / "report.pdf").exists()
+    queue = subprocess.run(["squeue", "--noheader", "--states=all", "--format=%T %C"], capture_output=True, text=True, check=True)
+    # Cleaning, the two fits with all their steps, and drawing.
+    assert sorted(queue.stdout.split("\n")[:-1]) == ["COMPLETED 1", "COMPLETED 2", "COMPLETED 4", "COMPLETED 4"]
+
+
+@pytest.mark.parametrize(
+    ("scheduler", "expected"),
+    [
+        ("pbs", ["select=1:ncpus=4:mem=3000mb", "walltime=01:30:00"]),
+        ("sge", ["-pe smp 4", "h_vmem=750M,h_rt=01:30:00"]),
+        ("lsf", ["-n 4", "-W 01:30", "-M 3000MB"]),
+    ],
+)
+def test_the_generic_profile_words_each_schedulers_request(tmp_path, scheduler, expected):
+    """None of the three is installed, so stand-ins record what they are asked."""
+    for name, reply in (("qsub", "77"), ("bsub", "Job <77> is submitted.")):
+        (tmp_path / name).write_text(f'#!/bin/sh\necho "$@" > asked\necho "{reply}"\n')
+        (tmp_path / name).chmod(0o755)
+    (tmp_path / "a job.sh").touch()
+    variables = {"PATH": f"{tmp_path}:{os.environ['PATH']}", "PAKAKE_SCHEDULER": scheduler, "PAKAKE_SUBMIT_OPTIONS": "-q long"}
+    command = [ROOT / "profiles/generic/submit.sh", "4", "3000", "90", "a job.sh"]
+    done = subprocess.run(command, cwd=tmp_path, env=variables, capture_output=True, text=True, check=True)
+    assert done.stdout == "77\n"
+    assert all(words in (tmp_path / "asked").read_text() for words in [*expected, "-q long"])

@@ -1,0 +1,47 @@
+"""Install pakake as a user would, and build a report with it. Run by `make test-install`."""
+
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+import yaml
+from support.workflow import QUICK
+
+from pakake.resources import ROOT
+
+# Name other interpreters to try like PAKAKE_PYTHONS="python3.11 python3.13".
+PYTHONS = os.environ.get("PAKAKE_PYTHONS", sys.executable).split()
+
+
+def run(*command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("python", PYTHONS)
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_pakake_builds_the_report(tmp_path, source, python):
+    tools, study = tmp_path / "my tools" / "bin", tmp_path / "my study"
+    run(python, "-m", "venv", tools.parent)
+    if source == "wheel":
+        run(tools / "python", "-m", "pip", "wheel", "--no-deps", "--wheel-dir", tmp_path, ROOT)
+    package = next(tmp_path.glob("*.whl")) if source == "wheel" else f"git+{ROOT.as_uri()}"
+    run(tools / "python", "-m", "pip", "install", package)
+    run(tools / "pakake", "init", study)
+    small = {"example": {"scale": 0.25, "last_season": 2006}, "results": "my results"}
+    small["reports"] = {"main": {"models": ["classes_zi"]}}
+    (study / "study.yaml").write_text(yaml.safe_dump(QUICK | small))
+    run(tools / "pakake", "run", cwd=study)
+    assert "Simulated data" in (study / "my results/report.html").read_text()
+    assert (study / "my results/report.pdf").read_bytes().startswith(b"%PDF")
+    opens = "import arviz; assert arviz.from_netcdf('my results/fits/strict/classes_zi.nc').posterior"
+    run(tools / "python", "-c", opens, cwd=study)
+
+
+def test_the_conda_environment_has_the_pinned_versions():
+    pinned = re.findall(r"(?m)^\S+", (ROOT / "envs/requirements.txt").read_text())
+    listed = yaml.safe_load((ROOT / "envs/cmdstan.yaml").read_text())["dependencies"][-1]["pip"]
+    assert set(listed) <= set(pinned)
