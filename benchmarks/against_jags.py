@@ -60,18 +60,35 @@ def main() -> None:
     model, draws = compile_model(given), sampled.draws
     point = model.unconstrain(given.starting_values(1, 1)[0])
     gradient = min(timeit.repeat(lambda: model.log_prob_grad(point), number=1000, repeat=5)) * 1e3
-    print(f"{histories['animal_id'].nunique():,} animals (scale {options.scale:g}); gradient {gradient:.0f} µs; "
-          f"{len(sampled.keys)} sampler run(s); {sampled.convergence}", flush=True)
+    print(
+        f"{histories['animal_id'].nunique():,} animals (scale {options.scale:g}); gradient "
+        f"{gradient:.0f} µs; "
+        f"{len(sampled.keys)} sampler run(s); {sampled.convergence}",
+        flush=True,
+    )
 
-    chain = partial(jags.run_chain, design, draws, label_draws(design, draws),
-                    warmup=options.warmup, iterations=options.iterations)
+    chain = partial(
+        jags.run_chain,
+        design,
+        draws,
+        label_draws(design, draws),
+        warmup=options.warmup,
+        iterations=options.iterations,
+    )
     with ProcessPoolExecutor(options.processes) as pool:
         chains, seconds = zip(*pool.map(chain, range(options.chains)), strict=True)
     coefficient = draws["coefficient"]
-    parts = [coefficient[..., :10], draws["year_sd"], coefficient[..., 10:], expit(draws["tag_logit"])]
+    parts = [
+        coefficient[..., :10],
+        draws["year_sd"],
+        coefficient[..., 10:],
+        expit(draws["tag_logit"]),
+    ]
     groups = [f"{('survival', 'breeding')[rate]}, bred {bred}" for rate, bred in design.year_groups]
     names = [term.label for term in design.terms] + [f"year SD, {group}" for group in groups]
-    names += [f"year effect, {group}, {season}" for group in groups for season in study.seasons[:-1]]
+    names += [
+        f"year effect, {group}, {season}" for group in groups for season in study.seasons[:-1]
+    ]
     names += ["tags 1 to 0", "tags 2 to 0", "tags 2 to 1, if not to 0"]
     runs = {
         "pakake": (np.concatenate(parts, axis=2), preparation + sampled.cpu_seconds),
@@ -99,7 +116,10 @@ def _compare(names: list[str], runs: dict[str, tuple[np.ndarray, float]], title:
     agreement["sd_ratio"] = theirs.std(axis=(0, 1)) / sd
     show(f"{title}_agreement", agreement.iloc[np.argsort(-np.abs(z))])
     if np.abs(z).max() > limit:
-        sys.exit(f"The posteriors differ: a gap of {np.abs(z).max():.1f} standard errors is above {limit:.1f}.")
+        sys.exit(
+            f"The posteriors differ: a gap of {np.abs(z).max():.1f} standard errors is above "
+            f"{limit:.1f}."
+        )
     print(f"The posteriors agree: every gap is within {limit:.1f} Monte Carlo standard errors.")
 
 

@@ -23,8 +23,12 @@ def study(seed: int) -> tuple[pd.DataFrame, dict[str, Any]]:
     """Each estimate against its truth, and the checks. Each seed draws new year effects."""
     variant, found, histories, truth = example_study(seed=seed)
     design = Design.build(variant, found, histories)
-    shorter = variant.model.sampler.model_copy(update={"chains": 2, "warmup": 250, "draws": 500, "seed": seed})
-    posterior = label_draws(design, run.sample(choose_engine("stanli"), stan_input(design), shorter))
+    shorter = variant.model.sampler.model_copy(
+        update={"chains": 2, "warmup": 250, "draws": 500, "seed": seed}
+    )
+    posterior = label_draws(
+        design, run.sample(choose_engine("stanli"), stan_input(design), shorter)
+    )
 
     rows, means, true_means = [], [], []
     for rate in ("survival", "breeding"):
@@ -37,10 +41,18 @@ def study(seed: int) -> tuple[pd.DataFrame, dict[str, Any]]:
             for label, age in _GROUPS.items():
                 if age or (rate, bred) == ("survival", 0):
                     ours, real = (v.sel(age=age, bred=bred) for v in (draws, true))
-                    rows.append(_against(f"mean {rate}, {state}, {label}", ours.mean("season"), real.mean("season")))
+                    rows.append(
+                        _against(
+                            f"mean {rate}, {state}, {label}",
+                            ours.mean("season"),
+                            real.mean("season"),
+                        )
+                    )
                     rows.append(_against(f"{rate} by season", ours, real))
     for name in ("tags_1_to_0", "tags_2_to_0", "tags_2_to_1"):
-        rows.append(_against(name, posterior[name], truth["value"][truth["quantity"] == name].item()))
+        rows.append(
+            _against(name, posterior[name], truth["value"][truth["quantity"] == name].item())
+        )
     growth = xr.DataArray(growth_rate(means[0], means[1], 0.5), dims=("chain", "draw"))
     rows.append(_against("growth rate", growth, growth_rate(true_means[0], true_means[1], 0.5)))
     headline, _ = check(design, posterior, histories, Checks(draws=200, replicates=200), seed)
@@ -48,7 +60,18 @@ def study(seed: int) -> tuple[pd.DataFrame, dict[str, Any]]:
 
 
 def _against(name: str, draws: xr.DataArray, truth: Any) -> pd.DataFrame:
-    values, true = draws.data.reshape(draws.sizes["chain"] * draws.sizes["draw"], -1), np.ravel(truth)
+    values, true = (
+        draws.data.reshape(draws.sizes["chain"] * draws.sizes["draw"], -1),
+        np.ravel(truth),
+    )
     low, median, high = np.quantile(values, [0.025, 0.5, 0.975], axis=0)
     covered = (low <= true) & (true <= high)
-    return pd.DataFrame({"quantity": name, "truth": true, "covered": covered, "error": median - true, "sd": values.std(axis=0)})
+    return pd.DataFrame(
+        {
+            "quantity": name,
+            "truth": true,
+            "covered": covered,
+            "error": median - true,
+            "sd": values.std(axis=0),
+        }
+    )

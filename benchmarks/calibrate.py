@@ -31,10 +31,14 @@ def main() -> None:
             failures += ["the right model's ranks are not uniform"] * _rejected("sbc", right)
         if options.wrong_studies:
             wrong = partial(from_prior.study, zero_inflation=False)
-            caught = _rejected("sbc_wrong_model", pd.concat(pool.map(wrong, range(options.wrong_studies))))
+            caught = _rejected(
+                "sbc_wrong_model", pd.concat(pool.map(wrong, range(options.wrong_studies)))
+            )
             failures += ["the wrong model was not caught"] * (not caught)
         if options.examples:
-            estimates, checks = zip(*pool.map(at_truth.study, range(1, options.examples + 1)), strict=True)
+            estimates, checks = zip(
+                *pool.map(at_truth.study, range(1, options.examples + 1)), strict=True
+            )
             _coverage(pd.concat(estimates))
             _p_values(pd.DataFrame(checks))
     if failures:
@@ -48,7 +52,11 @@ def _rejected(title: str, ranks: pd.DataFrame) -> bool:
     counts["p_value"] = stats.chisquare(counts.to_numpy(), axis=1).pvalue
     show(f"{title}_ranks", counts.sort_values("p_value").reset_index())
     limit, by_study = FALSE_ALARM / len(counts), ranks.groupby("study")
-    row = {"studies": by_study.ngroups, "quantities": len(counts), "least_p": counts["p_value"].min()}
+    row = {
+        "studies": by_study.ngroups,
+        "quantities": len(counts),
+        "least_p": counts["p_value"].min(),
+    }
     row |= {"limit": limit, "p_below_limit": (counts["p_value"] < limit).sum()}
     row |= {"p_below_0.05": (counts["p_value"] < 0.05).sum()}
     row |= {"coverage_95": ranks["covered"].mean(), "mcse": by_study["covered"].mean().sem()}
@@ -58,17 +66,24 @@ def _rejected(title: str, ranks: pd.DataFrame) -> bool:
 
 def _coverage(estimates: pd.DataFrame) -> None:
     """Rates within a study are correlated, so standard errors come from the studies' means."""
-    by_study = estimates.groupby(["quantity", "study"], sort=False)[["truth", "covered", "error", "sd"]].mean()
+    by_study = estimates.groupby(["quantity", "study"], sort=False)[
+        ["truth", "covered", "error", "sd"]
+    ].mean()
     grouped = by_study.groupby("quantity", sort=False)
     table = grouped.mean().join(grouped[["covered", "error"]].sem().add_suffix("_mcse"))
-    show("coverage", table.rename(columns={"error": "bias", "error_mcse": "bias_mcse"}).reset_index())
+    show(
+        "coverage", table.rename(columns={"error": "bias", "error_mcse": "bias_mcse"}).reset_index()
+    )
 
 
 def _p_values(checks: pd.DataFrame) -> None:
     ranges = checks.filter(like="p_value").quantile([0.025, 0.5, 0.975]).T
     ranges["below_0.05"] = (checks.filter(like="p_value") < 0.05).mean()
     show("p_values", ranges.reset_index())
-    reference = {"studies": len(checks), "p_value": np.quantile(checks["p_value"], [0.025, 0.975]).round(3).tolist()}
+    reference = {
+        "studies": len(checks),
+        "p_value": np.quantile(checks["p_value"], [0.025, 0.975]).round(3).tolist(),
+    }
     write_json(reference, OUTPUT / "true_model_p_values.json")
     print(f"Copy {OUTPUT / 'true_model_p_values.json'} to reports/ for the report to quote it.")
 

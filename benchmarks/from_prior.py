@@ -55,20 +55,27 @@ def study(seed: int, zero_inflation: bool = True) -> pd.DataFrame:
 
     # The likelihood tests all parameters jointly, and catches a fit that ignores the data.
     distinct, which = histories.distinct()
-    likelihoods = [Process(refit, r).log_likelihood(distinct)[which].sum() for r in rate_draws(refit, posterior, RANKED_AMONG)]
-    pairs = {"log likelihood": (process.log_likelihood(distinct)[which].sum(), np.array(likelihoods))}
+    likelihoods = [
+        Process(refit, r).log_likelihood(distinct)[which].sum()
+        for r in rate_draws(refit, posterior, RANKED_AMONG)
+    ]
+    pairs = {
+        "log likelihood": (process.log_likelihood(distinct)[which].sum(), np.array(likelihoods))
+    }
     truths = _scalars(true)
     pairs |= {name: (truths[name].item(), values) for name, values in _scalars(posterior).items()}
     rows = []
     for name, (value, values) in pairs.items():
         thinned = values[np.linspace(0, len(values) - 1, RANKED_AMONG).astype(int)]
         low, high = np.quantile(values, [0.025, 0.975], method="weibull")
-        rows.append({"quantity": name, "rank": (thinned < value).sum(), "covered": low <= value <= high})
+        rows.append(
+            {"quantity": name, "rank": (thinned < value).sum(), "covered": low <= value <= high}
+        )
     return pd.DataFrame(rows).assign(study=seed, divergences=draws.statistics["diverging"].sum())
 
 
 def _releases() -> Encounters:
-    """Forty pups a season and sixty adults at the start, with every mark and some uncounted tags."""
+    """Forty pups a season and sixty adults at the start, with all marks, some tags uncounted."""
     first = np.r_[np.zeros(60, int), np.arange(5).repeat(40)]
     number, seasons = np.arange(len(first)), np.arange(len(_EFFORT))
     adult, released = number < 60, seasons == first[:, None]
@@ -95,7 +102,9 @@ def _from_prior(design: Design, rng: np.random.Generator) -> Draws:
         "year_sd": year_sd,
         "sighting_logit": logit(rng.beta(*priors.sighting, n_free)),
         "log_odds_ratio": rng.normal(0, priors.log_odds_ratio_sd, 1),
-        "availability_logit": logit(rng.beta(*priors.availability, len(design.availability_labels))),
+        "availability_logit": logit(
+            rng.beta(*priors.availability, len(design.availability_labels))
+        ),
         "tag_logit": logit([rng.beta(*priors.one_tag), both, one / (1 - both)]),
         "release_logit": logit(rng.random(2 * len(design.release_groups))),
     }
@@ -108,6 +117,8 @@ def _scalars(posterior: xr.Dataset) -> dict[str, np.ndarray]:
     for name, variable in posterior.items():
         if not str(name).startswith("typical_"):
             for index in np.ndindex(variable.shape[2:]):
-                keys = [str(variable[d].data[i]) for d, i in zip(variable.dims[2:], index, strict=True)]
+                keys = [
+                    str(variable[d].data[i]) for d, i in zip(variable.dims[2:], index, strict=True)
+                ]
                 found[" ".join([str(name), *keys])] = variable.data[(..., *index)].ravel()
     return found

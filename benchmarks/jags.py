@@ -38,8 +38,15 @@ def run_chain(
     states = sample_states(*process.filter(distinct)[1:], rows, rng)
     data, initial = _states(found, *_complete(process, found, states, rng))
     data |= _structure(design, found)
-    initial |= _parameters(data, start, Draws(draws.columns, draws.values[[chain % 4]][:, [chain // 4]], 0))
-    commands = [f'model in "{MODEL.name}"', 'data in "data.R"', "compile", 'parameters in "start.R"']
+    initial |= _parameters(
+        data, start, Draws(draws.columns, draws.values[[chain % 4]][:, [chain // 4]], 0)
+    )
+    commands = [
+        f'model in "{MODEL.name}"',
+        'data in "data.R"',
+        "compile",
+        'parameters in "start.R"',
+    ]
     commands += ["initialize", f"adapt {warmup}", *(f"monitor {name}" for name in MONITORED)]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -47,9 +54,13 @@ def run_chain(
         (folder / "data.R").write_text(_dump(data))
         seed = f'".RNG.name" <- "base::Mersenne-Twister"\n".RNG.seed" <- {chain + 1}\n'
         (folder / "start.R").write_text(_dump(initial) + seed)
-        (folder / "run").write_text("\n".join([*commands, f"update {iterations}", "coda *", "exit\n"]))
+        (folder / "run").write_text(
+            "\n".join([*commands, f"update {iterations}", "coda *", "exit\n"])
+        )
         before = sum(os.times()[2:4])
-        done = subprocess.run(["jags", "run"], cwd=folder, capture_output=True, text=True, check=False)
+        done = subprocess.run(
+            ["jags", "run"], cwd=folder, capture_output=True, text=True, check=False
+        )
         seconds = sum(os.times()[2:4]) - before
         if not (folder / "CODAchain1.txt").exists():
             raise RuntimeError(done.stdout + done.stderr)

@@ -32,18 +32,31 @@ def main() -> None:
 
 def _measure(size: str) -> pd.DataFrame:
     one_fit = {"models": ["classes_zi"], "definitions": ["strict"]}
-    settings = {"example": SIZES[size], "sampler": {"engine": "stanli"}, "reports": {"main": one_fit}}
+    settings = {
+        "example": SIZES[size],
+        "sampler": {"engine": "stanli"},
+        "reports": {"main": one_fit},
+    }
     with tempfile.TemporaryDirectory() as name:
         results = Path(name) / "results"
         (Path(name) / "study.yaml").write_text(yaml.safe_dump(settings))
         command = [sys.executable, "-m", "snakemake", "--configfile", "study.yaml", "--cores", "1"]
-        subprocess.run([*command, "-s", ROOT / "Snakefile"], cwd=name, check=True, capture_output=True)
-        account, fit = read_json(results / "cleaning/account.json"), read_json(results / "fits/strict/classes_zi.json")
-        print(f"\n{size}: {account['rows']:,} rows, {account['study']['animals']:,} animals, "
-              f"{len(fit['keys'])} sampler run(s), {fit['convergence']}")
+        subprocess.run(
+            [*command, "-s", ROOT / "Snakefile"], cwd=name, check=True, capture_output=True
+        )
+        account, fit = (
+            read_json(results / "cleaning/account.json"),
+            read_json(results / "fits/strict/classes_zi.json"),
+        )
+        print(
+            f"\n{size}: {account['rows']:,} rows, {account['study']['animals']:,} animals, "
+            f"{len(fit['keys'])} sampler run(s), {fit['convergence']}"
+        )
         rows = []
         for stage in STAGES:
-            log = next(path for path in results.glob("logs/**/*.log") if stage in (path.stem, *path.parts))
+            log = next(
+                path for path in results.glob("logs/**/*.log") if stage in (path.stem, *path.parts)
+            )
             used = re.findall(r"done: ([\d.]+) CPU seconds, (\d+) MB", log.read_text())[0]
             rows.append({"stage": stage, "cpu_seconds": float(used[0]), "peak_mb": int(used[1])})
     return pd.DataFrame(rows)

@@ -13,6 +13,9 @@ data:
   histories: null             # capture histories, in place of all three above
   effort: null                # days of effort per season; by default counted from the sightings
   pup_production: null        # pups born per season, to scale tagged animals to the population
+  pup_census: null            # female pups counted per season; default: from pup_production
+  covariate: null             # a yearly index of pup survival, such as pup mass
+  tag_counts: null            # animals with two, one and no tags at each age; default: from sightings
   columns: {}                 # per table, ours: theirs. {sightings: {animal_id: AnimalID}}
   codes: {}                   # per column, ours: theirs. {sex: {F: [cow, 2], M: [bull, 1]}}
   constants: {}               # per table, one value for a column it lacks. {histories: {mark: brand}}
@@ -25,6 +28,7 @@ data:
     groups: null              # .inp files: a name for each frequency column, such as [M, F]
   released_as_pups: false     # histories without birth seasons: true if all start at age 0
   simulated: false            # true labels every report, figure and table as simulated
+  published: {}               # tables of a simulated study that are real, each with its source
   truth: null                 # a table of true values, to compare a simulated study with
 
 study:                        # by default nothing is filtered
@@ -123,6 +127,46 @@ reports:
     models:
       [constant_tag_loss, classes_tag_loss, quadratic_tag_loss,
        constant_no_tag_loss, classes_no_tag_loss, quadratic_no_tag_loss]
+  # The reports below take title, authors, study and data too, and their own sampler keys.
+  integrated:
+    title: Integrated population model
+    study: {min_age: null}    # the youngest cohorts are of special interest here
+    statuses:                 # what a season's statuses say of an adult; the first match decides
+      breeder: [3]
+      non_breeder: []
+      unknown: [15]
+      otherwise: non_breeder  # non_breeder or unknown, for an adult seen with none of the above
+    covariate_name: pup mass  # as the report calls it
+    sigma: 1                  # the total SD shared between pup survival and the covariate
+    sigma_sweep: [0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.2, 1.3, 1.4, 1.5, 1.6]   # each is a further fit
+    recovery_replicates: 200  # data sets simulated from the base model and refitted
+    projection_years: 10      # seasons of pup production to project
+  pupping:
+    title: Pupping rate from behaviour comments
+    study: {min_age: null}
+    sampler: {target_accept: 0.97}   # the curves have corners, which need small steps
+    keywords:                 # whole words, in any case; * stands for the rest of a word
+      birth:
+        [birth*, gave birth, pupping, just pupped, newborn, new born, placenta, afterbirth,
+         stillb*, still birth, still born, dead pup, pup dead, pup died]
+      breeder:
+        [nurs*, suckl*, feeding pup, with pup, and pup, has pup, own pup, pup present, pupped,
+         call*]
+      yearling:               # young of an earlier season: nursing one is not breeding
+        [yearling*, yrlg, yrling, ylg, juv, juvenile*, subadult*, last year* pup,
+         last season* pup, 1yo, 1 yo, 1 year old]
+      other: [suckl* from, nurs* from, nursery, called by]   # phrases that cancel a keyword in them
+      negation: ["no", not, never, without, nil, non, isnt, wasnt, didnt, hasnt]
+      doubt: [possibl*, poss, maybe, perhaps, probabl*, prob, unsure, pregnant, about to]
+    shorthand: {w/o: without, w/out: without, w/: with, w: with, c/: with, +: and, "&": and,
+                nsg: nursing, p: pup, pups: pup, sb: stillbirth}   # spelt out before matching
+    overrides: {}             # a whole comment, and its code: birth, breeder or other
+  lifetime:
+    title: Lifetime and age at recruitment
+    study: {min_age: null}
+    cohorts: null             # birth seasons to include; null: every cohort tagged as pups
+    definitions: null         # the first says who was seen with a pup; null: as at the top level
+    recruit_before_death: false   # true leads with the source paper's constraint
 
 example:                      # the simulated study
   seed: 1                     # of the simulation

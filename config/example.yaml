@@ -13,3 +13,32 @@ study:
   sites: [Simulated Bay]
   sex: F
   min_age: 5
+# Each of these reports has data of its own, simulated from its own model.
+reports:
+  integrated:
+    data:
+      histories: integrated/histories.csv
+      effort: integrated/effort.csv
+      pup_census: integrated/pup_census.csv
+      covariate: integrated/covariate.csv
+      tag_counts: integrated/tag_counts.csv
+      truth: integrated/truth.csv
+      simulated: true
+      published:
+        pup_census: Edwards and Roberts (2021), Table 5
+        covariate: Edwards and Roberts (2021), Table 5
+        tag_counts: Edwards and Roberts (2021), Table 6
+    study: &everything {first_season: null, field_season: null, sites: null, sex: null}
+  pupping:
+    data:
+      taggings: pupping/taggings.csv
+      sightings: pupping/sightings.csv
+      truth: pupping/truth.csv
+      simulated: true
+    study: *everything
+  lifetime:
+    data:
+      histories: lifetime/histories.csv
+      truth: lifetime/truth.csv
+      simulated: true
+    study: *everything

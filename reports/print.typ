@@ -1,7 +1,7 @@
 // How the PDF looks. pakake.report.pdf turns the report's HTML into calls of these functions.
 #let ink = rgb("14425e")
 
-#let report(title: "", is-simulated: false, body) = {
+#let report(title: "", stamp: "", body) = {
   set document(title: title)
   set text(font: "Libertinus Serif", size: 10.5pt, lang: "en")
   set par(justify: true, spacing: 0.9em)
@@ -9,8 +9,8 @@
     paper: "a4",
     margin: (x: 2.3cm, y: 2.1cm),
     numbering: "1",
-    header: if is-simulated {
-      align(right, text(8pt, fill: luma(35%), "SIMULATED DATA: not findings about real animals"))
+    header: if stamp != "" {
+      align(right, text(8pt, fill: luma(35%), stamp + ": not findings about real animals"))
     },
   )
   show heading: set text(fill: ink)

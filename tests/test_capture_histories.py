@@ -19,8 +19,13 @@ def patterns(result):
 def test_a_wide_table_with_a_code_map(tmp_path):
     codes = {"N": {}, "B*": {"status": 3}, "D": {"dead": True}, "1t": {"tags": 1}}
     text = "animal_id,birth_season,X2000,2000/01,2002,2003\nA,1990,n,,B2,1t\nB,2001,0,N,D,NA\n"
-    result = read(tmp_path, text, occasions={"codes": codes}, constants={"histories": {"mark": "chip"}})
-    assert seen(result, "age", "bred", "tags", "mark") == [("A", 2002, 12, 1, None, "chip"), ("A", 2003, 13, 0, 1, "chip")]
+    result = read(
+        tmp_path, text, occasions={"codes": codes}, constants={"histories": {"mark": "chip"}}
+    )
+    assert seen(result, "age", "bred", "tags", "mark") == [
+        ("A", 2002, 12, 1, None, "chip"),
+        ("A", 2003, 13, 0, 1, "chip"),
+    ]
     assert result.study.effort == [0, 0, 1, 1]
 
 
@@ -32,10 +37,16 @@ def test_equal_strings_are_different_animals_of_unknown_age(tmp_path):
 
 
 def test_mark_input_with_groups_covariates_comments_and_losses(tmp_path):
-    text = "/* A title;\n over lines */\n1101 2 0 3.5; /* one */\r\n0110 1 -1 2.0;\n\n1011 0 1 1.1;\n"
+    text = (
+        "/* A title;\n over lines */\n1101 2 0 3.5; /* one */\r\n0110 1 -1 2.0;\n\n1011 0 1 1.1;\n"
+    )
     groups = {"groups": ["M", "F"], "first_season": 1981}
     assert patterns(read(tmp_path, text, "h.inp", {"sex": "F"}, occasions=groups)) == ["1011", "11"]
-    assert patterns(read(tmp_path, text, "h.inp", {"sex": "M"}, occasions=groups)) == ["110", "1101", "1101"]
+    assert patterns(read(tmp_path, text, "h.inp", {"sex": "M"}, occasions=groups)) == [
+        "110",
+        "1101",
+        "1101",
+    ]
     assert patterns(read(tmp_path, "110 1 0;\n101 0 2;", "h.inp")) == ["101", "101", "110"]
 
 

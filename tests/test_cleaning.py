@@ -49,8 +49,18 @@ def test_days_seen_are_distinct_dates_at_the_site_in_the_field_season(run):
 
 
 def test_effort_counts_dates_with_any_animal_and_may_be_zero(run):
-    result = run("A,2001-01-10,Bay,,,", "Bull,2001-01-11,Bay,,,", "Who,2001-01-12,Bay,,,", "A,2003-01-10,Bay,,,")
-    assert dict(zip(result.study.seasons, result.study.effort, strict=True)) == {2000: 0, 2001: 3, 2002: 0, 2003: 1}
+    result = run(
+        "A,2001-01-10,Bay,,,",
+        "Bull,2001-01-11,Bay,,,",
+        "Who,2001-01-12,Bay,,,",
+        "A,2003-01-10,Bay,,,",
+    )
+    assert dict(zip(result.study.seasons, result.study.effort, strict=True)) == {
+        2000: 0,
+        2001: 3,
+        2002: 0,
+        2003: 1,
+    }
 
 
 def test_seasons_can_be_calendar_years(run):
@@ -69,7 +79,9 @@ def test_pups_enter_when_tagged_and_older_animals_when_first_seen(run):
 
 
 def test_a_pup_tagged_elsewhere_enters_when_seen_at_the_site(run):
-    result = run("C,2003-01-10,Bay,2,,", "A,2004-01-10,Bay,,,", taggings=["C,2000-01-15,Reef,F,,2,,"])
+    result = run(
+        "C,2003-01-10,Bay,2,,", "A,2004-01-10,Bay,,,", taggings=["C,2000-01-15,Reef,F,,2,,"]
+    )
     assert histories(result).query("animal_id == 'C'")["season"].tolist() == [2003, 2004]
     assert "marked at another site" in ledger(result, "taggings")[6]
 
@@ -80,7 +92,11 @@ def test_deaths(run):
         "B,2003-01-10,Bay,,,", "Old,2003-01-10,Bay,,,",
     )  # fmt: skip
     assert "A" not in set(result.records["animal_id"])
-    assert result.animals.set_index("animal_id")["dead_pup"].to_dict() == {"A": True, "B": False, "Old": False}
+    assert result.animals.set_index("animal_id")["dead_pup"].to_dict() == {
+        "A": True,
+        "B": False,
+        "Old": False,
+    }
     assert seen(result) == [("B", 2001)]
     assert histories(result).query("animal_id == 'B'")["season"].max() == 2003
     assert ledger(result, "sightings")[4] == "filtered: a death is not a sighting"
@@ -88,7 +104,12 @@ def test_deaths(run):
 
 
 def test_any_status_in_the_definition_makes_a_breeder(run):
-    result = run("A,2005-01-10,Bay,,3,", "A,2005-01-11,Bay,,8,", "A,2006-01-10,Bay,,15,", "A,2008-01-10,Bay,,,")
+    result = run(
+        "A,2005-01-10,Bay,,3,",
+        "A,2005-01-11,Bay,,8,",
+        "A,2006-01-10,Bay,,15,",
+        "A,2008-01-10,Bay,,,",
+    )
     for statuses, expected in ((["3"], [1, 0, -1, 0]), (["3", "15"], [1, 1, -1, 0])):
         rows = histories(result, statuses).query("animal_id == 'A' and season >= 2005")
         assert rows["bred"].fillna(-1).tolist() == expected
@@ -105,7 +126,8 @@ def test_the_highest_count_stands_and_tags_do_not_grow_back(run):
 
 def test_retagging_closes_one_history_and_opens_another(run):
     result = run(
-        "A,2001-01-10,Bay,1,,", "A,2002-01-10,Bay,1,,", "A,2002-01-25,Bay,2,,", "A,2003-01-10,Bay,2,,",
+        "A,2001-01-10,Bay,1,,", "A,2002-01-10,Bay,1,,",
+        "A,2002-01-25,Bay,2,,", "A,2003-01-10,Bay,2,,",
         taggings=["A,2002-01-20,Bay,F,,2,,"],
     )  # fmt: skip
     rows = histories(result).query("animal_id == 'A'")
@@ -117,7 +139,9 @@ def test_retagging_closes_one_history_and_opens_another(run):
 
 
 def test_later_branding_changes_the_mark_from_that_season(run):
-    result = run("A,2002-01-25,Bay,0,,", "A,2003-01-10,Bay,0,,", taggings=["A,2002-01-20,Bay,F,,,B7,"])
+    result = run(
+        "A,2002-01-25,Bay,0,,", "A,2003-01-10,Bay,0,,", taggings=["A,2002-01-20,Bay,F,,,B7,"]
+    )
     rows = histories(result).query("animal_id == 'A' and season >= 2002")
     assert rows["mark"].tolist() == ["tag", "brand", "brand"]
     assert rows["tags"].fillna(-1).tolist() == [-1, 0, 0]
@@ -125,7 +149,11 @@ def test_later_branding_changes_the_mark_from_that_season(run):
 
 def test_a_brand_outranks_a_chip_which_outranks_tags(run):
     result = run("A,2001-01-10,Bay,,,", taggings=["C,2000-01-15,Bay,F,,2,B7,c2"])
-    assert histories(result).groupby("animal_id")["mark"].first().to_dict() == {"A": "tag", "B": "chip", "C": "brand"}
+    assert histories(result).groupby("animal_id")["mark"].first().to_dict() == {
+        "A": "tag",
+        "B": "chip",
+        "C": "brand",
+    }
 
 
 def test_records_with_probability_zero_are_resolved_and_logged(run):
@@ -136,7 +164,12 @@ def test_records_with_probability_zero_are_resolved_and_logged(run):
 
 
 def test_the_appendix_lets_a_juvenile_breed_only_if_she_is_never_seen_again(run):
-    result = run("A,2002-01-10,Bay,,3,", "B,2002-01-10,Bay,,3,", "B,2003-01-10,Bay,,,", conventions="appendix")
+    result = run(
+        "A,2002-01-10,Bay,,3,",
+        "B,2002-01-10,Bay,,3,",
+        "B,2003-01-10,Bay,,,",
+        conventions="appendix",
+    )
     assert seen(result, "bred") == [("A", 2002, 1), ("B", 2002, 0), ("B", 2003, 0)]
 
 
@@ -204,7 +237,10 @@ def test_days_seen_cannot_exceed_effort(run):
         ({"study": {"sex": "M"}}, "No animal is seen after"),
         ({"study": {"first_season": 2005}}, "at least two seasons"),
         ({"data": {"effort": "absent.csv"}}, "data.effort: there is no file 'absent.csv'"),
-        ({"data": {"columns": {"sightings": {"tags": "Flippers"}}}}, "row 1: there is no column 'Flippers'"),
+        (
+            {"data": {"columns": {"sightings": {"tags": "Flippers"}}}},
+            "row 1: there is no column 'Flippers'",
+        ),
     ],
 )
 def test_what_cannot_be_resolved_stops_the_run(run, arguments, message):
@@ -219,11 +255,18 @@ def test_too_many_faults_stop_the_run_but_filtered_rows_do_not_count(run):
     assert run(*good, *elsewhere, unknown[0], accept=True).study.resightings == 1
     with pytest.raises(PakakeError, match=r"(?s)3 of 31 rows.*unknown animal.*row 230 \('Who0'\)"):
         run(*good, *elsewhere, *unknown, accept=True)
-    assert run(*good, *unknown, accept=True, data={"max_unusable_share": 0.1}).study.resightings == 1
+    assert (
+        run(*good, *unknown, accept=True, data={"max_unusable_share": 0.1}).study.resightings == 1
+    )
 
 
 def test_a_mistyped_year_does_not_stretch_the_study(run):
-    rows = [f"{a},{year}-01-{day:02d},Bay,,," for a in "AB" for year in (2001, 2002) for day in range(1, 29)]
+    rows = [
+        f"{a},{year}-01-{day:02d},Bay,,,"
+        for a in "AB"
+        for year in (2001, 2002)
+        for day in range(1, 29)
+    ]
     with pytest.raises(PakakeError, match="row 114: season 2020 is far from the rest"):
         run(*rows, "A,2020-01-10,Bay,,,")
 
@@ -266,7 +309,9 @@ TAGGING = st.tuples(
 
 
 @given(st.lists(SIGHTING, min_size=15, max_size=40), st.lists(TAGGING, max_size=4), st.integers())
-def test_order_and_repeats_change_nothing_and_every_row_is_accounted_for(run, sightings, taggings, seed):
+def test_order_and_repeats_change_nothing_and_every_row_is_accounted_for(
+    run, sightings, taggings, seed
+):
     sightings = [*sightings, "D,2005-01-10,Bay,,,"]
     taggings = [*taggings, "D,2000-01-15,Bay,F,,2,,"]
     rng = random.Random(seed)

@@ -12,14 +12,32 @@ ONE_MODEL = {"reports": {"main": {"models": ["classes"]}}}
 @pytest.mark.slow
 def test_the_slurm_profile_gives_the_tables_of_a_local_run(tmp_path):
     """`make test-slurm` starts a real SLURM for this."""
-    local, cluster = (Project(tmp_path / name, small_study(tmp_path / name, **ONE_MODEL)) for name in ("local", "cluster"))
-    waits = ["--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "2"]
+    local, cluster = (
+        Project(tmp_path / name, small_study(tmp_path / name, **ONE_MODEL))
+        for name in ("local", "cluster")
+    )
+    waits = [
+        "--slurm-init-seconds-before-status-checks",
+        "2",
+        "--seconds-between-status-checks",
+        "2",
+    ]
     assert cluster.run("--profile", str(ROOT / "profiles/slurm"), *waits, cores=8) == local.run()
     assert cluster.tables() == local.tables()
     assert (cluster.results / "report.pdf").exists()
-    queue = subprocess.run(["squeue", "--noheader", "--states=all", "--format=%T %C"], capture_output=True, text=True, check=True)
+    queue = subprocess.run(
+        ["squeue", "--noheader", "--states=all", "--format=%T %C"],
+        capture_output=True,
+        text=True,
+        check=True,
+    )
     # Cleaning, the two fits with all their steps, and drawing.
-    assert sorted(queue.stdout.split("\n")[:-1]) == ["COMPLETED 1", "COMPLETED 2", "COMPLETED 4", "COMPLETED 4"]
+    assert sorted(queue.stdout.split("\n")[:-1]) == [
+        "COMPLETED 1",
+        "COMPLETED 2",
+        "COMPLETED 4",
+        "COMPLETED 4",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -36,8 +54,14 @@ def test_the_generic_profile_words_each_schedulers_request(tmp_path, scheduler, 
         (tmp_path / name).write_text(f'#!/bin/sh\necho "$@" > asked\necho "{reply}"\n')
         (tmp_path / name).chmod(0o755)
     (tmp_path / "a job.sh").touch()
-    variables = {"PATH": f"{tmp_path}:{os.environ['PATH']}", "PAKAKE_SCHEDULER": scheduler, "PAKAKE_SUBMIT_OPTIONS": "-q long"}
+    variables = {
+        "PATH": f"{tmp_path}:{os.environ['PATH']}",
+        "PAKAKE_SCHEDULER": scheduler,
+        "PAKAKE_SUBMIT_OPTIONS": "-q long",
+    }
     command = [ROOT / "profiles/generic/submit.sh", "4", "3000", "90", "a job.sh"]
-    done = subprocess.run(command, cwd=tmp_path, env=variables, capture_output=True, text=True, check=True)
+    done = subprocess.run(
+        command, cwd=tmp_path, env=variables, capture_output=True, text=True, check=True
+    )
     assert done.stdout == "77\n"
     assert all(words in (tmp_path / "asked").read_text() for words in [*expected, "-q long"])

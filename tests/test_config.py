@@ -50,7 +50,9 @@ def test_an_added_model_inherits_settings_and_joins_the_main_report():
 
 
 def test_definitions_replace_the_built_in_ones():
-    assert load_config({"breeder_definitions": {"pupped": 7}}).breeder_definitions == {"pupped": ("7",)}
+    assert load_config({"breeder_definitions": {"pupped": 7}}).breeder_definitions == {
+        "pupped": ("7",)
+    }
 
 
 def test_command_line_values_arrive_as_strings():
@@ -60,7 +62,9 @@ def test_command_line_values_arrive_as_strings():
 
 def test_data_are_found_beside_the_configuration_file(tmp_path):
     (tmp_path / "h.csv").touch()
-    assert load_config(OWN, [tmp_path]).reports.main.data.histories[0].file == str(tmp_path / "h.csv")
+    assert load_config(OWN, [tmp_path]).reports.main.data.histories[0].file == str(
+        tmp_path / "h.csv"
+    )
 
 
 def test_every_key_has_a_shipped_default_and_survives_being_passed_to_a_job():

@@ -29,7 +29,9 @@ SAMPLER = load_config({"sampler": {"chains": 2, "warmup": 300, "draws": 400}}).s
 @pytest.mark.parametrize("program", PROGRAMS)
 def test_a_real_stanc_accepts_the_program_without_warnings(tmp_path, program):
     (tmp_path / "model.stan").write_text(programs.source(program))
-    done = subprocess.run([HOME / "bin" / "stanc", "model.stan"], cwd=tmp_path, capture_output=True, text=True)
+    done = subprocess.run(
+        [HOME / "bin" / "stanc", "model.stan"], cwd=tmp_path, capture_output=True, text=True
+    )
     assert (done.returncode, done.stderr) == (0, "")
 
 
@@ -55,7 +57,9 @@ def test_the_cmdstan_adapter_recovers_a_regression_from_a_real_executable(monkey
     given = StanInput.build("prophet", data, {"delta": ([0.0], 1), "beta": ([0.0], 0.1)})
     monkeypatch.setattr(StanInput, "inverse_metric", lambda self: np.ones(5))  # it has scalars too
     monkeypatch.setenv("CMDSTAN", str(HOME))
-    engine = choose_engine("cmdstan").model_copy(update={"executable": str(PROPHET / "prophet_model.bin")})
+    engine = choose_engine("cmdstan").model_copy(
+        update={"executable": str(PROPHET / "prophet_model.bin")}
+    )
     with caplog.at_level(logging.DEBUG, "pakake"):
         draws = run.sample(engine, given, SAMPLER.model_copy(update={"thin": 2}))
     slope, _ = np.polyfit(x, y, 1)
@@ -75,7 +79,9 @@ def test_a_cmdstan_that_cannot_compile_says_what_to_do(tmp_path, monkeypatch):
 
 def test_a_long_fit_reports_its_progress(caplog):
     with caplog.at_level(logging.INFO, "pakake"):
-        run.Progress(chains=2, interval=0).write("Chain [1] Iteration: 700 / 1400 [ 50%]  (Sampling)")
+        run.Progress(chains=2, interval=0).write(
+            "Chain [1] Iteration: 700 / 1400 [ 50%]  (Sampling)"
+        )
     assert caplog.messages == ["sampling, 25% done"]
 
 
@@ -84,14 +90,18 @@ def test_draws_depend_on_the_seed_and_not_on_threads():
     engine, short = choose_engine("stanli"), SAMPLER.model_copy(update={"warmup": 30, "draws": 20})
     one, two = (run.sample(engine, given, short, threads).values for threads in (1, 2))
     np.testing.assert_array_equal(one, two)
-    assert not np.array_equal(one, run.sample(engine, given, short.model_copy(update={"seed": 2})).values)
+    assert not np.array_equal(
+        one, run.sample(engine, given, short.model_copy(update={"seed": 2})).values
+    )
 
 
 @pytest.mark.skipif(not (FULL and (FULL / "src").is_dir()), reason="no full CmdStan is installed")
 def test_the_engines_agree_on_our_program(tmp_path):
     write_example(tmp_path / "example", load_config().example)
     given = stan_input(design_for({"results": str(tmp_path)}, "classes_zi")[0])
-    engine = cmdstan.compile_program("tag_resight", choose_engine("cmdstan"), tmp_path / "with space")
+    engine = cmdstan.compile_program(
+        "tag_resight", choose_engine("cmdstan"), tmp_path / "with space"
+    )
     settings = load_config().sampler
     theirs, ours = (run.sample(e, given, settings, 2) for e in (engine, choose_engine("stanli")))
     assert theirs.columns == ours.columns
@@ -100,5 +110,9 @@ def test_the_engines_agree_on_our_program(tmp_path):
     for draw in range(0, 1000, 250):
         point = np.concatenate([theirs[name][0, draw] for name in given.guess])
         assert model.log_prob_grad(point)[0] == pytest.approx(theirs["lp__"][0, draw, 0], abs=1e-6)
-    error = np.hypot(*(d.parameters.std((0, 1)) / np.sqrt(ess_bulk(d.parameters)) for d in (theirs, ours)))
-    assert (np.abs(theirs.parameters.mean((0, 1)) - ours.parameters.mean((0, 1))) < 4.5 * error).all()
+    error = np.hypot(
+        *(d.parameters.std((0, 1)) / np.sqrt(ess_bulk(d.parameters)) for d in (theirs, ours))
+    )
+    assert (
+        np.abs(theirs.parameters.mean((0, 1)) - ours.parameters.mean((0, 1))) < 4.5 * error
+    ).all()

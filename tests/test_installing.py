@@ -37,7 +37,9 @@ def test_an_installed_pakake_builds_the_report(tmp_path, source, python):
     run(tools / "pakake", "run", cwd=study)
     assert "Simulated data" in (study / "my results/report.html").read_text()
     assert (study / "my results/report.pdf").read_bytes().startswith(b"%PDF")
-    opens = "import arviz; assert arviz.from_netcdf('my results/fits/strict/classes_zi.nc').posterior"
+    opens = (
+        "import arviz; assert arviz.from_netcdf('my results/fits/strict/classes_zi.nc').posterior"
+    )
     run(tools / "python", "-c", opens, cwd=study)
 
 

@@ -75,20 +75,28 @@ def test_every_variant_equals_enumeration(age, zero_inflation, conventions, seed
 def test_parts_that_drop_out_leave_the_likelihood_right(seed, age, resighting, switches):
     if age is None and resighting == "season_age":
         resighting = "season"
-    variant = small_variant(age=age or "constant", ages=bool(age), resighting=resighting, **switches)
+    variant = small_variant(
+        age=age or "constant", ages=bool(age), resighting=resighting, **switches
+    )
     Case(variant, seed).assert_all_agree()
 
 
 def test_a_long_history_with_uncounted_tags_does_not_underflow():
     design, table = random_study(small_variant(tag_loss=True), 1, animals=1, seasons=40)
     table = table.assign(days_seen=70, bred=0, tags=np.nan)
-    design = replace(design, effort=np.full(40, 80), encounters=Encounters.from_histories(table, design.seasons, True, True))
+    design = replace(
+        design,
+        effort=np.full(40, 80),
+        encounters=Encounters.from_histories(table, design.seasons, True, True),
+    )
     given = stan_input(design)
     point = compile_model(given).unconstrain(
         given.starting_values(1, 1)[0] | {"sighting_logit": [-4.0] * given.data["n_sighting"]}
     )
     posterior = label_draws(design, evaluate(compile_model(given), point))
-    forward = Process(design, next(rate_draws(design, posterior, 1))).log_likelihood(design.encounters)
+    forward = Process(design, next(rate_draws(design, posterior, 1))).log_likelihood(
+        design.encounters
+    )
     assert forward[0] < -1000
     assert stan_log_likelihood(given, point) == pytest.approx(forward[0], abs=1e-7)
 
@@ -142,7 +150,13 @@ def test_the_reparameterised_prior_is_the_stated_one(uniform_rates):
         parts += [(stats.logistic.cdf(draws["release_logit"]), stats.uniform())]
         two = [float(draw["tags_2_to_0"]), float(draw["tags_2_to_1"])]
         values = np.concatenate([np.ravel(value) for value, _ in parts] + [two])
-        return values, lambda: sum(prior.logpdf(value).sum() for value, prior in parts) + stats.dirichlet.logpdf([*two, 1 - sum(two)], [2, 3, 6])
+        return (
+            values,
+            lambda: (
+                sum(prior.logpdf(value).sum() for value, prior in parts)
+                + stats.dirichlet.logpdf([*two, 1 - sum(two)], [2, 3, 6])
+            ),
+        )
 
     gaps = []
     for seed in range(2):
@@ -158,7 +172,9 @@ def test_sampled_states_follow_the_enumerated_posterior(conventions):
     case = Case(small_variant(zero_inflation=True, conventions=conventions), 11, animals=1)
     _, filtered, steps = case.process.filter(case.design.encounters)
     sampled = sample_states(filtered, steps, np.zeros(40_000, int), np.random.default_rng(1))
-    counts = Counter(tuple(DEAD if s == 6 else divmod(s, 3) for s in path) for path in sampled.tolist())
+    counts = Counter(
+        tuple(DEAD if s == 6 else divmod(s, 3) for s in path) for path in sampled.tolist()
+    )
     paths = case.paths()[0]
     assert sum(chance > 0 for chance in paths.values()) > 1
     for path, chance in paths.items():
@@ -177,4 +193,6 @@ def test_replicates_occur_as_often_as_their_likelihood(conventions):
     np.testing.assert_allclose(np.bincount(which) / len(which), np.exp(likelihood), atol=0.006)
     # States sampled back from replicates are distributed as the states that made them.
     states = sample_states(filtered, steps, which, rng)
-    assert conditional_deviance(case.process, histories, states, rng) == pytest.approx(deviance, rel=0.01)
+    assert conditional_deviance(case.process, histories, states, rng) == pytest.approx(
+        deviance, rel=0.01
+    )

@@ -34,7 +34,9 @@ def full(tmp_path_factory):
     for table in ("taggings", "sightings"):
         path = folder / "data" / f"{table}.csv"
         rows = pd.read_csv(path, dtype=str)
-        rows.assign(site=rows["site"].mask(rows["site"].str.lower().str.contains("bay"), HOSTILE)).to_csv(path, index=False)
+        rows.assign(
+            site=rows["site"].mask(rows["site"].str.lower().str.contains("bay"), HOSTILE)
+        ).to_csv(path, index=False)
     settings["study"] |= {"sites": [HOSTILE], "min_age": 5}
     settings["reports"] = {"main": {"title": f"Title {HOSTILE}", "authors": [f"Author {HOSTILE}"]}}
     return build(folder, settings)
@@ -43,7 +45,9 @@ def full(tmp_path_factory):
 @pytest.fixture
 def edited(full, tmp_path):
     """A copy of the results, for a test to alter and render again."""
-    shutil.copytree(full.config.results, tmp_path / "results", ignore=shutil.ignore_patterns("store"))
+    shutil.copytree(
+        full.config.results, tmp_path / "results", ignore=shutil.ignore_patterns("store")
+    )
     return Results(full.config.model_copy(update={"results": str(tmp_path / "results")}))
 
 
@@ -64,8 +68,12 @@ def test_figures_are_numbered_as_in_the_2012_report(full):
         expected += [f"{name}/deviance", f"{name}/p-values"]
         expected += model(f"{name}/classes_zi", False) + model(f"{name}/linear_zi", True)
     expected += ["exploratory/deviance"]
-    expected += [f"exploratory/{rate}/{bred}" for rate in ("survival", "breeding") for bred in (0, 1)]
-    found = [figure["key"] for figure in read_json(Path(full.layout.drawings("main")) / "index.json")]
+    expected += [
+        f"exploratory/{rate}/{bred}" for rate in ("survival", "breeding") for bred in (0, 1)
+    ]
+    found = [
+        figure["key"] for figure in read_json(Path(full.layout.drawings("main")) / "index.json")
+    ]
     assert len(expected) == 60
     assert found[:60] == expected
     assert len(full.plan.fits) == 12
@@ -76,25 +84,31 @@ def test_figures_are_numbered_as_in_the_2012_report(full):
     ("number", "rate", "state", "bred", "shift"),
     [(11, "survival", "non-breeder", 0, 0), (17, "breeding", "breeder", 1, 1)],
 )
-def test_plotted_rates_are_the_posteriors_in_the_right_years(full, number, rate, state, bred, shift):
+def test_plotted_rates_are_the_posteriors_in_the_right_years(
+    full, number, rate, state, bred, shift
+):
     posterior, plotted = full.posterior(LEAD), values(full, number)
     level = posterior["coefficient"].sel(term=f"{rate}, {state}, age 4-14")
     draws = expit(level + posterior[f"{rate}_year_effect"].sel(bred=bred))
     assert plotted["season"].tolist() == list(range(1998 + shift, 2011 + shift))
     for column in ("q2.5", "q25", "q50", "q75", "q97.5"):
-        np.testing.assert_allclose(plotted[column], draws.quantile(float(column[1:]) / 100, ["chain", "draw"]), rtol=1e-6)
+        np.testing.assert_allclose(
+            plotted[column], draws.quantile(float(column[1:]) / 100, ["chain", "draw"]), rtol=1e-6
+        )
 
 
 def test_rates_by_age_pool_the_seasons(full):
     posterior = full.posterior(Fit("strict", "linear_zi")).sel(bred=1, age=10)
     draws = expit(logit(posterior["typical_survival"]) + posterior["survival_year_effect"])
-    assert values(full, 25).query("age == 10")["q2.5"].item() == pytest.approx(float(draws.quantile(0.025)), rel=1e-6)
+    assert values(full, 25).query("age == 10")["q2.5"].item() == pytest.approx(
+        float(draws.quantile(0.025)), rel=1e-6
+    )
 
 
 def test_the_marks_on_the_axes_are_the_values(full):
     figure = next(f for f in figures(full) if f.key == "strict/classes_zi/survival/season/0/9")
     with matplotlib.style.context(ROOT / "reports/plots.mplstyle"):
-        axes = draw(figure, simulated=True).axes[0]
+        axes = draw(figure, "").axes[0]
     saved = values(full, 11)
     np.testing.assert_allclose(axes.lines[0].get_xydata(), saved[["season", "q50"]], rtol=1e-6)
     for bars, ends in zip(axes.collections, (["q2.5", "q97.5"], ["q25", "q75"]), strict=False):
@@ -125,7 +139,11 @@ def test_users_text_stays_text(full):
 
 def test_unconverged_fits_and_simulated_data_are_flagged_first(full):
     for text in (words(full), pdf_words(full)):
-        assert text.index("Not converged: 12 of 12") < text.index("Simulated data.") < text.index("Summary")
+        assert (
+            text.index("Not converged: 12 of 12")
+            < text.index("Simulated data.")
+            < text.index("Summary")
+        )
     assert "SIMULATED DATA" in (Path(full.layout.figures("main")) / "figure_11.svg").read_text()
     assert set(values(full, 11)["data"]) == {"simulated"}
 
@@ -136,7 +154,10 @@ def test_the_prose_follows_the_results(edited):
             gain = 1000 * (fit.model == elpd)
             checks = read_json(edited.layout.checks(fit)) | {"max_rhat": 1, "min_ess_bulk": 999}
             checks |= {key: 0.5 for key in checks if key.endswith("p_value")}
-            write_json(checks | {"divergences": 0, "elpd_loo": gain, "p_value": p_value}, edited.layout.checks(fit))
+            write_json(
+                checks | {"divergences": 0, "elpd_loo": gain, "p_value": p_value},
+                edited.layout.checks(fit),
+            )
             draws = edited.check_draws(fit)
             draws["elpd_loo"][:] = gain / draws.sizes["animal"]
             draws.to_netcdf(edited.layout.check_draws(fit), engine="h5netcdf")
@@ -148,9 +169,15 @@ def test_the_prose_follows_the_results(edited):
         rerender(edited)
         return words(edited)
 
-    first, second = say("classes_zi", 0.5, (0.01, 0.05), 0.05), say("linear", 0.001, (-0.01, 0.05), -0.05)
+    first, second = (
+        say("classes_zi", 0.5, (0.01, 0.05), 0.05),
+        say("linear", 0.001, (-0.01, 0.05), -0.05),
+    )
     for one, other in (
-        ("classes_zi. It is clearly better than classes, linear and", "linear. It is clearly better than classes, classes_zi and"),
+        (
+            "classes_zi. It is clearly better than classes, linear and",
+            "linear. It is clearly better than classes, classes_zi and",
+        ),
         ("It also predicts best", "linear predicts clearly better"),
         ("None of the checks of fit rejects it", "This model fails the check of deviance"),
         ("tags are not lost independently", "consistent with independent loss"),
@@ -162,25 +189,39 @@ def test_the_prose_follows_the_results(edited):
 
 
 def test_a_user_can_override_a_template(edited, tmp_path):
-    (tmp_path / "main.html").write_text('{% extends "pakake/main.html" %}{% block summary %}<p>Kia ora</p>{% endblock %}')
+    (tmp_path / "main.html").write_text(
+        '{% extends "pakake/main.html" %}{% block summary %}<p>Kia ora</p>{% endblock %}'
+    )
     rerender(Results(edited.config.model_copy(update={"templates": str(tmp_path)})))
     assert "Summary Kia ora" in words(edited)
     assert "Kia ora" in pdf_words(edited)
 
 
 def test_other_class_bounds_priors_and_conventions_reach_the_text(tmp_path):
-    settings = small_study(tmp_path, age_classes=[3, 7, 12], conventions="appendix", priors={"year_sd_max": 2})
+    settings = small_study(
+        tmp_path, age_classes=[3, 7, 12], conventions="appendix", priors={"year_sd_max": 2}
+    )
     settings |= {"reports": {"main": {"models": ["classes_zi"], "definitions": ["liberal"]}}}
     text = words(build(tmp_path, settings))
-    for phrase in ("0–2, 3–6, 7–11 and 12+", "breeders aged 7–11", "Uniform(0, 2)", "in the previous season"):
+    for phrase in (
+        "0–2, 3–6, 7–11 and 12+",
+        "breeders aged 7–11",
+        "Uniform(0, 2)",
+        "in the previous season",
+    ):
         assert phrase in text
     assert "strict" not in text and "Exploratory" not in text and "4–14" not in text
 
 
 def test_parts_that_the_data_cannot_inform_drop_out_and_the_report_says_so(tmp_path):
     rng = np.random.default_rng(1)
-    rows = ["1" + "".join(map(str, 1 * (rng.random(4) < 0.6) * (np.arange(4) < rng.geometric(0.3)))) for _ in range(80)]
-    results = build(tmp_path, QUICK | {"data": write_tables(tmp_path, histories="ch\n" + "\n".join(rows))})
+    rows = [
+        "1" + "".join(map(str, 1 * (rng.random(4) < 0.6) * (np.arange(4) < rng.geometric(0.3))))
+        for _ in range(80)
+    ]
+    results = build(
+        tmp_path, QUICK | {"data": write_tables(tmp_path, histories="ch\n" + "\n".join(rows))}
+    )
     text = words(results)
     assert results.plan.fits == [Fit("strict", "classes")]
     for part in ("Tag loss", "Zero inflation", "Breeding", "Age"):

@@ -14,7 +14,12 @@ from pakake.errors import PakakeError
 from pakake.tables import write_csv
 
 STUDY = {"sites": ["Baie Été"], "sex": "F"}
-EXPECTED = [("007", 2002, 2, 2, 0), ("007", 2005, 1, 1, 1), ("B9", 2002, 1, 1, 1), ("a12", 2002, 1, 0, 0)]
+EXPECTED = [
+    ("007", 2002, 2, 2, 0),
+    ("007", 2005, 1, 1, 1),
+    ("B9", 2002, 1, 1, 1),
+    ("a12", 2002, 1, 0, 0),
+]
 
 
 def assert_reads(data):
@@ -37,7 +42,10 @@ def as_text(folder, change=lambda rows: rows, **how):
 @pytest.mark.parametrize(
     "how",
     [
-        *({"encoding": e} for e in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")),
+        *(
+            {"encoding": e}
+            for e in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
+        ),
         *({"delimiter": d} for d in ";\t|"),
         {"lineterminator": "\n"},
         {"lineterminator": "\r", "quoting": csv.QUOTE_ALL},
@@ -77,14 +85,23 @@ SPELLINGS = {
     "scientific": lambda rows: respelt(rows, tags=lambda n: f"{int(n):.2E}"),
     "padding": lambda rows: [[f" {cell}\xa0" for cell in row] for row in rows],
     "case": lambda rows: respelt(rows, site=str.upper, sex=str.lower, dead=str.upper),
-    "ids in another case": lambda rows: respelt(rows, animal_id=str.upper) if "dead" in rows[0] else rows,
-    "decimals": lambda rows: respelt(rows, **dict.fromkeys(["tags", "status", "birth_season"], "{}.0".format)),
-    "words": lambda rows: respelt(rows, sex={"F": "Female", "M": "male"}.get, dead={"yes": "Y", "no": "0"}.get),
+    "ids in another case": lambda rows: (
+        respelt(rows, animal_id=str.upper) if "dead" in rows[0] else rows
+    ),
+    "decimals": lambda rows: respelt(
+        rows, **dict.fromkeys(["tags", "status", "birth_season"], "{}.0".format)
+    ),
+    "words": lambda rows: respelt(
+        rows, sex={"F": "Female", "M": "male"}.get, dead={"yes": "Y", "no": "0"}.get
+    ),
     "booleans": lambda rows: respelt(rows, dead={"yes": "TRUE", "no": "FALSE"}.get),
     "serial dates": lambda rows: respelt(rows, date=serial),
     "split seasons": lambda rows: respelt(rows, birth_season=lambda y: f"{int(y) - 1}/{y[2:]}"),
     "dashed seasons": lambda rows: respelt(rows, birth_season=lambda y: f"{int(y) - 1}-{y}"),
-    **{na: lambda rows, na=na: [[c or na for c in row] for row in rows] for na in ("NA", "n/a", "NULL", "-", "#N/A")},
+    **{
+        na: lambda rows, na=na: [[c or na for c in row] for row in rows]
+        for na in ("NA", "n/a", "NULL", "-", "#N/A")
+    },
     **{form: lambda rows, form=form: respelt(rows, date=dated(form)) for form in DATE_FORMS},
 }
 
@@ -100,7 +117,9 @@ def test_workbooks(tmp_path, extension):
     titled = [[None] * 7, ["Resights"] + [None] * 6, *typed(SIGHTINGS)]
     save_workbook(book, Notes=[["Kept by the team"]], Taggings=typed(TAGGINGS), Resights=titled)
     before = book.read_bytes()
-    result = assert_reads({"taggings": str(book), "sightings": {"file": str(book), "sheet": "resights"}})
+    result = assert_reads(
+        {"taggings": str(book), "sightings": {"file": str(book), "sheet": "resights"}}
+    )
     elsewhere = result.ledger.query("reason == 'at another site'")
     assert elsewhere[["sheet", "row"]].to_numpy().tolist() == [["Resights", 11]]
     assert book.read_bytes() == before
@@ -127,16 +146,25 @@ def test_a_file_or_sheet_for_each_season(tmp_path):
     data, (header, *rows) = as_text(tmp_path), SIGHTINGS
     save_text(tmp_path / "season 1.csv", [header, *rows[:3]])
     save_text(tmp_path / "season 2.csv", [header, *rows[3:5]], delimiter=";")
-    save_workbook(tmp_path / "b.xlsx", S2003=[header, rows[5]], S2005=[header, *rows[6:]], Notes=[["x"]])
+    save_workbook(
+        tmp_path / "b.xlsx", S2003=[header, rows[5]], S2005=[header, *rows[6:]], Notes=[["x"]]
+    )
     sources = [str(tmp_path / "season *.csv"), {"file": str(tmp_path / "b.xlsx"), "sheet": "S2*"}]
     assert_reads(data | {"sightings": sources})
 
 
 def test_a_master_sheet_with_its_own_names_and_codes(tmp_path):
-    parts = [pd.DataFrame(rows[1:], columns=rows[0]).assign(Type=kind) for rows, kind in ((TAGGINGS, "T"), (SIGHTINGS, "R"))]
+    parts = [
+        pd.DataFrame(rows[1:], columns=rows[0]).assign(Type=kind)
+        for rows, kind in ((TAGGINGS, "T"), (SIGHTINGS, "R"))
+    ]
     master = pd.concat(parts).replace({"sex": {"F": "2", "M": "1"}, "status": {"3": "Pupped"}})
     master.rename(columns={"animal_id": "SeaLion"}).to_csv(tmp_path / "master.csv", index=False)
-    codes = {"event": {"tagging": "T", "sighting": "R"}, "sex": {"F": 2, "M": 1}, "status": {3: "pupped"}}
+    codes = {
+        "event": {"tagging": "T", "sighting": "R"},
+        "sex": {"F": 2, "M": 1},
+        "status": {3: "pupped"},
+    }
     columns = {"events": {"animal_id": "sea lion", "event": "Type"}}
     assert_reads({"events": str(tmp_path / "master.csv"), "columns": columns, "codes": codes})
 
@@ -147,7 +175,9 @@ def small(folder, sightings, taggings="animal_id,date\nA,2000-01-15", **data):
 
 def test_dates_that_read_both_ways_need_a_format(tmp_path):
     text = "animal_id,date\nA,01/01/2002\nA,03/11/2002"
-    with pytest.raises(PakakeError, match=r"sightings.csv, row 3: '03/11/2002' could be .*date_format"):
+    with pytest.raises(
+        PakakeError, match=r"sightings.csv, row 3: '03/11/2002' could be .*date_format"
+    ):
         small(tmp_path, text)
     assert seen(small(tmp_path, text, date_format="%d/%m/%Y")) == [("A", 2002), ("A", 2003)]
     assert seen(small(tmp_path, text, date_format="%m/%d/%Y")) == [("A", 2002)]
@@ -155,7 +185,9 @@ def test_dates_that_read_both_ways_need_a_format(tmp_path):
 
 def test_left_and_right_tags(tmp_path):
     rows = ["+,+", "yes,lost", "4711,no", "+,u", "-,+"]
-    text = "animal_id,date,left_tag,right_tag\n" + "\n".join(f"A,{2001 + n}-01-15,{row}" for n, row in enumerate(rows))
+    text = "animal_id,date,left_tag,right_tag\n" + "\n".join(
+        f"A,{2001 + n}-01-15,{row}" for n, row in enumerate(rows)
+    )
     assert [row[2] for row in seen(small(tmp_path, text), "tags")] == [2, 1, 1, None, 1]
 
 
@@ -167,7 +199,10 @@ def test_left_and_right_tags(tmp_path):
         ("animal_id,date,Date\nA,2002-01-15,x", "2 columns could be 'date'"),
         ("", "sightings.csv is empty"),
         ('animal_id,date,comment\nA,2002-01-15,"open\nA,2003-01-15,', "row 2: a quotation mark"),
-        ("animal_id,date\nA,13/01/2002\nA,01/13/2003", "row 3: '01/13/2003' has day and month in another"),
+        (
+            "animal_id,date\nA,13/01/2002\nA,01/13/2003",
+            "row 3: '01/13/2003' has day and month in another",
+        ),
         ("animal_id,date,tags\nA,2002-01-15,none", "row 2: 'none' in the tag count could mean"),
         ("animal_id,date,left_tag\nA,2002-01-15,+", "there is no column 'right_tag'"),
     ],
@@ -179,7 +214,9 @@ def test_a_file_that_cannot_be_read_says_where_and_why(tmp_path, text, message):
 
 def test_damaged_ids_are_named_and_never_guessed(tmp_path):
     taggings = "animal_id,date\n00124,2000-01-15\n100000,2000-01-15"
-    result = small(tmp_path, "animal_id,date\n124,2001-01-15\n1E+05,2001-01-15\n00124,2002-01-15", taggings)
+    result = small(
+        tmp_path, "animal_id,date\n124,2001-01-15\n1E+05,2001-01-15\n00124,2002-01-15", taggings
+    )
     assert seen(result) == [("00124", 2002)]
     assert result.ledger["value"].tolist() == ["124", "1E+05"]
     assert all("Excel" in line for line in ledger(result).values())
@@ -209,22 +246,37 @@ def test_identity_from_marks(tmp_path):
         2003-01-15,blue,round,41,,,
     """
     result = small(tmp_path, sightings, taggings)
-    assert seen(result) == [("branded", 2002), ("chipped", 2003), ("first", 2002), ("other shape", 2002), ("reuse", 2005)]
+    assert seen(result) == [
+        ("branded", 2002),
+        ("chipped", 2003),
+        ("first", 2002),
+        ("other shape", 2002),
+        ("reuse", 2005),
+    ]
     lines = ledger(result, "sightings")
-    assert ["ambiguous" in lines[5], "ambiguous" in lines[7], "leading zeros" in lines[10]] == [True] * 3
+    assert ["ambiguous" in lines[5], "ambiguous" in lines[7], "leading zeros" in lines[10]] == [
+        True
+    ] * 3
 
 
 def test_taggings_without_ids_are_linked_by_their_marks(tmp_path):
     taggings = "date,tag_number,chip\n2000-01-15,1,c1\n2000-01-15,2,\n2003-01-15,9,c1"
     result = small(tmp_path, "date,tag_number\n2001-01-15,1\n2001-01-15,2\n2004-01-15,9", taggings)
-    assert seen(result) == [("chip C1", 2001), ("chip C1", 2003), ("chip C1", 2004), ("tag 2 (2000)", 2001)]
+    assert seen(result) == [
+        ("chip C1", 2001),
+        ("chip C1", 2003),
+        ("chip C1", 2004),
+        ("tag 2 (2000)", 2001),
+    ]
 
 
 def test_too_many_rows_or_seasons_are_refused(tmp_path):
     with pytest.raises(PakakeError, match="over the limit of 5,000,000 rows"):
         small(tmp_path, "animal_id,date\n" + "A,\n" * 5_000_001)
     with pytest.raises(PakakeError, match="over the limit of 200 seasons"):
-        small(tmp_path, "animal_id,date\nB,2102-01-15", "animal_id,date\nA,1802-01-15\nB,2100-01-15")
+        small(
+            tmp_path, "animal_id,date\nB,2102-01-15", "animal_id,date\nA,1802-01-15\nB,2100-01-15"
+        )
 
 
 def test_oversized_and_broken_workbooks_are_refused(tmp_path, monkeypatch):

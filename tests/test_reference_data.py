@@ -28,7 +28,9 @@ def test_the_simulated_export_cleans_to_the_expected_resightings():
     result = cleaned(AUCKLAND, accept=True)
     found = histories(result).assign(bred_liberal=histories(result, ["3", "15"])["bred"])
     found = found.rename(columns={"bred": "bred_strict"}).query("days_seen > 0 and not released")
-    expected = pd.read_csv(SHARED / "simulated_auckland/expected_resightings.csv", dtype={"animal_id": str})
+    expected = pd.read_csv(
+        SHARED / "simulated_auckland/expected_resightings.csv", dtype={"animal_id": str}
+    )
     assert found[expected.columns].to_numpy().tolist() == expected.to_numpy().tolist()
     assert result.study.animals == 2165
 
@@ -44,7 +46,9 @@ def test_the_posterior_agrees_with_the_reference(tmp_path, settings, model, refe
     sampled, _, summary = fit_design(design_for(settings, model)[0], tmp_path, f"strict/{model}")
     assert not sampled.convergence.problems
     keys = dict.fromkeys(["season", "age", "bred"], "Int64")
-    both = pd.read_csv(SHARED / reference, dtype=keys).merge(summary, "left", on=["quantity", *keys])
+    both = pd.read_csv(SHARED / reference, dtype=keys).merge(
+        summary, "left", on=["quantity", *keys]
+    )
     assert ((both["mean_y"] - both["mean_x"]).abs() <= 0.25 * both["sd_x"]).all()
     assert (both["sd_y"] / both["sd_x"]).between(0.75, 1.25).all()
 
@@ -58,7 +62,11 @@ def test_the_wide_steller_table_equals_the_long_one():
 def test_san_miguel_has_two_seasons_without_effort():
     study = cleaned(recipe("san_miguel", "san_miguel/females.csv"), accept=True).study
     assert study.animals == 6661
-    assert [s for s, days in zip(study.seasons, study.effort, strict=True) if not days] == [1987, 1988, 1989]
+    assert [s for s, days in zip(study.seasons, study.effort, strict=True) if not days] == [
+        1987,
+        1988,
+        1989,
+    ]
 
 
 def test_two_tag_entries_become_counts():
@@ -66,7 +74,9 @@ def test_two_tag_entries_become_counts():
     entries = pd.read_csv(SHARED / "two_tags/sealions.csv")["ch"].str.split(",").explode()
     checked = entries[(entries != "0") & ~entries.str.contains("u")]
     found = histories(result)
-    assert found["tags"].value_counts().to_dict() == checked.str.count(r"\+").value_counts().to_dict()
+    assert (
+        found["tags"].value_counts().to_dict() == checked.str.count(r"\+").value_counts().to_dict()
+    )
     assert (found["days_seen"].sum(), result.study.animals) == ((entries != "0").sum(), 485)
 
 
@@ -96,7 +106,12 @@ def test_the_dipper_likelihood_is_program_marks(dipper):
     assert -2 * stan_log_likelihood(given, point) == pytest.approx(666.8377, abs=1e-4)
 
 
-@pytest.mark.parametrize(("survivals", "sightings", "expected"), [(6, 1, 659.7301), (1, 6, 664.4802), (6, 6, 656.9502)])
+@pytest.mark.parametrize(
+    ("survivals", "sightings", "expected"), [(6, 1, 659.7301), (1, 6, 664.4802), (6, 6, 656.9502)]
+)
 def test_the_dipper_maxima_by_year_are_program_marks(dipper, survivals, sightings, expected):
-    best = minimize(lambda x: dipper_deviance(dipper, *np.split(expit(x), [survivals])), np.ones(survivals + sightings))
+    best = minimize(
+        lambda x: dipper_deviance(dipper, *np.split(expit(x), [survivals])),
+        np.ones(survivals + sightings),
+    )
     assert best.fun == pytest.approx(expected, abs=1e-3)

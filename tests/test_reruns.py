@@ -18,7 +18,10 @@ from pakake.jsonfiles import read_json
 STRICT, LIBERAL = ["strict/classes", "strict/linear"], ["liberal/classes"]
 EVERY = sorted(STRICT + LIBERAL)
 FITS = [f"results/fits/{name}.nc" for name in EVERY]
-MODELS = {"reports": {"main": {"models": ["classes", "linear"]}}, "models": {"linear": {"exploratory": True}}}
+MODELS = {
+    "reports": {"main": {"models": ["classes", "linear"]}},
+    "models": {"linear": {"exploratory": True}},
+}
 FIT_RULES = {"clean", "model_data", "fit", "summarise", "check"}
 
 pytestmark = pytest.mark.xdist_group("reruns")
@@ -36,7 +39,9 @@ def project(tmp_path_factory):
 def test_nothing_runs_when_nothing_changed_or_files_are_only_touched(project):
     assert project.run() == []
     assert "Nothing to be done" in project.console
-    sources = [path for name in ("src", "stan", "reports") for path in (project.code / name).rglob("*.*")]
+    sources = [
+        path for name in ("src", "stan", "reports") for path in (project.code / name).rglob("*.*")
+    ]
     for path in [*(project.folder / "data").iterdir(), *sources]:
         path.touch()
     assert project.run() == []
@@ -91,7 +96,9 @@ def test_templates_style_and_plotting_code_redo_only_figures_and_report(project)
 def test_a_comment_row_order_and_an_excluded_male_refit_nothing(project):
     project.edit_table("sightings", lambda rows: rows.assign(comment="checked")[::-1])
     male = {"animal_id": "bull", "sex": "M"}
-    project.edit_table("taggings", lambda rows: pd.concat([rows[::-1], rows.tail(1).assign(**male)]))
+    project.edit_table(
+        "taggings", lambda rows: pd.concat([rows[::-1], rows.tail(1).assign(**male)])
+    )
     assert project.run(*FITS) == []
     assert "clean" in project.rules_run()
 
@@ -138,9 +145,13 @@ def test_a_change_is_noticed_without_snakemakes_own_records(project):
 
 
 def test_model_code_stan_source_and_engine_refit_what_they_affect(project):
-    project.edit_code("src/pakake/tag_resight/age_terms.py", "(age - centre) **", "(age - centre - 1) **")
+    project.edit_code(
+        "src/pakake/tag_resight/age_terms.py", "(age - centre) **", "(age - centre - 1) **"
+    )
     assert project.run(*FITS) == ["strict/linear"]
-    project.edit_code("stan/functions/priors.stan", "return a * sum(x)", "return (a + 0.5) * sum(x)")
+    project.edit_code(
+        "stan/functions/priors.stan", "return a * sum(x)", "return (a + 0.5) * sum(x)"
+    )
     assert project.run(*FITS) == EVERY
     project.edit_code("src/pakake/engines/choice.py", 'package_version("stanli")', '"a later one"')
     assert project.run(*FITS) == EVERY

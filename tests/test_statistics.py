@@ -45,11 +45,21 @@ def test_a_summary_keeps_each_value_with_its_keys():
     noise = np.random.default_rng(1).normal(size=(2, 2, 20_000, 3))
     centre = np.array([[10, 20, 30], [40, 50, np.nan]])[:, None, None, :]
     keys = {"bred": [0, 1], "season": [2001, 2002, 2003]}
-    table = summarise({"x": xr.DataArray(noise + centre, keys, ("bred", "chain", "draw", "season"))})
-    assert table[["bred", "season"]].to_numpy().tolist() == [[0, 2001], [0, 2002], [0, 2003], [1, 2001], [1, 2002]]
+    table = summarise(
+        {"x": xr.DataArray(noise + centre, keys, ("bred", "chain", "draw", "season"))}
+    )
+    assert table[["bred", "season"]].to_numpy().tolist() == [
+        [0, 2001],
+        [0, 2002],
+        [0, 2003],
+        [1, 2001],
+        [1, 2002],
+    ]
     np.testing.assert_allclose(table["mean"], [10, 20, 30, 40, 50], atol=0.02)
     for column in ("q2.5", "q25", "q50", "q75", "q97.5"):
-        np.testing.assert_allclose(table[column] - table["mean"], stats.norm.ppf(float(column[1:]) / 100), atol=0.04)
+        np.testing.assert_allclose(
+            table[column] - table["mean"], stats.norm.ppf(float(column[1:]) / 100), atol=0.04
+        )
 
 
 def test_the_check_of_counts_is_uniform_when_true_and_small_when_not():
@@ -66,7 +76,9 @@ def test_growth_equals_a_hand_solved_case():
     survival = np.array([[0.5, 0.5], [0.8, 0.8]])
     assert growth_rate(survival, np.ones((2, 2)), 0.5) == pytest.approx(1.05)
     pups = np.array([[True, True], [False, False]])
-    assert elasticity(survival, np.ones((2, 2)), 0.5, 0, pups) == pytest.approx(0.25 / 1.05, abs=1e-5)
+    assert elasticity(survival, np.ones((2, 2)), 0.5, 0, pups) == pytest.approx(
+        0.25 / 1.05, abs=1e-5
+    )
     assert growth_rate(survival, np.zeros((2, 2)), 0.5) == pytest.approx(0.8)
 
 
@@ -78,7 +90,9 @@ def test_growth_is_the_dominant_eigenvalue():
             breeds = s[age, bred] * b[age, bred]
             matrix[min(age + 1, 5), :, age, bred] = s[age, bred] - breeds, breeds
             matrix[0, 0, age, bred] = 0.45 * breeds
-        assert found == pytest.approx(np.abs(np.linalg.eigvals(matrix.reshape(12, 12))).max(), abs=1e-9)
+        assert found == pytest.approx(
+            np.abs(np.linalg.eigvals(matrix.reshape(12, 12))).max(), abs=1e-9
+        )
     everything = np.ones((6, 2), bool)
     np.testing.assert_allclose(elasticity(survival, breeding, 0.45, 0, everything), 1, atol=1e-6)
 

@@ -42,7 +42,9 @@ def test_check_data_explains_a_refusal_and_fits_nothing(tmp_path):
     project.settings["data"]["max_unusable_share"] = 0.05
     assert project.run("check_data") == []
     page = (project.results / "check_data.html").read_text()
-    assert all(words in page for words in ("Read as", "Unknown animal", "<td>1990</td>", "Simulated data"))
+    assert all(
+        words in page for words in ("Read as", "Unknown animal", "<td>1990</td>", "Simulated data")
+    )
 
 
 def test_any_single_output_of_the_example_can_be_asked_for(tmp_path):
@@ -51,19 +53,36 @@ def test_any_single_output_of_the_example_can_be_asked_for(tmp_path):
     settings = small_study(tmp_path)
     del settings["data"]
     project = Project(tmp_path, settings | {"example": {"scale": 0.2, "last_season": 2004}})
-    assert project.run("results/summaries/liberal/constant.csv", "results/checks/liberal/constant.json") == ["liberal/constant"]
+    assert project.run(
+        "results/summaries/liberal/constant.csv", "results/checks/liberal/constant.json"
+    ) == ["liberal/constant"]
 
     histories = pd.read_parquet(project.results / "histories/liberal.parquet")
-    assert list(histories.columns[:8]) == ["animal_id", "season", "age", "mark", "released", "days_seen", "bred", "tags"]
+    assert list(histories.columns[:8]) == [
+        "animal_id",
+        "season",
+        "age",
+        "mark",
+        "released",
+        "days_seen",
+        "bred",
+        "tags",
+    ]
     checks = json.loads((project.results / "checks/liberal/constant.json").read_text())
-    assert {"deviance", "p_value", "elpd_loo", "max_rhat", "min_ess_bulk", "divergences"} <= set(checks)
+    assert {"deviance", "p_value", "elpd_loo", "max_rhat", "min_ess_bulk", "divergences"} <= set(
+        checks
+    )
     fit = arviz.from_netcdf(project.results / "fits/liberal/constant.nc")
     assert fit.posterior["typical_survival"].dims == ("chain", "draw", "age", "bred")
     assert fit.sample_stats["diverging"].shape == (2, 60)
     assert (fit.posterior.attrs["format_version"], fit.posterior.attrs["data"]) == (1, "simulated")
     provenance = json.loads(fit.posterior.attrs["provenance"])
-    assert {"inputs", "configuration", "code_sha256", "engine", "packages", "sampler"} <= set(provenance)
-    summary = pd.read_csv(project.results / "summaries/liberal/constant.csv").query("quantity == 'survival'")
+    assert {"inputs", "configuration", "code_sha256", "engine", "packages", "sampler"} <= set(
+        provenance
+    )
+    summary = pd.read_csv(project.results / "summaries/liberal/constant.csv").query(
+        "quantity == 'survival'"
+    )
     draws = seasonal_rate(fit.posterior, "survival").mean(["chain", "draw"])
     np.testing.assert_allclose(summary["mean"], draws.to_numpy().ravel(), rtol=1e-6)
 
@@ -73,9 +92,14 @@ def test_any_single_output_of_the_example_can_be_asked_for(tmp_path):
 
 def test_a_later_season_adds_records_and_alters_none(tmp_path):
     for year in (2004, 2005):
-        write_example(tmp_path / str(year), load_config({"example": {"last_season": year, "scale": 0.3}}).example)
+        write_example(
+            tmp_path / str(year),
+            load_config({"example": {"last_season": year, "scale": 0.3}}).example,
+        )
     for table in ("taggings", "sightings", "effort", "pup_production"):
-        before, after = ((tmp_path / year / f"{table}.csv").read_text() for year in ("2004", "2005"))
+        before, after = (
+            (tmp_path / year / f"{table}.csv").read_text() for year in ("2004", "2005")
+        )
         assert after.startswith(before) and len(after) > len(before)
 
 
@@ -92,3 +116,25 @@ def test_two_runs_cannot_share_a_results_folder(tmp_path):
     with safeguards.lock(tmp_path), pytest.raises(Exception, match="Another run"):
         safeguards.lock(tmp_path)
     safeguards.lock(tmp_path).close()
+
+
+def test_all_reports_skips_what_the_data_cannot_support_and_says_why(tmp_path):
+    settings = small_study(
+        tmp_path, data={"pup_production": None}, reports={"main": {"models": ["constant"]}}
+    )
+    project = Project(tmp_path, settings | {"breeder_definitions": {"strict": [99]}})
+    project.edit_table("sightings", lambda rows: rows.drop(columns="tags"))
+    assert project.run("all_reports") == ["lifetime/free", "strict/constant"]
+    index = (project.results / "index.html").read_text()
+    for words in (
+        "no resighting has a tag count",
+        "needs pup counts",
+        "behaviour comment",
+        'href="reports/lifetime.pdf"',
+    ):
+        assert words in index
+    assert (project.results / "reports/lifetime/animals.csv").exists()
+    project.run("results/reports/pupping.html", succeeds=False)
+    assert "The pupping report cannot be made" in project.console.rpartition("pakake: ")[2]
+    project.run("--report", "workflow.html")
+    assert "figure_01.svg" in (tmp_path / "workflow.html").read_text()

@@ -6,3 +6,7 @@ data:
     histories: {animal_id: brand, birth_season: cohort}
   constants:
     histories: {mark: brand}
+reports:
+  lifetime:
+    cohorts: [1991]
+    study: {last_season: 2008}

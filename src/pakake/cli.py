@@ -42,7 +42,15 @@ def snakemake_command(given: list[str]) -> list[str]:
     if lacks(r"(--cores|--jobs|--profile)(=.*)?|-[cj](\d*|all)"):
         defaults += ["--cores", "all"]
     # The Snakefile comes last of ours, so that no option before it takes a target for its value.
-    return [sys.executable, "-m", "snakemake", *defaults, "--snakefile", str(ROOT / "Snakefile"), *given]
+    return [
+        sys.executable,
+        "-m",
+        "snakemake",
+        *defaults,
+        "--snakefile",
+        str(ROOT / "Snakefile"),
+        *given,
+    ]
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -57,7 +65,9 @@ def _parser() -> argparse.ArgumentParser:
 
     simulate = commands.add_parser("simulate", help="write a simulated export and its study.yaml")
     simulate.add_argument("folder", type=Path)
-    simulate.add_argument("--last-season", type=int, help="a later one adds records, and alters none")
+    simulate.add_argument(
+        "--last-season", type=int, help="a later one adds records, and alters none"
+    )
     simulate.add_argument("--seed", type=int)
     simulate.add_argument("--scale", type=float, help="multiplies the number of animals")
     simulate.set_defaults(action=_simulate)
@@ -85,9 +95,12 @@ def _init(options: argparse.Namespace) -> str:
 
 
 def _simulate(options: argparse.Namespace) -> str:
-    from pakake.simulation.example import write_example
+    from pakake.simulation.example import write_examples
 
-    folder, template = options.folder, (ROOT / "config" / "example.yaml").read_text(encoding="utf-8")
+    folder, template = (
+        options.folder,
+        (ROOT / "config" / "example.yaml").read_text(encoding="utf-8"),
+    )
     marker = folder / "SIMULATED.txt"
     if folder.exists() and any(folder.iterdir()) and not marker.exists():
         raise PakakeError(f"{folder} holds other files. Name a new folder.")
@@ -95,7 +108,7 @@ def _simulate(options: argparse.Namespace) -> str:
     settings = load_config({"example": {k: v for k, v in given.items() if v is not None}}).example
     folder.mkdir(parents=True, exist_ok=True)
     marker.write_text("Simulated data. `pakake simulate` may overwrite the tables here.\n")
-    write_example(folder, settings)
+    write_examples(folder, settings)
     if not (folder / STUDY).exists():
         (folder / STUDY).write_text(re.sub(r"(?m)^#.*\n", "", template), encoding="utf-8")
     return f"Wrote simulated data up to {settings.last_season}. Run `pakake run` in {folder}."

@@ -43,7 +43,8 @@ class Ledger:
         return np.arange(start, len(self))
 
     def where(self, source: int) -> str:
-        return place(*self._parts[self._part_of_row[source]], int(self._rows[source]))
+        file, sheet = self._parts[self._part_of_row[source]]
+        return place(file, sheet, int(self._rows[source]))
 
     def remove(
         self,

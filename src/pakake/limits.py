@@ -4,4 +4,3 @@ MAX_ROWS = 5_000_000
 MAX_CELLS = 100_000_000
 MAX_BYTES = 1_000_000_000  # of a text file, or of a workbook once unpacked
 MAX_SEASONS = 200
-MAX_AGE = 200

@@ -28,8 +28,18 @@ class Study(BaseModel):
     sexes: list[str]  # that are recorded among its animals
     statuses: list[str]
     definitions: dict[str, Definition]
+    tagged_pups: dict[int, int]  # by cohort, of any season; those found dead are left out
     pup_production: dict[int, float]
+    pup_census: dict[int, float]
+    covariate: dict[int, float]
+    tag_counts: dict[int, list[int]]  # by age: two tags, one and none
     notes: list[str]
+
+    def census(self, female_share: float) -> dict[int, float]:
+        """Female pups counted, from the first tagged cohort to the last season."""
+        counts = self.pup_census or {s: n * female_share for s, n in self.pup_production.items()}
+        first = min(self.tagged_pups, default=self.seasons[0])
+        return {season: n for season, n in counts.items() if first <= season <= self.seasons[-1]}
 
     @classmethod
     def read(cls, path: Path | str) -> Self:

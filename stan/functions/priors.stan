@@ -2,3 +2,16 @@
 real logit_beta_lpdf(vector x, real a, real b) {
   return a * sum(x) - (a + b) * sum(log1p_exp(x));
 }
+
+/**
+ * Increasing values: the first is raw[1], and each later raw value sets a positive step. All but
+ * the tiniest steps are linear in their raw values, so ridges that the data make stay straight.
+ */
+vector increasing(vector raw) {
+  return cumulative_sum(append_row(raw[1], 0.02 * log1p_exp(tail(raw, rows(raw) - 1))));
+}
+
+/** Standard normal priors on increasing(raw), with the Jacobian. */
+real increasing_std_normal_lpdf(vector raw) {
+  return -0.5 * dot_self(increasing(raw)) + sum(log_inv_logit(tail(raw, rows(raw) - 1)));
+}

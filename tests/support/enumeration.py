@@ -13,7 +13,10 @@ class NaiveModel:
     def __init__(self, variant, effort, posterior):
         self.variant, self.model, self.effort = variant, variant.model, effort
         self.draw = posterior.isel(chain=0, draw=0)
-        self.named = {name: variable.to_series().to_dict() if variable.ndim else float(variable) for name, variable in self.draw.items()}
+        self.named = {
+            name: variable.to_series().to_dict() if variable.ndim else float(variable)
+            for name, variable in self.draw.items()
+        }
 
     def age_class(self, age):
         first, second = self.model.age_classes
@@ -31,7 +34,11 @@ class NaiveModel:
             return term("all ages")
         if form == "quadratic":
             x = age - self.model.centre_age
-            return term(f"level at age {self.model.centre_age:g}") + term("age") * x + term("age squared") * x**2
+            return (
+                term(f"level at age {self.model.centre_age:g}")
+                + term("age") * x
+                + term("age squared") * x**2
+            )
         if form == "classes" or (age < first and not whole_life):
             return term(f"age {self.age_class(age)}")
         x, degree = age - first, 2 if form.startswith("spline2") else 1
@@ -40,7 +47,9 @@ class NaiveModel:
         return value + sum(term(f"knot {k}") * (age - k) ** degree for k in knots if age >= k)
 
     def rate(self, rate, season, age, bred):
-        juvenile = self.model.age not in ("constant", "quadratic") and age < self.model.age_classes[0]
+        juvenile = (
+            self.model.age not in ("constant", "quadratic") and age < self.model.age_classes[0]
+        )
         if rate == "breeding" and not self.variant.breeding:
             return 0
         if juvenile and bred:
@@ -70,8 +79,12 @@ class NaiveModel:
             return 0
         first = self.model.age_classes[0]
         group = f"{first}+" if age >= first else f"0-{first - 1}"
-        name = f"{kind}, age {group if self.model.resighting == 'season_age' else 'all'}, bred {bred}"
-        p = self.named["sighting"][name if self.model.resighting == "constant" else f"{name}, {season}"]
+        name = (
+            f"{kind}, age {group if self.model.resighting == 'season_age' else 'all'}, bred {bred}"
+        )
+        p = self.named["sighting"][
+            name if self.model.resighting == "constant" else f"{name}, {season}"
+        ]
         if kind == "one tag" and tags == 2:
             odds = p / (1 - p) * exp(self.named["two_tag_log_odds_ratio"])
             return odds / (1 + odds)
@@ -94,7 +107,9 @@ class NaiveModel:
         if not pd.isna(row.tags):
             return float(tags == row.tags)
         who = "pup" if pd.isna(row.age) or row.age == 0 else "older"
-        return self.named["tags_at_release"][f"{who}, {'tags only' if row.mark == 'tag' else 'chip or brand'}", tags]
+        return self.named["tags_at_release"][
+            f"{who}, {'tags only' if row.mark == 'tag' else 'chip or brand'}", tags
+        ]
 
     def step(self, row, before, after):
         """The chance of moving between two states, and of what was then observed."""
@@ -106,14 +121,20 @@ class NaiveModel:
         if after is DEAD:
             return (1 - survival) * (not seen)
         breeding = self.rate("breeding", *previous)
-        chance = survival * (breeding if after[0] else 1 - breeding) * self.tag_change(before[1], after[1])
+        chance = (
+            survival
+            * (breeding if after[0] else 1 - breeding)
+            * self.tag_change(before[1], after[1])
+        )
         counted = self.model.tag_loss and not pd.isna(row.tags)
         if not chance or (seen and (after[0] != row.bred or (counted and after[1] != row.tags))):
             return 0
         n = self.effort[season]
         p = self.daily(season, age, row.mark, *after) if n else 0
         psi = self.present(age, (before if self.model.conventions == "appendix" else after)[0])
-        return chance * (psi * comb(n, seen) * p**seen * (1 - p) ** (n - seen) + (1 - psi) * (not seen))
+        return chance * (
+            psi * comb(n, seen) * p**seen * (1 - p) ** (n - seen) + (1 - psi) * (not seen)
+        )
 
     def paths(self, history):
         """Every path of hidden states, with its joint probability with the history."""
@@ -122,7 +143,10 @@ class NaiveModel:
         if not later:
             return {(): 1.0}
         states = [*living, DEAD]
-        steps = [{(a, b): self._possible_step(row, a, b) for a in states for b in states} for row in later]
+        steps = [
+            {(a, b): self._possible_step(row, a, b) for a in states for b in states}
+            for row in later
+        ]
         joint = {}
         for path in itertools.product(living, *[states] * len(later)):
             chance = self.release(first, path[0])
@@ -134,5 +158,7 @@ class NaiveModel:
     def _possible_step(self, row, before, after):
         try:
             return self.step(row, before, after)
-        except KeyError:  # no parameter exists, so no path may need this step: NaN shows if one does
+        except (
+            KeyError
+        ):  # no parameter exists, so no path may need this step: NaN shows if one does
             return float("nan")

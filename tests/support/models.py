@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pakake.config import load_config
+from pakake.engines import run
 from pakake.engines.choice import choose_engine
 from pakake.engines.draws import Draws
 from pakake.engines.embedded import compile_model
@@ -79,13 +80,21 @@ def evaluate(model, point):
 
 def without_likelihood(given):
     zeroed = ("root_count", "days_seen", "days_missed", "log_binomial_coefficients")
-    data = given.data | {name: (0.0 * np.array(given.data[name])).tolist() for name in zeroed}
+    data = given.data | {
+        n: (0.0 * np.array(v)).tolist() for n, v in given.data.items() if n in zeroed
+    }
     return StanInput(given.program, data, given.guess)
 
 
 def stan_log_likelihood(given, point):
-    full, prior = (compile_model(one).log_prob_grad(point)[0] for one in (given, without_likelihood(given)))
+    full, prior = (
+        compile_model(one).log_prob_grad(point)[0] for one in (given, without_likelihood(given))
+    )
     return full - prior
+
+
+def sample(given, **settings):
+    return run.sample(choose_engine("stanli"), given, load_config({"sampler": settings}).sampler)
 
 
 def design_for(settings, model, definition="strict"):

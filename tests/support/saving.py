@@ -38,7 +38,7 @@ def typed(rows):
     def cell(text):
         if len(text) == 10 and text[4] == "-":
             return datetime.datetime.fromisoformat(text)
-        return float(text) if text.isdigit() and text[0] != "0" or text == "0" else text or None
+        return float(text) if (text.isdigit() and text[0] != "0") or text == "0" else text or None
 
     return [[cell(text) for text in row] for row in rows]
 
@@ -57,7 +57,9 @@ def save_workbook(path, **sheets):
         return
     with pd.ExcelWriter(path) as writer:
         for name, rows in sheets.items():
-            pd.DataFrame(rows, dtype=object).to_excel(writer, sheet_name=name, header=False, index=False)
+            pd.DataFrame(rows, dtype=object).to_excel(
+                writer, sheet_name=name, header=False, index=False
+            )
 
 
 def respelt(rows, **changes):
@@ -65,7 +67,10 @@ def respelt(rows, **changes):
     header, *body = rows
     return [
         header,
-        *([changes[h](c) if c and h in changes else c for h, c in zip(header, row, strict=True)] for row in body),
+        *(
+            [changes[h](c) if c and h in changes else c for h, c in zip(header, row, strict=True)]
+            for row in body
+        ),
     ]
 
 

@@ -25,8 +25,11 @@ def small_study(folder, last_season=2005, **overrides):
     example = load_config({"example": {"last_season": last_season, "scale": 0.25}}).example
     write_example(folder / "data", example)
     settings = yaml.safe_load((ROOT / "config" / "example.yaml").read_text())
-    settings["data"] = {k: f"data/{v}" if isinstance(v, str) else v for k, v in settings["data"].items()}
+    settings["data"] = {
+        k: f"data/{v}" if isinstance(v, str) else v for k, v in settings["data"].items()
+    }
     settings["study"]["min_age"] = 2
+    del settings["reports"]
     return merge(merge(settings, QUICK), overrides)
 
 
@@ -38,7 +41,9 @@ class Project:
         self.code = folder / "pakake" if own_code else ROOT
         for name in WORKFLOW if own_code and not self.code.exists() else ():
             self.code.mkdir(exist_ok=True)
-            (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, self.code / name)
+            (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(
+                ROOT / name, self.code / name
+            )
 
     def start(self, *arguments, cores=2):
         (self.folder / "study.yaml").write_text(yaml.safe_dump(self.settings, sort_keys=False))
@@ -59,11 +64,17 @@ class Project:
 
     def sampler_runs(self):
         log = self.results / "store" / RUN_LOG
-        return [line.split("\t")[1] for line in log.read_text().splitlines()] if log.exists() else []
+        return (
+            [line.split("\t")[1] for line in log.read_text().splitlines()] if log.exists() else []
+        )
 
     def rules_run(self):
         lines = self.console.splitlines()
-        return {line.split("(Rule: ")[1].rstrip(")") for line in lines if line.startswith("Finished jobid")}
+        return {
+            line.split("(Rule: ")[1].rstrip(")")
+            for line in lines
+            if line.startswith("Finished jobid")
+        }
 
     def tables(self):
         found = [*self.results.glob("summaries/*/*.csv"), *self.results.glob("checks/*/*.json")]

@@ -1,30 +1,27 @@
 # From the export to histories.
+from pakake.config.load import example_files
 from pakake.digests import files_digest
 from pakake.pipeline.jobs import require_definition
 from pakake.reading.sources import input_files
 
 CLEANED = ["records", "animals", "sightings", "rows"]
-EXAMPLE_TABLES = ["taggings", "sightings", "effort", "pup_production", "truth"]
 
 if EXAMPLE:
 
     rule simulate:
-        localrule: True
         input:
             STAMP,
         output:
-            [MAIN.top(f"example/{name}.csv") for name in EXAMPLE_TABLES],
+            example_files(SETTINGS.results),
         log:
             MAIN.top("logs/simulate.log"),
+        localrule: True
         params:
             settings=SETTINGS.example.model_dump_json(),
+            published=files_digest((ROOT / "config" / "published").iterdir()),
             code=code("simulate"),
         script:
             "../scripts/simulate.py"
-
-
-def cleaning(wildcards):
-    return SETTINGS.cleaning(layout_of(wildcards).cleaned_for)
 
 
 @cache
@@ -54,7 +51,7 @@ rule clean:
         runtime=growing(10),
     params:
         layout=lambda wildcards: [SETTINGS.results, wildcards.scope],
-        settings=lambda wildcards: cleaning(wildcards).model_dump_json(),
+        settings=lambda wildcards: cleaning_settings(layout_of(wildcards)),
         content=lambda wildcards: files_digest(users_files(wildcards.scope)),
         code=code("clean", packages=("pandas", "python-calamine")),
     script:
@@ -62,14 +59,14 @@ rule clean:
 
 
 checkpoint accept:
-    """Which models to fit is decided after this, from what the data can inform."""
-    localrule: True
     input:
         ANY.cleaning("account.json"),
     output:
         ANY.cleaning("study.json"),
     log:
         ANY.path("logs/accept.log"),
+    """Which models to fit is decided after this, from what the data can inform."""
+    localrule: True
     params:
         layout=lambda wildcards: [SETTINGS.results, wildcards.scope],
     script:
@@ -82,7 +79,6 @@ def statuses(wildcards):
 
 
 rule histories:
-    localrule: True
     input:
         STAMP,
         ANY.cleaning("study.json"),
@@ -91,6 +87,7 @@ rule histories:
         ANY.histories("{definition}"),
     log:
         ANY.path("logs/histories/{definition}.log"),
+    localrule: True
     params:
         statuses=statuses,
         code=code("histories"),

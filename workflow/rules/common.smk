@@ -65,6 +65,10 @@ def layout_of(wildcards):
     return Layout(SETTINGS.results, wildcards.scope)
 
 
+def cleaning_settings(layout):
+    return SETTINGS.cleaning(layout.cleaned_for).model_dump_json()
+
+
 def code(script, *modules, **options):
     """A rule parameter that changes with any library code that a script runs."""
     return code_digest(ROOT / "workflow" / "scripts" / f"{script}.py", *modules, **options)

@@ -21,7 +21,8 @@ def job_settings(wildcards):
 
 
 def job_data(wildcards):
-    return [STAMP, layout_of(wildcards).cleaning("study.json"), *job_of(wildcards).data_files]
+    job = job_of(wildcards)
+    return [STAMP, job.layout.cleaning("study.json"), *job.data_files]
 
 
 def job_code(script):
@@ -41,13 +42,13 @@ def engine_identity(wildcards):
 
 
 rule engine:
-    localrule: True
     input:
         STAMP,
     output:
         MAIN.top("work/engines/{program}.{engine}.json"),
     log:
         MAIN.top("logs/engine/{program}.{engine}.log"),
+    localrule: True
     conda:
         CONDA
     params:
@@ -85,7 +86,7 @@ rule fit:
     input:
         job_data,
         ANY.model_data(FIT),
-        ANY.cleaning("inputs.json"),
+        lambda wildcards: job_of(wildcards).layout.cleaning("inputs.json"),
         engine=engine_file,
     output:
         ANY.fit(FIT),
@@ -94,9 +95,9 @@ rule fit:
         ANY.path("logs/fit/{definition}/{model}.log"),
     benchmark:
         ANY.path("logs/fit/{definition}/{model}.tsv")
+    priority: 1
     group:
         "fit"
-    priority: 1
     conda:
         CONDA
     threads: 1
@@ -105,7 +106,7 @@ rule fit:
         runtime=growing(30),
     params:
         job=job_settings,
-        cleaning=lambda wildcards: cleaning(wildcards).model_dump_json(),
+        cleaning=lambda wildcards: cleaning_settings(job_of(wildcards).layout),
         source=lambda wildcards: digest(programs.source(job_of(wildcards).family)),
         code=job_code("fit"),
     script:

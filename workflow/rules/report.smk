@@ -3,6 +3,7 @@ from pakake.digests import files_digest
 from pakake.pipeline.plan import plan
 from pakake.study import Study
 
+TABLES = {"pupping": ["breeding_by_female"], "lifetime": ["animals"]}
 CONFIGURATION = SETTINGS.model_dump_json()
 RENDERING = ("pandas", "jinja2", "typst")
 
@@ -16,6 +17,7 @@ def results_for(report):
     layout = Layout.of_report(SETTINGS, report)
     cleaned = ["study.json", "account.json", "inputs.json", "records.parquet", "animals.parquet"]
     fits = [path for fit in plan_of(report).fits for path in layout.outputs(fit)]
+    fits += [MAIN.table("pupping", "comments")] * (report == "pupping")
     return [STAMP, *map(layout.cleaning, cleaned), *fits]
 
 
@@ -35,6 +37,23 @@ def templates(pattern="*"):
         sys.exit(f"pakake: templates: there is no folder '{SETTINGS.templates}'.")
     folders = filter(None, (ROOT / "reports", SETTINGS.templates))
     return [files_digest(Path(folder).rglob(pattern)) for folder in folders]
+
+
+rule code_comments:
+    input:
+        STAMP,
+        sightings=Layout.of_report(SETTINGS, "pupping").cleaning("sightings.parquet"),
+    output:
+        MAIN.table("pupping", "comments"),
+    log:
+        MAIN.top("logs/code_comments.log"),
+    """Every distinct comment with its code, for review. It needs no fit."""
+    localrule: True
+    params:
+        coding=lambda wildcards: SETTINGS.reports.pupping.coding.model_dump_json(),
+        code=code("code_comments"),
+    script:
+        "../scripts/code_comments.py"
 
 
 rule draw:
@@ -70,7 +89,6 @@ for name in REPORTS:
     rule:
         name:
             f"render_{name}"
-        localrule: True
         input:
             lambda wildcards, name=name: results_for(name),
             MAIN.drawings(name),
@@ -78,10 +96,12 @@ for name in REPORTS:
             MAIN.report(name, "html"),
             MAIN.report(name, "pdf"),
             f"{MAIN.figures(name)}/index.csv",
+            [MAIN.table(name, table) for table in TABLES.get(name, [])],
         log:
             MAIN.top(f"logs/render/{name}.log"),
         benchmark:
             MAIN.top(f"logs/render/{name}.tsv")
+        localrule: True
         params:
             report=name,
             configuration=lambda wildcards: CONFIGURATION,
@@ -94,13 +114,13 @@ for name in REPORTS:
         """Rendering publishes all figures. This lets one be asked for by name."""
         name:
             f"figure_of_{name}"
-        localrule: True
         input:
             MAIN.drawings(name),
         output:
             MAIN.figures(name) + "/{figure,figure_[0-9]+[.](svg|csv)}",
         log:
             MAIN.top(f"logs/figure/{name}/{{figure}}.log"),
+        localrule: True
         shell:
             "cp {input:q}/{wildcards.figure} {output:q} 2>&1 | tee {log:q}"
 
@@ -120,13 +140,13 @@ for name, inputs in PAGES.items():
     rule:
         name:
             f"{name}_page"
-        localrule: True
         input:
             inputs,
         output:
             MAIN.top(f"{name}.html"),
         log:
             MAIN.top(f"logs/{name}.log"),
+        localrule: True
         params:
             page=name,
             configuration=lambda wildcards: CONFIGURATION,

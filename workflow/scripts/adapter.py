@@ -40,5 +40,7 @@ def job() -> Iterator[Any]:
         reason = error if isinstance(error, PakakeError) else f"{name}: {error!r}"
         log.error("%s%s", FAILURE, reason)
         sys.exit(1)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+        2**20 if sys.platform == "darwin" else 2**10
+    )
     log.debug("done: %.1f CPU seconds, %.0f MB at the peak", sum(os.times()[:4]), peak)

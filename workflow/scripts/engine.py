@@ -4,4 +4,6 @@ from pakake.pipeline.layout import Layout
 from pakake.steps.engine import prepare_engine
 
 with job() as rule:
-    prepare_engine(rule.wildcards.program, rule.wildcards.engine, Layout(rule.params.results), rule.output[0])
+    prepare_engine(
+        rule.wildcards.program, rule.wildcards.engine, Layout(rule.params.results), rule.output[0]
+    )

@@ -3,7 +3,7 @@ from pathlib import Path
 from adapter import job
 
 from pakake.config.schema import Example
-from pakake.simulation.example import write_example
+from pakake.simulation.example import write_examples
 
 with job() as rule:
-    write_example(Path(rule.output[0]).parent, Example.model_validate_json(rule.params.settings))
+    write_examples(Path(rule.output[0]).parent, Example.model_validate_json(rule.params.settings))

@@ -6,7 +6,7 @@ import pandas as pd
 from pakake.config.data import Selection
 from pakake.errors import PakakeError, listing
 from pakake.ledger import Action, Ledger
-from pakake.reading.values import UNKNOWN_BIRTH
+from pakake.reading.values import MARKS, UNKNOWN_BIRTH
 
 
 def with_sex_and_birth(events: pd.DataFrame, selection: Selection, ledger: Ledger) -> pd.DataFrame:
@@ -61,7 +61,12 @@ def register(events: pd.DataFrame) -> pd.DataFrame:
     flagged = events.assign(
         marked_as_pup=pup & events["marking"] & events["on_site"],
         dead_pup=pup & events["dead"],
-        first_mark=events["mark"].where(events["marking"] & (events["season"] == events["marked_season"])),
+        branded_season=events["season"].where(
+            events["marking"] & (events["mark"] == MARKS.index("brand"))
+        ),
+        first_mark=events["mark"].where(
+            events["marking"] & (events["season"] == events["marked_season"])
+        ),
     )
     return flagged.groupby("animal_id", as_index=False).agg(
         birth_season=("birth_season", "first"),
@@ -69,6 +74,7 @@ def register(events: pd.DataFrame) -> pd.DataFrame:
         mark=("first_mark", "max"),
         marked_as_pup=("marked_as_pup", "any"),
         dead_pup=("dead_pup", "any"),
+        branded_season=("branded_season", "min"),
     )
 
 
@@ -76,7 +82,9 @@ def living(events: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     dead_pup = _each(events["dead"] & (events["age"] == 0), events, "any")
     reason = "a pup found dead in her birth season"
     events = ledger.remove(events, dead_pup, "filtered", reason, "animal_id")
-    marked_dead = _each(events["dead"] & (events["day"] == events["first_day"]) & events["marking"], events, "any")
+    marked_dead = _each(
+        events["dead"] & (events["day"] == events["first_day"]) & events["marking"], events, "any"
+    )
     deaths = events["dead"] | marked_dead
     return ledger.remove(events, deaths, "filtered", "a death is not a sighting", "animal_id")
 
@@ -92,7 +100,7 @@ def _each(values: pd.Series, events: pd.DataFrame, statistic: str) -> pd.Series:
 
 
 def _settle(events: pd.DataFrame, column: str, ledger: Ledger) -> pd.DataFrame:
-    """Her earliest stated value stands, a marking's before a sighting's. A tie cannot be settled."""
+    """Her earliest stated value stands, a marking's before a sighting's. A tie drops her."""
     codes, meanings = pd.factorize(events[column])
     stated = pd.Series(codes, events.index).where(codes >= 0)
     priority = (events["day"] - 1e6 * events["marking"]).where(codes >= 0)
@@ -103,7 +111,9 @@ def _settle(events: pd.DataFrame, column: str, ledger: Ledger) -> pd.DataFrame:
     settled = pd.Series(meanings).reindex(value).set_axis(events.index)
     action: Action = "dropped"
     reason = f"her earliest records disagree on {column}; correct one"
-    return ledger.remove(events.assign(**{column: settled}), other > value, action, reason, "animal_id")
+    return ledger.remove(
+        events.assign(**{column: settled}), other > value, action, reason, "animal_id"
+    )
 
 
 def _by_sex(events: pd.DataFrame, selection: Selection, ledger: Ledger) -> pd.DataFrame:
@@ -115,5 +125,7 @@ def _by_sex(events: pd.DataFrame, selection: Selection, ledger: Ledger) -> pd.Da
             f"study.sex is '{selection.sex}', but no animal has that sex (found: "
             f"{listing(present)}). Map the 'sex' column in data.columns, or remove study.sex."
         )
-    events = ledger.remove(events, events["sex"].isna(), "filtered", "sex not recorded", "animal_id")
+    events = ledger.remove(
+        events, events["sex"].isna(), "filtered", "sex not recorded", "animal_id"
+    )
     return ledger.remove(events, events["sex"] != selection.sex, "filtered", "the other sex", "sex")

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from pakake.cleaning import animals, breeders, effort, events, releases, tag_counts
+from pakake.cleaning import animals, breeders, effort, events, releases, series, tag_counts
 from pakake.cleaning.seasons import study_seasons
 from pakake.config.data import Data, Selection
 from pakake.config.schema import Cleaning
@@ -35,7 +35,9 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
     found = found.assign(animal=pd.factorize(found["animal_id"], sort=True)[0])
     found = animals.with_sex_and_birth(found, selection, ledger)
     others = everyone[~everyone["source"].isin(found["source"])]
-    found = _require_rows(animals.without_contradictions(found, selection.max_age, ledger), export, data)
+    found = _require_rows(
+        animals.without_contradictions(found, selection.max_age, ledger), export, data
+    )
     dated = pd.concat([part[["source", "season"]] for part in (found, others)])
     seasons = study_seasons(dated, export.occasions, selection, ledger)
     found = animals.select(found, seasons, selection, ledger)
@@ -59,7 +61,9 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
     )
     records = releases.lay_out(found, seasons[-1])
     used = found["source"].unique()
-    sightings = found.loc[found["seen"] & ~found["marking"], ["animal_id", "season", "day", "comment"]]
+    sightings = found.loc[
+        found["seen"] & ~found["marking"], ["animal_id", "season", "day", "comment"]
+    ]
     if found["sex"].nunique() > 1:
         notes.append("Males and females are analysed together; study.sex chooses one.")
     study = Study(
@@ -69,7 +73,7 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
         simulated=data.simulated,
         has_comments=bool(sightings["comment"].notna().any()),
         sexes=sorted(found["sex"].dropna().unique()),
-        pup_production=_pup_production(export, register),
+        **series.describe(export, register, seasons, notes),
         notes=notes,
         **_describe(records, config),
     )
@@ -161,17 +165,3 @@ def _describe(records: pd.DataFrame, config: Cleaning) -> dict[str, Any]:
         "statuses": sorted({status for joined in noted for status in joined.split("|")}),
         "definitions": definitions,
     }
-
-
-def _pup_production(export: Export, register: pd.DataFrame) -> dict[int, float]:
-    table = export.tables.get("pup_production")
-    if table is None:
-        return {}
-    tagged = register.loc[register["marked_as_pup"], "birth_season"].value_counts()
-    for season, row in table.iterrows():
-        if row["pups"] < tagged.get(season, 0):
-            raise PakakeError(
-                f"{row['where']}: {row['pups']:g} pups were born in {season}, but "
-                f"{tagged.get(season, 0)} were tagged. Correct the count or the taggings."
-            )
-    return table["pups"].to_dict()

@@ -22,6 +22,9 @@ TABLE_COLUMNS: dict[str, tuple[str, ...]] = {
     ),
     "effort": ("season", "days"),
     "pup_production": ("season", "pups"),
+    "pup_census": ("season", "pups"),
+    "covariate": ("season", "value"),
+    "tag_counts": ("age", "double", "single", "missing"),
 }
 ANIMAL_TABLES = ("taggings", "sightings", "events", "histories")
 
@@ -62,6 +65,9 @@ class Data(Section):
     histories: Sources | None
     effort: Sources | None
     pup_production: Sources | None
+    pup_census: Sources | None
+    covariate: Sources | None
+    tag_counts: Sources | None
     columns: dict[str, dict[str, Texts]]
     codes: dict[str, dict[Text, Texts]]
     constants: dict[str, dict[str, Text]]
@@ -71,6 +77,7 @@ class Data(Section):
     occasions: Occasions
     released_as_pups: bool
     simulated: bool
+    published: dict[str, Text]
     truth: str | None
 
     def sources(self, table: str) -> tuple[Source, ...]:
@@ -93,6 +100,8 @@ class Data(Section):
                 _require(table, tuple(TABLE_COLUMNS), key)
                 for column in columns:
                     _require(column, TABLE_COLUMNS[table], f"{key}.{table}")
+        for table in self.published:
+            _require(table, tuple(TABLE_COLUMNS), "published")
         every_column = sorted({name for names in TABLE_COLUMNS.values() for name in names})
         for column in self.codes:
             _require(column, tuple(every_column), "codes")

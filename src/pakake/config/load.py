@@ -10,6 +10,7 @@ from pydantic import ValidationError
 
 from pakake.config.data import ANIMAL_TABLES, TABLE_COLUMNS
 from pakake.config.models import INHERITED_KEYS
+from pakake.config.reports import OWN_FAMILY
 from pakake.config.schema import Config
 from pakake.errors import PakakeError
 from pakake.resources import ROOT
@@ -42,7 +43,10 @@ def load_config(user: Mapping[str, Any] | None = None, folders: Sequence[Path] =
 
 
 def is_example(user: Mapping[str, Any]) -> bool:
-    return not _names_animals(user.get("data"))
+    """Naming data anywhere makes it the user's study, into which no example setting may leak."""
+    reports = user.get("reports")
+    sections = [user, *(reports.values() if isinstance(reports, Mapping) else ())]
+    return not any(_names_animals(s.get("data")) for s in sections if isinstance(s, Mapping))
 
 
 def merge(base: Settings, override: Mapping[str, Any]) -> Settings:
@@ -62,15 +66,26 @@ def _names_animals(data: Any) -> bool:
 
 def _shipped(name: str) -> Settings:
     text = (ROOT / "config" / f"{name}.yaml").read_text(encoding="utf-8")
-    return yaml.safe_load(text)
+    return yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
 
 
 def _example(results: str) -> Settings:
     example = _shipped("example")
-    for key, value in example["data"].items():
-        if isinstance(value, str):
-            example["data"][key] = (Path(str(results)) / "example" / value).as_posix()
+    for data in _data_sections(example):
+        for key, value in data.items():
+            if isinstance(value, str):
+                data[key] = (Path(str(results)) / "example" / value).as_posix()
     return example
+
+
+def example_files(results: str) -> list[str]:
+    """What the simulator writes."""
+    sections = _data_sections(_example(results))
+    return [value for data in sections for value in data.values() if isinstance(value, str)]
+
+
+def _data_sections(settings: Settings) -> list[Settings]:
+    return [settings["data"], *(report["data"] for report in settings["reports"].values())]
 
 
 def _without_null_words(value: Any) -> Any:
@@ -87,6 +102,8 @@ def _inherit(settings: Settings, section: str, keys: tuple[str, ...]) -> None:
     for name, entry in settings[section].items():
         if isinstance(entry, dict | None):
             inherited = {key: settings[key] for key in keys}
+            if section == "reports" and name in OWN_FAMILY:
+                inherited["sampler"] = settings["sampler"]
             if entry and "data" in keys and _names_animals(entry.get("data")):
                 inherited["data"] = _shipped("defaults")["data"]  # other animals, other export
             settings[section][name] = merge(inherited, entry or {})
@@ -113,7 +130,7 @@ def _locate_files(config: Config, folders: Sequence[Path]) -> Config:
         return str(next((c for c in candidates if c.exists() or glob.glob(str(c))), path))
 
     settings = config.model_dump()
-    for data in (settings["data"], *(report["data"] for report in settings["reports"].values())):
+    for data in _data_sections(settings):
         for table in TABLE_COLUMNS:
             for source in data[table] or ():
                 source["file"] = locate(source["file"])

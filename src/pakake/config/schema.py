@@ -5,27 +5,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, NonNegativeInt, PositiveFloat, model_validator
 
-from pakake.config.base import Ages, Name, Names, Section, Text, Texts
+from pakake.config.base import Ages, Name, Section, Text, Texts
 from pakake.config.data import Data, Selection
 from pakake.config.models import Checks, Conventions, Model, Priors, Sampler
+from pakake.config.reports import OWN_FAMILY, Report, Reports, TagResightReport
 from pakake.errors import suggestion
-
-
-class Report(Section):
-    title: Text
-    authors: Texts = ()
-    definitions: Names | None = None
-    study: Selection
-    data: Data
-
-
-class TagResightReport(Report):
-    models: Names
-
-
-class Reports(Section):
-    main: TagResightReport
-    tag_loss: TagResightReport
 
 
 class Population(Section):
@@ -81,6 +65,8 @@ class Config(Section):
 
     @model_validator(mode="after")
     def _reports_name_what_exists(self) -> Self:
+        for name in set(self.breeder_definitions) & set(OWN_FAMILY):
+            raise ValueError(f"breeder_definitions: '{name}' names a report. Choose another name.")
         _require_defined("population.model", [self.population.model], self.models)
         for name, report in self.reports:
             if isinstance(report, TagResightReport):

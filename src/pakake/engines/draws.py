@@ -29,6 +29,16 @@ class Draws:
         chosen = [i for i, column in enumerate(self.columns) if column.split("[")[0] == name]
         return self.values[:, :, chosen]
 
+    def labelled(self, dimensions: dict[str, str | None]) -> dict[str, tuple[tuple, np.ndarray]]:
+        """Variables for a Dataset, given each one's dimension (None for a single value)."""
+        return {
+            name: (("chain", "draw", by), self[name])
+            if by
+            else (("chain", "draw"), self[name][..., 0])
+            for name, by in dimensions.items()
+            if self[name].size
+        }
+
     @property
     def parameters(self) -> np.ndarray:
         return self.values[:, :, [not column.endswith("__") for column in self.columns]]

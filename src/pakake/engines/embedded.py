@@ -34,3 +34,11 @@ def sample(given: StanInput, settings: Sampler, threads: int) -> Draws:
     )
     values = np.concatenate([fit.sampler_stats, fit.draws()], axis=2)
     return Draws([*stanli.SAMPLER_COLUMNS, *fit.names], values, time.process_time() - started)
+
+
+def mode(given: StanInput, start: np.ndarray | None = None) -> tuple[Draws, np.ndarray]:
+    """The posterior mode on the sampler's scale, as one draw and as a point to start from."""
+    if start is None:
+        start = np.concatenate([centre for centre, _ in given.guess.values()])
+    found = compile_model(given).optimize(init=start, iter=5000)
+    return Draws(list(found), np.array([[list(found.values())]]), 0), found.unconstrained

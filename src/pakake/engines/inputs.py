@@ -7,7 +7,6 @@ from typing import Any, Self
 
 import numpy as np
 
-
 _DISPERSION = 3  # chains start up to this many guessed SDs from the guessed centre
 
 
@@ -34,10 +33,15 @@ class StanInput:
     ) -> Self:
         """From arrays of any kind. Adding 0 turns -0.0 into 0.0, and True into 1."""
         plain = {
-            name: ((np.round(centre, 4) + 0).tolist(), np.round(sd * np.ones(len(centre)), 6).tolist())
+            name: (
+                (np.round(centre, 4) + 0).tolist(),
+                np.round(sd * np.ones(len(centre)), 6).tolist(),
+            )
             for name, (centre, sd) in guess.items()
         }
-        return cls(program, {name: (np.asarray(v) + 0).tolist() for name, v in data.items()}, plain, metric)
+        return cls(
+            program, {name: (np.asarray(v) + 0).tolist() for name, v in data.items()}, plain, metric
+        )
 
     @classmethod
     def read(cls, path: Path | str) -> Self:
@@ -58,6 +62,6 @@ class StanInput:
         ]
 
     def inverse_metric(self) -> np.ndarray:
-        """Where adaptation starts. From the identity, early warm-up costs more than all the draws."""
+        """Where adaptation starts. From the identity, early warm-up costs more than the draws."""
         variances = np.concatenate([sd for _, sd in self.guess.values()]) ** 2
         return np.diag(variances) if self.metric == "dense_e" else variances

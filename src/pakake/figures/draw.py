@@ -4,6 +4,7 @@ import math
 import textwrap
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import matplotlib as mpl
 import matplotlib.figure
@@ -20,21 +21,23 @@ from pakake.figures.spec import Figure
 _SERIES_SPREAD = 0.5  # the part of a step on the x axis that side-by-side intervals take up
 
 
-def save(figure: Figure, path: Path, styles: list[Path], simulated: bool) -> None:
+def save(figure: Figure, path: Path, styles: list[Path], stamp: str) -> None:
     # Users' text stays text, whatever their style file says; and files repeat byte for byte.
     fixed = {"text.parse_math": False, "text.usetex": False, "svg.hashsalt": "pakake"}
     with mpl.style.context([*styles, fixed]):
-        draw(figure, simulated).savefig(path, metadata={"Date": None, "Creator": None})
+        draw(figure, stamp).savefig(path, metadata={"Date": None, "Creator": None})
 
 
-def draw(figure: Figure, simulated: bool) -> mpl.figure.Figure:
+def draw(figure: Figure, stamp: str) -> mpl.figure.Figure:
     panels = list(_groups(figure.values, figure.panel))
     columns = min(figure.columns, len(panels))
     rows = math.ceil(len(panels) / columns)
     width, height = mpl.rcParams["figure.figsize"]
     running_rhat = figure.plot == "trace" and figure.panel is None
     height *= 1.1 if running_rhat else 0.35 + (0.65 if columns < 3 else 0.45 + 0.2 / rows) * rows
-    canvas = mpl.figure.Figure(figsize=(width, height + 0.25 * bool(figure.series)), layout="constrained")
+    canvas = mpl.figure.Figure(
+        figsize=(width, height + 0.25 * bool(figure.series)), layout="constrained"
+    )
     if running_rhat:
         upper, lower = canvas.subplots(2, sharex=True, height_ratios=[2, 1])
         _panel(upper, figure.values, figure)
@@ -42,10 +45,14 @@ def draw(figure: Figure, simulated: bool) -> mpl.figure.Figure:
         upper.set_ylabel(figure.ylabel)
         lower.set_xlabel(figure.xlabel)
     else:
-        grid = canvas.subplots(rows, columns, sharex=figure.share_x, sharey=figure.share_y, squeeze=False)
+        grid = canvas.subplots(
+            rows, columns, sharex=figure.share_x, sharey=figure.share_y, squeeze=False
+        )
         for axes, (title, values) in zip(grid.flat, panels, strict=False):
             _panel(axes, values, figure, crowding=columns)
-            axes.set_title(textwrap.fill(title, 80 // columns))
+            axes.set_title(
+                "\n".join(textwrap.fill(line, 76 // columns) for line in title.split("\n"))
+            )
         for spare in range(len(panels), grid.size):
             grid.flat[spare].remove()
             grid.flat[spare - columns].tick_params(labelbottom=True)
@@ -57,8 +64,16 @@ def draw(figure: Figure, simulated: bool) -> mpl.figure.Figure:
     for axes in canvas.axes[: len(panels)]:
         axes.set(xlim=figure.xlim, ylim=figure.ylim) if figure.xlim or figure.ylim else None
     _legend(canvas)
-    if simulated:
-        canvas.text(0.995, 0.012, "SIMULATED DATA", ha="right", va="bottom", size="small", color="0.35")
+    if stamp:
+        canvas.text(
+            0.995,
+            0.04 / canvas.get_figheight(),
+            stamp,
+            ha="right",
+            va="bottom",
+            size="small",
+            color="0.35",
+        )
     return canvas
 
 
@@ -73,6 +88,9 @@ def _panel(axes: Axes, values: pd.DataFrame, figure: Figure, crowding: int = 1) 
     cycle = list(mpl.rcParams["axes.prop_cycle"])
     present = [name for name, _ in _groups(figure.values, figure.series)]
     order = list(figure.styles) or present
+    if figure.ordered:
+        shades = mpl.colormaps["viridis"](np.linspace(0, 0.9, len(order)))
+        cycle = [{"color": tuple(shade), "marker": "o", "linestyle": "-"} for shade in shades]
     every_x = (figure.values if figure.share_x else values)[figure.x]
     named = not pd.api.types.is_numeric_dtype(every_x)
     categories = list(every_x.unique()) if named else []
@@ -92,12 +110,25 @@ def _panel(axes: Axes, values: pd.DataFrame, figure: Figure, crowding: int = 1) 
     else:
         whole = pd.api.types.is_integer_dtype(every_x)
         bins = (14, 5, 3, 2)[min(crowding, 4) - 1] if whole else 10 // (crowding + 1) + 1
-        axes.xaxis.set_major_locator(MaxNLocator(bins, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1))
+        axes.xaxis.set_major_locator(
+            MaxNLocator(bins, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1)
+        )
+    if crowding > 2:
+        axes.tick_params(labelsize="small")
     if figure.log_y:
         axes.set_yscale("log")
         axes.yaxis.set_major_locator(LogLocator(subs=(1, 3), numticks=12))
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axes.yaxis.set_minor_locator(NullLocator())
+    if figure.slope is not None:
+        start = every_x.min() if figure.share_x else values[figure.x].min()
+        axes.axline(
+            (start, figure.slope * start),
+            slope=figure.slope,
+            color="0.35",
+            linewidth=0.8,
+            linestyle="--",
+        )
     if figure.reference is not None:
         axes.axhline(figure.reference, color="0.35", linewidth=0.8, linestyle="--")
 
@@ -106,18 +137,21 @@ def _running_rhat(axes: Axes, values: pd.DataFrame) -> None:
     running = values.dropna(subset="running_rhat")
     axes.plot(running["draw"], running["running_rhat"], color="black", marker=".", linestyle="-")
     axes.axhline(MAX_RHAT, color="0.35", linewidth=0.8, linestyle="--")
-    axes.set_ylim(0.99, float(np.clip(running["running_rhat"].to_numpy().max(initial=1) + 0.01, 1.04, 5)))
+    axes.set_ylim(
+        0.99, float(np.clip(running["running_rhat"].to_numpy().max(initial=1) + 0.01, 1.04, 5))
+    )
     axes.set_ylabel("R-hat")
 
 
 def _legend(canvas: mpl.figure.Figure) -> None:
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in canvas.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
     if entries:
         longest = max(map(len, entries))
         columns = max(1, min(len(entries), 84 // (longest + 7)))
-        legend = canvas.legend(entries.values(), entries, loc="outside upper center", ncols=columns)
+        place: Any = "outside upper center"  # which Matplotlib's type hints lack
+        legend = canvas.legend(entries.values(), entries, loc=place, ncols=columns)
         for line in legend.get_lines():
-            line.set(linewidth=1.5, alpha=1)
+            line.set(linewidth=1.5, alpha=1, markersize=4.5)

@@ -35,7 +35,7 @@ def band(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: S
 
 
 def curves(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
-    axes.plot(x, rows[figure.y], **(style | {"marker": ""}))
+    axes.plot(x, rows[figure.y], **(style if figure.markers else style | {"marker": ""}))
     if figure.y == "density":
         axes.fill_between(x, rows[figure.y], color=style["color"], alpha=0.12, linewidth=0)
         axes.set_yticks([])
@@ -54,30 +54,52 @@ def ridges(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style:
 
 
 def points(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
-    axes.plot(x, rows[figure.y], **(style | {"linestyle": "none"}), markersize=2.5, alpha=0.5)
-    _diagonal(axes, x)
+    axes.plot(
+        x,
+        rows[figure.y],
+        **_but(style, linestyle="none"),
+        markersize=2.2,
+        alpha=0.5,
+        markeredgewidth=0,
+    )
+
+
+def bars(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
+    """A histogram, with a dashed line at its mean."""
+    axes.fill_between(x, rows[figure.y], step="mid", color=style["color"], alpha=0.7, linewidth=0)
+    axes.axvline(
+        np.average(x, weights=rows[figure.y]), color="black", linewidth=0.9, linestyle="--"
+    )
 
 
 def recovery(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
     axes.vlines(x, rows["q2.5"], rows["q97.5"], color=style["color"], linewidth=0.7, alpha=0.5)
-    axes.plot(x, rows["q50"], **(style | {"linestyle": "none"}), markersize=3)
-    _diagonal(axes, x)
+    axes.plot(x, rows["q50"], **_but(style, linestyle="none"), markersize=3)
 
 
 def trace(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
-    axes.plot(x, rows["value"], **(style | {"marker": "", "linestyle": "-"}), linewidth=0.4, alpha=0.7)
+    axes.plot(x, rows["value"], **_but(style, marker="", linestyle="-"), linewidth=0.4, alpha=0.7)
+
+
+def _but(style: Style, **changes: str) -> Style:
+    return style | changes
 
 
 def _observed(axes: Axes, rows: pd.DataFrame, x: np.ndarray) -> None:
     for column, marker, label in (("observed", "o", "Observed"), ("truth", "x", "True value")):
         if column in rows and rows[column].notna().any():
-            axes.plot(x, rows[column], marker, color="black", markersize=3.5, label=label, zorder=5)
-
-
-def _diagonal(axes: Axes, x: np.ndarray) -> None:
-    axes.axline((x[0], x[0]), slope=1, color="0.35", linewidth=0.8, linestyle="--")
+            axes.plot(
+                x,
+                rows[column],
+                marker,
+                color="black",
+                linestyle="",
+                markersize=3,
+                label=label,
+                zorder=5,
+            )
 
 
 PLOTS: dict[str, Callable[[Axes, pd.DataFrame, np.ndarray, Figure, Style], None]] = {
-    plot.__name__: plot for plot in (intervals, band, curves, ridges, points, recovery, trace)
+    plot.__name__: plot for plot in (intervals, band, curves, ridges, points, bars, recovery, trace)
 }

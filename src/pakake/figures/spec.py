@@ -5,7 +5,7 @@ from typing import Literal
 
 import pandas as pd
 
-Plot = Literal["intervals", "band", "curves", "ridges", "points", "trace", "recovery"]
+Plot = Literal["intervals", "band", "curves", "ridges", "points", "bars", "trace", "recovery"]
 INTERVAL = ["q2.5", "q25", "q50", "q75", "q97.5"]
 
 
@@ -30,6 +30,9 @@ class Figure:
     share_x: bool = True
     share_y: bool = True
     reference: float | None = None  # a dashed level
+    slope: float | None = None  # of a dashed line through the origin
+    markers: bool = False  # on curves
+    ordered: bool = False  # series that form a scale are shaded from dark to light
     styles: tuple[str, ...] = ()  # series names in the order of the style's colours
     first_style: int = 0
 
@@ -37,8 +40,14 @@ class Figure:
     def alt(self) -> str:
         """What a reader who cannot see it needs, beyond the caption."""
         kinds = {"intervals": "Interval plot", "band": "Band plot", "trace": "Trace plot"}
-        kinds |= {"curves": "Line plot", "points": "Scatter plot", "recovery": "Scatter plot"}
-        text = f"{kinds.get(self.plot, 'Density plot')} of {self.ylabel.lower()} against {self.xlabel.lower()}."
+        kinds |= {
+            "curves": "Line plot",
+            "points": "Scatter plot",
+            "recovery": "Scatter plot",
+            "bars": "Histogram",
+        }
+        kind = kinds.get(self.plot, "Density plot")
+        text = f"{kind} of {self.ylabel.lower()} against {self.xlabel.lower()}."
         if self.y == "q50":
             medians = self.values["q50"]
             text += f" Medians run from {medians.min():,.4g} to {medians.max():,.4g}."

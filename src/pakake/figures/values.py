@@ -28,7 +28,9 @@ def quantiles(draws: np.ndarray, **keys: object) -> pd.DataFrame:
 def trace(draws: np.ndarray, **keys: object) -> pd.DataFrame:
     """Every draw of a chain x draw array, and at intervals the R-hat of all draws so far."""
     chain, draw = np.indices(draws.shape) + 1
-    table = pd.DataFrame({**keys, "chain": chain.ravel(), "draw": draw.ravel(), "value": draws.ravel()})
+    table = pd.DataFrame(
+        {**keys, "chain": chain.ravel(), "draw": draw.ravel(), "value": draws.ravel()}
+    )
     length = draws.shape[1]
     ends = np.unique(np.linspace(0, length, _RHAT_POINTS + 1).astype(int).clip(min=8))[1:]
     running = {end: rhat(draws[:, :end, None])[0] for end in ends}

@@ -1,6 +1,7 @@
 """The netCDF file of a fit, in the layout that ArviZ opens."""
 
 import json
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +36,22 @@ def read_posterior(path: Path | str) -> xr.Dataset:
     if posterior.attrs["format_version"] > FORMAT_VERSION:
         raise PakakeError(f"{path} was written by a later pakake. Upgrade to read it.")
     return posterior
+
+
+def thinned(posterior: xr.Dataset, wanted: int) -> xr.Dataset:
+    """Up to `wanted` draws from all chains, as one chain."""
+    length = posterior.sizes["draw"]
+    chain, draw = np.divmod(evenly_spaced(posterior.sizes["chain"] * length, wanted), length)
+    unlabelled = posterior.drop_vars(SAMPLE, errors="ignore")
+    chosen = unlabelled.isel(chain=xr.Variable("draw", chain), draw=xr.Variable("draw", draw))
+    return chosen.expand_dims("chain")
+
+
+def each_draw(posterior: xr.Dataset) -> Iterator[dict[str, Any]]:
+    """The variables of each draw of the first chain, as plain arrays."""
+    values = {str(name): variable.to_numpy()[0] for name, variable in posterior.items()}
+    for index in range(posterior.sizes["draw"]):
+        yield {name: variable[index] for name, variable in values.items()}
 
 
 def evenly_spaced(total: int, wanted: int) -> np.ndarray:

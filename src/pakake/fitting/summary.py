@@ -11,7 +11,9 @@ from pakake.fitting.files import SAMPLE
 
 QUANTILES = {"q2.5": 0.025, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q97.5": 0.975}
 STATISTICS = ["mean", "sd", *QUANTILES, "rhat", "ess_bulk"]
-POOLED = "pooled"  # a dimension of this name is summarised over, like the draws, with no diagnostics
+POOLED = (
+    "pooled"  # a dimension of this name is summarised over, like the draws, with no diagnostics
+)
 _FIRST_KEYS = ["quantity", "season", "age", "bred"]
 
 

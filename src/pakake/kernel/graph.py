@@ -78,7 +78,9 @@ class Graph:
             rest = self._rest(after, occasions[1:])
             if rest is not None:
                 factors = [entry for entry in entries if entry != ONE]
-                edges.append(self._halves(factors) if rest == ONE else (self._product(factors), rest))
+                edges.append(
+                    self._halves(factors) if rest == ONE else (self._product(factors), rest)
+                )
         return self._node(edges) if edges else None
 
     def _halves(self, entries: Sequence[int]) -> tuple[int, int]:
@@ -121,3 +123,14 @@ class Graph:
             if node in needed:
                 needed.update(factor for edge in self._edges[node] for factor in edge)
         return [node for node in needed if node >= self._table_size]
+
+
+class Table:
+    """Numbers the entries of a table whose runs are added in the order that Stan joins them."""
+
+    def __init__(self) -> None:
+        self.size = ONE + 1
+
+    def add(self, length: int) -> range:
+        self.size += length
+        return range(self.size - length, self.size)

@@ -37,7 +37,7 @@ def forward(initial: np.ndarray, steps: Sequence[Step]) -> tuple[np.ndarray, lis
 def sample_states(
     filtered: list[np.ndarray], steps: Sequence[Step], rows: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
-    """A path of states for each of `rows`, which may repeat histories. It is flat before release."""
+    """A path of states for each of `rows`, which may repeat. It is flat before release."""
     states = np.empty((len(rows), len(filtered)), dtype=np.intp)
     states[:, -1] = choose(filtered[-1][rows], rng)
     for season in reversed(range(len(steps))):
@@ -55,3 +55,15 @@ def choose(weights: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     states = weights.shape[1]
     cumulative = np.tri(states) @ weights.T
     return (cumulative[:-1] < (1 - rng.random(len(weights))) * cumulative[-1]).sum(axis=0)
+
+
+def smooth(filtered: list[np.ndarray], steps: Sequence[Step]) -> np.ndarray:
+    """The chance of each state given the whole history: by history, season and state."""
+    smoothed = [filtered[-1]]
+    for before, step in zip(reversed(filtered[:-1]), reversed(steps), strict=True):
+        active = len(step.which)
+        joint = before[:active, :, None] * step.matrices[step.which]
+        backward = joint / joint.sum(axis=1, keepdims=True).clip(min=1e-300)
+        earlier = np.einsum("nij,nj->ni", backward, smoothed[-1][:active])
+        smoothed.append(np.concatenate([earlier, before[active:]]))
+    return np.stack(smoothed[::-1], axis=1)

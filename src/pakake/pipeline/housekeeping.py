@@ -28,7 +28,7 @@ def forget(results: Path, patterns: list[str]) -> list[str]:
 
 
 def prune(results: Path) -> tuple[int, int]:
-    """Remove fits of earlier data, then stored entries that no fit uses. Returns files and bytes."""
+    """Remove fits of earlier data, then entries that no fit uses. Returns files and bytes."""
     if not (results / "store").is_dir():
         raise PakakeError(f"{results} has no stored results. Name the folder with --results.")
     with lock(results):
@@ -48,7 +48,7 @@ def prune(results: Path) -> tuple[int, int]:
 def _fits(results: Path) -> list[tuple[Layout, Fit]]:
     found = []
     for record in sorted(provenance_files(results)):
-        scope = "".join(f"{part}/" for part in record.relative_to(results).parts[:-3])
+        scope = _read(str(record)).get("scope", "")
         found.append((Layout(str(results), scope), Fit(record.parent.name, record.stem)))
     return found
 

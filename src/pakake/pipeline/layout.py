@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple, Self
 
 from pakake.config import Config
+from pakake.config.reports import OWN_FAMILY
 from pakake.store import Store
 
 
@@ -41,6 +42,10 @@ class Layout:
     def top(self, name: str) -> str:
         return (Path(self.results) / name).as_posix()
 
+    def link(self, path: str) -> str:
+        """A result's path, from the results folder."""
+        return Path(path).relative_to(self.results).as_posix()
+
     def path(self, name: str) -> str:
         return self.top(self.scope + name)
 
@@ -50,23 +55,28 @@ class Layout:
     def histories(self, definition: str) -> str:
         return self.path(f"histories/{definition}.parquet")
 
+    def _of(self, fit: Fit, folder: str, extension: str) -> str:
+        """A family that only one report fits needs no scope to keep its results apart."""
+        place = self.top if fit.definition in OWN_FAMILY else self.path
+        return place(f"{folder}/{fit.name}.{extension}")
+
     def model_data(self, fit: Fit) -> str:
-        return self.path(f"model_data/{fit.name}.json")
+        return self._of(fit, "model_data", "json")
 
     def fit(self, fit: Fit) -> str:
-        return self.path(f"fits/{fit.name}.nc")
+        return self._of(fit, "fits", "nc")
 
     def provenance(self, fit: Fit) -> str:
-        return self.path(f"fits/{fit.name}.json")
+        return self._of(fit, "fits", "json")
 
     def summary(self, fit: Fit) -> str:
-        return self.path(f"summaries/{fit.name}.csv")
+        return self._of(fit, "summaries", "csv")
 
     def checks(self, fit: Fit) -> str:
-        return self.path(f"checks/{fit.name}.json")
+        return self._of(fit, "checks", "json")
 
     def check_draws(self, fit: Fit) -> str:
-        return self.path(f"checks/{fit.name}.nc")
+        return self._of(fit, "checks", "nc")
 
     def outputs(self, fit: Fit) -> list[str]:
         places = (self.fit, self.provenance, self.summary, self.checks, self.check_draws)
@@ -77,6 +87,9 @@ class Layout:
 
     def figures(self, report: str) -> str:
         return self.top("figures" if report == "main" else f"reports/{report}/figures")
+
+    def table(self, report: str, name: str) -> str:
+        return self.top(f"reports/{report}/{name}.csv")
 
     def report(self, report: str, extension: str) -> str:
         return self.top(f"{'report' if report == 'main' else f'reports/{report}'}.{extension}")

@@ -3,9 +3,11 @@
 from dataclasses import dataclass, field
 
 from pakake.config import Config
-from pakake.config.schema import TagResightReport
+from pakake.config.reports import TagResightReport
 from pakake.errors import listing
+from pakake.pipeline.families import integrated_models, lifetime_models
 from pakake.pipeline.layout import Fit
+from pakake.reading.values import fold
 from pakake.study import Study
 from pakake.tag_resight.variant import Variant, reduce_model
 
@@ -35,7 +37,54 @@ def _tag_loss(config: Config, study: Study) -> Plan:
     return planned
 
 
-_PLANNERS = {"main": _main, "tag_loss": _tag_loss}
+def _integrated(config: Config, study: Study) -> Plan:
+    if not study.tagged_pups:
+        return Plan(skipped=_NO_PUPS)
+    if len(study.census(config.population.female_share)) < 2:
+        return Plan(skipped="it needs pup counts in two or more seasons (data.pup_census)")
+    breeder = config.reports.integrated.statuses.breeder
+    if not set(map(fold, breeder)) & set(study.statuses):
+        return Plan(skipped=f"no record has a breeder's status ({listing(breeder)})")
+    models, notes = integrated_models(config), []
+    if not study.covariate:
+        models = {name: model for name, model in models.items() if model.kind != "reference"}
+        notes.append(
+            "There is no covariate (data.covariate), so only the base and naive models are fitted."
+        )
+    if not study.pup_census:
+        notes.append("The census is the pup production table, multiplied by the female share.")
+    if "tag" in study.marks and not (study.tag_counts or study.has_tag_counts):
+        notes.append("There are no tag counts, so tag loss is hard to tell from death.")
+    return Plan([Fit("integrated", name) for name in models], notes)
+
+
+def _pupping(config: Config, study: Study) -> Plan:
+    if not study.has_comments:
+        return Plan(skipped="no sighting has a behaviour comment")
+    return Plan([Fit("pupping", "mixture")]) if study.tagged_pups else Plan(skipped=_NO_PUPS)
+
+
+def _lifetime(config: Config, study: Study) -> Plan:
+    models = lifetime_models(config)
+    lead = next(iter(models.values()))
+    if not study.tagged_pups:
+        return Plan(skipped=_NO_PUPS)
+    if absent := sorted(set(lead.cohorts or ()) - set(study.tagged_pups)):
+        return Plan(skipped=f"no pup was tagged in {listing(absent)} (reports.lifetime.cohorts)")
+    if not set(map(fold, lead.statuses)) & set(study.statuses):
+        note = "No female is recorded with a pup, so this report gives lifetimes alone."
+        return Plan([Fit("lifetime", "free")], [note])
+    return Plan([Fit("lifetime", name) for name in models])
+
+
+_NO_PUPS = "no animal is known to have been marked as a pup"
+_PLANNERS = {
+    "main": _main,
+    "tag_loss": _tag_loss,
+    "integrated": _integrated,
+    "pupping": _pupping,
+    "lifetime": _lifetime,
+}
 
 
 def _tag_resight(config: Config, settings: TagResightReport, study: Study) -> Plan:
@@ -56,7 +105,9 @@ def _tag_resight(config: Config, settings: TagResightReport, study: Study) -> Pl
                 variants[name] = reduced[name]
         planned.fits += [Fit(definition, name) for name in names if name in variants]
     planned.notes = _dropped_parts(config, settings.models, definitions, study) + planned.notes
-    if merged := [name for name in settings.models if Fit(definitions[0], name) not in planned.fits]:
+    if merged := [
+        name for name in settings.models if Fit(definitions[0], name) not in planned.fits
+    ]:
         planned.notes.append(
             f"Without those parts some models are the same as others, and are not fitted: "
             f"{', '.join(merged)}."
@@ -97,7 +148,11 @@ def _dropped_parts(
         notes.append("Age is left out, because birth seasons are not known for all animals.")
     for name in definitions:
         if not study.definitions[name].breeders:
-            found = f" The statuses in the data are {listing(study.statuses)}." if study.statuses else ""
+            found = (
+                f" The statuses in the data are {listing(study.statuses)}."
+                if study.statuses
+                else ""
+            )
             notes.append(
                 f"Breeding is left out, because no record has a status of the {name} definition "
                 f"({listing(study.definitions[name].statuses)}).{found}"

@@ -47,8 +47,7 @@ def _order_of_format(date_format: str) -> str:
     order = "".join("m" if field in "bB" else field.lower() for field in fields)
     if sorted(order) != ["d", "m", "y"]:
         raise PakakeError(
-            f"data.date_format: '{date_format}' needs a day, a month and a year, "
-            'like "%d/%m/%Y".'
+            f"data.date_format: '{date_format}' needs a day, a month and a year, like \"%d/%m/%Y\"."
         )
     return order
 

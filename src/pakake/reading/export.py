@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from pakake.config.data import Data
+from pakake.config.data import ANIMAL_TABLES, TABLE_COLUMNS, Data
 from pakake.errors import PakakeError
 from pakake.ledger import Ledger
 from pakake.limits import MAX_ROWS
@@ -37,13 +37,13 @@ class Export:
 def read_export(data: Data, export: Export | None = None) -> Export:
     """Fill in an export. Pass one in to see how far reading got if it fails."""
     export = Export() if export is None else export
-    for table in ("taggings", "sightings", "events", "histories"):
+    for table in ANIMAL_TABLES:
         parts = [_read(sheet, data, export) for sheet in read_sheets(data, table)]
         if parts:
             export.tables[table] = _without_repeats(pd.concat(parts, ignore_index=True), export)
     if "events" in export.tables:
         _split_events(export)
-    for table in ("effort", "pup_production"):
+    for table in (name for name in TABLE_COLUMNS if name not in ANIMAL_TABLES):
         series, readings = read_series(data, table)
         if series is not None:
             export.tables[table] = series

@@ -44,7 +44,10 @@ _COLUMNS = {
     "ch": Column(values.label),
     "frequency": Column(values.whole_number, numeric=True, essential=True),
     "days": Column(values.count, numeric=True, essential=True),
-    "pups": Column(values.number, numeric=True, essential=True),
+    "pups": Column(values.pups, numeric=True, essential=True),
+    "value": Column(values.measurement, numeric=True, essential=True),
+    "age": Column(values.age, numeric=True, essential=True),
+    **dict.fromkeys(("double", "single", "missing"), Column(values.count, True, essential=True)),
 }
 
 
@@ -72,8 +75,12 @@ def to_records(sheet: Sheet, data: Data, ledger: Ledger) -> tuple[pd.DataFrame, 
     cells = sheet.cells.reset_index(drop=True)
     cells["source"] = ledger.register(sheet.file, sheet.name, rows)[position]
     ignored = [h for i, h in enumerate(sheet.header) if h and i not in sheet.columns.values()]
-    ignored = [heading for heading in ignored if not (data.simulated and heading == "data")]  # its label
-    reading = Reading(sheet.table, sheet.place, sheet.form, sheet.header_row, len(rows), [], ignored)
+    ignored = [
+        heading for heading in ignored if not (data.simulated and heading == "data")
+    ]  # its label
+    reading = Reading(
+        sheet.table, sheet.place, sheet.form, sheet.header_row, len(rows), [], ignored
+    )
     repeats = np.all([cells[i] == heading for i, heading in enumerate(sheet.header)], axis=0)
     row_numbers = pd.Series(sheet.cells.index)
     cells = ledger.remove(cells, repeats, "filtered", "the header again")
@@ -157,7 +164,7 @@ def _column(name: str, first_rows: dict[str, int], sheet: Sheet, data: Data) -> 
             ) from None
     if name in ("left_tag", "right_tag") and "+" in folded:
         codes.setdefault("-", "lost")
-    if name in ("brand", "chip") and "0" in folded.keys() and all(len(t) < 2 for t in folded):
+    if name in ("brand", "chip") and "0" in folded and all(len(t) < 2 for t in folded):
         codes.setdefault("1", "yes")
     if name == "tags" and "0" not in folded:
         for word in sorted({"none", "nil", "missing"} & folded.keys() - codes.keys()):

@@ -1,4 +1,4 @@
-"""Read small tables that have one row per season, in which any fault stops the run."""
+"""Read small tables that have one row per season or age, in which any fault stops the run."""
 
 import pandas as pd
 
@@ -31,11 +31,11 @@ def read_series(data: Data, table: str) -> tuple[pd.DataFrame | None, list[Readi
     for name in columns:
         for where in rows["where"][rows[name].isna()]:
             raise PakakeError(f"{where}: '{name}' is blank. Fill it in, or remove the row.")
-    rows = rows.drop_duplicates([key, *columns])
+    if table == "effort":  # it often comes joined to the sightings, and so repeats itself
+        rows = rows.drop_duplicates([key, *columns])
     for _, row in rows[rows.duplicated(key)].iterrows():
         first = rows["where"][rows[key] == row[key]].iloc[0]
         raise PakakeError(
-            f"{row['where']}: {key} {row[key]:.0f} is repeated, with another value at {first}. "
-            "Keep one of them."
+            f"{row['where']}: {key} {row[key]:.0f} is repeated from {first}. Keep one of them."
         )
     return rows.set_index(rows[key].astype(int))[[*columns, "where"]].sort_index(), readings

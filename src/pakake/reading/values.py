@@ -97,6 +97,30 @@ def count(text: str) -> int | None:
     return value
 
 
+def measurement(text: str) -> float | None:
+    if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", text):
+        raise ValueError("this comma could mark decimals or thousands; use a point, or nothing")
+    return number(text)
+
+
+def pups(text: str) -> float | None:
+    """Halving a count of both sexes leaves halves, so this need not be whole."""
+    if re.fullmatch(r"[1-9]\d?\.\d{3}", text):
+        raise ValueError("this point could mark decimals or thousands; write the plain number")
+    value = number(text)
+    if value is not None and value < 0:
+        raise ValueError("a count cannot be negative")
+    return value
+
+
+def age(text: str) -> int | None:
+    """The oldest age may be written as 8+."""
+    value = count(text.removesuffix("+"))
+    if value == 0:
+        raise ValueError("tag counts start at age 1; remove this row")
+    return value
+
+
 def season(text: str) -> int | None:
     """2006, 2005/06, 2005-06 and 2005/2006 are all the season that ends in 2006."""
     if is_missing(text):
@@ -113,7 +137,9 @@ def season(text: str) -> int | None:
 
 def season_of_heading(text: str) -> int | None:
     """R puts an X before a heading that starts with a digit, and a dot for its slash."""
-    return season(re.sub(r"^(?:x|y|yr|year|season)[ _]?(?=\d{4})", "", fold(text)).replace(".", "/"))
+    return season(
+        re.sub(r"^(?:x|y|yr|year|season)[ _]?(?=\d{4})", "", fold(text)).replace(".", "/")
+    )
 
 
 def is_season_heading(text: str) -> bool:

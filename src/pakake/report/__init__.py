@@ -1,1 +1,1 @@
-"""Reports. Each has a subpackage with a `figures` list and the `findings` that its template words."""
+"""Reports. Each has a `figures` list, and the `findings` that its template words."""

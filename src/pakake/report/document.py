@@ -41,14 +41,18 @@ class Numbering:
         return [n for n, key in keys if any(f"{key}/".startswith(f"{p}/") for p in prefixes)]
 
     def reference(self, kind: str, *prefixes: str) -> Markup:
-        """Links such as 'Figures 10–12 and 15', for all whose keys start with a prefix."""
+        """Links such as 'Figures 10-12 and 15', for all whose keys start with a prefix."""
         numbers = self.numbers(kind, *prefixes)
         if not numbers and self.final:
-            raise PakakeError(f"The template refers to a {kind.lower()} that is absent: {prefixes}.")
+            raise PakakeError(
+                f"The template refers to a {kind.lower()} that is absent: {prefixes}."
+            )
         starts = [n for n in numbers if n - 1 not in numbers]
         ends = [n for n in numbers if n + 1 not in numbers]
         link = f'<a href="#{kind.lower()}-{{0}}">{{0}}</a>'.format
-        runs = [link(a) if a == b else f"{link(a)}–{link(b)}" for a, b in zip(starts, ends, strict=True)]
+        runs = [
+            link(a) if a == b else f"{link(a)}–{link(b)}" for a, b in zip(starts, ends, strict=True)
+        ]
         return Markup(f"{kind}{'s' * (len(numbers) > 1)}&nbsp;{FILTERS['and_list'](runs)}")
 
 
@@ -57,10 +61,11 @@ def equation(source: str, spoken: str) -> Markup:
     """Typst maths: set as a picture for HTML, which so needs no script, and as text in the PDF."""
     import typst
 
-    page = f"#set page(width: auto, height: auto, margin: 3pt, fill: none)\n#set text(13pt)\n$ {source} $"
+    page = "#set page(width: auto, height: auto, margin: 3pt, fill: none)\n"
+    page += f"#set text(13pt)\n$ {source} $"
     svg = typst.compile(page.encode(), format="svg", ignore_system_fonts=True)
     tag = Markup('<div class="equation" data-typst="{}"><img src="{}" alt="{}"></div>')
-    return tag.format(source, svg_address(svg), spoken)  # type: ignore[arg-type]
+    return tag.format(source, svg_address(svg), spoken)
 
 
 def fill(
@@ -95,7 +100,9 @@ def fill(
         draft = page.render(contents=[])
         numbering.final = True
         headings = re.findall(r'<h([23]) id="([^"]+)">(.*?)</h\1>', draft, flags=re.DOTALL)
-        contents = [(int(level), anchor, Markup(text).striptags()) for level, anchor, text in headings]
+        contents = [
+            (int(level), anchor, Markup(text).striptags()) for level, anchor, text in headings
+        ]
         return page.render(contents=contents)
     except jinja2.TemplateSyntaxError as error:
         raise PakakeError(f"{error.filename}, line {error.lineno}: {error.message}") from None

@@ -36,6 +36,7 @@ def fits_context(results: Results) -> dict[str, Any]:
         }
         for fit in results.plan.fits
     ]
+    layout = results.layout
     configuration = results.config.model_dump(mode="json")
     return {
         "fits": fits,
@@ -44,10 +45,10 @@ def fits_context(results: Results) -> dict[str, Any]:
         "min_ess": convergence.MIN_ESS_BULK,
         "notes": results.plan.notes + results.study.notes,
         "inputs": results.inputs,
-        "configuration": yaml.safe_dump(configuration, sort_keys=False, allow_unicode=True, default_flow_style=None),
-        "configuration_file": f"{results.layout.figures(results.name)}/provenance.json".removeprefix(
-            results.layout.top("") + "/"
+        "configuration": yaml.safe_dump(
+            configuration, sort_keys=False, allow_unicode=True, default_flow_style=None
         ),
+        "configuration_file": layout.link(f"{layout.figures(results.name)}/provenance.json"),
     }
 
 

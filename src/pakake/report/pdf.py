@@ -62,18 +62,20 @@ class _Tree(HTMLParser):
         self.open[-1].children.append(data)
 
 
-def write_pdf(html: str, preamble: str, title: str, simulated: bool, path: Path) -> None:
+def write_pdf(html: str, preamble: str, title: str, stamp: str, path: Path) -> None:
     tree = _Tree()
     tree.feed(html)
     with tempfile.TemporaryDirectory() as scratch:
         body = _Typst(Path(scratch), html).of(tree.open[0])
-        setup = f"#show: report.with(title: {quote(title)}, is-simulated: {str(simulated).lower()})"
+        setup = f"#show: report.with(title: {quote(title)}, stamp: {quote(stamp)})"
         source = Path(scratch) / "report.typ"
         source.write_text(f"{preamble}\n{setup}\n{body}", encoding="utf-8")
         try:
-            path.write_bytes(typst.compile(str(source)))  # type: ignore[arg-type]
+            path.write_bytes(typst.compile(str(source)))
         except typst.TypstError as error:
-            raise PakakeError(f"The PDF could not be typeset; check the templates. {error}") from None
+            raise PakakeError(
+                f"The PDF could not be typeset; check the templates. {error}"
+            ) from None
 
 
 def quote(text: str) -> str:
@@ -148,7 +150,9 @@ class _Typst:
         return f"#report-figure[{self._inner(element)}];"
 
     def _img(self, element: Element) -> str:
-        embedded = re.match(r"data:image/(\w+).*?;base64,(.*)", element.attributes["src"], re.DOTALL)
+        embedded = re.match(
+            r"data:image/(\w+).*?;base64,(.*)", element.attributes["src"], re.DOTALL
+        )
         if not embedded:
             raise PakakeError("An image in a template must be embedded, as a data: address.")
         self._images += 1

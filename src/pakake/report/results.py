@@ -27,7 +27,9 @@ class Results:
         self.checks = cache(lambda fit: read_json(layout.checks(fit)))
         self.provenance = cache(lambda fit: read_json(layout.provenance(fit)))
         self.posterior = cache(lambda fit: read_posterior(layout.fit(fit)))
-        self.check_draws = cache(lambda fit: xr.load_dataset(layout.check_draws(fit), engine="h5netcdf"))
+        self.check_draws = cache(
+            lambda fit: xr.load_dataset(layout.check_draws(fit), engine="h5netcdf")
+        )
         self.cleaned = cache(lambda table: pd.read_parquet(layout.cleaning(f"{table}.parquet")))
 
     @cached_property
@@ -43,6 +45,12 @@ class Results:
         """True values, for simulated data that come with them."""
         data = self.settings.data
         return pd.read_csv(data.truth) if data.truth and data.simulated else None
+
+    @property
+    def stamp(self) -> str:
+        """What every figure and PDF page says of simulated data."""
+        partly = "PARTLY " if self.settings.data.published else ""
+        return f"{partly}SIMULATED DATA" if self.study.simulated else ""
 
     def require_supported(self) -> None:
         if self.plan.skipped:
@@ -62,6 +70,15 @@ class Results:
         if len(rows) > 1:
             raise AssertionError(f"{quantity} {keys} names {len(rows)} rows")
         return None if rows.empty else rows.iloc[0]
+
+    def true_value(self, quantity: str, **keys: Any) -> float | None:
+        """From the simulation's truth. Keys that are missing values are not matched on."""
+        if self.truth is None:
+            return None
+        rows = self.truth[self.truth["quantity"] == quantity]
+        for key, value in keys.items():
+            rows = rows[rows[key] == value] if key in rows and pd.notna(value) else rows
+        return rows["value"].item() if len(rows) == 1 else None
 
     def convergence(self, fit: Fit) -> Convergence:
         checks = self.checks(fit)

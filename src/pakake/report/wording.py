@@ -50,7 +50,7 @@ def plural(count: int, noun: str, nouns: str | None = None) -> str:
 
 
 def spans(numbers: Iterable[int]) -> str:
-    """1990, 1991, 1992 and 1998 as '1990–1992 and 1998'."""
+    """1990, 1991, 1992 and 1998 as '1990-1992 and 1998'."""
     runs: list[list[int]] = []
     for value in sorted(set(numbers)):
         if runs and value == runs[-1][1] + 1:
@@ -76,4 +76,6 @@ def day_and_month(month_day: str) -> str:
 
 
 _NUMBERS = (number, estimate, chance, p_value, plural, spans)
-FILTERS: dict[str, Any] = {f.__name__: f for f in (*_NUMBERS, and_list, sentence, dashes, day_and_month)}
+FILTERS: dict[str, Any] = {
+    f.__name__: f for f in (*_NUMBERS, and_list, sentence, dashes, day_and_month)
+}

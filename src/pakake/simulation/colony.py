@@ -69,7 +69,10 @@ class _Cohort:
                 self.colony.alive.append(keys | {"value": int((female & counted).sum())})
 
     def _advance(self, season: Season, rng: np.random.Generator) -> None:
-        age, (survives, breeds, loses, found) = season.year - self.year, rng.random((4, len(self.ids)))
+        age, (survives, breeds, loses, found) = (
+            season.year - self.year,
+            rng.random((4, len(self.ids))),
+        )
         died = self.alive & (survives >= season.survival(age)[self.bred])
         self.alive &= ~died
         self.bred = 1 * ((breeds < season.breeding(age)[self.bred]) & ~self.male)
@@ -97,7 +100,9 @@ class _Cohort:
         tags[~first & (tags == 2) & (rng.random(len(animal)) < 0.02)] = 1  # one flipper hidden
         nursing = (self.bred[animal] == 1) & (first | (rng.random(len(animal)) < 0.4))
         probable = (adult & ~self.male & (rng.random(size) < _PROBABLE_PUP_CHANCE))[animal] & last
-        retagged = last & adult & (self.tags[animal] == 1) & (rng.random(len(animal)) < _RETAG_CHANCE)
+        retagged = (
+            last & adult & (self.tags[animal] == 1) & (rng.random(len(animal)) < _RETAG_CHANCE)
+        )
         tags[retagged] = np.nan
         status = np.select([nursing, probable & (self.bred[animal] == 0)], ["3", "15"], "")
         columns = {"animal_id": self.ids[animal], "date": date, "site": SITE, "tags": tags}
@@ -108,7 +113,11 @@ class _Cohort:
     def _tag(self, animals: np.ndarray, date: np.ndarray | np.datetime64) -> None:
         ids = self.ids[animals]
         columns = {"animal_id": ids, "date": date, "site": SITE}
-        columns |= {"sex": np.where(self.male[animals], "M", "F"), "birth_season": self.year, "tags": 2}
+        columns |= {
+            "sex": np.where(self.male[animals], "M", "F"),
+            "birth_season": self.year,
+            "tags": 2,
+        }
         columns["brand"] = np.where(self.brand[animals], np.char.add("B", ids), "")
         columns["chip"] = np.where(self.chip[animals], np.char.add("C", ids), "")
         self.colony.taggings.append(pd.DataFrame(columns))

@@ -8,8 +8,19 @@ import pandas as pd
 from pakake.config.schema import Example
 from pakake.simulation import truth
 from pakake.simulation.colony import Colony, simulate_colony
+from pakake.simulation.integrated import write_integrated
+from pakake.simulation.lifetime import write_lifetime
+from pakake.simulation.pupping import write_pupping
 from pakake.simulation.truth import Season
 from pakake.tables import write_csv
+
+
+def write_examples(folder: Path, settings: Example) -> None:
+    """The main export, and in a folder each the data of the reports that have their own."""
+    write_example(folder, settings)
+    writers = {"integrated": write_integrated, "pupping": write_pupping, "lifetime": write_lifetime}
+    for name, write in writers.items():
+        write(folder / name, settings.seed, settings.scale)
 
 
 def write_example(folder: Path, settings: Example) -> None:
@@ -55,7 +66,9 @@ def _with_dirt(records: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
     dirty["date"] = dirty["date"].dt.strftime("%Y-%m-%d")
     if "undated" in dirty:
         dirty["date"] = dirty["date"].mask(dirty.pop("undated").notna(), "see notebook")
-    dirty["site"] = dirty["site"].mask(rng.random(len(dirty)) < 0.02, dirty["site"].str.upper() + " ")
+    dirty["site"] = dirty["site"].mask(
+        rng.random(len(dirty)) < 0.02, dirty["site"].str.upper() + " "
+    )
     return dirty
 
 
@@ -69,7 +82,9 @@ def _truth(seasons: dict[int, Season], colony: Colony) -> pd.DataFrame:
                     value = getattr(seasons[year], rate)(age)[bred]
                     rows.append({"quantity": rate, **keys, "value": value})
     for before, after in ((1, 0), (2, 0), (2, 1)):
-        rows.append({"quantity": f"tags_{before}_to_{after}", "value": truth.TAG_CHANGE[before, after]})
-    keys = ["season", "age", "bred", "cohort"]
-    table = pd.DataFrame(rows, columns=["quantity", *keys, "value"])
-    return table.astype(dict.fromkeys(keys, "Int64"))
+        rows.append(
+            {"quantity": f"tags_{before}_to_{after}", "value": truth.TAG_CHANGE[before, after]}
+        )
+    names = ["season", "age", "bred", "cohort"]
+    table = pd.DataFrame(rows, columns=["quantity", *names, "value"])
+    return table.astype(dict.fromkeys(names, "Int64"))

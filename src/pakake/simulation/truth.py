@@ -70,7 +70,9 @@ class Season:
         if model == "classes_tag_loss":  # no year effects, zero inflation or age groups in sighting
             effects = {rate: 0 * effect for rate, effect in effects.items()}
             sighting, availability = sighting[:, [1, 1, 2]] / 2, np.ones_like(AVAILABILITY)
-        return cls(year, days if year >= FIRST_SURVEY else days[:0], effects, sighting, availability)
+        return cls(
+            year, days if year >= FIRST_SURVEY else days[:0], effects, sighting, availability
+        )
 
     def survival(self, age: int) -> np.ndarray:
         if self.year < FIRST_SURVEY:

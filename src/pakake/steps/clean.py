@@ -32,7 +32,11 @@ def clean_export(settings: Cleaning, layout: Layout) -> None:
         refusal = f"{error}\nEvery such row is listed in {layout.cleaning('ledger.csv')}."
     lines, simulated = cleaned.ledger, settings.data.simulated
     write_csv(lines[ledger.COLUMNS], Path(layout.cleaning("ledger.csv")), simulated)
-    tables = {"records": cleaned.records, "animals": cleaned.animals, "sightings": cleaned.sightings}
+    tables = {
+        "records": cleaned.records,
+        "animals": cleaned.animals,
+        "sightings": cleaned.sightings,
+    }
     for name, table in (tables | {"rows": _input_rows(export)}).items():
         table.attrs["data"] = "simulated" if simulated else "supplied by the user"
         table.to_parquet(layout.cleaning(f"{name}.parquet"), index=False)
@@ -67,7 +71,7 @@ def _input_rows(export: Export) -> pd.DataFrame:
     parts = []
     for name, table in export.tables.items():
         if "source" not in table:
-            table = table.drop(columns="where").rename_axis("season").reset_index()
+            table = table.drop(columns="where").reset_index()
         content = table.drop(columns=["source", "fault"], errors="ignore").dropna(axis=1, how="all")
         parts.append(content.assign(table=name))
     rows = pd.concat(parts, ignore_index=True)

@@ -21,7 +21,7 @@ def draw_figures(config: Config, report: str, processes: int) -> None:
     folder = Path(results.layout.drawings(report))
     folder.mkdir(parents=True, exist_ok=True)
     styles = [place / "plots.mplstyle" for place in reversed(template_folders(config.templates))]
-    draw = partial(_draw, folder, [s for s in styles if s.exists()], results.study.simulated)
+    draw = partial(_draw, folder, [s for s in styles if s.exists()], results.stamp)
     numbered = list(enumerate(figures, start=1))
     if processes > 1 and multiprocessing.get_all_start_methods()[0] != "spawn":
         with multiprocessing.get_context("fork").Pool(processes) as pool:
@@ -31,8 +31,14 @@ def draw_figures(config: Config, report: str, processes: int) -> None:
     write_json(index, folder / "index.json")
 
 
-def _draw(folder: Path, styles: list[Path], simulated: bool, number: int, figure: Figure) -> dict:
+def _draw(folder: Path, styles: list[Path], stamp: str, number: int, figure: Figure) -> dict:
     name = f"figure_{number:02d}"
-    save(figure, folder / f"{name}.svg", styles, simulated)
-    write_csv(figure.values, folder / f"{name}.csv", simulated)
-    return {"number": number, "name": name, "key": figure.key, "caption": figure.caption, "alt": figure.alt}
+    save(figure, folder / f"{name}.svg", styles, stamp)
+    write_csv(figure.values, folder / f"{name}.csv", bool(stamp))
+    return {
+        "number": number,
+        "name": name,
+        "key": figure.key,
+        "caption": figure.caption,
+        "alt": figure.alt,
+    }

@@ -43,6 +43,7 @@ def fit_model(job: FitJob, engine_file: str, cleaning: str, threads: int) -> Non
     sampled = sampling.fit(fit.name, given, job.sampler, engine, layout.store, summary, threads)
     provenance = {
         "fit": fit.name,
+        "scope": layout.scope,
         "simulated": Study.read(layout.cleaning("study.json")).simulated,
         "inputs": read_json(layout.cleaning("inputs.json")),
         "configuration": {"model": job.model, **json.loads(cleaning)},
@@ -98,4 +99,6 @@ def _key(job: FitJob, draws_key: str, *settings: object) -> str:
     """For what is computed from draws. It starts like their key, so pruning can pair them."""
     data = files_digest(map(Path, job.data_files))
     code = code_digest(job.module, __name__)
-    return f"{draws_key[:16]}-{digest(draws_key, job.model, job.female_share, data, code, *settings)}"
+    return (
+        f"{draws_key[:16]}-{digest(draws_key, job.model, job.female_share, data, code, *settings)}"
+    )

@@ -32,7 +32,9 @@ def render_report(config: Config, report: str) -> None:
     Path(layout.report(report, "html")).write_text(html, encoding="utf-8")
     styles = [folder / "print.typ" for folder in template_folders(config.templates)]
     preamble = next(style for style in styles if style.exists()).read_text(encoding="utf-8")
-    write_pdf(html, preamble, results.settings.title, simulated, Path(layout.report(report, "pdf")))
+    write_pdf(
+        html, preamble, results.settings.title, results.stamp, Path(layout.report(report, "pdf"))
+    )
 
     published = Path(layout.figures(report))
     for old in published.glob("figure_[0-9]*.*"):
@@ -41,6 +43,8 @@ def render_report(config: Config, report: str) -> None:
     for drawing in drawings.glob("figure_*"):
         shutil.copyfile(drawing, published / drawing.name)
     write_csv(pd.DataFrame(figures)[["name", "caption"]], published / "index.csv", simulated)
+    for name, table in context.get("downloads", {}).items():
+        write_csv(table, Path(layout.table(report, name)), simulated)
     provenance = {"inputs": results.inputs, "configuration": config.model_dump(mode="json")}
     write_json(provenance | context["software"], published / "provenance.json")
     for fit in context["unconverged"]:

@@ -56,7 +56,9 @@ def age_terms(variant: Variant, n_ages: int) -> list[Term]:
     return [term for term in terms if term.values.any()]
 
 
-def _basis(model: Model, age: np.ndarray, rate: int, bred: int) -> list[tuple[str, str, np.ndarray]]:
+def _basis(
+    model: Model, age: np.ndarray, rate: int, bred: int
+) -> list[tuple[str, str, np.ndarray]]:
     everyone = np.ones_like(age)
     labels = class_labels(model.age_classes)
     if model.age == "constant":

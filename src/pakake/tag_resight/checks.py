@@ -1,7 +1,8 @@
 """Deviances, predictive checks, leave-one-animal-out and numbers alive, from a fitted model."""
 
-from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from pakake.config.models import Checks
-from pakake.fitting.diagnostics import leave_one_out
-from pakake.fitting.files import evenly_spaced
-from pakake.fitting.predictive import counts_p_value, p_value
+from pakake.fitting.predictive import Checking, p_value
 from pakake.kernel.markov import sample_states
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.encounters import UNKNOWN, Encounters
@@ -19,7 +18,11 @@ from pakake.tag_resight.likelihood import Process
 from pakake.tag_resight.rates import rate_draws
 from pakake.tag_resight.replicates import conditional_deviance, counted_share, replicate
 
-HIGH_PARETO_K = 0.7
+_DIMENSIONS: dict[str, tuple[str, ...]] = {
+    **dict.fromkeys(("animals_seen", "breeders_seen", "older_alive"), ("season",)),
+    "days_seen": ("days",),
+    "alive": ("cohort", "season"),
+}
 
 
 def check(
@@ -29,53 +32,42 @@ def check(
     rng = np.random.default_rng(seed)
     distinct, which = design.encounters.distinct()
     releases = histories[histories["released"]]
-    as_pup = (releases.groupby("animal_id")["age"].transform("min") == 0).to_numpy(bool, na_value=False)
+    as_pup = (releases.groupby("animal_id")["age"].transform("min") == 0).to_numpy(
+        bool, na_value=False
+    )
     order = np.lexsort((as_pup, which))
     rows = which[order]
     everyone = distinct.take(rows)
     counted, stand_ins = counted_share(everyone), _NeverResighted(everyone)
     cohorts = _Cohorts(design, everyone, as_pup[order])
 
-    total = posterior.sizes["chain"] * posterior.sizes["draw"]
-    n_draws = min(max(settings.draws, settings.replicates), total)
-    replicated = set(evenly_spaced(n_draws, settings.replicates).tolist())
-    pointwise = np.empty((len(distinct), n_draws))
-    found: dict[str, list] = defaultdict(list)
-    for index, rates in enumerate(rate_draws(design, posterior, n_draws)):
-        process = Process(design, rates)
-        pointwise[:, index], filtered, steps = process.filter(distinct)
-        if index in replicated:
-            states = sample_states(filtered, steps, rows, rng)
-            histories_again, conditional = replicate(process, everyone, counted, rng)
-            found["deviance"].append(-2 * pointwise[rows, index].sum())
-            found["replicate_deviance"].append(stand_ins.deviance(process, histories_again))
-            found["conditional_deviance"].append(conditional_deviance(process, everyone, states, rng))
-            found["replicate_conditional_deviance"].append(conditional)
-            for name, counts in zip(("alive", "older_alive"), cohorts.alive(states), strict=True):
-                found[name].append(counts)
-            for name, counts in _counts(histories_again, design).items():
-                found[f"replicate_{name}"].append(counts)
+    def replicated(process: Process, states: Callable[[], np.ndarray]) -> dict[str, Any]:
+        sampled = states()
+        again, conditional = replicate(process, everyone, counted, rng)
+        return {
+            "replicate_deviance": stand_ins.deviance(process, again),
+            "conditional_deviance": conditional_deviance(process, everyone, sampled, rng),
+            "replicate_conditional_deviance": conditional,
+            **dict(zip(("alive", "older_alive"), cohorts.alive(sampled), strict=True)),
+            **{f"replicate_{name}": counts for name, counts in _counts(again, design).items()},
+        }
 
-    elpd, pareto_k, p_loo = _by_animal(pointwise, which, releases["animal_id"].to_numpy())
-    draws = _dataset(design, found, _counts(everyone, design), cohorts.names)
-    draws["elpd_loo"] = "animal", elpd
-    deviance = -2 * np.bincount(which) @ pointwise
-    headline = {
-        "deviance": deviance.mean(),
-        "deviance_sd": deviance.std(ddof=1),
-        "p_value": p_value(draws["replicate_deviance"].data, draws["deviance"].data),
-        "conditional_deviance": draws["conditional_deviance"].data.mean(),
-        "conditional_p_value": p_value(
-            draws["replicate_conditional_deviance"].data, draws["conditional_deviance"].data
-        ),
-        "elpd_loo": elpd.sum(),
-        "elpd_loo_se": np.sqrt(len(elpd) * elpd.var()),
-        "p_loo": p_loo.sum(),
-        "high_pareto_k": int((pareto_k > HIGH_PARETO_K).sum()),
-        "replicates": len(replicated),
-    }
-    for name in _counts(everyone, design):
-        headline[f"{name}_p_value"] = counts_p_value(draws[f"replicate_{name}"].data, draws[name].data)
+    checking = Checking(settings, posterior, which)
+    for rates in rate_draws(design, posterior, checking.n_draws):
+        process = Process(design, rates)
+        log_likelihood, filtered, steps = process.filter(distinct)
+        states = partial(sample_states, filtered, steps, rows, rng)
+        checking.add(log_likelihood, partial(replicated, process, states))
+
+    days = np.arange(1, design.effort.max() + 1)
+    coordinates = {"season": design.seasons, "cohort": cohorts.names, "days": days}
+    animal = pd.factorize(releases["animal_id"])[0]
+    headline, draws = checking.finish(_DIMENSIONS, _counts(everyone, design), coordinates, animal)
+    observed = draws["conditional_deviance"].data
+    headline["conditional_deviance"] = observed.mean()
+    headline["conditional_p_value"] = p_value(
+        draws["replicate_conditional_deviance"].data, observed
+    )
     return headline, draws
 
 
@@ -131,29 +123,3 @@ class _Cohorts:
         cells = self._cell[self._counted & (states != self._dead)]
         counts = np.bincount(cells, minlength=np.prod(self._shape)).reshape(self._shape)
         return counts[:-1], counts[-1]
-
-
-def _by_animal(pointwise: np.ndarray, which: np.ndarray, animal: np.ndarray) -> np.ndarray:
-    """Leave out all of an animal's histories together. Animals come in order of id."""
-    code = pd.factorize(animal)[0]
-    starts = np.flatnonzero(np.diff(code, prepend=-1))
-    units: dict[tuple[int, ...], int] = {}
-    unit = [units.setdefault(tuple(h.tolist()), len(units)) for h in np.split(which, starts[1:])]
-    keys, parts = list(units), []
-    for start in range(0, len(keys), 2000):
-        chunk = np.array([pointwise[list(key)].sum(axis=0) for key in keys[start : start + 2000]])
-        parts.append(np.array(leave_one_out(chunk)))
-    return np.concatenate(parts, axis=1)[:, unit]
-
-
-def _dataset(
-    design: Design, found: dict[str, list], observed: dict[str, np.ndarray], cohorts: np.ndarray
-) -> xr.Dataset:
-    dimensions = {"animals_seen": ("season",), "breeders_seen": ("season",), "days_seen": ("days",)}
-    dimensions |= {"alive": ("cohort", "season"), "older_alive": ("season",)}
-    variables = {name: (dimensions[name], counts) for name, counts in observed.items()}
-    for name, values in found.items():
-        extra = dimensions.get(name.removeprefix("replicate_"), ())
-        variables[name] = ("draw", *extra), np.array(values)
-    days = np.arange(1, design.effort.max() + 1)
-    return xr.Dataset(variables, {"season": design.seasons, "cohort": cohorts, "days": days})

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from pakake.kernel.distinct import distinct_rows
 from pakake.reading.values import MARKS
 
 UNKNOWN = -1
@@ -69,11 +70,6 @@ class Encounters:
         return replace(self, **{f.name: getattr(self, f.name)[rows] for f in fields(self)})
 
     def distinct(self) -> tuple[Self, np.ndarray]:
-        """Distinct histories by season of release, and which of them each row is.
-
-        Their order depends on content alone, so ids and row order cannot change a fit.
-        """
-        content = np.column_stack([getattr(self, f.name) for f in fields(self)]).astype(">i4")
-        keys = np.ascontiguousarray(content).view(f"V{content[0].nbytes}").ravel()
-        _, rows, which = np.unique(keys, return_index=True, return_inverse=True)
+        """Distinct histories by season of release, and which of them each row is."""
+        rows, which = distinct_rows(*(getattr(self, f.name) for f in fields(self)))
         return self.take(rows), which

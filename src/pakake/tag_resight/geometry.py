@@ -57,7 +57,7 @@ def _directions(information: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _working_regression(design: Design) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Predictors, weight and a guess at the logit, for every cell with animals known to be alive."""
+    """Predictors, weight and a guess at the logit, for each cell with animals known alive."""
     found, n_intervals = design.encounters, len(design.seasons) - 1
     season = np.arange(n_intervals + 1)
     last_seen = np.where(found.bred != UNKNOWN, season, 0).max(axis=1)
@@ -69,7 +69,9 @@ def _working_regression(design: Design) -> tuple[np.ndarray, np.ndarray, np.ndar
     start, rate, age, bred = np.nonzero((counts[:, None] > 0) & design.possible)
     years = np.zeros((len(start), len(design.year_groups), n_intervals))
     for group, (group_rate, group_bred) in enumerate(design.year_groups):
-        member = design.varies_by_year[rate, age, bred] & (rate == group_rate) & (bred == group_bred)
+        member = (
+            design.varies_by_year[rate, age, bred] & (rate == group_rate) & (bred == group_bred)
+        )
         years[member, group, start[member]] = 1
     predictors = np.hstack([design.age_design[rate, age, bred], years.reshape(len(start), -1)])
     juvenile = age < design.variant.model.first_breeding_age

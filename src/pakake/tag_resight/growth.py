@@ -22,7 +22,10 @@ def growth_rate(survival: np.ndarray, breeding: np.ndarray, female_share: float)
     other, breeder = np.ones(survival.shape[2:]), np.zeros(survival.shape[2:])
     breeders = []  # the share of pups alive and breeding at each age from 1
     for rests, breeds in zip(to_other[:-1], to_breeder[:-1], strict=True):
-        other, breeder = other * rests[0] + breeder * rests[1], other * breeds[0] + breeder * breeds[1]
+        other, breeder = (
+            other * rests[0] + breeder * rests[1],
+            other * breeds[0] + breeder * breeds[1],
+        )
         breeders.append(breeder)
     (a, b), (c, d) = to_other[-1], to_breeder[-1]
 

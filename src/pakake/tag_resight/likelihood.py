@@ -96,7 +96,9 @@ class Process:
         sighting, state = np.nonzero(agrees)
         log_evidence = np.full(agrees.shape, -np.inf)
         log_evidence[agrees] = binomial_log_pmf(
-            found.days[row, season][sighting], design.effort[season][sighting], daily[sighting, state]
+            found.days[row, season][sighting],
+            design.effort[season][sighting],
+            daily[sighting, state],
         )
         scale = log_evidence.max(axis=1, initial=-1e300)
         evidence = np.ones((len(design.seasons), len(found), len(states)))

@@ -14,7 +14,9 @@ from pakake.tag_resight.variant import Variant
 def quantities(
     variant: Variant, posterior: xr.Dataset, female_share: float
 ) -> dict[str, xr.DataArray]:
-    seasonal = {rate: seasonal_rate(posterior, rate) for rate in RATES if f"typical_{rate}" in posterior}
+    seasonal = {
+        rate: seasonal_rate(posterior, rate) for rate in RATES if f"typical_{rate}" in posterior
+    }
     found = dict(seasonal)
     for rate, draws in seasonal.items():
         found[f"mean_{rate}"] = draws.mean("season", skipna=False)
@@ -22,7 +24,9 @@ def quantities(
     for name, draws in posterior.items():
         if not str(name).startswith("typical_"):
             prefixed = [key for key in map(str, draws.coords) if not key.endswith("_cell")]
-            found[str(name)] = draws.rename({k: k[9:] for k in prefixed if k.startswith("sighting_")})
+            found[str(name)] = draws.rename(
+                {k: k[9:] for k in prefixed if k.startswith("sighting_")}
+            )
     if variant.model.tag_loss:
         found |= _tag_retention(posterior)
     if variant.breeding and variant.ages:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from pakake.fitting.files import evenly_spaced
+from pakake.fitting.files import each_draw, thinned
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.encounters import TAG
 from pakake.tag_resight.posterior import seasonal_rate
@@ -24,17 +24,11 @@ class Rates:
 
 def rate_draws(design: Design, posterior: xr.Dataset, wanted: int) -> Iterator[Rates]:
     """Up to `wanted` draws, spread evenly through the posterior."""
-    length = posterior.sizes["draw"]
-    chain, draw = np.divmod(evenly_spaced(posterior.sizes["chain"] * length, wanted), length)
-    chosen = posterior.drop_vars(["chain", "draw"], errors="ignore")
-    chosen = chosen.isel(chain=xr.Variable("draw", chain), draw=xr.Variable("draw", draw))
-    chosen = chosen.expand_dims("chain")
-    values = {name: variable.to_numpy()[0] for name, variable in chosen.items()}
-    demography = np.zeros((2, len(draw), len(design.seasons) - 1, design.n_ages, 2))
+    chosen = thinned(posterior, wanted)
+    demography = np.zeros((2, chosen.sizes["draw"], len(design.seasons) - 1, design.n_ages, 2))
     for index, rate in enumerate(("survival", "breeding")[: design.n_bred]):
         demography[index, ..., : design.n_bred] = seasonal_rate(chosen, rate).fillna(0)[0]
-    for index in range(len(draw)):
-        one = {name: variable[index] for name, variable in values.items()}
+    for index, one in enumerate(each_draw(chosen)):
         yield Rates(
             survival=demography[0, index],
             breeding=demography[1, index],

@@ -21,7 +21,9 @@ class Paths:
 
     @classmethod
     def along(cls, process: Process, found: Encounters, states: np.ndarray) -> "Paths":
-        row, start = np.nonzero(found.followed[:, 1:] & (states[:, :-1] < 2 * process.design.n_tags))
+        row, start = np.nonzero(
+            found.followed[:, 1:] & (states[:, :-1] < 2 * process.design.n_tags)
+        )
         age, before, after = found.age[row, start], states[row, start], states[row, start + 1]
         return cls(
             row=row,
@@ -60,7 +62,7 @@ def counted_share(found: Encounters) -> np.ndarray:
 def replicate(
     process: Process, releases: Encounters, counted: np.ndarray, rng: np.random.Generator
 ) -> tuple[Encounters, float]:
-    """New histories from the real releases, effort and censoring, and their conditional deviance."""
+    """New histories from the real releases and effort, and their conditional deviance."""
     n_tags, followed = process.design.n_tags, releases.followed
     states = choose(process.initial(releases), rng)[:, None].repeat(followed.shape[1], axis=1)
     for t in range(1, followed.shape[1]):

@@ -27,7 +27,11 @@ from pakake.tag_resight.posterior import seasonal_rate
 _PREDICTIVE = {
     "animals_seen": ("The number of animals resighted in each season", "Season", "Animals"),
     "breeders_seen": ("The number of breeders resighted in each season", "Season", "Breeders"),
-    "days_seen": ("How many days a resighted animal is seen in a season", "Days seen", "Animal-seasons"),
+    "days_seen": (
+        "How many days a resighted animal is seen in a season",
+        "Days seen",
+        "Animal-seasons",
+    ),
 }
 
 
@@ -78,7 +82,15 @@ def _traces(view: View, fit: Fit) -> Iterator[Figure]:
 
 
 def _under(view: View, definition: str) -> str:
-    return f", under the {definition} definition" if view.study.definitions[definition].breeders else ""
+    return (
+        f", under the {definition} definition"
+        if view.study.definitions[definition].breeders
+        else ""
+    )
+
+
+def _titled(fit: Fit, value: float, replicates: int) -> str:
+    return f"{fit.model}: p-value {p_value(value, replicates)}"
 
 
 def _deviances(view: View, key: str, fits: list[Fit]) -> Figure:
@@ -86,7 +98,8 @@ def _deviances(view: View, key: str, fits: list[Fit]) -> Figure:
     return Figure(
         key,
         f"Posterior deviance of each model{_under(view, fits[0].definition)}. Hidden states are "
-        "summed out, and a lower deviance is a closer fit. Each curve is scaled to the same height.",
+        "summed out, and a lower deviance is a closer fit. Each curve is scaled to the same "
+        "height.",
         "ridges",
         pd.concat(density(values, "deviance", model=name) for name, values in draws.items()),
         x="deviance",
@@ -101,8 +114,11 @@ def _replicate_deviances(view: View, definition: str) -> Figure:
     parts = []
     for fit in view.primary(definition):
         checks, draws = view.results.checks(fit), view.results.check_draws(fit)
-        title = f"{fit.model}: p-value {p_value(checks['p_value'], checks['replicates'])}"
-        for name, variable in (("Replicate data", "replicate_deviance"), ("Observed data", "deviance")):
+        title = _titled(fit, checks["p_value"], checks["replicates"])
+        for name, variable in (
+            ("Replicate data", "replicate_deviance"),
+            ("Observed data", "deviance"),
+        ):
             parts.append(density(draws[variable].to_numpy(), "deviance", model=title, of=name))
     return Figure(
         f"{definition}/p-values",
@@ -144,7 +160,9 @@ def _by_season(view: View, fit: Fit, group: Group) -> Figure:
     )
 
 
-def _age_figure(key: str, caption: str, values: pd.DataFrame, rate: str, bred: int, view: View) -> Figure:
+def _age_figure(
+    key: str, caption: str, values: pd.DataFrame, rate: str, bred: int, view: View
+) -> Figure:
     return Figure(
         key,
         caption,
@@ -164,7 +182,9 @@ def _by_age(view: View, fit: Fit, rate: str) -> Iterator[Figure]:
     model = view.variant(fit).model
     if model.age in ("constant", "classes"):
         return
-    pooled = " All seasons are pooled, so the intervals include yearly variation." * model.year_effects
+    pooled = (
+        " All seasons are pooled, so the intervals include yearly variation." * model.year_effects
+    )
     for bred, state in enumerate(view.states(fit)):
         values = view.by_age(fit, f"any_season_{rate}", bred)[["age", *INTERVAL]]
         caption = f"{RATE_PHRASES[rate]} by age, for {state}.{pooled} {view.named(fit)} {INTERVALS}"
@@ -180,7 +200,8 @@ def _exploratory(view: View) -> Iterator[Figure]:
                 view.by_age(fit, f"mean_{rate}", bred).assign(model=fit.model) for fit in fits
             )[["model", "age", *INTERVAL]]
             caption = (
-                f"{RATE_PHRASES[rate]} by age, for {state}, averaged over seasons. Each panel is an "
+                f"{RATE_PHRASES[rate]} by age, for {state}, averaged over seasons. Each panel is "
+                "an "
                 f"exploratory model{_under(view, fits[0].definition)}. {INTERVALS}"
             )
             if len(values):
@@ -195,7 +216,7 @@ def _predictive_checks(view: View) -> Iterator[Figure]:
             checks, draws = view.results.checks(fit), view.results.check_draws(fit)
             if name in draws:
                 x = str(draws[name].dims[0])
-                title = f"{fit.model}: p-value {p_value(checks[f'{name}_p_value'], checks['replicates'])}"
+                title = _titled(fit, checks[f"{name}_p_value"], checks["replicates"])
                 keys = {"model": title, x: draws[x], "observed": draws[name]}
                 parts.append(quantiles(draws[f"replicate_{name}"].to_numpy(), **keys))
         if not parts:
@@ -220,7 +241,8 @@ def _recovery(view: View) -> Iterator[Figure]:
     if len(values):
         yield Figure(
             "truth",
-            "Estimates against the true values that the data were simulated from. Each point is one "
+            "Estimates against the true values that the data were simulated from. Each point is "
+            "one "
             "rate, for one season and group of animals, with its 95% interval. On the dashed line "
             f"the two agree. {view.named(view.lead)}",
             "recovery",
@@ -229,6 +251,7 @@ def _recovery(view: View) -> Iterator[Figure]:
             xlabel="True value",
             ylabel="Estimate",
             panel="kind",
+            slope=1,
             columns=3,
             share_x=False,
             share_y=False,

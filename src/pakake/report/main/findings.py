@@ -6,9 +6,9 @@ import numpy as np
 
 from pakake.jsonfiles import read_json
 from pakake.pipeline.layout import Fit
-from pakake.report.tag_resight import comparison
 from pakake.report.main.truth import truth_against_estimates
 from pakake.report.results import Results
+from pakake.report.tag_resight import comparison
 from pakake.report.tag_resight import findings as shared
 from pakake.report.tag_resight.figures import sighting_rows
 from pakake.report.tag_resight.view import Group, View
@@ -31,7 +31,9 @@ def findings(results: Results) -> dict[str, Any]:
         "lead": next(j for j in everything[lead.definition]["models"] if j.fit == lead),
         "key_rates": key_rates(view, lead),
         "tags": shared.tag_loss(view, lead),
-        "tag_tables": {f.model: t for f in view.featured(lead.definition) if (t := shared.tag_loss(view, f))},
+        "tag_tables": {
+            f.model: t for f in view.featured(lead.definition) if (t := shared.tag_loss(view, f))
+        },
         "growth": shared.growth(view, lead),
         "sighting": _sighting(view, lead),
         "everything": everything,
@@ -104,7 +106,9 @@ def _slopes(view: View, fit: Fit, rate: str) -> list[dict[str, Any]]:
     for who, state in zip(view.states(fit), ("non-breeder", "breeder"), strict=False):
         slope = view.results.row(fit, "coefficient", term=f"{rate}, {state}, age")
         if slope is not None:
-            trend = ("rises" if slope["q50"] > 0 else "falls") if shared.excludes_zero(slope) else None
+            trend = (
+                ("rises" if slope["q50"] > 0 else "falls") if shared.excludes_zero(slope) else None
+            )
             found.append({"who": who, "slope": slope, "trend": trend})
     return found
 
@@ -126,8 +130,12 @@ def _sighting(view: View, fit: Fit) -> dict[str, Any]:
         "typical": rows.groupby("seen_by")["q50"].median().sort_values(ascending=False).to_dict(),
         "pairs": len(paired),
         "breeders_higher": int((paired[1] > paired[0]).sum()),
-        "odds_ratio": None if odds is None else np.exp(odds[["q2.5", "q50", "q97.5"]].astype(float)),
-        "availability": {_class_in_words(row["availability_class"]): row for _, row in availability.iterrows()},
+        "odds_ratio": None
+        if odds is None
+        else np.exp(odds[["q2.5", "q50", "q97.5"]].astype(float)),
+        "availability": {
+            _class_in_words(row["availability_class"]): row for _, row in availability.iterrows()
+        },
     }
 
 
@@ -149,7 +157,12 @@ def _exploratory(view: View) -> dict[str, Any] | None:
             if len(rows):
                 peak, oldest = rows.loc[rows["q50"].idxmax()], rows.iloc[-1]
                 curves.append({"rate": rate, "who": who, "peak": peak, "oldest": oldest})
-    return {"verdict": verdict, "fit": fit, "curves": curves, "names": [f.model for f in view.exploratory]}
+    return {
+        "verdict": verdict,
+        "fit": fit,
+        "curves": curves,
+        "names": [f.model for f in view.exploratory],
+    }
 
 
 def _truth(view: View) -> list[dict[str, Any]]:
@@ -159,4 +172,6 @@ def _truth(view: View) -> list[dict[str, Any]]:
     paired["covered"] = paired["true_value"].between(paired["q2.5"], paired["q97.5"])
     paired["error"] = paired["q50"] - paired["true_value"]
     kinds = paired.groupby("kind", sort=False, as_index=False)
-    return kinds.agg(n=("covered", "size"), covered=("covered", "sum"), error=("error", "mean")).to_dict("records")
+    return kinds.agg(
+        n=("covered", "size"), covered=("covered", "sum"), error=("error", "mean")
+    ).to_dict("records")

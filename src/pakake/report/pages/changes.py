@@ -11,13 +11,15 @@ from pakake.report.tag_resight.view import View
 from pakake.report.wording import sentence
 
 _MOST_LISTED = 200
-_IDENTITY = ["table", "animal_id", "brand", "chip", "tag_number", "date", "season"]
+_IDENTITY = ["table", "animal_id", "brand", "chip", "tag_number", "date", "season", "age"]
 
 
 def context(results: Results) -> dict[str, Any]:
     current = Version(
         inputs=results.inputs,
-        settings=results.config.model_dump(mode="json", include={"study", "breeder_definitions", "models"}),
+        settings=results.config.model_dump(
+            mode="json", include={"study", "breeder_definitions", "models"}
+        ),
         fits={fit.name: results.provenance(fit)["keys"][-1] for fit in results.plan.fits},
         seasons=results.study.seasons,
         animals=results.study.animals,
@@ -37,12 +39,16 @@ def context(results: Results) -> dict[str, Any]:
 
 def compare_rows(before: pd.DataFrame, after: pd.DataFrame) -> dict[str, Any]:
     """A removed and an added record of the same animal and date are one altered record."""
-    both = pd.concat([before.assign(change="removed"), after.assign(change="added")], ignore_index=True)
+    both = pd.concat(
+        [before.assign(change="removed"), after.assign(change="added")], ignore_index=True
+    )
     fields = [name for name in both if name != "change"]
     differing = both.drop_duplicates().drop_duplicates(fields, keep=False)
     text = differing.map(_shown).astype("str")
     if "date" in text:
-        text["date"] = pd.to_datetime(differing["date"], unit="D").dt.strftime("%Y-%m-%d").fillna("")
+        text["date"] = (
+            pd.to_datetime(differing["date"], unit="D").dt.strftime("%Y-%m-%d").fillna("")
+        )
     keys = [key for key in _IDENTITY if key in text]
     text["copy"] = text.groupby([*keys, "change"]).cumcount()
     altered = text.duplicated([*keys, "copy"], keep=False)
@@ -55,7 +61,11 @@ def compare_rows(before: pd.DataFrame, after: pd.DataFrame) -> dict[str, Any]:
         details = [name for name in fields if name not in keys]
         if row["change"] == "altered":
             was = old.loc[tuple(row[[*keys, "copy"]])]
-            parts = [f"{n}: {was[n] or 'blank'} → {row[n] or 'blank'}" for n in details if was[n] != row[n]]
+            parts = [
+                f"{n}: {was[n] or 'blank'} → {row[n] or 'blank'}"
+                for n in details
+                if was[n] != row[n]
+            ]
         else:
             parts = [f"{name}: {row[name]}" for name in details if row[name]]
         record = " ".join(filter(None, row[keys[1:]]))

@@ -9,12 +9,13 @@ def context(results: Results) -> dict[str, Any]:
     reports = []
     for name, settings in results.config.reports:
         own = Results(results.config, name)
-        top = own.layout.top("") + "/"
         reports.append(
             {
                 "title": settings.title,
                 "skipped": own.plan.skipped,
-                "links": {kind: own.layout.report(name, kind).removeprefix(top) for kind in ("html", "pdf")},
+                "links": {
+                    kind: own.layout.link(own.layout.report(name, kind)) for kind in ("html", "pdf")
+                },
                 "fits": len(own.plan.fits),
                 "unconverged": sum(bool(own.convergence(fit).problems) for fit in own.plan.fits),
                 "simulated": own.study.simulated,

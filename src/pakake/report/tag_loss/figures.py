@@ -38,14 +38,19 @@ def _rates(view: View, pair: Pair, rate: str) -> Iterator[Figure]:
     for handling, fit in pair.fits.items():
         if curve:
             for bred, state in enumerate(view.states(fit)):
-                parts.append(view.by_age(fit, f"mean_{rate}", bred).assign(of=sentence(state), handling=handling))
+                parts.append(
+                    view.by_age(fit, f"mean_{rate}", bred).assign(
+                        of=sentence(state), handling=handling
+                    )
+                )
         else:
             parts.append(group_rates(view, fit, rate).assign(handling=handling))
     values = pd.concat(parts)
     if len(values):
         yield Figure(
             f"{pair.first.model}/{rate}",
-            f"{RATE_PHRASES[rate]}, with tag loss modelled and ignored. {view.named(pair.first)} {INTERVALS}",
+            f"{RATE_PHRASES[rate]}, with tag loss modelled and ignored. {view.named(pair.first)} "
+            f"{INTERVALS}",
             "intervals",
             values[["handling", "of", *["age"] * curve, *INTERVAL]],
             x="age" if curve else "of",
@@ -63,7 +68,12 @@ def _rates(view: View, pair: Pair, rate: str) -> Iterator[Figure]:
 def _tags(view: View, pair: Pair) -> Iterator[Figure]:
     if pair.modelled:
         rows = pd.concat(view.results.rows(pair.modelled, f"tags_{n}_to_0") for n in (1, 2))
-        highest = max(view.results.rows(fit, f"tags_{n}_to_0")["q97.5"].max() for fit in view.fits for n in (1, 2) if view.variant(fit).model.tag_loss)
+        highest = max(
+            view.results.rows(fit, f"tags_{n}_to_0")["q97.5"].max()
+            for fit in view.fits
+            for n in (1, 2)
+            if view.variant(fit).model.tag_loss
+        )
         yield Figure(
             f"{pair.first.model}/tags",
             f"The chance of having no tags a season later. {view.named(pair.modelled)} {INTERVALS}",
@@ -79,7 +89,11 @@ def _tags(view: View, pair: Pair) -> Iterator[Figure]:
 
 def _numbers(view: View, found: Population) -> Iterator[Figure]:
     scaled = found.share is not None
-    who = ("females" if view.study.sexes in ([], ["F"]) else "animals") if scaled else "tagged animals"
+    who = (
+        ("females" if view.study.sexes in ([], ["F"]) else "animals")
+        if scaled
+        else "tagged animals"
+    )
     how = " Tagged animals alive are divided by the share of their cohort that was tagged." * scaled
     aged = f", aged {found.min_age} or more" if found.min_age else ""
     each = pd.concat(numbers(view, found, c).assign(cohort=f"Born {c}") for c in found.cohorts)
@@ -92,7 +106,8 @@ def _numbers(view: View, found: Population) -> Iterator[Figure]:
         if len(values) and (len(found.cohorts) > 1 or not several):
             yield Figure(
                 f"alive/{key}",
-                f"The number of {who} alive, {subject}.{how} {view.named(found.fit)} {BANDS if several else INTERVALS}",
+                f"The number of {who} alive, {subject}.{how} {view.named(found.fit)} "
+                f"{BANDS if several else INTERVALS}",
                 "band" if several else "intervals",
                 values,
                 x="season",
@@ -107,14 +122,17 @@ def _numbers(view: View, found: Population) -> Iterator[Figure]:
 
 def _growth(view: View) -> Iterator[Figure]:
     values = pd.concat(
-        view.results.rows(fit, "mean_growth_rate").assign(handling=handling, age_term=sentence(view.variant(fit).label))
+        view.results.rows(fit, "mean_growth_rate").assign(
+            handling=handling, age_term=sentence(view.variant(fit).label)
+        )
         for pair in pairs(view)
         for handling, fit in pair.fits.items()
     )
     if len(values):
         yield Figure(
             "mean-growth",
-            "The population growth rate at the mean rates, with tag loss modelled and ignored. Below "
+            "The population growth rate at the mean rates, with tag loss modelled and ignored. "
+            "Below "
             f"the dashed line the population shrinks. {INTERVALS}",
             "intervals",
             values[["handling", "age_term", *INTERVAL]],

@@ -35,7 +35,10 @@ def findings(results: Results) -> dict[str, Any]:
 
 def _section(view: View, pair: Pair) -> dict[str, Any]:
     rates = view.rates(pair.first)
-    tables = {rate: [[h, *row] for h, fit in pair.fits.items() for row in _rows(view, fit, rate)] for rate in rates}
+    tables = {
+        rate: [[h, *row] for h, fit in pair.fits.items() for row in _rows(view, fit, rate)]
+        for rate in rates
+    }
     tags = shared.tag_loss(view, pair.first)
     return {
         "pair": pair,
@@ -44,13 +47,18 @@ def _section(view: View, pair: Pair) -> dict[str, Any]:
         "curve": is_curve(view, pair.first),
         "tables": tables,
         "tags": tags,
-        "tag_rows": [[*change, *_cells(row)] for change, row in tags["rates"].items()] if tags else [],
+        "tag_rows": [[*change, *_cells(row)] for change, row in tags["rates"].items()]
+        if tags
+        else [],
         "bias": {rate: shared.shifts(view, pair.modelled, pair.ignored, rate) for rate in rates},
         "others": [
             {
                 "fit": fit,
                 "tables": {rate: _rows(view, fit, rate) for rate in view.rates(fit)},
-                "shifts": {r: shared.shifts(view, Fit(pair.first.definition, fit.model), fit, r) for r in rates},
+                "shifts": {
+                    r: shared.shifts(view, Fit(pair.first.definition, fit.model), fit, r)
+                    for r in rates
+                },
             }
             for fit in pair.other_definitions
         ],
@@ -83,7 +91,9 @@ def _population(view: View) -> dict[str, Any] | None:
             "cohort": int(row["cohort"]),
             "share": None if found.share is None else found.share.get(row["cohort"]),
             "tagged": row,
-            "alive": numbers(view, found, int(row["cohort"])).iloc[-1] if row["cohort"] in found.cohorts else None,
+            "alive": numbers(view, found, int(row["cohort"])).iloc[-1]
+            if row["cohort"] in found.cohorts
+            else None,
         }
         for _, row in tagged.iterrows()
     ]

@@ -37,7 +37,11 @@ def pairs(view: View) -> list[Pair]:
             grouped.setdefault(rest, {})[model.tag_loss] = fit
     later = [fit for fit in view.fits if fit.definition != view.definitions[0]]
     return [
-        Pair(fits.get(True), fits.get(False), [f for f in later if f.model in {g.model for g in fits.values()}])
+        Pair(
+            fits.get(True),
+            fits.get(False),
+            [f for f in later if f.model in {g.model for g in fits.values()}],
+        )
         for fits in grouped.values()
     ]
 

@@ -54,11 +54,17 @@ def population(view: View) -> Population | None:
 
 def numbers(view: View, found: Population, cohort: int | None = None) -> pd.DataFrame:
     """One cohort's numbers by season, or the total's; with the true count, if it is known."""
-    draws = found.total if cohort is None else found.alive.sel(cohort=cohort, season=slice(cohort, None))
+    draws = (
+        found.total
+        if cohort is None
+        else found.alive.sel(cohort=cohort, season=slice(cohort, None))
+    )
     table = quantiles(draws.transpose("draw", "season").data, season=draws["season"].data)
     truth = view.results.truth
     if truth is not None and "cohort" in truth:
-        true = truth[truth["quantity"] == ("tagged_alive" if found.share is None else "females_alive")]
+        true = truth[
+            truth["quantity"] == ("tagged_alive" if found.share is None else "females_alive")
+        ]
         true = true[true["cohort"].isin(found.cohorts if cohort is None else [cohort])]
         true = true[true["season"] - true["cohort"] >= (found.min_age if cohort is None else 0)]
         table["truth"] = table["season"].map(true.groupby("season")["value"].sum())

@@ -45,7 +45,9 @@ class Judged:
 
 def difference(view: View, better: Fit, worse: Fit) -> Difference:
     """In leave-one-animal-out elpd, with the standard error of the paired differences."""
-    first, second = (view.results.check_draws(fit)["elpd_loo"].to_numpy() for fit in (better, worse))
+    first, second = (
+        view.results.check_draws(fit)["elpd_loo"].to_numpy() for fit in (better, worse)
+    )
     return Difference((first - second).sum(), np.sqrt(len(first) * (first - second).var()))
 
 
@@ -77,5 +79,7 @@ def verdict(view: View, fits: list[Fit]) -> dict[str, Any]:
         "worse": [j for j in rest if j.behind and j.behind.clear],
         "rejected": [j for j in judged if j.failed],
         "accepted": [j for j in judged if not j.failed],
-        "inflation": {fit.model: difference(view, twin, fit) for fit, twin in twins.items() if twin},
+        "inflation": {
+            fit.model: difference(view, twin, fit) for fit, twin in twins.items() if twin
+        },
     }

@@ -12,7 +12,10 @@ from pakake.report.tag_resight.view import View
 from pakake.report.wording import INTERVALS, sentence
 
 RATE_LABELS = {"survival": "Survival probability", "breeding": "Breeding probability"}
-RATE_PHRASES = {"survival": "Survival to the next season", "breeding": "Breeding in the next season"}
+RATE_PHRASES = {
+    "survival": "Survival to the next season",
+    "breeding": "Breeding in the next season",
+}
 PROBABILITY = (0.0, 1.02)
 _SEEN_BY = {
     "brand": "a brand",
@@ -58,7 +61,8 @@ def sighting_figures(view: View, fit: Fit) -> Iterator[Figure]:
         scale = " The axis is logarithmic." if daily else ""
         yield Figure(
             f"sighting/{seen_by}",
-            f"The chance of sighting an animal with {mark} {'on one day' if daily else 'in a season'}"
+            f"The chance of sighting an animal with {mark} "
+            f"{'on one day' if daily else 'in a season'}"
             f"{', if she is present' if model.zero_inflation else ''}. {view.named(fit)} "
             f"{INTERVALS}{gaps}{scale}",
             "intervals",
@@ -71,7 +75,9 @@ def sighting_figures(view: View, fit: Fit) -> Iterator[Figure]:
             panel="ages" if by_age else None,
             columns=1,
             xlim=(seasons[1] - 0.6, seasons[-1] + 0.6) if by_season else None,
-            ylim=(max(rows["q2.5"].min() * 0.7, 1e-5), min(1.4 * rows["q97.5"].max(), 1)) if daily else PROBABILITY,
+            ylim=(max(rows["q2.5"].min() * 0.7, 1e-5), min(1.4 * rows["q97.5"].max(), 1))
+            if daily
+            else PROBABILITY,
             log_y=daily,
         )
 

@@ -30,7 +30,10 @@ def methods(view: View) -> dict[str, Any]:
         "breeding": any(view.variant(fit).breeding for fit in view.fits),
         "class_labels": lambda bounds: [dashes(label) for label in class_labels(bounds)],
         "uncounted_releases": any(len(view.results.rows(f, "tags_at_release")) for f in view.fits),
-        **{key: any(getattr(m, key) for m in models.values()) for key in ("tag_loss", "zero_inflation", "year_effects")},
+        **{
+            key: any(getattr(m, key) for m in models.values())
+            for key in ("tag_loss", "zero_inflation", "year_effects")
+        },
     }
 
 

@@ -54,7 +54,9 @@ class View:
         own = self.variant(fit)
         if own.model.zero_inflation:
             return None
-        twin = Variant(own.model.model_copy(update={"zero_inflation": True}), own.breeding, own.ages)
+        twin = Variant(
+            own.model.model_copy(update={"zero_inflation": True}), own.breeding, own.ages
+        )
         others = (other for other in self.fits if other.definition == fit.definition)
         return next((other for other in others if self.variant(other).same_model(twin)), None)
 

@@ -1,0 +1,74 @@
+"""Name the integrated model's draws, and derive the quantities that are reported."""
+
+import numpy as np
+import xarray as xr
+from scipy.special import expit, logit
+
+from pakake.engines.draws import Draws
+from pakake.fitting.files import SAMPLE
+from pakake.integrated.data import MATURE_AGE, PLUS_AGE, Observations
+from pakake.integrated.process import STATE_AGE, STATE_BREEDS, pup_production, tag_shares
+from pakake.pipeline.families import IntegratedModel
+
+RATES = {
+    **dict.fromkeys(["mean_pup_survival", "immature_survival", "mature_survival"]),
+    **{"breeding": "age", "returning": "returner", "status_recorded": "bred"},
+    **dict.fromkeys(["chip_read", "first_year_tag_loss", "tag_loss"]),
+}
+_OTHERS = {"pup_survival": "season", "initial_females": "state"}
+_OTHERS_IF_PRESENT = dict.fromkeys(["covariate_intercept", "covariate_slope", "tau"])
+
+
+def label_draws(found: Observations, draws: Draws) -> xr.Dataset:
+    states = [
+        f"age {age}{'+' * (age == PLUS_AGE)}"
+        + (", breeder" if breeds else ", non-breeder") * (age >= MATURE_AGE)
+        for age, breeds in zip(STATE_AGE.tolist(), STATE_BREEDS, strict=True)
+    ]
+    coordinates = {
+        "season": found.cohorts.seasons,
+        "age": np.arange(MATURE_AGE, PLUS_AGE + 1),
+        "returner": ["immature", "non-breeder", "breeder"],
+        "bred": [0, 1],
+        "state": states,
+    }
+    return xr.Dataset(draws.labelled(RATES | _OTHERS | _OTHERS_IF_PRESENT), coordinates)
+
+
+def quantities(
+    found: Observations,
+    model: IntegratedModel,
+    posterior: xr.Dataset,
+    female_share: float,
+    seed: int,
+) -> dict[str, xr.DataArray]:
+    result = {str(name): draws for name, draws in posterior.items()}
+    values = {name: draws.data for name, draws in result.items()}
+    rng, sample = np.random.default_rng(seed), values["mean_pup_survival"].shape
+
+    # Seasons not yet seen get new pup survivals from the fitted distribution.
+    spread = model.sigma * np.sqrt(values.get("tau", np.ones(sample))) * (model.kind != "base")
+    noise = spread[..., None] * rng.standard_normal((*sample, model.projection_years))
+    future = expit(logit(values["mean_pup_survival"])[..., None] + noise)
+    survival = np.concatenate([values["pup_survival"][..., found.census_start :], future], axis=-1)
+    pups = pup_production(values, survival[..., :-1], female_share)
+    seasons = found.cohorts.seasons[found.census_start] + np.arange(pups.shape[-1])
+    for name, draws in (("pup_production", pups), ("pup_count", rng.poisson(pups).astype(float))):
+        result[name] = xr.DataArray(draws, {"season": seasons}, (*SAMPLE, "season"))
+    if model.projection_years:
+        change = result["pup_production"][..., -1] / result["pup_production"].sel(
+            season=found.cohorts.seasons[-1], drop=True
+        )
+        result["projected_change"] = change.drop_vars("season")
+
+    losses = zip(values["first_year_tag_loss"].ravel(), values["tag_loss"].ravel(), strict=True)
+    shares = np.array([tag_shares(*pair, model.conventions) for pair in losses])
+    keys = {"age": np.arange(1, PLUS_AGE + 1), "tags": [2, 1, 0]}
+    result["tag_share"] = xr.DataArray(shares.reshape(*sample, PLUS_AGE, 3), keys, (*SAMPLE, *keys))
+    if "tau" in posterior:
+        centre, scale = found.covariate_scale(model.conventions)
+        line = posterior["covariate_intercept"] + posterior["covariate_slope"] * logit(
+            posterior["pup_survival"]
+        )
+        result["expected_covariate"] = centre + scale * line
+    return result

@@ -1,0 +1,106 @@
+"""Everything that stan/integrated.stan needs."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from pakake.engines.inputs import StanInput
+from pakake.integrated.data import (
+    BREEDER,
+    IMMATURE,
+    MATURE_AGE,
+    NON_BREEDER,
+    PLUS_AGE,
+    UNKNOWN,
+    UNSEEN,
+    Observations,
+)
+from pakake.kernel.distinct import distinct_rows
+from pakake.kernel.graph import Graph, Step, Table
+from pakake.pipeline.families import IntegratedModel
+
+_UNWATCHED, _FOUND_DEAD = -1, -2
+
+
+def stan_input(found: Observations, model: IntegratedModel, female_share: float) -> StanInput:
+    n_seasons, start = len(found.cohorts.seasons), found.census_start
+    counted = np.flatnonzero(~np.isnan(found.census))
+    measured = np.flatnonzero(~np.isnan(found.covariate) & (model.kind == "reference"))
+    centre, scale = found.covariate_scale(model.conventions)
+    data = _graph(found).stan_data() | {
+        "n_season": n_seasons,
+        "varies": model.kind != "base",
+        "sigma": model.sigma,
+        "printed_tag_form": model.conventions == "appendix",
+        "female_share": female_share,
+        "census_start": start + 1,
+        "n_census": len(counted),
+        "census_season": counted - start + 1,
+        "census": found.census[counted],
+        "n_covariate": len(measured),
+        "covariate_season": measured + 1,
+        "covariate": ((found.covariate[measured] - centre) / scale).round(10),
+        "tag_counts": found.tag_counts[0].T,
+        "tag_counts_given_a_tag": found.tag_counts[1].T[:2],
+    }
+    guess: dict[str, tuple[Any, Any]] = {
+        "survival_raw": ([0, 75, 15], [0.1, 5, 3]),
+        "pup_survival_logit": (np.zeros(n_seasons * (model.kind != "base")), 0.2),
+        "breeding_raw": ([-2, 50, 30, 20, 15], [0.2, 5, 5, 5, 5]),
+        "return_raw": ([-1.5, 75, 75], [0.1, 5, 10]),
+        "chance_logit": ([1, 1, 1, -2.4, -2.8], 0.1),
+        "initial_raw": (np.r_[20, np.full(13, 8)], np.r_[0.7, np.full(13, 2)]),
+        "regression_raw": (np.zeros(3 * bool(len(measured))), 0.3),
+    }
+    return StanInput.build("integrated", data, guess, "dense_e")
+
+
+def _graph(found: Observations) -> Graph:
+    """Breeding does not depend on last season's, so of the 16 states only life and death carry
+    over. Each sighting then cuts a history, and status is summed out within the season."""
+    cohorts, table = found.cohorts, Table()
+    n_seasons = len(cohorts.seasons)
+    survives, dies = table.add(n_seasons + 2), table.add(n_seasons + 2)
+    identified, missed = table.add(3 * PLUS_AGE), table.add(3 * PLUS_AGE)
+    present = {kind: table.add(PLUS_AGE) for kind in (NON_BREEDER, BREEDER, UNKNOWN)}
+    present[IMMATURE] = table.add(PLUS_AGE)
+
+    def steps(occasion: tuple[int, int, int, int], alive: bool) -> Iterator[Step]:
+        season, age, mark, seen_as = occasion
+        rate = season - 1 if age == 1 else n_seasons + (age > MATURE_AGE)
+        cell = mark * PLUS_AGE + age - 1
+        if seen_as <= UNSEEN:
+            yield (dies[rate],) if alive else (), False
+        if alive and seen_as == _UNWATCHED:
+            yield (survives[rate],), True
+        elif alive and seen_as == UNSEEN:
+            yield (survives[rate], missed[cell]), True
+        elif alive and seen_as > UNSEEN:
+            yield (survives[rate], identified[cell], present[seen_as][age - 1]), True
+
+    graph = Graph(table.size, steps)
+    codes = np.where(cohorts.watched, found.seen_as, _UNWATCHED)
+    for (birth, mark, start, end, row), count in _pieces(found):
+        seen_as = codes[row].tolist()
+        graph.add(
+            True,
+            [(t, min(t - birth, PLUS_AGE), mark, seen_as[t]) for t in range(start + 1, end + 1)],
+            count,
+        )
+    for season in np.flatnonzero(found.dead_pups).tolist():
+        graph.add(True, [(season + 1, 1, 0, _FOUND_DEAD)], int(found.dead_pups[season]))
+    return graph
+
+
+def _pieces(found: Observations) -> Iterator[tuple[list[int], int]]:
+    """Each distinct stretch from one record of her to the next, or to the end; and its count."""
+    cohorts = found.cohorts
+    row, start = np.nonzero((found.seen_as > UNSEEN) | (cohorts.age == 0))
+    final = np.diff(row, append=-1) != 0
+    end = np.where(final, cohorts.last[row], np.roll(start, -1))
+    ending = np.where(final, UNSEEN, found.seen_as[row, end])
+    columns = cohorts.birth[row], found.mark[row], start, end
+    rows, which = distinct_rows(*columns, ending)
+    pieces = np.column_stack([*columns, row])[rows].tolist()
+    return zip(pieces, np.bincount(which).tolist(), strict=True)

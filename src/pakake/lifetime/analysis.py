@@ -1,0 +1,78 @@
+"""The lifetime family, as the shared rules see it."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pakake.config.models import Checks
+from pakake.engines.draws import Draws
+from pakake.engines.inputs import StanInput
+from pakake.fitting.files import each_draw, thinned
+from pakake.fitting.predictive import Checking
+from pakake.lifetime import stan_data
+from pakake.lifetime.process import Draw, Observations, Sums, simulate
+from pakake.pipeline.families import LifetimeModel
+from pakake.pipeline.jobs import FitJob
+
+PARAMETERS = ("sighting", "seen_with_pup", "recruitment_log_mean", "recruitment_log_sd")
+
+
+class Analysis:
+    def __init__(self, job: FitJob) -> None:
+        model = LifetimeModel.model_validate(job.model)
+        self._found = Observations.read(job.layout, model)
+        self._constrained = model.recruit_before_death and self._found.pupping_recorded
+
+    def stan_input(self) -> StanInput:
+        return stan_data.stan_input(self._found, self._constrained)
+
+    def posterior(self, draws: Draws) -> xr.Dataset:
+        return label_draws(draws)
+
+    def quantities(self, posterior: xr.Dataset) -> dict[str, xr.DataArray]:
+        found = {str(name): draws for name, draws in posterior.items()}
+        if self._found.pupping_recorded:
+            log_mean = posterior["recruitment_log_mean"]
+            found["median_recruitment_age"] = log_mean.copy(data=np.exp(log_mean.data))
+        return found
+
+    def check(
+        self, posterior: xr.Dataset, settings: Checks, seed: int
+    ) -> tuple[dict[str, Any], xr.Dataset]:
+        rng = np.random.default_rng(seed)
+        distinct, which = self._found.distinct()
+        everyone, sums = distinct.take(np.sort(which)), Sums(distinct, self._constrained)
+        chances = np.zeros((2, len(distinct.seen), distinct.n_ages))
+
+        def replicated(draw: Draw) -> dict[str, Any]:
+            again = simulate(everyone, draw, self._constrained, rng)
+            kinds, kind = again.distinct()
+            deviance = -2 * np.bincount(kind) @ Sums(kinds, self._constrained).posterior(draw)[0]
+            return {"replicate_deviance": deviance} | {
+                f"replicate_{k}": v for k, v in _counts(again).items()
+            }
+
+        checking = Checking(settings, posterior, which)
+        for draw in each_draw(thinned(posterior, checking.n_draws)):
+            log_likelihood, *each = sums.posterior(draw)
+            chances += np.array(each) / checking.n_draws
+            checking.add(log_likelihood, partial(replicated, draw))
+        observed, ages = _counts(self._found), {"age": np.arange(distinct.n_ages)}
+        headline, draws = checking.finish(dict.fromkeys(observed, ("age",)), observed, ages)
+        draws["lifetime"] = ("animal", "age"), chances[0, which]
+        if distinct.pupping_recorded:
+            draws["recruitment_age"] = ("animal", "age"), chances[1, which]
+        return headline, draws
+
+
+def label_draws(draws: Draws) -> xr.Dataset:
+    return xr.Dataset(draws.labelled(dict.fromkeys(PARAMETERS)))
+
+
+def _counts(found: Observations) -> dict[str, np.ndarray]:
+    marks = {"seen_by_age": found.seen} | (
+        {"with_pup_by_age": found.with_pup} if found.pupping_recorded else {}
+    )
+    return {name: found.by_age(chosen).sum(axis=0) for name, chosen in marks.items()}

@@ -1,0 +1,145 @@
+"""The lifetime model in NumPy, by direct sums over lifetime and recruitment age.
+
+A lifetime of k means alive in the season of age k and not the next. A recruitment age of k means
+first able to be seen with a pup in the season of age k. The last of each holds all later ones.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+from scipy.special import ndtr
+
+from pakake.cleaning.breeders import has_status
+from pakake.cohorts import Cohorts
+from pakake.pipeline.families import LifetimeModel
+from pakake.pipeline.layout import Layout
+from pakake.study import Study
+
+Draw = dict[str, Any]
+_FEWEST_AGES = 61
+
+
+def prior_survival(age: Any) -> np.ndarray:
+    """The prior chance of living to an age: 0.8 Exponential(mean 8) + 0.2 Normal(25, SD 3)."""
+    return 0.8 * np.exp(-np.asarray(age) / 8) + 0.2 * ndtr((25 - np.asarray(age)) / 3)
+
+
+def lifetime_prior(n_ages: int) -> np.ndarray:
+    return -np.diff(prior_survival(np.arange(n_ages)), append=0)
+
+
+def recruitment_chances(log_mean: Any, log_sd: Any, n_ages: int) -> np.ndarray:
+    """Of each recruitment age, along the last axis."""
+    later = ndtr(
+        (np.expand_dims(log_mean, -1) - np.log(np.arange(1, n_ages - 1)))
+        / np.expand_dims(log_sd, -1)
+    )
+    ones = np.ones((*later.shape[:-1], 2))
+    return -np.diff(np.concatenate([ones, later], axis=-1), append=0)
+
+
+def recruits_first(n_ages: int) -> np.ndarray:
+    """By lifetime and recruitment age. Within one year, either order is taken as equally likely."""
+    return np.tri(n_ages) + 0.5 * np.eye(n_ages, k=1)
+
+
+@dataclass(frozen=True)
+class Observations:
+    cohorts: Cohorts
+    seen: np.ndarray  # by animal and season
+    with_pup: np.ndarray
+    pupping_recorded: bool
+
+    @classmethod
+    def read(cls, layout: Layout, model: LifetimeModel) -> Self:
+        study = Study.read(layout.cleaning("study.json"))
+        cohorts, rows = Cohorts.read(layout, study, model.cohorts)
+        with_pup = cohorts.grid(rows, has_status(rows["statuses"], model.statuses)) > 0
+        return cls(cohorts, cohorts.grid(rows, 1) > 0, with_pup, bool(with_pup.any()))
+
+    @property
+    def n_ages(self) -> int:
+        return max(_FEWEST_AGES, len(self.cohorts.seasons) + 2)
+
+    def take(self, rows: np.ndarray) -> Self:
+        return replace(
+            self,
+            cohorts=self.cohorts.take(rows),
+            seen=self.seen[rows],
+            with_pup=self.with_pup[rows],
+        )
+
+    def distinct(self) -> tuple[Self, np.ndarray]:
+        _, rows, which = self.cohorts.distinct(self.seen, self.with_pup)
+        return self.take(rows), which
+
+    def by_age(self, chosen: np.ndarray) -> np.ndarray:
+        """The same marks, by animal and age."""
+        row, season = np.nonzero(chosen)
+        found = np.zeros((len(chosen), self.n_ages), dtype=int)
+        found[row, season - self.cohorts.birth[row]] = 1
+        return found
+
+
+class Sums:
+    """Counts from which the likelihood of any lifetime and recruitment age follows."""
+
+    def __init__(self, found: Observations, constrained: bool) -> None:
+        seen, with_pup, watched = map(
+            found.by_age, (found.seen, found.with_pup, found.cohorts.watched)
+        )
+        self.n_ages, self.n_seen, self.n_with_pup = (
+            found.n_ages,
+            seen.sum(axis=1),
+            with_pup.sum(axis=1),
+        )
+        self.lived = seen.cumsum(axis=1) == self.n_seen[:, None]  # to her last sighting of any kind
+        self.missed = (watched - seen).cumsum(axis=1)
+        self.in_time = with_pup.cumsum(axis=1) == with_pup  # recruited by her first pup
+        self.alone = (seen - with_pup)[:, ::-1].cumsum(axis=1)[:, ::-1]
+        self.allowed = recruits_first(self.n_ages) if constrained else np.ones((self.n_ages,) * 2)
+
+    def posterior(self, draw: Draw) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each history's log likelihood, and its chances of each lifetime and recruitment age."""
+        powers, psi = np.arange(self.n_ages), draw["sighting"]
+        lifetime = lifetime_prior(self.n_ages) * ((1 - psi) ** powers)[self.missed] * self.lived
+        constant = self.n_seen * np.log(psi)
+        if "seen_with_pup" not in draw:
+            total = lifetime.sum(axis=1)
+            return constant + np.log(total), lifetime / total[:, None], np.zeros_like(lifetime)
+        share = draw["seen_with_pup"] / psi
+        chances = recruitment_chances(
+            draw["recruitment_log_mean"], draw["recruitment_log_sd"], self.n_ages
+        )
+        recruitment = chances * ((1 - share) ** powers)[self.alone] * self.in_time
+        lifetime, recruitment = (
+            lifetime * (recruitment @ self.allowed.T),
+            recruitment * (lifetime @ self.allowed),
+        )
+        total = lifetime.sum(axis=1, keepdims=True)
+        return (
+            constant + self.n_with_pup * np.log(share) + np.log(total[:, 0]),
+            lifetime / total,
+            recruitment / total,
+        )
+
+
+def simulate(
+    like: Observations, draw: Draw, constrained: bool, rng: np.random.Generator
+) -> Observations:
+    n_ages, age = like.n_ages, like.cohorts.age
+    recruitment = np.eye(n_ages)[0]
+    if like.pupping_recorded:
+        recruitment = recruitment_chances(
+            draw["recruitment_log_mean"], draw["recruitment_log_sd"], n_ages
+        )
+    joint = np.outer(lifetime_prior(n_ages), recruitment) * (
+        recruits_first(n_ages) if constrained else 1
+    )
+    lives, recruits = np.divmod(
+        rng.choice(joint.size, (len(age), 1), p=joint.ravel() / joint.sum()), n_ages
+    )
+    chance = np.where(like.cohorts.watched & (age <= lives), rng.random(age.shape), 1)
+    with_pup = (chance < draw.get("seen_with_pup", 0)) & (age >= recruits)
+    return replace(like, seen=chance < draw["sighting"], with_pup=with_pup)

@@ -1,0 +1,193 @@
+"""The pupping family, as the shared rules see it."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pakake.config.models import Checks
+from pakake.config.reports import Coding
+from pakake.engines.draws import Draws
+from pakake.engines.inputs import StanInput
+from pakake.fitting.files import SAMPLE, each_draw, thinned
+from pakake.fitting.predictive import Checking
+from pakake.kernel import markov
+from pakake.pipeline.jobs import FitJob
+from pakake.pupping import stan_data
+from pakake.pupping.data import Observations
+from pakake.pupping.process import (
+    Process,
+    breeding_curve,
+    log_beta_binomial,
+    log_negative_binomial,
+    mortality_curve,
+    population_rate,
+)
+
+CURVE = [
+    "peak_rate",
+    "plateau_age",
+    "rising_half_age",
+    "falling_half_age",
+    "plateau_width",
+    "non_breeder_factor",
+]
+PARAMETERS: dict[str, str | None] = {
+    **dict.fromkeys(CURVE),
+    **dict.fromkeys(
+        [
+            "least_mortality",
+            "safest_age",
+            "mortality_at_0",
+            "mortality_at_20",
+            "mortality_curvature",
+        ]
+    ),
+    "first_year_survival": "cohort",
+    **dict.fromkeys(
+        [
+            "seen_if_breeder",
+            "seen_at_1_and_2",
+            "seen_at_3",
+            "seen_at_20",
+            "brand_multiplier",
+            "zero_factor",
+        ]
+    ),
+    "season_multiplier": "season",
+    "variance_ratio": "bred",
+    "breeder_observation_share": "bred",
+    "share_shape": None,
+    "birth_observed": "season",
+}
+HIGHEST_COUNT = 40  # in the histograms, the last bin holds all higher counts too
+
+
+class Analysis:
+    def __init__(self, job: FitJob) -> None:
+        self._found = Observations.read(job.layout, Coding.model_validate(job.model))
+
+    def stan_input(self) -> StanInput:
+        return stan_data.stan_input(self._found)
+
+    def posterior(self, draws: Draws) -> xr.Dataset:
+        return label_draws(self._found, draws)
+
+    def quantities(self, posterior: xr.Dataset) -> dict[str, xr.DataArray]:
+        return quantities(posterior, np.arange(len(self._found.cohorts.seasons)))
+
+    def check(
+        self, posterior: xr.Dataset, settings: Checks, seed: int
+    ) -> tuple[dict[str, Any], xr.Dataset]:
+        return check(self._found, posterior, settings, seed)
+
+
+def label_draws(found: Observations, draws: Draws) -> xr.Dataset:
+    seasons = found.cohorts.seasons
+    coordinates = {
+        "season": seasons[found.surveys],
+        "cohort": seasons[found.births],
+        "bred": [0, 1],
+    }
+    return xr.Dataset(draws.labelled(PARAMETERS), coordinates)
+
+
+def quantities(posterior: xr.Dataset, ages: np.ndarray) -> dict[str, xr.DataArray]:
+    found = {str(name): draws for name, draws in posterior.items()}
+    draw = {name: draws.data[..., None] for name, draws in found.items() if draws.ndim == 2}
+    after_breeding, factor = breeding_curve(draw, ages), draw["non_breeder_factor"]
+    survival = 1 - mortality_curve(draw, ages)
+    survival[..., 0] = posterior["first_year_survival"].mean("cohort")
+    curves = {
+        "pupping_after_breeding": after_breeding,
+        "pupping_after_not_breeding": factor * after_breeding,
+        "pupping_rate": population_rate(after_breeding, factor[..., 0]),
+        "survival": survival,
+    }
+    found |= {name: xr.DataArray(v, {"age": ages}, (*SAMPLE, "age")) for name, v in curves.items()}
+    found["highest_pupping_rate"] = found["pupping_rate"].max("age")
+
+    # For a tagged breeder, at the mean season multiplier.
+    mean = draw["seen_if_breeder"] * posterior["season_multiplier"].mean("season").data[..., None]
+    breeders, totals = posterior.sel(bred=[1]), np.arange(200)
+    chances = np.exp(log_negative_binomial(totals, mean, breeders["variance_ratio"].data))
+    silent = np.exp(
+        log_beta_binomial(
+            0, totals, breeders["breeder_observation_share"].data, draw["share_shape"]
+        )
+    )
+    found["breeder_unseen"] = xr.DataArray(chances[..., 0], dims=SAMPLE)
+    found["breeder_seen_without_sign"] = xr.DataArray(
+        (chances * silent)[..., 1:].sum(axis=-1), dims=SAMPLE
+    )
+    return found
+
+
+def check(
+    found: Observations, posterior: xr.Dataset, settings: Checks, seed: int
+) -> tuple[dict[str, Any], xr.Dataset]:
+    from pakake.engines.embedded import mode
+
+    rng = np.random.default_rng(seed)
+    distinct, which = found.distinct()
+    everyone = distinct.take(np.sort(which))
+    states = np.zeros((*distinct.total.shape, 3))
+
+    def replicated(
+        process: Process, filtered: list[np.ndarray], steps: list[markov.Step]
+    ) -> dict[str, Any]:
+        states[:] += markov.smooth(filtered, steps)
+        again, hidden = process.simulate(everyone, rng)
+        kept = {f"replicate_{name}": counts for name, counts in _histograms(again).items()}
+        unseen = _by_cohort_and_season(
+            again, (hidden < 2) & (again.total == 0) & again.cohorts.watched
+        )
+        return kept | {
+            "replicate_deviance": -2 * process.filter(again)[0].sum(),
+            "replicate_alive_unseen": unseen,
+        }
+
+    checking = Checking(settings, posterior, which)
+    for draw in each_draw(thinned(posterior, checking.n_draws)):
+        process = Process(draw, found)
+        log_likelihood, filtered, steps = process.filter(distinct)
+        checking.add(log_likelihood, partial(replicated, process, filtered, steps))
+
+    observed = _histograms(found)
+    dimensions: dict[str, tuple[str, ...]] = {
+        name: (name.rpartition("_")[2], "count") for name in observed
+    }
+    dimensions["alive_unseen"] = ("cohort", "season")
+    coordinates = {key: posterior[key].data for key in ("cohort", "season")}
+    headline, draws = checking.finish(
+        dimensions, observed, coordinates | {"count": np.arange(HIGHEST_COUNT + 1)}
+    )
+    chances = (states / headline["replicates"])[which][:, found.surveys]
+    draws["chance_bred"] = ("animal", "season"), chances[..., 1]
+    draws["chance_alive"] = ("animal", "season"), 1 - chances[..., 2]
+    best = label_draws(found, mode(stan_data.stan_input(found))[0]).squeeze(SAMPLE)
+    return headline, draws.merge(best.rename({name: f"mode_{name}" for name in best}))
+
+
+def _by_cohort_and_season(found: Observations, chosen: np.ndarray) -> np.ndarray:
+    return np.add.reduceat(1 * chosen, np.searchsorted(found.cohorts.birth, found.births))[
+        :, found.surveys
+    ]
+
+
+def _histograms(found: Observations) -> dict[str, np.ndarray]:
+    """Of the counts of animal-seasons in which she was seen."""
+    row, season = np.nonzero(found.total)
+    groups = {"cohort": (found.births, found.cohorts.birth[row]), "season": (found.surveys, season)}
+    histograms = {}
+    for name, counts in (("total", found.total), ("breeder", found.breeder)):
+        for by, (levels, level) in groups.items():
+            histogram = np.zeros((len(levels), HIGHEST_COUNT + 1), dtype=int)
+            np.add.at(
+                histogram,
+                (np.searchsorted(levels, level), counts[row, season].clip(max=HIGHEST_COUNT)),
+                1,
+            )
+            histograms[f"{name}_by_{by}"] = histogram
+    return histograms

@@ -1,0 +1,66 @@
+"""Counts of observations for each female tagged as a pup, by season."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from pakake.cohorts import Cohorts
+from pakake.config.reports import Coding
+from pakake.errors import PakakeError
+from pakake.pipeline.layout import Layout
+from pakake.pupping.comments import Coder
+from pakake.study import Study
+
+FIRST_BREEDING_AGE = 4
+
+
+@dataclass(frozen=True)
+class Observations:
+    """Each array is by animal and season."""
+
+    cohorts: Cohorts
+    branded: np.ndarray  # since an earlier season
+    total: np.ndarray
+    breeder: np.ndarray  # observations that suggest a pup
+    birth: np.ndarray  # whether any shows a birth
+
+    @classmethod
+    def read(cls, layout: Layout, coding: Coding) -> Self:
+        cohorts, _ = Cohorts.read(layout, Study.read(layout.cleaning("study.json")))
+        sightings = pd.read_parquet(layout.cleaning("sightings.parquet"))
+        # Where no one wrote comments, silence says nothing about breeding.
+        commented = np.isin(cohorts.seasons, sightings["season"][sightings["comment"].notna()])
+        cohorts = replace(cohorts, surveyed=cohorts.surveyed & commented)
+        codes = Coder(coding).codes(sightings["comment"])
+        total, breeder, birth = (
+            cohorts.grid(sightings, v) for v in (1, codes == "breeder", codes == "birth")
+        )
+        # No one so young gives birth, so that is a slip, like any false sign of a pup.
+        young = cohorts.age < FIRST_BREEDING_AGE
+        if not (breeder + birth)[~young].any():
+            raise PakakeError(
+                "No comment on an adult tagged as a pup is coded as a birth or a breeder. Review "
+                f"{layout.table('pupping', 'comments')}, and adjust reports.pupping.keywords."
+            )
+        branded = cohorts.seasons > cohorts.animals["branded_season"].to_numpy()[:, None]
+        return cls(cohorts, branded, total, breeder + birth * young, (birth > 0) & ~young)
+
+    def take(self, rows: np.ndarray) -> Self:
+        arrays = (self.branded, self.total, self.breeder, self.birth)
+        return type(self)(self.cohorts.take(rows), *(array[rows] for array in arrays))
+
+    def distinct(self) -> tuple[Self, np.ndarray]:
+        _, rows, which = self.cohorts.distinct(self.branded, self.total, self.breeder, self.birth)
+        return self.take(rows), which
+
+    @property
+    def surveys(self) -> np.ndarray:
+        """Places of the seasons in which anyone was watched."""
+        return np.flatnonzero(self.cohorts.watched.any(axis=0))
+
+    @property
+    def births(self) -> np.ndarray:
+        """Places of the cohorts' birth seasons."""
+        return np.unique(self.cohorts.birth)

@@ -1,0 +1,324 @@
+"""The integrated report's figures. As shipped, the first 12 follow Edwards and Roberts (2021)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from pakake.figures.spec import INTERVAL, Figure
+from pakake.figures.values import density, quantiles, trace
+from pakake.integrated.data import PLUS_AGE
+from pakake.report.integrated.view import BASE, LABELS, REFERENCE, View
+from pakake.report.parameters import listed
+from pakake.report.results import Results
+from pakake.report.wording import BANDS, INTERVALS, sentence
+
+
+def figures(results: Results) -> Iterator[Figure]:
+    view = View(results)
+    for make in (
+        _recovery,
+        _sweep,
+        _traces,
+        _series,
+        _breeding_share,
+        _tags,
+        _resightings,
+        _pup_survival,
+        _projection,
+    ):
+        yield from make(view)
+
+
+def _named(view: View) -> str:
+    return f"{sentence(view.lead.model)} model."
+
+
+def _recovery(view: View) -> Iterator[Figure]:
+    draws, names = view.results.check_draws(BASE), listed(view.results, BASE, LABELS)
+    values = pd.concat(
+        density(estimates, "estimate", parameter=name.label, truth=true)
+        for name, estimates, true in zip(
+            names, draws["recovered"].data.T, draws["simulated_at"].data, strict=True
+        )
+    )
+    yield Figure(
+        "recovery",
+        f"Recovery of known values by the base model. {draws.sizes['simulation']} data sets were "
+        "simulated at its mode, and the mode of each was found. Curves show the spread of those "
+        "estimates.",
+        "curves",
+        values,
+        x="estimate",
+        y="density",
+        xlabel="Estimate",
+        ylabel="Density",
+        panel="parameter",
+        columns=4,
+        share_x=False,
+        ylim=(0, 1.05),
+    )
+
+
+def _sweep(view: View) -> Iterator[Figure]:
+    if len(view.sweep) < 2:
+        return
+    name = view.settings.covariate_name
+    series = {
+        "Female pups": ("pup_production", view.found.census),
+        sentence(name): ("expected_covariate", view.found.covariate),
+    }
+    values = pd.concat(
+        view.beside(fit, *source).assign(of=title, sigma=f"σ = {sigma:g}")
+        for title, source in series.items()
+        for sigma, fit in view.sweep.items()
+    )
+    yield Figure(
+        "sweep/fits",
+        f"Median fits of the reference model to the pup census and to {name}, for each value of σ.",
+        "curves",
+        values[["of", "sigma", "season", "q50", "observed"]],
+        x="season",
+        xlabel="Season",
+        ylabel="Observed and fitted",
+        series="sigma",
+        panel="of",
+        columns=1,
+        share_y=False,
+        ordered=True,
+    )
+    titles = {"resightings": "Resightings", "census": "Pup census", "covariate": sentence(name)}
+    errors = view.errors().rename(columns=titles).rename_axis("sigma").reset_index()
+    yield Figure(
+        "sweep/errors",
+        "Mean squared prediction error for each kind of data, against σ. Errors are relative to "
+        "the "
+        f"observed counts, and for {name} on its standardised scale. Each axis starts at zero.",
+        "curves",
+        errors.melt("sigma", var_name="of", value_name="error"),
+        x="sigma",
+        y="error",
+        xlabel="σ",
+        ylabel="Prediction error",
+        panel="of",
+        columns=3,
+        share_y=False,
+        markers=True,
+        ylim=(0, None),
+    )
+
+
+def _traces(view: View) -> Iterator[Figure]:
+    posterior = view.results.posterior(view.lead)
+    traced = {
+        sentence(LABELS[name]): posterior[name]
+        for name in ("mean_pup_survival", "mature_survival", "tag_loss")
+    }
+    traced[f"Breeding at age {PLUS_AGE}+"] = posterior["breeding"].sel(age=PLUS_AGE)
+    traced |= {
+        label: posterior[name]
+        for name, label in (("covariate_slope", "Slope β"), ("tau", "Share τ"))
+        if name in posterior
+    }
+    yield Figure(
+        "trace",
+        f"Each chain after warm-up, for some of the parameters. {_named(view)}",
+        "trace",
+        pd.concat(trace(draws.data, parameter=name) for name, draws in traced.items()),
+        x="draw",
+        y="value",
+        xlabel="Draw",
+        ylabel="Value",
+        series="chain",
+        panel="parameter",
+        share_y=False,
+    )
+
+
+def _series(view: View) -> Iterator[Figure]:
+    yield Figure(
+        "census",
+        f"The census of female pups, and the counts that the model predicts. {_named(view)} "
+        f"{BANDS}",
+        "band",
+        view.beside(view.lead, "pup_count", view.found.census)[["season", *INTERVAL, "observed"]],
+        x="season",
+        xlabel="Season",
+        ylabel="Female pups",
+        ylim=(0, None),
+    )
+    if view.lead == REFERENCE:
+        name = view.settings.covariate_name
+        fitted = view.beside(REFERENCE, "expected_covariate", view.found.covariate).assign(
+            of=sentence(name)
+        )
+        survival = view.results.rows(REFERENCE, "pup_survival").assign(of="Pup survival")
+        survival["truth"] = [
+            view.results.true_value("pup_survival", season=s) for s in survival["season"]
+        ]
+        values = pd.concat([fitted, survival.astype({"truth": float})])[
+            ["of", "season", *INTERVAL, "observed", "truth"]
+        ]
+        yield Figure(
+            "covariate",
+            f"Observed and expected {name}, and the first-year survival that it is an index of. "
+            f"{_named(view)} {BANDS}",
+            "band",
+            values.dropna(axis=1, how="all"),
+            x="season",
+            xlabel="Season of birth",
+            ylabel="Estimate",
+            panel="of",
+            columns=1,
+            share_y=False,
+        )
+
+
+def _breeding_share(view: View) -> Iterator[Figure]:
+    draws = view.results.check_draws(view.lead)
+    observed, replicated = (
+        draws[name].sum("mark").sel(seen_as=["non-breeder", "breeder"])
+        for name in ("resightings", "replicate_resightings")
+    )
+    usable = (observed.sum("seen_as") > 0) & (replicated.sum("seen_as") > 0).all("draw")
+    if usable.any():
+        real, again = (
+            (c.sel(seen_as="breeder") / c.sum("seen_as")).sel(season=usable)
+            for c in (observed, replicated)
+        )
+        yield Figure(
+            "breeding-share",
+            "The share of breeders among resighted adults of known status, against replicates. "
+            f"{_named(view)} {BANDS}",
+            "band",
+            quantiles(again.data, season=real["season"].data, observed=real.data),
+            x="season",
+            xlabel="Season",
+            ylabel="Share of breeders",
+            ylim=(0, 1.02),
+        )
+
+
+def _tags(view: View) -> Iterator[Figure]:
+    counts, rows = view.found.tag_counts[0], view.results.rows(view.lead, "tag_share")
+    if counts.any():
+        totals = counts.sum(axis=1, keepdims=True)
+        shares = (counts / np.where(totals > 0, totals, np.nan)).ravel()
+        rows = rows.assign(
+            observed=shares, tags=rows["tags"].map({2: "Two tags", 1: "One tag", 0: "No tags"})
+        )
+        yield Figure(
+            "tags",
+            f"The share of animals with each number of tags, by age. Age {PLUS_AGE} includes all "
+            f"older. {_named(view)} {BANDS}",
+            "band",
+            rows[["tags", "age", *INTERVAL, "observed"]],
+            x="age",
+            xlabel="Age",
+            ylabel="Share",
+            panel="tags",
+            columns=3,
+            ylim=(0, 1.02),
+        )
+
+
+def _resightings(view: View) -> Iterator[Figure]:
+    draws, fits, discrepancies = view.results.check_draws(view.lead), [], []
+    surveyed = view.found.cohorts.watched.any(axis=0)
+    for seen_as in draws["seen_as"].data:
+        for mark in draws["mark"].data:
+            cell, title = draws.sel(mark=mark, seen_as=seen_as), sentence(f"{mark}, {seen_as}")
+            if cell["replicate_resightings"].any() or cell["resightings"].any():
+                keys = {"of": title, "season": view.seasons, "observed": cell["resightings"].data}
+                rows = quantiles(cell["replicate_resightings"].data, **keys)
+                fits.append(rows.where(pd.Series(surveyed), rows[["of", "season"]]))
+                pairs = {
+                    "observed_data": cell["discrepancy"].data,
+                    "replicate": cell["replicate_discrepancy"].data,
+                }
+                discrepancies.append(pd.DataFrame({"of": title, **pairs}))
+    columns = max(2, len(np.unique(view.found.mark)))
+    yield Figure(
+        "resightings",
+        "Animals resighted in each season, by mark and by what they were seen as, against "
+        "replicates. "
+        f"Gaps are seasons without effort. {_named(view)} {BANDS}",
+        "band",
+        pd.concat(fits),
+        x="season",
+        xlabel="Season",
+        ylabel="Animals resighted",
+        panel="of",
+        columns=columns,
+        share_y=False,
+        ylim=(0, None),
+    )
+    yield Figure(
+        "discrepancy",
+        "Discrepancies from the expected resightings, for observed and for replicate data. Each "
+        "point is "
+        "a draw, and each discrepancy a sum over seasons of the log ratio of count to "
+        "expectation. Where "
+        f"the model fits, the dashed line cuts through the points. {_named(view)}",
+        "points",
+        pd.concat(discrepancies),
+        x="observed_data",
+        y="replicate",
+        xlabel="Observed data",
+        ylabel="Replicate data",
+        panel="of",
+        columns=columns,
+        share_x=False,
+        share_y=False,
+        slope=1,
+    )
+
+
+def _pup_survival(view: View) -> Iterator[Figure]:
+    name = view.settings.covariate_name
+    rows = view.pup_survival()
+    rows["model"] = rows["model"].map({"naive": f"Without {name}", "reference": f"With {name}"})
+    both = f", with and without {name}" if view.lead == REFERENCE else ""
+    series = "model" if both else None
+    yield Figure(
+        "pup-survival/estimates",
+        f"First-year survival of each cohort{both}. {INTERVALS}",
+        "intervals",
+        rows[["model", "season", *INTERVAL]],
+        x="season",
+        xlabel="Season of birth",
+        ylabel="Pup survival",
+        series=series,
+        ylim=(0, 1.02),
+    )
+    yield Figure(
+        "pup-survival/precision",
+        f"The coefficient of variation of each cohort's first-year survival{both}. Lower is more "
+        "precise.",
+        "curves",
+        rows[["model", "season", "cv"]],
+        x="season",
+        y="cv",
+        xlabel="Season of birth",
+        ylabel="Coefficient of variation",
+        series=series,
+        markers=True,
+        ylim=(0, None),
+    )
+
+
+def _projection(view: View) -> Iterator[Figure]:
+    if view.settings.projection_years:
+        rows = view.results.rows(view.lead, "pup_count")
+        observed = rows["season"].map(pd.Series(view.found.census, view.seasons)).astype(float)
+        yield Figure(
+            "projection",
+            f"Female pups counted up to {view.seasons[-1]}, and projected beyond it. "
+            f"{_named(view)} {BANDS}",
+            "band",
+            rows[["season", *INTERVAL]].assign(observed=observed),
+            x="season",
+            xlabel="Season",
+            ylabel="Female pups",
+            ylim=(0, None),
+        )

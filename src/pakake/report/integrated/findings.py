@@ -1,0 +1,128 @@
+"""Every number and claim in the integrated report's text."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pakake.reading.values import MARKS
+from pakake.report.integrated.view import BASE, LABELS, NAIVE, REFERENCE, View
+from pakake.report.parameters import listed
+from pakake.report.results import Results
+from pakake.report.wording import number
+
+_RECENT = 4
+_REGRESSION = {"covariate_intercept": "intercept η", "covariate_slope": "slope β", "tau": "share τ"}
+_CHECKS = {
+    "p_value": "the deviance of the histories",
+    "resightings_p_value": "the resighting counts",
+    "census_p_value": "the census",
+    "tag_counts_p_value": "the tag counts",
+}
+
+
+def findings(results: Results) -> dict[str, Any]:
+    view = View(results)
+    lead, found, checks = view.lead, view.found, results.checks(view.lead)
+    final = int(view.seasons[-1])
+    horizon = final + view.settings.projection_years
+    change = results.row(lead, "projected_change")
+    return {
+        "lead": lead,
+        "models": view.models,
+        "pups": len(found.cohorts),
+        "dead_pups": int(found.dead_pups.sum()),
+        "parameters": listed(results, lead, LABELS | _REGRESSION),
+        "key_rates": listed(results, lead, dict(list(LABELS.items())[:4])),
+        "slope": results.row(lead, "covariate_slope"),
+        "p_values": {name: checks[key] for key, name in _CHECKS.items() if key in checks},
+        "replicates": checks["replicates"],
+        "recovery": _recovery(view),
+        "errors": view.errors() if len(view.sweep) > 1 else None,
+        "precision": _precision(view) if lead == REFERENCE else [],
+        "latest": results.row(lead, "pup_production", season=final),
+        "projected": None
+        if change is None
+        else results.row(lead, "pup_production", season=horizon),
+        "change": change,
+        "census_start": int(view.seasons[found.census_start]),
+        "marks": [MARKS[mark] for mark in np.unique(found.mark)],
+        "mark_rows": _marks(view),
+        "series_rows": _series(view),
+        "tag_rows": _tag_counts(view),
+        "given_a_tag": bool(found.tag_counts[1].any()),
+    }
+
+
+def _recovery(view: View) -> dict[str, Any]:
+    draws = view.results.check_draws(BASE)
+    estimates, true = draws["recovered"].data, draws["simulated_at"].data
+    low, high = np.quantile(estimates, [0.025, 0.975], axis=0)
+    bias = estimates.mean(axis=0) - true
+    return {
+        "simulations": len(estimates),
+        "rates": len(true),
+        "within": int(((low <= true) & (true <= high)).sum()),
+        "largest_bias": bias[np.abs(bias).argmax()],
+        "most_biased": listed(view.results, BASE, LABELS)[np.abs(bias).argmax()].label,
+    }
+
+
+def _precision(view: View) -> list[dict[str, Any]]:
+    """Mean coefficients of variation of pup survival, where histories say little and elsewhere."""
+    cv = view.pup_survival().pivot(index="season", columns="model", values="cv")
+    recent = view.seasons[-_RECENT:]
+    unmarked = np.setdiff1d(view.seasons[:-_RECENT], view.found.cohorts.animals["birth_season"])
+    groups = {
+        f"the last {_RECENT} cohorts": recent,
+        "cohorts that were not marked": unmarked,
+        "the other cohorts": np.setdiff1d(view.seasons, [*recent, *unmarked]),
+    }
+    return [
+        {
+            "of": name,
+            "seasons": seasons.tolist(),
+            "without": cv.loc[seasons, NAIVE.model].mean(),
+            "with": cv.loc[seasons, REFERENCE.model].mean(),
+        }
+        for name, seasons in groups.items()
+        if len(seasons)
+    ]
+
+
+def _marks(view: View) -> list[list[str]]:
+    found, columns = view.found, [view.found.dead_pups]
+    for mark in np.unique(found.mark):
+        own = found.mark == mark
+        columns += [
+            np.bincount(found.cohorts.birth[own], minlength=len(view.seasons)),
+            (found.seen_as[own] > 0).sum(axis=0),
+        ]
+    return [
+        [str(season), *(f"{n:,}" if n else "" for n in row)]
+        for season, row in zip(view.seasons, np.transpose(columns), strict=True)
+    ]
+
+
+def _series(view: View) -> list[list[str]]:
+    table = pd.DataFrame(
+        {"census": view.found.census, "covariate": view.found.covariate}, view.seasons
+    )
+    return [
+        [
+            str(season),
+            number(row["census"], 1),
+            *[number(row["covariate"], 2)] * (view.lead == REFERENCE),
+        ]
+        for season, row in table.dropna(how="all").iterrows()
+    ]
+
+
+def _tag_counts(view: View) -> list[list[str]]:
+    counts = view.found.tag_counts.sum(axis=0)
+    ages = [*map(str, range(1, len(counts))), f"{len(counts)}+"]
+    return (
+        [[age, *map(number, row)] for age, row in zip(ages, counts, strict=True)]
+        if counts.any()
+        else []
+    )

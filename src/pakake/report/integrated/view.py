@@ -1,0 +1,66 @@
+"""The integrated report's fits and data."""
+
+import numpy as np
+import pandas as pd
+
+from pakake.integrated.data import Observations
+from pakake.pipeline.families import integrated_models
+from pakake.pipeline.layout import Fit
+from pakake.report.results import Results
+
+BASE, NAIVE, REFERENCE = (Fit("integrated", name) for name in ("base", "naive", "reference"))
+LABELS = {
+    "mean_pup_survival": "survival, pups",
+    "immature_survival": "survival, ages 1–3",
+    "mature_survival": "survival, adults",
+    "breeding": "breeding at age {age}",
+    "returning": "return, {returner}",
+    "status_recorded": "status recorded, {who}",
+    "chip_read": "chip read",
+    "first_year_tag_loss": "tag loss, first year",
+    "tag_loss": "tag loss, later years",
+}
+
+
+class View:
+    def __init__(self, results: Results) -> None:
+        config = results.config
+        self.results, self.settings = results, config.reports.integrated
+        self.found = Observations.read(
+            results.layout, self.settings.statuses, config.population.female_share
+        )
+        self.seasons = self.found.cohorts.seasons
+        self.lead = REFERENCE if REFERENCE in results.plan.fits else NAIVE
+        defined = integrated_models(config)
+        self.models = {fit: defined[fit.model] for fit in results.plan.fits}
+        swept = {
+            model.sigma: fit for fit, model in self.models.items() if model.kind == "reference"
+        }
+        self.sweep = dict(sorted(swept.items()))
+
+    def beside(self, fit: Fit, quantity: str, observed: np.ndarray) -> pd.DataFrame:
+        """A quantity in the seasons of the study, with the series that it is fitted to."""
+        rows = self.results.rows(fit, quantity)
+        rows = rows[rows["season"] <= self.seasons[-1]]
+        return rows.assign(
+            observed=rows["season"].map(pd.Series(observed, self.seasons)).astype(float)
+        )
+
+    def errors(self) -> pd.DataFrame:
+        """Posterior mean prediction errors over the sweep."""
+        kinds = ("resightings", "census", "covariate")
+        draws = {sigma: self.results.check_draws(fit) for sigma, fit in self.sweep.items()}
+        return pd.DataFrame(
+            {
+                kind: {s: float(d[f"{kind}_error"].mean()) for s, d in draws.items()}
+                for kind in kinds
+            }
+        )
+
+    def pup_survival(self) -> pd.DataFrame:
+        """From the models with and without the covariate, with coefficients of variation."""
+        fits = dict.fromkeys([NAIVE, self.lead])
+        rows = pd.concat(
+            self.results.rows(fit, "pup_survival").assign(model=fit.model) for fit in fits
+        )
+        return rows.assign(cv=rows["sd"] / rows["mean"])

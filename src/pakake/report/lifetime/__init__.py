@@ -1,0 +1,1 @@
+"""The report on lifetime and age at recruitment."""

@@ -1,0 +1,86 @@
+"""The lifetime report's figures."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from pakake.figures.spec import Figure
+from pakake.lifetime.process import lifetime_prior, recruitment_chances
+from pakake.report.lifetime.animals import animals
+from pakake.report.results import Results
+
+_PANELS, _OLDEST_SHOWN, _OLDEST_RECRUIT_SHOWN = 6, 36, 16
+_MODELS = {
+    "free": "Posterior: may die before recruiting",
+    "constrained": "Posterior: must recruit before dying",
+}
+
+
+def figures(results: Results) -> Iterator[Figure]:
+    yield _lifetimes(results)
+    if "recruitment_age" in results.check_draws(results.plan.fits[0]):
+        yield _recruitment(results)
+
+
+def _lifetimes(results: Results) -> Figure:
+    last_seen = animals(results)["age_last_seen"].to_numpy()
+    chances = results.check_draws(results.plan.fits[0])["lifetime"].data
+    present, age, parts = np.unique(last_seen), np.arange(chances.shape[1]), []
+    for last in np.unique(present[np.linspace(0, len(present) - 1, _PANELS).round().astype(int)]):
+        chosen = last_seen == last
+        title = f"{f'Last seen at age {last}' if last else 'Never resighted'} ({chosen.sum():,})"
+        prior = lifetime_prior(len(age)) * (age >= last)
+        for name, values in (
+            ("Posterior", chances[chosen].mean(axis=0)),
+            ("Prior, given that age", prior / prior.sum()),
+        ):
+            parts.append(
+                pd.DataFrame({"animals": title, "of": name, "lifetime": age, "chance": values})
+            )
+    values = pd.concat(parts)
+    return Figure(
+        "lifetime",
+        "Lifetime in whole years, for animals last seen at each of some ages, with their number in "
+        "brackets. Where the two curves agree, the seasons since her last sighting add nothing.",
+        "curves",
+        values[values["lifetime"] <= max(_OLDEST_SHOWN, present[-1] + 5)],
+        x="lifetime",
+        y="chance",
+        xlabel="Lifetime (years)",
+        ylabel="Probability",
+        series="of",
+        panel="animals",
+        share_y=False,
+        ylim=(0, None),
+    )
+
+
+def _recruitment(results: Results) -> Figure:
+    curves = {
+        _MODELS[fit.model]: results.check_draws(fit)["recruitment_age"].mean("animal").data
+        for fit in results.plan.fits
+    }
+    n_ages, rng = len(next(iter(curves.values()))), np.random.default_rng(0)
+    log_mean, log_sd = rng.normal(1.6, 0.25, 20_000), rng.gamma(3, 1, 20_000) ** -0.5
+    curves["Prior"] = recruitment_chances(log_mean, log_sd, n_ages).mean(axis=0)
+    true = [results.true_value(f"recruitment_log_{name}") for name in ("mean", "sd")]
+    if None not in true:
+        curves["True distribution"] = recruitment_chances(true[0], true[1], n_ages)
+    values = (
+        pd.DataFrame(curves).rename_axis("age").iloc[1 : _OLDEST_RECRUIT_SHOWN + 1].reset_index()
+    )
+    return Figure(
+        "recruitment",
+        "The age of the first season in which a female can be seen with a pup, averaged over all "
+        "animals.",
+        "curves",
+        values.melt("age", var_name="of", value_name="chance"),
+        x="age",
+        y="chance",
+        xlabel="Age at recruitment",
+        ylabel="Probability",
+        series="of",
+        markers=True,
+        ylim=(0, None),
+    )

@@ -1,0 +1,45 @@
+"""Every number and claim in the lifetime report's text."""
+
+from typing import Any
+
+from pakake.lifetime.process import prior_survival
+from pakake.pipeline.families import lifetime_models
+from pakake.report.lifetime.animals import animals
+from pakake.report.parameters import listed
+from pakake.report.results import Results
+
+_LABELS = {
+    "sighting": "seen in a season, if alive (ψ)",
+    "seen_with_pup": "seen with a pup, once recruited (p)",
+    "recruitment_log_mean": "mean of log recruitment age (μ)",
+    "recruitment_log_sd": "SD of log recruitment age (σ)",
+    "median_recruitment_age": "median recruitment age (years)",
+}
+_CHECKS = {
+    "p_value": "the deviance",
+    "seen_by_age_p_value": "sightings by age",
+    "with_pup_by_age_p_value": "pups by age",
+}
+
+
+def findings(results: Results) -> dict[str, Any]:
+    lead, table = results.plan.fits[0], animals(results)
+    checks = results.checks(lead)
+    medians = {fit.model: results.row(fit, "median_recruitment_age") for fit in results.plan.fits}
+    return {
+        "lead": lead,
+        "statuses": lifetime_models(results.config)[lead.model].statuses,
+        "animals": len(table),
+        "cohorts": table["birth_season"].unique().tolist(),
+        "never_seen": int((table["age_last_seen"] == 0).sum()),
+        "mean_lifetime": table["lifetime_mean"].mean(),
+        "alive": table["chance_alive_in_last_season"].sum(),
+        "prior_survival": {age: float(prior_survival(age)) for age in (1, 4, 10)},
+        "parameters": listed(results, lead, _LABELS),
+        "sighting": results.row(lead, "sighting"),
+        "with_pup": results.row(lead, "seen_with_pup"),
+        "medians": {name: row for name, row in medians.items() if row is not None},
+        "p_values": {name: checks[key] for key, name in _CHECKS.items() if key in checks},
+        "replicates": checks["replicates"],
+        "downloads": {"animals": table.sort_values("animal_id")},
+    }

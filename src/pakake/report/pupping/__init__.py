@@ -1,0 +1,1 @@
+"""The pupping-rate report, after Gilbert and Chilvers (2008)."""

@@ -1,0 +1,238 @@
+"""The pupping report's figures. The first nine follow Gilbert and Chilvers (2008)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from pakake.figures.spec import INTERVAL, Figure
+from pakake.figures.values import quantiles
+from pakake.pupping.analysis import HIGHEST_COUNT
+from pakake.pupping.data import FIRST_BREEDING_AGE
+from pakake.report.pupping.view import FEWEST, FIT, View
+from pakake.report.results import Results
+from pakake.report.wording import BANDS, sentence
+
+
+def figures(results: Results) -> Iterator[Figure]:
+    view = View(results)
+    made = [_signs(view), _frequencies(view), _counted_rates(view), _survival(view)]
+    made += [_fit(view, count, by) for count in ("total", "breeder") for by in ("cohort", "season")]
+    made += [_pupping_rate(view), *[_definitions(view)] * bool(view.definitions)]
+    return (figure for figure in made if len(figure.values))
+
+
+def _signs(view: View) -> Figure:
+    seen = view.seasons[view.seasons["observations"] > 0]
+    kinds = ("Other adults", "Birth observed", "Ages 1–3")
+    kind = np.select([seen["birth_observed"], seen["age"] < FIRST_BREEDING_AGE], [1, 2], 0)
+    counts = seen[["observations", "breeder_observations"]].assign(kind=kind)
+    counts = counts.sort_values(["kind", "observations", "breeder_observations"])
+    jitter = np.random.default_rng(0).uniform(-0.35, 0.35, (2, len(counts))).round(2)
+    share = view.results.rows(FIT, "breeder_observation_share", bred=1)["q50"].item()
+    values = counts.assign(
+        kind=np.take(kinds, counts["kind"]),
+        x=counts["observations"] + jitter[0],
+        y=counts["breeder_observations"] + jitter[1],
+    )
+    return Figure(
+        "signs",
+        "Breeder observations against all observations, for each female in each season that she "
+        "was "
+        "seen. Points are jittered. The dashed line is the share estimated for breeders.",
+        "points",
+        values,
+        x="x",
+        y="y",
+        xlabel="Observations in the season",
+        ylabel="Breeder observations",
+        series="kind",
+        styles=kinds,
+        slope=share,
+    )
+
+
+def _frequencies(view: View) -> Figure:
+    seen, parts = view.seasons[view.seasons["observations"] > 0], []
+    groups = {
+        "Birth observed": seen["birth_observed"],
+        "Any breeder observation": seen["breeder_observations"] > 0,
+        "Aged 3": seen["age"] == 3,
+    }
+    for name, chosen in groups.items():
+        for branded, rows in seen[chosen].groupby("branded"):
+            counts = np.bincount(rows["observations"], minlength=seen["observations"].max() + 2)
+            keys = {
+                "of": f"{name}, {'branded' if branded else 'not branded'}",
+                "observations": np.arange(len(counts)),
+            }
+            parts.append(pd.DataFrame(keys | {"animal_seasons": counts}))
+    return Figure(
+        "frequencies",
+        "How often females are observed in a season, if at all: certain breeders, likely "
+        "breeders, and "
+        "those too young to breed. Dashed lines are means.",
+        "bars",
+        pd.concat(parts),
+        x="observations",
+        y="animal_seasons",
+        xlabel="Observations in the season",
+        ylabel="Animal-seasons",
+        panel="of",
+        share_y=False,
+        ylim=(0, None),
+    )
+
+
+def _counted_rates(view: View) -> Figure:
+    parts = [view.counted_rate("sign").assign(of="All")]
+    for previous, rows in view.adults[view.adults["previous"] != ""].groupby("previous"):
+        parts.append(
+            view.counted_rate("sign", rows).assign(of=f"Last season: {str(previous).lower()}")
+        )
+    return Figure(
+        "counted",
+        "Pupping rates by counting, with no model: the share of females known to be alive that "
+        "showed any "
+        f"sign of a pup. Ages with fewer than {FEWEST} animal-seasons are left out.",
+        "curves",
+        pd.concat(parts),
+        x="age",
+        y="rate",
+        xlabel="Age",
+        ylabel="Share with a sign of a pup",
+        series="of",
+        markers=True,
+        ylim=(0, 1.02),
+    )
+
+
+def _survival(view: View) -> Figure:
+    alive = view.seasons.groupby(["cohort", "age"], as_index=False)["known_alive"].sum()
+    tagged = view.found.cohorts.animals.groupby("birth_season").size()
+    start = pd.DataFrame(
+        {"cohort": tagged.index.astype(int), "age": 0, "known_alive": tagged.to_numpy()}
+    )
+    pairs = pd.concat([start, alive]).merge(
+        alive.assign(age=alive["age"] - 1), on=["cohort", "age"]
+    )
+    pairs = pairs[pairs["known_alive_x"] >= FEWEST]
+    counted = pairs[["age", "cohort"]].assign(
+        observed=pairs["known_alive_y"] / pairs["known_alive_x"]
+    )
+    values = view.curve("survival")[["age", *INTERVAL]].merge(counted, how="left", on="age")
+    return Figure(
+        "survival",
+        "Survival from each age to the next, which includes keeping a readable mark. Each point "
+        "is a "
+        "cohort's ratio of animals known to be alive, which is too low where survivors are not "
+        "seen again. "
+        f"At age 0 the model shows the mean over cohorts. {BANDS}",
+        "band",
+        values,
+        x="age",
+        xlabel="Age at the start of the interval",
+        ylabel="Survival",
+        ylim=(0, 1.02),
+    )
+
+
+def _fit(view: View, count: str, by: str) -> Figure:
+    draws, parts = view.results.check_draws(FIT), []
+    counts = draws["count"].data
+    for level in draws[by].data:
+        observed, replicated = (
+            draws[f"{p}{count}_by_{by}"].sel({by: level}).data for p in ("", "replicate_")
+        )
+        expected = replicated.mean(axis=0)
+        if observed.any():
+            means = [
+                np.average(counts, weights=weights + 1e-12) for weights in (observed, expected)
+            ]
+            title = f"{level}: n {observed.sum()} ({expected.sum():.0f})\n"
+            title += f"mean {means[0]:.1f} ({means[1]:.1f})"
+            if count == "total":
+                rows = view.seasons[view.seasons[by] == level]
+                zeros = (rows["known_alive"] & (rows["observations"] == 0)).sum()
+                fitted = float(draws["replicate_alive_unseen"].sel({by: level}).mean("draw").sum())
+                title += f", unseen {zeros} ({fitted:.0f})"
+            shown = slice(1, None) if count == "total" else slice(HIGHEST_COUNT // 2 + 1)
+            parts.append(
+                quantiles(
+                    replicated[:, shown], of=title, count=counts[shown], observed=observed[shown]
+                )
+            )
+    subject = "all observations" if count == "total" else "breeder observations"
+    extra = (
+        f" The last bin holds {HIGHEST_COUNT} or more. “Unseen” counts animal-seasons known to be "
+        "alive but not "
+        "seen; the model's figure also has survivors that are never seen again, so it should be "
+        "higher."
+    )
+    return Figure(
+        f"fit/{count}/{by}",
+        f"The distribution of {subject} of a female seen in a season, by {by}, against "
+        "replicates. Titles give "
+        "observed values, with the model's in brackets; n counts "
+        f"animal-seasons.{extra * (count == 'total')} {BANDS}",
+        "band",
+        pd.concat(parts),
+        x="count",
+        xlabel=f"{sentence(subject)} in the season",
+        ylabel="Animal-seasons",
+        panel="of",
+        columns=3,
+        share_y=False,
+        ylim=(0, None),
+    )
+
+
+def _pupping_rate(view: View) -> Figure:
+    curves = {
+        "pupping_rate": "All females",
+        "pupping_after_breeding": "Pupped last season",
+        "pupping_after_not_breeding": "Did not pup last season",
+    }
+    values = pd.concat(view.curve(quantity).assign(of=name) for quantity, name in curves.items())
+    counted = values["age"].map(view.counted_rate("sign").set_index("age")["rate"]).astype(float)
+    # No female of the first breeding age can have pupped the season before.
+    possible = (values["quantity"] != "pupping_after_breeding") | (
+        values["age"] > FIRST_BREEDING_AGE
+    )
+    values = values.assign(observed=counted.where(values["quantity"] == "pupping_rate"))[possible]
+    return Figure(
+        "pupping-rate",
+        "The chance of pupping at each age. Points are the rates by counting, for all females. "
+        f"{BANDS}",
+        "band",
+        values[["of", "age", *INTERVAL, "observed"]],
+        x="age",
+        xlabel="Age",
+        ylabel="Pupping rate",
+        series="of",
+        ylim=(0, 1.02),
+    )
+
+
+def _definitions(view: View) -> Figure:
+    model = view.curve("pupping_rate").rename(columns={"q50": "rate"}).assign(of="Mixture model")
+    parts = [model[model["age"] >= FIRST_BREEDING_AGE]]
+    parts += [
+        view.counted_rate(f"breeder_{name}").assign(of=f"{sentence(name)} definition")
+        for name in view.definitions
+    ]
+    return Figure(
+        "definitions",
+        "The model's median pupping rate, and the share of females known to be alive that each "
+        "definition "
+        "counts as breeders.",
+        "curves",
+        pd.concat(parts)[["of", "age", "rate"]],
+        x="age",
+        y="rate",
+        xlabel="Age",
+        ylabel="Pupping rate",
+        series="of",
+        markers=True,
+        ylim=(0, 1.02),
+    )

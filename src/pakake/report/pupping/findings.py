@@ -1,0 +1,101 @@
+"""Every number and claim in the pupping report's text."""
+
+from typing import Any
+
+from pakake.pupping.comments import Coder
+from pakake.report.parameters import listed
+from pakake.report.pupping.view import FIT, View
+from pakake.report.results import Results
+
+_CURVE = {
+    "peak_rate": "highest rate, after pupping last season (β₁)",
+    "plateau_age": "age at which it is reached (β₂)",
+    "rising_half_age": "younger age at half of it (β₃)",
+    "falling_half_age": "older age at half of it (β₄)",
+    "plateau_width": "years spent at it (β₅)",
+    "non_breeder_factor": "factor after not pupping (α)",
+}
+_OTHERS = {
+    "least_mortality": "lowest mortality (μ₁)",
+    "safest_age": "age of lowest mortality (μ₂)",
+    "mortality_at_0": "mortality curve at age 0 (μ₃)",
+    "mortality_at_20": "mortality at age 20 (μ₄)",
+    "mortality_curvature": "curvature of mortality (μ₅)",
+    "first_year_survival": "first-year survival, {cohort} cohort",
+    "seen_if_breeder": "mean observations, breeders",
+    "seen_at_1_and_2": "mean observations, ages 1 and 2",
+    "seen_at_3": "mean observations, age 3",
+    "seen_at_20": "mean observations, non-breeders aged 20",
+    "brand_multiplier": "multiplier for a brand",
+    "zero_factor": "factor on non-breeders' zeros (χ)",
+    "season_multiplier": "multiplier for {season}",
+    "variance_ratio": "variance over mean, {who}",
+    "breeder_observation_share": "share of breeder observations, {who}",
+    "share_shape": "beta-binomial shape (κ)",
+    "birth_observed": "chance of observing a birth, {season}",
+}
+_CHECKS = {
+    "p_value": "the deviance",
+    "total_by_cohort_p_value": "observations by cohort",
+    "total_by_season_p_value": "observations by season",
+    "breeder_by_cohort_p_value": "breeder observations by cohort",
+    "breeder_by_season_p_value": "breeder observations by season",
+}
+_COMMENTS_SHOWN = 40
+
+
+def findings(results: Results) -> dict[str, Any]:
+    view, checks = View(results), results.checks(FIT)
+    rates, seasons, adults = view.curve("pupping_rate"), view.seasons, view.adults
+    curve, others = listed(results, FIT, _CURVE), listed(results, FIT, _OTHERS)
+    known = [one for one in curve + others if one.truth is not None and one.row["sd"] > 0]
+    first_year = results.rows(FIT, "first_year_survival").sort_values("q50")
+    resighted = seasons[seasons["observations"] > 0].groupby("cohort")["animal_id"].nunique()
+    tagged = view.found.cohorts.animals["birth_season"].astype(int).value_counts().sort_index()
+    comments = Coder(results.config.reports.pupping.coding).review(
+        results.cleaned("sightings")["comment"]
+    )
+    by_female = seasons.drop(columns=["sign", "previous", "known_alive"]).sort_values(
+        ["animal_id", "season"]
+    )
+    return {
+        "females": len(view.found.cohorts),
+        "surveys": seasons["season"].unique().tolist(),
+        "observations": int(seasons["observations"].sum()),
+        "peak": rates.loc[rates["q50"].idxmax()],
+        "above_half": rates["age"][rates["q50"] > rates["q50"].max() / 2].tolist(),
+        "estimates": {
+            name: results.row(FIT, name)
+            for name in (
+                "peak_rate",
+                "non_breeder_factor",
+                "breeder_unseen",
+                "breeder_seen_without_sign",
+            )
+        },
+        "first_year": (first_year.iloc[0], first_year.iloc[-1]) if len(first_year) > 1 else None,
+        "curve": curve,
+        "others": others,
+        "recovered": (sum(one.covered for one in known), len(known)),
+        "p_values": {name: checks[key] for key, name in _CHECKS.items()},
+        "replicates": checks["replicates"],
+        "cohort_rows": [
+            [cohort, f"{n:,}", f"{resighted.get(cohort, 0):,}"] for cohort, n in tagged.items()
+        ],
+        "comments": comments,
+        "comments_shown": comments.head(_COMMENTS_SHOWN).to_dict("records"),
+        "known_alive": len(adults),
+        "expected_breeders": adults["chance_bred"].sum(),
+        "definitions": {name: _against(view, name) for name in view.definitions},
+        "downloads": {"breeding_by_female": by_female.round(4)},
+    }
+
+
+def _against(view: View, name: str) -> dict[str, float]:
+    """Among adults known to be alive, by the model's chance that each bred."""
+    chance, counted = view.adults["chance_bred"], view.adults[f"breeder_{name}"]
+    return {
+        "counted": counted.sum(),
+        "missed": chance[~counted].sum(),
+        "false": (1 - chance[counted]).sum(),
+    }

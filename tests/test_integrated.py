@@ -1,0 +1,385 @@
+"""The integrated model against a 16-state forward algorithm, published values and known truth."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+from scipy.optimize import minimize
+from scipy.special import expit, logit
+from support.exports import cleaned, write_tables
+from support.models import evaluate, random_point, sample, stan_log_likelihood
+from support.reports import build, clean_for, own_example, words
+from support.workflow import QUICK, small_study
+
+from pakake.cohorts import Cohorts
+from pakake.config import load_config
+from pakake.engines.embedded import compile_model
+from pakake.errors import PakakeError
+from pakake.fitting.files import each_draw
+from pakake.integrated.data import BREEDER, NON_BREEDER, UNKNOWN, Observations
+from pakake.integrated.posterior import label_draws, quantities
+from pakake.integrated.process import Process, pup_production, tag_shares
+from pakake.integrated.stan_data import stan_input
+from pakake.pipeline.families import integrated_models
+from pakake.report.integrated.figures import figures
+from pakake.simulation import integrated as example
+
+MODELS = integrated_models(load_config())
+TABLE_6 = pd.read_csv(example.PUBLISHED / "tag_counts.csv")[
+    ["double", "single", "missing"]
+].to_numpy()
+AGES = [0, 1, 2, 3, 4, 4, 5, 5, 6, 6, 7, 7, 8, 8]
+JUST_DEAD, DEAD = 14, 15
+
+
+def transitions(draw, season):
+    """The 16 x 16 matrix, from the state table."""
+    matrix = np.zeros((16, 16))
+    for state, age in enumerate(AGES):
+        survival = [
+            draw["pup_survival"][season],
+            draw["immature_survival"],
+            draw["mature_survival"],
+        ][(age > 0) + (age > 3)]
+        after = AGES.index(min(age + 1, 8))
+        breeding = draw["breeding"][AGES[after] - 4] if after > 3 else 0
+        matrix[state, after] = survival * (1 - breeding)
+        matrix[state, after + 1] += survival * breeding
+        matrix[state, JUST_DEAD] = 1 - survival
+    matrix[[JUST_DEAD, DEAD], DEAD] = 1
+    return matrix
+
+
+def emissions(draw, tags, mark, record):
+    chances = np.array([0.0] * 14 + [record == 0] * 2)
+    for state, age in list(enumerate(AGES))[1:]:
+        bred = state % 2
+        seen = [1 - tags[age - 1, 2], draw["chip_read"], 1][mark] * draw["returning"][
+            (age > 3) * (1 + bred)
+        ]
+        known = draw["status_recorded"][bred]
+        records = (
+            {1: seen}
+            if age < 4
+            else {(NON_BREEDER, BREEDER)[bred]: seen * known, UNKNOWN: seen * (1 - known)}
+        )
+        chances[state] = (records | {0: 1 - seen}).get(record, 0)
+    return chances
+
+
+def sixteen_state_likelihood(draw, tags, found):
+    cohorts, each = found.cohorts, []
+    for animal, birth in enumerate(cohorts.birth):
+        states = np.eye(16)[0]
+        for t in range(birth + 1, cohorts.last[animal] + 1):
+            states = states @ transitions(draw, t - 1)
+            if cohorts.surveyed[t]:
+                states = states * emissions(
+                    draw, tags, found.mark[animal], found.seen_as[animal, t]
+                )
+        each.append(np.log(states.sum()))
+    dead = sum(
+        n * np.log(transitions(draw, t)[0, JUST_DEAD]) for t, n in enumerate(found.dead_pups)
+    )
+    return np.array(each), dead
+
+
+def small(seed):
+    rng = np.random.default_rng(seed)
+    cohorts = Cohorts.of_sizes(
+        {2000: 9, 2001: 6, 2006: 6, 2011: 2}, 2011, rng.choice(range(2001, 2012), 9)
+    )
+    cohorts.last[0] = 7
+    mark, gaps = rng.integers(0, 3, len(cohorts)), np.where(rng.random((2, 12)) < 0.3, np.nan, 1)
+    gaps[:, [3, 4, 9]] = 1
+    hardy = example.RATES | {"pup_survival": np.full(12, 0.9), "immature_survival": 0.95}
+    seen_as = Process(hardy, "text").simulate(cohorts, mark, rng)
+    counts = rng.integers(0, 9, (2, 8, 3)) * np.array([[1, 1, 1], [1, 1, 0]])[:, None]
+    dead = np.append(rng.integers(0, 3, 11), 0)
+    return Observations(
+        cohorts,
+        mark,
+        seen_as,
+        dead,
+        gaps[0] * rng.integers(90, 110, 12),
+        gaps[1] * rng.random(12),
+        counts,
+    )
+
+
+def at_random_point(found, model, seed):
+    given = stan_input(found, model, 0.5)
+    point = random_point(given, seed)
+    return given, point, next(each_draw(label_draws(found, evaluate(compile_model(given), point))))
+
+
+@pytest.mark.parametrize("conventions", ["text", "appendix"])
+@pytest.mark.parametrize("name", ["base", "naive", "reference"])
+@settings(max_examples=3)
+@given(seed=st.integers(0, 10**6))
+def test_the_likelihood_equals_a_forward_algorithm_over_16_states(name, conventions, seed):
+    found, model = small(seed), MODELS[name].model_copy(update={"conventions": conventions})
+    given, point, draw = at_random_point(found, model, seed)
+    process = Process(draw, conventions)
+    each, dead = sixteen_state_likelihood(draw, process.tags, found)
+    np.testing.assert_allclose(
+        process.log_likelihood(found.cohorts, found.mark, found.seen_as), each, atol=1e-10
+    )
+    assert stan_log_likelihood(given, point) == pytest.approx(each.sum() + dead, abs=1e-8)
+
+
+@pytest.mark.parametrize("conventions", ["text", "appendix"])
+def test_the_whole_density_is_the_stated_one(conventions):
+    """Up to a constant, with the Jacobian taken numerically."""
+    found, model = small(1), MODELS["sigma_0_8"].model_copy(update={"conventions": conventions})
+    stan = compile_model(stan_input(found, model, 0.5))
+
+    def parameters(point):
+        draw = next(each_draw(label_draws(found, evaluate(stan, point))))
+        normal = (
+            "mean_pup_survival",
+            "immature_survival",
+            "mature_survival",
+            "breeding",
+            "returning",
+            "status_recorded",
+        )
+        normal = np.r_[
+            *(np.ravel(logit(draw[n])) for n in normal),
+            draw["covariate_intercept"],
+            draw["covariate_slope"],
+        ]
+        females = draw["initial_females"]
+        flat = [draw[name] for name in ("chip_read", "first_year_tag_loss", "tag_loss", "tau")]
+        return (
+            draw,
+            normal,
+            np.r_[
+                normal,
+                flat,
+                logit(draw["pup_survival"]),
+                females.sum(),
+                females[1:] / females.sum(),
+            ],
+        )
+
+    def stated(point):
+        draw, normal, values = parameters(point)
+        tags, pups = Process(draw, conventions).tags, logit(draw["pup_survival"])
+        each, dead = sixteen_state_likelihood(draw, tags, found)
+        total = (
+            each.sum()
+            + dead
+            + stats.norm.logpdf(normal).sum()
+            + (found.tag_counts[0] * np.log(tags)).sum()
+        )
+        total += (found.tag_counts[1] * np.log(tags / (1 - tags[:, 2:]))).sum()
+        total += stats.norm.logpdf(
+            pups, logit(draw["mean_pup_survival"]), 0.8 * np.sqrt(draw["tau"])
+        ).sum()
+        scale = np.nanstd(found.covariate, ddof=1) ** (2 if conventions == "appendix" else 1)
+        line = draw["covariate_intercept"] + draw["covariate_slope"] * pups
+        total += np.nansum(
+            stats.norm.logpdf(
+                (found.covariate - np.nanmean(found.covariate)) / scale,
+                line,
+                0.8 * np.sqrt(1 - draw["tau"]),
+            )
+        )
+        numbers = np.r_[draw["initial_females"], 0, 0]
+        expected = [numbers[5:14:2].sum() / 2]
+        total += stats.norm.logpdf(numbers[0], expected[0], np.sqrt(expected[0]))
+        for t in range(found.census_start, 11):
+            numbers = numbers @ transitions(draw, t)
+            numbers[0] = numbers[5:14:2].sum() / 2
+            expected.append(numbers[0])
+        np.testing.assert_allclose(
+            pup_production(draw, draw["pup_survival"][found.census_start : -1], 0.5), expected
+        )
+        total += np.nansum(
+            stats.norm.logpdf(found.census[found.census_start :], expected, np.sqrt(expected))
+        )
+        jacobian = [
+            (parameters(point + step)[2] - values) / 1e-6 for step in 1e-6 * np.eye(len(point))
+        ]
+        return total + np.linalg.slogdet(jacobian)[1]
+
+    points = [at_random_point(found, model, seed)[1] for seed in (1, 2)]
+    gaps = [stan.log_prob_grad(point)[0] - stated(point) for point in points]
+    assert gaps[0] == pytest.approx(gaps[1], abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("conventions", "first_year", "later", "misfit"),
+    [("text", 0.08235, 0.05897, 68.101), ("appendix", 0.13424, 0.04459, 119.846)],
+)
+def test_tag_loss_from_the_published_counts(conventions, first_year, later, misfit):
+    def negative_log_likelihood(x):
+        return -stats.multinomial.logpmf(
+            TABLE_6, TABLE_6.sum(axis=1), tag_shares(*expit(x), conventions)
+        ).sum()
+
+    best = minimize(
+        negative_log_likelihood, [-2, -3], method="Nelder-Mead", options={"xatol": 1e-7}
+    )
+    np.testing.assert_allclose(expit(best.x), [first_year, later], atol=1e-5)
+    assert best.fun == pytest.approx(misfit, abs=1e-3)
+
+
+@pytest.fixture(scope="module")
+def from_the_model():
+    """Everything simulated from the reference model, at full size."""
+    rng, tau, slope = np.random.default_rng(1), 0.6, 1.0
+    cohorts, mark, _ = example.marked(1)
+    pups = logit(0.45) + np.sqrt(tau) * rng.standard_normal(30)
+    covariate = slope * (pups - pups.mean()) + np.sqrt(1 - tau) * rng.standard_normal(30)
+    initial = np.r_[1250, 550, 480, 400, 300, 40, 180, 120, 110, 160, 80, 160, 700, 2020]
+    truth = example.RATES | {"pup_survival": expit(pups), "initial_females": initial}
+    census = np.r_[np.full(5, np.nan), np.ones(25)]
+    blank = Observations(
+        cohorts,
+        mark,
+        cohorts.watched,
+        np.zeros(30, int),
+        census,
+        covariate,
+        np.array([TABLE_6, 0 * TABLE_6]),
+    )
+    found = Process(truth, "text").simulate_everything(blank, 0.5, rng)
+    fits = {
+        name: label_draws(found, sample(stan_input(found, MODELS[name], 0.5), chains=2, draws=400))
+        for name in ("reference", "naive")
+    }
+    return found, truth, fits
+
+
+@pytest.mark.xdist_group("integrated")
+def test_data_from_the_model_recover_its_truth(from_the_model):
+    _, truth, fits = from_the_model
+    for name in (*example.RATES, "pup_survival"):
+        draws = fits["reference"][name]
+        assert (
+            np.abs(draws.mean(["chain", "draw"]) - truth[name]) < 3.5 * draws.std(["chain", "draw"])
+        ).all(), name
+
+
+@pytest.mark.xdist_group("integrated")
+def test_the_covariate_narrows_pup_survival_where_histories_say_little(from_the_model):
+    with_it, without = (
+        logit(from_the_model[2][name]["pup_survival"]).std(["chain", "draw"])
+        for name in ("reference", "naive")
+    )
+    for seasons in (slice(2016, 2019), slice(1994, 1997)):
+        assert with_it.sel(season=seasons).mean() < without.sel(season=seasons).mean()
+
+
+@pytest.mark.xdist_group("integrated")
+def test_a_projection_with_constant_rates_grows_at_the_matrixs_rate(from_the_model):
+    found, _, fits = from_the_model
+    posterior = fits["reference"].isel(chain=[0], draw=[0])
+    model = MODELS["base"].model_copy(update={"projection_years": 100})
+    pups = quantities(found, model, posterior, 0.5, 1)["pup_production"][0, 0]
+    draw = next(each_draw(posterior))
+    matrix = transitions(draw | {"pup_survival": [draw["mean_pup_survival"]]}, 0)[:14, :14]
+    matrix[:, 0] = matrix[:, 5::2].sum(axis=1) / 2
+    assert pups["season"][-1] == 2119
+    assert float(pups[-1] / pups[-2]) == pytest.approx(
+        np.abs(np.linalg.eigvals(matrix)).max(), abs=1e-6
+    )
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        (
+            {"pup_census": "season,pups\n2000,5\n2001,-5"},
+            r"pup_census.csv, row 3: pups: a count cannot be negative",
+        ),
+        (
+            {"pup_census": "season,pups\n2000,5\n1999/00,5"},
+            r"pup_census.csv, row 3: season 2000 is repeated",
+        ),
+        (
+            {"pup_census": "season,pups\n1980,5\n1981,5"},
+            r"pup_census.csv does not overlap the histories",
+        ),
+        (
+            {"covariate": "season,value\n2010,1\n2011,2\n2012,3"},
+            r"covariate.csv does not overlap the histories",
+        ),
+        (
+            {"covariate": 'season,value\n2000,"1,250"'},
+            r"row 2: value: this comma could mark decimals or thousands",
+        ),
+        (
+            {"tag_counts": "age,double,single,missing\n1,4,-1,0"},
+            r"tag_counts.csv, row 2: single: a count cannot be",
+        ),
+    ],
+)
+def test_a_faulty_series_is_named(tmp_path, tables, message):
+    data = write_tables(
+        tmp_path, histories="animal_id,season,birth_season\nA,2000,2000\nA,2003,2000", **tables
+    )
+    with pytest.raises(PakakeError, match=message):
+        cleaned({"data": data})
+
+
+def test_statuses_marks_dead_pups_and_tag_counts_come_from_the_export(tmp_path):
+    data = write_tables(
+        tmp_path,
+        taggings="""
+            animal_id,date,tags,chip,brand
+            A,1995-01-15,2,,
+            A,2001-01-15,,,B1
+            B,1996-01-15,2,c,
+            Unseen,1996-01-15,2,,
+            Dead,2000-01-15,2,,
+        """,
+        sightings="""
+            animal_id,date,tags,status,dead
+            A,2000-01-15,1,3,
+            A,2002-01-15,0,15,
+            B,1999-01-15,0,,
+            B,2002-01-15,,8,
+            Dead,2000-02-01,,,yes
+        """,
+        pup_census="season,pups\n1996,1 259.5\n1997,\n2002,900",
+    )
+    results = clean_for(tmp_path, {"data": data, "study": {"first_season": 1999}}, "integrated")
+    found = Observations.read(results.layout, results.config.reports.integrated.statuses, 0.5)
+    assert found.mark.tolist() == [0, 1, 0]
+    assert found.seen_as[:, 4:].tolist() == [
+        [0, BREEDER, NON_BREEDER, UNKNOWN],
+        [1, 0, 0, NON_BREEDER],
+        [0] * 4,
+    ]
+    assert found.cohorts.surveyed.tolist() == [False] * 4 + [True] * 4
+    assert found.dead_pups.tolist() == [0, 0, 0, 0, 0, 1, 0, 0]
+    assert np.argwhere(found.tag_counts).tolist() == [[0, 2, 2], [1, 4, 1]]
+    np.testing.assert_array_equal(found.census, [np.nan, 1259.5, *[np.nan] * 5, 900])
+
+
+def test_the_example_report_has_its_figures_and_says_what_is_real(tmp_path):
+    short = {"sigma_sweep": [0.8, 1.0], "recovery_replicates": 5}
+    results = build(
+        tmp_path, own_example(tmp_path, 0.2, **QUICK, reports={"integrated": short}), "integrated"
+    )
+    assert [fit.model for fit in results.plan.fits] == ["base", "naive", "reference", "sigma_0_8"]
+    assert [figure.key.split("/")[0] for figure in figures(results)] == [
+        "recovery", "sweep", "sweep", "trace", "census", "covariate", "breeding-share", "tags",
+        "resightings", "discrepancy", "pup-survival", "pup-survival", "projection",
+    ]  # fmt: skip
+    text = words(results)
+    assert "Partly simulated data. Real: the pup census (Edwards and Roberts 2021, Table 5)" in text
+    assert "1996 1,342.5 0.00" in text and "projected to be" in text
+
+
+def test_an_export_with_pup_production_alone_gives_a_report_without_a_covariate(tmp_path):
+    settings = small_study(tmp_path, reports={"integrated": {"recovery_replicates": 5}})
+    results = build(tmp_path, settings, "integrated")
+    assert results.layout.scope == "studies/integrated/"  # it keeps the young cohorts
+    assert [fit.model for fit in results.plan.fits] == ["base", "naive"]
+    assert "There is no covariate" in words(results) and "pup mass" not in words(results)

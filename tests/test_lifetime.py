@@ -1,0 +1,133 @@
+"""The lifetime model against enumeration, published values and known truth."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from scipy import integrate, stats
+from support.exports import SHARED, needs_shared
+from support.models import evaluate, random_point, sample, stan_log_likelihood, without_likelihood
+from support.reports import build, own_example, words
+from support.workflow import QUICK
+
+from pakake.cohorts import Cohorts
+from pakake.engines.embedded import compile_model
+from pakake.fitting.files import each_draw
+from pakake.lifetime.analysis import label_draws
+from pakake.lifetime.process import Observations, Sums, prior_survival, simulate
+from pakake.lifetime.stan_data import stan_input
+from pakake.report.lifetime.figures import figures
+from pakake.resources import ROOT
+from pakake.simulation.lifetime import RATES, simulate_cohort
+
+
+def lifetime_density(age):
+    return 0.8 * stats.expon.pdf(age, scale=8) + 0.2 * stats.norm.pdf(age, 25, 3)
+
+
+def test_the_prior_has_its_published_values():
+    np.testing.assert_allclose(prior_survival([1, 4, 10]), [0.906, 0.685, 0.429], atol=5e-4)
+
+
+def enumerated(draw, found, animal, constrained):
+    """The joint chance of her record with each whole lifetime and recruitment age."""
+    n, psi, p = found.n_ages, draw["sighting"], draw.get("seen_with_pup", 0)
+    lifetimes = [
+        integrate.quad(lifetime_density, k, k + 1 if k < n - 1 else 400)[0] for k in range(n)
+    ]
+    ages = stats.lognorm(
+        draw.get("recruitment_log_sd", 1), scale=np.exp(draw.get("recruitment_log_mean", 0))
+    )
+    joint = np.outer(lifetimes, np.diff(np.r_[0, ages.cdf(np.arange(n - 1)), 1]))
+    lives, recruits = np.indices(joint.shape)
+    if constrained:
+        joint *= (recruits <= lives) + 0.5 * (recruits == lives + 1)
+    for t in np.flatnonzero(found.cohorts.watched[animal]):
+        alive, parous = (
+            (t - found.cohorts.birth[animal] <= lives),
+            (t - found.cohorts.birth[animal] >= recruits),
+        )
+        if found.with_pup[animal, t]:
+            joint *= alive * parous * p
+        else:
+            joint *= alive * (psi - parous * p) if found.seen[animal, t] else 1 - alive * psi
+    return joint
+
+
+@pytest.mark.parametrize(("pupping", "constrained"), [(False, False), (True, False), (True, True)])
+def test_the_likelihood_and_each_animals_posterior_equal_enumeration(pupping, constrained):
+    cohorts = Cohorts.of_sizes(
+        {2000: 14, 2003: 8, 2011: 1}, 2011, [2001, 2002, 2004, 2005, 2007, 2008, 2009, 2011]
+    )
+    cohorts.last[:2] = 8
+    blank = Observations(cohorts, cohorts.watched, cohorts.watched, pupping)
+    found = simulate(
+        blank, RATES if pupping else {"sighting": 0.5}, False, np.random.default_rng(1)
+    )
+    assert found.with_pup.any() == pupping
+    given = stan_input(found, constrained)
+    point = random_point(given, 1)
+    draw = next(each_draw(label_draws(evaluate(compile_model(given), point))))
+    joint = np.array(
+        [enumerated(draw, found, animal, constrained) for animal in range(len(cohorts))]
+    )
+    total = joint.sum(axis=(1, 2))
+    log_likelihood, lifetime, recruitment = Sums(found, constrained).posterior(draw)
+    np.testing.assert_allclose(log_likelihood, np.log(total), atol=1e-8)
+    np.testing.assert_allclose(lifetime, joint.sum(axis=2) / total[:, None], atol=1e-8)
+    np.testing.assert_allclose(recruitment, pupping * joint.sum(axis=1) / total[:, None], atol=1e-8)
+    assert stan_log_likelihood(given, point) == pytest.approx(np.log(total).sum(), abs=1e-7)
+
+
+def test_the_priors_are_the_stated_ones():
+    draws = label_draws(
+        sample(without_likelihood(stan_input(simulate_cohort(1, 0.1), False)), draws=3000)
+    )
+    rng = np.random.default_rng(1)
+    psi, p = rng.beta(2, 2, 10**5), rng.beta(1.5, 4.5, 10**5)
+    stated = {
+        "sighting": psi[p < psi],
+        "seen_with_pup": p[p < psi],
+        "recruitment_log_mean": rng.normal(1.6, 0.25, 10**5),
+    }
+    stated["recruitment_log_sd"] = np.sqrt(stats.invgamma(3).rvs(10**5, rng))
+    for name, values in stated.items():
+        assert stats.ks_2samp(draws[name].data.ravel(), values).statistic < 0.025, name
+
+
+def test_recruitment_age_is_recovered_by_default_and_biased_down_by_the_constraint():
+    found = simulate_cohort(1, 8)
+    free, constrained = (
+        label_draws(sample(stan_input(found, c), chains=2, warmup=200, draws=300))
+        for c in (False, True)
+    )
+    for name, true in RATES.items():
+        assert abs(free[name].mean() - true) < 3 * free[name].std(), name
+    assert constrained["recruitment_log_mean"].max() < RATES["recruitment_log_mean"] - 0.3
+
+
+@needs_shared
+def test_the_real_1991_cohort_gives_lifetimes_alone(tmp_path):
+    settings = yaml.safe_load((ROOT / "docs/examples/san_miguel.yaml").read_text())
+    settings["data"]["histories"] = str(SHARED / "san_miguel/females.csv")
+    results = build(tmp_path, settings | {"checks": QUICK["checks"]}, "lifetime")
+    psi = results.row(results.plan.fits[0], "sighting")
+    assert psi[["q2.5", "mean", "q97.5"]].tolist() == pytest.approx(
+        [0.451, 0.478, 0.505], abs=0.003
+    )
+    assert psi["mean"] == pytest.approx(0.478, abs=0.0012)
+    assert "this report gives lifetimes alone" in words(results)
+    assert [figure.key for figure in figures(results)] == ["lifetime"]
+    assert len(pd.read_csv(results.layout.table("lifetime", "animals"))) == 259
+
+
+def test_the_example_report_lists_each_animal(tmp_path):
+    results = build(tmp_path, own_example(tmp_path, 0.3, **QUICK), "lifetime")
+    table = pd.read_csv(results.layout.table("lifetime", "animals"))
+    assert (table["lifetime_q2.5"] >= table["age_last_seen"]).all()
+    mothers = table.dropna(subset="age_first_with_pup")
+    assert (
+        len(mothers) and (mothers["recruitment_age_q97.5"] <= mothers["age_first_with_pup"]).all()
+    )
+    assert [figure.key for figure in figures(results)] == ["lifetime", "recruitment"]
+    assert "the constraint lowers it" in words(results)
