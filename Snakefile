@@ -10,8 +10,8 @@ include: "workflow/rules/report.smk"
 report: "reports/workflow.rst"
 
 
+# The main report, and what changed since the previous data.
 rule main_report:
-    """The main report, and what changed since the previous data."""
     default_target: True
     input:
         lambda wildcards: finished("main"),
@@ -19,18 +19,18 @@ rule main_report:
     localrule: True
 
 
+# Every report that the data can support, and an index of them.
 rule all_reports:
     input:
         rules.main_report.input,
         lambda wildcards: [path for name in supported() for path in finished(name)],
         MAIN.top("index.html"),
-    """Every report that the data can support, and an index of them."""
     localrule: True
 
 
+# Read and clean the data, write a page about it, and fit nothing.
 rule check_data:
     input:
         MAIN.top("check_data.html"),
         MAIN.cleaning("study.json"),
-    """Read and clean the data, write a page about it, and fit nothing."""
     localrule: True

@@ -1,4 +1,4 @@
-"""One full-size simulated export, cleaned and fitted with the true model and the shipped priors."""
+"""One full-size simulated export, cleaned and fitted with the true model."""
 
 from typing import Any
 
@@ -19,9 +19,9 @@ from pakake.tag_resight.stan_data import stan_input
 _GROUPS = {"0-3": 0, "4-14": 9, "15+": 18}
 
 
-def study(seed: int) -> tuple[pd.DataFrame, dict[str, Any]]:
+def study(seed: int, sighting_prior: list[float]) -> tuple[pd.DataFrame, dict[str, Any]]:
     """Each estimate against its truth, and the checks. Each seed draws new year effects."""
-    variant, found, histories, truth = example_study(seed=seed)
+    variant, found, histories, truth = example_study({"sighting": sighting_prior}, seed=seed)
     design = Design.build(variant, found, histories)
     shorter = variant.model.sampler.model_copy(
         update={"chains": 2, "warmup": 250, "draws": 500, "seed": seed}

@@ -22,6 +22,9 @@ def main() -> None:
     parser.add_argument("--studies", type=int, default=300, help="small ones, from the prior")
     parser.add_argument("--wrong-studies", type=int, default=60)
     parser.add_argument("--examples", type=int, default=100, help="full-size ones, at the truth")
+    parser.add_argument(
+        "--sighting-prior", type=float, nargs=2, default=[1, 1], help="Beta, for those"
+    )
     parser.add_argument("--processes", type=int, default=2)
     options = parser.parse_args()
     failures = []
@@ -37,7 +40,11 @@ def main() -> None:
             failures += ["the wrong model was not caught"] * (not caught)
         if options.examples:
             estimates, checks = zip(
-                *pool.map(at_truth.study, range(1, options.examples + 1)), strict=True
+                *pool.map(
+                    partial(at_truth.study, sighting_prior=options.sighting_prior),
+                    range(1, options.examples + 1),
+                ),
+                strict=True,
             )
             _coverage(pd.concat(estimates))
             _p_values(pd.DataFrame(checks))

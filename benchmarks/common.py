@@ -20,10 +20,12 @@ from pakake.tag_resight.variant import Variant, reduce_model
 OUTPUT = Path("results/benchmarks")
 
 
-def example_study(**example: Any) -> tuple[Variant, Study, pd.DataFrame, pd.DataFrame]:
+def example_study(
+    priors: dict[str, Any] | None = None, **example: Any
+) -> tuple[Variant, Study, pd.DataFrame, pd.DataFrame]:
     """The true model, and a simulated export's study, strict histories and truth."""
     with tempfile.TemporaryDirectory() as folder:
-        config = load_config({"results": folder, "example": example})
+        config = load_config({"results": folder, "example": example, "priors": priors})
         write_example(Path(folder) / "example", config.example)
         cleaned = clean(read_export(config.data), config.cleaning())
         truth = pd.read_csv(str(config.data.truth))

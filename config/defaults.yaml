@@ -68,7 +68,8 @@ sampler:
   seed: 1                     # each fit's seed derives from this and the fit's name
   target_accept: 0.9          # higher gives smaller steps and fewer divergences
   max_depth: 10               # the longest trajectory is 2 to this power
-  retries: 2                  # times to sample again, twice as long, if a fit has not converged
+  retries: 3                  # times to sample again, twice as long, if a fit has not converged;
+                              # a trial with under 2,000 draws in all is not retried
 
 checks:
   draws: 1000                 # posterior draws for deviances and leave-one-animal-out
@@ -107,7 +108,7 @@ models:
 
 population:
   female_share: 0.5           # the share of pups that are female
-  model: classes_tag_loss     # whose sampled states give numbers alive; fitted if not in the report
+  model: classes_zi           # whose sampled states give the tag-loss report its numbers alive
   min_age: 0                  # the youngest age counted in population totals
 
 templates: null               # a folder whose files replace those of the same name in reports/
@@ -157,7 +158,9 @@ reports:
          last season* pup, 1yo, 1 yo, 1 year old]
       other: [suckl* from, nurs* from, nursery, called by]   # phrases that cancel a keyword in them
       negation: ["no", not, never, without, nil, non, isnt, wasnt, didnt, hasnt]
-      doubt: [possibl*, poss, maybe, perhaps, probabl*, prob, unsure, pregnant, about to]
+      doubt:                  # a clause with one of these, or a question mark, says nothing
+        [possibl*, poss, maybe, perhaps, probabl*, prob, unsure, about to, soon, imminent,
+         last year*, last season*, previous*]
     shorthand: {w/o: without, w/out: without, w/: with, w: with, c/: with, +: and, "&": and,
                 nsg: nursing, p: pup, pups: pup, sb: stillbirth}   # spelt out before matching
     overrides: {}             # a whole comment, and its code: birth, breeder or other

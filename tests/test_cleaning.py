@@ -335,3 +335,32 @@ def test_order_and_repeats_change_nothing_and_every_row_is_accounted_for(
     pd.testing.assert_frame_equal(histories(first), histories(third))
     used = first.rows_read - len(first.ledger)
     assert used == third.rows_read - len(third.ledger)
+
+
+def test_histories_at_other_sites_give_her_marks_but_no_sightings_or_effort(tmp_path):
+    text = "animal_id,season,site,mark\nA,2000,Reef,brand\nA,2003,Bay,\nA,2004,Bay,\n"
+    data = write_tables(tmp_path, histories=text + "B,2000,Bay,tag\nB,2002,Reef,")
+    result = cleaned({"data": data | {"released_as_pups": True}, "study": {"sites": "Bay"}})
+    assert seen(result, "age", "mark") == [("A", 2004, 4, "brand")]
+    assert result.study.effort == [0, 0, 0, 1, 1]
+    assert result.study.tagged_pups == {2000: 1}
+
+
+def test_an_unusable_first_tagging_does_not_make_a_pup_of_a_retagged_adult(run):
+    taggings = ["C,2000-13-45,Bay,F,,2,,", "C,2006-01-15,Bay,F,,2,,"]
+    result = run("A,2007-01-10,Bay,,,", taggings=taggings)
+    assert "her age is unknown" in ledger(result, "taggings")[7]
+
+
+def test_words_in_the_brand_column_are_not_brands(run):
+    taggings = [
+        f"{name},2000-01-15,Bay,F,,2,{brand},"
+        for name, brand in zip("CDE", ("unbranded", "scarred", "XX"), strict=True)
+    ]
+    result = run("A,2001-01-10,Bay,,,", taggings=taggings)
+    assert result.records.groupby("animal_id")["mark"].first()[list("CDE")].tolist() == [
+        "tag",
+        "tag",
+        "brand",
+    ]
+    assert "this is a word" in ledger(result, "taggings")[7]

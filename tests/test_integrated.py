@@ -336,6 +336,9 @@ def test_statuses_marks_dead_pups_and_tag_counts_come_from_the_export(tmp_path):
             A,2001-01-15,,,B1
             B,1996-01-15,2,c,
             Unseen,1996-01-15,2,,
+            ZChipOnly,1996-01-15,0,d,
+            ZRetagged,1996-01-15,2,,
+            ZRetagged,1997-01-15,2,,
             Dead,2000-01-15,2,,
         """,
         sightings="""
@@ -343,6 +346,8 @@ def test_statuses_marks_dead_pups_and_tag_counts_come_from_the_export(tmp_path):
             A,2000-01-15,1,3,
             A,2002-01-15,0,15,
             B,1999-01-15,0,,
+            ZChipOnly,1999-01-15,0,,
+            ZRetagged,1999-01-15,2,,
             B,2002-01-15,,8,
             Dead,2000-02-01,,,yes
         """,
@@ -350,15 +355,15 @@ def test_statuses_marks_dead_pups_and_tag_counts_come_from_the_export(tmp_path):
     )
     results = clean_for(tmp_path, {"data": data, "study": {"first_season": 1999}}, "integrated")
     found = Observations.read(results.layout, results.config.reports.integrated.statuses, 0.5)
-    assert found.mark.tolist() == [0, 1, 0]
-    assert found.seen_as[:, 4:].tolist() == [
+    assert found.mark.tolist() == [0, 1, 0, 1, 0]
+    assert found.seen_as[:3, 4:].tolist() == [
         [0, BREEDER, NON_BREEDER, UNKNOWN],
         [1, 0, 0, NON_BREEDER],
         [0] * 4,
     ]
     assert found.cohorts.surveyed.tolist() == [False] * 4 + [True] * 4
     assert found.dead_pups.tolist() == [0, 0, 0, 0, 0, 1, 0, 0]
-    assert np.argwhere(found.tag_counts).tolist() == [[0, 2, 2], [1, 4, 1]]
+    assert np.argwhere(found.tag_counts).tolist() == [[0, 2, 2], [0, 6, 2], [1, 4, 1]]
     np.testing.assert_array_equal(found.census, [np.nan, 1259.5, *[np.nan] * 5, 900])
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 import yaml
 from scipy import integrate, stats
-from support.exports import SHARED, needs_shared
+from support.exports import SHARED, needs_shared, write_tables
 from support.models import evaluate, random_point, sample, stan_log_likelihood, without_likelihood
 from support.reports import build, own_example, words
 from support.workflow import QUICK
@@ -131,3 +131,14 @@ def test_the_example_report_lists_each_animal(tmp_path):
     )
     assert [figure.key for figure in figures(results)] == ["lifetime", "recruitment"]
     assert "the constraint lowers it" in words(results)
+
+
+def test_an_animal_found_dead_is_not_reported_alive(tmp_path):
+    rows = ["animal_id,season,birth_season,dead", "A,2000,2000,", "A,2003,2000,", "A,2004,2000,yes"]
+    rows += ["B,2000,2000,", "B,2003,2000,", "C,2000,2000,", "C,2005,2000,"]
+    data = write_tables(tmp_path, histories="\n".join(rows))
+    results = build(tmp_path, QUICK | {"data": data}, "lifetime")
+    table = pd.read_csv(results.layout.table("lifetime", "animals"), index_col="animal_id")
+    dead, unseen, seen = table["chance_alive_in_last_season"]
+    assert 0 == dead < unseen < seen == 1
+    assert table.loc["A", "lifetime_q97.5"] == 4

@@ -32,6 +32,7 @@ def recovered(tmp_path_factory):
         "sampler": {"warmup": 200, "draws": 400, "retries": 0},
         "checks": {"draws": 300, "replicates": 300},
     }
+    settings["population"] = {"model": MODELLED.model}
     settings["reports"] = {
         "tag_loss": {"models": [MODELLED.model, IGNORED.model], "definitions": ["strict"]}
     }
@@ -92,7 +93,8 @@ def test_the_shipped_report_has_nine_fits_and_the_papers_figures_and_tables(tmp_
         tmp_path, last_season=2008, data={"pup_production": None}, sampler={"max_depth": 5}
     )
     results = build(tmp_path, settings, "tag_loss")
-    assert len(results.plan.fits) == 9
+    assert len(results.plan.fits) == 9 + 1
+    assert results.plan.fits[-1] == Fit("strict", "classes_zi")  # for numbers alive
     expected = [
         f"{age}_tag_loss/{what}"
         for age in ("constant", "classes", "quadratic")

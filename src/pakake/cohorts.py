@@ -69,6 +69,14 @@ class Cohorts:
         followed = np.arange(len(self.seasons)) <= self.last[:, None]
         return self.surveyed & followed & (self.age > 0)
 
+    @property
+    def known_dead(self) -> np.ndarray:
+        """By animal and season: after the season in which she was found dead.
+
+        No likelihood uses deaths, since few are found. Statements about single animals do.
+        """
+        return self.seasons > self.animals["season_found_dead"].to_numpy()[:, None]
+
     def grid(self, rows: pd.DataFrame, values: pd.Series | int) -> np.ndarray:
         """Values summed by animal and season, from rows with `animal_id` and `season`."""
         animal = pd.Index(self.animals["animal_id"]).get_indexer(rows["animal_id"])

@@ -5,6 +5,8 @@ from typing import Self
 
 from pydantic import BaseModel
 
+ONE_OCCASION = "seen or not"
+
 
 class Definition(BaseModel):
     statuses: list[str]
@@ -15,7 +17,7 @@ class Definition(BaseModel):
 class Study(BaseModel):
     seasons: list[int]
     effort: list[int]
-    effort_source: str
+    effort_source: str  # table, dates or ONE_OCCASION
     simulated: bool
     animals: int
     resightings: int  # animal-seasons seen after release
@@ -23,7 +25,8 @@ class Study(BaseModel):
     has_tag_counts: bool
     has_comments: bool
     oldest_age: int  # that any animal could have reached by the last season
-    oldest_seen: int
+    youngest_followed: int  # at which an animal known to be alive starts an interval
+    oldest_followed: int
     marks: list[str]
     sexes: list[str]  # that are recorded among its animals
     statuses: list[str]
@@ -34,6 +37,16 @@ class Study(BaseModel):
     covariate: dict[int, float]
     tag_counts: dict[int, list[int]]  # by age: two tags, one and none
     notes: list[str]
+
+    def growth_obstacle(self, first_breeding_age: int) -> str | None:
+        """Why a life cycle with ages and breeding states still cannot give a growth rate."""
+        if "M" in self.sexes:
+            return "the study includes males (see study.sex)"
+        if self.youngest_followed > 0:
+            return "no animal is followed from her birth season"
+        if self.oldest_followed < first_breeding_age:
+            return "no animal is followed as an adult"
+        return None
 
     def census(self, female_share: float) -> dict[int, float]:
         """Female pups counted, from the first tagged cohort to the last season."""

@@ -58,6 +58,7 @@ rule clean:
         "../scripts/clean.py"
 
 
+# Which models to fit is decided after this, from what the data can inform.
 checkpoint accept:
     input:
         ANY.cleaning("account.json"),
@@ -65,7 +66,6 @@ checkpoint accept:
         ANY.cleaning("study.json"),
     log:
         ANY.path("logs/accept.log"),
-    """Which models to fit is decided after this, from what the data can inform."""
     localrule: True
     params:
         layout=lambda wildcards: [SETTINGS.results, wildcards.scope],

@@ -81,8 +81,8 @@ rule model_data:
         "../scripts/model_data.py"
 
 
+# Samples only if the store lacks draws for this very data, program, sampler and engine.
 rule fit:
-    """Samples only if the store lacks draws for this very data, program, sampler and engine."""
     input:
         job_data,
         ANY.model_data(FIT),

@@ -39,6 +39,7 @@ def templates(pattern="*"):
     return [files_digest(Path(folder).rglob(pattern)) for folder in folders]
 
 
+# Every distinct comment with its code, for review. It needs no fit.
 rule code_comments:
     input:
         STAMP,
@@ -47,7 +48,6 @@ rule code_comments:
         MAIN.table("pupping", "comments"),
     log:
         MAIN.top("logs/code_comments.log"),
-    """Every distinct comment with its code, for review. It needs no fit."""
     localrule: True
     params:
         coding=lambda wildcards: SETTINGS.reports.pupping.coding.model_dump_json(),
@@ -110,8 +110,8 @@ for name in REPORTS:
         script:
             "../scripts/render.py"
 
+    # Rendering publishes all figures. This lets one be asked for by name.
     rule:
-        """Rendering publishes all figures. This lets one be asked for by name."""
         name:
             f"figure_of_{name}"
         input:

@@ -57,24 +57,21 @@ def select(
 
 def register(events: pd.DataFrame) -> pd.DataFrame:
     """One row for each selected animal, pups that died in their birth season among them."""
-    pup = events["age"] == 0
+    pup, marking, season = events["age"] == 0, events["marking"], events["season"]
+    first = marking & (season == events["marked_season"])
     flagged = events.assign(
-        marked_as_pup=pup & events["marking"] & events["on_site"],
+        marked_as_pup=pup & marking & events["on_site"],
         dead_pup=pup & events["dead"],
-        branded_season=events["season"].where(
-            events["marking"] & (events["mark"] == MARKS.index("brand"))
-        ),
-        first_mark=events["mark"].where(
-            events["marking"] & (events["season"] == events["marked_season"])
-        ),
+        mark=events["mark"].where(first),
+        first_tags=events["tags"].where(first),
+        branded_season=season.where(marking & (events["mark"] == MARKS.index("brand"))),
+        retagged_season=season.where(marking & ~first & events["retagged"]),
+        season_found_dead=season.where(events["dead"]),
     )
     return flagged.groupby("animal_id", as_index=False).agg(
-        birth_season=("birth_season", "first"),
-        marked_season=("marked_season", "first"),
-        mark=("first_mark", "max"),
-        marked_as_pup=("marked_as_pup", "any"),
-        dead_pup=("dead_pup", "any"),
-        branded_season=("branded_season", "min"),
+        dict.fromkeys(["birth_season", "marked_season"], "first")
+        | dict.fromkeys(["marked_as_pup", "dead_pup", "mark", "first_tags"], "max")
+        | dict.fromkeys(["branded_season", "retagged_season", "season_found_dead"], "min")
     )
 
 

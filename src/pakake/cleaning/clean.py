@@ -11,7 +11,7 @@ from pakake.config.data import Data, Selection
 from pakake.config.schema import Cleaning
 from pakake.errors import PakakeError
 from pakake.reading.export import Export
-from pakake.study import Definition, Study
+from pakake.study import ONE_OCCASION, Definition, Study
 
 
 @dataclass
@@ -26,9 +26,8 @@ class Cleaned:
 def clean(export: Export, config: Cleaning) -> Cleaned:
     data, selection = config.data, config.study
     ledger = export.ledger
-    field_days = None
     if "histories" in export.tables:
-        found = events.from_histories(export, data, selection)
+        found, field_days = events.from_histories(export, data, selection)
     else:
         found, field_days = events.from_field_records(export, selection)
     everyone = _require_rows(found, export, data)
@@ -47,8 +46,8 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
     # Handling an older animal in the field is a sighting of her.
     found["seen"] = found["in_field"] & ~(found["marking"] & (found["age"] == 0))
     found["seen"] &= found["season"] >= seasons[0]
-    days, source, notes = _effort(export, found, field_days, seasons)
-    if source == "seen or not":
+    days, source, notes = effort.by_season(export, found, field_days, seasons)
+    if source == ONE_OCCASION:
         found["days"] = 1.0
     found = releases.entered(effort.enforce(found, days, ledger), seasons[0], ledger)
     animals.require_some(found, _filters(selection))
@@ -105,38 +104,6 @@ def _filters(selection: Selection) -> str:
     return ", ".join(used) or "the ids and dates in the data"
 
 
-def _effort(
-    export: Export, found: pd.DataFrame, field_days: pd.DataFrame | None, seasons: list[int]
-) -> tuple[pd.Series, str, list[str]]:
-    """Days of effort by season, where they came from, and anything the user should know."""
-    resighted = found[found["seen"] & (found["season"] > found["marked_season"])]
-    counted = field_days is not None or export.has_column("days_seen", "histories")
-    notes = []
-    if "effort" in export.tables:
-        days = effort.from_table(export.tables["effort"], resighted, seasons, export.ledger)
-        days, source = (days, "table") if counted else (days.clip(upper=1), "seen or not")
-        empty = [s for s in seasons[1:] if days[s] and s not in set(resighted["season"].unique())]
-        if empty:
-            notes.append(
-                f"The effort table lists days in {', '.join(map(str, empty))}, but no animal of "
-                "the study was resighted then. Check that no sightings are missing."
-            )
-    elif field_days is not None:
-        handled = found.loc[found["seen"] & found["marking"], ["season", "day"]]
-        days, source = effort.from_dates(pd.concat([field_days, handled]), seasons), "dates"
-    else:
-        rows = export.tables["histories"]
-        later = rows["season"] > rows.groupby("animal_id")["season"].transform("min")
-        surveyed = rows["season"][later & (rows["dead"] != 1) & (rows["days_seen"] != 0)].unique()
-        days, source = pd.Series([int(s in surveyed) for s in seasons], seasons), "seen or not"
-        if (found["days"] > 1).any():
-            notes.append(
-                "The histories give days seen, but there is no effort table to compare them with, "
-                "so each season counts as seen or not. Set data.effort to use the days."
-            )
-    return days, source, notes
-
-
 def _describe(records: pd.DataFrame, config: Cleaning) -> dict[str, Any]:
     resighted = records[(records["days_seen"] > 0) & ~records["released"]]
     codings = {
@@ -153,6 +120,8 @@ def _describe(records: pd.DataFrame, config: Cleaning) -> dict[str, Any]:
         )
     has_ages = bool(records["age"].notna().all())
     ages = records["age"].fillna(0).to_numpy(int) * has_ages
+    known_alive = records["released"] | (records["days_seen"] > 0)
+    followed = ages[known_alive & ~records["released"].shift(-1, fill_value=True)]
     noted = records["statuses"].dropna().unique()
     return {
         "animals": records["animal_id"].nunique(),
@@ -160,7 +129,8 @@ def _describe(records: pd.DataFrame, config: Cleaning) -> dict[str, Any]:
         "has_ages": has_ages,
         "has_tag_counts": bool(resighted["tags"].notna().any()),
         "oldest_age": int(ages.max()),
-        "oldest_seen": int(ages[records["days_seen"] > 0].max(initial=0)),
+        "youngest_followed": int(followed.min(initial=ages.max())),
+        "oldest_followed": int(followed.max(initial=0)),
         "marks": sorted(records["mark"].unique()),
         "statuses": sorted({status for joined in noted for status in joined.split("|")}),
         "definitions": definitions,

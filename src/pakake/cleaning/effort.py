@@ -4,23 +4,42 @@ import pandas as pd
 
 from pakake.errors import PakakeError
 from pakake.ledger import Ledger
+from pakake.reading.export import Export
+from pakake.study import ONE_OCCASION
 
 
-def from_table(
-    table: pd.DataFrame, sightings: pd.DataFrame, seasons: list[int], ledger: Ledger
-) -> pd.Series:
-    """A season that the table leaves out had no effort, so it must have no sightings."""
-    for record in sightings[~sightings["season"].isin(table.index)].head(1).itertuples():
+def by_season(
+    export: Export, events: pd.DataFrame, field_days: pd.DataFrame, seasons: list[int]
+) -> tuple[pd.Series, str, list[str]]:
+    """The effort, where it came from, and anything that the user should know."""
+    dated, notes = "histories" not in export.tables, []
+    if "effort" not in export.tables:
+        handled = events.loc[events["seen"] & events["marking"] & dated, ["season", "day"]]
+        days = pd.concat([field_days, handled]).groupby("season")["day"].nunique()
+        if (events["days"] > 1).any():
+            notes.append(
+                "The histories give days seen, but there is no effort table to compare them with, "
+                "so each season counts as seen or not. Set data.effort to use the days."
+            )
+        return days.reindex(seasons, fill_value=0), "dates" if dated else ONE_OCCASION, notes
+
+    table = export.tables["effort"]
+    resighted = events[events["seen"] & (events["season"] > events["marked_season"])]
+    for record in resighted[~resighted["season"].isin(table.index)].head(1).itertuples():
         raise PakakeError(
-            f"{ledger.where(record.source)}: a sighting in season {record.season}, which the "
-            "effort table does not list. Add that season's days to the table, correct the date, "
-            "or set study.last_season."
+            f"{export.ledger.where(record.source)}: a sighting in season {record.season}, which "
+            "the effort table does not list. Add that season's days to the table, correct the "
+            "date, or set study.last_season."
         )
-    return table["days"].reindex(seasons, fill_value=0).astype(int)
-
-
-def from_dates(field_days: pd.DataFrame, seasons: list[int]) -> pd.Series:
-    return field_days.groupby("season")["day"].nunique().reindex(seasons, fill_value=0)
+    days = table["days"].reindex(seasons, fill_value=0).astype(int)
+    if empty := sorted({s for s in seasons[1:] if days[s]} - set(resighted["season"].unique())):
+        notes.append(
+            f"The effort table lists days in {', '.join(map(str, empty))}, but no animal of "
+            "the study was resighted then. Check that no sightings are missing."
+        )
+    if dated or export.has_column("days_seen", "histories"):
+        return days, "table", notes
+    return days.clip(upper=1), ONE_OCCASION, notes
 
 
 def enforce(events: pd.DataFrame, effort: pd.Series, ledger: Ledger) -> pd.DataFrame:

@@ -31,7 +31,9 @@ def from_field_records(export: Export, selection: Selection) -> tuple[pd.DataFra
     )
     taggings["on_site"] |= taggings["site"].isna()
     taggings["in_field"] = taggings["on_site"] & taggings["in_season"]
-    taggings = identity.name_tagged_animals(_usable(taggings, ledger), ledger)
+    taggings = identity.name_tagged_animals(
+        _usable(_without_assumed_births(taggings), ledger), ledger
+    )
 
     sightings = _usable(_in_field_or_dead(sightings, selection, ledger), ledger)
     field_days = sightings.loc[sightings["dead"] != 1, ["season", "day"]].drop_duplicates()
@@ -44,14 +46,24 @@ def from_field_records(export: Export, selection: Selection) -> tuple[pd.DataFra
     return _joined(taggings, sightings), field_days
 
 
-def from_histories(export: Export, data: Data, selection: Selection) -> pd.DataFrame:
-    """A history's first row is its release. A better mark or a retagging is a later marking."""
+def from_histories(
+    export: Export, data: Data, selection: Selection
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The events, and the seasons in which any animal was resighted in the field.
+
+    A history's first row is its release, wherever that was. A better mark or a retagging is a
+    later marking.
+    """
     ledger = export.ledger
     _require_sites(export, selection, "histories")
     rows = export.tables["histories"]
     rows = rows.assign(day=rows["season"], in_season=True, days=rows["days_seen"])
-    rows["on_site"] = _on_site(rows, selection)
-    rows = _usable(_in_field_or_dead(rows, selection, ledger), ledger)
+    rows["on_site"] = rows["in_field"] = _on_site(rows, selection)
+    if not data.released_as_pups:
+        rows["birth_season"] = rows["birth_season"].fillna(UNKNOWN_BIRTH)
+    rows = _without_assumed_births(rows)
+    irrelevant = rows["fault"].notna() & ~rows["on_site"] & rows["site"].notna()
+    rows = _usable(ledger.remove(rows, irrelevant, "filtered", "at another site", "site"), ledger)
     rows = ledger.remove(rows, rows["animal_id"].isna(), "dropped", "no id; fill it in")
     rows = _one_id_each(rows, ledger)
     first = rows["season"] == rows.groupby("animal_id")["season"].transform("min")
@@ -65,9 +77,21 @@ def from_histories(export: Export, data: Data, selection: Selection) -> pd.DataF
     best = rows.groupby("animal_id")["mark"].cummax()
     better = best > best.groupby(rows["animal_id"]).shift()
     rows["retagged"] = first | (rows["retagged"] == 1)
-    if not data.released_as_pups:
-        rows["birth_season"] = rows["birth_season"].fillna(UNKNOWN_BIRTH)
-    return _joined(rows[rows["retagged"] | better], rows)
+    # Any row may state her sex or birth season, so early rows are filtered later.
+    sightings = _in_field_or_dead(rows, selection.model_copy(update={"first_season": None}), ledger)
+    resighted = rows[~first & rows["on_site"] & (rows["dead"] != 1)]
+    markings = rows[rows["retagged"] | better]
+    markings = markings.assign(on_site=markings["on_site"] | markings["site"].isna())
+    return _joined(markings, sightings), resighted[["season", "day"]].drop_duplicates()
+
+
+def _without_assumed_births(markings: pd.DataFrame) -> pd.DataFrame:
+    """If one of her markings is unusable, the first that is left need not be of a pup."""
+    doubtful = markings["animal_id"].isin(markings["animal_id"][markings["fault"].notna()].dropna())
+    blank = markings["birth_season"].isna()
+    return markings.assign(
+        birth_season=markings["birth_season"].mask(doubtful & blank, UNKNOWN_BIRTH)
+    )
 
 
 def _one_id_each(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
@@ -118,8 +142,6 @@ def _in_field_or_dead(records: pd.DataFrame, selection: Selection, ledger: Ledge
     late = records["season"] > (selection.last_season or np.inf)
     records = ledger.remove(records, late, "filtered", "after the last season", "season")
     early = records["season"] < (selection.first_season or -np.inf)
-    if "mark" in records:  # a history's early rows say how she was marked
-        early[:] = False
     for outside, action, reason, value in (
         (early, "filtered", "before the first season", "season"),
         (~records["on_site"] & records["site"].notna(), "filtered", "at another site", "site"),

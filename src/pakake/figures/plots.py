@@ -20,7 +20,7 @@ def intervals(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, sty
         at, part = x[chosen], rows[chosen]
         axes.vlines(at, part["q2.5"], part["q97.5"], color=colour, linewidth=0.9, alpha=alpha)
         axes.vlines(at, part["q25"], part["q75"], color=colour, linewidth=3.4, alpha=0.6 * alpha)
-        label = style["label"] if face == colour else None
+        label = _label(rows, style) if face == colour else None
         axes.plot(at, part["q50"], style["marker"], color=colour, mfc=face, label=label)
     _observed(axes, rows, x)
 
@@ -29,7 +29,7 @@ def band(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: S
     colour = style["color"]
     axes.fill_between(x, rows["q2.5"], rows["q97.5"], color=colour, alpha=0.16, linewidth=0)
     axes.fill_between(x, rows["q25"], rows["q75"], color=colour, alpha=0.25, linewidth=0)
-    label = style["label"] or ("Model" if "observed" in rows or "truth" in rows else None)
+    label = _label(rows, style)
     axes.plot(x, rows["q50"], color=colour, linestyle=style["linestyle"], marker="", label=label)
     _observed(axes, rows, x)
 
@@ -79,6 +79,10 @@ def recovery(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, styl
 
 def trace(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
     axes.plot(x, rows["value"], **_but(style, marker="", linestyle="-"), linewidth=0.4, alpha=0.7)
+
+
+def _label(rows: pd.DataFrame, style: Style) -> str | None:
+    return style["label"] or ("Model" if "observed" in rows or "truth" in rows else None)
 
 
 def _but(style: Style, **changes: str) -> Style:

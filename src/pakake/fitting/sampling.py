@@ -21,6 +21,8 @@ from pakake.fitting.diagnostics import WORST_RHAT, convergence
 from pakake.store import Entry, Store
 
 log = logging.getLogger(__name__)
+# With fewer, even independent draws often miss the limit on R-hat, so thinning cannot help.
+_FEWEST_DRAWS_RETRIED = 2000
 RUN_LOG = "sampler_runs.tsv"
 
 
@@ -63,8 +65,9 @@ def fit(
 ) -> Sampled:
     """Convergence is judged over the sampler's parameters and every row of the summary."""
     keys, cpu_seconds = [], 0.0
+    trial = settings.chains * settings.draws < _FEWEST_DRAWS_RETRIED
     attempt = settings.model_copy(update={"seed": derived_seed(settings.seed, name)})
-    for retries_left in reversed(range(settings.retries + 1)):
+    for retries_left in reversed(range(1 + settings.retries * (not trial))):
         keys.append(draws_key(given, attempt, engine))
         build = partial(_sample, name, given, attempt, engine, store, threads)
         draws = Draws.from_bytes(store.fetch("draws", keys[-1], build)["draws.npz"])

@@ -57,9 +57,7 @@ class Observations:
             dead_pups=np.append(dead_pups, 0),
             census=series(study.census(female_share)),
             covariate=series(study.covariate),
-            tag_counts=_tag_counts(
-                study, seen[seen["animal_id"].isin(cohorts.animals["animal_id"])], layout
-            ),
+            tag_counts=_tag_counts(study, seen, cohorts.animals),
         )
 
     @property
@@ -76,16 +74,16 @@ class Observations:
         )
 
 
-def _tag_counts(study: Study, seen: pd.DataFrame, layout: Layout) -> np.ndarray:
+def _tag_counts(study: Study, seen: pd.DataFrame, animals: pd.DataFrame) -> np.ndarray:
     counts = np.zeros((2, PLUS_AGE, 3), dtype=int)
     for age, row in study.tag_counts.items():
         counts[0, min(age, PLUS_AGE) - 1] += row
-    if not study.tag_counts:  # only the tags that she was given as a pup, and only if two
-        records = pd.read_parquet(layout.cleaning("records.parquet"))
-        fewer = records["animal_id"][
-            records["released"] & (records["age"] == 0) & (records["tags"] < 2)
-        ]
-        rows = seen[seen["tags"].notna() & (seen["segment"] == 0) & ~seen["animal_id"].isin(fewer)]
+    if not study.tag_counts:  # from animals given two tags as pups, until they are retagged
+        given = animals["first_tags"]
+        assumed = given.isna() & ((animals["mark"] == 0) | given.isna().all())
+        paired = animals.loc[(given == 2) | assumed, ["animal_id", "retagged_season"]]
+        rows = seen.merge(paired).dropna(subset="tags")
+        rows = rows[~(rows["season"] >= rows["retagged_season"])]
         age, tags = rows["age"].to_numpy(int).clip(max=PLUS_AGE), rows["tags"].to_numpy(int)
         np.add.at(counts, ((rows["mark"] == "tag").to_numpy(int), age - 1, 2 - tags), 1)
     return counts

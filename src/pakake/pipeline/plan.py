@@ -38,8 +38,10 @@ def _tag_loss(config: Config, study: Study) -> Plan:
 
 
 def _integrated(config: Config, study: Study) -> Plan:
-    if not study.tagged_pups:
+    if not _followed_pups(study):
         return Plan(skipped=_NO_PUPS)
+    if "M" in study.sexes:
+        return Plan(skipped=_MALES)
     if len(study.census(config.population.female_share)) < 2:
         return Plan(skipped="it needs pup counts in two or more seasons (data.pup_census)")
     breeder = config.reports.integrated.statuses.breeder
@@ -61,23 +63,32 @@ def _integrated(config: Config, study: Study) -> Plan:
 def _pupping(config: Config, study: Study) -> Plan:
     if not study.has_comments:
         return Plan(skipped="no sighting has a behaviour comment")
-    return Plan([Fit("pupping", "mixture")]) if study.tagged_pups else Plan(skipped=_NO_PUPS)
+    if "M" in study.sexes:
+        return Plan(skipped=_MALES)
+    return Plan([Fit("pupping", "mixture")]) if _followed_pups(study) else Plan(skipped=_NO_PUPS)
 
 
 def _lifetime(config: Config, study: Study) -> Plan:
     models = lifetime_models(config)
     lead = next(iter(models.values()))
-    if not study.tagged_pups:
+    if not _followed_pups(study):
         return Plan(skipped=_NO_PUPS)
     if absent := sorted(set(lead.cohorts or ()) - set(study.tagged_pups)):
         return Plan(skipped=f"no pup was tagged in {listing(absent)} (reports.lifetime.cohorts)")
     if not set(map(fold, lead.statuses)) & set(study.statuses):
         note = "No female is recorded with a pup, so this report gives lifetimes alone."
         return Plan([Fit("lifetime", "free")], [note])
+    if "M" in study.sexes:
+        return Plan(skipped=_MALES)
     return Plan([Fit("lifetime", name) for name in models])
 
 
-_NO_PUPS = "no animal is known to have been marked as a pup"
+def _followed_pups(study: Study) -> bool:
+    return any(cohort < study.seasons[-1] for cohort in study.tagged_pups)
+
+
+_MALES = "it is about females, and the study includes males (set study.sex to F)"
+_NO_PUPS = "no animal is known to have been marked as a pup before the last season"
 _PLANNERS = {
     "main": _main,
     "tag_loss": _tag_loss,
@@ -146,6 +157,9 @@ def _dropped_parts(
         )
     if not study.has_ages:
         notes.append("Age is left out, because birth seasons are not known for all animals.")
+    obstacle = study.growth_obstacle(config.age_classes[0])
+    if obstacle and study.has_ages and study.definitions[definitions[0]].breeders:
+        notes.append(f"The growth rate is left out, because {obstacle}.")
     for name in definitions:
         if not study.definitions[name].breeders:
             found = (

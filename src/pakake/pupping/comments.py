@@ -39,7 +39,7 @@ class Coder:
         of_pups = [yearling.sub("yearling", clause) for clause in clauses]
         if any(self._affirmed(self._pup, clause) for clause in of_pups):
             return "breeder"
-        vetoed = any(self._affirmed(yearling, c) or self._pup.search(c) for c in clauses)
+        vetoed = any(self._undenied(yearling, c) or self._pup.search(c) for c in clauses)
         return "other" if vetoed else "breeder"
 
     def codes(self, comments: pd.Series) -> pd.Series:
@@ -60,19 +60,25 @@ class Coder:
         clauses = [
             _FILLERS.sub(" ", re.sub(r"[^\w?]", " ", part)) for part in _CLAUSE_END.split(text)
         ]
-        return [self._patterns["other"].sub("_", " ".join(clause.split())) for clause in clauses]
+        joined: list[str] = []
+        for clause in (self._patterns["other"].sub("_", " ".join(c.split())) for c in clauses):
+            if joined and (clause == "?" or self._patterns["doubt"].fullmatch(clause)):
+                joined[-1] += f" {clause}"  # "with pup (possibly)"
+            elif clause:
+                joined.append(clause)
+        return joined
 
     def _affirmed(self, keyword: re.Pattern[str], clause: str) -> bool:
-        if "?" in clause:
-            return False
+        doubted = "?" in clause or self._patterns["doubt"].search(clause)
+        return not doubted and self._undenied(keyword, clause)
+
+    def _undenied(self, keyword: re.Pattern[str], clause: str) -> bool:
         for match in keyword.finditer(clause):
             before = clause[: match.start()].split()[-_NEGATION_REACH:]
             # "No tags and nursing": a negation does not reach past a conjunction.
             near = re.split(r"\b(?:and|then)\b", " ".join(before))[-1]
-            denied = self._patterns["negation"].search(near) or re.match(
-                _DENIED_AFTER, clause[match.end() :]
-            )
-            if not (denied or self._patterns["doubt"].search(clause[: match.start()])):
+            after = re.match(_DENIED_AFTER, clause[match.end() :])
+            if not (after or self._patterns["negation"].search(near)):
                 return True
         return False
 

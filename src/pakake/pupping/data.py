@@ -33,6 +33,9 @@ class Observations:
         # Where no one wrote comments, silence says nothing about breeding.
         commented = np.isin(cohorts.seasons, sightings["season"][sightings["comment"].notna()])
         cohorts = replace(cohorts, surveyed=cohorts.surveyed & commented)
+        cohorts = cohorts.take(
+            np.flatnonzero(cohorts.watched.any(axis=1))
+        )  # others add only priors
         codes = Coder(coding).codes(sightings["comment"])
         total, breeder, birth = (
             cohorts.grid(sightings, v) for v in (1, codes == "breeder", codes == "birth")

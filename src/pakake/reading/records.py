@@ -193,7 +193,8 @@ def _parse(
             reasons.append(None)
         except ValueError as error:
             # A brand or chip whose number is damaged is still on the animal.
-            parsed.append(values.PRESENT if name in ("brand", "chip") else None)
+            damaged = name in ("brand", "chip") and any(map(str.isdigit, cell))
+            parsed.append(values.PRESENT if damaged else None)
             reasons.append(f"{name}: {error}")
     for reason in sorted(set(filter(None, reasons))):
         bad = pd.Series(np.array([found == reason for found in reasons])[position], text.index)

@@ -19,6 +19,7 @@ _MISSING = _UNKNOWN | {
     *("", "-", "--", "–", "—", ".", "na", "n/a", "n.a.", "n.a", "#n/a", "<na>", "nan", "nat"),
     *("null", "(null)", "\\n", "none", "nil", "missing", "not recorded", "nr", "nd", "(blank)"),
 }
+_LONGEST_BRAND_OF_LETTERS = 3
 _YES = {"yes", "y", "true", "t", "1", "x", "✓"}
 _NO = {"no", "n", "false", "f", "0"}
 
@@ -64,11 +65,13 @@ def identifier(text: str) -> str | None:
 
 def mark_number(text: str) -> str | None:
     """A brand or chip: its number, or only that she has one."""
-    if fold(text) in _NO:
+    if fold(text) in _NO or re.fullmatch(r"(un|no |not )(brand|chip)(p?ed)?", fold(text)):
         return None
-    if fold(text) in {"yes", "y", "true"}:
+    if fold(text) in {"yes", "y", "true", "brand", "branded", "chip", "chipped"}:
         return PRESENT
     number = identifier(text)
+    if number and not re.search(r"\d", number) and len(number) > _LONGEST_BRAND_OF_LETTERS:
+        raise ValueError("this is a word, not a mark; map it to yes or no in data.codes")
     return number and number.upper()
 
 

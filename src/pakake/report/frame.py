@@ -10,6 +10,7 @@ from pakake import convergence
 from pakake.provenance import software
 from pakake.report.results import Results
 from pakake.report.wording import BLANK, number
+from pakake.study import ONE_OCCASION
 
 
 def data_context(results: Results) -> dict[str, Any]:
@@ -62,6 +63,6 @@ def _seasons(results: Results) -> list[list[str]]:
     counts["seen"] = seen["season"].value_counts()
     counts["days"] = seen.groupby("season")["days_seen"].sum()
     rows = [[str(season), *map(number, row)] for season, row in counts.fillna(0).iterrows()]
-    if study.effort_source == "seen or not":  # nothing can be resighted in the first season
+    if study.effort_source == ONE_OCCASION:  # nothing can be resighted in the first season
         rows[0][1] = BLANK
     return rows

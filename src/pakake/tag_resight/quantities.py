@@ -29,7 +29,7 @@ def quantities(
             )
     if variant.model.tag_loss:
         found |= _tag_retention(posterior)
-    if variant.breeding and variant.ages:
+    if variant.growth_ages:
         found |= _growth(variant, found, female_share)
     if not variant.ages:
         found = {name: draws.drop_vars("age", errors="ignore") for name, draws in found.items()}
@@ -50,12 +50,10 @@ def _tag_retention(posterior: xr.Dataset) -> dict[str, xr.DataArray]:
 def _growth(
     variant: Variant, rates: dict[str, xr.DataArray], female_share: float
 ) -> dict[str, xr.DataArray]:
-    first = variant.model.age_classes[0]
-    if rates["survival"].sizes["age"] <= first:
-        return {}  # no rate is known for adults
-    found = {}
+    """Later ages take the rates of the oldest that is followed, not those of a prior."""
+    found, ages = {}, slice(variant.growth_ages)
     for name, prefix in (("growth_rate", ""), ("mean_growth_rate", "mean_")):
-        survival, breeding = (rates[prefix + rate].fillna(0) for rate in RATES)
+        survival, breeding = (rates[prefix + rate].isel(age=ages).fillna(0) for rate in RATES)
         shape = survival.isel(age=0, bred=0, drop=True)
         if not prefix and not variant.model.year_effects:
             survival, breeding = survival.isel(season=[0]), breeding.isel(season=[0])

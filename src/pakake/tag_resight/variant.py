@@ -11,6 +11,7 @@ class Variant:
     model: Model
     breeding: bool  # whether there are two breeding states
     ages: bool
+    growth_ages: int = 0  # how many ages the growth rate may use; 0 if there can be none
 
     def same_model(self, other: "Variant") -> bool:
         aside = {"sampler", "exploratory"}
@@ -38,4 +39,6 @@ def reduce_model(model: Model, study: Study, definition: str) -> Variant:
         if model.resighting == "season_age":
             changes["resighting"] = "season"
     breeding = study.definitions[definition].breeders > 0
-    return Variant(model.model_copy(update=changes), breeding, study.has_ages)
+    grows = breeding and study.has_ages and not study.growth_obstacle(model.age_classes[0])
+    growth_ages = study.oldest_followed + 1 if grows else 0
+    return Variant(model.model_copy(update=changes), breeding, study.has_ages, growth_ages)

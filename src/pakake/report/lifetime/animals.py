@@ -11,11 +11,20 @@ INFERRED = ("lifetime", "recruitment_age")
 
 
 def animals(results: Results) -> pd.DataFrame:
-    """In the order of the checks' `animal` dimension. Ages are whole years."""
+    """In the order of the checks' `animal` dimension. Ages are whole years.
+
+    The likelihood does not use deaths, but a death that was found ends her own lifetime.
+    """
     lead = results.plan.fits[0]
     found = Observations.read(results.layout, lifetime_models(results.config)[lead.model])
     age, draws = found.cohorts.age, results.check_draws(lead)
-    table = found.cohorts.animals[["animal_id", "birth_season"]].astype({"birth_season": int})
+    table = found.cohorts.animals[["animal_id", "birth_season", "season_found_dead"]]
+    table = table.astype({"birth_season": int, "season_found_dead": "Int64"})
+    age_found_dead = (table["season_found_dead"] - table["birth_season"]).to_numpy(
+        float, na_value=np.inf
+    )
+    lifetimes = draws["lifetime"].data * (draws["age"].data <= age_found_dead[:, None])
+    lifetimes /= lifetimes.sum(axis=1, keepdims=True)
     table["age_last_seen"] = (age * found.seen).max(axis=1)
     if found.pupping_recorded:
         first = np.take_along_axis(age, found.with_pup.argmax(axis=1)[:, None], axis=1)[:, 0]
@@ -23,11 +32,9 @@ def animals(results: Results) -> pd.DataFrame:
             found.with_pup.any(axis=1)
         )
     for name in (name for name in INFERRED if name in draws):
-        chances = draws[name].data
+        chances = lifetimes if name == "lifetime" else draws[name].data
         table[f"{name}_mean"] = (chances @ draws["age"].data).round(2)
         for label, share in (("q2.5", 0.025), ("q50", 0.5), ("q97.5", 0.975)):
             table[f"{name}_{label}"] = (chances.cumsum(axis=1) < share).sum(axis=1)
     outlives = draws["age"].data >= age[:, -1:]
-    return table.assign(
-        chance_alive_in_last_season=(draws["lifetime"].data * outlives).sum(axis=1).round(4)
-    )
+    return table.assign(chance_alive_in_last_season=(lifetimes * outlives).sum(axis=1).round(4))

@@ -172,7 +172,7 @@ def _age_figure(
         xlabel="Age at the start of the interval",
         ylabel=RATE_LABELS[rate],
         panel="model" if "model" in values else None,
-        xlim=(-0.7, view.oldest_shown + 0.7),
+        xlim=(-0.7, view.study.oldest_followed + 0.7),
         ylim=PROBABILITY,
         first_style=bred,
     )

@@ -59,7 +59,10 @@ class View:
             cohorts.seasons[cohorts.birth[row]],
             cohorts.seasons[season],
         )
-        chances = {name: draws[name].data[row, survey] for name in ("chance_alive", "chance_bred")}
+        chances = {
+            name: draws[name].data[row, survey] * ~cohorts.known_dead[row, season]
+            for name in ("chance_alive", "chance_bred")
+        }
         return table.assign(**{name: grid[row, season] for name, grid in grids.items()}, **chances)
 
     @cached_property

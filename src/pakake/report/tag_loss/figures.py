@@ -6,7 +6,7 @@ import pandas as pd
 
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.report.results import Results
-from pakake.report.tag_loss.pairs import HANDLING, Pair, group_rates, is_curve, pairs
+from pakake.report.tag_loss.pairs import HANDLING, Pair, group_rates, is_curve, leading, pairs
 from pakake.report.tag_loss.population import Population, numbers, population
 from pakake.report.tag_resight.figures import (
     PROBABILITY,
@@ -26,11 +26,12 @@ def figures(results: Results) -> Iterator[Figure]:
             yield from _rates(view, pair, rate)
         yield from _tags(view, pair)
     found = population(view)
-    yield from sighting_figures(view, found.fit if found else view.lead)  # 10-13
+    yield from sighting_figures(view, leading(view).first)  # 10-13
     if found:
         yield from _numbers(view, found)  # 14-16
     yield from _growth(view)
-    yield from growth_figure(view, found.fit if found else view.lead)
+    if found:
+        yield from growth_figure(view, found.fit)
 
 
 def _rates(view: View, pair: Pair, rate: str) -> Iterator[Figure]:

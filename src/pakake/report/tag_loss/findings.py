@@ -7,7 +7,7 @@ import numpy as np
 from pakake.figures.values import quantiles
 from pakake.pipeline.layout import Fit
 from pakake.report.results import Results
-from pakake.report.tag_loss.pairs import Pair, group_rates, is_curve, pairs
+from pakake.report.tag_loss.pairs import Pair, group_rates, is_curve, leading, pairs
 from pakake.report.tag_loss.population import numbers, population
 from pakake.report.tag_resight import comparison
 from pakake.report.tag_resight import findings as shared
@@ -21,13 +21,11 @@ def findings(results: Results) -> dict[str, Any]:
     view = View(results)
     sections = [_section(view, pair) for pair in pairs(view)]
     counted = _population(view)
-    chosen = (s for s in sections if counted and s["pair"].first == counted["fit"])
-    by_class = (s for s in sections if view.variant(s["pair"].first).model.age == "classes")
     return {
         "methods": shared.methods(view),
         "fitted_definitions": view.definitions,
         "sections": sections,
-        "lead": next(chosen, None) or next(by_class, sections[0]),
+        "lead": next(section for section in sections if section["pair"] == leading(view)),
         "population": counted,
         "judged": {j.fit: j for fit in view.fits for j in comparison.judge(view, [fit])},
     }
@@ -109,6 +107,7 @@ def _population(view: View) -> dict[str, Any] | None:
         "counted": found.cohorts,
         "lacking": found.lacking,
         "final": total.iloc[-1] if len(total) else None,
+        "growth": shared.growth(view, found.fit),
         "older": quantiles(older[:, None]).iloc[0] if np.any(older) else None,
         "truth": truth,
     }

@@ -46,6 +46,12 @@ def pairs(view: View) -> list[Pair]:
     ]
 
 
+def leading(view: View) -> Pair:
+    """The pair that the summary is about: the one with age classes, if there is one."""
+    every = pairs(view)
+    return next((p for p in every if view.variant(p.first).model.age == "classes"), every[0])
+
+
 def is_curve(view: View, fit: Fit) -> bool:
     return view.variant(fit).model.age not in ("constant", "classes")
 

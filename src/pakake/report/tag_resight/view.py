@@ -84,11 +84,6 @@ class View:
         return ["survival", "breeding"] if self.variant(fit).breeding else ["survival"]
 
     @cached_property
-    def oldest_shown(self) -> int:
-        """The oldest age at which an interval with data starts."""
-        return min(self.study.oldest_seen, self.study.oldest_age - 1)
-
-    @cached_property
     def at_risk(self) -> set[tuple[int, int]]:
         """Each season and age at which some animal could begin an interval."""
         pairs = self.results.cleaned("records")[["season", "age"]].dropna().drop_duplicates()
@@ -106,14 +101,14 @@ class View:
         bounds = zip((0, *model.age_classes), (*model.age_classes, None), strict=True)
         for label, (low, high) in zip(class_labels(model.age_classes), bounds, strict=True):
             age = low + _YEARS_INTO_LAST_CLASS if high is None else (low + high - 1) // 2
-            age = min(age, self.oldest_shown)
+            age = min(age, self.study.oldest_followed)
             ages = range(low, high or self.study.oldest_age + 1)
             level = model.age == "classes" or (
                 low == 0 and model.age != "quadratic" and not model.age.endswith("_all")
             )
             if low == 0 and rate == "breeding":
                 age, level = first - 1, False
-            if low <= age <= self.oldest_shown and (low or rate == "survival" or recruits):
+            if low <= age <= self.study.oldest_followed and (low or rate == "survival" or recruits):
                 if not level:
                     ages, label = range(age, age + 1), str(age)
                 for bred, state in enumerate(states[: 2 if low else 1]):
@@ -132,8 +127,8 @@ class View:
 
     def by_age(self, fit: Fit, quantity: str, bred: int) -> pd.DataFrame:
         rows = self.results.rows(fit, quantity, bred=bred)
-        youngest = min(age for _, age in self.at_risk)
-        return rows[rows["age"].between(youngest, self.oldest_shown) & (rows["q97.5"] > 0)]
+        youngest = max(self.study.youngest_followed, bred * self.results.config.age_classes[0])
+        return rows[rows["age"].between(youngest, self.study.oldest_followed) & (rows["q97.5"] > 0)]
 
     def mean(self, fit: Fit, group: Group) -> pd.Series | None:
         return self.results.row(fit, f"mean_{group.rate}", **group.keys)

@@ -1,0 +1,62 @@
+"""When a fit is sampled again."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pakake.config import load_config
+from pakake.engines.choice import choose_engine
+from pakake.engines.draws import STATISTICS, Draws
+from pakake.engines.inputs import StanInput
+from pakake.fitting import sampling
+from pakake.store import Store
+
+
+@pytest.fixture
+def fit(tmp_path, monkeypatch):
+    """Fit with an engine whose runs have the given faults in turn. Returns their settings."""
+
+    def fit(*faults, **settings):
+        runs = []
+
+        def sample(engine, given, sampler, threads):
+            values = np.random.default_rng(1).normal(size=(sampler.chains, sampler.draws, 8))
+            values[..., 5] = faults[len(runs)] == "diverges"
+            values[0, :, 7] += faults[len(runs)] == "strays"
+            runs.append(sampler)
+            return Draws([*STATISTICS, "x"], values, 1)
+
+        def summary(key, draws):
+            return pd.DataFrame(
+                {"rhat": [1.0], "ess_bulk": 50 if faults[len(runs) - 1] == "derived" else 900}
+            )
+
+        monkeypatch.setattr(sampling.run, "sample", sample)
+        sampler, given = load_config({"sampler": settings}).sampler, StanInput("lifetime", {}, {})
+        return runs, sampling.fit(
+            "a/b", given, sampler, choose_engine("stanli"), Store(tmp_path), summary
+        )
+
+    return fit
+
+
+def test_a_retry_is_longer_and_takes_smaller_steps_only_after_divergences(fit):
+    runs, sampled = fit("strays", "diverges", "derived", None)
+    assert [(run.thin, run.target_accept) for run in runs] == [
+        (1, 0.9),
+        (2, 0.9),
+        (4, 0.975),
+        (8, 0.975),
+    ]
+    assert len({(run.seed, run.draws) for run in runs}) == 1
+    assert (sampled.convergence.problems, sampled.cpu_seconds) == ([], 4)
+
+
+def test_a_fit_that_never_converges_keeps_its_problem(fit):
+    runs, sampled = fit("strays", "strays", retries=1)
+    assert len(runs) == 2
+    assert "R-hat" in sampled.convergence.problems[0]
+
+
+def test_a_short_trial_is_not_retried(fit):
+    assert len(fit("strays", draws=200)[0]) == 1
