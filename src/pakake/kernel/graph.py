@@ -15,6 +15,7 @@ ONE = 0  # the table's first entry must be 1
 
 Step = tuple[tuple[int, ...], Hashable]  # table entries to multiply, and the next state
 Steps = Callable[[Any, Any], Iterable[Step]]  # from an occasion and the state before it
+_States = tuple[Hashable, ...]
 _Edges = tuple[tuple[int, int], ...]
 
 
@@ -36,14 +37,15 @@ class Graph:
 
     def add(self, state: Hashable, occasions: Sequence[Hashable], count: int = 1) -> None:
         """Add `count` histories that start in a known state."""
-        start, possible = 0, frozenset([state])
+        possible: _States = (state,)
+        start = 0
         for position, occasion in enumerate(occasions, start=1):
             possible = self._advance(occasion, possible)
             if not possible:
                 raise ImpossibleHistoryError(f"no state can give {occasion}")
             if len(possible) == 1 or position == len(occasions):
                 self._pieces[state, tuple(occasions[start:position])] += count
-                start, state = position, next(iter(possible))
+                start, state = position, possible[0]
 
     def stan_data(self) -> dict[str, Any]:
         """Nodes renumbered from 1, in blocks of equal depth and edge count."""
@@ -66,8 +68,10 @@ class Graph:
             "root_count": [roots[node] for node in sorted(roots)],
         }
 
-    def _reachable(self, occasion: Hashable, states: frozenset[Hashable]) -> frozenset[Hashable]:
-        return frozenset(after for state in states for _, after in self._steps(occasion, state))
+    def _reachable(self, occasion: Hashable, states: _States) -> _States:
+        """In a fixed order: a set's varies between processes, and the Stan data would follow it."""
+        found = {after for state in states for _, after in self._steps(occasion, state)}
+        return tuple(sorted(found, key=repr))
 
     def _chance_of_rest(self, state: Hashable, occasions: tuple[Hashable, ...]) -> int | None:
         """The node for these occasions given the state before them; None if it is zero."""
