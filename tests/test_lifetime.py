@@ -45,7 +45,7 @@ def enumerated(draw, found, animal, constrained):
     for t in np.flatnonzero(found.cohorts.watched[animal]):
         alive, parous = (
             (t - found.cohorts.birth[animal] <= lives),
-            (t - found.cohorts.birth[animal] >= recruits),
+            (t - found.cohorts.birth[animal] >= np.maximum(recruits, found.first_pupping_age)),
         )
         if found.with_pup[animal, t]:
             joint *= alive * parous * p
@@ -54,13 +54,16 @@ def enumerated(draw, found, animal, constrained):
     return joint
 
 
+@pytest.mark.parametrize("first_age", [1, 5])
 @pytest.mark.parametrize(("pupping", "constrained"), [(False, False), (True, False), (True, True)])
-def test_the_likelihood_and_each_animals_posterior_equal_enumeration(pupping, constrained):
+def test_the_likelihood_and_each_animals_posterior_equal_enumeration(
+    pupping, constrained, first_age
+):
     cohorts = Cohorts.of_sizes(
         {2000: 14, 2003: 8, 2011: 1}, 2011, [2001, 2002, 2004, 2005, 2007, 2008, 2009, 2011]
     )
     cohorts.last[:2] = 8
-    blank = Observations(cohorts, cohorts.watched, cohorts.watched, pupping)
+    blank = Observations(cohorts, cohorts.watched, cohorts.watched, pupping, first_age)
     found = simulate(
         blank, RATES if pupping else {"sighting": 0.5}, False, np.random.default_rng(1)
     )
@@ -131,6 +134,13 @@ def test_the_example_report_lists_each_animal(tmp_path):
     )
     assert [figure.key for figure in figures(results)] == ["lifetime", "recruitment"]
     assert "the constraint lowers it" in words(results)
+
+
+def test_pups_that_cleaning_clears_do_not_raise_the_recruitment_age(tmp_path):
+    settings = own_example(tmp_path, 8, age_classes=[6, 15], checks=QUICK["checks"])
+    results = build(tmp_path, settings, "lifetime")
+    row = results.row(results.plan.fits[0], "recruitment_log_mean")
+    assert abs(row["mean"] - RATES["recruitment_log_mean"]) < 3 * row["sd"]
 
 
 def test_an_animal_found_dead_is_not_reported_alive(tmp_path):

@@ -50,13 +50,16 @@ class Observations:
     seen: np.ndarray  # by animal and season
     with_pup: np.ndarray
     pupping_recorded: bool
+    first_pupping_age: int = 1  # before it, a sighting does not say whether she had a pup
 
     @classmethod
     def read(cls, layout: Layout, model: LifetimeModel) -> Self:
         study = Study.read(layout.cleaning("study.json"))
         cohorts, rows = Cohorts.read(layout, study, model.cohorts)
         with_pup = cohorts.grid(rows, has_status(rows["statuses"], model.statuses)) > 0
-        return cls(cohorts, cohorts.grid(rows, 1) > 0, with_pup, bool(with_pup.any()))
+        with_pup &= cohorts.age >= model.first_pupping_age
+        seen = cohorts.grid(rows, 1) > 0
+        return cls(cohorts, seen, with_pup, bool(with_pup.any()), model.first_pupping_age)
 
     @property
     def n_ages(self) -> int:
@@ -97,7 +100,8 @@ class Sums:
         self.lived = seen.cumsum(axis=1) == self.n_seen[:, None]  # to her last sighting of any kind
         self.missed = (watched - seen).cumsum(axis=1)
         self.in_time = with_pup.cumsum(axis=1) == with_pup  # recruited by her first pup
-        self.alone = (seen - with_pup)[:, ::-1].cumsum(axis=1)[:, ::-1]
+        alone = (seen - with_pup) * (np.arange(self.n_ages) >= found.first_pupping_age)
+        self.alone = alone[:, ::-1].cumsum(axis=1)[:, ::-1]
         self.allowed = recruits_first(self.n_ages) if constrained else np.ones((self.n_ages,) * 2)
 
     def posterior(self, draw: Draw) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -141,5 +145,6 @@ def simulate(
         rng.choice(joint.size, (len(age), 1), p=joint.ravel() / joint.sum()), n_ages
     )
     chance = np.where(like.cohorts.watched & (age <= lives), rng.random(age.shape), 1)
-    with_pup = (chance < draw.get("seen_with_pup", 0)) & (age >= recruits)
+    old_enough = age >= np.maximum(recruits, like.first_pupping_age)
+    with_pup = (chance < draw.get("seen_with_pup", 0)) & old_enough
     return replace(like, seen=chance < draw["sighting"], with_pup=with_pup)

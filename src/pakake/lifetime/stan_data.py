@@ -43,8 +43,9 @@ def stan_input(everyone: Observations, constrained: bool) -> StanInput:
         if state == _YOUNG and pupping:
             moves = {_YOUNG: (waits[age],), _RECRUITED: (recruits[age],)}
         for after, entries in moves.items():
-            if record in evidence[after]:
-                yield (survives[age], *entries, *evidence[after][record]), after
+            chances = evidence[after if age + 1 >= found.first_pupping_age else _YOUNG]
+            if record in chances:
+                yield (survives[age], *entries, *chances[record]), after
 
     graph = Graph(table.size, steps)
     records = (1 * cohorts.watched + found.seen + found.with_pup).tolist()

@@ -22,6 +22,7 @@ class IntegratedModel(BaseModel):
 class LifetimeModel(BaseModel):
     cohorts: tuple[int, ...] | None
     statuses: tuple[str, ...]  # of a female seen with her pup
+    first_pupping_age: int  # cleaning clears such statuses at younger ages
     recruit_before_death: bool
 
 
@@ -55,6 +56,7 @@ def lifetime_models(config: Config) -> dict[str, LifetimeModel]:
         "constrained" if constrained else "free": LifetimeModel(
             cohorts=report.cohorts,
             statuses=config.breeder_definitions[definition],
+            first_pupping_age=config.age_classes[0],
             recruit_before_death=constrained,
         )
         for constrained in (report.recruit_before_death, not report.recruit_before_death)

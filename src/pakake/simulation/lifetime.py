@@ -28,5 +28,6 @@ def write_lifetime(folder: Path, seed: int, scale: float) -> None:
     table = histories_table(
         found.cohorts, found.seen, mark=np.array("brand"), status=np.where(found.with_pup, "3", "")
     )
+    median = {"median_recruitment_age": float(np.exp(RATES["recruitment_log_mean"]))}
     write_csv(table, folder / "histories.csv", simulated=True)
-    write_csv(truth_table(RATES), folder / "truth.csv", simulated=True)
+    write_csv(truth_table(RATES | median), folder / "truth.csv", simulated=True)
