@@ -33,10 +33,10 @@ AGE_TERMS += ["spline1_adult", "spline2_adult", "spline1_all", "spline2_all"]
 
 
 class Case:
-    def __init__(self, variant, seed, **size):
+    def __init__(self, variant, seed, spread=1, **size):
         self.design, self.histories = random_study(variant, seed, **size)
         self.given = stan_input(self.design)
-        self.point = random_point(self.given, seed)
+        self.point = spread * random_point(self.given, seed)
         self.posterior = label_draws(self.design, evaluate(compile_model(self.given), self.point))
         self.process = Process(self.design, next(rate_draws(self.design, self.posterior, 1)))
         effort = dict(zip(self.design.seasons, self.design.effort.tolist(), strict=True))
@@ -183,13 +183,14 @@ def test_sampled_states_follow_the_enumerated_posterior(conventions):
 
 @pytest.mark.parametrize("conventions", ["text", "appendix"])
 def test_replicates_occur_as_often_as_their_likelihood(conventions):
-    case = Case(small_variant(zero_inflation=True, conventions=conventions), 3, animals=1)
+    variant = small_variant(zero_inflation=True, conventions=conventions)
+    case = Case(variant, 3, spread=0.2, animals=1)  # rates near 0 or 1 would give few histories
     releases = case.design.encounters.take(np.zeros(60_000, int))
     rng = np.random.default_rng(1)
     histories, deviance = replicate(case.process, releases, np.ones((4, 3)), rng)
     distinct, which = histories.distinct()
     likelihood, filtered, steps = case.process.filter(distinct)
-    assert len(distinct) > 5
+    assert len(distinct) > 20
     np.testing.assert_allclose(np.bincount(which) / len(which), np.exp(likelihood), atol=0.006)
     # States sampled back from replicates are distributed as the states that made them.
     states = sample_states(filtered, steps, which, rng)

@@ -229,5 +229,5 @@ def test_parts_that_the_data_cannot_inform_drop_out_and_the_report_says_so(tmp_p
     assert "liberal definition of a breeder codes every record as the strict" in text
     body = text.partition("Contents")[2].partition("References")[2].partition("References")[0]
     assert "Estimation methods" in text and len(body) > 1000
-    assert not re.search("Auckland|sea lion|breeder|nan|Simulated data", body)
+    assert not re.search("Auckland|sea lion|breeder|\\bnan\\b|Simulated data", body)
     assert all(len(figure.values) for figure in figures(results))

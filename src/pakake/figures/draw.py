@@ -62,6 +62,9 @@ def draw(figure: Figure, stamp: str) -> mpl.figure.Figure:
             canvas.supxlabel(figure.xlabel)
             canvas.supylabel(figure.ylabel)
     for axes in canvas.axes[: len(panels)]:
+        if figure.ylim == (0, None):  # so that the margin above is a share of the whole height
+            axes.update_datalim([(0, 0)], updatex=False)
+            axes.autoscale_view()
         axes.set(xlim=figure.xlim, ylim=figure.ylim) if figure.xlim or figure.ylim else None
     _legend(canvas)
     if stamp:
@@ -110,6 +113,8 @@ def _panel(axes: Axes, values: pd.DataFrame, figure: Figure, crowding: int = 1) 
     else:
         whole = pd.api.types.is_integer_dtype(every_x)
         bins = (14, 5, 3, 2)[min(crowding, 4) - 1] if whole else 10 // (crowding + 1) + 1
+        if whole and every_x.max() < 100:  # ages and counts are narrower than years
+            bins = max(bins, 5)
         axes.xaxis.set_major_locator(
             MaxNLocator(bins, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1)
         )
@@ -148,6 +153,8 @@ def _legend(canvas: mpl.figure.Figure) -> None:
     for axes in canvas.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
+    if "Observed" in entries:
+        entries["Observed"] = entries.pop("Observed")  # after the series, not among them
     if entries:
         longest = max(map(len, entries))
         columns = max(1, min(len(entries), 84 // (longest + 7)))

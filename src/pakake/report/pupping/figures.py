@@ -155,7 +155,7 @@ def _fit(view: View, count: str, by: str) -> Figure:
                 rows = view.seasons[view.seasons[by] == level]
                 zeros = (rows["known_alive"] & (rows["observations"] == 0)).sum()
                 fitted = float(draws["replicate_alive_unseen"].sel({by: level}).mean("draw").sum())
-                title += f", unseen {zeros} ({fitted:.0f})"
+                title += f"\nunseen {zeros} ({fitted:.0f})"
             shown = slice(1, None) if count == "total" else slice(HIGHEST_COUNT // 2 + 1)
             parts.append(
                 quantiles(
