@@ -6,8 +6,9 @@ latency-wait: 30     # seconds that a shared file system may take to show a new 
 retries: 2           # each retry asks for twice the memory and time
 set-threads:
   fit: 4             # one a chain; the draws are the same with any number
-# Job status comes from sacct where the cluster keeps accounts, and from squeue where it does not.
-# slurm-status-command: squeue
+# squeue works with or without an accounting database; sacct waits for ever without one. The plugin
+# turns to sacct by itself where finished jobs leave the queue too soon (MinJobAge).
+slurm-status-command: squeue
 # default-resources:
 #   slurm_account: your_account
 #   slurm_partition: your_partition

@@ -18,7 +18,11 @@ stop() {
 trap stop EXIT
 
 export SLURM_CONF=$home/slurm.conf
-mkdir "$home/state" "$home/spool"
+mkdir "$home/state" "$home/spool" "$home/bin"
+# Inside a job, Snakemake drops SLURM_CONF before it calls srun. This puts it back.
+printf '#!/bin/sh\nSLURM_CONF=%q exec %q "$@"\n' "$SLURM_CONF" "$(command -v srun)" > "$home/bin/srun"
+chmod +x "$home/bin/srun"
+export PATH=$home/bin:$PATH
 cat > "$SLURM_CONF" <<CONF
 ClusterName=pakake
 SlurmctldHost=$(hostname -s)(127.0.0.1)
