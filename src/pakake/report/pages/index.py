@@ -18,7 +18,7 @@ def context(results: Results) -> dict[str, Any]:
                 },
                 "fits": len(own.plan.fits),
                 "unconverged": sum(bool(own.convergence(fit).problems) for fit in own.plan.fits),
-                "simulated": own.study.simulated,
+                "simulated": own.stamp.lower(),
             }
         )
     return {"reports": reports}
