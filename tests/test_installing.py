@@ -4,11 +4,13 @@ import os
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 import yaml
 from support.workflow import QUICK
 
+from pakake.pipeline.interpreter import safe_for_shell
 from pakake.resources import ROOT
 
 # Name other interpreters to try like PAKAKE_PYTHONS="python3.11 python3.13".
@@ -47,3 +49,11 @@ def test_the_conda_environment_has_the_pinned_versions():
     pinned = re.findall(r"(?m)^\S+", (ROOT / "envs/requirements.txt").read_text())
     listed = yaml.safe_load((ROOT / "envs/cmdstan.yaml").read_text())["dependencies"][-1]["pip"]
     assert set(listed) <= set(pinned)
+
+
+def test_a_python_whose_path_has_a_space_can_be_pasted_into_a_command(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    python = tmp_path / "the team's python"
+    python.symlink_to(sys.executable)
+    command = f"{safe_for_shell(str(python), Path('launchers'))} -c 'print(6 * 7)'"
+    assert subprocess.check_output(command, shell=True, text=True) == "42\n"

@@ -17,6 +17,7 @@ from pakake.config.load import is_example, load_config
 from pakake.digests import code_digest
 from pakake.errors import PakakeError
 from pakake.pipeline import safeguards
+from pakake.pipeline.interpreter import safe_for_shell
 from pakake.pipeline.layout import Fit, Layout
 from pakake.resources import ROOT
 
@@ -38,9 +39,12 @@ CONDA = "../../envs/cmdstan.yaml"
 STAMP = MAIN.top("work/bookkeeping.txt")
 STARTED = time.time() - 1
 LOCKS = []
+BOOKKEEPING = Path(".snakemake/pakake")
+
+sys.executable = safe_for_shell(sys.executable, BOOKKEEPING)
 
 if workflow.is_main_process:
-    safeguards.tie_to_bookkeeping(Path(STAMP), Path(".snakemake/pakake"))
+    safeguards.tie_to_bookkeeping(Path(STAMP), BOOKKEEPING)
     for damaged in safeguards.discard_damaged_fits(Path(SETTINGS.results)):
         logger.warning(f"{damaged} is damaged, and will be written again.")
 
