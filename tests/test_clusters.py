@@ -26,18 +26,16 @@ def test_the_slurm_profile_gives_the_tables_of_a_local_run(tmp_path):
     assert cluster.tables() == local.tables()
     assert (cluster.results / "report.pdf").exists()
     queue = subprocess.run(
-        ["squeue", "--noheader", "--states=all", "--format=%T %C"],
+        ["squeue", "--noheader", "--states=all", "--format=%T %C %m"],
         capture_output=True,
         text=True,
         check=True,
     )
-    # Cleaning, the two fits with all their steps, and drawing.
-    assert sorted(queue.stdout.split("\n")[:-1]) == [
-        "COMPLETED 1",
-        "COMPLETED 2",
-        "COMPLETED 4",
-        "COMPLETED 4",
-    ]
+    states, cpus, memory = zip(*map(str.split, queue.stdout.splitlines()), strict=True)
+    assert set(states) == {"COMPLETED"}
+    # Cleaning, drawing, and the two fits with all their steps.
+    assert sorted(cpus) == ["1", "2", "4", "4"]
+    assert all(1000 <= int(asked.removesuffix("M")) < 3000 for asked in memory)
 
 
 @pytest.mark.parametrize(

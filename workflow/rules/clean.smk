@@ -47,8 +47,8 @@ rule clean:
     benchmark:
         ANY.path("logs/clean.tsv")
     resources:
-        mem_mb=growing(1000, 100),
-        runtime=growing(10),
+        mem_mb=growing(1000, 100, input_megabytes),
+        runtime=growing(10, 0.1, input_megabytes),
     params:
         layout=lambda wildcards: [SETTINGS.results, wildcards.scope],
         settings=lambda wildcards: cleaning_settings(layout_of(wildcards)),

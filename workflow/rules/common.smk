@@ -20,6 +20,7 @@ from pakake.pipeline import safeguards
 from pakake.pipeline.interpreter import safe_for_shell
 from pakake.pipeline.layout import Fit, Layout
 from pakake.resources import ROOT
+from pakake.study import Study
 
 
 def or_stop(function, *arguments):
@@ -78,8 +79,15 @@ def code(script, *modules, **options):
     return code_digest(ROOT / "workflow" / "scripts" / f"{script}.py", *modules, **options)
 
 
-def growing(base, per_input_mb=0):
-    """A resource that grows with the job's input, and doubles with each retry."""
-    return lambda wildcards, input, attempt: int(
-        (base + (per_input_mb and per_input_mb * input.size_mb)) * 2 ** (attempt - 1)
-    )
+def input_megabytes(input):
+    return input.size_mb
+
+
+def thousands_of_animals(input):
+    """Unlike the size of a grouped job's input, this is known before the group starts."""
+    return Study.read(next(name for name in input if name.endswith("study.json"))).animals / 1000
+
+
+def growing(base, each, size=thousands_of_animals):
+    """A resource that grows with the study, and doubles with each retry."""
+    return lambda wildcards, input, attempt: int((base + each * size(input)) * 2 ** (attempt - 1))

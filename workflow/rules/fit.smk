@@ -72,8 +72,8 @@ rule model_data:
     group:
         "fit"
     resources:
-        mem_mb=growing(600, 500),
-        runtime=growing(3, 1),
+        mem_mb=growing(600, 6),
+        runtime=growing(3, 0.01),
     params:
         job=job_settings,
         code=job_code("model_data"),
@@ -102,8 +102,8 @@ rule fit:
         CONDA
     threads: 1
     resources:
-        mem_mb=growing(1000),
-        runtime=growing(30),
+        mem_mb=growing(1500, 6),
+        runtime=growing(30, 0.1),
     params:
         job=job_settings,
         cleaning=lambda wildcards: cleaning_settings(job_of(wildcards).layout),
@@ -127,8 +127,8 @@ rule summarise:
     group:
         "fit"
     resources:
-        mem_mb=growing(800, 50),
-        runtime=growing(3),
+        mem_mb=growing(1000, 6),
+        runtime=growing(3, 0.01),
     params:
         job=job_settings,
         code=job_code("summarise"),
@@ -151,8 +151,8 @@ rule check:
     group:
         "fit"
     resources:
-        mem_mb=growing(800, 100),
-        runtime=growing(20),
+        mem_mb=growing(1000, 10),
+        runtime=growing(10, 0.15),
     params:
         job=job_settings,
         settings=SETTINGS.checks.model_dump_json(),

@@ -1,7 +1,6 @@
 # From summaries and checks to figures, reports and the pages about the data.
 from pakake.digests import files_digest
 from pakake.pipeline.plan import plan
-from pakake.study import Study
 
 TABLES = {"pupping": ["breeding_by_female"], "lifetime": ["animals"]}
 CONFIGURATION = SETTINGS.model_dump_json()
@@ -72,8 +71,8 @@ rule draw:
         MAIN.top("logs/draw/{report}.tsv")
     threads: 2
     resources:
-        mem_mb=growing(1500),
-        runtime=growing(10),
+        mem_mb=growing(1500, 10),
+        runtime=growing(10, 0.02),
     params:
         configuration=lambda wildcards: CONFIGURATION,
         style=templates("*.mplstyle"),
