@@ -20,3 +20,8 @@ def write_csv(table: pd.DataFrame, path: Path, simulated: bool = False) -> None:
     # Excel shows macrons correctly only after a byte-order mark.
     encoding = "utf-8" if plain else "utf-8-sig"
     safe.to_csv(path, index=False, float_format="%.8g", encoding=encoding, lineterminator="\n")
+
+
+def data_label(simulated: bool) -> str:
+    """What a stored result says of the data that it came from."""
+    return "simulated" if simulated else "supplied by the user"

@@ -19,6 +19,7 @@ from pakake.figures.plots import PLOTS
 from pakake.figures.spec import Figure
 
 _SERIES_SPREAD = 0.5  # the part of a step on the x axis that side-by-side intervals take up
+_GUIDE: dict[str, Any] = {"color": "0.35", "linewidth": 0.8, "linestyle": "--"}
 
 
 def save(figure: Figure, path: Path, styles: list[Path], stamp: str) -> None:
@@ -65,7 +66,8 @@ def draw(figure: Figure, stamp: str) -> mpl.figure.Figure:
         if figure.ylim == (0, None):  # so that the margin above is a share of the whole height
             axes.update_datalim([(0, 0)], updatex=False)
             axes.autoscale_view()
-        axes.set(xlim=figure.xlim, ylim=figure.ylim) if figure.xlim or figure.ylim else None
+        if figure.xlim or figure.ylim:
+            axes.set(xlim=figure.xlim, ylim=figure.ylim)
     _legend(canvas)
     if stamp:
         canvas.text(
@@ -127,21 +129,15 @@ def _panel(axes: Axes, values: pd.DataFrame, figure: Figure, crowding: int = 1) 
         axes.yaxis.set_minor_locator(NullLocator())
     if figure.slope is not None:
         start = every_x.min() if figure.share_x else values[figure.x].min()
-        axes.axline(
-            (start, figure.slope * start),
-            slope=figure.slope,
-            color="0.35",
-            linewidth=0.8,
-            linestyle="--",
-        )
+        axes.axline((start, figure.slope * start), slope=figure.slope, **_GUIDE)
     if figure.reference is not None:
-        axes.axhline(figure.reference, color="0.35", linewidth=0.8, linestyle="--")
+        axes.axhline(figure.reference, **_GUIDE)
 
 
 def _running_rhat(axes: Axes, values: pd.DataFrame) -> None:
     running = values.dropna(subset="running_rhat")
     axes.plot(running["draw"], running["running_rhat"], color="black", marker=".", linestyle="-")
-    axes.axhline(MAX_RHAT, color="0.35", linewidth=0.8, linestyle="--")
+    axes.axhline(MAX_RHAT, **_GUIDE)
     axes.set_ylim(
         0.99, float(np.clip(running["running_rhat"].to_numpy().max(initial=1) + 0.01, 1.04, 5))
     )

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from pakake.errors import PakakeError
+from pakake.tables import data_label
 
 FORMAT_VERSION = 1
 SAMPLE = ("chain", "draw")
@@ -20,7 +21,7 @@ def write_fit(
     index = {dimension: np.arange(posterior.sizes[dimension]) for dimension in SAMPLE}
     attributes = {
         "format_version": FORMAT_VERSION,
-        "data": "simulated" if provenance["simulated"] else "supplied by the user",
+        "data": data_label(provenance["simulated"]),
         "provenance": json.dumps(provenance),
     }
     groups = {

@@ -45,7 +45,7 @@ def _integrated(config: Config, study: Study) -> Plan:
     if len(study.census(config.population.female_share)) < 2:
         return Plan(skipped="it needs pup counts in two or more seasons (data.pup_census)")
     breeder = config.reports.integrated.statuses.breeder
-    if not set(map(fold, breeder)) & set(study.statuses):
+    if not _recorded(breeder, study):
         return Plan(skipped=f"no record has a breeder's status ({listing(breeder)})")
     models, notes = integrated_models(config), []
     if not study.covariate:
@@ -75,12 +75,16 @@ def _lifetime(config: Config, study: Study) -> Plan:
         return Plan(skipped=_NO_PUPS)
     if absent := sorted(set(lead.cohorts or ()) - set(study.tagged_pups)):
         return Plan(skipped=f"no pup was tagged in {listing(absent)} (reports.lifetime.cohorts)")
-    if not set(map(fold, lead.statuses)) & set(study.statuses):
+    if not _recorded(lead.statuses, study):
         note = "No female is recorded with a pup, so this report gives lifetimes alone."
         return Plan([Fit("lifetime", "free")], [note])
     if "M" in study.sexes:
         return Plan(skipped=_MALES)
     return Plan([Fit("lifetime", name) for name in models])
+
+
+def _recorded(statuses: tuple[str, ...], study: Study) -> bool:
+    return any(fold(status) in study.statuses for status in statuses)
 
 
 def _followed_pups(study: Study) -> bool:

@@ -15,7 +15,7 @@ from pakake.jsonfiles import write_json
 from pakake.pipeline.layout import Layout
 from pakake.reading.export import Export, read_export
 from pakake.reading.sources import input_files
-from pakake.tables import write_csv
+from pakake.tables import data_label, write_csv
 
 log = logging.getLogger(__name__)
 
@@ -38,7 +38,7 @@ def clean_export(settings: Cleaning, layout: Layout) -> None:
         "sightings": cleaned.sightings,
     }
     for name, table in (tables | {"rows": _input_rows(export)}).items():
-        table.attrs["data"] = "simulated" if simulated else "supplied by the user"
+        table.attrs["data"] = data_label(simulated)
         table.to_parquet(layout.cleaning(f"{name}.parquet"), index=False)
     account = {
         "rows": len(export.ledger),

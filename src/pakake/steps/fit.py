@@ -23,7 +23,7 @@ from pakake.pipeline.jobs import FitJob
 from pakake.provenance import software
 from pakake.store import Entry
 from pakake.study import Study
-from pakake.tables import write_csv
+from pakake.tables import data_label, write_csv
 
 
 def build_model_data(job: FitJob) -> None:
@@ -69,7 +69,7 @@ def summarise_fit(job: FitJob) -> None:
 def check_fit(job: FitJob, settings: Checks) -> None:
     layout, fit = job.layout, job.fit
     provenance = read_json(layout.provenance(fit))
-    label = "simulated" if provenance["simulated"] else "supplied by the user"
+    label = data_label(provenance["simulated"])
 
     def compute() -> Entry:
         seed = derived_seed(job.sampler.seed, fit.name, "checks")
