@@ -5,6 +5,7 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/clean.smk"
 include: "workflow/rules/fit.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/safeguards.smk"
 
 
 report: "reports/workflow.rst"

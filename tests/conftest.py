@@ -1,5 +1,6 @@
 import os
 
+import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 # Two test processes share two cores.
@@ -16,3 +17,16 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def built_once(tmp_path_factory):
+    from support.workflow import one_model_study
+
+    return one_model_study(tmp_path_factory.mktemp("built"))
+
+
+@pytest.fixture
+def built(built_once, tmp_path):
+    """A study folder of this test's own, with a finished report."""
+    return built_once.copy(tmp_path / "my study")

@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 
 import pytest
@@ -63,3 +64,46 @@ def test_the_generic_profile_words_each_schedulers_request(tmp_path, scheduler, 
     )
     assert done.stdout == "77\n"
     assert all(words in (tmp_path / "asked").read_text() for words in [*expected, "-q long"])
+
+
+# A scheduler that runs each job in the background. The first job that it is given is killed.
+SUBMIT = """#!/bin/bash
+cd "$(dirname "$0")"
+if [ "$(basename "$0")" = bsub ]; then script=$(cat); else script=$(cd "$OLDPWD"; cat "${!#}"); fi
+if mkdir killed 2> /dev/null; then script=true; fi
+(cd /; exec setsid bash -c "$script") > "output.$$" 2>&1 < /dev/null &
+if [ "$(basename "$0")" = bsub ]; then echo "Job <$!> is submitted."; else echo $!; fi
+"""
+ASK = """#!/bin/bash
+if grep -qs '^State:.[^Z]' "/proc/${!#}/status"; then echo RUN; exit; fi
+echo "$UNKNOWN_JOB" >&2
+exit 1
+"""
+
+
+@pytest.mark.parametrize(
+    ("scheduler", "unknown", "target"),
+    [
+        ("pbs", "qstat: Unknown Job Id", "results/summaries/strict/constant.csv"),
+        ("sge", "Following jobs do not exist:", "results/cleaning/ledger.csv"),
+        ("lsf", "Job <7> is not found", "results/cleaning/ledger.csv"),
+    ],
+)
+def test_the_generic_profile_runs_and_notices_a_killed_job(
+    built, tmp_path, monkeypatch, scheduler, unknown, target
+):
+    tools = tmp_path / "scheduler"
+    tools.mkdir()
+    for name, text in {"qsub": SUBMIT, "bsub": SUBMIT, "qstat": ASK, "bjobs": ASK}.items():
+        (tools / name).write_text(text)
+        (tools / name).chmod(0o755)
+    variables = {"PAKAKE_SCHEDULER": scheduler, "UNKNOWN_JOB": unknown, "PAKAKE_STATUS_WAIT": "1"}
+    for name, value in (variables | {"PATH": f"{tools}:{os.environ['PATH']}"}).items():
+        monkeypatch.setenv(name, value)
+    shutil.copytree(ROOT / "profiles", built.folder / "profiles")
+    expected = built.files()[target]
+    shutil.rmtree(built.results)
+    built.run(target, "--profile", "profiles/generic", "--seconds-between-status-checks", "1")
+    assert built.files()[target] == expected
+    assert "Trying to restart job" in built.console
+    assert len(list(tools.glob("output.*"))) == 2 + ("summaries" in target)

@@ -71,3 +71,12 @@ def test_every_key_has_a_shipped_default_and_survives_being_passed_to_a_job():
     defaults = yaml.safe_load((ROOT / "config" / "defaults.yaml").read_text())
     assert set(defaults) == set(Config.model_fields)
     assert Config.model_validate_json(load_config().model_dump_json()) == load_config()
+
+
+def test_none_is_a_word_where_the_user_lists_her_own():
+    data = OWN["data"] | {"codes": {"tags": {"0": "None"}}, "effort": "None"}
+    config = load_config({"data": data, "breeder_definitions": {"a": "null"}})
+    assert config.data.codes["tags"] == {"0": ("None",)} and config.data.effort is None
+    assert config.breeder_definitions == {"a": ("null",)}
+    with pytest.raises(PakakeError, match=r"codes\.tags\.0.*quote it"):
+        load_config({"data": data | {"codes": {"tags": {"0": None}}}})

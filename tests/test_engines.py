@@ -14,8 +14,10 @@ from pakake.engines.embedded import compile_model
 from pakake.engines.inputs import StanInput
 from pakake.errors import PakakeError
 from pakake.fitting.diagnostics import ess_bulk
+from pakake.pipeline.layout import Layout
 from pakake.resources import ROOT
 from pakake.simulation.example import write_example
+from pakake.steps.engine import prepare_engine
 from pakake.tag_resight.stan_data import stan_input
 
 # The prophet wheel carries a real stanc, and one model compiled by a real CmdStan.
@@ -116,3 +118,23 @@ def test_the_engines_agree_on_our_program(tmp_path):
     assert (
         np.abs(theirs.parameters.mean((0, 1)) - ours.parameters.mean((0, 1))) < 4.5 * error
     ).all()
+
+
+@pytest.mark.parametrize(
+    ("version", "cmdstanpy", "engine"),
+    [("2.26.1", "1.3.2", "stanli"), ("2.35.0", "1.3.2", "cmdstan"), ("2.36.0", "2.0.0", "stanli")],
+)
+def test_a_cmdstan_that_is_too_old_is_passed_over(
+    tmp_path, monkeypatch, caplog, version, cmdstanpy, engine
+):
+    (tmp_path / "bin").mkdir()
+    (tmp_path / "bin" / "stanc").touch()
+    (tmp_path / "makefile").write_text(f"CMDSTAN_VERSION := {version}\n")
+    monkeypatch.setenv("CMDSTAN", str(tmp_path))
+    monkeypatch.setattr("pakake.engines.choice.package_version", lambda name: cmdstanpy)
+    assert choose_engine("auto").name == engine
+    if engine == "stanli":
+        prepare_engine("lifetime", "auto", Layout(str(tmp_path)), tmp_path / "engine.json")
+        assert f"is {version}, and" in caplog.text
+        with pytest.raises(PakakeError, match=f"is {version}.*or later"):
+            choose_engine("cmdstan")

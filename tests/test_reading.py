@@ -302,3 +302,11 @@ def test_a_cell_that_looks_like_a_formula_stays_text(tmp_path):
     write_csv(result.ledger.assign(number=-1.5), tmp_path / "ledger.csv")
     saved = pd.read_csv(tmp_path / "ledger.csv")
     assert saved[["value", "number"]].to_numpy().tolist() == [["'=1+1", -1.5], ["'@x", -1.5]]
+
+
+def test_one_very_wide_row_in_a_text_file_is_refused(tmp_path):
+    rows = ["animal_id,season", *(f"A{n},2001" for n in range(20_000))]
+    rows[700] += "," * 16_382
+    (tmp_path / "wide.csv").write_text("\n".join(rows))
+    with pytest.raises(PakakeError, match=r"wide\.csv, row 701: 16,384 fields"):
+        cleaned({"data": {"histories": str(tmp_path / "wide.csv")}})

@@ -6,21 +6,31 @@ threads=$1 megabytes=$2 minutes=$3 script=$4
 walltime=$(printf '%02d:%02d' $((minutes / 60)) $((minutes % 60)))
 logs=.snakemake/cluster_logs
 mkdir -p "$logs"
+# The job leaves its exit code beside this wrapper, so that status.sh needs no accounting database.
+wrapper=$(mktemp "$logs/job.XXXXXXXX")
+printf '#!/bin/bash\ncd %q || exit\n/bin/sh %q\ncode=$?\necho $code > %q\nexit $code\n' \
+  "$PWD" "$script" "$wrapper.exit" > "$wrapper"
+chmod +x "$wrapper"
 read -ra options <<< "${PAKAKE_SUBMIT_OPTIONS:-}"
 
-case "${PAKAKE_SCHEDULER:-}" in
+submit() { case "${PAKAKE_SCHEDULER:-}" in
   pbs)
     qsub -V -j oe -o "$logs" -l "select=1:ncpus=$threads:mem=${megabytes}mb" \
-      -l "walltime=$walltime:00" ${options[@]+"${options[@]}"} "$script" ;;
+      -l "walltime=$walltime:00" ${options[@]+"${options[@]}"} "$wrapper" ;;
   sge)  # memory is asked for per slot
-    qsub -terse -V -cwd -j y -o "$logs" -pe "${PAKAKE_SGE_PE:-smp}" "$threads" \
+    qsub -terse -V -cwd -S /bin/bash -j y -o "$logs" -pe "${PAKAKE_SGE_PE:-smp}" "$threads" \
       -l "h_vmem=$(((megabytes + threads - 1) / threads))M,h_rt=$walltime:00" \
-      ${options[@]+"${options[@]}"} "$script" ;;
+      ${options[@]+"${options[@]}"} "$wrapper" ;;
   lsf)
     bsub -o "$logs/%J.log" -n "$threads" -W "$walltime" -M "${megabytes}MB" \
-      -R "span[hosts=1] rusage[mem=${megabytes}MB]" ${options[@]+"${options[@]}"} < "$script" |
+      -R "span[hosts=1] rusage[mem=${megabytes}MB]" ${options[@]+"${options[@]}"} < "$wrapper" |
       sed -n 's/^Job <\([0-9]*\)>.*/\1/p' ;;
   *)
     echo "pakake: set PAKAKE_SCHEDULER to pbs, sge or lsf." >&2
     exit 1 ;;
-esac
+esac; }
+
+job=$(submit)
+[ -n "$job" ] || { echo "pakake: the scheduler gave no job id." >&2; exit 1; }
+echo "$wrapper" > "$logs/$job.wrapper"
+echo "$job"

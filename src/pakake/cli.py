@@ -5,14 +5,16 @@ import os
 import re
 import shutil
 import sys
+import tempfile
+from contextlib import chdir
 from pathlib import Path
 
-import yaml
-
 from pakake import __version__
+from pakake._writing import write
 from pakake.config import load_config
 from pakake.errors import PakakeError
 from pakake.pipeline import housekeeping
+from pakake.pipeline._settings import Sources
 from pakake.resources import ROOT
 
 STUDY = Path("study.yaml")
@@ -24,8 +26,12 @@ def main(arguments: list[str] | None = None) -> None:
         command = snakemake_command(arguments[1:])
         os.execv(command[0], command)
     options = _parser().parse_args(arguments)
+    folder = getattr(options, "directory", Path())
     try:
-        print(options.action(options))
+        if not folder.is_dir():
+            raise PakakeError(f"There is no folder '{folder}'.")
+        with chdir(folder):
+            print(options.action(options))
     except PakakeError as error:
         sys.exit(f"pakake: {error}")
 
@@ -33,13 +39,20 @@ def main(arguments: list[str] | None = None) -> None:
 def snakemake_command(given: list[str]) -> list[str]:
     """Snakemake on the shipped workflow, with defaults for what the user has not said."""
 
-    def lacks(pattern: str) -> bool:
-        return not any(re.fullmatch(pattern, word) for word in given)
-
+    parser = argparse.ArgumentParser(add_help=False, exit_on_error=False)
+    parser.add_argument("--directory", "-d", type=Path, default=Path())
+    parser.add_argument("--configfile", "--configfiles", nargs="*")
+    parser.add_argument("--config", nargs="*")  # so that it is not taken as short for the above
+    parser.add_argument("--cores", "-c", "--jobs", "-j", "--profile", nargs="?", const="all")
+    parser.add_argument(*(f"-{flag}" for flag in "nkpfF"), action="store_true")  # as in -nd DIR
+    try:
+        said = parser.parse_known_args(given)[0]
+    except argparse.ArgumentError as error:
+        sys.exit(f"pakake: {error}")
     defaults = []
-    if STUDY.exists() and lacks(r"--configfiles?(=.*)?"):
-        defaults += ["--configfile", str(STUDY)]
-    if lacks(r"(--cores|--jobs|--profile)(=.*)?|-[cj](\d*|all)"):
+    if said.configfile is None and (said.directory.expanduser() / STUDY).exists():
+        defaults += ["--configfile", str(said.directory.expanduser() / STUDY)]
+    if said.cores is None:
         defaults += ["--cores", "all"]
     # The Snakefile comes last of ours, so that no option before it takes a target for its value.
     return [
@@ -79,6 +92,19 @@ def _parser() -> argparse.ArgumentParser:
     prune.set_defaults(action=_prune)
     for command in (forget, prune):
         command.add_argument("--results", type=Path, help="default: as study.yaml says, or results")
+    status = commands.add_parser("status", help="say what is out of date and would be sampled")
+    status.add_argument("reports", nargs="*", metavar="REPORT", help="such as main, or all_reports")
+    status.set_defaults(action=_status)
+    for command in (forget, prune, status):
+        command.add_argument(
+            "--directory", "-d", type=Path, default=Path(), help="the study folder"
+        )
+        command.add_argument(
+            "--configfile",
+            type=lambda name: Path(name).absolute(),
+            action="append",
+            help="default: study.yaml",
+        )
     return parser
 
 
@@ -106,17 +132,42 @@ def _simulate(options: argparse.Namespace) -> str:
         raise PakakeError(f"{folder} holds other files. Name a new folder.")
     given = {key: getattr(options, key) for key in ("last_season", "seed", "scale")}
     settings = load_config({"example": {k: v for k, v in given.items() if v is not None}}).example
-    folder.mkdir(parents=True, exist_ok=True)
-    marker.write_text("Simulated data. `pakake simulate` may overwrite the tables here.\n")
-    write_examples(folder, settings)
+    with tempfile.TemporaryDirectory() as scratch:
+        write_examples(Path(scratch), settings)
+        tables = {
+            folder / p.relative_to(scratch): p.read_bytes() for p in Path(scratch).rglob("*.csv")
+        }
+    for path, content in tables.items():
+        if path.exists() and path.read_bytes() != content and not _is_simulated(path):
+            raise PakakeError(f"{path} is not simulated, and is left as it is. Name a new folder.")
+    if not marker.exists():
+        write(marker, "Simulated data. `pakake simulate` may overwrite the tables here.\n")
+    for path, content in tables.items():
+        write(path, content)
     if not (folder / STUDY).exists():
         (folder / STUDY).write_text(re.sub(r"(?m)^#.*\n", "", template), encoding="utf-8")
     return f"Wrote simulated data up to {settings.last_season}. Run `pakake run` in {folder}."
 
 
+def _is_simulated(table: Path) -> bool:
+    """Whether every row still has the label that the simulator gave it."""
+    return all(row.endswith(b",simulated") for row in table.read_bytes().splitlines()[1:])
+
+
 def _results(options: argparse.Namespace) -> Path:
-    settings = yaml.safe_load(STUDY.read_text(encoding="utf-8")) if STUDY.exists() else None
-    return options.results or Path(load_config(settings).results)
+    return options.results or Path(Sources.here(options.configfile).recipes().config.results)
+
+
+def _status(options: argparse.Namespace) -> str:
+    from pakake.pipeline._status import status
+
+    lines: list[str] = []
+    try:
+        lines.extend(status(Sources.here(options.configfile), options.reports))
+    except PakakeError as error:
+        print(*lines, sep="\n", end="\n" * bool(lines))
+        raise PakakeError(f"A run would stop here. {error}" if lines else error) from None
+    return "\n".join(lines)
 
 
 def _forget(options: argparse.Namespace) -> str:

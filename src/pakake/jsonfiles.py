@@ -4,13 +4,15 @@ import json
 from pathlib import Path
 from typing import Any
 
+from pakake._writing import write
+
 
 def to_json(content: Any) -> str:
     return json.dumps(content, indent=1, ensure_ascii=False, default=lambda value: value.item())
 
 
 def write_json(content: Any, path: Path | str) -> None:
-    Path(path).write_text(to_json(content) + "\n", encoding="utf-8")
+    write(path, to_json(content) + "\n")
 
 
 def read_json(path: Path | str) -> Any:

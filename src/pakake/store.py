@@ -1,11 +1,12 @@
 """Costly results, filed under a hash of all that they depend on."""
 
 import logging
-import os
 import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+
+from pakake._writing import drafting
 
 log = logging.getLogger(__name__)
 Entry = dict[str, bytes]
@@ -32,11 +33,8 @@ class Store:
                 log.debug("%r", error)
             log.warning("the stored %s are damaged; making them again", kind)
         entry = build()
-        path.parent.mkdir(parents=True, exist_ok=True)
-        partial = path.with_suffix(f".{os.getpid()}.partial")
-        with zipfile.ZipFile(partial, "w") as archive:
+        with drafting(path) as draft, zipfile.ZipFile(draft, "w") as archive:
             archive.comment = key.encode()
             for name, content in entry.items():
                 archive.writestr(name, content)
-        partial.replace(path)
         return entry

@@ -1,5 +1,6 @@
 """Run real Snakemake calls on a small simulated study."""
 
+import copy
 import shutil
 import subprocess
 import sys
@@ -45,19 +46,45 @@ class Project:
                 ROOT / name, self.code / name
             )
 
-    def start(self, *arguments, cores=2):
+    def copy(self, folder):
+        """The same study, results and Snakemake records, in another folder."""
+        shutil.copytree(self.folder, folder, symlinks=True, dirs_exist_ok=True)
+        return Project(folder, copy.deepcopy(self.settings))
+
+    def save(self):
         (self.folder / "study.yaml").write_text(yaml.safe_dump(self.settings, sort_keys=False))
-        command = [sys.executable, "-m", "snakemake", *arguments, "--configfile", "study.yaml"]
+
+    def pakake(self, *arguments, succeeds=True, cwd=None):
+        """Run the `pakake` command, and return what it printed."""
+        self.save()
+        command = [sys.executable, "-c", "from pakake.cli import main; main()", *arguments]
+        done = subprocess.run(
+            command, cwd=cwd or self.folder, text=True,
+            stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
+        )  # fmt: skip
+        assert (done.returncode == 0) == succeeds, done.stdout[-6000:]
+        return done.stdout
+
+    def files(self):
+        """All but Snakemake's own, with their contents."""
+        paths = (path for path in self.folder.rglob("*") if path.is_file())
+        named = {path.relative_to(self.folder).as_posix(): path for path in paths}
+        return {n: path.read_bytes() for n, path in named.items() if not n.startswith(".snakemake")}
+
+    def start(self, *arguments, cores=2, configfile=True):
+        self.save()
+        command = [sys.executable, "-m", "snakemake", *arguments]
+        command += ["--configfile", "study.yaml"] * configfile
         command += ["--snakefile", str(self.code / "Snakefile"), "--cores", str(cores)]
         return subprocess.Popen(
             command, cwd=self.folder, text=True, start_new_session=True,
             stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
         )  # fmt: skip
 
-    def run(self, *arguments, succeeds=True, cores=2):
+    def run(self, *arguments, succeeds=True, **options):
         """Returns the fits that were sampled. What Snakemake printed is in `console`."""
         before = len(self.sampler_runs())
-        process = self.start(*arguments, cores=cores)
+        process = self.start(*arguments, **options)
         self.console = process.communicate()[0]
         assert (process.returncode == 0) == succeeds, self.console[-6000:]
         return sorted(self.sampler_runs()[before:])
@@ -90,3 +117,11 @@ class Project:
         path = Path(self.code / name)
         assert self.code != ROOT and old in path.read_text()
         path.write_text(path.read_text().replace(old, new))
+
+
+def one_model_study(folder):
+    """A built report with one quick fit. Tests copy it."""
+    reports = {"main": {"models": ["constant"], "definitions": ["strict"]}}
+    project = Project(folder, small_study(folder, last_season=2003, reports=reports))
+    assert project.run("main_report", "check_data") == ["strict/constant"]
+    return project

@@ -1,42 +1,34 @@
 # From the export to histories.
 from pakake.config.load import example_files
-from pakake.digests import files_digest
 from pakake.pipeline.jobs import require_definition
-from pakake.reading.sources import input_files
 
 CLEANED = ["records", "animals", "sightings", "rows"]
 
 if EXAMPLE:
 
     rule simulate:
-        input:
-            STAMP,
         output:
-            example_files(SETTINGS.results),
+            example_files(RESULTS),
         log:
             MAIN.top("logs/simulate.log"),
         localrule: True
         params:
             settings=SETTINGS.example.model_dump_json(),
-            published=files_digest((ROOT / "config" / "published").iterdir()),
-            code=code("simulate"),
         script:
             "../scripts/simulate.py"
 
 
-@cache
-def users_files(scope):
-    made_here = [Path(name) for name in rules.simulate.output] if EXAMPLE else []
-    data = SETTINGS.report(Layout(SETTINGS.results, scope).cleaned_for).data
-    return or_stop(input_files, data, made_here)
+def users_files(wildcards):
+    """Their content decides, through the recipe, and never their timestamps."""
+    this_run()  # first, so that a missing file too sets the earlier results aside
+    names = or_stop(RECIPES.users_files, wildcards.scope)
+    return [ancient(name) for name in names if not set(name) & set("{}")]
 
 
 rule clean:
     input:
-        STAMP,
         rules.simulate.output if EXAMPLE else [],
-        # Their content decides, through the parameter below, and never their timestamps.
-        lambda wildcards: [ancient(str(file)) for file in users_files(wildcards.scope)],
+        users_files,
     output:
         [ANY.cleaning(f"{name}.parquet") for name in CLEANED],
         ANY.cleaning("ledger.csv"),
@@ -52,8 +44,7 @@ rule clean:
     params:
         layout=lambda wildcards: [SETTINGS.results, wildcards.scope],
         settings=lambda wildcards: cleaning_settings(layout_of(wildcards)),
-        content=lambda wildcards: files_digest(users_files(wildcards.scope)),
-        code=code("clean", packages=("pandas", "python-calamine")),
+        content=lambda wildcards: RECIPES.users_files(wildcards.scope),
     script:
         "../scripts/clean.py"
 
@@ -80,7 +71,6 @@ def statuses(wildcards):
 
 rule histories:
     input:
-        STAMP,
         ANY.cleaning("study.json"),
         records=ANY.cleaning("records.parquet"),
     output:
@@ -90,6 +80,5 @@ rule histories:
     localrule: True
     params:
         statuses=statuses,
-        code=code("histories"),
     script:
         "../scripts/histories.py"

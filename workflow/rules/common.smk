@@ -1,6 +1,5 @@
-# Configuration, safeguards, and the helpers that the other rule files share.
+# Configuration, and the helpers that the other rule files share.
 import sys
-import time
 from functools import cache
 from pathlib import Path
 
@@ -14,12 +13,10 @@ if (Path(workflow.basedir) / "src" / "pakake").is_dir():
 
 from pakake.config.base import NAME_PATTERN
 from pakake.config.load import is_example, load_config
-from pakake.digests import code_digest
+from pakake.digests import digest
 from pakake.errors import PakakeError
-from pakake.pipeline import safeguards
-from pakake.pipeline.interpreter import safe_for_shell
+from pakake.pipeline._recipes import Recipes
 from pakake.pipeline.layout import Fit, Layout
-from pakake.resources import ROOT
 from pakake.study import Study
 
 
@@ -33,21 +30,18 @@ def or_stop(function, *arguments):
 
 SETTINGS = or_stop(load_config, config, [Path(name).parent for name in workflow.configfiles])
 EXAMPLE = is_example(config)
-MAIN = Layout(SETTINGS.results)
-ANY = Layout(SETTINGS.results, "{scope}")
-REPORTS = list(type(SETTINGS.reports).model_fields)
 CONDA = "../../envs/cmdstan.yaml"
-STAMP = MAIN.top("work/bookkeeping.txt")
-STARTED = time.time() - 1
-LOCKS = []
+UNDER_CONDA = any(way.name == "CONDA" for way in workflow.deployment_settings.deployment_method)
+RECIPES = Recipes(SETTINGS, EXAMPLE, UNDER_CONDA)
+REPORTS = list(type(SETTINGS.reports).model_fields)
 BOOKKEEPING = Path(".snakemake/pakake")
 
-sys.executable = safe_for_shell(sys.executable, BOOKKEEPING)
-
-if workflow.is_main_process:
-    safeguards.tie_to_bookkeeping(Path(STAMP), BOOKKEEPING)
-    for damaged in safeguards.discard_damaged_fits(Path(SETTINGS.results)):
-        logger.warning(f"{damaged} is damaged, and will be written again.")
+# Snakemake reads any braces in a path as a wildcard, so rules reach such a folder through a link.
+RESULTS = SETTINGS.results
+if set(RESULTS) & set("{}"):
+    RESULTS = str(BOOKKEEPING / f"results-{digest(Path(RESULTS).absolute())[:12]}")
+MAIN = Layout(RESULTS)
+ANY = Layout(RESULTS, "{scope}")
 
 
 wildcard_constraints:
@@ -57,26 +51,21 @@ wildcard_constraints:
     report="|".join(REPORTS),
 
 
-onstart:
-    LOCKS.append(or_stop(safeguards.lock, Path(SETTINGS.results)))
-
-
-onerror:
-    for reason in safeguards.failures(Path(SETTINGS.results), STARTED):
-        print(f"\npakake: {reason}", file=sys.stderr)
+def for_rules(paths):
+    """Paths in the results folder, as the rules spell them."""
+    return [MAIN.top(Layout(SETTINGS.results).link(path)) for path in paths]
 
 
 def layout_of(wildcards):
     return Layout(SETTINGS.results, wildcards.scope)
 
 
+def layout_for(report):
+    return Layout(RESULTS, Layout.of_report(SETTINGS, report).scope)
+
+
 def cleaning_settings(layout):
     return SETTINGS.cleaning(layout.cleaned_for).model_dump_json()
-
-
-def code(script, *modules, **options):
-    """A rule parameter that changes with any library code that a script runs."""
-    return code_digest(ROOT / "workflow" / "scripts" / f"{script}.py", *modules, **options)
 
 
 def input_megabytes(input):

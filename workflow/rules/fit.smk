@@ -1,7 +1,4 @@
 # From histories to fits, summaries and checks. On a cluster the four steps of a fit are one job.
-from pakake.digests import digest
-from pakake.engines import programs
-from pakake.engines.choice import choose_engine
 from pakake.pipeline.jobs import fit_job
 
 FIT = Fit("{definition}", "{model}")
@@ -22,11 +19,7 @@ def job_settings(wildcards):
 
 def job_data(wildcards):
     job = job_of(wildcards)
-    return [STAMP, job.layout.cleaning("study.json"), *job.data_files]
-
-
-def job_code(script):
-    return lambda wildcards: code(script, job_of(wildcards).module)
+    return for_rules([job.layout.cleaning("study.json"), *job.data_files])
 
 
 def engine_file(wildcards):
@@ -34,16 +27,7 @@ def engine_file(wildcards):
     return MAIN.top(f"work/engines/{job.family}.{job.sampler.engine}.json")
 
 
-def engine_identity(wildcards):
-    """Under conda the engine is the environment's, which Snakemake tracks."""
-    if any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method):
-        return "conda"
-    return or_stop(choose_engine, wildcards.engine).model_dump_json()
-
-
 rule engine:
-    input:
-        STAMP,
     output:
         MAIN.top("work/engines/{program}.{engine}.json"),
     log:
@@ -52,10 +36,7 @@ rule engine:
     conda:
         CONDA
     params:
-        results=SETTINGS.results,
-        engine=engine_identity,
-        source=lambda wildcards: digest(programs.source(wildcards.program)),
-        code=code("engine"),
+        results=lambda wildcards: SETTINGS.results,
     script:
         "../scripts/engine.py"
 
@@ -76,7 +57,6 @@ rule model_data:
         runtime=growing(3, 0.01),
     params:
         job=job_settings,
-        code=job_code("model_data"),
     script:
         "../scripts/model_data.py"
 
@@ -86,7 +66,7 @@ rule fit:
     input:
         job_data,
         ANY.model_data(FIT),
-        lambda wildcards: job_of(wildcards).layout.cleaning("inputs.json"),
+        lambda wildcards: for_rules([job_of(wildcards).layout.cleaning("inputs.json")]),
         engine=engine_file,
     output:
         ANY.fit(FIT),
@@ -107,8 +87,6 @@ rule fit:
     params:
         job=job_settings,
         cleaning=lambda wildcards: cleaning_settings(job_of(wildcards).layout),
-        source=lambda wildcards: digest(programs.source(job_of(wildcards).family)),
-        code=job_code("fit"),
     script:
         "../scripts/fit.py"
 
@@ -131,7 +109,6 @@ rule summarise:
         runtime=growing(3, 0.01),
     params:
         job=job_settings,
-        code=job_code("summarise"),
     script:
         "../scripts/summarise.py"
 
@@ -156,6 +133,5 @@ rule check:
     params:
         job=job_settings,
         settings=SETTINGS.checks.model_dump_json(),
-        code=job_code("check"),
     script:
         "../scripts/check.py"

@@ -1,23 +1,21 @@
 # From summaries and checks to figures, reports and the pages about the data.
-from pakake.digests import files_digest
 from pakake.pipeline.plan import plan
 
 TABLES = {"pupping": ["breeding_by_female"], "lifetime": ["animals"]}
 CONFIGURATION = SETTINGS.model_dump_json()
-RENDERING = ("pandas", "jinja2", "typst")
 
 
 def plan_of(report):
-    study = checkpoints.accept.get(scope=Layout.of_report(SETTINGS, report).scope).output[0]
+    study = checkpoints.accept.get(scope=layout_for(report).scope).output[0]
     return plan(SETTINGS, report, Study.read(study))
 
 
 def results_for(report):
-    layout = Layout.of_report(SETTINGS, report)
+    layout = layout_for(report)
     cleaned = ["study.json", "account.json", "inputs.json", "records.parquet", "animals.parquet"]
     fits = [path for fit in plan_of(report).fits for path in layout.outputs(fit)]
     fits += [MAIN.table("pupping", "comments")] * (report == "pupping")
-    return [STAMP, *map(layout.cleaning, cleaned), *fits]
+    return [*map(layout.cleaning, cleaned), *fits]
 
 
 def finished(report):
@@ -29,20 +27,10 @@ def supported():
     return [report for report in REPORTS if not plan_of(report).skipped]
 
 
-@cache
-def templates(pattern="*"):
-    """A parameter that changes with the shipped templates, or the user's."""
-    if SETTINGS.templates and not Path(SETTINGS.templates).is_dir():
-        sys.exit(f"pakake: templates: there is no folder '{SETTINGS.templates}'.")
-    folders = filter(None, (ROOT / "reports", SETTINGS.templates))
-    return [files_digest(Path(folder).rglob(pattern)) for folder in folders]
-
-
 # Every distinct comment with its code, for review. It needs no fit.
 rule code_comments:
     input:
-        STAMP,
-        sightings=Layout.of_report(SETTINGS, "pupping").cleaning("sightings.parquet"),
+        sightings=layout_for("pupping").cleaning("sightings.parquet"),
     output:
         MAIN.table("pupping", "comments"),
     log:
@@ -50,7 +38,6 @@ rule code_comments:
     localrule: True
     params:
         coding=lambda wildcards: SETTINGS.reports.pupping.coding.model_dump_json(),
-        code=code("code_comments"),
     script:
         "../scripts/code_comments.py"
 
@@ -75,10 +62,6 @@ rule draw:
         runtime=growing(10, 0.02),
     params:
         configuration=lambda wildcards: CONFIGURATION,
-        style=templates("*.mplstyle"),
-        code=lambda wildcards: code(
-            "draw", f"pakake.report.{wildcards.report}.figures", packages=("pandas", "matplotlib")
-        ),
     script:
         "../scripts/draw.py"
 
@@ -104,8 +87,6 @@ for name in REPORTS:
         params:
             report=name,
             configuration=lambda wildcards: CONFIGURATION,
-            templates=templates(),
-            code=code("render", f"pakake.report.{name}.findings", packages=RENDERING),
         script:
             "../scripts/render.py"
 
@@ -120,13 +101,12 @@ for name in REPORTS:
         log:
             MAIN.top(f"logs/figure/{name}/{{figure}}.log"),
         localrule: True
-        shell:
-            "cp {input:q}/{wildcards.figure} {output:q} 2>&1 | tee {log:q}"
+        script:
+            "../scripts/figure.py"
 
 
 PAGES = {
     "check_data": lambda wildcards: [
-        STAMP,
         MAIN.cleaning("account.json"),
         MAIN.cleaning("records.parquet"),
     ],
@@ -149,7 +129,5 @@ for name, inputs in PAGES.items():
         params:
             page=name,
             configuration=lambda wildcards: CONFIGURATION,
-            templates=templates(),
-            code=code("page", f"pakake.report.pages.{name}", packages=RENDERING),
         script:
             "../scripts/page.py"

@@ -1,4 +1,4 @@
-"""What every script starts with: the library on the path, a log, and failures on the console."""
+"""What every script starts with: the library on the path, a log, and the record of its work."""
 
 import logging
 import os
@@ -14,6 +14,9 @@ if (_CHECKOUT / "pakake").is_dir():
     sys.path.insert(0, str(_CHECKOUT))
 
 from pakake.errors import PakakeError  # noqa: E402
+from pakake.pipeline._lease import RUN_VARIABLE, RunEndedError  # noqa: E402
+from pakake.pipeline._publishing import publishing  # noqa: E402
+from pakake.pipeline._record import Job  # noqa: E402
 from pakake.pipeline.safeguards import FAILURE  # noqa: E402
 
 
@@ -33,8 +36,16 @@ def job() -> Iterator[Any]:
     for other in ("cmdstanpy", "py.warnings"):
         logging.getLogger(other).handlers = [file]
     logging.captureWarnings(True)
+    results, recipe = rule.params.recipe
+    # The user's own files are part of the recipe.
+    inputs = [path for path in rule.input if path not in rule.params.get("content", ())]
+    this, run = Job.of(rule.rule, rule.wildcards), os.environ[RUN_VARIABLE]
     try:
-        yield rule
+        with publishing(Path(results), run, this, recipe, inputs):
+            yield rule
+    except RunEndedError as error:
+        log.warning("%s", error)
+        sys.exit(1)
     except Exception as error:
         log.debug("the job stopped here:", exc_info=True)
         reason = error if isinstance(error, PakakeError) else f"{name}: {error!r}"

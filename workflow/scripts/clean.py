@@ -5,4 +5,8 @@ from pakake.pipeline.layout import Layout
 from pakake.steps.clean import clean_export
 
 with job() as rule:
-    clean_export(Cleaning.model_validate_json(rule.params.settings), Layout(*rule.params.layout))
+    clean_export(
+        Cleaning.model_validate_json(rule.params.settings),
+        Layout(*rule.params.layout),
+        rule.params.content,
+    )

@@ -1,6 +1,8 @@
 """Lay a user's settings over the defaults, and validate the result."""
 
 import glob
+import os
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -17,6 +19,11 @@ from pakake.resources import ROOT
 
 Settings = dict[str, Any]
 _REPLACED_WHOLE = ("breeder_definitions",)
+# Under these keys, values are the user's own words, and never null.
+_WORDS = re.compile(
+    r"(^|\.)data\.(codes|columns|constants)\.[^.]+\..|^breeder_definitions\."
+    r"|^reports\.\w+\.(title$|covariate_name$|(keywords|shorthand|statuses)\.)"
+)
 
 
 def load_config(user: Mapping[str, Any] | None = None, folders: Sequence[Path] = ()) -> Config:
@@ -25,6 +32,8 @@ def load_config(user: Mapping[str, Any] | None = None, folders: Sequence[Path] =
     A relative data path that is not in the working folder is looked for in `folders`.
     """
     given = _without_null_words(dict(user or {}))
+    if isinstance(given.get("results"), str):
+        given["results"] = os.path.expanduser(given["results"])
     settings = _shipped("defaults")
     if is_example(given):
         settings = merge(settings, _example(given.get("results") or settings["results"]))
@@ -39,7 +48,7 @@ def load_config(user: Mapping[str, Any] | None = None, folders: Sequence[Path] =
         config = Config.model_validate(settings)
     except ValidationError as error:
         raise PakakeError(_explain(error)) from None
-    return _locate_files(config, folders) if folders else config
+    return _locate_files(config, folders) if folders or "~" in repr(given) else config
 
 
 def is_example(user: Mapping[str, Any]) -> bool:
@@ -88,11 +97,12 @@ def _data_sections(settings: Settings) -> list[Settings]:
     return [settings["data"], *(report["data"] for report in settings["reports"].values())]
 
 
-def _without_null_words(value: Any) -> Any:
+def _without_null_words(value: Any, where: str = "") -> Any:
     """Snakemake's --config passes nested values as strings, null among them."""
     if isinstance(value, Mapping):
-        return {key: _without_null_words(item) for key, item in value.items()}
-    return None if value in ("null", "None") else value
+        return {key: _without_null_words(item, f"{where}.{key}") for key, item in value.items()}
+    is_null = isinstance(value, str) and value in ("null", "None")
+    return None if is_null and not _WORDS.search(where[1:]) else value
 
 
 def _inherit(settings: Settings, section: str, keys: tuple[str, ...]) -> None:
@@ -115,6 +125,10 @@ def _explain(error: ValidationError) -> str:
         message = found["msg"].removeprefix("Value error, ")
         if found["type"] not in ("value_error", "missing"):
             message += f", not {found['input']!r}"
+        if found["type"] == "string_type" and found["input"] is None:
+            message = (
+                "this is blank, null or NULL, which is no text. If you mean the word, quote it"
+            )
         where = ".".join(str(part) for part in found["loc"])
         # An inherited mistake repeats under every model and report. Its first place is its source.
         problems.setdefault(message, f"{where}: {message}" if where else message)

@@ -16,6 +16,7 @@ class Engine(BaseModel):
     version: str
     home: str | None = None  # of CmdStan
     executable: str | None = None  # of one program, once compiled
+    note: str | None = None  # why it is not the engine that the user would expect
 
     @property
     def label(self) -> str:
@@ -24,15 +25,36 @@ class Engine(BaseModel):
 
 def choose_engine(requested: str) -> Engine:
     home = None if requested == "stanli" else find_cmdstan()
-    if home:
-        version = ".".join(map(str, _version(home)))
-        return Engine(name="cmdstan", version=version, home=str(home))
+    obstacle = _obstacle(home) if home else "no CmdStan was found in $CMDSTAN or ~/.cmdstan"
+    if home and not obstacle:
+        return Engine(name="cmdstan", version=_dotted(_version(home)), home=str(home))
     if requested == "cmdstan":
         raise PakakeError(
-            "sampler.engine is cmdstan, but no CmdStan was found in $CMDSTAN or ~/.cmdstan. "
-            "Install one, or set sampler.engine to auto or stanli."
+            f"sampler.engine is cmdstan, but {obstacle}. Install {_dotted(_oldest_cmdstan()[0])} "
+            "or later, or set sampler.engine to auto or stanli."
         )
-    return Engine(name="stanli", version=package_version("stanli"))
+    note = f"stanli samples instead of CmdStan, because {obstacle}." if home else None
+    return Engine(name="stanli", version=package_version("stanli"), note=note)
+
+
+def _obstacle(home: Path) -> str | None:
+    (oldest, whose), version = _oldest_cmdstan(), _version(home)
+    if version >= oldest:
+        return None
+    found = f"is {_dotted(version)}" if version else "does not state its version"
+    return f"the CmdStan at {home} {found}, and {whose} needs {_dotted(oldest)}"
+
+
+def _oldest_cmdstan() -> tuple[tuple[int, int], str]:
+    """The oldest that will do, and what needs it."""
+    cmdstanpy = package_version("cmdstanpy")
+    return (
+        ((2, 35), "pakake") if cmdstanpy.startswith("1.") else ((2, 37), f"cmdstanpy {cmdstanpy}")
+    )
+
+
+def _dotted(version: tuple[int, ...]) -> str:
+    return ".".join(map(str, version))
 
 
 def find_cmdstan() -> Path | None:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import cmdstanpy
 
+from pakake._writing import drafting
 from pakake.config.models import Sampler
 from pakake.digests import digest
 from pakake.engines.choice import Engine
@@ -35,8 +36,8 @@ def compile_program(program: str, engine: Engine, folder: Path) -> Engine:
                     f"CmdStan at {engine.home} could not compile {program}.stan. Repair it, or set "
                     f"sampler.engine to stanli.\n{str(error)[-2000:]}"
                 ) from None
-            folder.mkdir(parents=True, exist_ok=True)
-            Path(shutil.copy(built, executable.with_suffix(".partial"))).replace(executable)
+            with drafting(executable) as draft:
+                shutil.copy(built, draft)
     return engine.model_copy(update={"executable": str(executable)})
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from pakake.config.models import Sampler
 from pakake.convergence import Convergence
-from pakake.digests import code_digest, derived_seed, digest
+from pakake.digests import derived_seed, digest
 from pakake.engines import run
 from pakake.engines.choice import Engine
 from pakake.engines.draws import Draws
@@ -24,6 +24,11 @@ log = logging.getLogger(__name__)
 # With fewer, even independent draws often miss the limit on R-hat, so thinning cannot help.
 _FEWEST_DRAWS_RETRIED = 2000
 RUN_LOG = "sampler_runs.tsv"
+# Part of every stored run's key. Change one when an edit in pakake.engines changes its draws.
+_ADAPTER_REVISIONS = {
+    "cmdstan": "19207184acfc530b84395ad9fb5192db03310dd616848d929a1e0c3314158a8e",
+    "stanli": "3e24d3c11b647c222b65d569b40d7c7999ec87e5968ad4de9e1e3648c3a80b3c",
+}
 
 
 @dataclass(frozen=True)
@@ -44,13 +49,12 @@ def next_attempt(settings: Sampler, verdict: Convergence) -> Sampler:
 
 
 def draws_key(given: StanInput, settings: Sampler, engine: Engine) -> str:
-    adapter = "cmdstan" if engine.name == "cmdstan" else "embedded"
     return digest(
         given.to_json(),
         source(given.program),
         settings.model_dump_json(exclude={"engine", "retries"}),
         engine.label,
-        code_digest(f"pakake.engines.{adapter}", packages=(), within="engines"),
+        _ADAPTER_REVISIONS[engine.name],
     )
 
 

@@ -1,9 +1,9 @@
 """Snakemake pastes the path of Python into shell commands unquoted, so a space would break it."""
 
 import shlex
-import uuid
 from pathlib import Path
 
+from pakake._writing import by_renaming
 from pakake.digests import digest
 
 
@@ -13,9 +13,7 @@ def safe_for_shell(python: str, folder: Path) -> str:
         return python
     launcher = folder / f"python-{digest(python)[:12]}"
     if not launcher.exists():
-        folder.mkdir(parents=True, exist_ok=True)
-        draft = folder / f"draft-{uuid.uuid4().hex}"
-        draft.write_text(f'#!/bin/sh\nexec {shlex.quote(python)} "$@"\n', encoding="utf-8")
-        draft.chmod(0o755)
-        draft.replace(launcher)
+        with by_renaming(launcher) as draft:
+            draft.write_text(f'#!/bin/sh\nexec {shlex.quote(python)} "$@"\n', encoding="utf-8")
+            draft.chmod(0o755)
     return str(launcher)

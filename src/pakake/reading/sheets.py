@@ -12,7 +12,7 @@ import pyarrow as pa
 from pakake.config.data import TABLE_COLUMNS, Data
 from pakake.errors import PakakeError, listing
 from pakake.ledger import place
-from pakake.limits import MAX_ROWS
+from pakake.limits import MAX_CELLS, MAX_ROWS
 from pakake.reading import mark_inp, text_files, workbooks
 from pakake.reading.sources import matching_files
 from pakake.reading.values import is_season_heading, simplify
@@ -91,8 +91,11 @@ def _grid(rows: list[list[str]]) -> pd.DataFrame:
 def _parquet(path: Path) -> pd.DataFrame:
     import pyarrow.parquet as parquet
 
-    if parquet.read_metadata(path).num_rows > MAX_ROWS:
+    size = parquet.read_metadata(path)
+    if size.num_rows > MAX_ROWS:
         raise PakakeError(f"{path} is over the limit of {MAX_ROWS:,} rows. Export fewer rows.")
+    if size.num_rows * size.num_columns > MAX_CELLS:
+        raise PakakeError(f"{path} is over the limit of {MAX_CELLS:,} cells. Export fewer columns.")
     table = parquet.read_table(path)
     columns = {}
     for position, (name, column) in enumerate(zip(table.column_names, table.columns, strict=True)):

@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from pakake.errors import PakakeError
-from pakake.limits import MAX_BYTES, MAX_ROWS
+from pakake.limits import MAX_BYTES, MAX_CELLS, MAX_ROWS
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -88,6 +88,12 @@ def split(
         rows.extend(_reader(text, delimiter, strict=True))
     except csv.Error:
         rows = _split_with_stray_quotes(text, delimiter, path, len(rows) + 1)
+    widest = max(range(len(rows)), key=lambda row: len(rows[row]), default=0)
+    if rows and len(rows) * len(rows[widest]) > MAX_CELLS:
+        raise PakakeError(
+            f"{path}, row {widest + 1}: {len(rows[widest]):,} fields by {len(rows):,} rows is over "
+            f"the limit of {MAX_CELLS:,} cells. Delete the stray fields, or export fewer columns."
+        )
     return rows, _DELIMITERS.get(delimiter, delimiter)
 
 

@@ -31,7 +31,13 @@ def read_sheets(
         with path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
         for name in _choose(book, wanted, table, path):
-            yield name, _rows(book.get_sheet_by_name(name))
+            sheet = book.get_sheet_by_name(name)
+            if sheet.end and (sheet.end[0] + 1) * (sheet.end[1] + 1) > MAX_CELLS:
+                raise PakakeError(
+                    f"{path}, sheet '{name}' has values as far as row {sheet.end[0] + 1}, over the "
+                    f"limit of {MAX_CELLS:,} cells. Delete the stray cells."
+                )
+            yield name, _rows(sheet)
     except (CalamineError, zipfile.BadZipFile) as error:
         raise PakakeError(
             f"{path} cannot be opened as a workbook ({error}). "

@@ -2,6 +2,7 @@
 
 import base64
 import re
+import traceback
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
@@ -106,3 +107,22 @@ def fill(
         return page.render(contents=contents)
     except jinja2.TemplateSyntaxError as error:
         raise PakakeError(f"{error.filename}, line {error.lineno}: {error.message}") from None
+    except Exception as error:
+        place = _place_in_templates(error, template_folders(override))
+        if place is None:
+            raise
+        problem = str(error).rstrip(".")
+        if isinstance(error, jinja2.TemplateNotFound):
+            problem = f"there is no template '{error.name}'"
+        raise PakakeError(f"{place}: {problem}. Correct the template.") from error
+
+
+def _place_in_templates(error: Exception, folders: list[Path]) -> str | None:
+    """The innermost line of the user's templates that led to it, or else of the shipped ones."""
+    frames = traceback.extract_tb(error.__traceback__)[::-1]
+    for folder in folders:
+        for frame in frames:
+            file = Path(frame.filename)
+            if file.suffix != ".py" and file.resolve().is_relative_to(folder.resolve()):
+                return f"{file}, line {frame.lineno}"
+    return None

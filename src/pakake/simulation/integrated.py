@@ -4,13 +4,13 @@ The numbers marked are those of Edwards and Roberts (2021, Table 4). The rates a
 pup survival following the published pup mass.
 """
 
-import shutil
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from pakake._writing import write
 from pakake.cohorts import Cohorts
 from pakake.integrated.data import BREEDER, UNKNOWN
 from pakake.integrated.process import Draw, Process
@@ -49,9 +49,8 @@ def marked(scale: float) -> tuple[Cohorts, np.ndarray, np.ndarray]:
 
 def write_integrated(folder: Path, seed: int, scale: float) -> None:
     rng = np.random.default_rng([seed, 2021])
-    folder.mkdir(parents=True, exist_ok=True)
     for table in PUBLISHED.glob("*.csv"):
-        shutil.copyfile(table, folder / table.name)
+        write(folder / table.name, table.read_bytes())
     mass = pd.read_csv(PUBLISHED / "covariate.csv", index_col="season")["value"].reindex(SEASONS)
     standard = ((mass - mass.mean()) / mass.std()).fillna(0).to_numpy()
     noise = 0.6 * standard + 0.2 * rng.standard_normal(len(SEASONS))

@@ -1,12 +1,14 @@
 """Read and clean an export, and write the cleaning folder."""
 
 import logging
+from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
 
 import pandas as pd
 
 from pakake import ledger
+from pakake._writing import write
 from pakake.cleaning.clean import clean, require_fit_for_analysis
 from pakake.config.schema import Cleaning
 from pakake.digests import file_digest
@@ -20,10 +22,18 @@ from pakake.tables import data_label, write_csv
 log = logging.getLogger(__name__)
 
 
-def clean_export(settings: Cleaning, layout: Layout) -> None:
-    """Too many faults do not stop this step but the next, so that the ledger is there to read."""
+def clean_export(
+    settings: Cleaning, layout: Layout, expected: Mapping[str, str] | None = None
+) -> None:
+    """Too many faults do not stop this step but the next, so that the ledger is there to read.
+
+    `expected` has the hashes that the run found its files to have when it started.
+    """
     inputs = {str(file): file_digest(file) for file in input_files(settings.data)}
     export = read_export(settings.data)
+    for name, content in [*inputs.items(), *(expected or {}).items()]:
+        if name not in inputs or file_digest(name) != content:
+            raise PakakeError(f"{name} changed while pakake was running. Run again.")
     cleaned = clean(export, settings)
     refusal = None
     try:
@@ -39,7 +49,7 @@ def clean_export(settings: Cleaning, layout: Layout) -> None:
     }
     for name, table in (tables | {"rows": _input_rows(export)}).items():
         table.attrs["data"] = data_label(simulated)
-        table.to_parquet(layout.cleaning(f"{name}.parquet"), index=False)
+        write(layout.cleaning(f"{name}.parquet"), table.to_parquet(index=False))
     account = {
         "rows": len(export.ledger),
         "used": len(export.ledger) - len(lines),

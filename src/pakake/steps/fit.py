@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
+from pakake._writing import drafting, write
 from pakake.config.models import Checks
 from pakake.digests import code_digest, derived_seed, digest, file_digest, files_digest
 from pakake.engines.choice import Engine
@@ -27,8 +28,7 @@ from pakake.tables import data_label, write_csv
 
 
 def build_model_data(job: FitJob) -> None:
-    text = analysis_for(job).stan_input().to_json()
-    Path(job.layout.model_data(job.fit)).write_text(text, encoding="utf-8")
+    write(job.layout.model_data(job.fit), analysis_for(job).stan_input().to_json())
 
 
 def fit_model(job: FitJob, engine_file: str, cleaning: str, threads: int) -> None:
@@ -36,6 +36,10 @@ def fit_model(job: FitJob, engine_file: str, cleaning: str, threads: int) -> Non
     engine = Engine(**read_json(engine_file))
     given = StanInput.read(layout.model_data(fit))
     analysis = analysis_for(job)
+    source = {  # read with the data, since sampling takes long enough for them to change
+        "simulated": Study.read(layout.cleaning("study.json")).simulated,
+        "inputs": read_json(layout.cleaning("inputs.json")),
+    }
 
     def summary(key: str, draws: Draws) -> pd.DataFrame:
         return _summary(job, key, lambda: analysis.posterior(draws))
@@ -44,8 +48,7 @@ def fit_model(job: FitJob, engine_file: str, cleaning: str, threads: int) -> Non
     provenance = {
         "fit": fit.name,
         "scope": layout.scope,
-        "simulated": Study.read(layout.cleaning("study.json")).simulated,
-        "inputs": read_json(layout.cleaning("inputs.json")),
+        **source,
         "configuration": {"model": job.model, **json.loads(cleaning)},
         "engine": engine.label,
         "configured_seed": job.sampler.seed,
@@ -56,8 +59,10 @@ def fit_model(job: FitJob, engine_file: str, cleaning: str, threads: int) -> Non
         **software(),
     }
     posterior = analysis.posterior(sampled.draws)
-    write_fit(Path(layout.fit(fit)), posterior, sampled.draws.statistics, provenance)
-    write_json(provenance | {"sha256": file_digest(layout.fit(fit))}, layout.provenance(fit))
+    with drafting(layout.fit(fit)) as draft:
+        write_fit(draft, posterior, sampled.draws.statistics, provenance)
+        checksum = file_digest(draft)
+    write_json(provenance | {"sha256": checksum}, layout.provenance(fit))
 
 
 def summarise_fit(job: FitJob) -> None:
@@ -80,7 +85,7 @@ def check_fit(job: FitJob, settings: Checks) -> None:
 
     key = _key(job, provenance["keys"][-1], settings, label)
     entry = layout.store.fetch("checks", key, compute)
-    Path(layout.check_draws(fit)).write_bytes(entry["draws.nc"])
+    write(layout.check_draws(fit), entry["draws.nc"])
     headline = json.loads(entry["headline.json"]) | provenance["convergence"]
     write_json(headline | {"data": label}, layout.checks(fit))
 

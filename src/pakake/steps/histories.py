@@ -2,10 +2,11 @@
 
 import pandas as pd
 
+from pakake._writing import write
 from pakake.cleaning.breeders import code_breeders
 from pakake.cleaning.schemas import HISTORIES
 
 
 def write_histories(records: str, statuses: list[str], output: str) -> None:
     histories = code_breeders(pd.read_parquet(records), statuses)
-    HISTORIES.validate(histories).to_parquet(output, index=False)
+    write(output, HISTORIES.validate(histories).to_parquet(index=False))

@@ -1,12 +1,12 @@
 """Write a report as HTML and PDF, or one of the pages that go with the reports."""
 
 import logging
-import shutil
 from importlib import import_module
 from pathlib import Path
 
 import pandas as pd
 
+from pakake._writing import drafting, write
 from pakake.config import Config
 from pakake.jsonfiles import read_json, write_json
 from pakake.report.document import fill, svg_address, template_folders
@@ -29,19 +29,15 @@ def render_report(config: Config, report: str) -> None:
     context = data_context(results) | fits_context(results)
     context |= import_module(f"pakake.report.{report}.findings").findings(results)
     html = fill(f"{report}.html", context, config.templates, figures)
-    Path(layout.report(report, "html")).write_text(html, encoding="utf-8")
+    write(layout.report(report, "html"), html)
     styles = [folder / "print.typ" for folder in template_folders(config.templates)]
     preamble = next(style for style in styles if style.exists()).read_text(encoding="utf-8")
-    write_pdf(
-        html, preamble, results.settings.title, results.stamp, Path(layout.report(report, "pdf"))
-    )
+    with drafting(layout.report(report, "pdf")) as draft:
+        write_pdf(html, preamble, results.settings.title, results.stamp, draft)
 
     published = Path(layout.figures(report))
-    for old in published.glob("figure_[0-9]*.*"):
-        if not (drawings / old.name).exists():
-            old.unlink()
-    for drawing in drawings.glob("figure_*"):
-        shutil.copyfile(drawing, published / drawing.name)
+    for name in (f"{figure['name']}.{kind}" for figure in figures for kind in ("svg", "csv")):
+        write(published / name, (drawings / name).read_bytes())
     write_csv(pd.DataFrame(figures)[["name", "caption"]], published / "index.csv", simulated)
     for name, table in context.get("downloads", {}).items():
         write_csv(table, Path(layout.table(report, name)), simulated)
@@ -56,5 +52,5 @@ def render_page(config: Config, page: str) -> None:
     results = Results(config)
     context = data_context(results) | import_module(f"pakake.report.pages.{page}").context(results)
     path = Path(results.layout.top(f"{page}.html"))
-    path.write_text(fill(f"pages/{page}.html", context, config.templates), encoding="utf-8")
+    write(path, fill(f"pages/{page}.html", context, config.templates))
     log.info("wrote %s", path)

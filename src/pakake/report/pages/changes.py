@@ -25,10 +25,12 @@ def context(results: Results) -> dict[str, Any]:
         animals=results.study.animals,
         estimates=_estimates(View(results)),
         rows=results.cleaned("rows"),
+        unconverged=[fit.name for fit in results.plan.fits if results.convergence(fit).problems],
+        simulated=results.study.simulated,
     )
     previous = remember(current, results.layout.store.folder / "versions")
     if previous is None:
-        return {"previous": None}
+        return {"previous": None, "current": current}
     return {
         "previous": previous,
         "current": current,

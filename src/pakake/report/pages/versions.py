@@ -9,6 +9,8 @@ from typing import Any
 
 import pandas as pd
 
+from pakake._writing import drafting, write
+
 log = logging.getLogger(__name__)
 
 
@@ -22,19 +24,20 @@ class Version:
     estimates: dict[str, dict[str, float]]
     rows: pd.DataFrame
     date: str = field(default_factory=lambda: datetime.date.today().isoformat())
+    unconverged: list[str] | None = None  # None in format 1, which did not record these two
+    simulated: bool | None = None
 
 
 def remember(current: Version, folder: Path) -> Version | None:
     """Store the current version, and return the last one that had other input files."""
-    folder.mkdir(parents=True, exist_ok=True)
     latest, earlier = folder / "current.parquet", folder / "previous.parquet"
     stored = _read(latest)
     if stored and sorted(stored.inputs.values()) != sorted(current.inputs.values()):
-        latest.replace(earlier)
+        write(earlier, latest.read_bytes())
     rows = current.rows.copy()
     rows.attrs = {"version": json.dumps({k: v for k, v in vars(current).items() if k != "rows"})}
-    rows.to_parquet(latest.with_suffix(".partial"), index=False)
-    latest.with_suffix(".partial").replace(latest)
+    with drafting(latest) as draft:
+        rows.to_parquet(draft, index=False)
     return _read(earlier)
 
 

@@ -1,0 +1,19 @@
+"""Tables as CSV that is safe to open in a spreadsheet."""
+
+import pandas as pd
+
+_FORMULA_START = r"^(\s*[=+\-@\t\r])"
+
+
+def csv_bytes(table: pd.DataFrame, simulated: bool) -> bytes:
+    """Text stays text: a leading apostrophe disarms would-be formulas."""
+    safe = table.assign(data="simulated") if simulated else table.copy()
+    plain = True
+    for name, column in safe.items():
+        if not pd.api.types.is_numeric_dtype(column):
+            text = column.astype("string")
+            safe[name] = text.str.replace(_FORMULA_START, r"'\1", regex=True)
+            plain = plain and not text.str.contains(r"[^\x00-\x7f]").any()
+    content = safe.to_csv(index=False, float_format="%.8g", lineterminator="\n")
+    # Excel shows macrons correctly only after a byte-order mark.
+    return content.encode("utf-8" if plain else "utf-8-sig")

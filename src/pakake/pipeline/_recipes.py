@@ -1,0 +1,156 @@
+"""All that each job's outputs depend on, besides the results that the job reads.
+
+A recipe is a hash for each of its ingredients, which are named as a message would name them.
+Snakemake's own records can be lost, or be of another results folder. Recipes are kept with the
+results, and decide what is out of date.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+from pakake.config import Config
+from pakake.config.load import example_files
+from pakake.config.reports import OWN_FAMILY, TagResightReport
+from pakake.digests import code_digest, digest, file_digest, files_digest
+from pakake.engines import programs
+from pakake.engines.choice import choose_engine
+from pakake.errors import PakakeError
+from pakake.pipeline._record import Job
+from pakake.pipeline._templates import templates_digest
+from pakake.pipeline.families import family_models
+from pakake.pipeline.jobs import fit_job, require_definition
+from pakake.pipeline.layout import Fit, Layout
+from pakake.reading.sources import input_files
+from pakake.resources import ROOT
+
+DATA, SETTINGS, USE = "the data", "the settings", "the models that the reports use"
+CODE, ENGINE, TEMPLATES = "pakake or a library", "the engine", "the templates"
+# A result made with other tools is made again when it is asked for, and stands until then.
+TOOLS = (CODE, ENGINE, TEMPLATES)
+Recipe = dict[str, str]
+_RENDERING = ("pandas", "jinja2", "typst")
+
+
+class Recipes:
+    def __init__(self, config: Config, example: bool, conda: bool = False) -> None:
+        """Under `conda` the engine is the environment's."""
+        self.config, self.example, self._conda = config, example, conda
+        self.of: Callable[[Job], Recipe] = cache(self._of)
+        self.users_files: Callable[[str], dict[str, str]] = cache(self._users_files)
+        self._templates = cache(lambda pattern: templates_digest(config, pattern))
+
+    def _of(self, job: Job) -> Recipe:
+        """Raises PakakeError if these settings cannot make it."""
+        for prefix in ("render_", "figure_of_"):
+            if job.rule.startswith(prefix):
+                return getattr(self, f"_{prefix[:-1]}")(job.rule.removeprefix(prefix))
+        if job.rule.endswith("_page"):
+            return self._page(job.rule.removesuffix("_page"))
+        wildcards = dict(job.wildcards)
+        if "model" in wildcards:
+            return self._step_of_fit(job.rule, **wildcards)
+        if not hasattr(self, f"_{job.rule}"):
+            raise PakakeError(f"this pakake has no rule {job.rule}")
+        return getattr(self, f"_{job.rule}")(**wildcards)
+
+    def _users_files(self, scope: str) -> dict[str, str]:
+        """The hash of each of the user's data files."""
+        made_here = map(Path, example_files(self.config.results) if self.example else [])
+        data = self.config.report(self._layout(scope).cleaned_for).data
+        try:
+            return {str(file): file_digest(file) for file in input_files(data, list(made_here))}
+        except OSError as error:
+            raise PakakeError(f"{error.filename} cannot be read: {error.strerror}.") from None
+
+    def _layout(self, scope: str) -> Layout:
+        return Layout(self.config.results, scope)
+
+    def _simulate(self) -> Recipe:
+        published = files_digest((ROOT / "config" / "published").iterdir())
+        settings = digest(self.example, self.config.example.model_dump_json())
+        return {SETTINGS: settings, CODE: digest(_code("simulate"), published)}
+
+    def _clean(self, scope: str) -> Recipe:
+        report = self._layout(scope).cleaned_for
+        return {
+            DATA: digest(*self.users_files(scope).items()),
+            SETTINGS: digest(self.config.cleaning(report).model_dump_json()),
+            USE: digest(Layout.of_report(self.config, report).scope),
+            CODE: _code("clean", packages=("pandas", "python-calamine")),
+        }
+
+    def _accept(self, scope: str) -> Recipe:
+        return {}
+
+    def _histories(self, scope: str, definition: str) -> Recipe:
+        require_definition(self.config, definition)
+        statuses = self.config.breeder_definitions[definition]
+        return {SETTINGS: digest(statuses), CODE: _code("histories")}
+
+    def _engine(self, program: str, engine: str) -> Recipe:
+        conda = ROOT / "envs" / "cmdstan.yaml"
+        chosen = file_digest(conda) if self._conda else choose_engine(engine).model_dump_json()
+        return {ENGINE: digest(chosen), CODE: digest(_code("engine"), programs.source(program))}
+
+    def _step_of_fit(self, rule: str, scope: str, definition: str, model: str) -> Recipe:
+        job = fit_job(self.config, self._layout(scope), Fit(definition, model))
+        settings = job.model_dump_json(exclude={"layout"})
+        return {
+            SETTINGS: digest(settings, rule == "check" and self.config.checks.model_dump_json()),
+            # A model can be asked for alone. One that leaves the reports must not look current.
+            USE: digest(self.is_reported(scope, job.fit)),
+            CODE: digest(_code(rule, job.module), rule == "fit" and programs.source(job.family)),
+        }
+
+    def is_reported(self, scope: str, fit: Fit) -> bool:
+        """Whether the settings ask for it in any report."""
+        if fit.definition in OWN_FAMILY:
+            return fit.model in family_models(self.config, fit.definition)
+        return any(
+            Layout.of_report(self.config, name).scope == scope
+            and fit.definition in (report.definitions or self.config.breeder_definitions)
+            and fit.model in (*report.models, self.config.population.model)
+            for name, report in self.config.reports
+            if isinstance(report, TagResightReport)
+        )
+
+    def _code_comments(self) -> Recipe:
+        coding = self.config.reports.pupping.coding.model_dump_json()
+        return {SETTINGS: digest(coding), CODE: _code("code_comments")}
+
+    def _draw(self, report: str) -> Recipe:
+        module = f"pakake.report.{report}.figures"
+        return {
+            SETTINGS: self._settings(report),
+            TEMPLATES: self._templates("*.mplstyle"),
+            CODE: _code("draw", module, packages=("pandas", "matplotlib")),
+        }
+
+    def _render(self, report: str) -> Recipe:
+        return {
+            SETTINGS: self._settings(report),
+            TEMPLATES: self._templates("*"),
+            CODE: _code("render", f"pakake.report.{report}.findings", packages=_RENDERING),
+        }
+
+    def _figure_of(self, report: str) -> Recipe:
+        return {}
+
+    def _page(self, page: str) -> Recipe:
+        return {
+            SETTINGS: self._settings(None if page == "index" else "main"),
+            TEMPLATES: self._templates("*"),
+            CODE: _code("page", f"pakake.report.pages.{page}", packages=_RENDERING),
+        }
+
+    def _settings(self, report: str | None) -> str:
+        """All but those of the other reports."""
+        others = {name for name, _ in self.config.reports if report not in (name, None)}
+        return digest(self.config.model_dump_json(exclude={"results": True, "reports": others}))
+
+
+def _code(script: str, *modules: str, **options: tuple[str, ...]) -> str:
+    """It changes with any library code that a script runs."""
+    path = ROOT / "workflow" / "scripts" / f"{script}.py"
+    return code_digest(path, *modules, **options)

@@ -1,0 +1,84 @@
+"""What was written against the release, and what it stored, keeps working.
+
+formats/1/study.tar.xz is a simulated study as format 1 left it: settings, two overriding templates,
+and results with a fit of each family.
+"""
+
+import json
+import tarfile
+from pathlib import Path
+
+import arviz
+import pandas as pd
+import pytest
+import yaml
+from support.workflow import Project
+
+from pakake.fitting.files import read_posterior
+
+FORMATS = Path(__file__).parent / "formats"
+FITS = ["strict/mine", "integrated/reference", "pupping/mixture", "lifetime/free"]
+
+
+@pytest.fixture
+def released(tmp_path):
+    with tarfile.open(FORMATS / "1" / "study.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    return Project(tmp_path, yaml.safe_load((tmp_path / "study.yaml").read_text()))
+
+
+@pytest.mark.parametrize("name", FITS)
+def test_a_released_fit_opens_whole(released, name):
+    path = released.results / f"fits/{name}.nc"
+    posterior, whole = read_posterior(path), arviz.from_netcdf(path)
+    assert set(posterior) == set(whole.posterior.data_vars)
+    assert whole.sample_stats["diverging"].shape == (2, 20)
+    assert json.loads(posterior.attrs["provenance"])["fit"] == name
+    summary = pd.read_csv(released.results / f"summaries/{name}.csv")
+    shared = set(posterior) & set(summary["quantity"])
+    assert shared
+    for quantity in shared:
+        means = posterior[quantity].mean(["chain", "draw"]).to_numpy().ravel()
+        stored = summary["mean"][summary["quantity"] == quantity]
+        assert stored.to_numpy() == pytest.approx(means, rel=1e-6)
+
+
+def test_a_released_study_runs_on_and_keeps_its_paths_and_columns(released):
+    before = released.files()
+    hers = released.results / "figures" / "figure_1_map.png"
+    hers.write_text("mine")
+    draws = [name for name in before if "store/draws" in name]
+    released.pakake("prune")
+    assert set(draws) <= set(released.files())
+
+    released.run()
+    page = (released.results / "report.html").read_text()
+    for words in ("Draft for the working group", "Our own table", "Our own words on sampling"):
+        assert words in page
+    for name in ("reports/lifetime.pdf", "fits/pupping/mixture.nc"):  # not asked for, yet current
+        assert released.files()[f"results/{name}"] == before[f"results/{name}"]
+
+    tables = [f"results/{kind}/{name}" for name in FITS for kind in ("summaries", "checks")]
+    tables = [name + (".csv" if "summaries" in name else ".json") for name in tables]
+    released.run("check_data", "results/reports/lifetime.html", *tables)
+    after = released.files()
+    assert hers.read_text() == "mine"
+    internal = ("results/work/", "results/store/", "results/logs/")
+    assert {name for name in before if not name.startswith(internal)} <= set(after)
+    for name in tables:
+        if name.endswith(".json"):
+            assert set(json.loads(before[name])) <= set(json.loads(after[name]))
+        else:
+            old, new = (files[name].splitlines()[0].split(b",") for files in (before, after))
+            assert set(old) <= set(new)
+
+
+def test_a_released_folder_is_guarded_like_any_other(released):
+    before = released.files()
+    released.run(configfile=False, succeeds=False)
+    assert "simulated example" in released.console
+    released.edit_table("sightings", lambda rows: rows.rename(columns={"date": "when"}))
+    released.run(succeeds=False)
+    after = released.files()
+    assert "results/report.pdf" not in after and "results/reports/lifetime.pdf" in after
+    assert after["results/out_of_date/report.pdf"] == before["results/report.pdf"]

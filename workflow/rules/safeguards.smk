@@ -1,0 +1,102 @@
+# Ties every rule to pakake's record of the results folder. See docs/development.md.
+# Nothing is locked, moved or written until Snakemake has shown that the run is a real one.
+import logging
+import os
+import time
+import uuid
+
+from pakake.pipeline import _lease, safeguards
+from pakake.pipeline._record import Job
+from pakake.pipeline._run import Run
+from pakake.pipeline._settings import Sources
+from pakake.pipeline.interpreter import safe_for_shell
+
+STARTED = time.time() - 1
+
+if workflow.is_main_process:
+    os.environ[_lease.RUN_VARIABLE] = uuid.uuid4().hex
+    logging.getLogger("pakake").handlers = [logging.StreamHandler()]
+    logging.getLogger("pakake").propagate = False
+
+
+envvars:
+    _lease.RUN_VARIABLE,
+
+
+@cache
+def this_run():
+    """None within a cluster job, which only makes sure that its run is still alive."""
+    real = workflow.executor_plugin is not None and not (workflow.dryrun or workflow.touch)
+    name, results, run = os.environ[_lease.RUN_VARIABLE], Path(SETTINGS.results), None
+    if workflow.is_main_process:
+        files = [Path(file).absolute() for file in workflow.configfiles]
+        sources = Sources(Path.cwd(), files, dict(workflow.config_settings.config), UNDER_CONDA)
+        run = or_stop(Run, RECIPES, sources, name if real else None)
+    else:
+        with _lease.exclusively(results):
+            or_stop(_lease.require_live, results, name)
+    if real:
+        prepare_commands(results)
+    return run
+
+
+def prepare_commands(results):
+    sys.executable = safe_for_shell(sys.executable, BOOKKEEPING)
+    if RESULTS != SETTINGS.results and not os.path.lexists(RESULTS):
+        BOOKKEEPING.mkdir(parents=True, exist_ok=True)
+        Path(RESULTS).symlink_to(results.absolute())
+    # Snakemake finds a profile's script only if it takes no arguments, as the cancel command does.
+    cancel = getattr(workflow.executor_settings, "cancel_cmd", None)
+    if cancel and Path(workflow.workdir_init, cancel).is_file():
+        os.environ["PATH"] += os.pathsep + str(Path(workflow.workdir_init, cancel).parent)
+
+
+def guard(rule):
+    """An input function that adds no input. It has a job done again if it is out of date."""
+
+    def check(wildcards):
+        outputs = rule.expand_output(wildcards)[0]
+        loose = [*rule.expand_log(wildcards), rule.expand_benchmark(wildcards)]
+        loose += [output for output in outputs if output.is_directory]
+        names = ([MAIN.link(path) for path in paths if path] for paths in (outputs, loose))
+        job, run = Job.of(rule.name, wildcards), this_run()
+        if run and or_stop(run.must_redo, job, *names):
+            workflow.dag.forcefiles.update(outputs)
+            if workflow.dryrun and rule.is_checkpoint:
+                note_once("pakake: the fits are planned after cleaning, so they are not listed.")
+                note_once("pakake: `pakake status` says which of them would be sampled.")
+        or_stop(RECIPES.of, job)
+        return []
+
+    return check
+
+
+@cache
+def note_once(text):
+    print(text, file=sys.stderr)
+
+
+def recipe(rule):
+    return lambda wildcards: [SETTINGS.results, RECIPES.of(Job.of(rule.name, wildcards))]
+
+
+for each in workflow.rules:
+    if each.output:
+        each.set_input(guard(each))
+        each.set_params(recipe=recipe(each))
+
+
+def finish():
+    aside = this_run().finish()
+    if aside:
+        print(f"\nReports that are out of date were moved to {aside}.", file=sys.stderr)
+
+
+onsuccess:
+    finish()
+
+
+onerror:
+    finish()
+    for reason in safeguards.failures(Path(SETTINGS.results), STARTED):
+        print(f"\npakake: {reason}", file=sys.stderr)
