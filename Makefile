@@ -4,7 +4,7 @@ BIN := .venv/bin
 # Extra arguments for Snakemake, such as ARGS="--configfile study.yaml".
 ARGS ?=
 
-.PHONY: report reports test lint test-install test-slurm benchmark scaling calibrate pins
+.PHONY: report reports test lint test-install test-lowest test-slurm benchmark scaling calibrate pins
 
 report: .venv/installed
 	$(BIN)/snakemake $(ARGS) --cores $(CORES)
@@ -23,7 +23,10 @@ lint: .venv/installed-dev
 
 # The longer studies: see docs/development.md.
 test-install: .venv/installed-dev
-	$(BIN)/pytest -m slow tests/test_installing.py
+	$(BIN)/pytest -m slow tests/test_installing.py -k installed_pakake
+
+test-lowest: .venv/installed-dev
+	$(BIN)/pytest -m slow tests/test_installing.py -k lowest
 
 test-slurm: .venv/installed-dev
 	tests/slurm/with_local_slurm.sh $(BIN)/pytest -m slow tests/test_clusters.py

@@ -6,6 +6,8 @@ from hypothesis import HealthCheck, Phase, settings
 # Two test processes share two cores.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Hundreds of jobs start, and each would compile pakake afresh.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 settings.register_profile(
     "seeded",

@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -57,3 +58,23 @@ def test_a_python_whose_path_has_a_space_can_be_pasted_into_a_command(tmp_path, 
     python.symlink_to(sys.executable)
     command = f"{safe_for_shell(str(python), Path('launchers'))} -c 'print(6 * 7)'"
     assert subprocess.check_output(command, shell=True, text=True) == "42\n"
+
+
+@pytest.mark.slow
+def test_the_lowest_versions_that_we_allow_build_every_report(tmp_path):
+    """Run by `make test-lowest`. Each bound is installed exactly, so one that is false fails."""
+    needs = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    tools, lowest = tmp_path / "tools" / "bin", [need.replace(">=", "==") for need in needs]
+    run(sys.executable, "-m", "venv", tools.parent)
+    run(tools / "python", "-m", "pip", "install", "--only-binary=numpy,scipy,h5py", ROOT, *lowest)
+    small = {"example": {"scale": 0.15, "last_season": 2004}, "population": {"model": "constant"}}
+    small["reports"] = {
+        "main": {"models": ["classes_zi"], "definitions": ["strict"]},
+        "tag_loss": {"models": ["constant_tag_loss"], "definitions": ["strict"]},
+        "integrated": {"sigma_sweep": [], "recovery_replicates": 5},
+    }
+    (tmp_path / "study.yaml").write_text(yaml.safe_dump(QUICK | small))
+    run(tools / "pakake", "run", "all_reports", "check_data", cwd=tmp_path)
+    assert len(list(tmp_path.glob("results/**/*.pdf"))) == 5
+    run(tools / "pakake", "run", "--report", "workflow.html", cwd=tmp_path)
+    assert "figure_01.svg" in (tmp_path / "workflow.html").read_text()

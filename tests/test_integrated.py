@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 from scipy.special import expit, logit
 from support.exports import cleaned, write_tables
 from support.models import evaluate, random_point, sample, stan_log_likelihood
-from support.reports import build, clean_for, own_example, words
+from support.reports import assert_released_templates_render, build, clean_for, own_example, words
 from support.workflow import QUICK, small_study
 
 from pakake.cohorts import Cohorts
@@ -372,6 +372,7 @@ def test_the_example_report_has_its_figures_and_says_what_is_real(tmp_path):
     results = build(
         tmp_path, own_example(tmp_path, 0.2, **QUICK, reports={"integrated": short}), "integrated"
     )
+    assert_released_templates_render(results)
     assert [fit.model for fit in results.plan.fits] == ["base", "naive", "reference", "sigma_0_8"]
     assert [figure.key.split("/")[0] for figure in figures(results)] == [
         "recovery", "sweep", "sweep", "trace", "census", "covariate", "breeding-share", "tags",

@@ -7,7 +7,7 @@ import yaml
 from scipy import integrate, stats
 from support.exports import SHARED, needs_shared, write_tables
 from support.models import evaluate, random_point, sample, stan_log_likelihood, without_likelihood
-from support.reports import build, own_example, words
+from support.reports import assert_released_templates_render, build, own_example, words
 from support.workflow import QUICK
 
 from pakake.cohorts import Cohorts
@@ -126,6 +126,7 @@ def test_the_real_1991_cohort_gives_lifetimes_alone(tmp_path):
 
 def test_the_example_report_lists_each_animal(tmp_path):
     results = build(tmp_path, own_example(tmp_path, 0.3, **QUICK), "lifetime")
+    assert_released_templates_render(results)
     table = pd.read_csv(results.layout.table("lifetime", "animals"))
     assert (table["lifetime_q2.5"] >= table["age_last_seen"]).all()
     mothers = table.dropna(subset="age_first_with_pup")

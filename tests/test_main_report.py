@@ -10,7 +10,14 @@ import pandas as pd
 import pytest
 from scipy.special import expit, logit
 from support.exports import write_tables
-from support.reports import build, page, pdf_words, rerender, words
+from support.reports import (
+    assert_released_templates_render,
+    build,
+    page,
+    pdf_words,
+    rerender,
+    words,
+)
 from support.workflow import QUICK, small_study
 
 from pakake.figures.draw import draw
@@ -231,3 +238,7 @@ def test_parts_that_the_data_cannot_inform_drop_out_and_the_report_says_so(tmp_p
     assert "Estimation methods" in text and len(body) > 1000
     assert not re.search("Auckland|sea lion|breeder|\\bnan\\b|Simulated data", body)
     assert all(len(figure.values) for figure in figures(results))
+
+
+def test_the_released_templates_still_render(full):
+    assert_released_templates_render(full)

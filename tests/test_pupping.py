@@ -9,7 +9,7 @@ import pytest
 import xarray as xr
 from scipy import stats
 from support.models import evaluate, random_point, stan_log_likelihood
-from support.reports import build, clean_for, own_example, words
+from support.reports import assert_released_templates_render, build, clean_for, own_example, words
 from support.workflow import QUICK
 
 from pakake.config import load_config
@@ -255,6 +255,7 @@ def test_data_simulated_at_the_papers_estimates_and_size_are_recovered(tmp_path)
     results = build(
         tmp_path, own_example(tmp_path, 1, sampler=sampler, checks=QUICK["checks"]), "pupping"
     )
+    assert_released_templates_render(results)
     posterior = results.posterior(results.plan.fits[0])
     for name, true in ESTIMATES.items():
         draws = posterior[name]

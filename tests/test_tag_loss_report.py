@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 from support.exports import cleaned, write_tables
-from support.reports import build, words
+from support.reports import assert_released_templates_render, build, words
 from support.workflow import small_study
 
 from pakake.config import load_config
@@ -109,3 +109,7 @@ def test_the_shipped_report_has_nine_fits_and_the_papers_figures_and_tables(tmp_
     text = words(results)
     assert re.search(r"Table 15\. Logit-scale coefficients for breeding .* liberal", text)
     assert "tagged animals born in" in text and "for want of the number of pups born" in text
+
+
+def test_the_released_templates_still_render(recovered):
+    assert_released_templates_render(recovered)

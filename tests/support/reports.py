@@ -2,6 +2,8 @@
 
 import html
 import re
+import shutil
+import tempfile
 from pathlib import Path
 
 import pypdf
@@ -13,6 +15,7 @@ from pakake.pipeline.layout import Layout
 from pakake.report.results import Results
 from pakake.simulation.example import write_examples
 from pakake.steps import accept, clean, comments, draw, engine, fit, histories, render
+from support.release import release
 
 
 def clean_for(folder, settings, report):
@@ -65,6 +68,18 @@ def build(folder, settings, report="main"):
 def rerender(results):
     Path(results.layout.figures(results.name)).mkdir(parents=True, exist_ok=True)
     render.render_report(results.config, results.name)
+
+
+def assert_released_templates_render(results):
+    """A user may have copied any template of the release, so all of them must still work."""
+    config = results.config.model_copy(update={"templates": str(release() / "reports")})
+    with tempfile.TemporaryDirectory() as scratch:
+        shutil.copytree(config.results, scratch, dirs_exist_ok=True)
+        copy = Results(config.model_copy(update={"results": scratch}), results.name)
+        rerender(copy)
+        assert "Convergence of every fit" in words(copy)
+        for name in ("check_data", "changes") * (results.name == "main"):
+            render.render_page(copy.config, name)
 
 
 def page(results):

@@ -62,6 +62,7 @@ def guard(rule):
         job, run = Job.of(rule.name, wildcards), this_run()
         if run and or_stop(run.must_redo, job, *names):
             workflow.dag.forcefiles.update(outputs)
+            workflow.iocache.clear()  # its earlier outputs may just have been set aside
             if workflow.dryrun and rule.is_checkpoint:
                 note_once("pakake: the fits are planned after cleaning, so they are not listed.")
                 note_once("pakake: `pakake status` says which of them would be sampled.")

@@ -1,0 +1,92 @@
+"""The release's Python names, template blocks and configuration keys all still work."""
+
+import re
+import shutil
+
+import griffe
+import pytest
+import yaml
+from support.release import release
+
+from pakake.config import load_config
+from pakake.resources import PACKAGE, ROOT
+
+# Module-level names that were made public on purpose since the release.
+ADDED = set()
+
+
+def load(folder):
+    return griffe.load(
+        "pakake", search_paths=[folder], resolve_aliases=True, allow_inspection=False
+    )
+
+
+def public(module):
+    """Every name that is defined without a leading underscore, in a module without one."""
+    for name, member in module.members.items():
+        if not (name.startswith("_") or member.is_alias):
+            yield member
+            yield from public(member) if member.is_module else ()
+
+
+def breaks(old, new):
+    """A constant's value may change: a longer table, say, or a corrected number."""
+    found = [
+        breakage.explain(griffe.ExplanationStyle.ONE_LINE)
+        for breakage in griffe.find_breaking_changes(old, new)
+        if breakage.kind != griffe.BreakageKind.ATTRIBUTE_CHANGED_VALUE
+    ]
+    for before in (member for member in public(old) if member.is_class):
+        # Griffe does not see that a pydantic field is an argument.
+        after = new[before.path.removeprefix("pakake.")] if not found else before
+        found += [
+            f"{field.path} is new, and has no default"
+            for name, field in after.attributes.items()
+            if name not in before.all_members
+            and field.value is None
+            and field.labels == {"instance-attribute"}
+        ]
+    return found
+
+
+@pytest.fixture(scope="module")
+def released():
+    return load(release() / "src")
+
+
+def test_no_released_name_is_broken_and_none_is_added_by_accident(released):
+    current = load(PACKAGE.parent)
+    assert breaks(released, current) == []
+    assert {m.path for m in public(current)} - {m.path for m in public(released)} == ADDED
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new"),
+    [
+        ("digests.py", "def derived_seed(", "def seed_for("),
+        ("tables.py", "simulated: bool = False", "simulated: bool"),
+        ("config/models.py", "class Checks(Section):", "class Checks(Section):\n    more: int"),
+    ],
+)
+def test_a_break_is_caught(released, tmp_path, file, old, new):
+    shutil.copytree(release() / "src", tmp_path / "src")
+    path = tmp_path / "src" / "pakake" / file
+    path.write_text(path.read_text().replace(old, new))
+    assert len(breaks(released, load(tmp_path / "src"))) == 1
+
+
+def test_every_released_template_keeps_its_blocks_and_macros():
+    def names(path):
+        return set(re.findall(r"\{%-? (block|macro) (\w+)", path.read_text()))
+
+    for old in (release() / "reports").rglob("*.*"):
+        assert names(old) <= names(ROOT / old.relative_to(release())), old.name
+
+
+def test_every_released_configuration_is_accepted():
+    for path in [*release().glob("config/*.yaml"), *release().glob("docs/examples/*.yaml")]:
+        settings = yaml.safe_load(path.read_text())
+        settings.setdefault("data", {})
+        if path.name == "defaults.yaml":
+            settings["data"]["histories"] = "histories.csv"
+        assert load_config(settings).results == "results"
