@@ -15,7 +15,7 @@ report: "reports/workflow.rst"
 rule main_report:
     default_target: True
     input:
-        lambda wildcards: finished("main"),
+        lambda wildcards: finished(MAIN_REPORT),
         MAIN.top("changes.html"),
     localrule: True
 

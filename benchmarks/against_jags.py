@@ -3,30 +3,22 @@
 import argparse
 import shutil
 import sys
-import tempfile
 import time
 import timeit
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 from scipy.special import expit
 
+import pakake
 from benchmarks import jags
 from benchmarks.common import example_study, show
-from pakake.engines.choice import choose_engine
+from pakake.engines.draws import Draws
 from pakake.engines.embedded import compile_model
-from pakake.fitting import sampling
 from pakake.fitting.diagnostics import ess_bulk
-from pakake.fitting.summary import summarise
-from pakake.store import Store
-from pakake.tag_resight.design import Design
-from pakake.tag_resight.posterior import label_draws
-from pakake.tag_resight.quantities import quantities
-from pakake.tag_resight.stan_data import stan_input
 
 
 def main() -> None:
@@ -40,30 +32,31 @@ def main() -> None:
     if not shutil.which("jags"):
         sys.exit("This benchmark needs JAGS. On Debian: apt-get install jags")
 
-    variant, study, histories, _ = example_study(scale=options.scale)
+    example, _ = example_study({"example": {"scale": options.scale}})
     # The BUGS model takes every release's tag count as known, so the few others are left out.
+    histories = example.histories()
     uncounted = histories["animal_id"][histories["released"] & histories["tags"].isna()]
-    histories = histories[~histories["animal_id"].isin(uncounted)]
+    tables = {
+        table: pd.read_csv(example.config.data.sources(table)[0].file, dtype=str)
+        for table in ("taggings", "sightings", "effort")
+    }
+    for table in ("taggings", "sightings"):
+        tables[table] = tables[table][~tables[table]["animal_id"].isin(uncounted)]
+    settings = {"study": example.config.study.model_dump(), "sampler": {"engine": "stanli"}}
+    study = pakake.read(settings | {"data": tables | {"simulated": True}})
     started = time.process_time()
-    design = Design.build(variant, study, histories)
-    given = stan_input(design)
+    analysis = study._analysis("classes_zi")
+    design, given = analysis._design, analysis.stan_input()
     preparation = time.process_time() - started
-    with tempfile.TemporaryDirectory() as folder:
-        sampled = sampling.fit(
-            "strict/classes_zi",
-            given,
-            variant.model.sampler,
-            choose_engine("stanli"),
-            Store(Path(folder)),
-            lambda _, draws: summarise(quantities(variant, label_draws(design, draws), 0.5)),
-        )
-    model, draws = compile_model(given), sampled.draws
+    fit = study.fit("classes_zi", threads=1)
+    entry = study._workspace.store.fetch("draws", fit.provenance["keys"][-1], dict)
+    model, draws = compile_model(given), Draws.from_bytes(entry["draws.npz"])
     point = model.unconstrain(given.starting_values(1, 1)[0])
     gradient = min(timeit.repeat(lambda: model.log_prob_grad(point), number=1000, repeat=5)) * 1e3
     print(
-        f"{histories['animal_id'].nunique():,} animals (scale {options.scale:g}); gradient "
+        f"{study.histories()['animal_id'].nunique():,} animals (scale {options.scale:g}); gradient "
         f"{gradient:.0f} µs; "
-        f"{len(sampled.keys)} sampler run(s); {sampled.convergence}",
+        f"{len(fit.provenance['keys'])} sampler run(s); {fit.provenance['convergence']}",
         flush=True,
     )
 
@@ -71,7 +64,7 @@ def main() -> None:
         jags.run_chain,
         design,
         draws,
-        label_draws(design, draws),
+        fit.posterior,
         warmup=options.warmup,
         iterations=options.iterations,
     )
@@ -87,11 +80,11 @@ def main() -> None:
     groups = [f"{('survival', 'breeding')[rate]}, bred {bred}" for rate, bred in design.year_groups]
     names = [term.label for term in design.terms] + [f"year SD, {group}" for group in groups]
     names += [
-        f"year effect, {group}, {season}" for group in groups for season in study.seasons[:-1]
+        f"year effect, {group}, {season}" for group in groups for season in design.seasons[:-1]
     ]
     names += ["tags 1 to 0", "tags 2 to 0", "tags 2 to 1, if not to 0"]
     runs = {
-        "pakake": (np.concatenate(parts, axis=2), preparation + sampled.cpu_seconds),
+        "pakake": (np.concatenate(parts, axis=2), preparation + fit.provenance["cpu_seconds"]),
         "JAGS": (np.array(chains), sum(seconds)),
     }
     _compare(names, runs, f"jags_scale_{options.scale:g}")

@@ -1,34 +1,31 @@
 """One full-size simulated export, cleaned and fitted with the true model."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+import pakake
 from benchmarks.common import example_study
-from pakake.config.models import Checks
-from pakake.engines import run
-from pakake.engines.choice import choose_engine
-from pakake.tag_resight.checks import check
-from pakake.tag_resight.design import Design
 from pakake.tag_resight.growth import growth_rate
-from pakake.tag_resight.posterior import label_draws, seasonal_rate
-from pakake.tag_resight.stan_data import stan_input
+from pakake.tag_resight.posterior import seasonal_rate
 
+SHORT: dict[str, Any] = {
+    "sampler": {"chains": 2, "warmup": 250, "draws": 500},
+    "checks": {"draws": 200, "replicates": 200},
+}
 _GROUPS = {"0-3": 0, "4-14": 9, "15+": 18}
 
 
 def study(seed: int, sighting_prior: list[float]) -> tuple[pd.DataFrame, dict[str, Any]]:
     """Each estimate against its truth, and the checks. Each seed draws new year effects."""
-    variant, found, histories, truth = example_study({"sighting": sighting_prior}, seed=seed)
-    design = Design.build(variant, found, histories)
-    shorter = variant.model.sampler.model_copy(
-        update={"chains": 2, "warmup": 250, "draws": 500, "seed": seed}
-    )
-    posterior = label_draws(
-        design, run.sample(choose_engine("stanli"), stan_input(design), shorter)
-    )
+    settings = {"example": {"seed": seed}, "priors": {"sighting": sighting_prior}}
+    example, truth = example_study(settings | SHORT)
+    with warnings.catch_warnings(action="ignore", category=pakake.ConvergenceWarning):
+        fit = example.with_settings({"sampler": {"seed": seed}}).fit("classes_zi", threads=1)
+    posterior = fit.posterior
 
     rows, means, true_means = [], [], []
     for rate in ("survival", "breeding"):
@@ -55,8 +52,7 @@ def study(seed: int, sighting_prior: list[float]) -> tuple[pd.DataFrame, dict[st
         )
     growth = xr.DataArray(growth_rate(means[0], means[1], 0.5), dims=("chain", "draw"))
     rows.append(_against("growth rate", growth, growth_rate(true_means[0], true_means[1], 0.5)))
-    headline, _ = check(design, posterior, histories, Checks(draws=200, replicates=200), seed)
-    return pd.concat(rows).assign(study=seed), headline
+    return pd.concat(rows).assign(study=seed), fit.checks
 
 
 def _against(name: str, draws: xr.DataArray, truth: Any) -> pd.DataFrame:

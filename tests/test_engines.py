@@ -16,7 +16,6 @@ from pakake.errors import PakakeError
 from pakake.fitting.diagnostics import ess_bulk
 from pakake.pipeline.layout import Layout
 from pakake.resources import ROOT
-from pakake.simulation.example import write_example
 from pakake.steps.engine import prepare_engine
 from pakake.tag_resight.stan_data import stan_input
 
@@ -99,8 +98,7 @@ def test_draws_depend_on_the_seed_and_not_on_threads():
 
 @pytest.mark.skipif(not (FULL and (FULL / "src").is_dir()), reason="no full CmdStan is installed")
 def test_the_engines_agree_on_our_program(tmp_path):
-    write_example(tmp_path / "example", load_config().example)
-    given = stan_input(design_for({"results": str(tmp_path)}, "classes_zi")[0])
+    given = stan_input(design_for({}, "classes_zi"))
     engine = cmdstan.compile_program(
         "tag_resight", choose_engine("cmdstan"), tmp_path / "with space"
     )

@@ -1,10 +1,13 @@
 """The lifetime model against enumeration, published values and known truth."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 import yaml
 from scipy import integrate, stats
+from scipy.special import expit
 from support.exports import SHARED, needs_shared, write_tables
 from support.models import evaluate, random_point, sample, stan_log_likelihood, without_likelihood
 from support.reports import assert_released_templates_render, build, own_example, words
@@ -12,7 +15,9 @@ from support.workflow import QUICK
 
 from pakake.cohorts import Cohorts
 from pakake.engines.embedded import compile_model
+from pakake.engines.inputs import StanInput
 from pakake.fitting.files import each_draw
+from pakake.lifetime._priors import sampled
 from pakake.lifetime.analysis import label_draws
 from pakake.lifetime.process import Observations, Sums, prior_survival, simulate
 from pakake.lifetime.stan_data import stan_input
@@ -153,3 +158,27 @@ def test_an_animal_found_dead_is_not_reported_alive(tmp_path):
     dead, unseen, seen = table["chance_alive_in_last_season"]
     assert 0 == dead < unseen < seen == 1
     assert table.loc["A", "lifetime_q97.5"] == 4
+
+
+def test_the_priors_that_the_report_states_are_stans():
+    given = stan_input(simulate_cohort(1, 0.05), False)
+    data = given.data | {"root_count": [0.0] * given.data["n_root"]}
+    model, priors = compile_model(StanInput("lifetime", data, given.guess)), sampled()
+
+    def gap(point, priors):
+        seen, share = expit(point[:2])
+        variance = np.exp(2 * point[3])
+        stated = (
+            stats.beta.logpdf(seen, *priors.sighting)
+            + stats.beta.logpdf(seen * share, *priors.with_pup)
+            + stats.norm.logpdf(point[2], *priors.log_age_mean)
+            + stats.invgamma.logpdf(
+                variance, priors.log_age_variance[0], 0, priors.log_age_variance[1]
+            )
+        )
+        jacobian = np.log(seen * (1 - seen) * seen * share * (1 - share) * variance)
+        return model.log_prob_grad(point)[0] - stated - jacobian
+
+    points = np.random.default_rng(1).normal(size=(3, 4))
+    assert np.ptp([gap(point, priors) for point in points]) < 1e-8
+    assert np.ptp([gap(point, replace(priors, with_pup=(2, 4))) for point in points]) > 0.01

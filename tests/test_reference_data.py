@@ -7,8 +7,9 @@ import yaml
 from scipy.optimize import minimize
 from scipy.special import expit, logit
 from support.exports import AUCKLAND, SHARED, STELLER, cleaned, histories, needs_shared
-from support.models import design_for, fit_design, stan_log_likelihood
+from support.models import design_for, stan_log_likelihood
 
+import pakake
 from pakake.resources import ROOT
 from pakake.tag_resight.likelihood import Process
 from pakake.tag_resight.rates import Rates
@@ -42,12 +43,12 @@ def test_the_simulated_export_cleans_to_the_expected_resightings():
         (STELLER, "classes", "steller_alaska/reference_classes.csv"),
     ],
 )
-def test_the_posterior_agrees_with_the_reference(tmp_path, settings, model, reference):
-    sampled, _, summary = fit_design(design_for(settings, model)[0], tmp_path, f"strict/{model}")
-    assert not sampled.convergence.problems
+def test_the_posterior_agrees_with_the_reference(settings, model, reference):
+    fit = pakake.read(settings).fit(model, "strict", threads=1)
+    assert fit.converged
     keys = dict.fromkeys(["season", "age", "bred"], "Int64")
     both = pd.read_csv(SHARED / reference, dtype=keys).merge(
-        summary, "left", on=["quantity", *keys]
+        fit.summary, "left", on=["quantity", *keys]
     )
     assert ((both["mean_y"] - both["mean_x"]).abs() <= 0.25 * both["sd_x"]).all()
     assert (both["sd_y"] / both["sd_x"]).between(0.75, 1.25).all()
@@ -95,7 +96,7 @@ def dipper_deviance(design, survival, sighting):
 
 @pytest.fixture(scope="module")
 def dipper():
-    return design_for(recipe("dipper", "dipper/dipper.csv"), "constant")[0]
+    return design_for(recipe("dipper", "dipper/dipper.csv"), "constant")
 
 
 def test_the_dipper_likelihood_is_program_marks(dipper):

@@ -12,7 +12,7 @@ from pakake.config import load_config
 from pakake.resources import PACKAGE, ROOT
 
 # Module-level names that were made public on purpose since the release.
-ADDED = set()
+ADDED = set()  # those of `pakake` itself are imported there, and are listed in its __all__
 
 
 def load(folder):

@@ -11,8 +11,9 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from pakake._declaring import Tables
+from pakake._layout import Layout, stored_tables
 from pakake.kernel.distinct import distinct_rows
-from pakake.pipeline.layout import Layout
 from pakake.study import Study
 
 
@@ -28,9 +29,13 @@ class Cohorts:
     def read(
         cls, layout: Layout, study: Study, born: Collection[int] | None = None
     ) -> tuple[Self, pd.DataFrame]:
+        """`of`, for a results folder."""
+        return cls.of(replace(stored_tables(layout), study=study), born)
+
+    @classmethod
+    def of(cls, tables: Tables, born: Collection[int] | None = None) -> tuple[Self, pd.DataFrame]:
         """The cohorts, and the records of seasons in which any animal was seen."""
-        register = pd.read_parquet(layout.cleaning("animals.parquet"))
-        records = pd.read_parquet(layout.cleaning("records.parquet"))
+        study, register, records = tables.study, *map(tables.cleaned, ("animals", "records"))
         chosen = register["marked_as_pup"] & ~register["dead_pup"]
         chosen &= register["birth_season"].isin(born or study.tagged_pups)
         animals = register[chosen].sort_values(["birth_season", "animal_id"], ignore_index=True)

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pytest
 
+from pakake.cleaning._prepared import prepare
 from pakake.cleaning.breeders import code_breeders
-from pakake.cleaning.clean import clean, require_fit_for_analysis
 from pakake.cleaning.schemas import HISTORIES
 from pakake.config import load_config
-from pakake.reading.export import read_export
+from pakake.errors import PakakeError
 
 SHARED = Path(__file__).resolve().parents[2].parent / "shared" / "data"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared/data is not present")
@@ -39,13 +39,11 @@ def write_tables(folder, **tables):
 
 
 def cleaned(settings, accept=False):
-    cleaning = load_config(settings).cleaning()
-    export = read_export(cleaning.data)
-    result = clean(export, cleaning)
-    if accept:
-        require_fit_for_analysis(result, export, cleaning)
-    result.rows_read = len(export.ledger)
-    return result
+    prepared = prepare(load_config(settings).cleaning())
+    if accept and prepared.refusal:
+        raise PakakeError(prepared.refusal)
+    prepared.cleaned.rows_read = len(prepared.export.ledger)
+    return prepared.cleaned
 
 
 def histories(result, statuses=("3",)):

@@ -1,24 +1,18 @@
-"""Small random studies, and ways to evaluate and fit models outside the workflow."""
+"""Small random studies, and ways to evaluate and sample their models."""
 
 import numpy as np
 import pandas as pd
 
+import pakake
 from pakake.config import load_config
 from pakake.engines import run
 from pakake.engines.choice import choose_engine
 from pakake.engines.draws import Draws
 from pakake.engines.embedded import compile_model
 from pakake.engines.inputs import StanInput
-from pakake.fitting import sampling
-from pakake.fitting.summary import summarise
-from pakake.store import Store
 from pakake.study import Study
 from pakake.tag_resight.design import Design
-from pakake.tag_resight.posterior import label_draws
-from pakake.tag_resight.quantities import quantities
-from pakake.tag_resight.stan_data import stan_input
-from pakake.tag_resight.variant import Variant, reduce_model
-from support.exports import cleaned, histories
+from pakake.tag_resight.variant import Variant
 
 SMALL = {"age_classes": [2, 4], "knots": [3, 4], "centre_age": 3}
 FIRST_SEASON = 2001
@@ -97,21 +91,5 @@ def sample(given, **settings):
     return run.sample(choose_engine("stanli"), given, load_config({"sampler": settings}).sampler)
 
 
-def design_for(settings, model, definition="strict"):
-    config, result = load_config(settings), cleaned(settings, accept=True)
-    table = histories(result, config.breeder_definitions[definition])
-    variant = reduce_model(config.models[model], result.study, definition)
-    return Design.build(variant, result.study, table), table
-
-
-def fit_design(design, folder, name):
-    """Fit as the workflow does. Returns the sampling record, the posterior and its summary."""
-    tables = {}
-
-    def summary(key, draws):
-        tables[key] = summarise(quantities(design.variant, label_draws(design, draws), 0.5))
-        return tables[key]
-
-    settings, engine = design.variant.model.sampler, choose_engine("stanli")
-    sampled = sampling.fit(name, stan_input(design), settings, engine, Store(folder), summary)
-    return sampled, label_draws(design, sampled.draws), tables[sampled.keys[-1]]
+def design_for(settings, model):
+    return pakake.read(settings)._analysis(model)._design

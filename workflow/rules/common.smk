@@ -11,12 +11,14 @@ min_version("9.27")
 if (Path(workflow.basedir) / "src" / "pakake").is_dir():
     sys.path.insert(0, str(Path(workflow.basedir) / "src"))
 
+from pakake._analyses import REPORTS
+from pakake._declaring import MAIN_REPORT, Fit
+from pakake._layout import Layout
 from pakake.config.base import NAME_PATTERN
 from pakake.config.load import is_example, load_config
 from pakake.digests import digest
 from pakake.errors import PakakeError
 from pakake.pipeline._recipes import Recipes
-from pakake.pipeline.layout import Fit, Layout
 from pakake.study import Study
 
 
@@ -33,7 +35,6 @@ EXAMPLE = is_example(config)
 CONDA = "../../envs/cmdstan.yaml"
 UNDER_CONDA = any(way.name == "CONDA" for way in workflow.deployment_settings.deployment_method)
 RECIPES = Recipes(SETTINGS, EXAMPLE, UNDER_CONDA)
-REPORTS = list(type(SETTINGS.reports).model_fields)
 BOOKKEEPING = Path(".snakemake/pakake")
 
 # Snakemake reads any braces in a path as a wildcard, so rules reach such a folder through a link.

@@ -116,6 +116,7 @@ rule summarise:
 rule check:
     input:
         job_data,
+        ANY.model_data(FIT),
         ANY.fit(FIT),
         ANY.provenance(FIT),
     output:

@@ -1,7 +1,6 @@
 # From summaries and checks to figures, reports and the pages about the data.
-from pakake.pipeline.plan import plan
+from pakake._analyses import LISTINGS, plan
 
-TABLES = {"pupping": ["breeding_by_female"], "lifetime": ["animals"]}
 CONFIGURATION = SETTINGS.model_dump_json()
 
 
@@ -14,7 +13,7 @@ def results_for(report):
     layout = layout_for(report)
     cleaned = ["study.json", "account.json", "inputs.json", "records.parquet", "animals.parquet"]
     fits = [path for fit in plan_of(report).fits for path in layout.outputs(fit)]
-    fits += [MAIN.table("pupping", "comments")] * (report == "pupping")
+    fits += [MAIN.table(report, listing.name) for listing in REPORTS[report].listings]
     return [*map(layout.cleaning, cleaned), *fits]
 
 
@@ -27,19 +26,23 @@ def supported():
     return [report for report in REPORTS if not plan_of(report).skipped]
 
 
-# Every distinct comment with its code, for review. It needs no fit.
-rule code_comments:
-    input:
-        sightings=layout_for("pupping").cleaning("sightings.parquet"),
-    output:
-        MAIN.table("pupping", "comments"),
-    log:
-        MAIN.top("logs/code_comments.log"),
-    localrule: True
-    params:
-        coding=lambda wildcards: SETTINGS.reports.pupping.coding.model_dump_json(),
-    script:
-        "../scripts/code_comments.py"
+# Tables for review, which need no fit.
+for name, (owner, listing) in LISTINGS.items():
+
+    rule:
+        name:
+            name
+        input:
+            layout_for(owner).cleaning(f"{listing.reads}.parquet"),
+        output:
+            MAIN.table(owner, listing.name),
+        log:
+            MAIN.top(f"logs/{name}.log"),
+        localrule: True
+        params:
+            configuration=lambda wildcards: CONFIGURATION,
+        script:
+            "../scripts/listing.py"
 
 
 rule draw:
@@ -78,7 +81,7 @@ for name in REPORTS:
             MAIN.report(name, "html"),
             MAIN.report(name, "pdf"),
             f"{MAIN.figures(name)}/index.csv",
-            [MAIN.table(name, table) for table in TABLES.get(name, [])],
+            [MAIN.table(name, table) for table in REPORTS[name].downloads],
         log:
             MAIN.top(f"logs/render/{name}.log"),
         benchmark:
@@ -110,7 +113,7 @@ PAGES = {
         MAIN.cleaning("account.json"),
         MAIN.cleaning("records.parquet"),
     ],
-    "changes": lambda wildcards: [*results_for("main"), MAIN.cleaning("rows.parquet")],
+    "changes": lambda wildcards: [*results_for(MAIN_REPORT), MAIN.cleaning("rows.parquet")],
     "index": lambda wildcards: [path for name in supported() for path in finished(name)],
 }
 

@@ -1,6 +1,6 @@
 from adapter import job
 
-from pakake.pipeline.layout import Layout
+from pakake._layout import Layout
 from pakake.steps.accept import accept_study
 
 with job() as rule:

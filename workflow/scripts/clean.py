@@ -1,7 +1,7 @@
 from adapter import job
 
+from pakake._layout import Layout
 from pakake.config.schema import Cleaning
-from pakake.pipeline.layout import Layout
 from pakake.steps.clean import clean_export
 
 with job() as rule:

@@ -1,6 +1,6 @@
 from adapter import job
 
-from pakake.pipeline.layout import Layout
+from pakake._layout import Layout
 from pakake.steps.engine import prepare_engine
 
 with job() as rule:

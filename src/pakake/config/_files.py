@@ -19,3 +19,10 @@ def read_settings(path: Path) -> dict[str, Any]:
     if not isinstance(settings, dict | None):
         raise PakakeError(f"{path} must hold keys and values, such as `results: results`.")
     return settings or {}
+
+
+def overlaid(base: Any, top: Any) -> Any:
+    """As Snakemake joins its configuration files."""
+    if not (isinstance(base, dict) and isinstance(top, dict)):
+        return top
+    return base | {key: overlaid(base.get(key), value) for key, value in top.items()}

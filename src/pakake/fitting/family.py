@@ -5,10 +5,10 @@ from typing import Any, Protocol
 
 import xarray as xr
 
+from pakake._declaring import Task
 from pakake.config.models import Checks
 from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
-from pakake.pipeline.jobs import FitJob
 
 
 class Analysis(Protocol):
@@ -21,10 +21,10 @@ class Analysis(Protocol):
         """What the summary table lists."""
 
     def check(
-        self, posterior: xr.Dataset, settings: Checks, seed: int
+        self, posterior: xr.Dataset, settings: Checks, seed: int, given: StanInput | None = None
     ) -> tuple[dict[str, Any], xr.Dataset]:
-        """Headline figures of fit, and the draws behind them."""
+        """Headline figures of fit, and the draws behind them. `given` spares building it again."""
 
 
-def analysis_for(job: FitJob) -> Analysis:
-    return import_module(job.module).Analysis(job)
+def analysis_for(job: Task) -> Analysis:
+    return import_module(f"pakake.{job.family}.analysis").Analysis(job)

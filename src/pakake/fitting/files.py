@@ -1,6 +1,5 @@
 """The netCDF file of a fit, in the layout that ArviZ opens."""
 
-import json
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -9,26 +8,16 @@ import numpy as np
 import xarray as xr
 
 from pakake.errors import PakakeError
-from pakake.tables import data_label
+from pakake.fitting import _groups
 
-FORMAT_VERSION = 1
-SAMPLE = ("chain", "draw")
+FORMAT_VERSION = _groups.FORMAT_VERSION
+SAMPLE = _groups.SAMPLE
 
 
 def write_fit(
     path: Path, posterior: xr.Dataset, statistics: dict[str, np.ndarray], provenance: dict[str, Any]
 ) -> None:
-    index = {dimension: np.arange(posterior.sizes[dimension]) for dimension in SAMPLE}
-    attributes = {
-        "format_version": FORMAT_VERSION,
-        "data": data_label(provenance["simulated"]),
-        "provenance": json.dumps(provenance),
-    }
-    groups = {
-        "/": xr.Dataset(attrs=attributes),
-        "posterior": posterior.assign_coords(index).assign_attrs(attributes),
-        "sample_stats": xr.Dataset({name: (SAMPLE, v) for name, v in statistics.items()}, index),
-    }
+    groups = _groups.stored_groups(posterior, statistics, provenance)
     xr.DataTree.from_dict(groups).to_netcdf(path, engine="h5netcdf")
 
 

@@ -4,21 +4,21 @@ from typing import Any
 
 import xarray as xr
 
+from pakake._declaring import Task
 from pakake.config.models import Checks
 from pakake.digests import derived_seed
 from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
 from pakake.integrated import checks, stan_data
+from pakake.integrated._declaration import IntegratedModel
 from pakake.integrated.data import Observations
 from pakake.integrated.posterior import label_draws, quantities
-from pakake.pipeline.families import IntegratedModel
-from pakake.pipeline.jobs import FitJob
 
 
 class Analysis:
-    def __init__(self, job: FitJob) -> None:
+    def __init__(self, job: Task) -> None:
         self._model, self._share = IntegratedModel.model_validate(job.model), job.female_share
-        self._found = Observations.read(job.layout, self._model.statuses, self._share)
+        self._found = Observations.of(job.tables, self._model.statuses, self._share)
         self._seed = derived_seed(job.sampler.seed, job.fit.name, "projection")
 
     def stan_input(self) -> StanInput:
@@ -31,6 +31,6 @@ class Analysis:
         return quantities(self._found, self._model, posterior, self._share, self._seed)
 
     def check(
-        self, posterior: xr.Dataset, settings: Checks, seed: int
+        self, posterior: xr.Dataset, settings: Checks, seed: int, given: StanInput | None = None
     ) -> tuple[dict[str, Any], xr.Dataset]:
-        return checks.check(self._found, self._model, posterior, self._share, settings, seed)
+        return checks.check(self._found, self._model, posterior, self._share, settings, seed, given)

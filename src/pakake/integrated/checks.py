@@ -8,13 +8,14 @@ import xarray as xr
 from scipy.special import logit
 
 from pakake.config.models import Checks
+from pakake.engines.inputs import StanInput
 from pakake.fitting.files import each_draw, thinned
 from pakake.fitting.predictive import Checking, p_value
+from pakake.integrated._declaration import IntegratedModel
 from pakake.integrated.data import CLASSES, Observations
 from pakake.integrated.posterior import RATES, label_draws
 from pakake.integrated.process import Process, pup_production, resightings
 from pakake.integrated.stan_data import stan_input
-from pakake.pipeline.families import IntegratedModel
 from pakake.reading.values import MARKS
 
 _DIMENSIONS: dict[str, tuple[str, ...]] = {
@@ -30,6 +31,7 @@ def check(
     female_share: float,
     settings: Checks,
     seed: int,
+    given: StanInput | None = None,
 ) -> tuple[dict[str, Any], xr.Dataset]:
     """The deviance is that of the histories of living pups."""
     rng = np.random.default_rng(seed)
@@ -66,7 +68,7 @@ def check(
             misfits = (draws[f"{prefix}{name}_misfit"].data for prefix in ("replicate_", ""))
             headline[f"{name}_p_value"] = p_value(*misfits)
     if model.recovery_replicates:
-        draws = draws.merge(recovery(found, model, female_share, rng))
+        draws = draws.merge(recovery(found, model, female_share, rng, given))
     return headline, draws
 
 
@@ -101,7 +103,11 @@ def _series(
 
 
 def recovery(
-    found: Observations, model: IntegratedModel, female_share: float, rng: np.random.Generator
+    found: Observations,
+    model: IntegratedModel,
+    female_share: float,
+    rng: np.random.Generator,
+    given: StanInput | None = None,
 ) -> xr.Dataset:
     """The modes of data sets simulated at the real data's mode."""
     from pakake.engines.embedded import mode
@@ -114,7 +120,7 @@ def recovery(
             for key, value in (draws.to_series().items() if draws.ndim else [("", float(draws))])
         }
 
-    best, point = mode(stan_input(found, model, female_share))
+    best, point = mode(given or stan_input(found, model, female_share))
     true = label_draws(found, best)
     process, estimates = Process(next(each_draw(true)), model.conventions), []
     for _ in range(model.recovery_replicates):

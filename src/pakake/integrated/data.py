@@ -6,10 +6,11 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from pakake._declaring import Tables
+from pakake._layout import Layout, stored_tables
 from pakake.cleaning.breeders import has_status
 from pakake.cohorts import Cohorts
 from pakake.config.reports import Statuses
-from pakake.pipeline.layout import Layout
 from pakake.study import Study
 
 MATURE_AGE, PLUS_AGE = 4, 8
@@ -31,8 +32,12 @@ class Observations:
 
     @classmethod
     def read(cls, layout: Layout, statuses: Statuses, female_share: float) -> Self:
-        study = Study.read(layout.cleaning("study.json"))
-        cohorts, seen = Cohorts.read(layout, study)
+        """`of`, for a results folder."""
+        return cls.of(stored_tables(layout), statuses, female_share)
+
+    @classmethod
+    def of(cls, tables: Tables, statuses: Statuses, female_share: float) -> Self:
+        study, (cohorts, seen) = tables.study, Cohorts.of(tables)
         listed = {
             BREEDER: statuses.breeder,
             NON_BREEDER: statuses.non_breeder,
@@ -42,7 +47,7 @@ class Observations:
         tests += [has_status(seen["statuses"], codes) for codes in listed.values()]
         otherwise = NON_BREEDER if statuses.otherwise == "non_breeder" else UNKNOWN
         seen_as = pd.Series(np.select(tests, [IMMATURE, *listed], otherwise))
-        register = pd.read_parquet(layout.cleaning("animals.parquet"))
+        register = tables.cleaned("animals")
         dead = register["birth_season"][register["dead_pup"] & register["marked_as_pup"]]
         dead_pups = dead.value_counts().reindex(cohorts.seasons[:-1], fill_value=0)
 

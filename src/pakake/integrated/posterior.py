@@ -6,9 +6,9 @@ from scipy.special import expit, logit
 
 from pakake.engines.draws import Draws
 from pakake.fitting.files import SAMPLE
+from pakake.integrated._declaration import IntegratedModel
 from pakake.integrated.data import MATURE_AGE, PLUS_AGE, Observations
 from pakake.integrated.process import STATE_AGE, STATE_BREEDS, pup_production, tag_shares
-from pakake.pipeline.families import IntegratedModel
 
 RATES = {
     **dict.fromkeys(["mean_pup_survival", "immature_survival", "mature_survival"]),

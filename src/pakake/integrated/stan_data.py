@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from pakake.engines.inputs import StanInput
+from pakake.integrated._declaration import IntegratedModel
 from pakake.integrated.data import (
     BREEDER,
     IMMATURE,
@@ -18,7 +19,6 @@ from pakake.integrated.data import (
 )
 from pakake.kernel.distinct import distinct_rows
 from pakake.kernel.graph import Graph, Step, Table
-from pakake.pipeline.families import IntegratedModel
 
 _UNWATCHED, _FOUND_DEAD = -1, -2
 

@@ -6,23 +6,23 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from pakake._declaring import Task
 from pakake.config.models import Checks
 from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
 from pakake.fitting.files import each_draw, thinned
 from pakake.fitting.predictive import Checking
 from pakake.lifetime import stan_data
+from pakake.lifetime._declaration import LifetimeModel
 from pakake.lifetime.process import Draw, Observations, Sums, simulate
-from pakake.pipeline.families import LifetimeModel
-from pakake.pipeline.jobs import FitJob
 
 PARAMETERS = ("sighting", "seen_with_pup", "recruitment_log_mean", "recruitment_log_sd")
 
 
 class Analysis:
-    def __init__(self, job: FitJob) -> None:
+    def __init__(self, job: Task) -> None:
         model = LifetimeModel.model_validate(job.model)
-        self._found = Observations.read(job.layout, model)
+        self._found = Observations.of(job.tables, model)
         self._constrained = model.recruit_before_death and self._found.pupping_recorded
 
     def stan_input(self) -> StanInput:
@@ -39,7 +39,7 @@ class Analysis:
         return found
 
     def check(
-        self, posterior: xr.Dataset, settings: Checks, seed: int
+        self, posterior: xr.Dataset, settings: Checks, seed: int, given: StanInput | None = None
     ) -> tuple[dict[str, Any], xr.Dataset]:
         rng = np.random.default_rng(seed)
         distinct, which = self._found.distinct()

@@ -10,19 +10,22 @@ from typing import Any, Self
 import numpy as np
 from scipy.special import ndtr
 
+from pakake._declaring import Tables
+from pakake._layout import Layout, stored_tables
 from pakake.cleaning.breeders import has_status
 from pakake.cohorts import Cohorts
-from pakake.pipeline.families import LifetimeModel
-from pakake.pipeline.layout import Layout
-from pakake.study import Study
+from pakake.lifetime._declaration import LifetimeModel
+from pakake.lifetime._priors import LIFETIME
 
 Draw = dict[str, Any]
 _FEWEST_AGES = 61
 
 
 def prior_survival(age: Any) -> np.ndarray:
-    """The prior chance of living to an age: 0.8 Exponential(mean 8) + 0.2 Normal(25, SD 3)."""
-    return 0.8 * np.exp(-np.asarray(age) / 8) + 0.2 * ndtr((25 - np.asarray(age)) / 3)
+    """The prior chance of living to an age."""
+    prior, years = LIFETIME, np.asarray(age)
+    early, old = np.exp(-years / prior.early_mean), ndtr((prior.old_mean - years) / prior.old_sd)
+    return prior.early_share * early + prior.old_share * old
 
 
 def lifetime_prior(n_ages: int) -> np.ndarray:
@@ -54,8 +57,12 @@ class Observations:
 
     @classmethod
     def read(cls, layout: Layout, model: LifetimeModel) -> Self:
-        study = Study.read(layout.cleaning("study.json"))
-        cohorts, rows = Cohorts.read(layout, study, model.cohorts)
+        """`of`, for a results folder."""
+        return cls.of(stored_tables(layout), model)
+
+    @classmethod
+    def of(cls, tables: Tables, model: LifetimeModel) -> Self:
+        cohorts, rows = Cohorts.of(tables, model.cohorts)
         with_pup = cohorts.grid(rows, has_status(rows["statuses"], model.statuses)) > 0
         with_pup &= cohorts.age >= model.first_pupping_age
         seen = cohorts.grid(rows, 1) > 0

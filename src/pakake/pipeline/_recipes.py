@@ -9,18 +9,18 @@ from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
+from pakake._analyses import LISTINGS, REPORTS, own_report
+from pakake._declaring import MAIN_REPORT, Fit
+from pakake._layout import Layout
 from pakake.config import Config
 from pakake.config.load import example_files
-from pakake.config.reports import OWN_FAMILY, TagResightReport
 from pakake.digests import code_digest, digest, file_digest, files_digest
 from pakake.engines import programs
 from pakake.engines.choice import choose_engine
 from pakake.errors import PakakeError
 from pakake.pipeline._record import Job
 from pakake.pipeline._templates import templates_digest
-from pakake.pipeline.families import family_models
 from pakake.pipeline.jobs import fit_job, require_definition
-from pakake.pipeline.layout import Fit, Layout
 from pakake.reading.sources import input_files
 from pakake.resources import ROOT
 
@@ -47,6 +47,8 @@ class Recipes:
                 return getattr(self, f"_{prefix[:-1]}")(job.rule.removeprefix(prefix))
         if job.rule.endswith("_page"):
             return self._page(job.rule.removesuffix("_page"))
+        if job.rule in LISTINGS:
+            return self._listing(job.rule)
         wildcards = dict(job.wildcards)
         if "model" in wildcards:
             return self._step_of_fit(job.rule, **wildcards)
@@ -105,19 +107,15 @@ class Recipes:
 
     def is_reported(self, scope: str, fit: Fit) -> bool:
         """Whether the settings ask for it in any report."""
-        if fit.definition in OWN_FAMILY:
-            return fit.model in family_models(self.config, fit.definition)
         return any(
-            Layout.of_report(self.config, name).scope == scope
-            and fit.definition in (report.definitions or self.config.breeder_definitions)
-            and fit.model in (*report.models, self.config.population.model)
-            for name, report in self.config.reports
-            if isinstance(report, TagResightReport)
+            fit in report.candidates(self.config)
+            and (own_report(fit) or Layout.of_report(self.config, name).scope == scope)
+            for name, report in REPORTS.items()
         )
 
-    def _code_comments(self) -> Recipe:
-        coding = self.config.reports.pupping.coding.model_dump_json()
-        return {SETTINGS: digest(coding), CODE: _code("code_comments")}
+    def _listing(self, rule: str) -> Recipe:
+        settings = LISTINGS[rule][1].settings(self.config).model_dump_json()
+        return {SETTINGS: digest(settings), CODE: _code("listing")}
 
     def _draw(self, report: str) -> Recipe:
         module = f"pakake.report.{report}.figures"
@@ -139,7 +137,7 @@ class Recipes:
 
     def _page(self, page: str) -> Recipe:
         return {
-            SETTINGS: self._settings(None if page == "index" else "main"),
+            SETTINGS: self._settings(None if page == "index" else MAIN_REPORT),
             TEMPLATES: self._templates("*"),
             CODE: _code("page", f"pakake.report.pages.{page}", packages=_RENDERING),
         }

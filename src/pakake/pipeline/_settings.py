@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
-from pakake.config._files import read_settings
+from pakake.config._files import overlaid, read_settings
 from pakake.config.load import is_example, load_config
 from pakake.pipeline._recipes import Recipes
 from pakake.pipeline._record import read_object, write_object
@@ -47,13 +47,6 @@ class Sources:
         """Of the settings as they now stand. The working folder must be `folder`."""
         given: dict[str, Any] = {}
         for settings in (*map(read_settings, self.files), self.overrides, overrides):
-            given = _overlaid(given, settings)
+            given = overlaid(given, settings)
         config = load_config(given, [file.parent for file in self.files])
         return Recipes(config, is_example(given), self.conda)
-
-
-def _overlaid(base: Any, top: Any) -> Any:
-    """As Snakemake joins its configuration files."""
-    if not (isinstance(base, dict) and isinstance(top, dict)):
-        return top
-    return base | {key: _overlaid(base.get(key), value) for key, value in top.items()}

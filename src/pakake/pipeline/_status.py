@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from pakake._declaring import MAIN_REPORT
+from pakake._layout import Layout
 from pakake.errors import PakakeError, suggestion
 from pakake.pipeline._adoption import open_record
 from pakake.pipeline._currency import Currency
@@ -10,7 +12,6 @@ from pakake.pipeline._record import ASIDE
 from pakake.pipeline._run import refuse_example_over_study
 from pakake.pipeline._settings import Sources
 from pakake.pipeline._templates import unused_overrides
-from pakake.pipeline.layout import Layout
 from pakake.steps._forecast import Forecast, forecasting
 
 
@@ -24,7 +25,7 @@ def status(sources: Sources, reports: Sequence[str] = ()) -> Iterator[str]:
         raise PakakeError(f"No report is named '{name}'. {suggestion(name, known)}")
     top = Layout("")
     made = [name for name in known if top.report(name, "html") in currency.record.written]
-    chosen = known if "all_reports" in reports else dict.fromkeys(reports or ["main", *made])
+    chosen = known if "all_reports" in reports else dict.fromkeys(reports or [MAIN_REPORT, *made])
 
     files = ", ".join(file.name for file in sources.files) or "the defaults"
     yield f"Results in {results}, against {files}{' (the simulated example)' * recipes.example}."

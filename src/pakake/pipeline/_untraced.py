@@ -4,11 +4,12 @@ import json
 import re
 from typing import Any
 
+from pakake._declaring import MAIN_REPORT, Fit
+from pakake._layout import Layout
 from pakake.errors import PakakeError
 from pakake.pipeline._recipes import Recipes
 from pakake.pipeline._record import Record, read_object
 from pakake.pipeline.jobs import fit_job
-from pakake.pipeline.layout import Fit, Layout
 
 FIT_FILE = re.compile(
     r"(?P<scope>studies/\w+/)?(model_data|fits|summaries|checks)/"
@@ -21,7 +22,7 @@ def witness(name: str) -> str:
     if fit := FIT_FILE.fullmatch(name):
         return Layout("", fit["scope"] or "").provenance(Fit(fit["definition"], fit["model"]))
     report = re.match(r"(?:reports|studies)/(\w+)", name)
-    return f"{Layout('').figures(report[1] if report else 'main')}/provenance.json"
+    return f"{Layout('').figures(report[1] if report else MAIN_REPORT)}/provenance.json"
 
 
 def is_of_current_study(name: str, record: Record, recipes: Recipes) -> bool:
@@ -39,7 +40,7 @@ def is_of_current_study(name: str, record: Record, recipes: Recipes) -> bool:
             cleaning = json.loads(config.cleaning(layout.cleaned_for).model_dump_json())
             settings = {"model": job.model, **cleaning}
         else:
-            report = name.split("/")[1] if name.startswith("reports/") else "main"
+            report = name.split("/")[1] if name.startswith("reports/") else MAIN_REPORT
             layout, settings = Layout.of_report(config, report), config.model_dump(mode="json")
         data = recipes.users_files(layout.scope).items() <= provenance["inputs"].items()
     except PakakeError:

@@ -6,6 +6,8 @@ from contextlib import chdir
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from pakake._declaring import Fit
+from pakake._layout import Layout
 from pakake.errors import PakakeError, listing
 from pakake.pipeline._adoption import open_record
 from pakake.pipeline._currency import Currency, users_data
@@ -14,7 +16,6 @@ from pakake.pipeline._record import ASIDE, Record, read_object
 from pakake.pipeline._run import refuse_example_over_study
 from pakake.pipeline._settings import Sources
 from pakake.pipeline._untraced import FIT_FILE
-from pakake.pipeline.layout import Fit, Layout
 from pakake.pipeline.safeguards import lock
 
 _ENTRY = re.compile(r"([0-9a-f]{16}-)?[0-9a-f]{64}\.zip")

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from pakake._declaring import Task
 from pakake.config.models import Checks
 from pakake.config.reports import Coding
 from pakake.engines.draws import Draws
@@ -13,7 +14,6 @@ from pakake.engines.inputs import StanInput
 from pakake.fitting.files import SAMPLE, each_draw, thinned
 from pakake.fitting.predictive import Checking
 from pakake.kernel import markov
-from pakake.pipeline.jobs import FitJob
 from pakake.pupping import stan_data
 from pakake.pupping.data import Observations
 from pakake.pupping.process import (
@@ -65,8 +65,8 @@ HIGHEST_COUNT = 40  # in the histograms, the last bin holds all higher counts to
 
 
 class Analysis:
-    def __init__(self, job: FitJob) -> None:
-        self._found = Observations.read(job.layout, Coding.model_validate(job.model))
+    def __init__(self, job: Task) -> None:
+        self._found = Observations.of(job.tables, Coding.model_validate(job.model))
 
     def stan_input(self) -> StanInput:
         return stan_data.stan_input(self._found)
@@ -78,9 +78,9 @@ class Analysis:
         return quantities(posterior, np.arange(len(self._found.cohorts.seasons)))
 
     def check(
-        self, posterior: xr.Dataset, settings: Checks, seed: int
+        self, posterior: xr.Dataset, settings: Checks, seed: int, given: StanInput | None = None
     ) -> tuple[dict[str, Any], xr.Dataset]:
-        return check(self._found, posterior, settings, seed)
+        return check(self._found, posterior, settings, seed, given)
 
 
 def label_draws(found: Observations, draws: Draws) -> xr.Dataset:
@@ -125,7 +125,11 @@ def quantities(posterior: xr.Dataset, ages: np.ndarray) -> dict[str, xr.DataArra
 
 
 def check(
-    found: Observations, posterior: xr.Dataset, settings: Checks, seed: int
+    found: Observations,
+    posterior: xr.Dataset,
+    settings: Checks,
+    seed: int,
+    given: StanInput | None = None,
 ) -> tuple[dict[str, Any], xr.Dataset]:
     from pakake.engines.embedded import mode
 
@@ -166,7 +170,7 @@ def check(
     chances = (states / headline["replicates"])[which][:, found.surveys]
     draws["chance_bred"] = ("animal", "season"), chances[..., 1]
     draws["chance_alive"] = ("animal", "season"), 1 - chances[..., 2]
-    best = label_draws(found, mode(stan_data.stan_input(found))[0]).squeeze(SAMPLE)
+    best = label_draws(found, mode(given or stan_data.stan_input(found))[0]).squeeze(SAMPLE)
     return headline, draws.merge(best.rename({name: f"mode_{name}" for name in best}))
 
 

@@ -4,14 +4,13 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-import pandas as pd
 
+from pakake._declaring import Tables
+from pakake._layout import Layout, stored_tables
 from pakake.cohorts import Cohorts
 from pakake.config.reports import Coding
 from pakake.errors import PakakeError
-from pakake.pipeline.layout import Layout
 from pakake.pupping.comments import Coder
-from pakake.study import Study
 
 FIRST_BREEDING_AGE = 4
 
@@ -28,8 +27,12 @@ class Observations:
 
     @classmethod
     def read(cls, layout: Layout, coding: Coding) -> Self:
-        cohorts, _ = Cohorts.read(layout, Study.read(layout.cleaning("study.json")))
-        sightings = pd.read_parquet(layout.cleaning("sightings.parquet"))
+        """`of`, for a results folder."""
+        return cls.of(stored_tables(layout), coding)
+
+    @classmethod
+    def of(cls, tables: Tables, coding: Coding) -> Self:
+        (cohorts, _), sightings = Cohorts.of(tables), tables.cleaned("sightings")
         # Where no one wrote comments, silence says nothing about breeding.
         commented = np.isin(cohorts.seasons, sightings["season"][sightings["comment"].notna()])
         cohorts = replace(cohorts, surveyed=cohorts.surveyed & commented)
@@ -45,7 +48,8 @@ class Observations:
         if not (breeder + birth)[~young].any():
             raise PakakeError(
                 "No comment on an adult tagged as a pup is coded as a birth or a breeder. Review "
-                f"{layout.table('pupping', 'comments')}, and adjust reports.pupping.keywords."
+                'reports/pupping/comments.csv among the results, or study.table("comments"), and '
+                "adjust reports.pupping.keywords."
             )
         branded = cohorts.seasons > cohorts.animals["branded_season"].to_numpy()[:, None]
         return cls(cohorts, branded, total, breeder + birth * young, (birth > 0) & ~young)

@@ -24,6 +24,7 @@ class Export:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     readings: list[Reading] = field(default_factory=list)
     occasions: list[int] = field(default_factory=list)  # seasons that a wide layout spans
+    frames: dict[str, pd.DataFrame] = field(default_factory=dict)  # in place of the files so named
 
     def has_column(self, name: str, *tables: str) -> bool:
         return any(
@@ -38,13 +39,13 @@ def read_export(data: Data, export: Export | None = None) -> Export:
     """Fill in an export. Pass one in to see how far reading got if it fails."""
     export = Export() if export is None else export
     for table in ANIMAL_TABLES:
-        parts = [_read(sheet, data, export) for sheet in read_sheets(data, table)]
+        parts = [_read(sheet, data, export) for sheet in read_sheets(data, table, export.frames)]
         if parts:
             export.tables[table] = _without_repeats(pd.concat(parts, ignore_index=True), export)
     if "events" in export.tables:
         _split_events(export)
     for table in (name for name in TABLE_COLUMNS if name not in ANIMAL_TABLES):
-        series, readings = read_series(data, table)
+        series, readings = read_series(data, table, export.frames)
         if series is not None:
             export.tables[table] = series
             export.readings += readings

@@ -1,5 +1,7 @@
 """Read small tables that have one row per season or age, in which any fault stops the run."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
 from pakake.config.data import TABLE_COLUMNS, Data
@@ -9,13 +11,15 @@ from pakake.reading.records import Reading, to_records
 from pakake.reading.sheets import read_sheets
 
 
-def read_series(data: Data, table: str) -> tuple[pd.DataFrame | None, list[Reading]]:
+def read_series(
+    data: Data, table: str, frames: Mapping[str, pd.DataFrame] | None = None
+) -> tuple[pd.DataFrame | None, list[Reading]]:
     """The table indexed by its first column, with `where` for each row. Blank values are gaps."""
     if not data.sources(table):
         return None, []
     key, *columns = TABLE_COLUMNS[table]
     ledger, parts, readings = Ledger(), [], []
-    for sheet in read_sheets(data, table):
+    for sheet in read_sheets(data, table, frames):
         for name in (key, *columns):
             sheet.require(name)
         records, reading = to_records(sheet, data, ledger)

@@ -1,7 +1,7 @@
 """Turn any supported file into a sheet of text cells under a header."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from pakake.errors import PakakeError, listing
 from pakake.ledger import place
 from pakake.limits import MAX_CELLS, MAX_ROWS
 from pakake.reading import mark_inp, text_files, workbooks
+from pakake.reading._frames import frame_grid
 from pakake.reading.sources import matching_files
 from pakake.reading.values import is_season_heading, simplify
 
@@ -47,10 +48,16 @@ class Sheet:
             )
 
 
-def read_sheets(data: Data, table: str) -> Iterator[Sheet]:
-    """Every file and sheet configured for a table."""
+def read_sheets(
+    data: Data, table: str, frames: Mapping[str, pd.DataFrame] | None = None
+) -> Iterator[Sheet]:
+    """Every file and sheet configured for a table. `frames` stand in for the files so named."""
     known = _known_headings(data, table)
     for source in data.sources(table):
+        if frames and source.file in frames:
+            grid = frame_grid(frames[source.file], source.file)
+            yield _under_header(table, Path(source.file), "", "DataFrame", grid, known)
+            continue
         for path in matching_files(source, table):
             try:
                 grids = list(_grids(path, source.sheet, table, data, known))

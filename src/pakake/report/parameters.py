@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from pakake.pipeline.layout import Fit
+from pakake._declaring import Fit
 from pakake.report.results import Results
 from pakake.report.wording import sentence
 

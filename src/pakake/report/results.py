@@ -6,13 +6,13 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
+from pakake._analyses import plan, require_supported
+from pakake._declaring import Fit, Plan, Tables
+from pakake._layout import Layout
 from pakake.config import Config
 from pakake.convergence import Convergence
-from pakake.errors import PakakeError
 from pakake.fitting.files import read_posterior
 from pakake.jsonfiles import read_json
-from pakake.pipeline.layout import Fit, Layout
-from pakake.pipeline.plan import Plan, plan
 from pakake.study import Study
 
 
@@ -31,6 +31,8 @@ class Results:
             lambda fit: xr.load_dataset(layout.check_draws(fit), engine="h5netcdf")
         )
         self.cleaned = cache(lambda table: pd.read_parquet(layout.cleaning(f"{table}.parquet")))
+        histories = cache(lambda name: pd.read_parquet(layout.histories(name)))
+        self.tables = Tables(self.study, self.cleaned, histories)
 
     @cached_property
     def plan(self) -> Plan:
@@ -53,8 +55,7 @@ class Results:
         return f"{partly}SIMULATED DATA" if self.study.simulated else ""
 
     def require_supported(self) -> None:
-        if self.plan.skipped:
-            raise PakakeError(f"The {self.name} report cannot be made: {self.plan.skipped}.")
+        require_supported(self.name, self.plan)
 
     def rows(self, fit: Fit, quantity: str, **keys: Any) -> pd.DataFrame:
         """Summary rows of one quantity. A key of None is not filtered on."""

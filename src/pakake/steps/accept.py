@@ -1,8 +1,8 @@
 """Let the fits start, unless cleaning found the data unfit for them."""
 
+from pakake._layout import Layout
 from pakake.errors import PakakeError
 from pakake.jsonfiles import read_json, write_json
-from pakake.pipeline.layout import Layout
 
 
 def accept_study(layout: Layout) -> None:

@@ -2,14 +2,12 @@
 
 from typing import Any
 
-import pandas as pd
 import xarray as xr
 
+from pakake._declaring import Task
 from pakake.config.models import Checks, Model
 from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
-from pakake.pipeline.jobs import FitJob
-from pakake.study import Study
 from pakake.tag_resight import checks, quantities, stan_data
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.posterior import label_draws
@@ -17,10 +15,11 @@ from pakake.tag_resight.variant import reduce_model
 
 
 class Analysis:
-    def __init__(self, job: FitJob) -> None:
-        study = Study.read(job.layout.cleaning("study.json"))
+    def __init__(self, job: Task) -> None:
+        tables = job.tables
+        study = tables.study
         variant = reduce_model(Model.model_validate(job.model), study, job.fit.definition)
-        self._histories = pd.read_parquet(job.layout.histories(job.fit.definition))
+        self._histories = tables.histories(job.fit.definition)
         self._design = Design.build(variant, study, self._histories)
         self._female_share = job.female_share
 
@@ -34,6 +33,6 @@ class Analysis:
         return quantities.quantities(self._design.variant, posterior, self._female_share)
 
     def check(
-        self, posterior: xr.Dataset, settings: Checks, seed: int
+        self, posterior: xr.Dataset, settings: Checks, seed: int, given: StanInput | None = None
     ) -> tuple[dict[str, Any], xr.Dataset]:
         return checks.check(self._design, posterior, self._histories, settings, seed)

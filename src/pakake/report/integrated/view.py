@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from pakake._declaring import Fit
+from pakake.integrated._declaration import integrated_models
 from pakake.integrated.data import Observations
-from pakake.pipeline.families import integrated_models
-from pakake.pipeline.layout import Fit
 from pakake.report.results import Results
 
 BASE, NAIVE, REFERENCE = (Fit("integrated", name) for name in ("base", "naive", "reference"))
@@ -26,8 +26,8 @@ class View:
     def __init__(self, results: Results) -> None:
         config = results.config
         self.results, self.settings = results, config.reports.integrated
-        self.found = Observations.read(
-            results.layout, self.settings.statuses, config.population.female_share
+        self.found = Observations.of(
+            results.tables, self.settings.statuses, config.population.female_share
         )
         self.seasons = self.found.cohorts.seasons
         self.lead = REFERENCE if REFERENCE in results.plan.fits else NAIVE

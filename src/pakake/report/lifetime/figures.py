@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pakake.figures.spec import Figure
+from pakake.lifetime._priors import sampled
 from pakake.lifetime.process import lifetime_prior, recruitment_chances
 from pakake.report.lifetime.animals import animals
 from pakake.report.results import Results
@@ -62,7 +63,8 @@ def _recruitment(results: Results) -> Figure:
         for fit in results.plan.fits
     }
     n_ages, rng = len(next(iter(curves.values()))), np.random.default_rng(0)
-    log_mean, log_sd = rng.normal(1.6, 0.25, 20_000), rng.gamma(3, 1, 20_000) ** -0.5
+    (mean, sd), (shape, scale) = sampled().log_age_mean, sampled().log_age_variance
+    log_mean, log_sd = rng.normal(mean, sd, 20_000), rng.gamma(shape, 1 / scale, 20_000) ** -0.5
     curves["Prior"] = recruitment_chances(log_mean, log_sd, n_ages).mean(axis=0)
     true = [results.true_value(f"recruitment_log_{name}") for name in ("mean", "sd")]
     if None not in true:

@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from pakake.lifetime._declaration import lifetime_models
+from pakake.lifetime._priors import LIFETIME, sampled
 from pakake.lifetime.process import prior_survival
-from pakake.pipeline.families import lifetime_models
 from pakake.report.lifetime.animals import animals
 from pakake.report.parameters import listed
 from pakake.report.results import Results
@@ -35,6 +36,8 @@ def findings(results: Results) -> dict[str, Any]:
         "mean_lifetime": table["lifetime_mean"].mean(),
         "alive": table["chance_alive_in_last_season"].sum(),
         "prior_survival": {age: float(prior_survival(age)) for age in (1, 4, 10)},
+        "lifetime_prior": LIFETIME,
+        "priors": sampled(),
         "parameters": listed(results, lead, _LABELS),
         "sighting": results.row(lead, "sighting"),
         "with_pup": results.row(lead, "seen_with_pup"),

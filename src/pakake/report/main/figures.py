@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from pakake._declaring import Fit
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import density, quantiles, trace
-from pakake.pipeline.layout import Fit
 from pakake.report.main.truth import truth_against_estimates
 from pakake.report.results import Results
 from pakake.report.tag_resight.figures import (

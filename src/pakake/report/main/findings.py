@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from pakake._declaring import Fit
 from pakake.jsonfiles import read_json
-from pakake.pipeline.layout import Fit
 from pakake.report.main.truth import truth_against_estimates
 from pakake.report.results import Results
 from pakake.report.tag_resight import comparison

@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from pakake._declaring import Fit
 from pakake.cleaning.breeders import has_status
-from pakake.pipeline.layout import Fit
 from pakake.pupping.data import FIRST_BREEDING_AGE, Observations
 from pakake.report.results import Results
 
@@ -17,7 +17,7 @@ FEWEST = 10  # animal-seasons behind a counted rate that is worth plotting
 class View:
     def __init__(self, results: Results) -> None:
         self.results = results
-        self.found = Observations.read(results.layout, results.config.reports.pupping.coding)
+        self.found = Observations.of(results.tables, results.config.reports.pupping.coding)
 
     @cached_property
     def definitions(self) -> dict[str, list[str]]:

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from pakake._declaring import Fit
 from pakake.figures.values import quantiles
-from pakake.pipeline.layout import Fit
 from pakake.report.results import Results
 from pakake.report.tag_loss.pairs import Pair, group_rates, is_curve, leading, pairs
 from pakake.report.tag_loss.population import numbers, population

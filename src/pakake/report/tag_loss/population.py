@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import pandas as pd
 import xarray as xr
 
+from pakake._declaring import Fit
 from pakake.figures.values import quantiles
-from pakake.pipeline.layout import Fit
 from pakake.report.tag_resight.view import View
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pakake.pipeline.layout import Fit
+from pakake._declaring import Fit
 from pakake.report.tag_resight.view import View
 
 MISFIT = 0.05

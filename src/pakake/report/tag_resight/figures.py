@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from pakake._declaring import Fit
 from pakake.cleaning.breeders import has_status
 from pakake.figures.spec import INTERVAL, Figure
-from pakake.pipeline.layout import Fit
 from pakake.report.tag_resight.view import View
 from pakake.report.wording import INTERVALS, sentence
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from pakake.pipeline.layout import Fit
+from pakake._declaring import Fit
 from pakake.report.tag_resight.view import View
 from pakake.report.wording import dashes
 from pakake.tag_resight.age_terms import class_labels

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from pakake.pipeline.layout import Fit
+from pakake._declaring import Fit
 from pakake.report.results import Results
 from pakake.tag_resight.age_terms import class_labels
 from pakake.tag_resight.variant import Variant, reduce_model

@@ -1,0 +1,66 @@
+"""Every analysis, as its own package declares it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from pakake._declaring import Family, Fit, Plan, Report, Tables
+from pakake.config import Config
+from pakake.config.models import Sampler
+from pakake.errors import PakakeError, suggestion
+from pakake.integrated import _declaration as integrated
+from pakake.lifetime import _declaration as lifetime
+from pakake.pupping import _declaration as pupping
+from pakake.study import Study
+from pakake.tag_resight import _declaration as tag_resight
+
+_DECLARATIONS = (tag_resight, integrated, pupping, lifetime)
+FAMILIES: dict[str, Family] = {one.FAMILY.name: one.FAMILY for one in _DECLARATIONS}
+REPORTS: dict[str, Report] = {r.name: r for one in _DECLARATIONS for r in one.REPORTS}
+LISTINGS = {one.rule: (name, one) for name, report in REPORTS.items() for one in report.listings}
+
+
+@dataclass
+class TaskInMemory:
+    tables: Tables
+    fit: Fit
+    family: str
+    model: dict[str, Any]
+    sampler: Sampler
+    female_share: float
+
+
+def plan(config: Config, report: str, study: Study) -> Plan:
+    return REPORTS[report].plan(config, study)
+
+
+def require_supported(report: str, planned: Plan) -> None:
+    if planned.skipped:
+        raise PakakeError(f"The {report} report cannot be made: {planned.skipped}.")
+
+
+def own_report(fit: Fit) -> str | None:
+    """The report that alone has this fit. Its name stands where a breeder definition would."""
+    return fit.definition if fit.definition in FAMILIES and fit.definition in REPORTS else None
+
+
+def settings_of(config: Config, fit: Fit) -> dict[str, Any]:
+    """All of a task but its tables: only the settings that bear on the fit."""
+    family = FAMILIES[fit.definition] if own_report(fit) else tag_resight.FAMILY
+    if not own_report(fit):
+        require_definition(config, fit.definition)
+    models = family.models(config)
+    if fit.model not in models:
+        raise PakakeError(f"No model is named '{fit.model}'. {suggestion(fit.model, models)}")
+    return {
+        "fit": fit,
+        "family": family.name,
+        "model": models[fit.model].model_dump(mode="json"),
+        "sampler": family.sampler(config, fit.model),
+        "female_share": config.population.female_share,
+    }
+
+
+def require_definition(config: Config, name: str) -> None:
+    if name not in config.breeder_definitions:
+        hint = suggestion(name, config.breeder_definitions)
+        raise PakakeError(f"No breeder definition is named '{name}'. {hint}")

@@ -1,0 +1,110 @@
+"""What an analysis declares about itself, and what its models are handed.
+
+The Snakefile reads every declaration on every run, so none imports anything heavy at its top.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+
+from pydantic import BaseModel
+
+from pakake.config import Config
+from pakake.config.models import Sampler
+from pakake.reading.values import fold
+from pakake.study import Study
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAIN_REPORT = "main"  # the default target, whose data the others use unless they name their own
+HISTORIES = "histories"  # as a table that a family needs: those under the fit's own definition
+MALES = "it is about females, and the study includes males (set study.sex to F)"
+NO_PUPS = "no animal is known to have been marked as a pup before the last season"
+
+
+class Fit(NamedTuple):
+    definition: str
+    model: str
+
+    @property
+    def name(self) -> str:
+        return f"{self.definition}/{self.model}"
+
+
+@dataclass
+class Plan:
+    fits: list[Fit] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # what was left out, and why
+    skipped: str | None = None  # why the data cannot support the report
+
+
+@dataclass(frozen=True)
+class Tables:
+    """A cleaned study. Whether its tables are in memory or in files is not the model's concern."""
+
+    study: Study
+    cleaned: Callable[[str], "pd.DataFrame"]  # records, animals or sightings
+    histories: Callable[[str], "pd.DataFrame"]  # under a definition of a breeder
+
+
+class Task(Protocol):
+    """One fit's data and settings."""
+
+    fit: Fit
+    family: str
+    model: dict[str, Any]
+    sampler: Sampler
+    female_share: float
+
+    @property
+    def tables(self) -> Tables: ...
+
+
+@dataclass(frozen=True)
+class Family:
+    """Models that share stan/NAME.stan, and the class `Analysis` of pakake.NAME.analysis."""
+
+    name: str
+    tables: tuple[str, ...]
+    models: Callable[[Config], Mapping[str, BaseModel]]
+    sampler: Callable[[Config, str], Sampler]  # of the model with this name
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A table for the user to review, made from one cleaned table without any fit."""
+
+    rule: str
+    name: str
+    reads: str
+    settings: Callable[[Config], BaseModel]
+    make: Callable[["pd.DataFrame", Any], "pd.DataFrame"]
+
+
+@dataclass(frozen=True)
+class Report:
+    name: str
+    plan: Callable[[Config, Study], Plan]  # its fits, given what the data can inform
+    candidates: Callable[[Config], list[Fit]]  # all that it would fit to any data
+    downloads: tuple[str, ...] = ()  # tables that its findings give
+    listings: tuple[Listing, ...] = ()
+
+
+def own_report(
+    family: Family, plan: Callable[[Config, Study], Plan], **tables: tuple[Any, ...]
+) -> Report:
+    """The report of a family that no other report fits. Both have the same name."""
+
+    def candidates(config: Config) -> list[Fit]:
+        return [Fit(family.name, model) for model in family.models(config)]
+
+    return Report(family.name, plan, candidates, **tables)
+
+
+def is_recorded(statuses: tuple[str, ...], study: Study) -> bool:
+    return any(fold(status) in study.statuses for status in statuses)
+
+
+def follows_pups(study: Study) -> bool:
+    return any(cohort < study.seasons[-1] for cohort in study.tagged_pups)

@@ -1,0 +1,151 @@
+"""A fitted model, whether sampled just now or opened from a results folder."""
+
+import json
+import warnings
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from pakake._interface.showing import SIMULATED, Shown
+from pakake.convergence import Convergence
+from pakake.errors import PakakeError
+from pakake.fitting.files import SAMPLE, read_posterior
+from pakake.fitting.summary import STATISTICS
+from pakake.jsonfiles import read_json
+from pakake.pipeline._record import ASIDE
+
+_MOST_ROWS_SHOWN = 24
+Checked = tuple[dict[str, Any], xr.Dataset]
+
+
+class ConvergenceWarning(UserWarning):
+    """A fit has not converged, so its results cannot be relied on."""
+
+
+class Fit(Shown):
+    """Made by `Study.fit` and `open_fit`."""
+
+    def __init__(
+        self,
+        posterior: xr.Dataset,
+        sample_stats: xr.Dataset,
+        summary: Callable[[], pd.DataFrame],
+        checks: Callable[[], Checked],
+        notes: list[str],
+    ) -> None:
+        self.posterior, self.sample_stats, self.notes = posterior, sample_stats, notes
+        self.provenance: dict[str, Any] = json.loads(posterior.attrs["provenance"])
+        self.name: str = self.provenance["fit"]
+        self._summarise, self._check = summary, checks
+        if not self.converged:
+            warnings.warn(f"{self.name}: {self._verdict()}", ConvergenceWarning, stacklevel=3)
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """A row for each quantity and combination of its keys."""
+        return self._summarise()
+
+    @property
+    def checks(self) -> dict[str, Any]:
+        """Deviances, p-values and convergence. They are computed on first use."""
+        return self._checked[0]
+
+    @property
+    def check_draws(self) -> xr.Dataset:
+        """The replicates and sampled states behind `checks`."""
+        return self._checked[1]
+
+    @property
+    def converged(self) -> bool:
+        return not self._convergence.problems
+
+    @cached_property
+    def _checked(self) -> Checked:
+        return self._check()
+
+    @property
+    def _convergence(self) -> Convergence:
+        return Convergence(**self.provenance["convergence"])
+
+    def _verdict(self) -> str:
+        found = self._convergence
+        if self.converged:
+            return f"Converged: R-hat {found.max_rhat:.3f}, bulk ESS {found.min_ess_bulk:,.0f}."
+        return (
+            f"NOT CONVERGED: {'; '.join(found.problems)}. Do not rely on it. Raise sampler.draws "
+            "or sampler.target_accept."
+        )
+
+    def _lines(self) -> list[str]:
+        chains, draws = (self.posterior.sizes[name] for name in SAMPLE)
+        title = (
+            f"Fit {self.name}: {chains} chains of {draws:,} draws, by {self.provenance['engine']}"
+        )
+        label = [SIMULATED] * self.provenance["simulated"]
+        return [title, *label, self._verdict(), *self.notes, "Some rows of .summary:"]
+
+    def _table(self) -> pd.DataFrame:
+        """The quantities that are not by season, once for each run of ages that share a value."""
+        try:
+            rows = self.summary
+        except PakakeError:
+            return pd.DataFrame()
+        rows = rows[rows["season"].isna() & ~rows["quantity"].str.startswith("any_season")]
+        rows = rows[rows["sd"] > 0].drop_duplicates(["quantity", "bred", "mean", "sd"])
+        rows = rows[rows.groupby("quantity")["mean"].transform("size") <= _MOST_ROWS_SHOWN / 4]
+        rows = rows.head(_MOST_ROWS_SHOWN).dropna(axis=1, how="all")
+        keys = [name for name in rows if name not in (*STATISTICS, "data")]
+        return rows[keys].astype(object).fillna("").join(rows[["q50", "q2.5", "q97.5"]])
+
+
+def open_fit(path: Path | str) -> Fit:
+    """Open a fit's .nc file. Its summary and checks are read from the same results folder."""
+    path = Path(path).expanduser()
+    try:
+        posterior = read_posterior(path)
+        statistics = xr.load_dataset(path, group="sample_stats", engine="h5netcdf")
+    except (OSError, KeyError, ValueError):
+        what = (
+            "is not a fit that pakake wrote, or is damaged" if path.exists() else "does not exist"
+        )
+        raise PakakeError(
+            f"{path} {what}. Name a file like results/fits/strict/classes.nc."
+        ) from None
+    provenance = json.loads(posterior.attrs["provenance"])
+
+    def beside(folder: str, extension: str) -> Path:
+        found = path.absolute().parent.parent.parent / folder / f"{provenance['fit']}.{extension}"
+        if not found.is_file():
+            raise PakakeError(f"{path} has no {found} with it. Ask the workflow for that file.")
+        return found
+
+    def require_own(same: bool, file: Path) -> None:
+        if not same:
+            raise PakakeError(f"{file} is of another fit than {path}. Run the workflow again.")
+
+    def summary() -> pd.DataFrame:
+        file = beside("summaries", "csv")
+        table = pd.read_csv(file, dtype=dict.fromkeys(("season", "age", "bred"), "Int64"))
+        name = next(name for name in posterior if (table["quantity"] == name).any())
+        means = posterior[name].mean(SAMPLE).to_numpy().ravel()
+        stored = table["mean"][table["quantity"] == name]
+        require_own(len(stored) == len(means) and np.allclose(stored, means, rtol=1e-6), file)
+        return table
+
+    def checks() -> Checked:
+        file = beside("checks", "json")
+        headline = read_json(file)
+        require_own(provenance["convergence"].items() <= headline.items(), file)
+        return headline, xr.load_dataset(beside("checks", "nc"), engine="h5netcdf")
+
+    notes = ["OUT OF DATE: its data or settings have since changed."] * (
+        ASIDE in path.absolute().parts
+    )
+    for note in notes:
+        warnings.warn(f"{path}: {note}", stacklevel=2)
+    return Fit(posterior, statistics, summary, checks, notes)

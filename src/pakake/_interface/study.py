@@ -1,0 +1,247 @@
+"""A study in memory: read and cleaned as the workflow would, and ready to fit."""
+
+import io
+import json
+import os
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from pakake import _analyses, _declaring
+from pakake._declaring import MAIN_REPORT
+from pakake._interface.fit import Checked, Fit
+from pakake._interface.settings import Settings, plain_settings
+from pakake._interface.showing import SIMULATED, Shown, showing_progress
+from pakake._layout import Layout
+from pakake.cleaning._prepared import Prepared, prepare
+from pakake.config._files import overlaid, read_settings
+from pakake.config.load import is_example, load_config
+from pakake.digests import code_digest, digest
+from pakake.engines._ready import ready_engine
+from pakake.errors import PakakeError, suggestion
+from pakake.fitting._fitter import Fitter
+from pakake.fitting._groups import stored_groups
+from pakake.fitting.family import analysis_for
+from pakake.store import Store
+from pakake.tables import data_label
+
+
+class RefusedError(PakakeError):
+    """The data are unfit for any model. `ledger` shows why."""
+
+    def __init__(self, message: str, ledger: pd.DataFrame | None = None) -> None:
+        super().__init__(message)
+        self.ledger = ledger
+
+
+def read(
+    settings: Path | str | Mapping[str, Any] | None = None,
+    *,
+    store: Path | str | None = None,
+    progress: bool = True,
+) -> "Study":
+    """Read and clean a study. With no settings, it is the simulated example.
+
+    `settings` is a study.yaml, or the same as a dict, whose tables may be DataFrames. Draws are
+    kept in the `store` folder if one is named, and otherwise for as long as the study is.
+    """
+    folders = []
+    if isinstance(settings, str | os.PathLike):
+        path = Path(settings).expanduser()
+        settings, folders = read_settings(path), [path.absolute().parent]
+    elif not isinstance(settings, Mapping | None):
+        raise PakakeError(
+            "pakake.read takes a settings file or a dict. Give a table like this: "
+            '{"data": {"histories": table}}.'
+        )
+    return Study(plain_settings(settings or {}), _Workspace(folders, store, progress))
+
+
+class _Workspace:
+    """What a study shares with those made from it by `with_settings`."""
+
+    def __init__(self, folders: list[Path], store: Path | str | None, progress: bool) -> None:
+        self.folders, self.progress = folders, progress
+        self.scratch = tempfile.TemporaryDirectory(prefix="pakake-")
+        self.store = Store(Path(store or Path(self.scratch.name, "store")).expanduser().absolute())
+        self.prepared: dict[str, tuple[Prepared, _declaring.Tables]] = {}
+
+
+class Study(Shown):
+    """Made by `read`. A `report` argument chooses that report's own data and study settings."""
+
+    def __init__(self, settings: Settings, workspace: _Workspace) -> None:
+        self._settings, self._workspace = settings, workspace
+        given = settings.values
+        if is_example(given):
+            folder = Path(workspace.scratch.name, digest(given.get("example"))[:8])
+            given = given | {"results": str(folder)}
+        self.config = load_config(given, workspace.folders)
+        self._prepared(MAIN_REPORT)
+
+    @property
+    def ledger(self) -> pd.DataFrame:
+        """Every input row that was not used as it stood."""
+        return self.table("ledger")
+
+    @property
+    def notes(self) -> list[str]:
+        """What the data cannot inform, and what was assumed of them."""
+        study = self._prepared(MAIN_REPORT)[1].study
+        return _analyses.plan(self.config, MAIN_REPORT, study).notes + study.notes
+
+    def histories(
+        self, definition: str | None = None, *, report: str = MAIN_REPORT
+    ) -> pd.DataFrame:
+        """A row for each animal and season. The default is the first definition."""
+        definition = definition or self._first_definition(report)
+        _analyses.require_definition(self.config, definition)
+        tables = self._prepared(report)[1]
+        table = tables.histories(definition).copy()
+        table.attrs["data"] = data_label(tables.study.simulated)
+        return table
+
+    def table(self, name: str, *, report: str | None = None) -> pd.DataFrame:
+        """The `ledger`, `animals`, `sightings`, or a table for review such as `comments`."""
+        listings = {one.name: (owner, one) for owner, one in _analyses.LISTINGS.values()}
+        known = ["ledger", "animals", "sightings", *listings]
+        if name not in known:
+            raise PakakeError(f"No table is named '{name}'. {suggestion(name, known)}")
+        owner, listing = listings.get(name, (report or MAIN_REPORT, None))
+        prepared, tables = self._prepared(owner)
+        if listing:
+            table = listing.make(tables.cleaned(listing.reads), listing.settings(self.config))
+        else:
+            table = prepared.ledger if name == "ledger" else tables.cleaned(name)
+        return _labelled(table, tables.study.simulated)
+
+    def planned(self, report: str = MAIN_REPORT) -> list[tuple[str, str]]:
+        """The fits of a report, as arguments of `fit`."""
+        return [(fit.model, fit.definition) for fit in self._plan(report).fits]
+
+    def with_settings(self, changes: Mapping[str, Any]) -> "Study":
+        """Another study, with these settings over this one's. It cleans again only if it must."""
+        more, earlier = plain_settings(changes), self._settings
+        values = overlaid(earlier.values, more.values)
+        return Study(Settings(values, earlier.frames | more.frames), self._workspace)
+
+    def fit(
+        self,
+        model: str,
+        definition: str | None = None,
+        *,
+        report: str = MAIN_REPORT,
+        threads: int | None = None,
+    ) -> Fit:
+        """Fit a model, with the workflow's seed and so with its draws.
+
+        `definition` is a definition of a breeder, or the name of another analysis. Chains run on
+        `threads` cores, by default on all; the draws are the same with any number.
+        """
+        task, report = self._task(model, definition, report)
+        prepared, workspace = self._prepared(report)[0], self._workspace
+        cleaning = prepared.settings.model_dump_json()
+        code = code_digest("pakake.cleaning._prepared")
+        fitter = Fitter(task, workspace.store, digest(prepared.inputs, cleaning, code))
+        source = {
+            "scope": Layout.of_report(self.config, report).scope,
+            "inputs": prepared.inputs,
+            "cleaning": json.loads(cleaning),
+        }
+        threads = min(threads or os.cpu_count() or 1, task.sampler.chains)
+        with showing_progress(task.fit.name, workspace.progress):
+            engine = ready_engine(task.family, task.sampler.engine, workspace.store)
+            given = fitter.analysis.stan_input()
+            draws, provenance = fitter.sample(given, engine, threads, source)
+        groups = stored_groups(fitter.analysis.posterior(draws), draws.statistics, provenance)
+        posterior = groups["posterior"]
+
+        def summary() -> pd.DataFrame:
+            table = fitter.summary(provenance["keys"][-1], lambda: posterior)
+            return _labelled(table, provenance["simulated"])
+
+        def checks() -> Checked:
+            headline, file = fitter.checks(provenance, lambda: posterior, given, self.config.checks)
+            return headline, xr.load_dataset(io.BytesIO(file), engine="h5netcdf")
+
+        return Fit(posterior, groups["sample_stats"], summary, checks, self._plan(report).notes)
+
+    def _task(
+        self, model: str, definition: str | None = None, report: str = MAIN_REPORT
+    ) -> tuple[_analyses.TaskInMemory, str]:
+        """A fit's data and settings, and the report whose data they are."""
+        fit = _declaring.Fit(definition or self._first_definition(report), model)
+        settings = _analyses.settings_of(self.config, fit)
+        if own := _analyses.own_report(fit):
+            report, planned = own, self._plan(own)
+            if fit not in planned.fits:
+                raise PakakeError(f"These data cannot inform {fit.name}. {' '.join(planned.notes)}")
+        return _analyses.TaskInMemory(self._prepared(report)[1], **settings), report
+
+    def _analysis(self, model: str, definition: str | None = None) -> Any:
+        """A model with its data, for tests and benchmarks of what lies beneath a fit."""
+        return analysis_for(self._task(model, definition)[0])
+
+    def _first_definition(self, report: str) -> str:
+        self._require_report(report)
+        return next(iter(self.config.report(report).definitions or self.config.breeder_definitions))
+
+    def _require_report(self, report: str) -> None:
+        if report not in _analyses.REPORTS:
+            hint = suggestion(report, _analyses.REPORTS)
+            raise PakakeError(f"No report is named '{report}'. {hint}")
+
+    def _plan(self, report: str) -> _declaring.Plan:
+        study = self._prepared(report)[1].study
+        planned = _analyses.plan(self.config, report, study)
+        _analyses.require_supported(report, planned)
+        return planned
+
+    def _prepared(self, report: str) -> tuple[Prepared, _declaring.Tables]:
+        self._require_report(report)
+        settings, workspace, frames = (
+            self.config.cleaning(report),
+            self._workspace,
+            self._settings.frames,
+        )
+        key = digest(settings.model_dump_json(), *(id(frame) for frame in frames.values()))
+        if key not in workspace.prepared:
+            self._simulate_example()
+            with showing_progress("clean", workspace.progress):
+                prepared = prepare(settings, frames)
+            workspace.prepared[key] = prepared, prepared.tables()
+        prepared, tables = workspace.prepared[key]
+        if prepared.refusal:
+            message = f"{prepared.refusal}\nEvery such row is listed in this error's `ledger`."
+            raise RefusedError(message, prepared.ledger)
+        return prepared, tables
+
+    def _simulate_example(self) -> None:
+        folder = Path(self.config.results) / "example"
+        if is_example(self._settings.values) and not folder.exists():
+            from pakake.simulation.example import write_examples
+
+            write_examples(folder, self.config.example)
+
+    def _lines(self) -> list[str]:
+        prepared, tables = self._prepared(MAIN_REPORT)
+        study, rows = tables.study, len(prepared.export.ledger)
+        return [
+            f"Study of {study.animals:,} animals, seasons {study.seasons[0]}-{study.seasons[-1]}",
+            *[SIMULATED] * study.simulated,
+            f"{study.resightings:,} animal-seasons of resighting. Definitions of a breeder: "
+            f"{', '.join(study.definitions)}.",
+            *self.notes,
+            f"{rows:,} rows read; {len(prepared.ledger):,} are in .ledger.",
+        ]
+
+    def _table(self) -> pd.DataFrame:
+        return self.ledger.value_counts(["action", "reason"]).rename("rows").reset_index().head(10)
+
+
+def _labelled(table: pd.DataFrame, simulated: bool) -> pd.DataFrame:
+    return table.assign(data="simulated") if simulated else table.copy()

@@ -1,0 +1,100 @@
+"""Where each result is kept."""
+
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Self
+
+from pakake._declaring import MAIN_REPORT, Fit, Tables
+from pakake.config import Config
+from pakake.config.reports import OWN_FAMILY
+from pakake.store import Store
+from pakake.study import Study
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A report whose data or study differ from the main report's has a `scope` of its own."""
+
+    results: str
+    scope: str = ""  # empty, or studies/REPORT/
+
+    @classmethod
+    def of_report(cls, config: Config, report: str) -> Self:
+        own = config.cleaning(report) != config.cleaning()
+        return cls(config.results, f"studies/{report}/" if own else "")
+
+    @property
+    def cleaned_for(self) -> str:
+        """The report whose settings clean the data here."""
+        return self.scope.split("/")[1] if self.scope else MAIN_REPORT
+
+    @property
+    def store(self) -> Store:
+        return Store(Path(self.results) / "store")
+
+    def top(self, name: str) -> str:
+        return (Path(self.results) / name).as_posix()
+
+    def link(self, path: str) -> str:
+        """A result's path, from the results folder."""
+        return Path(path).relative_to(self.results).as_posix()
+
+    def path(self, name: str) -> str:
+        return self.top(self.scope + name)
+
+    def cleaning(self, name: str) -> str:
+        return self.path(f"cleaning/{name}")
+
+    def histories(self, definition: str) -> str:
+        return self.path(f"histories/{definition}.parquet")
+
+    def _of(self, fit: Fit, folder: str, extension: str) -> str:
+        """A family that only one report fits needs no scope to keep its results apart."""
+        place = self.top if fit.definition in OWN_FAMILY else self.path
+        return place(f"{folder}/{fit.name}.{extension}")
+
+    def model_data(self, fit: Fit) -> str:
+        return self._of(fit, "model_data", "json")
+
+    def fit(self, fit: Fit) -> str:
+        return self._of(fit, "fits", "nc")
+
+    def provenance(self, fit: Fit) -> str:
+        return self._of(fit, "fits", "json")
+
+    def summary(self, fit: Fit) -> str:
+        return self._of(fit, "summaries", "csv")
+
+    def checks(self, fit: Fit) -> str:
+        return self._of(fit, "checks", "json")
+
+    def check_draws(self, fit: Fit) -> str:
+        return self._of(fit, "checks", "nc")
+
+    def outputs(self, fit: Fit) -> list[str]:
+        places = (self.fit, self.provenance, self.summary, self.checks, self.check_draws)
+        return [place(fit) for place in places]
+
+    def drawings(self, report: str) -> str:
+        return self.top(f"work/figures/{report}")
+
+    def figures(self, report: str) -> str:
+        return self.top("figures" if report == MAIN_REPORT else f"reports/{report}/figures")
+
+    def table(self, report: str, name: str) -> str:
+        return self.top(f"reports/{report}/{name}.csv")
+
+    def report(self, report: str, extension: str) -> str:
+        return self.top(f"{'report' if report == MAIN_REPORT else f'reports/{report}'}.{extension}")
+
+
+def stored_tables(layout: Layout) -> Tables:
+    """The cleaned study in a results folder. Each table is read when it is first asked for."""
+    import pandas as pd
+
+    return Tables(
+        Study.read(layout.cleaning("study.json")),
+        cache(lambda name: pd.read_parquet(layout.cleaning(f"{name}.parquet"))),
+        cache(lambda definition: pd.read_parquet(layout.histories(definition))),
+    )

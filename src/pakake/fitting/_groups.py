@@ -1,0 +1,28 @@
+"""A fit as the groups of its file."""
+
+import json
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pakake.tables import data_label
+
+FORMAT_VERSION = 1
+SAMPLE = ("chain", "draw")
+
+
+def stored_groups(
+    posterior: xr.Dataset, statistics: dict[str, np.ndarray], provenance: dict[str, Any]
+) -> dict[str, xr.Dataset]:
+    index = {dimension: np.arange(posterior.sizes[dimension]) for dimension in SAMPLE}
+    attributes = {
+        "format_version": FORMAT_VERSION,
+        "data": data_label(provenance["simulated"]),
+        "provenance": json.dumps(provenance),
+    }
+    return {
+        "/": xr.Dataset(attrs=attributes),
+        "posterior": posterior.assign_coords(index).assign_attrs(attributes),
+        "sample_stats": xr.Dataset({name: (SAMPLE, v) for name, v in statistics.items()}, index),
+    }

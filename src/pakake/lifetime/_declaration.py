@@ -1,0 +1,63 @@
+"""The lifetime analysis: its fits, the data that they need and the table that it writes."""
+
+from pydantic import BaseModel
+
+from pakake._declaring import (
+    MALES,
+    NO_PUPS,
+    Family,
+    Fit,
+    Plan,
+    follows_pups,
+    is_recorded,
+    own_report,
+)
+from pakake.config import Config
+from pakake.errors import listing
+from pakake.study import Study
+
+
+class LifetimeModel(BaseModel):
+    cohorts: tuple[int, ...] | None
+    statuses: tuple[str, ...]  # of a female seen with her pup
+    first_pupping_age: int  # cleaning clears such statuses at younger ages
+    recruit_before_death: bool
+
+
+def lifetime_models(config: Config) -> dict[str, LifetimeModel]:
+    """The model that leads the report comes first."""
+    report = config.reports.lifetime
+    definition = next(iter(report.definitions or config.breeder_definitions))
+    return {
+        "constrained" if constrained else "free": LifetimeModel(
+            cohorts=report.cohorts,
+            statuses=config.breeder_definitions[definition],
+            first_pupping_age=config.age_classes[0],
+            recruit_before_death=constrained,
+        )
+        for constrained in (report.recruit_before_death, not report.recruit_before_death)
+    }
+
+
+def _plan(config: Config, study: Study) -> Plan:
+    models = lifetime_models(config)
+    lead = next(iter(models.values()))
+    if not follows_pups(study):
+        return Plan(skipped=NO_PUPS)
+    if absent := sorted(set(lead.cohorts or ()) - set(study.tagged_pups)):
+        return Plan(skipped=f"no pup was tagged in {listing(absent)} (reports.lifetime.cohorts)")
+    if not is_recorded(lead.statuses, study):
+        note = "No female is recorded with a pup, so this report gives lifetimes alone."
+        return Plan([Fit("lifetime", "free")], [note])
+    if "M" in study.sexes:
+        return Plan(skipped=MALES)
+    return Plan([Fit("lifetime", name) for name in models])
+
+
+FAMILY = Family(
+    "lifetime",
+    tables=("records", "animals"),
+    models=lifetime_models,
+    sampler=lambda config, _: config.reports.lifetime.sampler,
+)
+REPORTS = [own_report(FAMILY, _plan, downloads=("animals",))]

@@ -1,0 +1,119 @@
+"""The two tag-resight reports: which fits each needs, given what its data can inform."""
+
+from pakake._declaring import HISTORIES, MAIN_REPORT, Family, Fit, Plan, Report
+from pakake.config import Config
+from pakake.config.reports import TagResightReport
+from pakake.errors import listing
+from pakake.study import Study
+from pakake.tag_resight.variant import Variant, reduce_model
+
+
+def _main(config: Config, study: Study) -> Plan:
+    return _tag_resight(config, config.reports.main, study)
+
+
+def _tag_loss(config: Config, study: Study) -> Plan:
+    if not study.has_tag_counts:
+        return Plan(skipped="no resighting has a tag count, so tag loss cannot be estimated")
+    planned = _tag_resight(config, config.reports.tag_loss, study)
+    counting = Fit(planned.fits[0].definition, config.population.model)
+    if counting.model not in config.reports.tag_loss.models:
+        planned.fits.append(counting)
+    return planned
+
+
+def _tag_resight(config: Config, settings: TagResightReport, study: Study) -> Plan:
+    planned = Plan()
+    definitions = _distinct_definitions(settings.definitions or study.definitions, study, planned)
+    for definition in definitions:
+        variants: dict[str, Variant] = {}
+        names = [
+            name
+            for name in dict.fromkeys(settings.models)
+            if definition == definitions[0] or not config.models[name].exploratory
+        ]
+        reduced = {name: reduce_model(config.models[name], study, definition) for name in names}
+        # Of models that have become the same, keep the one that has lost the least.
+        for name in sorted(names, key=lambda n: _losses(config, n, reduced[n])):
+            lost = _losses(config, name, reduced[name])
+            if not (lost and any(reduced[name].same_model(kept) for kept in variants.values())):
+                variants[name] = reduced[name]
+        planned.fits += [Fit(definition, name) for name in names if name in variants]
+    planned.notes = _dropped_parts(config, settings.models, definitions, study) + planned.notes
+    if merged := [
+        name for name in settings.models if Fit(definitions[0], name) not in planned.fits
+    ]:
+        planned.notes.append(
+            f"Without those parts some models are the same as others, and are not fitted: "
+            f"{', '.join(merged)}."
+        )
+    return planned
+
+
+def _losses(config: Config, name: str, variant: Variant) -> int:
+    return sum(value != getattr(variant.model, key) for key, value in config.models[name])
+
+
+def _distinct_definitions(wanted: tuple[str, ...] | dict, study: Study, planned: Plan) -> list[str]:
+    kept: dict[str, str] = {}
+    for name in wanted:
+        twin = kept.setdefault(study.definitions[name].same_as or name, name)
+        if twin != name:
+            planned.notes.append(
+                f"The {name} definition of a breeder codes every record as the {twin} one does, "
+                "so it is not fitted separately."
+            )
+    return list(kept.values())
+
+
+def _dropped_parts(
+    config: Config, names: tuple[str, ...], definitions: list[str], study: Study
+) -> list[str]:
+    models = [config.models[name] for name in names]
+    notes = []
+    if not study.has_tag_counts and any(model.tag_loss for model in models):
+        bias = " If tags are lost, survival is underestimated." if "tag" in study.marks else ""
+        notes.append(f"Tag loss is left out, because no resighting has a tag count.{bias}")
+    if max(study.effort[1:]) <= 1 and any(model.zero_inflation for model in models):
+        notes.append(
+            "Zero inflation is left out, because with one occasion a season an absent animal "
+            "cannot be told from one that was missed."
+        )
+    if not study.has_ages:
+        notes.append("Age is left out, because birth seasons are not known for all animals.")
+    obstacle = study.growth_obstacle(config.age_classes[0])
+    if obstacle and study.has_ages and study.definitions[definitions[0]].breeders:
+        notes.append(f"The growth rate is left out, because {obstacle}.")
+    for name in definitions:
+        if not study.definitions[name].breeders:
+            found = (
+                f" The statuses in the data are {listing(study.statuses)}."
+                if study.statuses
+                else ""
+            )
+            notes.append(
+                f"Breeding is left out, because no record has a status of the {name} definition "
+                f"({listing(study.definitions[name].statuses)}).{found}"
+            )
+    return notes
+
+
+def _candidates(config: Config, settings: TagResightReport, *more: str) -> list[Fit]:
+    definitions = settings.definitions or config.breeder_definitions
+    return [Fit(name, model) for name in definitions for model in (*settings.models, *more)]
+
+
+FAMILY = Family(
+    "tag_resight",
+    tables=(HISTORIES,),
+    models=lambda config: config.models,
+    sampler=lambda config, name: config.models[name].sampler,
+)
+REPORTS = [
+    Report(MAIN_REPORT, _main, lambda config: _candidates(config, config.reports.main)),
+    Report(
+        "tag_loss",
+        _tag_loss,
+        lambda config: _candidates(config, config.reports.tag_loss, config.population.model),
+    ),
+]
