@@ -69,6 +69,7 @@ class Family:
     tables: tuple[str, ...]
     models: Callable[[Config], Mapping[str, BaseModel]]
     sampler: Callable[[Config, str], Sampler]  # of the model with this name
+    notes: Callable[[Config, Study, Fit], list[str]] = lambda *_: []  # what a fit leaves out
 
 
 @dataclass(frozen=True)

@@ -95,7 +95,7 @@ class Fit(Shown):
             rows = self.summary
         except PakakeError:
             return pd.DataFrame()
-        rows = rows[rows["season"].isna() & ~rows["quantity"].str.startswith("any_season")]
+        rows = rows[rows["season"].isna() & ~rows["quantity"].str.contains("^any_season|_below_1$")]
         rows = rows[rows["sd"] > 0].drop_duplicates(["quantity", "bred", "mean", "sd"])
         rows = rows[rows.groupby("quantity")["mean"].transform("size") <= _MOST_ROWS_SHOWN / 4]
         rows = rows.head(_MOST_ROWS_SHOWN).dropna(axis=1, how="all")

@@ -168,7 +168,8 @@ class Study(Shown):
             headline, file = fitter.checks(provenance, lambda: posterior, given, self.config.checks)
             return headline, xr.load_dataset(io.BytesIO(file), engine="h5netcdf")
 
-        return Fit(posterior, groups["sample_stats"], summary, checks, self._plan(report).notes)
+        notes = _analyses.FAMILIES[task.family].notes(self.config, task.tables.study, task.fit)
+        return Fit(posterior, groups["sample_stats"], summary, checks, notes)
 
     def _task(
         self, model: str, definition: str | None = None, report: str = MAIN_REPORT

@@ -108,6 +108,7 @@ FAMILY = Family(
     tables=(HISTORIES,),
     models=lambda config: config.models,
     sampler=lambda config, name: config.models[name].sampler,
+    notes=lambda config, study, fit: _dropped_parts(config, (fit.model,), [fit.definition], study),
 )
 REPORTS = [
     Report(MAIN_REPORT, _main, lambda config: _candidates(config, config.reports.main)),
