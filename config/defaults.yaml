@@ -16,6 +16,8 @@ data:
   pup_census: null            # female pups counted per season; default: from pup_production
   covariate: null             # a yearly index of pup survival, such as pup mass
   tag_counts: null            # animals with two, one and no tags at each age; default: from sightings
+  season_covariates: null     # season, and any further columns, for formulas to name
+  animal_covariates: null     # animal_id, and any further columns
   columns: {}                 # per table, ours: theirs. {sightings: {animal_id: AnimalID}}
   codes: {}                   # per column, ours: theirs. {sex: {F: [cow, 2], M: [bull, 1]}}
   constants: {}               # per table, one value for a column it lacks. {histories: {mark: brand}}
@@ -58,6 +60,10 @@ priors:
   one_tag: [1, 1]             # Beta, for losing the last tag
   two_tags: [1, 1, 1]         # Dirichlet, for going from two tags to 0, 1 and 2
   log_odds_ratio_sd: 10       # normal, for the odds of a sighting with two tags against one
+  effect_sd: 2                # normal, for an effect: per SD of a numeric covariate, or per level
+  presence_memory_sd: 3       # normal, for the log odds ratio of presence memory
+  pup_recorded: [1, 1]        # Beta, for the chance that one day's sighting records her pup
+  days_exponent: {mean: 1, sd: 0.5}   # normal above 0; at 1, days record a pup independently
 
 sampler:
   engine: auto                # cmdstan, stanli, or auto: CmdStan when one is installed
@@ -86,10 +92,16 @@ checks:
 #                             marks and breeding state
 #   tag_loss: true            false ignores tag counts
 #   exploratory: false        true fits it under the first breeder definition only
+#   missed_pups: false        whether a breeder can be seen without her pup being recorded
+#   presence_memory: false    whether being present depends on having been present last season
+#   effects: {}               a formula for any of survival, breeding, sighting and pup_recorded
 # and may override conventions, age_classes, priors and sampler.
 models:
   classes: {age: classes}
   classes_zi: {age: classes, zero_inflation: true}
+  classes_full:
+    {age: classes, zero_inflation: true, missed_pups: true, presence_memory: true,
+     effects: {survival: pup}}
   linear: {age: linear}
   linear_zi: {age: linear, zero_inflation: true}
   spline1_adult: {age: spline1_adult, zero_inflation: true, exploratory: true}
@@ -120,6 +132,7 @@ reports:
     models:                   # as shipped, joined by your own; set the list to choose exactly
       [classes, classes_zi, linear, linear_zi,
        spline1_adult, spline2_adult, spline1_all, spline2_all]
+    assumption_models: [classes_full]   # each tests the leading model's assumptions; [] for none
     definitions: null         # null: every breeder definition
     study: {}                 # study keys that differ for this report alone
     data: {}                  # data keys that differ for this report alone
@@ -176,3 +189,8 @@ example:                      # the simulated study
   last_season: 2011           # raise it to try a data update; earlier records stay as they are
   model: classes_zi           # the true model: classes_zi, or the simpler classes_tag_loss
   scale: 1                    # multiplies the number of animals
+  pup_recorded: null          # the chance on each day that a mother is seen; null: it is never missed
+  presence_memory: 0          # a log odds ratio; at 4, absence lasts for several seasons
+  effects: {pup: 0, mass: 0, male: 0, sea_temperature: 0}   # on logit survival; mass (kg) on pups'
+  males: 0.08                 # tagged for each female; set study.sex to null to analyse them too
+  retagging: 0.01             # the chance for an adult who is seen with one tag

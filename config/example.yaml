@@ -5,6 +5,8 @@ data:
   sightings: sightings.csv
   effort: effort.csv
   pup_production: pup_production.csv
+  season_covariates: ocean.csv
+  animal_covariates: births.csv
   truth: truth.csv
   simulated: true
 study:

@@ -1,4 +1,4 @@
-// Survival, breeding, tag loss and resighting of marked females. docs/models.md has the equations.
+// Survival, breeding, tag loss and resighting of marked animals. docs/models.md has the equations.
 // Variants differ only in their data, which pakake.tag_resight.stan_data builds.
 functions {
   #include functions/sum_product.stan
@@ -20,17 +20,33 @@ data {
   array[n_rate] int rate_year;                // 1 for no year effect
   array[n_random] int random_group;
 
+  // Effects of covariates: the distinct rows of three design matrices, each given by column.
+  int<lower=1> n_rate_row;                    // survival and breeding
+  int<lower=0> n_rate_effect;
+  vector[n_rate_row * n_rate_effect] rate_design;
+  array[n_rate] int rate_effect_row;
+  int<lower=1> n_sighting_row;
+  int<lower=0> n_sighting_effect;
+  vector[n_sighting_row * n_sighting_effect] sighting_design;
+  int<lower=1> n_recording_row;               // the recording of a pup
+  int<lower=0> n_recording_effect;
+  vector[n_recording_row * n_recording_effect] recording_design;
+
   // A change of variables for the regression: see pakake.tag_resight.geometry.
-  matrix[n_fixed + n_random, n_fixed + n_random] mixing;
-  vector[n_fixed] fixed_centre;
+  matrix[n_rate_effect + n_fixed + n_random, n_rate_effect + n_fixed + n_random] mixing;
+  vector[n_rate_effect + n_fixed] fixed_centre;
   vector<lower=0>[n_random] random_information;
 
   // Sighting. Cells with two tags come last, and follow the first n_two_tag cells.
   int<lower=1> n_sighting;
   int<lower=0> n_two_tag;
   int<lower=0> n_availability;
-  vector[n_sighting + n_two_tag] days_seen;   // summed over the seasons in which she was seen
-  vector[n_sighting + n_two_tag] days_missed;
+  int<lower=0> n_shifted;                     // further cells, shifted by effects or by memory
+  array[n_shifted] int shifted_cell;
+  array[n_shifted] int shifted_effect_row;
+  vector[n_shifted] shifted_sign;             // 1 if seen last season, -1 if not, or 0
+  vector[n_sighting + n_two_tag + n_shifted] days_seen;   // summed over seasons in which she was seen
+  vector[n_sighting + n_two_tag + n_shifted] days_missed;
   real log_binomial_coefficients;
   int<lower=0> n_miss;                        // ways to go unseen for a season
   array[n_miss] int miss_cell;
@@ -47,6 +63,21 @@ data {
   int<lower=0> n_release;                     // kinds of release with tags not counted
   vector[n_release] release_can_be_untagged;
 
+  // Presence memory.
+  int<lower=0, upper=1> has_memory;
+  int<lower=0> n_presence;
+  array[n_presence] int presence_class;
+  vector[n_presence] presence_sign;           // 1 if present last season, -1 if not, or 0
+
+  // Missed pups.
+  int<lower=0, upper=1> missed_pups;
+  int<lower=0, upper=missed_pups> by_days;    // whether a season has more than one occasion
+  int<lower=0> n_recorded;                    // ways in which a breeder is seen
+  vector[n_recorded] recorded_log_days;
+  array[n_recorded] int recorded_effect_row;
+  int<lower=0> n_weight;                      // ways in which an adult is released without a pup
+  vector[n_weight] weight_log_days;
+
   // Priors.
   int<lower=0, upper=n_fixed> n_uniform;      // levels whose rate is uniform
   array[n_fixed] int fixed_by_prior;          // those levels first
@@ -59,16 +90,27 @@ data {
   vector<lower=0>[2] one_tag_prior;
   vector<lower=0>[3] two_tags_prior;
   real<lower=0> log_odds_ratio_sd;
+  real<lower=0> effect_sd;
+  real<lower=0> memory_sd;
+  vector<lower=0>[2] recorded_prior;
+  vector[2] exponent_prior;
 }
 transformed data {
   int n_knot = n_term - n_fixed;
   array[n_uniform] int uniform_term = fixed_by_prior[1:n_uniform];
   array[n_fixed - n_uniform] int normal_term = fixed_by_prior[(n_uniform + 1):n_fixed];
-  vector[n_fixed + n_random] centre = append_row(fixed_centre, rep_vector(0, n_random));
+  int n_mixed = n_rate_effect + n_fixed + n_random;
+  int n_cell = n_sighting + n_two_tag + n_shifted;
+  vector[n_mixed] centre = append_row(fixed_centre, rep_vector(0, n_random));
+  matrix[n_rate_row, n_rate_effect] rate_matrix = to_matrix(rate_design, n_rate_row, n_rate_effect);
+  matrix[n_sighting_row, n_sighting_effect] sighting_matrix
+      = to_matrix(sighting_design, n_sighting_row, n_sighting_effect);
+  matrix[n_recording_row, n_recording_effect] recording_matrix
+      = to_matrix(recording_design, n_recording_row, n_recording_effect);
   real year_sd_unit = fmin(0.25, year_sd_max / 4);
 }
 parameters {
-  vector[n_fixed] fixed_raw;
+  vector[n_rate_effect + n_fixed] fixed_raw;
   vector[n_random] random_raw;
   vector[n_knot_sd] knot_sd_raw;
   vector[n_year_sd] year_sd_raw;
@@ -77,33 +119,54 @@ parameters {
   vector[n_availability] availability_logit;
   vector[3 * tag_loss] tag_logit;             // 1 to 0; 2 to 0; 2 to 1, given not to 0
   vector[2 * n_release] release_logit;        // no tags; then one tag, given some
+  vector[n_sighting_effect] sighting_effect;
+  vector[n_recording_effect] recording_effect;
+  vector[has_memory] memory;
+  vector[missed_pups] recording_logit;        // of the chance that one day records a pup
+  vector[by_days] exponent_raw;
+  vector[(n_weight > 0) * (1 + by_days)] weight_raw;   // a line in log days, on the logit scale
 }
 transformed parameters {
   // SDs grow linearly with their raw values, which keeps large SDs from causing divergences.
   vector[n_knot_sd] knot_sd = knot_sd_scale * log1p_exp(knot_sd_raw);
   vector[n_year_sd] year_sd = -year_sd_max * expm1(-year_sd_unit / year_sd_max * log1p_exp(year_sd_raw));
+  vector[by_days] days_exponent = log1p_exp(exponent_raw);
+  vector[n_rate_effect] rate_effect;
   vector[n_fixed + n_random] coefficient;     // fixed terms, knots, year effects
   real log_prior_random = 0;
-  if (n_random > 0) {
-    vector[n_random] random_sd = append_row(knot_sd, year_sd)[random_group];
-    vector[n_random] shrink = inv_sqrt(1 + random_information .* square(random_sd));
-    coefficient = centre + mixing * append_row(fixed_raw, random_sd .* shrink .* random_raw);
-    // Each is Normal(0, its SD). The SD's term of that density cancels with the Jacobian.
-    log_prior_random = sum(log(shrink))
-                       - 0.5 * dot_self(tail(coefficient, n_random) ./ random_sd);
-  } else {
-    coefficient = centre + mixing * fixed_raw;
+  {
+    vector[n_mixed] mixed;
+    if (n_random > 0) {
+      vector[n_random] random_sd = append_row(knot_sd, year_sd)[random_group];
+      vector[n_random] shrink = inv_sqrt(1 + random_information .* square(random_sd));
+      mixed = centre + mixing * append_row(fixed_raw, random_sd .* shrink .* random_raw);
+      // Each is Normal(0, its SD). The SD's term of that density cancels with the Jacobian.
+      log_prior_random = sum(log(shrink)) - 0.5 * dot_self(tail(mixed, n_random) ./ random_sd);
+    } else {
+      mixed = centre + mixing * fixed_raw;
+    }
+    rate_effect = head(mixed, n_rate_effect);
+    coefficient = tail(mixed, n_fixed + n_random);
   }
 }
 model {
   vector[n_age_row] age_term = age_design * coefficient[1:n_term];
   vector[1 + n_random - n_knot] year_effect
       = append_row(0, coefficient[(n_term + 1):(n_fixed + n_random)]);
-  vector[n_rate] rate = inv_logit(age_term[rate_age_row] + year_effect[rate_year]);
+  vector[n_rate] rate_logit = age_term[rate_age_row] + year_effect[rate_year];
+  if (n_rate_effect > 0) {
+    rate_logit += (rate_matrix * rate_effect)[rate_effect_row];
+  }
+  vector[n_rate] rate = inv_logit(rate_logit);
 
-  vector[n_sighting + n_two_tag] cell_logit
+  vector[n_sighting + n_two_tag] plain_logit
       = append_row(sighting_logit, sighting_logit[1:n_two_tag] + sum(log_odds_ratio));
-  vector[n_sighting + n_two_tag] log_unseen = -log1p_exp(cell_logit);
+  vector[n_shifted] shifted_logit = plain_logit[shifted_cell] + 0.5 * sum(memory) * shifted_sign;
+  if (n_sighting_effect > 0) {
+    shifted_logit += (sighting_matrix * sighting_effect)[shifted_effect_row];
+  }
+  vector[n_cell] cell_logit = append_row(plain_logit, shifted_logit);
+  vector[n_cell] log_unseen = -log1p_exp(cell_logit);
   vector[n_availability] availability = inv_logit(availability_logit);
   vector[n_miss] available = append_row(1, availability)[miss_availability];
   vector[n_miss] miss = 1 - available + available .* exp(miss_effort .* log_unseen[miss_cell]);
@@ -129,11 +192,31 @@ model {
     target += logit_beta_lpdf(release_logit | 1, 1);
   }
 
+  vector[n_presence] presence
+      = inv_logit(availability_logit[presence_class] + 0.5 * sum(memory) * presence_sign);
+  vector[n_recorded] recorded;
+  if (missed_pups) {
+    vector[n_recorded] log_rate = log(log1p_exp(recording_logit[1])) + sum(days_exponent) * recorded_log_days;
+    if (n_recording_effect > 0) {
+      log_rate += (recording_matrix * recording_effect)[recorded_effect_row];
+    }
+    recorded = -expm1(-exp(log_rate));
+    target += logit_beta_lpdf(recording_logit | recorded_prior[1], recorded_prior[2]);
+    days_exponent ~ normal(exponent_prior[1], exponent_prior[2]);
+    target += sum(log_inv_logit(exponent_raw));
+  }
+  vector[n_weight] weight;
+  if (n_weight > 0) {
+    weight = inv_logit(weight_raw[1] + sum(tail(weight_raw, by_days)) * weight_log_days);
+    target += logit_beta_lpdf(weight_raw[1:1] | 1, 1) - 0.5 * dot_self(tail(weight_raw, by_days));
+  }
+  vector[n_presence + n_recorded + n_weight] chance = append_row(append_row(presence, recorded), weight);
+
   // The order of the table is that of pakake.tag_resight.table.
   target += sum_product(append_row(append_row(append_row(append_row(1, tag_change),
                                                          append_row(release_tags, availability)),
                                               append_row(rate, 1 - rate)),
-                                   append_row(miss, ratio)),
+                                   append_row(append_row(miss, ratio), append_row(chance, 1 - chance))),
                         n_node, block_nodes, block_edges, edge_left, edge_right, root, root_count);
   target += dot_product(days_seen, cell_logit) + dot_product(days_seen + days_missed, log_unseen)
             + log_binomial_coefficients;
@@ -147,4 +230,6 @@ model {
   target += sighting_prior[1] * sum(sighting_logit) + sum(sighting_prior) * sum(log_unseen[1:n_sighting]);
   target += logit_beta_lpdf(availability_logit | availability_prior[1], availability_prior[2]);
   log_odds_ratio ~ normal(0, log_odds_ratio_sd);
+  append_row(append_row(rate_effect, sighting_effect), recording_effect) ~ normal(0, effect_sd);
+  memory ~ normal(0, memory_sd);
 }

@@ -44,7 +44,7 @@ class Tables:
     """A cleaned study. Whether its tables are in memory or in files is not the model's concern."""
 
     study: Study
-    cleaned: Callable[[str], "pd.DataFrame"]  # records, animals or sightings
+    cleaned: Callable[[str], "pd.DataFrame"]  # records, animals, sightings or covariates
     histories: Callable[[str], "pd.DataFrame"]  # under a definition of a breeder
 
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from pakake import __version__
 from pakake._writing import write
 from pakake.config import load_config
+from pakake.config.schema import Example
 from pakake.errors import PakakeError
 from pakake.pipeline import housekeeping
 from pakake.pipeline._settings import Sources
@@ -83,6 +84,17 @@ def _parser() -> argparse.ArgumentParser:
     )
     simulate.add_argument("--seed", type=int)
     simulate.add_argument("--scale", type=float, help="multiplies the number of animals")
+    simulate.add_argument("--pup-recorded", type=float, help="the daily chance, such as 0.15")
+    simulate.add_argument("--presence-memory", type=float, help="a log odds ratio, such as 4")
+    simulate.add_argument("--males", type=float, help="tagged for each female")
+    simulate.add_argument("--retagging", type=float, help="the chance for an adult with one tag")
+    simulate.add_argument(
+        "--effect",
+        action="append",
+        default=[],
+        metavar="NAME=SIZE",
+        help="on logit survival, of pup, mass, male or sea_temperature",
+    )
     simulate.set_defaults(action=_simulate)
 
     forget = commands.add_parser("forget", help="discard fits, so that the next run samples them")
@@ -130,7 +142,8 @@ def _simulate(options: argparse.Namespace) -> str:
     marker = folder / "SIMULATED.txt"
     if folder.exists() and any(folder.iterdir()) and not marker.exists():
         raise PakakeError(f"{folder} holds other files. Name a new folder.")
-    given = {key: getattr(options, key) for key in ("last_season", "seed", "scale")}
+    given = {key: getattr(options, key, None) for key in Example.model_fields}
+    given["effects"] = dict(effect.partition("=")[::2] for effect in options.effect)
     settings = load_config({"example": {k: v for k, v in given.items() if v is not None}}).example
     with tempfile.TemporaryDirectory() as scratch:
         write_examples(Path(scratch), settings)
@@ -145,6 +158,7 @@ def _simulate(options: argparse.Namespace) -> str:
     for path, content in tables.items():
         write(path, content)
     if not (folder / STUDY).exists():
+        template = template.replace("  sex: F\n", "") if options.males else template
         (folder / STUDY).write_text(re.sub(r"(?m)^#.*\n", "", template), encoding="utf-8")
     return f"Wrote simulated data up to {settings.last_season}. Run `pakake run` in {folder}."
 

@@ -5,6 +5,8 @@ from typing import Self
 
 from pydantic import BaseModel
 
+from pakake._covariate import Covariate
+
 ONE_OCCASION = "seen or not"
 
 
@@ -37,14 +39,20 @@ class Study(BaseModel):
     covariate: dict[int, float]
     tag_counts: dict[int, list[int]]  # by age: two tags, one and none
     notes: list[str]
+    covariates: list[Covariate] = []
+    ages_at_risk: list[int] = []  # at which any animal could start an interval
+    female_ages: tuple[int, int] | None = (
+        None  # the youngest and oldest followed, if there are males
+    )
 
     def growth_obstacle(self, first_breeding_age: int) -> str | None:
         """Why a life cycle with ages and breeding states still cannot give a growth rate."""
-        if "M" in self.sexes:
-            return "the study includes males (see study.sex)"
-        if self.youngest_followed > 0:
+        if self.sexes == ["M"]:
+            return "the study has no females (see study.sex)"
+        youngest, oldest = self.female_ages or (self.youngest_followed, self.oldest_followed)
+        if youngest > 0:
             return "no animal is followed from her birth season"
-        if self.oldest_followed < first_breeding_age:
+        if oldest < first_breeding_age:
             return "no animal is followed as an adult"
         return None
 

@@ -1,7 +1,8 @@
 """The tag-resight model written out naively, from its description and named parameters alone."""
 
 import itertools
-from math import comb, exp
+from functools import cache
+from math import comb, exp, log
 
 import pandas as pd
 
@@ -162,3 +163,88 @@ class NaiveModel:
             KeyError
         ):  # no parameter exists, so no path may need this step: NaN shows if one does
             return float("nan")
+
+
+class NaiveOptions(NaiveModel):
+    """With males, missed pups, memory and effects. A living state is (bred, tags, present).
+
+    `covariates(row, bred)` gives each term's value in the user's units, less its centre, for the
+    animal and season of a row of the histories.
+    """
+
+    def __init__(self, variant, effort, posterior, covariates):
+        super().__init__(variant, effort, posterior)
+        self.covariates = covariates
+
+    def effect(self, rate, row, bred):
+        terms = self.covariates(rate, row, bred)
+        chosen = {
+            k: v for k, v in self.named.get("effect", {}).items() if k.startswith(f"{rate}, ")
+        }
+        return sum(value * terms[name.partition(", ")[2]] for name, value in chosen.items())
+
+    def start(self, row, state):
+        bred, tags, present = state
+        adult = not self.variant.ages or row.age >= max(self.model.first_breeding_age, 1)
+        share = float(bred == row.bred)
+        if self.model.missed_pups and adult and row.sex != "M" and not row.bred:
+            slope = self.named.get("release_weight_slope", 0) * log(max(row.days_seen, 1))
+            weight = shifted(0.5, self.named["release_weight_logit"] + slope)
+            share = weight if bred else 1 - weight
+        return present * share * self.release(row._replace(bred=bred), (bred, tags))
+
+    def move(self, earlier, row, before, after):
+        age, seen = 0 if pd.isna(row.age) else row.age, row.days_seen
+        if before is DEAD:
+            return float(after is DEAD and not seen)
+        previous = (row.season - 1, age - 1 if self.variant.ages else 0, before[0])
+        survival, breeding = (
+            shifted(self.rate(rate, *previous), self.effect(rate, earlier, before[0]))
+            for rate in ("survival", "breeding")
+        )
+        if after is DEAD:
+            return (1 - survival) * (not seen)
+        breeding *= row.sex != "M"
+        chance = survival * (breeding if after[0] else 1 - breeding)
+        chance *= self.tag_change(before[1], after[1])
+        counted = self.model.tag_loss and not pd.isna(row.tags)
+        if not chance or (seen and counted and after[1] != row.tags):
+            return 0
+        memory = self.named.get("presence_memory", 0) * (not self.variant.ages or age > 1)
+        n = self.effort[row.season]
+        p = self.daily(row.season, age, row.mark, *after[:2]) if n else 0
+        p = shifted(p, self.effect("sighting", row, after[0]))
+        psi = self.present(age, (before if self.model.conventions == "appendix" else after)[0])
+        if self.model.zero_inflation:
+            psi = shifted(psi, memory * (before[2] - 0.5))
+        else:
+            p = shifted(p, memory * ((earlier.released or earlier.days_seen > 0) - 0.5))
+        if not after[2]:
+            return chance * (1 - psi) * (not seen)
+        chance *= psi * comb(n, seen) * p**seen * (1 - p) ** (n - seen)
+        if not seen:
+            return chance
+        recorded = after[0]
+        if self.model.missed_pups and after[0]:
+            r = -log(1 - self.named["pup_recorded_in_a_day"]) * exp(
+                self.effect("pup_recorded", row, 1)
+            )
+            recorded = 1 - exp(-r * seen ** self.named.get("days_exponent", 1))
+        return chance * (recorded if row.bred else 1 - recorded)
+
+    def likelihood(self, history):
+        """The sum over every path of hidden states, each followed until its chance is zero."""
+        rows = list(history.itertuples())
+        living = list(itertools.product((0, 1), range(3 if self.model.tag_loss else 1), (0, 1)))
+        move = cache(lambda t, before, after: self.move(rows[t - 1], rows[t], before, after))
+
+        def paths(t, before, chance):
+            if not chance or t == len(rows):
+                return chance
+            return sum(paths(t + 1, s, chance * move(t, before, s)) for s in (*living, DEAD))
+
+        return sum(paths(1, s, self.start(rows[0], s)) for s in living) if rows[1:] else 1.0
+
+
+def shifted(chance, log_odds):
+    return chance * exp(log_odds) / (1 - chance + chance * exp(log_odds))

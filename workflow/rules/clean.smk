@@ -2,7 +2,7 @@
 from pakake.config.load import example_files
 from pakake.pipeline.jobs import require_definition
 
-CLEANED = ["records", "animals", "sightings", "rows"]
+CLEANED = ["records", "animals", "sightings", "covariates", "rows"]
 
 if EXAMPLE:
 

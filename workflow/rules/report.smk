@@ -11,7 +11,8 @@ def plan_of(report):
 
 def results_for(report):
     layout = layout_for(report)
-    cleaned = ["study.json", "account.json", "inputs.json", "records.parquet", "animals.parquet"]
+    cleaned = ["study.json", "account.json", "inputs.json"]
+    cleaned += [f"{table}.parquet" for table in ("records", "animals", "covariates")]
     fits = [path for fit in plan_of(report).fits for path in layout.outputs(fit)]
     fits += [MAIN.table(report, listing.name) for listing in REPORTS[report].listings]
     return [*map(layout.cleaning, cleaned), *fits]

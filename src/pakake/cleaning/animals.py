@@ -6,7 +6,7 @@ import pandas as pd
 from pakake.config.data import Selection
 from pakake.errors import PakakeError, listing
 from pakake.ledger import Action, Ledger
-from pakake.reading.values import MARKS, UNKNOWN_BIRTH
+from pakake.reading.values import MARKS, UNKNOWN_BIRTH, fold
 
 
 def with_sex_and_birth(events: pd.DataFrame, selection: Selection, ledger: Ledger) -> pd.DataFrame:
@@ -63,16 +63,28 @@ def register(events: pd.DataFrame) -> pd.DataFrame:
         marked_as_pup=pup & marking & events["on_site"],
         dead_pup=pup & events["dead"],
         mark=events["mark"].where(first),
+        site=_first_sites(events["site"].where(first), events),
         first_tags=events["tags"].where(first),
         branded_season=season.where(marking & (events["mark"] == MARKS.index("brand"))),
         retagged_season=season.where(marking & ~first & events["retagged"]),
         season_found_dead=season.where(events["dead"]),
     )
     return flagged.groupby("animal_id", as_index=False).agg(
-        dict.fromkeys(["birth_season", "marked_season"], "first")
+        dict.fromkeys(["birth_season", "marked_season", "sex", "site"], "first")
         | dict.fromkeys(["marked_as_pup", "dead_pup", "mark", "first_tags"], "max")
         | dict.fromkeys(["branded_season", "retagged_season", "season_found_dead"], "min")
     )
+
+
+def _first_sites(sites: pd.Series, events: pd.DataFrame) -> pd.Series:
+    """Where she was first marked, on each of her events, with one spelling for each site."""
+    spelling: dict[str, str] = {}
+    known = sorted(sites.dropna().unique())
+    sites = sites.map({site: spelling.setdefault(fold(site), site) for site in known})
+    ordered = (
+        events.assign(site=sites.astype("str")).dropna(subset="site").sort_values(["day", "site"])
+    )
+    return events["animal"].map(ordered.groupby("animal")["site"].first()).astype("str")
 
 
 def living(events: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:

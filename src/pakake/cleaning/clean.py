@@ -1,11 +1,21 @@
 """The cleaning rules, in the order that they apply."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from pakake.cleaning import animals, breeders, effort, events, releases, series, tag_counts
+from pakake.cleaning import (
+    _covariates,
+    animals,
+    breeders,
+    effort,
+    events,
+    releases,
+    series,
+    tag_counts,
+)
 from pakake.cleaning.seasons import study_seasons
 from pakake.config.data import Data, Selection
 from pakake.config.schema import Cleaning
@@ -21,6 +31,7 @@ class Cleaned:
     animals: pd.DataFrame
     sightings: pd.DataFrame  # those in use, with their comments
     ledger: pd.DataFrame
+    covariates: pd.DataFrame = field(default_factory=pd.DataFrame)  # see Study.covariates
 
 
 def clean(export: Export, config: Cleaning) -> Cleaned:
@@ -41,6 +52,7 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
     seasons = study_seasons(dated, export.occasions, selection, ledger)
     found = animals.select(found, seasons, selection, ledger)
     register = animals.register(found)
+    selected = found
     found = animals.living(found, ledger)
 
     # Handling an older animal in the field is a sighting of her.
@@ -58,13 +70,21 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
     found = breeders.without_young_breeders(
         found, statuses, config.first_breeding_age, config.conventions, ledger
     )
+    male = (found["sex"] == "M") & breeders.has_status(found["status"], statuses)
+    ledger.correct(
+        found, male, "a male with a breeder's status; read as a non-breeder", "animal_id"
+    )
+    found = found.assign(status=found["status"].mask(male))
     records = releases.lay_out(found, seasons[-1])
-    used = found["source"].unique()
+    entering = records["animal_id"].drop_duplicates()
+    described, covariates, used = _covariates.gather(export, selected, entering, seasons)
+    used = np.concatenate([found["source"].unique(), used])
     sightings = found.loc[
         found["seen"] & ~found["marking"], ["animal_id", "season", "day", "comment"]
     ]
-    if found["sex"].nunique() > 1:
-        notes.append("Males and females are analysed together; study.sex chooses one.")
+    unsexed = found["animal_id"][found["sex"].isna()].nunique()
+    if unsexed and (found["sex"] == "M").any():
+        notes.append(f"The {unsexed:,} animals whose sex is not recorded are taken to be female.")
     study = Study(
         seasons=seasons,
         effort=days.tolist(),
@@ -74,9 +94,10 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
         sexes=sorted(found["sex"].dropna().unique()),
         **series.describe(export, register, seasons, notes),
         notes=notes,
-        **_describe(records, config),
+        covariates=described,
+        **_describe(records, config, found["animal_id"][found["sex"] == "M"]),
     )
-    return Cleaned(study, records, register, sightings, ledger.close(used))
+    return Cleaned(study, records, register, sightings, ledger.close(used), covariates)
 
 
 def require_fit_for_analysis(cleaned: Cleaned, export: Export, settings: Cleaning) -> None:
@@ -91,7 +112,8 @@ def require_fit_for_analysis(cleaned: Cleaned, export: Export, settings: Cleanin
 
 def _require_rows(found: pd.DataFrame, export: Export, data: Data) -> pd.DataFrame:
     if found.empty:
-        lines = export.ledger.close(found["source"].to_numpy())
+        waiting = [t["source"] for name, t in export.tables.items() if name.endswith("_covariates")]
+        lines = export.ledger.close(np.concatenate([found["source"], *waiting]).astype(int))
         export.ledger.require_usable(lines, data.max_unusable_share)
         places = " and ".join(reading.place for reading in export.readings)
         raise PakakeError(f"No row of {places} is left to use.\n{export.ledger.commonest(lines)}")
@@ -104,7 +126,7 @@ def _filters(selection: Selection) -> str:
     return ", ".join(used) or "the ids and dates in the data"
 
 
-def _describe(records: pd.DataFrame, config: Cleaning) -> dict[str, Any]:
+def _describe(records: pd.DataFrame, config: Cleaning, males: pd.Series) -> dict[str, Any]:
     resighted = records[(records["days_seen"] > 0) & ~records["released"]]
     codings = {
         name: breeders.has_status(records["statuses"], statuses)
@@ -121,7 +143,9 @@ def _describe(records: pd.DataFrame, config: Cleaning) -> dict[str, Any]:
     has_ages = bool(records["age"].notna().all())
     ages = records["age"].fillna(0).to_numpy(int) * has_ages
     known_alive = records["released"] | (records["days_seen"] > 0)
-    followed = ages[known_alive & ~records["released"].shift(-1, fill_value=True)]
+    at_risk = ~records["released"].shift(-1, fill_value=True)
+    followed = ages[known_alive & at_risk]
+    females = ages[known_alive & at_risk & ~records["animal_id"].isin(males)]
     noted = records["statuses"].dropna().unique()
     return {
         "animals": records["animal_id"].nunique(),
@@ -131,6 +155,8 @@ def _describe(records: pd.DataFrame, config: Cleaning) -> dict[str, Any]:
         "oldest_age": int(ages.max()),
         "youngest_followed": int(followed.min(initial=ages.max())),
         "oldest_followed": int(followed.max(initial=0)),
+        "ages_at_risk": np.unique(ages[at_risk]).tolist(),
+        "female_ages": (females.min(initial=1), females.max(initial=0)) if len(males) else None,
         "marks": sorted(records["mark"].unique()),
         "statuses": sorted({status for joined in noted for status in joined.split("|")}),
         "definitions": definitions,

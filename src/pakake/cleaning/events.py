@@ -19,6 +19,7 @@ from pakake.reading.values import MARKS, UNKNOWN_BIRTH, fold
 _COLUMNS = [
     *("source", "animal_id", "season", "day", "marking", "dead", "in_field", "days", "tags"),
     *("status", "comment", "mark", "retagged", "on_site", "sex", "birth_season", "removed"),
+    "site",
 ]
 
 

@@ -25,6 +25,8 @@ TABLE_COLUMNS: dict[str, tuple[str, ...]] = {
     "pup_census": ("season", "pups"),
     "covariate": ("season", "value"),
     "tag_counts": ("age", "double", "single", "missing"),
+    "season_covariates": ("season",),
+    "animal_covariates": ("animal_id",),
 }
 ANIMAL_TABLES = ("taggings", "sightings", "events", "histories")
 
@@ -79,6 +81,8 @@ class Data(Section):
     simulated: bool
     published: dict[str, Text]
     truth: str | None
+    season_covariates: Sources | None = None
+    animal_covariates: Sources | None = None
 
     def sources(self, table: str) -> tuple[Source, ...]:
         return getattr(self, table) or ()

@@ -37,6 +37,9 @@ def load_config(user: Mapping[str, Any] | None = None, folders: Sequence[Path] =
     settings = _shipped("defaults")
     if is_example(given):
         settings = merge(settings, _example(given.get("results") or settings["results"]))
+    if _defines_classes_full(given):
+        del settings["models"]["classes_full"]
+        settings["reports"]["main"]["assumption_models"] = []
     built_in = set(settings["models"])
     if isinstance(given.get("models"), dict):
         added = [name for name in given["models"] if name not in built_in]
@@ -67,6 +70,14 @@ def merge(base: Settings, override: Mapping[str, Any]) -> Settings:
         elif not (nested and value is None):  # a heading with nothing under it changes nothing
             merged[key] = value
     return merged
+
+
+def _defines_classes_full(given: Settings) -> bool:
+    """Settings of format 1 may have a model of their own by that name, which must stay as it is."""
+    models = given.get("models")
+    own = models.get("classes_full") if isinstance(models, dict) else None
+    options = {"missed_pups", "presence_memory", "effects"}
+    return isinstance(own, dict) and "age" in own and not options & set(own)
 
 
 def _names_animals(data: Any) -> bool:

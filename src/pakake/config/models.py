@@ -1,8 +1,8 @@
 """Settings that define a tag-resight model and how it is sampled."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
+from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
 
 from pakake.config.base import Ages, Section
 
@@ -35,6 +35,10 @@ class Priors(Section):
     one_tag: Beta
     two_tags: tuple[PositiveFloat, PositiveFloat, PositiveFloat]
     log_odds_ratio_sd: PositiveFloat
+    effect_sd: PositiveFloat = 2
+    presence_memory_sd: PositiveFloat = 3
+    pup_recorded: Beta = (1, 1)
+    days_exponent: Normal = Normal(mean=1, sd=0.5)
 
 
 class Sampler(Section):
@@ -54,6 +58,15 @@ class Checks(Section):
     replicates: Annotated[int, Field(ge=10)]
 
 
+class _Effects(Section):
+    """A formula for each rate, whose terms are added to the model's own."""
+
+    survival: str | None = None
+    breeding: str | None = None
+    sighting: str | None = None
+    pup_recorded: str | None = None
+
+
 class Model(Section):
     age: AgeTerm = "classes"
     knots: Ages = (8, 12)
@@ -63,10 +76,19 @@ class Model(Section):
     resighting: Literal["season_age", "season", "constant"] = "season_age"
     tag_loss: bool = True
     exploratory: bool = False
+    missed_pups: bool = False
+    presence_memory: bool = False
+    effects: _Effects = _Effects()
     conventions: Conventions
     age_classes: Ages
     priors: Priors
     sampler: Sampler
+
+    @model_validator(mode="after")
+    def _only_missed_pups_are_recorded(self) -> Self:
+        if self.effects.pup_recorded and not self.missed_pups:
+            raise ValueError("effects.pup_recorded needs missed_pups: true")
+        return self
 
     @property
     def spline_degree(self) -> int:

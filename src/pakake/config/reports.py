@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, NonNegativeInt, PositiveFloat
 
-from pakake.config.base import Names, Section, Text, Texts, as_list
+from pakake.config.base import Name, Names, Section, Text, Texts, as_list
 from pakake.config.data import Data, Selection
 from pakake.config.models import Sampler
 
@@ -22,6 +22,7 @@ class Report(Section):
 
 class TagResightReport(Report):
     models: Names
+    assumption_models: Annotated[tuple[Name, ...], BeforeValidator(lambda v: as_list(v or []))] = ()
 
 
 class FamilyReport(Report):

@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterable
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, NonNegativeInt, PositiveFloat, model_validator
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
 
-from pakake.config.base import Ages, Name, Section, Text, Texts
+from pakake.config.base import Ages, Name, Section, Share, Text, Texts
 from pakake.config.data import Data, Selection
 from pakake.config.models import Checks, Conventions, Model, Priors, Sampler
 from pakake.config.reports import OWN_FAMILY, Report, Reports, TagResightReport
@@ -18,11 +18,23 @@ class Population(Section):
     min_age: NonNegativeInt
 
 
+class _ExampleEffects(Section):
+    pup: float = 0
+    mass: float = 0
+    male: float = 0
+    sea_temperature: float = 0
+
+
 class Example(Section):
     seed: NonNegativeInt
     last_season: Annotated[int, Field(ge=2000, le=2100)]
     model: Literal["classes_zi", "classes_tag_loss"]
     scale: PositiveFloat
+    pup_recorded: Annotated[float, Field(gt=0, le=1)] | None = None
+    presence_memory: float = 0
+    effects: _ExampleEffects = _ExampleEffects()
+    males: NonNegativeFloat = 0.08
+    retagging: Share = 0.01
 
 
 class Cleaning(Section):
@@ -71,6 +83,8 @@ class Config(Section):
         for name, report in self.reports:
             if isinstance(report, TagResightReport):
                 _require_defined(f"reports.{name}.models", report.models, self.models)
+                key = f"reports.{name}.assumption_models"
+                _require_defined(key, report.assumption_models, self.models)
             definitions = report.definitions or ()
             _require_defined(f"reports.{name}.definitions", definitions, self.breeder_definitions)
         return self

@@ -9,10 +9,12 @@ from pakake.errors import PakakeError
 from pakake.ledger import Ledger
 from pakake.limits import MAX_ROWS
 from pakake.reading import occasions
+from pakake.reading._further import further_cells
 from pakake.reading.records import Reading, add_fault, to_records
 from pakake.reading.series import read_series
 from pakake.reading.sheets import Sheet, read_sheets
 
+_COVARIATES = ("season_covariates", "animal_covariates")
 _IDENTITY = ("animal_id", "brand", "chip", "tag_number")
 
 
@@ -25,6 +27,7 @@ class Export:
     readings: list[Reading] = field(default_factory=list)
     occasions: list[int] = field(default_factory=list)  # seasons that a wide layout spans
     frames: dict[str, pd.DataFrame] = field(default_factory=dict)  # in place of the files so named
+    further: list[pd.DataFrame] = field(default_factory=list)  # cells of columns that are not ours
 
     def has_column(self, name: str, *tables: str) -> bool:
         return any(
@@ -44,7 +47,13 @@ def read_export(data: Data, export: Export | None = None) -> Export:
             export.tables[table] = _without_repeats(pd.concat(parts, ignore_index=True), export)
     if "events" in export.tables:
         _split_events(export)
-    for table in (name for name in TABLE_COLUMNS if name not in ANIMAL_TABLES):
+    for table in _COVARIATES:
+        parts = [
+            _covariates(sheet, data, export) for sheet in read_sheets(data, table, export.frames)
+        ]
+        if parts:
+            export.tables[table] = pd.concat(parts, ignore_index=True)
+    for table in (name for name in TABLE_COLUMNS if name not in (*ANIMAL_TABLES, *_COVARIATES)):
         series, readings = read_series(data, table, export.frames)
         if series is not None:
             export.tables[table] = series
@@ -68,13 +77,24 @@ def _read(sheet: Sheet, data: Data, export: Export) -> pd.DataFrame:
         sheet.require("right_tag")
     records, reading = to_records(sheet, data, export.ledger)
     export.readings.append(reading)
+    occasion_headings = {sheet.header[position] for position in wide.values()} if folded else ()
+    reading.ignored = [heading for heading in reading.ignored if heading not in occasion_headings]
+    if sheet.table != "sightings":
+        export.further.append(further_cells(sheet, records, reading.ignored))
     if folded:
         records, seasons = occasions.unfold(sheet, records, data.occasions, export.ledger)
         export.occasions = sorted({*export.occasions, *seasons})
-        headings = {sheet.header[position] for position in wide.values()}
-        reading.ignored = [heading for heading in reading.ignored if heading not in headings]
         reading.form += f"; {len(seasons)} occasions a row"
     add_fault(records, records[time].isna(), f"no {time}; fill it in")
+    return records
+
+
+def _covariates(sheet: Sheet, data: Data, export: Export) -> pd.DataFrame:
+    sheet.require(*TABLE_COLUMNS[sheet.table])
+    records, reading = to_records(sheet, data, export.ledger)
+    export.further.append(further_cells(sheet, records, reading.ignored))
+    reading.ignored = []
+    export.readings.append(reading)
     return records
 
 

@@ -9,6 +9,7 @@ import xarray as xr
 from pakake._analyses import plan, require_supported
 from pakake._declaring import Fit, Plan, Tables
 from pakake._layout import Layout
+from pakake.cleaning.breeders import code_breeders
 from pakake.config import Config
 from pakake.convergence import Convergence
 from pakake.fitting.files import read_posterior
@@ -31,7 +32,9 @@ class Results:
             lambda fit: xr.load_dataset(layout.check_draws(fit), engine="h5netcdf")
         )
         self.cleaned = cache(lambda table: pd.read_parquet(layout.cleaning(f"{table}.parquet")))
-        histories = cache(lambda name: pd.read_parquet(layout.histories(name)))
+        histories = cache(
+            lambda name: code_breeders(self.cleaned("records"), config.breeder_definitions[name])
+        )
         self.tables = Tables(self.study, self.cleaned, histories)
 
     @cached_property

@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
+from pakake.config.schema import Example
 from pakake.simulation import truth
 from pakake.simulation.truth import Season
 
 SITE = "Simulated Bay"
-_MALE_SHARE = 0.08  # of the number of females: a few, to be filtered out
-_RETAG_CHANCE = 0.01  # for an adult who is seen with one tag
+_MEAN_MASS, _MASS_SD = 12, 1.5  # kg at tagging
+_PLAIN = Example(seed=0, last_season=2000, model="classes_zi", scale=1)
 _PROBABLE_PUP_CHANCE = 0.06  # status 15, for a non-breeding adult
 _UNCOUNTED_CHANCE = 0.03  # that no one counts her tags all season
 _RECOVERY_CHANCE = 0.01
@@ -26,23 +27,29 @@ class Colony:
     sightings: list[pd.DataFrame] = field(default_factory=list)
     alive: list[dict[str, object]] = field(default_factory=list)
     pups_born: dict[int, int] = field(default_factory=dict)
+    births: list[pd.DataFrame] = field(default_factory=list)
 
 
-def simulate_colony(seasons: dict[int, Season], seed: int, scale: float) -> Colony:
+def simulate_colony(
+    seasons: dict[int, Season], seed: int, scale: float, options: Example = _PLAIN
+) -> Colony:
+    """`options` add what the true model lacks: missed pups, memory and effects."""
     colony = Colony()
     for year in seasons:
         sizes = [round(scale * size) for size in truth.cohort(year)]
         if sum(sizes):
-            _Cohort(colony, year, sizes, seed).live(seasons)
+            _Cohort(colony, year, sizes, seed, options).live(seasons)
     return colony
 
 
 class _Cohort:
-    def __init__(self, colony: Colony, year: int, sizes: list[int], seed: int) -> None:
-        self.colony, self.year, self.seed = colony, year, seed
+    def __init__(
+        self, colony: Colony, year: int, sizes: list[int], seed: int, options: Example
+    ) -> None:
+        self.colony, self.year, self.seed, self.options = colony, year, seed, options
         females = sum(sizes)
         untagged = round(females * (1 / truth.TAGGED_SHARE - 1))
-        groups = [*sizes, round(_MALE_SHARE * females), untagged]
+        groups = [*sizes, round(options.males * females), untagged]
         group = np.arange(len(groups)).repeat(groups)
         self.chip, self.brand, self.male = group == 1, group == 2, group == 4
         self.marked = group != 5
@@ -51,6 +58,13 @@ class _Cohort:
         self.bred = np.zeros(len(group), dtype=int)
         self.tags = 2 * self.marked
         self.ids = np.array([f"{year % 100:02d}{number + 1:03d}" for number in range(len(group))])
+        self.present = np.ones(len(group), dtype=bool)
+        self.mass = (
+            np.random.default_rng([seed, year, year, 1])
+            .normal(_MEAN_MASS, _MASS_SD, len(group))
+            .round(2)
+        )
+        colony.births.append(pd.DataFrame({"animal_id": self.ids, "mass": self.mass})[self.marked])
         colony.pups_born[year] = 2 * (females + untagged)
         self.tagging_day = np.datetime64(f"{year}-01-15")
         self._tag(np.flatnonzero(self.marked), self.tagging_day)
@@ -63,6 +77,8 @@ class _Cohort:
                 self._advance(seasons[year - 1], rng)
                 if len(seasons[year].field_days):
                     self._observe(seasons[year], rng)
+                else:
+                    self._come_ashore(seasons[year], rng)
             female = self.alive & ~self.male
             for quantity, counted in (("tagged_alive", self.marked), ("females_alive", True)):
                 keys = {"quantity": quantity, "season": year, "cohort": self.year}
@@ -73,7 +89,9 @@ class _Cohort:
             season.year - self.year,
             rng.random((4, len(self.ids))),
         )
-        died = self.alive & (survives >= season.survival(age)[self.bred])
+        effects = self.options.effects
+        shift = effects.male * self.male + effects.mass * (self.mass - _MEAN_MASS) * (age == 0)
+        died = self.alive & (survives >= _shifted(season.survival(age)[self.bred], shift))
         self.alive &= ~died
         self.bred = 1 * ((breeds < season.breeding(age)[self.bred]) & ~self.male)
         self.tags = (loses[:, None] > truth.TAG_CHANGE.cumsum(axis=1)[self.tags, :2]).sum(axis=1)
@@ -81,14 +99,22 @@ class _Cohort:
             recovered = np.flatnonzero(died & self.marked & (found < _RECOVERY_CHANCE))
             self._find_dead(recovered, np.datetime64(f"{season.year}-10-20"))
 
+    def _come_ashore(self, season: Season, rng: np.random.Generator) -> None:
+        age = season.year - self.year
+        shift = self.options.presence_memory * (self.present - 0.5) * (age > 1)
+        chance = _shifted(season.availability[truth.age_class(age), self.bred], shift)
+        self.present = rng.random(len(self.ids)) < chance
+
     def _observe(self, season: Season, rng: np.random.Generator) -> None:
         age, size = season.year - self.year, len(self.ids)
         adult = age >= truth.CLASS_BOUNDS[0]
         seen_by = np.select([self.brand, self.tags > 0], [2, 0], 1)
         bonus = truth.TWO_TAG_LOG_ODDS_RATIO * ((self.tags == 2) & ~self.brand)
         daily = expit(logit(season.sighting[seen_by, adult * (1 + self.bred)]) + bonus)
-        present = rng.random(size) < season.availability[truth.age_class(age), self.bred]
-        visible = np.flatnonzero(self.alive & present & (self.brand | self.chip | (self.tags > 0)))
+        self._come_ashore(season, rng)
+        visible = np.flatnonzero(
+            self.alive & self.present & (self.brand | self.chip | (self.tags > 0))
+        )
         seen = rng.random((len(visible), len(season.field_days))) < daily[visible, None]
         row, day = np.nonzero(seen)
         animal, date = visible[row], season.field_days[day]
@@ -99,9 +125,17 @@ class _Cohort:
         tags = np.where(counted, self.tags[animal], np.nan)
         tags[~first & (tags == 2) & (rng.random(len(animal)) < 0.02)] = 1  # one flipper hidden
         nursing = (self.bred[animal] == 1) & (first | (rng.random(len(animal)) < 0.4))
+        if self.options.pup_recorded:
+            noticed = np.random.default_rng([self.seed, self.year, season.year, 2]).random(
+                len(animal)
+            )
+            nursing = (self.bred[animal] == 1) & (noticed < self.options.pup_recorded)
         probable = (adult & ~self.male & (rng.random(size) < _PROBABLE_PUP_CHANCE))[animal] & last
         retagged = (
-            last & adult & (self.tags[animal] == 1) & (rng.random(len(animal)) < _RETAG_CHANCE)
+            last
+            & adult
+            & (self.tags[animal] == 1)
+            & (rng.random(len(animal)) < self.options.retagging)
         )
         tags[retagged] = np.nan
         status = np.select([nursing, probable & (self.bred[animal] == 0)], ["3", "15"], "")
@@ -125,3 +159,7 @@ class _Cohort:
     def _find_dead(self, animals: np.ndarray, date: np.datetime64) -> None:
         columns = {"animal_id": self.ids[animals], "date": date, "site": SITE, "tags": np.nan}
         self.colony.sightings.append(pd.DataFrame(columns | {"status": "", "dead": "yes"}))
+
+
+def _shifted(chance: np.ndarray, log_odds: np.ndarray) -> np.ndarray:
+    return expit(logit(chance) + log_odds) if log_odds.any() else chance

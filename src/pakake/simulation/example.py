@@ -1,5 +1,6 @@
 """Write the simulated example: a raw export with a field database's dirt, and its truth."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -25,8 +26,17 @@ def write_examples(folder: Path, settings: Example) -> None:
 
 def write_example(folder: Path, settings: Example) -> None:
     years = range(truth.FIRST_COHORT, settings.last_season + 1)
-    seasons = {year: Season.draw(settings.seed, year, settings.model) for year in years}
-    colony = simulate_colony(seasons, settings.seed, settings.scale)
+    warmth = {y: np.random.default_rng([settings.seed, y, 0, 1]).normal(0, 0.8) for y in years}
+    warmth = {year: round(anomaly, 2) for year, anomaly in warmth.items()}
+    seasons = {
+        year: replace(
+            Season.draw(settings.seed, year, settings.model),
+            survival_shift=settings.effects.sea_temperature * warmth[year],
+            pup_effect=settings.effects.pup,
+        )
+        for year in years
+    }
+    colony = simulate_colony(seasons, settings.seed, settings.scale, settings)
     sightings = _in_order(colony.sightings)
     season = (sightings["date"] + pd.DateOffset(months=6)).dt.year
     dirty = [
@@ -39,6 +49,8 @@ def write_example(folder: Path, settings: Example) -> None:
         "sightings": pd.concat(dirty),
         "effort": pd.DataFrame(effort.items(), columns=["season", "days"]),
         "pup_production": pd.DataFrame(colony.pups_born.items(), columns=["season", "pups"]),
+        "ocean": pd.DataFrame(warmth.items(), columns=["season", "sea_temperature"]),
+        "births": pd.concat(colony.births),
         "truth": _truth(seasons, colony),
     }
     for name, table in tables.items():

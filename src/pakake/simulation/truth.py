@@ -58,6 +58,8 @@ class Season:
     year_effect: dict[str, np.ndarray]
     sighting: np.ndarray
     availability: np.ndarray
+    survival_shift: float = 0  # from the season's covariates
+    pup_effect: float = 0
 
     @classmethod
     def draw(cls, seed: int, year: int, model: str) -> "Season":
@@ -75,9 +77,11 @@ class Season:
         )
 
     def survival(self, age: int) -> np.ndarray:
+        """Of a female of mean mass at birth."""
         if self.year < FIRST_SURVEY:
             return np.full(2, EARLY_SURVIVAL)
-        return expit(logit(SURVIVAL[age_class(age)]) + self.year_effect["survival"])
+        shift = self.year_effect["survival"] + self.survival_shift + self.pup_effect * (age == 0)
+        return expit(logit(SURVIVAL[age_class(age)]) + shift)
 
     def breeding(self, age: int) -> np.ndarray:
         if age < CLASS_BOUNDS[0]:

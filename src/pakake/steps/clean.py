@@ -29,7 +29,8 @@ def clean_export(
     if prepared.refusal:
         account["refusal"] += f"\nEvery such row is listed in {layout.cleaning('ledger.csv')}."
     write_csv(prepared.ledger, Path(layout.cleaning("ledger.csv")), simulated)
-    tables = {name: getattr(prepared.cleaned, name) for name in ("records", "animals", "sightings")}
+    names = ("records", "animals", "sightings", "covariates")
+    tables = {name: getattr(prepared.cleaned, name) for name in names}
     for name, table in (tables | {"rows": _input_rows(prepared.export)}).items():
         table.attrs["data"] = data_label(simulated)
         write(layout.cleaning(f"{name}.parquet"), table.to_parquet(index=False))
@@ -41,9 +42,21 @@ def _input_rows(export: Export) -> pd.DataFrame:
     """Each record as it was understood, for comparison with the next version of the data."""
     parts = []
     for name, table in export.tables.items():
+        if name.endswith("_covariates"):
+            table = _with_covariates(table, pd.concat(export.further))
         if "source" not in table:
             table = table.drop(columns="where").reset_index()
         content = table.drop(columns=["source", "fault"], errors="ignore").dropna(axis=1, how="all")
         parts.append(content.assign(table=name))
     rows = pd.concat(parts, ignore_index=True)
     return rows.astype({name: "str" for name in rows if rows[name].dtype == object})
+
+
+def _with_covariates(rows: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
+    cells = cells[cells["source"].isin(rows["source"])]
+    listed = (
+        ("; " + cells["name"].astype("str") + " " + cells["text"].astype("str"))
+        .groupby(cells["source"])
+        .sum()
+    )
+    return rows.assign(covariates=rows["source"].map(listed).astype("str").str[2:])

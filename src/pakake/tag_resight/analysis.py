@@ -20,7 +20,7 @@ class Analysis:
         study = tables.study
         variant = reduce_model(Model.model_validate(job.model), study, job.fit.definition)
         self._histories = tables.histories(job.fit.definition)
-        self._design = Design.build(variant, study, self._histories)
+        self._design = Design.build(variant, study, self._histories, tables, job.fit.model)
         self._female_share = job.female_share
 
     def stan_input(self) -> StanInput:

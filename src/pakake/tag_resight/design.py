@@ -1,14 +1,24 @@
 """Which parameters a variant has for a study, and which cell each of them governs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
+from pakake._declaring import Tables
 from pakake.study import Study
-from pakake.tag_resight.age_terms import STATES, Term, age_terms, class_labels, possible_rates
+from pakake.tag_resight._effects import Effect, Effects, with_effects
+from pakake.tag_resight._regression import require_distinct
+from pakake.tag_resight.age_terms import (
+    RATES,
+    STATES,
+    Term,
+    age_terms,
+    class_labels,
+    possible_rates,
+)
 from pakake.tag_resight.encounters import BRAND, CHIP, TAG, UNKNOWN, Encounters
 from pakake.tag_resight.variant import Variant
 
@@ -24,13 +34,69 @@ class Design:
     seasons: list[int]
     effort: np.ndarray
     encounters: Encounters
+    effects: Effects = field(default_factory=Effects)
 
     @classmethod
-    def build(cls, variant: Variant, study: Study, histories: pd.DataFrame) -> Self:
-        encounters = Encounters.from_histories(
-            histories, study.seasons, variant.ages, variant.model.tag_loss
+    def build(
+        cls,
+        variant: Variant,
+        study: Study,
+        histories: pd.DataFrame,
+        tables: Tables | None = None,
+        name: str = "NAME",
+    ) -> Self:
+        """`tables` give sexes and covariates. `name` is the model's, for messages."""
+        model, releases = variant.model, histories[histories["released"]]
+        found = Encounters.from_histories(histories, study.seasons, variant.ages, model.tag_loss)
+        if tables and "M" in study.sexes and variant.breeding:
+            sex = tables.cleaned("animals").set_index("animal_id")["sex"]
+            found = replace(found, male=(releases["animal_id"].map(sex) == "M").to_numpy(int))
+        if model.missed_pups and max(study.effort[1:]) > 1:
+            found = replace(found, release_days=releases["days_seen"].to_numpy().clip(min=1))
+        effects = Effects()
+        if any(formula for _, formula in model.effects):
+            if tables is None:
+                raise ValueError("a model with effects needs the study's tables")
+            found, effects = with_effects(variant, found, histories, tables, name)
+        design = cls(variant, study.seasons, np.array(study.effort), found, effects)
+        for rate, effect in effects.of.items():
+            columns, own = design._against_own_terms(rate, effect)
+            require_distinct(
+                effect.regression.labels, columns, own, f"models.{name}.effects.{rate}"
+            )
+        return design
+
+    def _against_own_terms(self, rate: str, effect: Effect) -> tuple[np.ndarray, np.ndarray]:
+        """Its columns where it applies, and those of the model's own fixed terms."""
+        model, cells = self.variant.model, effect.at_risk
+        if rate in RATES:
+            cells = cells[["age", "bred", "row"]].drop_duplicates()
+            own = self.age_design[RATES.index(rate), cells["age"], cells["bred"]]
+            return effect.rows[cells["row"]], own[:, [t.kind != "knot" for t in self.terms]]
+        keys = [np.zeros(len(cells))]
+        if rate == "sighting":  # each cell has a parameter, so only differences within one count
+            adult = (cells["age"] >= model.age_classes[0]) & (model.resighting == "season_age")
+            brand = cells["mark"] == BRAND if model.tag_loss else cells["mark"]
+            keys = [cells["season"] * (model.resighting != "constant"), adult, cells["bred"], brand]
+        columns = pd.DataFrame(effect.rows[cells["row"]])
+        return (columns - columns.groupby(keys).transform("mean")).to_numpy(), np.zeros(
+            (len(cells), 0)
         )
-        return cls(variant, study.seasons, np.array(study.effort), encounters)
+
+    @property
+    def memory(self) -> str | None:
+        """What last season acts on: her `presence`, or without zero inflation her `sighting`."""
+        model = self.variant.model
+        return (
+            ("presence" if model.zero_inflation else "sighting") if model.presence_memory else None
+        )
+
+    @property
+    def counts_days(self) -> bool:
+        return bool(self.effort[1:].max() > 1)
+
+    def may_be_released_with_pup(self, age: Any) -> Any:
+        return age >= max(self.variant.model.first_breeding_age, self.variant.ages)
 
     @cached_property
     def n_ages(self) -> int:

@@ -24,6 +24,11 @@ class Encounters:
     days: np.ndarray  # 0 at release, which the likelihood conditions on
     bred: np.ndarray  # UNKNOWN unless seen or released
     tags: np.ndarray
+    # Each of these is None unless the model uses it, so that it makes no histories distinct.
+    male: np.ndarray | None = None
+    release_days: np.ndarray | None = None  # seen in the season of release
+    profile: np.ndarray | None = None  # see _effects
+    recording: np.ndarray | None = None  # by season: the row of effects on recording her pup
 
     @classmethod
     def from_histories(
@@ -63,13 +68,28 @@ class Encounters:
         season = np.arange(self.days.shape[1])
         return (season > self.first[:, None]) & (season <= self.last[:, None])
 
+    @property
+    def females(self) -> np.ndarray:
+        return np.ones(len(self), bool) if self.male is None else self.male == 0
+
+    @property
+    def profiles(self) -> np.ndarray:
+        return np.zeros(len(self), int) if self.profile is None else self.profile
+
+    @property
+    def days_at_release(self) -> np.ndarray:
+        return np.ones(len(self), int) if self.release_days is None else self.release_days
+
+    def _arrays(self) -> dict[str, np.ndarray]:
+        return {f.name: array for f in fields(self) if (array := getattr(self, f.name)) is not None}
+
     def at_release(self, values: np.ndarray) -> np.ndarray:
         return values[np.arange(len(self)), self.first]
 
     def take(self, rows: np.ndarray) -> Self:
-        return replace(self, **{f.name: getattr(self, f.name)[rows] for f in fields(self)})
+        return replace(self, **{name: array[rows] for name, array in self._arrays().items()})
 
     def distinct(self) -> tuple[Self, np.ndarray]:
         """Distinct histories by season of release, and which of them each row is."""
-        rows, which = distinct_rows(*(getattr(self, f.name) for f in fields(self)))
+        rows, which = distinct_rows(*self._arrays().values())
         return self.take(rows), which

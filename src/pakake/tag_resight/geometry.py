@@ -10,6 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pakake.kernel.distinct import distinct_rows
+from pakake.tag_resight._effects import stacked_rows
+from pakake.tag_resight.age_terms import RATES
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.encounters import UNKNOWN
 
@@ -19,8 +22,8 @@ _INFORMATION = np.array([0.06, 0.15])
 
 @dataclass(frozen=True)
 class Geometry:
-    mixing: np.ndarray  # from sampled values to [fixed coefficients, knots, year effects]
-    centre: np.ndarray  # of the fixed coefficients
+    mixing: np.ndarray  # from sampled values to [effects, fixed terms, knots, year effects]
+    centre: np.ndarray  # of the effects and fixed terms
     group: np.ndarray  # of each random effect: knot groups, then year groups
     information: np.ndarray  # of each rotated random effect
 
@@ -31,10 +34,12 @@ def geometry(design: Design, prior_sd: float) -> Geometry:
     knots = [design.knot_groups.index(t.rate) for t in design.terms if t.kind == "knot"]
     years = np.arange(len(design.year_groups)).repeat(len(design.seasons) - 1)
     group = np.r_[knots, len(design.knot_groups) + years].astype(int)
-    n_fixed = len(design.terms) - len(knots)
+    n_effect = len(design.effects.labels(*RATES))
+    n_fixed = n_effect + len(design.terms) - len(knots)
+    prior = np.where(np.arange(n_fixed) < n_effect, design.variant.model.priors.effect_sd, prior_sd)
     fixed, random = slice(n_fixed), slice(n_fixed, None)
 
-    covariance = np.linalg.inv(information[fixed, fixed] + np.eye(n_fixed) / prior_sd**2)
+    covariance = np.linalg.inv(information[fixed, fixed] + np.diag(prior**-2.0))
     shared = covariance @ information[fixed, random]
     remaining = information[random, random] - information[random, fixed] @ shared
     rotation, strength = np.zeros_like(remaining), np.zeros(len(group))
@@ -63,17 +68,28 @@ def _working_regression(design: Design) -> tuple[np.ndarray, np.ndarray, np.ndar
     last_seen = np.where(found.bred != UNKNOWN, season, 0).max(axis=1)
     known_alive = (season >= found.first[:, None]) & (season <= last_seen[:, None])
     row, start = np.nonzero(known_alive[:, :-1] & found.followed[:, 1:])
-    counts = np.zeros((n_intervals, design.n_ages, 2))
-    np.add.at(counts, (start, found.age[row, start], found.bred[row, start].clip(min=0)), 1)
+    state, cells = found.bred[row, start].clip(min=0), []
+    for index, name in enumerate(RATES):
+        effect = design.effects.row_of(name, found.profiles[row], start)[np.arange(len(row)), state]
+        columns = np.column_stack(
+            [start, np.full(len(row), index), found.age[row, start], state, effect]
+        )
+        applies = design.possible[index, columns[:, 2], state] & (found.females[row] | (index == 0))
+        cells.append(columns[applies])
+    every = np.concatenate(cells)
+    rows, which = distinct_rows(every)
+    (start, rate, age, bred, effect), counts = every[rows].T, np.bincount(which)
 
-    start, rate, age, bred = np.nonzero((counts[:, None] > 0) & design.possible)
+    effects = stacked_rows(design.effects)[effect + rate * len(design.effects.rows("survival"))]
     years = np.zeros((len(start), len(design.year_groups), n_intervals))
     for group, (group_rate, group_bred) in enumerate(design.year_groups):
         member = (
             design.varies_by_year[rate, age, bred] & (rate == group_rate) & (bred == group_bred)
         )
         years[member, group, start[member]] = 1
-    predictors = np.hstack([design.age_design[rate, age, bred], years.reshape(len(start), -1)])
+    predictors = np.hstack(
+        [effects, design.age_design[rate, age, bred], years.reshape(len(start), -1)]
+    )
     juvenile = age < design.variant.model.first_breeding_age
     guess = np.where(rate == 0, 1.5 - juvenile, bred - 0.5 - 2 * juvenile)
-    return predictors, counts[start, age, bred] * _INFORMATION[rate], guess
+    return predictors, counts * _INFORMATION[rate], guess

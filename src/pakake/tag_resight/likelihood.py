@@ -1,4 +1,4 @@
-"""The tag-resight likelihood by the forward algorithm, for use after a fit.
+"""The plain likelihood of the 2008 and 2012 models, which tests hold the compiled one against.
 
 A living state is `bred * n_tags + tags`. The last state is death.
 """
@@ -28,6 +28,12 @@ class Process:
 
     design: Design
     rates: Rates
+
+    def __post_init__(self) -> None:
+        design = self.design
+        males = not design.encounters.females.all()
+        if males or design.memory or design.effects.of or design.variant.model.missed_pups:
+            raise ValueError("this likelihood has no males, missed pups, memory or effects")
 
     @cached_property
     def moves(self) -> np.ndarray:

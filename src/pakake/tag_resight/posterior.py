@@ -8,6 +8,7 @@ from scipy.special import expit, logit
 
 from pakake.engines.draws import Draws
 from pakake.fitting.files import SAMPLE
+from pakake.tag_resight._options import effect_of, with_options
 from pakake.tag_resight.age_terms import RATES
 from pakake.tag_resight.design import SEEN_BY, TWO_TAGS, Design
 
@@ -21,18 +22,21 @@ def label_draws(design: Design, draws: Draws) -> xr.Dataset:
     used = {dimension for dims, _ in variables.values() for dimension in dims}
     coordinates = {name: v for name, v in _coordinates(design).items() if v[0] in used | {"season"}}
     first_breeding_age = design.variant.model.first_breeding_age
-    return xr.Dataset(data, coordinates, {"first_breeding_age": first_breeding_age})
+    posterior = xr.Dataset(data, coordinates, {"first_breeding_age": first_breeding_age})
+    return with_options(posterior, design, draws)
 
 
 def seasonal_rate(posterior: xr.Dataset, rate: str) -> xr.DataArray:
     """Draws of `survival` or `breeding` by season, age and breeding state, from a stored fit.
 
-    Breeders below the first breeding age are NaN.
+    Breeders below the first breeding age are NaN, and so are males who would breed. A categorical
+    covariate of animals adds a dimension; a numeric one is at its mean.
     """
     typical = posterior[f"typical_{rate}"]
     effect = posterior.get(f"{rate}_year_effect", xr.zeros_like(posterior["season"]))
     adult = posterior["age"] >= posterior.attrs["first_breeding_age"]
-    values = expit(logit(typical) + (effect * adult if rate == "breeding" else effect))
+    effect = effect * adult if rate == "breeding" else effect
+    values = expit(logit(typical) + effect + effect_of(posterior, rate))
     return values.where(adult | (posterior["bred"] == 0)).transpose(*SAMPLE, "season", ...)
 
 

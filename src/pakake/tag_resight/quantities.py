@@ -2,9 +2,10 @@
 
 import numpy as np
 import xarray as xr
+from scipy.special import expit, logit
 
-from pakake.fitting.files import SAMPLE
 from pakake.fitting.summary import POOLED
+from pakake.tag_resight._options import DESIGN, effect_of
 from pakake.tag_resight.age_terms import RATES, STATES, class_labels
 from pakake.tag_resight.growth import elasticity, growth_rate
 from pakake.tag_resight.posterior import seasonal_rate
@@ -23,10 +24,16 @@ def quantities(
         found[f"any_season_{rate}"] = draws.rename(season=POOLED)
     for name, draws in posterior.items():
         if not str(name).startswith("typical_"):
-            prefixed = [key for key in map(str, draws.coords) if not key.endswith("_cell")]
-            found[str(name)] = draws.rename(
-                {k: k[9:] for k in prefixed if k.startswith("sighting_")}
-            )
+            if name == "sighting" and DESIGN + "sighting" in posterior.coords:
+                draws = expit(logit(draws) + effect_of(posterior, "sighting"))
+            keys = [key for key in map(str, draws.coords) if not key.endswith("_cell")]
+            prefix = f"{name}_" if name in ("sighting", "effect") else ""
+            found[str(name)] = draws.rename({key: key.removeprefix(prefix) for key in keys})
+    if "presence_memory" in posterior:
+        name = "availability" if "availability" in posterior else "sighting"
+        words = ["absent", "present"] if name == "availability" else ["unseen", "seen"]
+        half = xr.DataArray([-0.5, 0.5], {"last_season": words}) * posterior["presence_memory"]
+        found[f"{name}_after"] = expit(logit(found[name]) + half)
     if variant.model.tag_loss:
         found |= _tag_retention(posterior)
     if variant.growth_ages:
@@ -53,9 +60,12 @@ def _growth(
     """Later ages take the rates of the oldest that is followed, not those of a prior."""
     found, ages = {}, slice(variant.growth_ages)
     for name, prefix in (("growth_rate", ""), ("mean_growth_rate", "mean_")):
-        survival, breeding = (rates[prefix + rate].isel(age=ages).fillna(0) for rate in RATES)
+        survival, breeding = (
+            _of_females(rates[prefix + rate]).isel(age=ages).fillna(0).transpose(..., "age", "bred")
+            for rate in RATES
+        )
         shape = survival.isel(age=0, bred=0, drop=True)
-        if not prefix and not variant.model.year_effects:
+        if not (prefix or variant.model.year_effects or "effect" in rates):
             survival, breeding = survival.isel(season=[0]), breeding.isel(season=[0])
         growth = growth_rate(survival.data, breeding.data, female_share)
         found[name] = shape.copy(data=np.broadcast_to(growth, shape.shape))
@@ -67,10 +77,14 @@ def _growth(
         for k, label in enumerate(class_labels(variant.model.age_classes)):
             for bred, state in enumerate(STATES):
                 cells = (member == k)[:, None] & (np.arange(2) == bred)
-                if (survival, breeding)[index].data[0, 0][cells].any():
+                if (survival, breeding)[index].data[0, 0][..., cells].any():
                     values[f"{rate}, {state}, age {label}"] = elasticity(
                         survival.data, breeding.data, female_share, index, cells
                     )
     stacked = np.stack(list(values.values()), axis=-1)
-    found["elasticity"] = xr.DataArray(stacked, {"term": list(values)}, (*SAMPLE, "term"))
+    found["elasticity"] = shape.expand_dims(term=list(values), axis=-1).copy(data=stacked)
     return found
+
+
+def _of_females(rates: xr.DataArray) -> xr.DataArray:
+    return rates.isel(sex=rates["sex"].data != "M") if "sex" in rates.dims else rates

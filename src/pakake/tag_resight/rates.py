@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from pakake.fitting.files import each_draw, thinned
+from pakake.tag_resight._options import DESIGN
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.encounters import TAG
 from pakake.tag_resight.posterior import seasonal_rate
@@ -23,8 +24,9 @@ class Rates:
 
 
 def rate_draws(design: Design, posterior: xr.Dataset, wanted: int) -> Iterator[Rates]:
-    """Up to `wanted` draws, spread evenly through the posterior."""
-    chosen = thinned(posterior, wanted)
+    """Up to `wanted` draws, spread evenly through the posterior. They leave out any effects."""
+    designs = [name for name in posterior.coords if str(name).startswith(DESIGN)]
+    chosen = thinned(posterior.drop_vars(designs), wanted)
     demography = np.zeros((2, chosen.sizes["draw"], len(design.seasons) - 1, design.n_ages, 2))
     for index, rate in enumerate(("survival", "breeding")[: design.n_bred]):
         demography[index, ..., : design.n_bred] = seasonal_rate(chosen, rate).fillna(0)[0]

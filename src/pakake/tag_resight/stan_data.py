@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from pakake.engines.inputs import StanInput
+from pakake.tag_resight._effects import stacked_rows
 from pakake.tag_resight.design import TWO_TAGS, Design
 from pakake.tag_resight.geometry import geometry
 from pakake.tag_resight.table import Compiler
@@ -16,6 +17,7 @@ def stan_input(design: Design) -> StanInput:
     compiler = Compiler(design)
     data = compiler.compile().stan_data()
     data |= _regression(design, compiler) | _sighting(design, compiler) | _tags(design)
+    data |= _options(design, compiler)
     return StanInput.build(PROGRAM, data, _guess(data))
 
 
@@ -46,6 +48,8 @@ def _regression(design: Design, compiler: Compiler) -> dict[str, Any]:
         "n_rate": len(compiler.rate.keys),
         "rate_age_row": compiler.rate.column(0),
         "rate_year": compiler.rate.column(1, offset=2),
+        "rate_effect_row": compiler.rate.column(2),
+        **_matrix("rate", stacked_rows(design.effects)),
     }
 
 
@@ -74,6 +78,43 @@ def _sighting(design: Design, compiler: Compiler) -> dict[str, Any]:
     }
 
 
+def _options(design: Design, compiler: Compiler) -> dict[str, Any]:
+    model, priors = design.variant.model, design.variant.model.priors
+    by_days = model.missed_pups and design.counts_days
+    return {
+        **_matrix("sighting", design.effects.rows("sighting")),
+        **_matrix("recording", design.effects.rows("pup_recorded")),
+        "n_shifted": len(compiler.shifted.keys),
+        "shifted_cell": compiler.shifted.column(0),
+        "shifted_effect_row": compiler.shifted.column(1),
+        "shifted_sign": compiler.shifted.column(2, offset=0),
+        "has_memory": model.presence_memory,
+        "n_presence": len(compiler.presence.keys),
+        "presence_class": compiler.presence.column(0),
+        "presence_sign": compiler.presence.column(1, offset=0),
+        "missed_pups": model.missed_pups,
+        "by_days": by_days,
+        "n_recorded": len(compiler.recorded.keys),
+        "recorded_log_days": np.log(compiler.recorded.column(0, offset=0)).round(12),
+        "recorded_effect_row": compiler.recorded.column(1),
+        "n_weight": len(compiler.weight.keys),
+        "weight_log_days": np.log(compiler.weight.column(0, offset=0)).round(12),
+        "effect_sd": priors.effect_sd,
+        "memory_sd": priors.presence_memory_sd,
+        "recorded_prior": priors.pup_recorded,
+        "exponent_prior": [priors.days_exponent.mean, priors.days_exponent.sd],
+    }
+
+
+def _matrix(name: str, rows: np.ndarray) -> dict[str, Any]:
+    """By column, as JSON has no form for a matrix without columns."""
+    return {
+        f"n_{name}_row": len(rows),
+        f"n_{name}_effect": rows.shape[1],
+        f"{name}_design": rows.ravel("F"),
+    }
+
+
 def _tags(design: Design) -> dict[str, Any]:
     model = design.variant.model
     return {
@@ -88,13 +129,14 @@ def _tags(design: Design) -> dict[str, Any]:
 def _guess(data: dict[str, Any]) -> dict[str, tuple[Any, Any]]:
     free, two_tag = data["n_sighting"], data["n_two_tag"]
     cell = np.r_[np.arange(free), np.arange(two_tag)]
+    cell = np.r_[cell, cell[np.array(data["shifted_cell"], int) - 1]]
     seen = np.bincount(cell, data["days_seen"]) + 0.5
     # The sums leave out seasons in which she went unseen, so add some misses.
     missed = np.bincount(cell, data["days_missed"]) + 0.5 * seen
     missed[seen < 1] = 1 + missed.sum() / seen.sum()
     scale = min(1, 6 / np.sqrt(seen.sum()))
     return {
-        "fixed_raw": (np.zeros(data["n_fixed"]), 1),
+        "fixed_raw": (np.zeros(data["n_rate_effect"] + data["n_fixed"]), 1),
         "random_raw": (np.zeros(data["n_random"]), 1),
         "knot_sd_raw": (np.zeros(data["n_knot_sd"]), 1),
         "year_sd_raw": (np.zeros(data["n_year_sd"]), 1),
@@ -103,4 +145,10 @@ def _guess(data: dict[str, Any]) -> dict[str, tuple[Any, Any]]:
         "availability_logit": (np.ones(data["n_availability"]), 0.3),
         "tag_logit": (np.full(3 * data["tag_loss"], -2.0), 2 * scale),
         "release_logit": (np.zeros(2 * data["n_release"]), 1),
+        "sighting_effect": (np.zeros(data["n_sighting_effect"]), scale),
+        "recording_effect": (np.zeros(data["n_recording_effect"]), 0.2),
+        "memory": (np.zeros(1 * data["has_memory"]), 0.3),
+        "recording_logit": (np.zeros(1 * data["missed_pups"]), 0.3),
+        "exponent_raw": (np.full(1 * data["by_days"], 0.5), 0.2),
+        "weight_raw": (np.full(1 * (data["n_weight"] > 0) * (1 + data["by_days"]), -0.5), 0.3),
     }

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from pakake.config.models import Model
 from pakake.study import Study
 
+_FEWEST_SEASONS_FOR_MEMORY = 4
+
 
 @dataclass(frozen=True)
 class Variant:
@@ -25,7 +27,13 @@ class Variant:
         spline = f"{'linear' if model.spline_degree == 1 else 'quadratic'} spline, {ages}"
         terms = {"constant": "no age effect", "classes": "age classes"}
         terms |= {"linear": "linear in age", "quadratic": "quadratic in age"}
-        return terms.get(model.age, spline) + (", zero-inflated" if model.zero_inflation else "")
+        options = {
+            "zero-inflated": model.zero_inflation,
+            "missed pups": model.missed_pups,
+            "presence memory": model.presence_memory,
+            "with effects": any(formula for _, formula in model.effects),
+        }
+        return ", ".join([terms.get(model.age, spline), *filter(options.get, options)])
 
 
 def reduce_model(model: Model, study: Study, definition: str) -> Variant:
@@ -39,6 +47,21 @@ def reduce_model(model: Model, study: Study, definition: str) -> Variant:
         if model.resighting == "season_age":
             changes["resighting"] = "season"
     breeding = study.definitions[definition].breeders > 0
+    if not breeding:
+        changes["missed_pups"] = False
+    if len(study.seasons) < _FEWEST_SEASONS_FOR_MEMORY:
+        changes["presence_memory"] = False
+    formulas: dict[str, None] = {} if breeding else dict.fromkeys(["breeding", "pup_recorded"])
+    if (model.effects.survival or "").strip() == "pup" and not _sets_pups_apart(model, study):
+        formulas["survival"] = None
+    changes["effects"] = model.effects.model_copy(update=formulas)
     grows = breeding and study.has_ages and not study.growth_obstacle(model.age_classes[0])
-    growth_ages = study.oldest_followed + 1 if grows else 0
+    growth_ages = (study.female_ages or (0, study.oldest_followed))[1] + 1 if grows else 0
     return Variant(model.model_copy(update=changes), breeding, study.has_ages, growth_ages)
+
+
+def _sets_pups_apart(model: Model, study: Study) -> bool:
+    """Whether pups are followed, and so are older animals that would otherwise share their rate."""
+    shared = range(1, model.first_breeding_age or study.oldest_age + 1)
+    at_risk = set(study.ages_at_risk)
+    return study.has_ages and 0 in at_risk and bool(at_risk.intersection(shared))
