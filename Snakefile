@@ -34,4 +34,5 @@ rule check_data:
     input:
         MAIN.top("check_data.html"),
         MAIN.cleaning("study.json"),
+        examined(MAIN.scope),
     localrule: True

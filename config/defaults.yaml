@@ -72,7 +72,7 @@ sampler:
   draws: 1000                 # kept draws per chain
   thin: 1                     # iterations per kept draw
   seed: 1                     # each fit's seed derives from this and the fit's name
-  target_accept: 0.9          # higher gives smaller steps and fewer divergences
+  target_accept: 0.8          # higher gives smaller steps and fewer divergences
   max_depth: 10               # the longest trajectory is 2 to this power
   retries: 3                  # times to sample again, twice as long, if a fit has not converged;
                               # a trial with under 2,000 draws in all is not retried

@@ -41,6 +41,10 @@ data {
   int<lower=1> n_sighting;
   int<lower=0> n_two_tag;
   int<lower=0> n_availability;
+  int<lower=0> n_empty;                       // cells in which no one was seen
+  array[n_empty] int empty_cell;
+  array[n_sighting] int place_among_empty;    // from 2; 1 for the other cells
+  vector[n_empty] empty_knee;                 // where each steps over its valley
   int<lower=0> n_shifted;                     // further cells, shifted by effects or by memory
   array[n_shifted] int shifted_cell;
   array[n_shifted] int shifted_effect_row;
@@ -114,7 +118,7 @@ parameters {
   vector[n_random] random_raw;
   vector[n_knot_sd] knot_sd_raw;
   vector[n_year_sd] year_sd_raw;
-  vector[n_sighting] sighting_logit;
+  vector[n_sighting] sighting_logit;          // but see empty_cell_logit
   vector[n_two_tag > 0] log_odds_ratio;
   vector[n_availability] availability_logit;
   vector[3 * tag_loss] tag_logit;             // 1 to 0; 2 to 0; 2 to 1, given not to 0
@@ -130,6 +134,10 @@ transformed parameters {
   // SDs grow linearly with their raw values, which keeps large SDs from causing divergences.
   vector[n_knot_sd] knot_sd = knot_sd_scale * log1p_exp(knot_sd_raw);
   vector[n_year_sd] year_sd = -year_sd_max * expm1(-year_sd_unit / year_sd_max * log1p_exp(year_sd_raw));
+  // An empty cell has two modes: p is low, or no animal was there. Stepping quickly over the
+  // valley between them lets chains cross it, and leaves the posterior as it is.
+  vector[n_empty] empty_cell_logit
+      = sighting_logit[empty_cell] + 4 * inv_logit((sighting_logit[empty_cell] - empty_knee) / 0.5);
   vector[by_days] days_exponent = log1p_exp(exponent_raw);
   vector[n_rate_effect] rate_effect;
   vector[n_fixed + n_random] coefficient;     // fixed terms, knots, year effects
@@ -159,8 +167,12 @@ model {
   }
   vector[n_rate] rate = inv_logit(rate_logit);
 
+  vector[n_sighting] free_logit
+      = sighting_logit + append_row(0, empty_cell_logit - sighting_logit[empty_cell])[place_among_empty];
+  vector[n_empty] jump = empty_cell_logit - sighting_logit[empty_cell];
+  target += sum(log1p(jump .* (1 - jump / 4) / 0.5));   // its Jacobian
   vector[n_sighting + n_two_tag] plain_logit
-      = append_row(sighting_logit, sighting_logit[1:n_two_tag] + sum(log_odds_ratio));
+      = append_row(free_logit, free_logit[1:n_two_tag] + sum(log_odds_ratio));
   vector[n_shifted] shifted_logit = plain_logit[shifted_cell] + 0.5 * sum(memory) * shifted_sign;
   if (n_sighting_effect > 0) {
     shifted_logit += (sighting_matrix * sighting_effect)[shifted_effect_row];
@@ -227,7 +239,7 @@ model {
   // The SDs are half-normal and uniform; the other terms are the Jacobians of their transforms.
   target += -0.5 * dot_self(knot_sd / knot_sd_scale) + sum(log_inv_logit(knot_sd_raw));
   target += sum(log_inv_logit(year_sd_raw)) - year_sd_unit / year_sd_max * sum(log1p_exp(year_sd_raw));
-  target += sighting_prior[1] * sum(sighting_logit) + sum(sighting_prior) * sum(log_unseen[1:n_sighting]);
+  target += sighting_prior[1] * sum(free_logit) + sum(sighting_prior) * sum(log_unseen[1:n_sighting]);
   target += logit_beta_lpdf(availability_logit | availability_prior[1], availability_prior[2]);
   log_odds_ratio ~ normal(0, log_odds_ratio_sd);
   append_row(append_row(rate_effect, sighting_effect), recording_effect) ~ normal(0, effect_sd);

@@ -83,7 +83,7 @@ def test_figures_are_numbered_as_in_the_2012_report(full):
     ]
     assert len(expected) == 60
     assert found[:60] == expected
-    assert len(full.plan.fits) == 12
+    assert len(full.plan.fits) == 13
     assert re.search(r"Table 1\. The chance of each number of tags", words(full))
 
 

@@ -27,7 +27,7 @@ def test_growth_uses_no_age_that_nothing_informs(tmp_path):
 @pytest.mark.parametrize(
     ("rows", "why"),
     [
-        ([*PUP, "B,2000,2000,M,"], "the study includes males"),
+        (["A,2001,1995,F,3", "A,2005,1995,F,", "B,2000,2000,M,"], "no animal is followed from her"),
         (["A,2001,1995,F,3", "A,2005,1995,F,"], "no animal is followed from her birth"),
         (["A,2000,2000,F,", "A,2004,2000,F,3"], "no animal is followed as an adult"),
     ],

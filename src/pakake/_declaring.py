@@ -37,6 +37,7 @@ class Plan:
     fits: list[Fit] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # what was left out, and why
     skipped: str | None = None  # why the data cannot support the report
+    assumptions: list[Fit] = field(default_factory=list)  # fits that test the leading one's
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,8 @@ class Family:
     models: Callable[[Config], Mapping[str, BaseModel]]
     sampler: Callable[[Config, str], Sampler]  # of the model with this name
     notes: Callable[[Config, Study, Fit], list[str]] = lambda *_: []  # what a fit leaves out
+    # Whether a model, as a dict, can name what the data lack. It is then built before any fit.
+    may_be_refused: Callable[[dict[str, Any]], bool] = lambda _: False
 
 
 @dataclass(frozen=True)

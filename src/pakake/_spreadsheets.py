@@ -1,5 +1,7 @@
 """Tables as CSV that is safe to open in a spreadsheet."""
 
+import re
+
 import pandas as pd
 
 _FORMULA_START = r"^(\s*[=+\-@\t\r])"
@@ -17,3 +19,8 @@ def csv_bytes(table: pd.DataFrame, simulated: bool) -> bytes:
     content = safe.to_csv(index=False, float_format="%.8g", lineterminator="\n")
     # Excel shows macrons correctly only after a byte-order mark.
     return content.encode("utf-8" if plain else "utf-8-sig")
+
+
+def original_text(cell: str) -> str | None:
+    """A cell of `csv_bytes` as it was before."""
+    return cell[1:] if cell[:1] == "'" and re.match(_FORMULA_START, cell[1:]) else cell or None

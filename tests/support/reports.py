@@ -80,6 +80,11 @@ def assert_released_templates_render(results):
         assert "Convergence of every fit" in words(copy)
         for name in ("check_data", "changes") * (results.name == "main"):
             render.render_page(copy.config, name)
+        # And the shipped reports must work with the released parts that a user has copied.
+        shutil.copytree(release() / "reports" / "parts", Path(scratch) / "mine" / "parts")
+        rerender(
+            Results(copy.config.model_copy(update={"templates": f"{scratch}/mine"}), copy.name)
+        )
 
 
 def page(results):

@@ -30,7 +30,7 @@ def small_study(folder, last_season=2005, **overrides):
         k: f"data/{v}" if isinstance(v, str) else v for k, v in settings["data"].items()
     }
     settings["study"]["min_age"] = 2
-    del settings["reports"]
+    settings["reports"] = {"main": {"assumption_models": []}}
     return merge(merge(settings, QUICK), overrides)
 
 

@@ -32,6 +32,7 @@ def or_stop(function, *arguments):
 
 SETTINGS = or_stop(load_config, config, [Path(name).parent for name in workflow.configfiles])
 EXAMPLE = is_example(config)
+CONFIGURATION = SETTINGS.model_dump_json()
 CONDA = "../../envs/cmdstan.yaml"
 UNDER_CONDA = any(way.name == "CONDA" for way in workflow.deployment_settings.deployment_method)
 RECIPES = Recipes(SETTINGS, EXAMPLE, UNDER_CONDA)

@@ -1,4 +1,5 @@
 # From histories to fits, summaries and checks. On a cluster the four steps of a fit are one job.
+from pakake.pipeline._examined import EXAMINED, examined_fits
 from pakake.pipeline.jobs import fit_job
 
 FIT = Fit("{definition}", "{model}")
@@ -41,9 +42,32 @@ rule engine:
         "../scripts/engine.py"
 
 
+# A mistake in any formula stops every fit. The file is only a signal, so no fit depends on its age.
+rule examine:
+    input:
+        ANY.cleaning("study.json"),
+        [ANY.cleaning(f"{name}.parquet") for name in ("records", "animals", "covariates")],
+    output:
+        MAIN.top(EXAMINED),
+    log:
+        ANY.path("logs/examine.log"),
+    localrule: True
+    params:
+        configuration=lambda wildcards: CONFIGURATION,
+    script:
+        "../scripts/examine.py"
+
+
+def examined(scope):
+    return (
+        [ancient(MAIN.top(EXAMINED.format(scope=scope)))] if examined_fits(SETTINGS, scope) else []
+    )
+
+
 rule model_data:
     input:
         job_data,
+        signal=lambda wildcards: examined(job_of(wildcards).layout.scope),
     output:
         ANY.model_data(FIT),
     log:

@@ -1,8 +1,6 @@
 # From summaries and checks to figures, reports and the pages about the data.
 from pakake._analyses import LISTINGS, plan
 
-CONFIGURATION = SETTINGS.model_dump_json()
-
 
 def plan_of(report):
     study = checkpoints.accept.get(scope=layout_for(report).scope).output[0]

@@ -37,8 +37,9 @@ def job() -> Iterator[Any]:
         logging.getLogger(other).handlers = [file]
     logging.captureWarnings(True)
     results, recipe = rule.params.recipe
-    # The user's own files are part of the recipe.
-    inputs = [path for path in rule.input if path not in rule.params.get("content", ())]
+    # The user's own files are part of the recipe, and a signal says only that the job may start.
+    untraced = {*rule.params.get("content", ()), *rule.input.get("signal", ())}
+    inputs = [path for path in rule.input if path not in untraced]
     this, run = Job.of(rule.rule, rule.wildcards), os.environ[RUN_VARIABLE]
     try:
         with publishing(Path(results), run, this, recipe, inputs):

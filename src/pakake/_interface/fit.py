@@ -12,6 +12,7 @@ import pandas as pd
 import xarray as xr
 
 from pakake._interface.showing import SIMULATED, Shown
+from pakake._spreadsheets import original_text
 from pakake.convergence import Convergence
 from pakake.errors import PakakeError
 from pakake.fitting.files import SAMPLE, read_posterior
@@ -130,7 +131,9 @@ def open_fit(path: Path | str) -> Fit:
 
     def summary() -> pd.DataFrame:
         file = beside("summaries", "csv")
-        table = pd.read_csv(file, dtype=dict.fromkeys(("season", "age", "bred"), "Int64"))
+        whole = dict.fromkeys(("season", "age", "bred"), "Int64")
+        levels = dict.fromkeys(json.loads(posterior.attrs.get("strata", "{}")), original_text)
+        table = pd.read_csv(file, dtype=whole, converters=levels)
         name = next(name for name in posterior if (table["quantity"] == name).any())
         means = posterior[name].mean(SAMPLE).to_numpy().ravel()
         stored = table["mean"][table["quantity"] == name]

@@ -83,6 +83,8 @@ class Config(Section):
         for name, report in self.reports:
             if isinstance(report, TagResightReport):
                 _require_defined(f"reports.{name}.models", report.models, self.models)
+                if report.assumption_models and name != "main":
+                    raise ValueError(f"reports.{name}: only the main report has assumption_models.")
                 key = f"reports.{name}.assumption_models"
                 _require_defined(key, report.assumption_models, self.models)
             definitions = report.definitions or ()

@@ -77,6 +77,19 @@ def recovery(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, styl
     axes.plot(x, rows["q50"], **_but(style, linestyle="none"), markersize=3)
 
 
+def _response(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
+    """A band; but rows that have a season are that season's own estimates."""
+    yearly = rows["season"].notna().to_numpy() if "season" in rows else np.zeros(len(x), bool)
+    band(axes, rows[~yearly], x[~yearly], figure, style)
+    for at, (_, row) in zip(x[yearly], rows[yearly].iterrows(), strict=True):
+        axes.vlines(at, row["q2.5"], row["q97.5"], color="0.3", linewidth=0.7)
+        axes.plot(at, row["q50"], "o", color="black", markersize=3)
+        axes.annotate(
+            f"{row['season']:.0f}", (at, row["q2.5"]), (0, -3), textcoords="offset points",
+            rotation=90, ha="center", va="top", size="x-small", color="0.3",
+        )  # fmt: skip
+
+
 def trace(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
     axes.plot(x, rows["value"], **_but(style, marker="", linestyle="-"), linewidth=0.4, alpha=0.7)
 
@@ -106,4 +119,4 @@ def _observed(axes: Axes, rows: pd.DataFrame, x: np.ndarray) -> None:
 
 PLOTS: dict[str, Callable[[Axes, pd.DataFrame, np.ndarray, Figure, Style], None]] = {
     plot.__name__: plot for plot in (intervals, band, curves, ridges, points, bars, recovery, trace)
-}
+} | {"response": _response}

@@ -5,7 +5,9 @@ from typing import Literal
 
 import pandas as pd
 
-Plot = Literal["intervals", "band", "curves", "ridges", "points", "bars", "trace", "recovery"]
+Plot = Literal[
+    "intervals", "band", "curves", "ridges", "points", "bars", "trace", "recovery", "response"
+]
 INTERVAL = ["q2.5", "q25", "q50", "q75", "q97.5"]
 
 
@@ -42,6 +44,7 @@ class Figure:
         kinds = {"intervals": "Interval plot", "band": "Band plot", "trace": "Trace plot"}
         kinds |= {
             "curves": "Line plot",
+            "response": "Band plot",
             "points": "Scatter plot",
             "recovery": "Scatter plot",
             "bars": "Histogram",

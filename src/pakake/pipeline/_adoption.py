@@ -30,6 +30,7 @@ _SIGNATURES = {
     "cleaning/study.json": rb'"effort_source": ',
     "cleaning/inputs.json": rb'\A\{(\s*"[^\n]*": "[0-9a-f]{64}",?)+\s*\}',
     "reports/*/comments.csv": rb"\A(\xef\xbb\xbf)?comment,code,count,overridden",
+    "work/**/examined.txt": rb"\A([\w-]+/[\w-]+\n)*\Z",
     "work/engines/*.json": rb'\A\{"name":"(stanli|cmdstan)"',
 }
 # Files that pakake writes whenever it writes the one that they are listed under.

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
-from pakake._analyses import LISTINGS, REPORTS, own_report
+from pakake._analyses import LISTINGS, REPORTS, own_report, settings_of
 from pakake._declaring import MAIN_REPORT, Fit
 from pakake._layout import Layout
 from pakake.config import Config
@@ -18,6 +18,7 @@ from pakake.digests import code_digest, digest, file_digest, files_digest
 from pakake.engines import programs
 from pakake.engines.choice import choose_engine
 from pakake.errors import PakakeError
+from pakake.pipeline._examined import examined_fits
 from pakake.pipeline._record import Job
 from pakake.pipeline._templates import templates_digest
 from pakake.pipeline.jobs import fit_job, require_definition
@@ -84,6 +85,11 @@ class Recipes:
 
     def _accept(self, scope: str) -> Recipe:
         return {}
+
+    def _examine(self, scope: str) -> Recipe:
+        models = [settings_of(self.config, fit) for fit in examined_fits(self.config, scope)]
+        modules = sorted({f"pakake.{settings['family']}.analysis" for settings in models})
+        return {SETTINGS: digest(models), CODE: _code("examine", *modules)}
 
     def _histories(self, scope: str, definition: str) -> Recipe:
         require_definition(self.config, definition)

@@ -42,6 +42,7 @@ def fits_context(results: Results) -> dict[str, Any]:
     return {
         "fits": fits,
         "unconverged": [fit for fit in fits if fit["convergence"].problems],
+        "alarms": [],
         "max_rhat": convergence.MAX_RHAT,
         "min_ess": convergence.MIN_ESS_BULK,
         "notes": results.plan.notes + results.study.notes,

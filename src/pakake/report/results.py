@@ -1,14 +1,17 @@
 """The files that a report is made from, each read once."""
 
+import json
 from functools import cache, cached_property
 from typing import Any
 
+import h5netcdf
 import pandas as pd
 import xarray as xr
 
 from pakake._analyses import plan, require_supported
 from pakake._declaring import Fit, Plan, Tables
 from pakake._layout import Layout
+from pakake._spreadsheets import original_text
 from pakake.cleaning.breeders import code_breeders
 from pakake.config import Config
 from pakake.convergence import Convergence
@@ -24,7 +27,9 @@ class Results:
         self.layout = layout = Layout.of_report(config, name)
         self.account = read_json(layout.cleaning("account.json"))
         self.study = Study(**self.account["study"])
-        self.summary = cache(lambda fit: _read_summary(layout.summary(fit)))
+        # By fit: the levels of each categorical covariate that its rates are given for.
+        self.strata = cache(lambda fit: _read_strata(layout.fit(fit)))
+        self.summary = cache(lambda fit: _read_summary(layout.summary(fit), self.strata(fit)))
         self.checks = cache(lambda fit: read_json(layout.checks(fit)))
         self.provenance = cache(lambda fit: read_json(layout.provenance(fit)))
         self.posterior = cache(lambda fit: read_posterior(layout.fit(fit)))
@@ -61,9 +66,15 @@ class Results:
         require_supported(self.name, self.plan)
 
     def rows(self, fit: Fit, quantity: str, **keys: Any) -> pd.DataFrame:
-        """Summary rows of one quantity. A key of None is not filtered on."""
+        """Summary rows of one quantity. A key of None is not filtered on.
+
+        A categorical covariate that is not named is at its first level.
+        """
         table = self.summary(fit)
         chosen = table["quantity"] == quantity
+        for name, levels in self.strata(fit).items():
+            if name not in keys and table[name][chosen].notna().any():
+                keys[name] = levels[0]
         for key, value in keys.items():
             if value is not None and chosen.any():
                 chosen &= table[key] == value
@@ -89,5 +100,11 @@ class Results:
         return Convergence(checks["max_rhat"], checks["min_ess_bulk"], checks["divergences"])
 
 
-def _read_summary(path: str) -> pd.DataFrame:
-    return pd.read_csv(path, dtype=dict.fromkeys(("season", "age", "bred", "cohort"), "Int64"))
+def _read_strata(path: str) -> dict[str, list[str]]:
+    with h5netcdf.File(path) as file:
+        return json.loads(file["posterior"].attrs.get("strata", "{}"))
+
+
+def _read_summary(path: str, strata: dict[str, list[str]]) -> pd.DataFrame:
+    whole = dict.fromkeys(("season", "age", "bred", "cohort"), "Int64")
+    return pd.read_csv(path, dtype=whole, converters=dict.fromkeys(strata, original_text))

@@ -1,5 +1,7 @@
 """The two tag-resight reports: which fits each needs, given what its data can inform."""
 
+import re
+
 from pakake._declaring import HISTORIES, MAIN_REPORT, Family, Fit, Plan, Report
 from pakake.config import Config
 from pakake.config.reports import TagResightReport
@@ -9,7 +11,19 @@ from pakake.tag_resight.variant import Variant, reduce_model
 
 
 def _main(config: Config, study: Study) -> Plan:
-    return _tag_resight(config, config.reports.main, study)
+    planned = _tag_resight(config, config.reports.main, study)
+    definition, own = planned.fits[0].definition, list(planned.fits)
+    variants = [reduce_model(config.models[fit.model], study, definition) for fit in own]
+    for name in dict.fromkeys(config.reports.main.assumption_models):
+        fit, variant = Fit(definition, name), reduce_model(config.models[name], study, definition)
+        if fit not in own and any(map(variant.same_model, variants)):
+            planned.notes.append(
+                f"These data cannot test the assumptions that {name} does without."
+            )
+        else:
+            planned.assumptions.append(fit)
+            planned.fits += [fit] * (fit not in own)
+    return planned
 
 
 def _tag_loss(config: Config, study: Study) -> Plan:
@@ -44,7 +58,7 @@ def _tag_resight(config: Config, settings: TagResightReport, study: Study) -> Pl
         name for name in settings.models if Fit(definitions[0], name) not in planned.fits
     ]:
         planned.notes.append(
-            f"Without those parts some models are the same as others, and are not fitted: "
+            "Without those parts some models are the same as others, and are not fitted: "
             f"{', '.join(merged)}."
         )
     return planned
@@ -79,6 +93,18 @@ def _dropped_parts(
             "Zero inflation is left out, because with one occasion a season an absent animal "
             "cannot be told from one that was missed."
         )
+    pooled = [
+        n for n in names if "sex" not in re.findall(r"\w+", config.models[n].effects.survival or "")
+    ]
+    if len(study.sexes) > 1 and pooled:
+        which = (
+            "Every model" if len(pooled) == len(names) > 1 else f"The model {' or '.join(pooled)}"
+        )
+        notes.append(
+            f"{which} pools the survival and sighting of the sexes, and males never breed. To tell"
+            " them apart, add sex to effects.survival and effects.sighting, or choose one with"
+            " study.sex."
+        )
     if not study.has_ages:
         notes.append("Age is left out, because birth seasons are not known for all animals.")
     obstacle = study.growth_obstacle(config.age_classes[0])
@@ -100,15 +126,20 @@ def _dropped_parts(
 
 def _candidates(config: Config, settings: TagResightReport, *more: str) -> list[Fit]:
     definitions = settings.definitions or config.breeder_definitions
-    return [Fit(name, model) for name in definitions for model in (*settings.models, *more)]
+    return [
+        Fit(name, model)
+        for name in definitions
+        for model in (*settings.models, *settings.assumption_models, *more)
+    ]
 
 
 FAMILY = Family(
     "tag_resight",
-    tables=(HISTORIES,),
+    tables=(HISTORIES, "animals", "covariates"),
     models=lambda config: config.models,
     sampler=lambda config, name: config.models[name].sampler,
     notes=lambda config, study, fit: _dropped_parts(config, (fit.model,), [fit.definition], study),
+    may_be_refused=lambda model: any(model["effects"].values()),
 )
 REPORTS = [
     Report(MAIN_REPORT, _main, lambda config: _candidates(config, config.reports.main)),

@@ -26,6 +26,7 @@ NONE = -1  # in an index array: no parameter applies
 # What an observer has to go on. Without tag loss, the first and second serve for any tags or chip.
 SEEN_BY = ("one tag", "chip", "brand", "two tags")
 ONE_TAG, TWO_TAGS = 0, 3
+_MANY_DAYS = 8
 
 
 @dataclass(frozen=True)
@@ -188,6 +189,25 @@ class Design:
     def sighting_cells(self) -> pd.DataFrame:
         """Cells that some animal could be in. Two-tag cells come last, in one-tag order."""
         return self._sighting[1]
+
+    @cached_property
+    def empty_cells(self) -> tuple[np.ndarray, np.ndarray]:
+        """Free sighting cells of many days in which no one was seen, and their mean effort.
+
+        Their posterior has a second mode, in which p is high and no animal was there.
+        """
+        found, cells = self.encounters, self.sighting_cells
+        n_free = int((cells["seen_by"] != TWO_TAGS).sum())
+        row, season = np.nonzero(found.days)
+        tags = np.where(found.tags[row, season] == UNKNOWN, 1, found.tags[row, season])
+        seen = self.sighting_index[
+            season, found.age[row, season], found.bred[row, season], found.mark[row], tags
+        ]
+        effort = self.effort[cells["season"]][:n_free].astype(float)
+        if self.variant.model.resighting == "constant":
+            effort[:] = self.effort[1:].mean()
+        empty = np.setdiff1d(np.flatnonzero(effort >= _MANY_DAYS), seen % n_free)
+        return empty, effort[empty]
 
     @cached_property
     def _availability(self) -> tuple[np.ndarray, list[str]]:

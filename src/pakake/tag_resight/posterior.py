@@ -65,6 +65,8 @@ def _rates(design: Design, draws: Draws) -> Variables:
 def _sighting(design: Design, draws: Draws) -> Variables:
     cells, odds = draws["sighting_logit"], draws["log_odds_ratio"]
     variables: Variables = {}
+    if draws["empty_cell_logit"].size:
+        cells[..., design.empty_cells[0]] = draws["empty_cell_logit"]
     if odds.size:
         two_tag = (design.sighting_cells["seen_by"] == TWO_TAGS).sum()
         cells = np.concatenate([cells, cells[..., :two_tag] + odds], axis=2)

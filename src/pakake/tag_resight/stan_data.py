@@ -56,7 +56,14 @@ def _regression(design: Design, compiler: Compiler) -> dict[str, Any]:
 def _sighting(design: Design, compiler: Compiler) -> dict[str, Any]:
     priors = design.variant.model.priors
     n_two_tag = int((design.sighting_cells["seen_by"] == TWO_TAGS).sum())
+    empty, effort = design.empty_cells
+    place = np.zeros(len(design.sighting_cells) - n_two_tag, int)
+    place[empty] = np.arange(1, len(empty) + 1)
     return {
+        "n_empty": len(empty),
+        "empty_cell": empty + 1,
+        "place_among_empty": place + 1,
+        "empty_knee": (-0.6 - np.log(effort)).round(3),  # so that p is then 4 in a season's days
         "n_sighting": len(design.sighting_cells) - n_two_tag,
         "n_two_tag": n_two_tag,
         "n_availability": len(design.availability_labels),
@@ -134,13 +141,16 @@ def _guess(data: dict[str, Any]) -> dict[str, tuple[Any, Any]]:
     # The sums leave out seasons in which she went unseen, so add some misses.
     missed = np.bincount(cell, data["days_missed"]) + 0.5 * seen
     missed[seen < 1] = 1 + missed.sum() / seen.sum()
+    centre, spread = np.log(seen / missed), np.sqrt(1 / seen + 1 / missed)
+    empty = np.array(data["empty_cell"], int) - 1
+    centre[empty], spread[empty] = data["empty_knee"], 0.8
     scale = min(1, 6 / np.sqrt(seen.sum()))
     return {
         "fixed_raw": (np.zeros(data["n_rate_effect"] + data["n_fixed"]), 1),
         "random_raw": (np.zeros(data["n_random"]), 1),
         "knot_sd_raw": (np.zeros(data["n_knot_sd"]), 1),
         "year_sd_raw": (np.zeros(data["n_year_sd"]), 1),
-        "sighting_logit": (np.log(seen / missed), np.sqrt(1 / seen + 1 / missed)),
+        "sighting_logit": (centre, spread),
         "log_odds_ratio": (np.zeros(min(two_tag, 1)), scale / 2),
         "availability_logit": (np.ones(data["n_availability"]), 0.3),
         "tag_logit": (np.full(3 * data["tag_loss"], -2.0), 2 * scale),

@@ -13,6 +13,7 @@ from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import density, quantiles, trace
 from pakake.report.main.truth import truth_against_estimates
 from pakake.report.results import Results
+from pakake.report.tag_resight._effects import effect_figures, with_effects
 from pakake.report.tag_resight.figures import (
     PROBABILITY,
     RATE_LABELS,
@@ -22,7 +23,6 @@ from pakake.report.tag_resight.figures import (
 )
 from pakake.report.tag_resight.view import Group, View
 from pakake.report.wording import BANDS, INTERVALS, p_value, sentence
-from pakake.tag_resight.posterior import seasonal_rate
 
 _PREDICTIVE = {
     "animals_seen": ("The number of animals resighted in each season", "Season", "Animals"),
@@ -53,6 +53,8 @@ def figures(results: Results) -> Iterator[Figure]:
     yield from _predictive_checks(view)
     yield from growth_figure(view, view.lead)
     yield from _recovery(view)
+    for fit in with_effects(view):
+        yield from effect_figures(view, fit)
 
 
 def _traces(view: View, fit: Fit) -> Iterator[Figure]:
@@ -60,9 +62,10 @@ def _traces(view: View, fit: Fit) -> Iterator[Figure]:
     unbred = [group for group in view.groups(fit, "survival") if not group.bred]
     bred = [group for group in view.groups(fit, "breeding") if group.bred]
     for group in unbred[-1:] + bred[:1]:
-        draws = seasonal_rate(posterior.sel(age=[group.age or 0]), group.rate).sel(bred=group.bred)
         subject = f"the mean {group.rate} probability of {group.who}"
-        traced.append((subject, f"Mean {group.rate}", draws.mean(["season", "age"])))
+        traced.append(
+            (subject, f"Mean {group.rate}", view.rate_draws(fit, group).sel(bred=group.bred))
+        )
     if "survival_year_sd" in posterior:
         subject = f"the SD of the year effect on the survival of {view.states(fit)[-1]}"
         traced.append((subject, "SD (logit scale)", posterior["survival_year_sd"].isel(bred=-1)))

@@ -6,15 +6,16 @@ import numpy as np
 
 from pakake._declaring import Fit
 from pakake.jsonfiles import read_json
+from pakake.report.main._assumptions import key_rates_grid, tested
 from pakake.report.main.truth import truth_against_estimates
 from pakake.report.results import Results
 from pakake.report.tag_resight import comparison
 from pakake.report.tag_resight import findings as shared
+from pakake.report.tag_resight._effects import section, with_effects
 from pakake.report.tag_resight.figures import sighting_rows
 from pakake.report.tag_resight.view import Group, View
 from pakake.report.wording import dashes
 from pakake.resources import ROOT
-from pakake.tag_resight.posterior import seasonal_rate
 
 _SURE = 0.975
 
@@ -26,6 +27,7 @@ def findings(results: Results) -> dict[str, Any]:
         name: comparison.verdict(view, [fit for fit in view.fits if fit.definition == name])
         for name in view.definitions
     }
+    assumptions = [tested(view, fit) for fit in view.assumed]
     return {
         "methods": shared.methods(view),
         "lead": next(j for j in everything[lead.definition]["models"] if j.fit == lead),
@@ -43,6 +45,13 @@ def findings(results: Results) -> dict[str, Any]:
         "misfit": comparison.MISFIT,
         "true_model_p_values": read_json(ROOT / "reports" / "true_model_p_values.json"),
         "truth": _truth(view),
+        "key_rates_table": key_rates_grid(view),
+        "assumptions": assumptions,
+        "alarms": [(test.headline, test.explanation) for test in assumptions if test.alarm],
+        "effects": [section(view, fit) for fit in with_effects(view)],
+        "growth_without_assumptions": shared.growth(view, view.assumed[0])
+        if view.assumed
+        else None,
     }
 
 
@@ -79,8 +88,7 @@ def _contrast(view: View, fit: Fit, groups: list[Group]) -> dict[str, Any] | Non
     group = next((group for group in groups if group.bred), None)
     if group is None:
         return None
-    posterior = view.results.posterior(fit).sel(age=[group.age or 0])
-    draws = seasonal_rate(posterior, group.rate).mean(["season", "age"])
+    draws = view.rate_draws(fit, group)
     higher = float((draws.sel(bred=1) > draws.sel(bred=0)).mean())
     direction = "higher" if higher > _SURE else "lower" if higher < 1 - _SURE else None
     return {"group": group, "chance_higher": higher, "direction": direction}

@@ -27,6 +27,7 @@ def methods(view: View) -> dict[str, Any]:
         "models": models,
         "labels": {name: variant.label for name, variant in variants.items()},
         "by_priors": by_priors,
+        "options": _options(view),
         "breeding": any(view.variant(fit).breeding for fit in view.fits),
         "class_labels": lambda bounds: [dashes(label) for label in class_labels(bounds)],
         "uncounted_releases": any(len(view.results.rows(f, "tags_at_release")) for f in view.fits),
@@ -35,6 +36,30 @@ def methods(view: View) -> dict[str, Any]:
             for key in ("tag_loss", "zero_inflation", "year_effects")
         },
     }
+
+
+def _options(view: View) -> dict[str, list[str]]:
+    """What the models add to the paper's, those that test its assumptions included."""
+    models = {fit.model: view.variant(fit).model for fit in view.results.plan.fits}
+    formulas, priors = [], []
+    for name, model in models.items():
+        own, prior = [(rate, text) for rate, text in model.effects if text], model.priors
+        formulas += [f"in {name}, {text} for {rate.replace('_', ' ')}" for rate, text in own]
+        exponent = (
+            f"Normal({prior.days_exponent.mean:g}, SD {prior.days_exponent.sd:g}) above 0 for b"
+        )
+        stated = {
+            "Beta({:g}, {:g}) for 1 − exp(−r)".format(*prior.pup_recorded): model.missed_pups,
+            exponent: model.missed_pups and max(view.study.effort[1:]) > 1,
+            f"Normal(0, SD {prior.presence_memory_sd:g}) for γ": model.presence_memory,
+            f"Normal(0, SD {prior.effect_sd:g}) for each effect, per SD of a numeric covariate": own,
+        }
+        priors += [text for text, applies in stated.items() if applies]
+    options = ("missed_pups", "presence_memory")
+    found = {
+        key: [name for name, model in models.items() if getattr(model, key)] for key in options
+    }
+    return found | {"formulas": formulas, "priors": list(dict.fromkeys(priors))}
 
 
 def tag_loss(view: View, fit: Fit) -> dict[str, Any] | None:

@@ -1,13 +1,18 @@
 """A report's tag-resight fits, and the ages and seasons at which each is worth showing."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 
 import pandas as pd
+import xarray as xr
 
 from pakake._declaring import Fit
+from pakake.reading.values import simplify
 from pakake.report.results import Results
+from pakake.tag_resight._formulas import parse
 from pakake.tag_resight.age_terms import class_labels
+from pakake.tag_resight.design import Design
+from pakake.tag_resight.posterior import seasonal_rate
 from pakake.tag_resight.variant import Variant, reduce_model
 
 _YEARS_INTO_LAST_CLASS = 3
@@ -35,11 +40,38 @@ class Group:
 
 class View:
     def __init__(self, results: Results) -> None:
-        self.results, self.study, self.fits = results, results.study, results.plan.fits
+        self.results, self.study, plan = results, results.study, results.plan
+        listed = getattr(results.settings, "models", ())
+        # Fits that only test assumptions stand outside the paper's figures and comparisons.
+        self.fits = [f for f in plan.fits if f not in plan.assumptions or f.model in listed]
+        self.design = cache(self._design)
         self.definitions = list(dict.fromkeys(fit.definition for fit in self.fits))
 
     def variant(self, fit: Fit) -> Variant:
         return reduce_model(self.results.config.models[fit.model], self.study, fit.definition)
+
+    def _design(self, fit: Fit) -> Design:
+        tables = self.results.tables
+        histories = tables.histories(fit.definition)
+        return Design.build(self.variant(fit), self.study, histories, tables, fit.model)
+
+    def names(self, fit: Fit, rate: str) -> set[str]:
+        """The variables in its formula for a rate."""
+        formula = getattr(self.variant(fit).model.effects, rate)
+        return (
+            {simplify(f.name) for term in parse(formula, rate) for f in term} if formula else set()
+        )
+
+    def rate_draws(self, fit: Fit, group: Group) -> xr.DataArray:
+        """A group's mean rate, by chain, draw and breeding state."""
+        posterior = self.results.posterior(fit).sel(age=[group.age or 0])
+        first_levels = dict.fromkeys(self.results.strata(fit), 0)
+        return seasonal_rate(posterior, group.rate).isel(first_levels).mean(["season", "age"])
+
+    @cached_property
+    def assumed(self) -> list[Fit]:
+        """The fits that test the leading one's assumptions."""
+        return [fit for fit in self.results.plan.assumptions if fit != self.lead]
 
     def primary(self, definition: str) -> list[Fit]:
         fits = [fit for fit in self.fits if fit.definition == definition]
@@ -74,7 +106,9 @@ class View:
         """For captions."""
         variant = self.variant(fit)
         definition = f", {fit.definition} definition of a breeder" if variant.breeding else ""
-        return f"Model {fit.model} ({variant.label}){definition}."
+        levels = [f"{name} {values[0]}" for name, values in self.results.strata(fit).items()]
+        stratum = f", for {' and '.join(levels)}" if levels else ""
+        return f"Model {fit.model} ({variant.label}){definition}{stratum}."
 
     def states(self, fit: Fit) -> list[str]:
         everyone = {"F": "females", "M": "males", None: "animals"}[self.results.settings.study.sex]
@@ -89,8 +123,24 @@ class View:
         pairs = self.results.cleaned("records")[["season", "age"]].dropna().drop_duplicates()
         return {(s, a) for s, a in pairs.itertuples(index=False) if s < self.study.seasons[-1]}
 
-    def groups(self, fit: Fit, rate: str, recruits: bool = False) -> list[Group]:
+    def groups(
+        self, fit: Fit, rate: str, recruits: bool = False, pups_apart: bool = False
+    ) -> list[Group]:
         """By breeding state, then age. `recruits` adds breeding at the first breeding age."""
+        found = self._groups(fit, rate, recruits)
+        apart = rate == "survival" and (pups_apart or "pup" in self.names(fit, rate))
+        if not (apart and found) or found[0].bred or 0 not in self.study.ages_at_risk:
+            return found
+        first, *rest = found
+        pups = replace(first, age=0, ages=range(1), age_label="0")
+        if first.ages and first.ages.start:
+            return [pups, *found]
+        older = range(1, first.ages.stop if first.ages else self.study.oldest_age + 1)
+        label = "1+" if not first.ages else f"1–{older[-1]}" if len(older) > 1 else "1"
+        others = replace(first, age=max(first.age or 0, 1), ages=older, age_label=label)
+        return [pups, *[others] * bool(older), *rest]
+
+    def _groups(self, fit: Fit, rate: str, recruits: bool) -> list[Group]:
         model, states = self.variant(fit).model, self.states(fit)
         if rate not in self.rates(fit):
             return []
@@ -106,6 +156,7 @@ class View:
             level = model.age == "classes" or (
                 low == 0 and model.age != "quadratic" and not model.age.endswith("_all")
             )
+            level = level and "age" not in self.names(fit, rate)
             if low == 0 and rate == "breeding":
                 age, level = first - 1, False
             if low <= age <= self.study.oldest_followed and (low or rate == "survival" or recruits):

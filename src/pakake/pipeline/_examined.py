@@ -1,0 +1,21 @@
+"""Which models are tried against the data before any is sampled."""
+
+from pakake._analyses import FAMILIES, REPORTS, settings_of
+from pakake._declaring import Fit
+from pakake._layout import Layout
+from pakake.config import Config
+
+EXAMINED = "work/{scope}examined.txt"
+
+
+def examined_fits(config: Config, scope: str) -> list[Fit]:
+    """Those of the reports on these data that could be refused: each under its first definition."""
+    fits: dict[str, Fit] = {}
+    for name, report in REPORTS.items():
+        for fit in (
+            report.candidates(config) if Layout.of_report(config, name).scope == scope else ()
+        ):
+            settings = settings_of(config, fit)
+            if FAMILIES[settings["family"]].may_be_refused(settings["model"]):
+                fits.setdefault(fit.model, fit)
+    return list(fits.values())

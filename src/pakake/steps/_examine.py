@@ -1,0 +1,25 @@
+"""Stop before any fit if a model asks of the data what they do not have."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from pakake._analyses import TaskInMemory, settings_of
+from pakake._layout import Layout, stored_tables
+from pakake._writing import write
+from pakake.cleaning.breeders import code_breeders
+from pakake.config import Config
+from pakake.fitting.family import analysis_for
+from pakake.pipeline._examined import EXAMINED, examined_fits
+
+
+def examine_models(config: Config, layout: Layout) -> None:
+    stored = stored_tables(layout)
+
+    def histories(definition: str) -> pd.DataFrame:
+        return code_breeders(stored.cleaned("records"), config.breeder_definitions[definition])
+
+    tables, fits = replace(stored, histories=histories), examined_fits(config, layout.scope)
+    for fit in fits:
+        analysis_for(TaskInMemory(tables, **settings_of(config, fit)))
+    write(layout.top(EXAMINED.format(scope=layout.scope)), "".join(f"{fit.name}\n" for fit in fits))
