@@ -14,12 +14,13 @@ real sum_product(vector table, int n_node, array[] int block_nodes, array[] int 
   for (b in 1:size(block_nodes)) {
     int n = block_nodes[b];
     int k = block_edges[b];
-    vector[n * k] term = node[segment(edge_left, edges_done + 1, n * k)]
-                         .* node[segment(edge_right, edges_done + 1, n * k)];
+    vector[n * k] left = node[segment(edge_left, edges_done + 1, n * k)];
+    vector[n * k] right = node[segment(edge_right, edges_done + 1, n * k)];
     if (k == 1) {
-      node[(nodes_done + 1):(nodes_done + n)] = term;
+      node[(nodes_done + 1):(nodes_done + n)] = left .* right;
     } else {
-      node[(nodes_done + 1):(nodes_done + n)] = (rep_row_vector(1, k) * to_matrix(term, k, n))';
+      node[(nodes_done + 1):(nodes_done + n)]
+          = columns_dot_product(to_matrix(left, k, n), to_matrix(right, k, n))';
     }
     nodes_done += n;
     edges_done += n * k;

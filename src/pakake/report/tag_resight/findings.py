@@ -52,7 +52,7 @@ def _options(view: View) -> dict[str, list[str]]:
             "Beta({:g}, {:g}) for 1 − exp(−r)".format(*prior.pup_recorded): model.missed_pups,
             exponent: model.missed_pups and max(view.study.effort[1:]) > 1,
             f"Normal(0, SD {prior.presence_memory_sd:g}) for γ": model.presence_memory,
-            f"Normal(0, SD {prior.effect_sd:g}) for each effect, per SD of a numeric covariate": own,
+            f"Normal(0, SD {prior.effect_sd:g}) for each effect, per SD if it is numeric": own,
         }
         priors += [text for text, applies in stated.items() if applies]
     options = ("missed_pups", "presence_memory")
