@@ -1,5 +1,6 @@
-"""One full-size simulated export, cleaned and fitted with the true model."""
+"""One full-size simulated export, with or without a fault, cleaned and fitted."""
 
+import logging
 import warnings
 from typing import Any
 
@@ -8,7 +9,8 @@ import pandas as pd
 import xarray as xr
 
 import pakake
-from benchmarks.common import example_study
+from benchmarks.common import OUTPUT, example_study
+from pakake.report.main._assumptions import departure_of
 from pakake.tag_resight.growth import growth_rate
 from pakake.tag_resight.posterior import seasonal_rate
 
@@ -16,17 +18,35 @@ SHORT: dict[str, Any] = {
     "sampler": {"chains": 2, "warmup": 250, "draws": 500},
     "checks": {"draws": 200, "replicates": 200},
 }
-_GROUPS = {"0-3": 0, "4-14": 9, "15+": 18}
+PAPERS, FULL = "classes_zi", "classes_full"
+PLAIN, BOTH = "no fault", "missed pups and lasting absence"
+# Each kind's settings under `example`, and the models that it is fitted with.
+KINDS: dict[str, tuple[dict[str, Any], tuple[str, ...]]] = {
+    PLAIN: ({}, (PAPERS, FULL)),
+    BOTH: ({"pup_recorded": 0.15, "presence_memory": 4, "effects": {"pup": -0.5}}, (PAPERS, FULL)),
+}
+OPTIONS = ("missed_pups", "presence_memory", "pup")
+_GROUPS = {"0": 0, "1-3": 2, "4-14": 9, "15+": 18}
 
 
-def study(seed: int, sighting_prior: list[float]) -> tuple[pd.DataFrame, dict[str, Any]]:
+def study(
+    kind: str, model: str, seed: int, sighting_prior: list[float]
+) -> tuple[pd.DataFrame, dict[str, Any]]:
     """Each estimate against its truth, and the checks. Each seed draws new year effects."""
-    settings = {"example": {"seed": seed}, "priors": {"sighting": sighting_prior}}
-    example, truth = example_study(settings | SHORT)
+    logging.disable(logging.WARNING)  # such short chains are not expected to converge
+    settings = {"example": KINDS[kind][0] | {"seed": seed}, "priors": {"sighting": sighting_prior}}
+    example, truth = example_study(settings | SHORT, OUTPUT / "store")
     with warnings.catch_warnings(action="ignore", category=pakake.ConvergenceWarning):
-        fit = example.with_settings({"sampler": {"seed": seed}}).fit("classes_zi", threads=1)
-    posterior = fit.posterior
+        fit = example.with_settings({"sampler": {"seed": seed}}).fit(model, threads=1)
+    rows, keys = _rates(fit.posterior, truth), {"kind": kind, "model": model, "study": seed}
+    verdicts = {}
+    if model == FULL:
+        rows += _options(fit.posterior, example.config.example)
+        verdicts = {option: departure_of(fit.posterior, option) for option in OPTIONS}
+    return pd.concat(rows).assign(**keys), fit.checks | verdicts | keys
 
+
+def _rates(posterior: xr.Dataset, truth: pd.DataFrame) -> list[pd.DataFrame]:
     rows, means, true_means = [], [], []
     for rate in ("survival", "breeding"):
         draws = seasonal_rate(posterior, rate)
@@ -36,23 +56,23 @@ def study(seed: int, sighting_prior: list[float]) -> tuple[pd.DataFrame, dict[st
         true_means.append(true.mean("season").fillna(0).data)
         for bred, state in enumerate(("non-breeder", "breeder")):
             for label, age in _GROUPS.items():
-                if age or (rate, bred) == ("survival", 0):
+                if age > 3 or (rate, bred) == ("survival", 0):
                     ours, real = (v.sel(age=age, bred=bred) for v in (draws, true))
-                    rows.append(
-                        _against(
-                            f"mean {rate}, {state}, {label}",
-                            ours.mean("season"),
-                            real.mean("season"),
-                        )
-                    )
+                    name = f"mean {rate}, {state}, {label}"
+                    rows.append(_against(name, ours.mean("season"), real.mean("season")))
                     rows.append(_against(f"{rate} by season", ours, real))
     for name in ("tags_1_to_0", "tags_2_to_0", "tags_2_to_1"):
-        rows.append(
-            _against(name, posterior[name], truth["value"][truth["quantity"] == name].item())
-        )
+        true_value = truth["value"][truth["quantity"] == name].item()
+        rows.append(_against(name, posterior[name], true_value))
     growth = xr.DataArray(growth_rate(means[0], means[1], 0.5), dims=("chain", "draw"))
-    rows.append(_against("growth rate", growth, growth_rate(true_means[0], true_means[1], 0.5)))
-    return pd.concat(rows).assign(study=seed), fit.checks
+    return [*rows, _against("growth rate", growth, growth_rate(true_means[0], true_means[1], 0.5))]
+
+
+def _options(posterior: xr.Dataset, example: Any) -> list[pd.DataFrame]:
+    true = {"presence_memory": example.presence_memory, "effect": example.effects.pup}
+    if example.pup_recorded:
+        true |= {"pup_recorded_in_a_day": example.pup_recorded, "days_exponent": 1}
+    return [_against(name, posterior[name], value) for name, value in true.items()]
 
 
 def _against(name: str, draws: xr.DataArray, truth: Any) -> pd.DataFrame:
@@ -67,6 +87,7 @@ def _against(name: str, draws: xr.DataArray, truth: Any) -> pd.DataFrame:
             "quantity": name,
             "truth": true,
             "covered": covered,
+            "median": median,
             "error": median - true,
             "sd": values.std(axis=0),
         }

@@ -10,6 +10,7 @@ import pandas as pd
 from scipy import stats
 
 from benchmarks import at_truth, from_prior
+from benchmarks.at_truth import FULL, PAPERS, PLAIN
 from benchmarks.common import OUTPUT, show
 from pakake.jsonfiles import write_json
 
@@ -21,7 +22,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--studies", type=int, default=300, help="small ones, from the prior")
     parser.add_argument("--wrong-studies", type=int, default=60)
+    parser.add_argument("--option-studies", type=int, default=100, help="the same, with options")
     parser.add_argument("--examples", type=int, default=100, help="full-size ones, at the truth")
+    parser.add_argument("--each-kind", type=int, default=40, help="with faults, or classes_full")
     parser.add_argument(
         "--sighting-prior", type=float, nargs=2, default=[1, 1], help="Beta, for those"
     )
@@ -38,16 +41,25 @@ def main() -> None:
                 "sbc_wrong_model", pd.concat(pool.map(wrong, range(options.wrong_studies)))
             )
             failures += ["the wrong model was not caught"] * (not caught)
+        if options.option_studies:
+            full = partial(from_prior.study, options=True)
+            ranks = pd.concat(pool.map(full, range(options.option_studies)))
+            failures += ["the options' ranks are not uniform"] * _rejected("sbc_options", ranks)
         if options.examples:
+            fits = [
+                (kind, model, seed, options.sighting_prior)
+                for kind, (_, models) in at_truth.KINDS.items()
+                for model in models
+                for seed in range(1, options.examples + 1)
+                if seed <= options.each_kind or (kind, model) == (PLAIN, PAPERS)
+            ]
             estimates, checks = zip(
-                *pool.map(
-                    partial(at_truth.study, sighting_prior=options.sighting_prior),
-                    range(1, options.examples + 1),
-                ),
-                strict=True,
+                *pool.map(at_truth.study, *zip(*fits, strict=True)), strict=True
             )
             _coverage(pd.concat(estimates))
+            _agreement(pd.concat(estimates))
             _p_values(pd.DataFrame(checks))
+            _alarms(pd.DataFrame(checks))
     if failures:
         sys.exit("; ".join(failures))
 
@@ -73,17 +85,39 @@ def _rejected(title: str, ranks: pd.DataFrame) -> bool:
 
 def _coverage(estimates: pd.DataFrame) -> None:
     """Rates within a study are correlated, so standard errors come from the studies' means."""
-    by_study = estimates.groupby(["quantity", "study"], sort=False)[
+    by_study = estimates.groupby(["kind", "model", "quantity", "study"], sort=False)[
         ["truth", "covered", "error", "sd"]
     ].mean()
-    grouped = by_study.groupby("quantity", sort=False)
+    grouped = by_study.groupby(["kind", "model", "quantity"], sort=False)
     table = grouped.mean().join(grouped[["covered", "error"]].sem().add_suffix("_mcse"))
     show(
         "coverage", table.rename(columns={"error": "bias", "error_mcse": "bias_mcse"}).reset_index()
     )
 
 
+def _agreement(estimates: pd.DataFrame) -> None:
+    """Where the paper's assumptions hold, how far the model without them is from its estimates."""
+    plain = estimates[(estimates["kind"] == PLAIN) & ~estimates["quantity"].str.endswith("season")]
+    papers, full = (
+        plain[plain["model"] == model].set_index(["quantity", "study"]) for model in (PAPERS, FULL)
+    )
+    gaps = pd.DataFrame(
+        {"shift": full["median"] - papers["median"], "sd_ratio": full["sd"] / papers["sd"]}
+    )
+    gaps["shift_in_sds"] = gaps["shift"] / papers["sd"]
+    show("agreement", gaps.dropna().groupby("quantity").mean().reset_index())
+
+
+def _alarms(checks: pd.DataFrame) -> None:
+    """How often the summary page says that an assumption fails."""
+    full = checks[checks["model"] == FULL].set_index("kind")[list(at_truth.OPTIONS)]
+    fails = (full == "fails").assign(any=lambda found: found.any(axis=1), studies=1)
+    holds = (full == "holds").add_suffix("_holds")
+    show("alarms", pd.concat([fails, holds], axis=1).groupby("kind").sum().reset_index())
+
+
 def _p_values(checks: pd.DataFrame) -> None:
+    checks = checks[(checks["kind"] == PLAIN) & (checks["model"] == PAPERS)]
     ranges = checks.filter(like="p_value").quantile([0.025, 0.5, 0.975]).T
     ranges["below_0.05"] = (checks.filter(like="p_value") < 0.05).mean()
     show("p_values", ranges.reset_index())

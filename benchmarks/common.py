@@ -14,9 +14,12 @@ from pakake.config._files import overlaid
 OUTPUT = Path("results/benchmarks")
 
 
-def example_study(settings: dict[str, Any]) -> tuple[pakake.Study, pd.DataFrame]:
+def example_study(
+    settings: dict[str, Any], store: Path | None = None
+) -> tuple[pakake.Study, pd.DataFrame]:
     """A simulated export, and its truth."""
-    study = pakake.read(overlaid({"sampler": {"engine": "stanli"}}, settings), progress=False)
+    settings = overlaid({"sampler": {"engine": "stanli"}}, settings)
+    study = pakake.read(settings, store=store, progress=False)
     return study, pd.read_csv(str(study.config.data.truth))
 
 

@@ -1,27 +1,32 @@
 """One small study for simulation-based calibration: parameters from the prior, then data."""
 
 from dataclasses import replace
+from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 from scipy.special import logit
 
+from pakake._declaring import Tables
 from pakake.config import load_config
+from pakake.config.models import Model
 from pakake.engines import run
 from pakake.engines.choice import choose_engine
 from pakake.engines.draws import Draws
+from pakake.tag_resight._arranged import Arranged
+from pakake.tag_resight._effects import Effects, with_effects
+from pakake.tag_resight._process import processes
 from pakake.tag_resight.design import TWO_TAGS, Design
 from pakake.tag_resight.encounters import UNKNOWN, Encounters
-from pakake.tag_resight.likelihood import Process
 from pakake.tag_resight.posterior import label_draws
-from pakake.tag_resight.rates import rate_draws
-from pakake.tag_resight.replicates import replicate
 from pakake.tag_resight.stan_data import stan_input
 from pakake.tag_resight.variant import Variant
 
 RANKED_AMONG = 99
 _EFFORT = np.array([10, 12, 0, 15, 10, 12])
+_SEASONS = list(range(2001, 2007))
 _MODEL = {
     "zero_inflation": True,
     "age_classes": [2, 5],
@@ -34,34 +39,31 @@ _MODEL = {
         "one_tag": [3, 20],
         "two_tags": [2, 5, 28],
         "log_odds_ratio_sd": 0.4,
+        "effect_sd": 0.5,
+        "presence_memory_sd": 1.5,
+        "pup_recorded": [4, 6],
+        "days_exponent": {"mean": 1, "sd": 0.2},
     },
 }
+_OPTIONS = {"missed_pups": True, "presence_memory": True, "effects": {"survival": "pup"}}
 
 
-def study(seed: int, zero_inflation: bool = True) -> pd.DataFrame:
+def study(seed: int, zero_inflation: bool = True, options: bool = False) -> pd.DataFrame:
     """The rank of each true value. Without zero inflation the fitted model is the wrong one."""
     rng = np.random.default_rng(seed)
-    model = load_config({"models": {"m": _MODEL}}).models["m"]
-    design = Design(Variant(model, True, True), list(range(2001, 2007)), _EFFORT, _releases())
+    model = load_config({"models": {"m": _MODEL | (_OPTIONS if options else {})}}).models["m"]
+    design = _design(model, _releases())
     true = label_draws(design, _from_prior(design, rng))
-    process = Process(design, next(rate_draws(design, true, 1)))
-    histories, _ = replicate(process, design.encounters, np.full((len(_EFFORT), 3), 0.8), rng)
+    histories = _simulated(design, true, rng)
 
-    fitted = model.model_copy(update={"zero_inflation": zero_inflation})
-    refit = replace(design, variant=Variant(fitted, True, True), encounters=histories)
+    refit = _design(model.model_copy(update={"zero_inflation": zero_inflation}), histories)
     settings = model.sampler.model_copy(update={"seed": seed})
     draws = run.sample(choose_engine("stanli"), stan_input(refit), settings)
     posterior = label_draws(refit, draws)
 
     # The likelihood tests all parameters jointly, and catches a fit that ignores the data.
-    distinct, which = histories.distinct()
-    likelihoods = [
-        Process(refit, r).log_likelihood(distinct)[which].sum()
-        for r in rate_draws(refit, posterior, RANKED_AMONG)
-    ]
-    pairs = {
-        "log likelihood": (process.log_likelihood(distinct)[which].sum(), np.array(likelihoods))
-    }
+    at_truth = _log_likelihoods(replace(design, encounters=histories), true).item()
+    pairs = {"log likelihood": (at_truth, _log_likelihoods(refit, posterior))}
     truths = _scalars(true)
     pairs |= {name: (truths[name].item(), values) for name, values in _scalars(posterior).items()}
     rows = []
@@ -72,6 +74,40 @@ def study(seed: int, zero_inflation: bool = True) -> pd.DataFrame:
             {"quantity": name, "rank": (thinned < value).sum(), "covered": low <= value <= high}
         )
     return pd.DataFrame(rows).assign(study=seed, divergences=draws.statistics["diverging"].sum())
+
+
+def _design(model: Model, found: Encounters) -> Design:
+    variant, effects = Variant(model, True, True), Effects()
+    if model.effects.survival:
+        ids = pd.DataFrame({"animal_id": np.arange(len(found)), "released": True})
+        facts: Any = SimpleNamespace(seasons=_SEASONS, effort=_EFFORT.tolist(), has_ages=True)
+        tables = Tables(facts, lambda _: ids, lambda _: ids)
+        found, effects = with_effects(variant, found, ids, tables, "m")
+    return Design(variant, _SEASONS, _EFFORT, found, effects)
+
+
+def _simulated(design: Design, true: xr.Dataset, rng: np.random.Generator) -> Encounters:
+    """No one is retagged, and tags are counted at four sightings in five."""
+    found = design.encounters
+    arranged = Arranged(design, np.arange(len(found)))
+    arranged.first_releases = arranged.everyone
+    arranged.fieldwork.counted[:] = 0.8
+    out = arranged.room_for_a_replicate()
+    next(processes(arranged, true, 1)).simulate(out, rng)
+    days, bred, tags = (values[: len(found)] for values in (out.days, out.bred, out.tags))
+    days = days * found.followed
+    return replace(
+        found,
+        days=days,
+        bred=np.where(days, bred, found.bred),
+        tags=np.where(days, tags, found.tags),
+    )
+
+
+def _log_likelihoods(design: Design, posterior: xr.Dataset) -> np.ndarray:
+    arranged = Arranged(design, np.arange(len(design.encounters)))
+    each = processes(arranged, posterior, RANKED_AMONG)
+    return np.array([process.log_likelihood[arranged.which].sum() for process in each])
 
 
 def _releases() -> Encounters:
@@ -108,6 +144,14 @@ def _from_prior(design: Design, rng: np.random.Generator) -> Draws:
         "tag_logit": logit([rng.beta(*priors.one_tag), both, one / (1 - both)]),
         "release_logit": logit(rng.random(2 * len(design.release_groups))),
     }
+    if design.variant.model.missed_pups:
+        values |= {
+            "rate_effect": rng.normal(0, priors.effect_sd, 1),
+            "memory": rng.normal(0, priors.presence_memory_sd, 1),
+            "recording_logit": logit(rng.beta(*priors.pup_recorded, 1)),
+            "days_exponent": rng.normal(priors.days_exponent.mean, priors.days_exponent.sd, 1),
+            "weight_raw": np.r_[logit(rng.random()), rng.normal()],
+        }
     columns = [name for name, value in values.items() for _ in value]
     return Draws(columns, np.concatenate(list(values.values()))[None, None], 0)
 
@@ -115,7 +159,8 @@ def _from_prior(design: Design, rng: np.random.Generator) -> Draws:
 def _scalars(posterior: xr.Dataset) -> dict[str, np.ndarray]:
     found = {}
     for name, variable in posterior.items():
-        if not str(name).startswith("typical_"):
+        # The last two depend on the data, which the truth's labels do not.
+        if not str(name).startswith(("typical_", "share_of_pups")) and name != "pup_recorded":
             for index in np.ndindex(variable.shape[2:]):
                 keys = [
                     str(variable[d].data[i]) for d, i in zip(variable.dims[2:], index, strict=True)

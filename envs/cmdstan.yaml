@@ -11,6 +11,7 @@ dependencies:
   - pip:
       - arviz-stats==0.8.0
       - cmdstanpy==1.3.2
+      - formulaic==1.2.2
       - h5netcdf==1.9.0
       - h5py==3.16.0
       - numpy==2.4.6

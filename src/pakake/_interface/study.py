@@ -211,7 +211,7 @@ class Study(Shown):
         )
         key = digest(settings.model_dump_json(), *(id(frame) for frame in frames.values()))
         if key not in workspace.prepared:
-            self._simulate_example()
+            self._simulate_example(report)
             with showing_progress("clean", workspace.progress):
                 prepared = prepare(settings, frames)
             workspace.prepared[key] = prepared, prepared.tables()
@@ -221,12 +221,11 @@ class Study(Shown):
             raise RefusedError(message, prepared.ledger)
         return prepared, tables
 
-    def _simulate_example(self) -> None:
-        folder = Path(self.config.results) / "example"
-        if is_example(self._settings.values) and not folder.exists():
-            from pakake.simulation.example import write_examples
+    def _simulate_example(self, report: str) -> None:
+        if is_example(self._settings.values):
+            from pakake.simulation.example import _write_for
 
-            write_examples(folder, self.config.example)
+            _write_for(report, Path(self.config.results) / "example", self.config.example)
 
     def _lines(self) -> list[str]:
         prepared, tables = self._prepared(MAIN_REPORT)

@@ -15,13 +15,22 @@ from pakake.simulation.pupping import write_pupping
 from pakake.simulation.truth import Season
 from pakake.tables import write_csv
 
+_WRITERS = {"integrated": write_integrated, "pupping": write_pupping, "lifetime": write_lifetime}
+
 
 def write_examples(folder: Path, settings: Example) -> None:
     """The main export, and in a folder each the data of the reports that have their own."""
     write_example(folder, settings)
-    writers = {"integrated": write_integrated, "pupping": write_pupping, "lifetime": write_lifetime}
-    for name, write in writers.items():
+    for name, write in _WRITERS.items():
         write(folder / name, settings.seed, settings.scale)
+
+
+def _write_for(report: str, folder: Path, settings: Example) -> None:
+    """Only what one report reads, unless it is there."""
+    if report in _WRITERS and not (folder / report).exists():
+        _WRITERS[report](folder / report, settings.seed, settings.scale)
+    elif report not in _WRITERS and not (folder / "truth.csv").exists():
+        write_example(folder, settings)
 
 
 def write_example(folder: Path, settings: Example) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
+import xarray as xr
 
 from pakake._declaring import Fit
 from pakake.report._parts import Grid
@@ -96,6 +97,15 @@ def heading(view: View, fit: Fit) -> str:
     return "Fewer assumptions" if len(view.assumed) == 1 else fit.model
 
 
+def departure_of(posterior: xr.Dataset, option: str) -> State:
+    """The verdict on the assumption that `missed_pups`, `presence_memory` or `pup` does without."""
+    if option == "missed_pups":
+        return _state(1 - posterior["share_of_pups_recorded"].data, PUPS_MISSED, PUPS_MISSED[0])
+    if option == "presence_memory":
+        return _state(posterior[option].data, MEMORY)
+    return _state(posterior["effect"].sel(effect_cell="survival, pup").data, PUP_EFFECT)
+
+
 def _state(departure: np.ndarray, sizes: tuple[float, float], beyond: float = 0) -> State:
     matters, large = sizes
     sure = max((departure > beyond).mean(), (departure < -beyond).mean()) >= SURE
@@ -112,7 +122,7 @@ def _assumptions(view: View, fit: Fit) -> Iterator[Assumption]:
         share = 100 * results.rows(fit, "share_of_pups_recorded")[["q2.5", "q50", "q97.5"]].iloc[0]
         yield Assumption(
             recorded,
-            _state(1 - posterior["share_of_pups_recorded"].data, PUPS_MISSED, PUPS_MISSED[0]),
+            departure_of(posterior, "missed_pups"),
             f"of breeders who are seen, {estimate(share, 0)} in 100 are recorded with their pup",
             f"Only about {number(share['q50'])}% of the breeders who are seen are recorded with "
             "their pup, so breeding is underestimated.",
@@ -126,7 +136,7 @@ def _assumptions(view: View, fit: Fit) -> Iterator[Assumption]:
         odds = np.exp(results.rows(fit, "presence_memory")[["q2.5", "q50", "q97.5"]].iloc[0])
         yield Assumption(
             independent,
-            _state(memory, MEMORY),
+            departure_of(posterior, "presence_memory"),
             f"having been {there} last season multiplies the odds of being {there} by"
             f" {estimate(odds, 1)}",
             (
@@ -146,7 +156,7 @@ def _assumptions(view: View, fit: Fit) -> Iterator[Assumption]:
         if (rate, term) == ("survival", "pup"):
             yield Assumption(
                 "pups survive as older juveniles do",
-                _state(draws, PUP_EFFECT),
+                departure_of(posterior, "pup"),
                 f"their log odds of survival differ by {estimate(row)}",
                 f"Pups survive {'less well' if row['q50'] < 0 else 'better'} than older juveniles.",
             )
