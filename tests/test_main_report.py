@@ -147,7 +147,7 @@ def test_users_text_stays_text(full):
 def test_unconverged_fits_and_simulated_data_are_flagged_first(full):
     for text in (words(full), pdf_words(full)):
         assert (
-            text.index("Not converged: 12 of 12")
+            text.index("Not converged: 13 of 13")
             < text.index("Simulated data.")
             < text.index("Summary")
         )

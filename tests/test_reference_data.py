@@ -7,7 +7,7 @@ import yaml
 from scipy.optimize import minimize
 from scipy.special import expit, logit
 from support.exports import AUCKLAND, SHARED, STELLER, cleaned, histories, needs_shared
-from support.models import design_for, stan_log_likelihood
+from support.models import design_for, maximum_likelihood, stan_log_likelihood
 
 import pakake
 from pakake.resources import ROOT
@@ -22,6 +22,8 @@ def recipe(name, file):
     """A configuration from the docs, pointed at the shared copy of its data."""
     settings = yaml.safe_load((ROOT / "docs" / "examples" / f"{name}.yaml").read_text())
     settings["data"]["histories"] = str(SHARED / file)
+    if "season_covariates" in settings["data"]:
+        settings["data"]["season_covariates"] = str(SHARED / "dipper/flood.csv")
     return settings
 
 
@@ -116,3 +118,58 @@ def test_the_dipper_maxima_by_year_are_program_marks(dipper, survivals, sighting
         np.ones(survivals + sightings),
     )
     assert best.fun == pytest.approx(expected, abs=1e-3)
+
+
+def test_the_dipper_flood_model_is_program_marks():
+    study = pakake.read(recipe("dipper", "dipper/dipper.csv"))
+    deviance, found = maximum_likelihood(study._analysis("floods"))
+    assert deviance == pytest.approx(660.1028, abs=1e-3)
+    survival = found["survival"].squeeze().sel(season=[1981, 1982, 1983, 1984])
+    np.testing.assert_allclose(survival, [0.6071, 0.4688, 0.4688, 0.6071], atol=1e-4)
+    assert found["effect"].item() == pytest.approx(-0.5600, abs=1e-3)
+
+
+def test_the_shearwaters_have_the_published_transience_and_trap_dependence():
+    study = pakake.read(recipe("shearwaters", "shearwaters/histories.csv"))
+    deviance, found = maximum_likelihood(study._analysis("transients"))
+    assert deviance == pytest.approx(2199.956, abs=1e-2)
+    later = found["mean_survival"].item()
+    first = expit(logit(later) + found["effect"].item())
+    assert (first, later) == pytest.approx((0.7555, 0.8697), abs=2e-4)
+    sighting = found["sighting_after"].squeeze().sel(last_season=["seen", "unseen"])
+    np.testing.assert_allclose(sighting, [0.7902, 0.4616], atol=2e-4)
+
+
+SHORT = {"sampler": {"chains": 2, "warmup": 150, "draws": 300, "max_depth": 6}}
+
+
+@pytest.mark.filterwarnings("ignore::pakake.ConvergenceWarning")
+def test_missed_pups_of_steller_sea_lions_agree_with_the_reference():
+    settings = recipe("steller_missed_pups", "steller_alaska/east_females.csv")
+    summary = pakake.read(settings | SHORT).fit("by_times_seen", threads=1).summary
+    reference = pd.read_csv(SHARED / "steller_alaska/reference_missed_pups.csv")
+    rates = reference.dropna(subset="age").merge(summary, "left", on=["quantity", "age", "bred"])
+    assert len(rates) >= 4
+    assert ((rates["mean_y"] - rates["mean_x"]).abs() <= 0.25 * rates["sd_x"]).all()
+    assert (rates["sd_y"] / rates["sd_x"]).between(0.75, 1.25).all()
+    recorded = summary.query("quantity == 'pup_recorded'").set_index("times_seen")["mean"]
+    np.testing.assert_allclose(recorded[["1-2", "3-8", "9+"]], [0.28, 0.58, 0.91], atol=0.02)
+
+
+@pytest.mark.filterwarnings("ignore::pakake.ConvergenceWarning")
+def test_birth_mass_has_the_published_effect_in_both_sexes():
+    """Warlick et al. give 0.18 (0 to 0.37) for females and 0.29 (0.12 to 0.48) for males."""
+    sexes = []
+    for file, unseen in (("wide", 11), ("wide_males", 8)):
+        wide = pd.read_csv(SHARED / f"steller_alaska/{file}.csv").query("reg_0c == 'East'")
+        long = wide.melt(["AnimalID", "t_0", "Mass_std", "Sex"], wide.columns[7:], "season")
+        sexes.append(long[(long["value"] != unseen) & (long["season"].astype(int) >= long["t_0"])])
+    table = pd.concat(sexes).drop(columns="value").rename(columns={"t_0": "birth_season"})
+    formula = {"survival": "pup * sex + pup:sex:Mass_std", "sighting": "sex"}
+    settings = {"data": {"histories": table}, "models": {"mass": {"effects": formula}}}
+    summary = pakake.read(settings | SHORT).fit("mass", threads=1).summary
+    effects = summary.query("quantity == 'effect'").set_index("term")
+    for sex, published, half_width in (("F", 0.18, 0.185), ("M", 0.29, 0.18)):
+        found = effects.loc[f"pup:sex[{sex}]:Mass_std"]
+        assert found["q50"] == pytest.approx(published, abs=half_width / 2)
+        assert (found["q97.5"] - found["q2.5"]) / 2 == pytest.approx(half_width, rel=0.35)

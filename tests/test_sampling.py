@@ -43,10 +43,10 @@ def fit(tmp_path, monkeypatch):
 def test_a_retry_is_longer_and_takes_smaller_steps_only_after_divergences(fit):
     runs, sampled = fit("strays", "diverges", "derived", None)
     assert [(run.thin, run.target_accept) for run in runs] == [
-        (1, 0.9),
-        (2, 0.9),
-        (4, 0.975),
-        (8, 0.975),
+        (1, 0.8),
+        (2, 0.8),
+        (4, 0.95),
+        (8, 0.95),
     ]
     assert len({(run.seed, run.draws) for run in runs}) == 1
     assert (sampled.convergence.problems, sampled.cpu_seconds) == ([], 4)

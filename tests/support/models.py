@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import minimize
 
 import pakake
 from pakake.config import load_config
@@ -93,3 +94,16 @@ def sample(given, **settings):
 
 def design_for(settings, model):
     return pakake.read(settings)._analysis(model)._design
+
+
+def maximum_likelihood(analysis):
+    """The least -2 log L of the Stan program, and the model's quantities there."""
+    given = analysis.stan_input()
+    full, prior = compile_model(given), compile_model(without_likelihood(given))
+
+    def deviance(point):
+        (a, a_slope), (b, b_slope) = full.log_prob_grad(point), prior.log_prob_grad(point)
+        return -2 * (a - b), -2 * (a_slope - b_slope)
+
+    best = minimize(deviance, random_point(given, 1), jac=True)
+    return best.fun, analysis.quantities(analysis.posterior(evaluate(full, best.x)))

@@ -9,7 +9,7 @@ import xarray as xr
 
 from pakake._declaring import Fit
 from pakake.report._parts import Grid
-from pakake.report.tag_resight._effects import RATE_NAMES, strata_of, stratum_name
+from pakake.report.tag_resight._effects import RATE_NAMES, strata_of, stratum_name, who_in
 from pakake.report.tag_resight.view import View
 from pakake.report.wording import and_list, estimate, number, sentence
 
@@ -199,7 +199,7 @@ def key_rates_grid(view: View) -> Grid:
     for rate in view.rates(lead):
         for stratum in strata_of(view, lead):
             for group in view.groups(lead, rate, recruits=True, pups_apart=apart):
-                who = ": ".join(filter(None, [stratum_name(stratum), group.who]))
+                who = ": ".join(filter(None, [stratum_name(stratum), who_in(stratum, group)]))
                 add(_HEADINGS[rate], who, f"mean_{rate}", {**group.keys, **stratum})
     for change, what in (
         ("1_to_0", "One tag to none"),

@@ -14,7 +14,7 @@ from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import quantiles
 from pakake.report._parts import Grid
 from pakake.report.tag_resight.figures import RATE_LABELS
-from pakake.report.tag_resight.view import View
+from pakake.report.tag_resight.view import Group, View
 from pakake.report.wording import BANDS, INTERVALS, chance, estimate, plural, sentence
 from pakake.tag_resight._options import recorded_chance
 from pakake.tag_resight._regression import column_of, values_of
@@ -98,11 +98,20 @@ def stratum_name(stratum: dict[str, str]) -> str:
     )
 
 
+def who_in(stratum: dict[str, str], group: Group) -> str:
+    """Males have no breeding states to tell apart."""
+    return group.who.replace("non-breeders", "all") if stratum.get("sex") == "M" else group.who
+
+
 def _by_group(view: View, fit: Fit) -> Grid | None:
     if not view.results.strata(fit):
         return None
     rows = [
-        [sentence(stratum_name(stratum)), sentence(f"{rate} of {group.who}"), estimate(row)]
+        [
+            sentence(stratum_name(stratum)),
+            sentence(f"{rate} of {who_in(stratum, group)}"),
+            estimate(row),
+        ]
         for stratum in strata_of(view, fit)
         for rate in view.rates(fit)
         for group in view.groups(fit, rate, recruits=True)
@@ -139,6 +148,9 @@ class _Contrast:
         smooth = pd.api.types.is_float_dtype(values["x"])
         yearly = self._yearly(age, bred) if smooth and self.variable.kind == "season" else None
         subject = sentence(f"{RATE_NAMES.get(self.rate, self.rate)} by {name.replace('_', ' ')}")
+        if name in _TWO_LEVELS:
+            groups = " against ".join(reversed(_TWO_LEVELS[name][1].values())).lower()
+            subject = sentence(f"{RATE_NAMES.get(self.rate, self.rate)}: {groups}")
         caption = (
             f"{subject}{self._who(age, bred)}, in a typical season. Any other covariate is at its "
             f"mean or first level. Model {self.fit.model}. {BANDS if smooth else INTERVALS}"
