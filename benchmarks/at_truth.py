@@ -10,6 +10,8 @@ import xarray as xr
 
 import pakake
 from benchmarks.common import OUTPUT, example_study
+from pakake.fitting.files import SAMPLE
+from pakake.report._verdict import failed_checks
 from pakake.report.main._assumptions import departure_of
 from pakake.tag_resight.growth import growth_rate
 from pakake.tag_resight.posterior import seasonal_rate
@@ -23,9 +25,13 @@ PLAIN, BOTH = "no fault", "missed pups and lasting absence"
 # Each kind's settings under `example`, and the models that it is fitted with.
 KINDS: dict[str, tuple[dict[str, Any], tuple[str, ...]]] = {
     PLAIN: ({}, (PAPERS, FULL)),
+    "many retaggings": ({"retagging": 0.5}, (PAPERS,)),
+    "lasting absence": ({"presence_memory": 4}, (PAPERS,)),
+    "missed pups": ({"pup_recorded": 0.15}, (PAPERS, FULL)),
     BOTH: ({"pup_recorded": 0.15, "presence_memory": 4, "effects": {"pup": -0.5}}, (PAPERS, FULL)),
 }
 OPTIONS = ("missed_pups", "presence_memory", "pup")
+_MAX_AGE = 35
 _GROUPS = {"0": 0, "1-3": 2, "4-14": 9, "15+": 18}
 
 
@@ -39,10 +45,11 @@ def study(
     with warnings.catch_warnings(action="ignore", category=pakake.ConvergenceWarning):
         fit = example.with_settings({"sampler": {"seed": seed}}).fit(model, threads=1)
     rows, keys = _rates(fit.posterior, truth), {"kind": kind, "model": model, "study": seed}
-    verdicts = {}
+    rows += _alive(fit.check_draws, truth)
+    verdicts: dict[str, Any] = {"failed": ", ".join(failed_checks(fit.checks))}
     if model == FULL:
         rows += _options(fit.posterior, example.config.example)
-        verdicts = {option: departure_of(fit.posterior, option) for option in OPTIONS}
+        verdicts |= {option: departure_of(fit.posterior, option) for option in OPTIONS}
     return pd.concat(rows).assign(**keys), fit.checks | verdicts | keys
 
 
@@ -64,8 +71,19 @@ def _rates(posterior: xr.Dataset, truth: pd.DataFrame) -> list[pd.DataFrame]:
     for name in ("tags_1_to_0", "tags_2_to_0", "tags_2_to_1"):
         true_value = truth["value"][truth["quantity"] == name].item()
         rows.append(_against(name, posterior[name], true_value))
-    growth = xr.DataArray(growth_rate(means[0], means[1], 0.5), dims=("chain", "draw"))
-    return [*rows, _against("growth rate", growth, growth_rate(true_means[0], true_means[1], 0.5))]
+    growth, true_growth = (growth_rate(s, b, 0.5, _MAX_AGE) for s, b in (means, true_means))
+    return [*rows, _against("growth rate", xr.DataArray(growth, dims=SAMPLE), true_growth)]
+
+
+def _alive(draws: xr.Dataset, truth: pd.DataFrame) -> list[pd.DataFrame]:
+    """The marked females alive in each season, of the cohorts that entered as pups."""
+    true = truth[(truth["quantity"] == "tagged_alive") & truth["cohort"].isin(draws["cohort"].data)]
+    counts = true.groupby("season")["value"].sum()
+    alive = draws["alive"].sum("cohort").expand_dims("chain")
+    return [
+        _against(f"alive in {season:.0f}", alive.sel(season=season), counts[season])
+        for season in counts.index[1:]
+    ]
 
 
 def _options(posterior: xr.Dataset, example: Any) -> list[pd.DataFrame]:

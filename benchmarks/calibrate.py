@@ -59,6 +59,7 @@ def main() -> None:
             _coverage(pd.concat(estimates))
             _agreement(pd.concat(estimates))
             _p_values(pd.DataFrame(checks))
+            _rejections(pd.DataFrame(checks))
             _alarms(pd.DataFrame(checks))
     if failures:
         sys.exit("; ".join(failures))
@@ -106,6 +107,13 @@ def _agreement(estimates: pd.DataFrame) -> None:
     )
     gaps["shift_in_sds"] = gaps["shift"] / papers["sd"]
     show("agreement", gaps.dropna().groupby("quantity").mean().reset_index())
+
+
+def _rejections(checks: pd.DataFrame) -> None:
+    """How many studies of each kind the verdict rejects, and by which checks."""
+    failed = checks["failed"].str.get_dummies(", ")
+    counts = checks[["kind", "model"]].assign(studies=1, rejected=failed.any(axis=1)).join(failed)
+    show("rejections", counts.groupby(["kind", "model"], sort=False).sum().reset_index())
 
 
 def _alarms(checks: pd.DataFrame) -> None:

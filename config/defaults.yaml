@@ -122,6 +122,7 @@ population:
   female_share: 0.5           # the share of pups that are female
   model: classes_zi           # whose sampled states give the tag-loss report its numbers alive
   min_age: 0                  # the youngest age counted in population totals
+  max_age: null               # no female lives past it, in the growth rate; null: study.max_age
 
 templates: null               # a folder whose files replace those of the same name in reports/
 

@@ -69,6 +69,7 @@ def test_the_cmdstan_adapter_recovers_a_regression_from_a_real_executable(monkey
     assert draws["beta"].std() == pytest.approx(0.1 / np.sqrt(n), rel=0.25)
     assert not np.array_equal(draws["beta"][0], draws["beta"][1])
     assert draws.statistics["diverging"].dtype == bool
+    assert draws.transitions["diverging"].shape == (2, 800)
     assert "Chain [2] Iteration" in caplog.text
 
 

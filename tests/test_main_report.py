@@ -25,6 +25,7 @@ from pakake.jsonfiles import read_json, write_json
 from pakake.pipeline.layout import Fit
 from pakake.report.main.figures import figures
 from pakake.report.results import Results
+from pakake.report.tag_resight.comparison import CHECKS
 from pakake.resources import ROOT
 
 HOSTILE = 'Pākā <script>alert("x")</script> #let $x_1$ _a_ *b* @c \\n {{ 1 }} ]'
@@ -195,6 +196,14 @@ def test_the_prose_follows_the_results(edited):
     assert "Every fit converged" in first and "Not converged" not in first
 
 
+def test_every_check_has_a_figure_and_a_remedy(full):
+    keys = {figure.key for figure in figures(full)}
+    for key in CHECKS:
+        assert f"predictive/{key.removesuffix('_p_value')}" in keys
+    for phrase in ("Try presence_memory: true", "Tail ESS", "E-BFMI", "the pup counts, which"):
+        assert phrase in words(full)
+
+
 def test_a_user_can_override_a_template(edited, tmp_path):
     (tmp_path / "main.html").write_text(
         '{% extends "pakake/main.html" %}{% block summary %}<p>Kia ora</p>{% endblock %}'
@@ -230,7 +239,8 @@ def test_parts_that_the_data_cannot_inform_drop_out_and_the_report_says_so(tmp_p
         tmp_path, QUICK | {"data": write_tables(tmp_path, histories="ch\n" + "\n".join(rows))}
     )
     text = words(results)
-    assert results.plan.fits == [Fit("strict", "classes")]
+    assert results.plan.fits == [Fit("strict", "classes"), Fit("strict", "classes_full")]
+    assert "Every pup is recorded" not in text and "Being seen does not depend" in text
     for part in ("Tag loss", "Zero inflation", "Breeding", "Age"):
         assert f"{part} is left out" in text
     assert "liberal definition of a breeder codes every record as the strict" in text

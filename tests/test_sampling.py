@@ -48,6 +48,7 @@ def test_a_retry_is_longer_and_takes_smaller_steps_only_after_divergences(fit):
         (4, 0.95),
         (8, 0.95),
     ]
+    assert [reason.split()[0] for reason in sampled.retries] == ["R-hat", "4000", "bulk"]
     assert len({(run.seed, run.draws) for run in runs}) == 1
     assert (sampled.convergence.problems, sampled.cpu_seconds) == ([], 4)
 

@@ -97,6 +97,28 @@ def test_growth_is_the_dominant_eigenvalue():
     np.testing.assert_allclose(elasticity(survival, breeding, 0.45, 0, everything), 1, atol=1e-6)
 
 
+@pytest.mark.parametrize("max_age", [3, 5, 25])
+def test_growth_with_a_last_age_is_the_eigenvalue_of_a_matrix_that_ends_there(max_age):
+    survival, breeding = np.random.default_rng(1).random((2, 30, 6, 2))
+    found = growth_rate(survival, breeding, 0.45, max_age)
+    ages = np.arange(max_age + 1).clip(max=5)
+    ending = survival[:, ages] * (np.arange(max_age + 1) < max_age)[:, None]
+    np.testing.assert_allclose(found, growth_rate(ending, breeding[:, ages], 0.45), atol=1e-9)
+    assert (found < growth_rate(survival, breeding, 0.45)).all()
+    assert not growth_rate(survival, 0 * breeding, 0.45, max_age).any()
+
+
+def test_prior_sensitivity_follows_the_priors_share_of_the_precision():
+    """A standard normal prior on a normal mean, with data that add nothing and that add 99."""
+    noise = np.random.default_rng(1).normal(size=(4, 1000))
+    found = [
+        summarise({"x": xr.DataArray(x, dims=("chain", "draw"))}, -0.5 * x**2)["prior_sensitivity"]
+        for x in (noise, noise / 10)
+    ]
+    assert found[0].item() > 0.05
+    assert found[1].item() == pytest.approx(found[0].item() / 100, rel=0.05)
+
+
 def test_growth_matches_a_long_simulated_population():
     rng, ages = np.random.default_rng(1), np.arange(60)
     survival = np.where(ages[:, None] < 4, 0.8, [0.9, 0.95]) - 0.15 * (ages[:, None] >= 15)

@@ -27,6 +27,7 @@ class TaskInMemory:
     model: dict[str, Any]
     sampler: Sampler
     female_share: float
+    max_age: int | None
 
 
 def plan(config: Config, report: str, study: Study) -> Plan:
@@ -57,6 +58,7 @@ def settings_of(config: Config, fit: Fit) -> dict[str, Any]:
         "model": models[fit.model].model_dump(mode="json"),
         "sampler": family.sampler(config, fit.model),
         "female_share": config.population.female_share,
+        "max_age": config.population.max_age,
     }
 
 

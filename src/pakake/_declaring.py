@@ -57,6 +57,7 @@ class Task(Protocol):
     model: dict[str, Any]
     sampler: Sampler
     female_share: float
+    max_age: int | None
 
     @property
     def tables(self) -> Tables: ...

@@ -11,6 +11,11 @@ class Convergence:
     max_rhat: float
     min_ess_bulk: float
     divergences: int
+    # These are reported, and set no threshold. Fits of format 1 may lack them.
+    min_ess_tail: float | None = None
+    max_tree_depth: int | None = None
+    share_at_max_depth: float | None = None  # of transitions, cut short by sampler.max_depth
+    min_ebfmi: float | None = None
 
     @property
     def problems(self) -> list[str]:

@@ -39,6 +39,7 @@ class Study(BaseModel):
     covariate: dict[int, float]
     tag_counts: dict[int, list[int]]  # by age: two tags, one and none
     notes: list[str]
+    max_age: int | None = None  # the setting study.max_age
     covariates: list[Covariate] = []
     ages_at_risk: list[int] = []  # at which any animal could start an interval
     female_ages: tuple[int, int] | None = (

@@ -152,6 +152,7 @@ def _describe(records: pd.DataFrame, config: Cleaning, males: pd.Series) -> dict
         "resightings": len(resighted),
         "has_ages": has_ages,
         "has_tag_counts": bool(resighted["tags"].notna().any()),
+        "max_age": config.study.max_age,
         "oldest_age": int(ages.max()),
         "youngest_followed": int(followed.min(initial=ages.max())),
         "oldest_followed": int(followed.max(initial=0)),

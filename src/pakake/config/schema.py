@@ -16,6 +16,7 @@ class Population(Section):
     female_share: Annotated[float, Field(gt=0, le=1)]
     model: Name
     min_age: NonNegativeInt
+    max_age: Annotated[int, Field(ge=1, le=200)] | None = None
 
 
 class _ExampleEffects(Section):

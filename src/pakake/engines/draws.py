@@ -2,7 +2,7 @@
 
 import io
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -23,6 +23,7 @@ class Draws:
     columns: list[str]  # as in CmdStan's CSV
     values: np.ndarray  # by chain, draw and column
     cpu_seconds: float  # warm-up included
+    unthinned: "Draws | None" = None  # the sampler's own columns of every transition, if thinned
 
     def __getitem__(self, name: str) -> np.ndarray:
         """A vector variable by chain, draw and element. One of size 0 has no columns."""
@@ -48,12 +49,31 @@ class Draws:
         found = {ours: self[stans][:, :, 0] for stans, ours in STATISTICS.items()}
         return found | {"diverging": found["diverging"].astype(bool)}
 
+    @property
+    def transitions(self) -> dict[str, np.ndarray]:
+        """The statistics of every transition after warm-up, whether or not its draw was kept."""
+        return (self.unthinned or self).statistics
+
+    def thinned(self, thin: int) -> Self:
+        """A kept draw is marked as divergent if any transition that it stands for was."""
+        if thin == 1:
+            return self
+        own = [self.columns.index(name) for name in STATISTICS]
+        every = self.unthinned or Draws(list(STATISTICS), self.values[:, :, own], 0)
+        kept, flag = self.values[:, ::thin].copy(), self.columns.index("divergent__")
+        kept[..., flag] = self.values[..., flag].reshape(len(kept), -1, thin).max(axis=2)
+        return type(self)(self.columns, kept, self.cpu_seconds, every)
+
     def to_bytes(self) -> bytes:
         buffer = io.BytesIO()
-        np.savez(buffer, columns=self.columns, values=self.values, cpu_seconds=self.cpu_seconds)
+        arrays: dict[str, Any] = {"columns": self.columns, "values": self.values}
+        arrays |= {"unthinned": self.unthinned.values} if self.unthinned else {}
+        np.savez(buffer, cpu_seconds=self.cpu_seconds, **arrays)
         return buffer.getvalue()
 
     @classmethod
     def from_bytes(cls, content: bytes) -> Self:
         with np.load(io.BytesIO(content)) as saved:
-            return cls(saved["columns"].tolist(), saved["values"], float(saved["cpu_seconds"]))
+            every = Draws(list(STATISTICS), saved["unthinned"], 0) if "unthinned" in saved else None
+            columns, seconds = saved["columns"].tolist(), float(saved["cpu_seconds"])
+            return cls(columns, saved["values"], seconds, every)

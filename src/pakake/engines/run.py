@@ -17,6 +17,12 @@ _SECONDS_BETWEEN_REPORTS = 5
 
 
 def sample(engine: Engine, given: StanInput, settings: Sampler, threads: int = 1) -> Draws:
+    """Thinning happens here, because an engine would drop the divergences of skipped draws."""
+    every = settings.model_copy(update={"draws": settings.draws * settings.thin, "thin": 1})
+    return _unthinned(engine, given, every, threads).thinned(settings.thin)
+
+
+def _unthinned(engine: Engine, given: StanInput, settings: Sampler, threads: int) -> Draws:
     try:
         with contextlib.redirect_stdout(Progress(settings.chains)):
             if engine.name == "cmdstan":

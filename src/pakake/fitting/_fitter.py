@@ -58,6 +58,7 @@ class Fitter:
             "configured_seed": task.sampler.seed,
             "sampler": sampled.settings.model_dump(),
             "keys": sampled.keys,
+            "retries": list(sampled.retries),
             "cpu_seconds": sampled.cpu_seconds,
             "convergence": asdict(sampled.convergence),
             **software(),
@@ -67,7 +68,9 @@ class Fitter:
         """Stored, because judging convergence needs it before anyone asks for it."""
 
         def compute() -> Entry:
-            return {"table.parquet": summarise(self.analysis.quantities(posterior())).to_parquet()}
+            draws, analysis = posterior(), self.analysis
+            table = summarise(analysis.quantities(draws), analysis.log_prior(draws))
+            return {"table.parquet": table.to_parquet()}
 
         entry = self._store.fetch("summaries", self._key(draws_key), compute)
         return pd.read_parquet(io.BytesIO(entry["table.parquet"]))
@@ -94,5 +97,6 @@ class Fitter:
         """For what is computed from draws. It starts like their key, so pruning can pair them."""
         task = self._task
         code = code_digest(f"pakake.{task.family}.analysis", __name__)
-        rest = digest(draws_key, task.model, task.female_share, self._data_digest, code, *settings)
+        population = task.female_share, task.max_age
+        rest = digest(draws_key, task.model, population, self._data_digest, code, *settings)
         return f"{draws_key[:16]}-{rest}"

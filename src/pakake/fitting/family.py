@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import Any, Protocol
 
+import numpy as np
 import xarray as xr
 
 from pakake._declaring import Task
@@ -19,6 +20,10 @@ class Analysis(Protocol):
 
     def quantities(self, posterior: xr.Dataset) -> dict[str, xr.DataArray]:
         """What the summary table lists."""
+
+    def log_prior(self, posterior: xr.Dataset) -> np.ndarray:
+        """By chain and draw: that of the demographic parameters, on the scale on which they are
+        unbounded, so that a uniform prior on a probability counts too."""
 
     def check(
         self, posterior: xr.Dataset, settings: Checks, seed: int, given: StanInput | None = None

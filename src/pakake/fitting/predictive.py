@@ -1,7 +1,7 @@
 """Deviance, leave-one-out and posterior predictive checks, in the same way for every family."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,6 +14,7 @@ from pakake.fitting.files import evenly_spaced
 
 HIGH_PARETO_K = 0.7
 _CHUNK = 2000
+_MANY_ANIMALS = 10_000
 
 
 def p_value(replicated: np.ndarray, observed: np.ndarray) -> float:
@@ -21,14 +22,38 @@ def p_value(replicated: np.ndarray, observed: np.ndarray) -> float:
     return float(np.mean((replicated > observed) + 0.5 * (replicated == observed)))
 
 
-def counts_p_value(replicated: np.ndarray, observed: np.ndarray) -> float:
-    """For an array of counts, by Freeman-Tukey distance from the mean of the replicates."""
-    replicated, observed = replicated.reshape(len(replicated), -1), observed.ravel()
-    expected = np.sqrt(replicated.mean(axis=0))
-    distances = [
-        ((np.sqrt(counts) - expected) ** 2).sum(axis=-1) for counts in (replicated, observed)
-    ]
-    return p_value(*distances)
+def counts_p_value(
+    replicated: np.ndarray,
+    observed: np.ndarray,
+    expected: np.ndarray | None = None,
+    shares: bool = False,
+) -> float:
+    """For an array of counts, by Freeman-Tukey distance from what each draw expects.
+
+    With `shares`, only the way that each total is split along the last axis counts. Without
+    `expected`, the mean of the replicates stands in. A fit pulls that onto the data, and the
+    p-value toward 1.
+    """
+    centre = replicated.mean(axis=0, keepdims=True) if expected is None else expected
+
+    def distance(counts: np.ndarray) -> np.ndarray:
+        mean = centre
+        if shares:
+            total = centre.sum(axis=-1, keepdims=True)
+            mean = centre / np.where(total, total, 1) * counts.sum(axis=-1, keepdims=True)
+            counts = counts * (total > 0)
+        squares = (np.sqrt(counts) - np.sqrt(mean)) ** 2
+        return squares.reshape(len(squares), -1).sum(axis=1)
+
+    return p_value(distance(replicated), distance(observed[None]))
+
+
+def _expected(simulate: Callable[[], dict[str, np.ndarray]], animals: int) -> dict[str, np.ndarray]:
+    """A draw's expected counts, from further replicates. Their noise bears alike on the data and
+    on the replicate that is compared with them, so it costs power, which a large study can spare.
+    """
+    more = [simulate() for _ in range(3 if animals < _MANY_ANIMALS else 1)]
+    return {f"expected_{name}": np.mean([one[name] for one in more], axis=0) for name in more[0]}
 
 
 @dataclass
@@ -63,12 +88,15 @@ class Checking:
         observed: dict[str, np.ndarray],
         coordinates: dict[str, Any],
         animal: np.ndarray | None = None,
+        shares: Collection[str] = (),
     ) -> tuple[dict[str, Any], xr.Dataset]:
         """Headline figures, and the draws behind them.
 
-        Each `observed` count is checked against the kept replicate_NAME. `animal` numbers the
-        histories, in order, if an animal can have several: they are then left out together.
+        Each `observed` count is checked against the kept replicate_NAME and expected_NAME; those
+        in `shares` as shares. `animal` numbers the histories, in order, if an animal can have
+        several: they are then left out together.
         """
+        expected = {name: self._kept.pop(f"expected_{name}", None) for name in observed}
         variables = {name: (dimensions[name], counts) for name, counts in observed.items()}
         for name, values in self._kept.items():
             extra = dimensions.get(name.removeprefix("replicate_"), ())
@@ -88,7 +116,9 @@ class Checking:
             "replicates": len(self._replicated),
         }
         for name, counts in observed.items():
-            headline[f"{name}_p_value"] = counts_p_value(draws[f"replicate_{name}"].data, counts)
+            centre = None if expected[name] is None else np.array(expected[name])
+            again = draws[f"replicate_{name}"].data
+            headline[f"{name}_p_value"] = counts_p_value(again, counts, centre, name in shares)
         return headline, draws
 
     def _leave_out(self, animal: np.ndarray | None) -> np.ndarray:

@@ -3,7 +3,7 @@
 import datetime
 import logging
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -17,7 +17,7 @@ from pakake.engines.choice import Engine
 from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
 from pakake.engines.programs import source
-from pakake.fitting.diagnostics import WORST_RHAT, convergence
+from pakake.fitting.diagnostics import WORST_RHAT, _further, convergence
 from pakake.store import Entry, Store
 
 log = logging.getLogger(__name__)
@@ -38,6 +38,7 @@ class Sampled:
     settings: Sampler  # of the last attempt, with its own seed
     keys: list[str]  # of every attempt
     cpu_seconds: float  # of every attempt
+    retries: tuple[str, ...] = ()  # why each attempt but the last fell short
 
 
 def next_attempt(settings: Sampler, verdict: Convergence) -> Sampler:
@@ -55,6 +56,7 @@ def draws_key(given: StanInput, settings: Sampler, engine: Engine) -> str:
         settings.model_dump_json(exclude={"engine", "retries"}),
         engine.label,
         _ADAPTER_REVISIONS[engine.name],
+        *["with every transition's statistics"] * (settings.thin > 1),
     )
 
 
@@ -68,7 +70,7 @@ def fit(
     threads: int = 1,
 ) -> Sampled:
     """Convergence is judged over the sampler's parameters and every row of the summary."""
-    keys, cpu_seconds = [], 0.0
+    keys, reasons, cpu_seconds = [], [], 0.0
     trial = settings.chains * settings.draws < _FEWEST_DRAWS_RETRIED
     attempt = settings.model_copy(update={"seed": derived_seed(settings.seed, name)})
     for retries_left in reversed(range(1 + settings.retries * (not trial))):
@@ -76,7 +78,7 @@ def fit(
         build = partial(_sample, name, given, attempt, engine, store, threads)
         draws = Draws.from_bytes(store.fetch("draws", keys[-1], build)["draws.npz"])
         cpu_seconds += draws.cpu_seconds
-        verdict = convergence(draws.parameters, draws.statistics["diverging"])
+        verdict = convergence(draws.parameters, draws.transitions["diverging"])
         if not (verdict.problems and retries_left):
             table = summary(keys[-1], draws)
             verdict = Convergence(
@@ -90,10 +92,12 @@ def fit(
         problems = "; ".join(verdict.problems)
         if retries_left:
             log.info("%s, so a longer run follows", problems)
+            reasons.append(problems)
             attempt = next_attempt(attempt, verdict)
         else:
             log.warning("NOT CONVERGED: %s", problems)
-    return Sampled(draws, verdict, attempt, keys, cpu_seconds)
+    verdict = replace(verdict, **_further(draws.parameters, draws.transitions, attempt.max_depth))
+    return Sampled(draws, verdict, attempt, keys, cpu_seconds, tuple(reasons))
 
 
 def _sample(

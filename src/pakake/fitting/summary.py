@@ -6,26 +6,32 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pakake.fitting.diagnostics import ess_bulk, rhat
+from pakake.fitting.diagnostics import _prior_sensitivity, ess_bulk, rhat
 from pakake.fitting.files import SAMPLE
 
 QUANTILES = {"q2.5": 0.025, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q97.5": 0.975}
-STATISTICS = ["mean", "sd", *QUANTILES, "rhat", "ess_bulk"]
+STATISTICS = ["mean", "sd", *QUANTILES, "rhat", "ess_bulk", "prior_sensitivity"]
 POOLED = (
     "pooled"  # a dimension of this name is summarised over, like the draws, with no diagnostics
 )
 _FIRST_KEYS = ["quantity", "season", "age", "bred"]
 
 
-def summarise(quantities: Mapping[str, xr.DataArray]) -> pd.DataFrame:
-    """A row for each element that is not NaN. Coordinates become key columns."""
-    table = pd.concat([_rows(name, draws) for name, draws in quantities.items()], ignore_index=True)
+def summarise(
+    quantities: Mapping[str, xr.DataArray], log_prior: np.ndarray | None = None
+) -> pd.DataFrame:
+    """A row for each element that is not NaN. Coordinates become key columns.
+
+    With each draw's `log_prior`, quantities that are not by season get their sensitivity to it.
+    """
+    parts = [_rows(name, draws, log_prior) for name, draws in quantities.items()]
+    table = pd.concat(parts, ignore_index=True)
     further = [key for key in table.columns if key not in (*_FIRST_KEYS, *STATISTICS)]
     table = table.reindex(columns=[*_FIRST_KEYS, *further, *STATISTICS])
     return table.astype(dict.fromkeys(_FIRST_KEYS[1:], "Int64"))
 
 
-def _rows(name: str, draws: xr.DataArray) -> pd.DataFrame:
+def _rows(name: str, draws: xr.DataArray, log_prior: np.ndarray | None) -> pd.DataFrame:
     pooled = [POOLED] if POOLED in draws.dims else []
     draws = draws.transpose(*SAMPLE, *pooled, ...)
     first = draws.isel(dict.fromkeys([*SAMPLE, *pooled], 0), drop=True)
@@ -42,4 +48,6 @@ def _rows(name: str, draws: xr.DataArray) -> pd.DataFrame:
     rows[list(QUANTILES)] = np.quantile(flat, list(QUANTILES.values()), axis=1).T
     if not pooled:
         rows["rhat"], rows["ess_bulk"] = rhat(values), ess_bulk(values)
+        if log_prior is not None and "season" not in keys:
+            rows["prior_sensitivity"] = _prior_sensitivity(values, log_prior)
     return rows

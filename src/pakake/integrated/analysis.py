@@ -2,13 +2,16 @@
 
 from typing import Any
 
+import numpy as np
 import xarray as xr
+from scipy.special import logit
 
 from pakake._declaring import Task
 from pakake.config.models import Checks
 from pakake.digests import derived_seed
 from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
+from pakake.fitting._priors import beta, normal
 from pakake.integrated import checks, stan_data
 from pakake.integrated._declaration import IntegratedModel
 from pakake.integrated.data import Observations
@@ -29,6 +32,15 @@ class Analysis:
 
     def quantities(self, posterior: xr.Dataset) -> dict[str, xr.DataArray]:
         return quantities(self._found, self._model, posterior, self._share, self._seed)
+
+    def log_prior(self, posterior: xr.Dataset) -> np.ndarray:
+        chances = ["mean_pup_survival", "immature_survival", "mature_survival", "breeding"]
+        chances += ["returning", "status_recorded"]
+        uniform = {"chip_read", "first_year_tag_loss", "tag_loss", "tau"} & set(posterior)
+        line = {"covariate_intercept", "covariate_slope"} & set(posterior)
+        parts = [normal(logit(posterior[name].data)) for name in chances]
+        parts += [beta(posterior[name]) for name in sorted(uniform)]
+        return np.sum(parts + [normal(posterior[name]) for name in sorted(line)], axis=0)
 
     def check(
         self, posterior: xr.Dataset, settings: Checks, seed: int, given: StanInput | None = None

@@ -48,6 +48,7 @@ def check(
         return {
             "replicate_deviance": -2 * process.log_likelihood(everyone, marks, seen_as).sum(),
             "replicate_resightings": counts,
+            "expected_resightings": expected,
             "discrepancy": np.log((observed + 0.5) / (expected + 0.5)).sum(axis=2),
             "replicate_discrepancy": np.log((counts + 0.5) / (expected + 0.5)).sum(axis=2),
             "resightings_error": np.mean(

@@ -10,10 +10,12 @@ from pakake._declaring import Task
 from pakake.config.models import Checks
 from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
+from pakake.fitting._priors import beta, normal
 from pakake.fitting.files import each_draw, thinned
-from pakake.fitting.predictive import Checking
+from pakake.fitting.predictive import Checking, _expected
 from pakake.lifetime import stan_data
 from pakake.lifetime._declaration import LifetimeModel
+from pakake.lifetime._priors import sampled
 from pakake.lifetime.process import Draw, Observations, Sums, simulate
 
 PARAMETERS = ("sighting", "seen_with_pup", "recruitment_log_mean", "recruitment_log_sd")
@@ -38,6 +40,15 @@ class Analysis:
             found["median_recruitment_age"] = log_mean.copy(data=np.exp(log_mean.data))
         return found
 
+    def log_prior(self, posterior: xr.Dataset) -> np.ndarray:
+        priors, total = sampled(), 0
+        if self._found.pupping_recorded:
+            (shape, scale), sd = priors.log_age_variance, posterior["recruitment_log_sd"].data
+            total += beta(posterior["seen_with_pup"], *priors.with_pup)
+            total += normal(posterior["recruitment_log_mean"], *priors.log_age_mean)
+            total += -2 * shape * np.log(sd) - scale / sd**2
+        return total + beta(posterior["sighting"], *priors.sighting)
+
     def check(
         self, posterior: xr.Dataset, settings: Checks, seed: int, given: StanInput | None = None
     ) -> tuple[dict[str, Any], xr.Dataset]:
@@ -50,9 +61,11 @@ class Analysis:
             again = simulate(everyone, draw, self._constrained, rng)
             kinds, kind = again.distinct()
             deviance = -2 * np.bincount(kind) @ Sums(kinds, self._constrained).posterior(draw)[0]
-            return {"replicate_deviance": deviance} | {
-                f"replicate_{k}": v for k, v in _counts(again).items()
-            }
+            kept = {f"replicate_{name}": counts for name, counts in _counts(again).items()}
+            kept |= _expected(
+                lambda: _counts(simulate(everyone, draw, self._constrained, rng)), len(which)
+            )
+            return kept | {"replicate_deviance": deviance}
 
         checking = Checking(settings, posterior, which)
         for draw in each_draw(thinned(posterior, checking.n_draws)):

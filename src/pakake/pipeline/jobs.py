@@ -22,6 +22,7 @@ class FitJob(BaseModel):
     model: dict[str, Any]
     sampler: Sampler
     female_share: float
+    max_age: int | None = None
 
     @property
     def module(self) -> str:

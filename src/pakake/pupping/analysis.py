@@ -11,8 +11,9 @@ from pakake.config.models import Checks
 from pakake.config.reports import Coding
 from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
+from pakake.fitting._priors import beta, normal
 from pakake.fitting.files import SAMPLE, each_draw, thinned
-from pakake.fitting.predictive import Checking
+from pakake.fitting.predictive import Checking, _expected
 from pakake.kernel import markov
 from pakake.pupping import stan_data
 from pakake.pupping.data import Observations
@@ -76,6 +77,12 @@ class Analysis:
 
     def quantities(self, posterior: xr.Dataset) -> dict[str, xr.DataArray]:
         return quantities(posterior, np.arange(len(self._found.cohorts.seasons)))
+
+    def log_prior(self, posterior: xr.Dataset) -> np.ndarray:
+        """Of the pupping curve, as stan/pupping.stan states it."""
+        peak, plateau, rising, falling, width, factor = (posterior[name].data for name in CURVE)
+        spans = np.log(np.stack([plateau - rising, width, falling - plateau - width], axis=-1))
+        return beta(peak) + beta(factor) + normal(rising, 5.5, 2) + normal(spans, [1, 1, 2], 0.7)
 
     def check(
         self, posterior: xr.Dataset, settings: Checks, seed: int, given: StanInput | None = None
@@ -144,6 +151,7 @@ def check(
         states[:] += markov.smooth(filtered, steps)
         again, hidden = process.simulate(everyone, rng)
         kept = {f"replicate_{name}": counts for name, counts in _histograms(again).items()}
+        kept |= _expected(lambda: _histograms(process.simulate(everyone, rng)[0]), len(which))
         unseen = _by_cohort_and_season(
             again, (hidden < 2) & (again.total == 0) & again.cohorts.watched
         )

@@ -8,6 +8,9 @@ import yaml
 
 from pakake import convergence
 from pakake.provenance import software
+from pakake.report import _convergence
+from pakake.report._parts import PRIOR_NOTE
+from pakake.report._verdict import Verdict
 from pakake.report.results import Results
 from pakake.report.wording import BLANK, number
 from pakake.study import ONE_OCCASION
@@ -43,6 +46,9 @@ def fits_context(results: Results) -> dict[str, Any]:
         "fits": fits,
         "unconverged": [fit for fit in fits if fit["convergence"].problems],
         "alarms": [],
+        "judge": Verdict,
+        "prior_note": PRIOR_NOTE,
+        "convergence_tables": _convergence.grids(fits),
         "max_rhat": convergence.MAX_RHAT,
         "min_ess": convergence.MIN_ESS_BULK,
         "notes": results.plan.notes + results.study.notes,

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from pakake._declaring import Fit
+from pakake.report._parts import prior_mark
 from pakake.report.results import Results
 from pakake.report.wording import sentence
 
@@ -21,6 +22,10 @@ class Parameter:
     @property
     def places(self) -> int:
         return 3 if abs(self.row["q50"]) < 1 else 2
+
+    @property
+    def mark(self) -> str:
+        return prior_mark(self.row)
 
     @property
     def covered(self) -> bool:

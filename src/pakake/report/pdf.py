@@ -21,7 +21,7 @@ _WRAPPERS = {
     **{"sub": "sub", "sup": "super", "h1": "report-title", "figcaption": "caption-text"},
 }
 _CLASSES = ("warning", "simulated", "byline", "note")  # each is a function in print.typ
-_NUMERIC = re.compile(r"[<>+−]?[\d.,]+%?( \(.*\))?|–|")
+_NUMERIC = re.compile(r"[<>+−]?[\d.,]+%?( \(.*\))?[*†‡ ]*|–|")
 
 
 @dataclass

@@ -1,6 +1,7 @@
 """The files that a report is made from, each read once."""
 
 import json
+from dataclasses import fields
 from functools import cache, cached_property
 from typing import Any
 
@@ -97,7 +98,7 @@ class Results:
 
     def convergence(self, fit: Fit) -> Convergence:
         checks = self.checks(fit)
-        return Convergence(checks["max_rhat"], checks["min_ess_bulk"], checks["divergences"])
+        return Convergence(**{f.name: checks.get(f.name) for f in fields(Convergence)})
 
 
 def _read_strata(path: str) -> dict[str, list[str]]:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from pakake._declaring import Task
@@ -9,6 +10,7 @@ from pakake.config.models import Checks, Model
 from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
 from pakake.tag_resight import checks, quantities, stan_data
+from pakake.tag_resight._priors import log_prior
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.posterior import label_draws
 from pakake.tag_resight.variant import reduce_model
@@ -21,7 +23,7 @@ class Analysis:
         variant = reduce_model(Model.model_validate(job.model), study, job.fit.definition)
         self._histories = tables.histories(job.fit.definition)
         self._design = Design.build(variant, study, self._histories, tables, job.fit.model)
-        self._female_share = job.female_share
+        self._life_cycle = job.female_share, job.max_age or study.max_age
 
     def stan_input(self) -> StanInput:
         return stan_data.stan_input(self._design)
@@ -30,7 +32,10 @@ class Analysis:
         return label_draws(self._design, draws)
 
     def quantities(self, posterior: xr.Dataset) -> dict[str, xr.DataArray]:
-        return quantities.quantities(self._design.variant, posterior, self._female_share)
+        return quantities.quantities(self._design.variant, posterior, *self._life_cycle)
+
+    def log_prior(self, posterior: xr.Dataset) -> np.ndarray:
+        return log_prior(self._design, posterior)
 
     def check(
         self, posterior: xr.Dataset, settings: Checks, seed: int, given: StanInput | None = None

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from pakake.config.models import Checks
-from pakake.fitting.predictive import Checking, p_value
+from pakake.fitting.predictive import Checking, _expected, p_value
 from pakake.tag_resight.design import Design
 
 if TYPE_CHECKING:  # Numba is slow to import, and only the checks need it
@@ -19,7 +19,14 @@ _DIMENSIONS: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(("animals_seen", "breeders_seen", "older_alive"), ("season",)),
     "days_seen": ("days",),
     "alive": ("cohort", "season"),
+    "returns": ("last_season", "seen"),
+    "gaps": ("gap",),
+    "never_seen": ("season", "seen"),
+    "pups_by_days": ("days_class", "bred"),
+    "tags_by_age": ("tag_age", "tags"),
 }
+_SHARES = ("returns", "never_seen", "pups_by_days", "tags_by_age")
+_DAYS_CLASSES = {"1": 1, "2": 2, "3-4": 3, "5-8": 5, "9-16": 9, "17+": 17}  # and their fewest days
 
 
 def check(
@@ -38,27 +45,38 @@ def check(
     again = arranged.room_for_a_replicate()
 
     def counts(found: _loops.Histories, rows: int) -> dict[str, np.ndarray]:
-        return _counts(_loops.tally(arranged.groups, found, rows, design.effort.max()), design)
+        return _counts(_loops.tally(arranged.groups, found, rows, design.effort.max()))
+
+    real = _informative(counts(arranged.everyone, len(animal)), design)
 
     def replicated(process: Process) -> dict[str, Any]:
         lived, conditional = process.sample_states(cohorts.rows, rng)
         rows, replicate_conditional = process.simulate(again, rng)
-        return {
+        kept = {
             "replicate_deviance": -2 * process.log_likelihood_of(again, rows).sum(),
             "conditional_deviance": conditional,
             "replicate_conditional_deviance": replicate_conditional,
             **dict(zip(("alive", "older_alive"), cohorts.alive(lived), strict=True)),
-            **{f"replicate_{name}": values for name, values in counts(again, rows).items()},
+            **{f"replicate_{name}": v for name, v in counts(again, rows).items() if name in real},
         }
+        more = _expected(lambda: counts(again, process.simulate(again, rng)[0]), len(animal))
+        return kept | {f"expected_{name}": more[f"expected_{name}"] for name in real}
 
     checking = Checking(settings, posterior, arranged.which)
     for process in processes(arranged, posterior, checking.n_draws):
         checking.add(process.log_likelihood, partial(replicated, process))
 
-    days = np.arange(1, design.effort.max() + 1)
-    coordinates = {"season": design.seasons, "cohort": cohorts.names, "days": days}
-    real = counts(arranged.everyone, len(animal))
-    headline, draws = checking.finish(_DIMENSIONS, real, coordinates, animal)
+    years = np.arange(1, len(design.seasons))
+    coordinates = {
+        "season": design.seasons,
+        "cohort": cohorts.names,
+        "days": np.arange(1, design.effort.max() + 1),
+        "last_season": ["unseen", "seen"],
+        "gap": years,
+        "days_class": list(_DAYS_CLASSES),
+        "tag_age": years,
+    }
+    headline, draws = checking.finish(_DIMENSIONS, real, coordinates, animal, _SHARES)
     observed = draws["conditional_deviance"].data
     headline["conditional_deviance"] = observed.mean()
     headline["conditional_p_value"] = p_value(
@@ -67,14 +85,34 @@ def check(
     return headline, draws
 
 
-def _counts(found: "Tally", design: Design) -> dict[str, np.ndarray]:
-    """The targets of the predictive checks. One that the data cannot vary is left out."""
-    counts = {"animals_seen": found.animals_seen}
-    if design.variant.breeding:
-        counts["breeders_seen"] = found.breeders_seen
-    if design.counts_days:
-        counts["days_seen"] = found.days_seen[1:]
-    return counts
+def _counts(found: "Tally") -> dict[str, np.ndarray]:
+    """The targets of the predictive checks."""
+    starts = list(_DAYS_CLASSES.values())
+    pups = np.vstack([found.pups_by_days, np.zeros((starts[-1], 2), int)])
+    return {
+        "animals_seen": found.animals_seen,
+        "breeders_seen": found.breeders_seen,
+        "days_seen": found.days_seen[1:],
+        "returns": found.returns,
+        "gaps": found.gaps[1:],
+        "never_seen": found.released,
+        "pups_by_days": np.add.reduceat(pups, starts),
+        "tags_by_age": found.tags_by_age[1:],
+    }
+
+
+def _informative(counts: dict[str, np.ndarray], design: Design) -> dict[str, np.ndarray]:
+    """A check that the study cannot vary is left out."""
+    breeding = design.variant.breeding
+    applies = {
+        "breeders_seen": breeding,
+        "days_seen": design.counts_days,
+        "returns": len(design.seasons) > 2 and counts["returns"].any(),
+        "gaps": len(design.seasons) > 2,
+        "pups_by_days": breeding and design.counts_days,
+        "tags_by_age": counts["tags_by_age"].any(),
+    }
+    return {name: values for name, values in counts.items() if applies.get(name, True)}
 
 
 class _Cohorts:

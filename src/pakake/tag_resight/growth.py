@@ -2,7 +2,7 @@
 
 Females are counted in the breeding season. A female of age a and state b survives with chance S
 and then breeds with chance B; a breeder adds `female_share` of a tagged pup. The oldest age
-keeps its rates for all later ages.
+keeps its rates for later ages: up to `max_age`, at which all die, or without one for ever.
 """
 
 import numpy as np
@@ -11,7 +11,9 @@ _BISECTIONS = 50
 _NUDGE = 1e-6
 
 
-def growth_rate(survival: np.ndarray, breeding: np.ndarray, female_share: float) -> np.ndarray:
+def growth_rate(
+    survival: np.ndarray, breeding: np.ndarray, female_share: float, max_age: int | None = None
+) -> np.ndarray:
     """The dominant eigenvalue, for rates whose last two axes are age and breeding state.
 
     It is the root of the Euler-Lotka equation, which takes far less work than an eigenvalue for
@@ -21,12 +23,15 @@ def growth_rate(survival: np.ndarray, breeding: np.ndarray, female_share: float)
     to_breeder, to_other = survival * breeding, survival * (1 - breeding)
     other, breeder = np.ones(survival.shape[2:]), np.zeros(survival.shape[2:])
     breeders = []  # the share of pups alive and breeding at each age from 1
-    for rests, breeds in zip(to_other[:-1], to_breeder[:-1], strict=True):
+    for age in np.arange(max_age or len(survival) - 1).clip(max=len(survival) - 1):
+        rests, breeds = to_other[age], to_breeder[age]
         other, breeder = (
             other * rests[0] + breeder * rests[1],
             other * breeds[0] + breeder * breeds[1],
         )
         breeders.append(breeder)
+    if max_age:
+        return _root(female_share * np.array(breeders))
     (a, b), (c, d) = to_other[-1], to_breeder[-1]
 
     low = (a + d) / 2 + np.sqrt(((a - d) / 2) ** 2 + b * c)  # the rate of the oldest alone
@@ -43,8 +48,30 @@ def growth_rate(survival: np.ndarray, breeding: np.ndarray, female_share: float)
     return (low + high) / 2
 
 
+def _root(daughters: np.ndarray) -> np.ndarray:
+    """The growth rate, given a pup's expected daughters at each age from 1. On the log scale the
+    Euler-Lotka equation is convex, so Newton's method converges from any start."""
+    log_rate, breeds = np.zeros(daughters.shape[1:]), daughters.any(axis=0)
+    daughters = np.where(breeds, daughters, 1)
+    for _ in range(_BISECTIONS):
+        discount, total, slope = np.exp(-log_rate), 0, 0
+        for at_age in daughters[::-1]:
+            total = (total + at_age) * discount
+            slope = slope * discount + total
+        step = np.log(total) * total / slope
+        log_rate += step
+        if np.abs(step).max() < 1e-9:
+            break
+    return np.exp(log_rate) * breeds
+
+
 def elasticity(
-    survival: np.ndarray, breeding: np.ndarray, female_share: float, rate: int, cells: np.ndarray
+    survival: np.ndarray,
+    breeding: np.ndarray,
+    female_share: float,
+    rate: int,
+    cells: np.ndarray,
+    max_age: int | None = None,
 ) -> np.ndarray:
     """The proportional change in growth for a proportional change in survival (0) or breeding (1)
     in the marked cells of age and breeding state."""
@@ -52,5 +79,5 @@ def elasticity(
     for change in (0, -_NUDGE):  # downward, so that no chance passes 1
         rates = [survival, breeding]
         rates[rate] = rates[rate] * np.exp(change * cells)
-        growth.append(np.log(growth_rate(rates[0], rates[1], female_share)))
+        growth.append(np.log(growth_rate(rates[0], rates[1], female_share, max_age)))
     return (growth[0] - growth[1]) / _NUDGE

@@ -13,7 +13,7 @@ from pakake.tag_resight.variant import Variant
 
 
 def quantities(
-    variant: Variant, posterior: xr.Dataset, female_share: float
+    variant: Variant, posterior: xr.Dataset, female_share: float, max_age: int | None = None
 ) -> dict[str, xr.DataArray]:
     seasonal = {
         rate: seasonal_rate(posterior, rate) for rate in RATES if f"typical_{rate}" in posterior
@@ -37,7 +37,7 @@ def quantities(
     if variant.model.tag_loss:
         found |= _tag_retention(posterior)
     if variant.growth_ages:
-        found |= _growth(variant, found, female_share)
+        found |= _growth(variant, found, female_share, max_age)
     if not variant.ages:
         found = {name: draws.drop_vars("age", errors="ignore") for name, draws in found.items()}
     return found
@@ -55,7 +55,7 @@ def _tag_retention(posterior: xr.Dataset) -> dict[str, xr.DataArray]:
 
 
 def _growth(
-    variant: Variant, rates: dict[str, xr.DataArray], female_share: float
+    variant: Variant, rates: dict[str, xr.DataArray], female_share: float, max_age: int | None
 ) -> dict[str, xr.DataArray]:
     """Later ages take the rates of the oldest that is followed, not those of a prior."""
     found, ages = {}, slice(variant.growth_ages)
@@ -67,7 +67,7 @@ def _growth(
         shape = survival.isel(age=0, bred=0, drop=True)
         if not (prefix or variant.model.year_effects or "effect" in rates):
             survival, breeding = survival.isel(season=[0]), breeding.isel(season=[0])
-        growth = growth_rate(survival.data, breeding.data, female_share)
+        growth = growth_rate(survival.data, breeding.data, female_share, max_age)
         found[name] = shape.copy(data=np.broadcast_to(growth, shape.shape))
         found[f"{name}_below_1"] = (found[name] < 1).astype(float).expand_dims(POOLED)
 
@@ -79,7 +79,7 @@ def _growth(
                 cells = (member == k)[:, None] & (np.arange(2) == bred)
                 if (survival, breeding)[index].data[0, 0][..., cells].any():
                     values[f"{rate}, {state}, age {label}"] = elasticity(
-                        survival.data, breeding.data, female_share, index, cells
+                        survival.data, breeding.data, female_share, index, cells, max_age
                     )
     stacked = np.stack(list(values.values()), axis=-1)
     found["elasticity"] = shape.expand_dims(term=list(values), axis=-1).copy(data=stacked)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pakake.reading.values import MARKS
+from pakake.report._verdict import p_values_of
 from pakake.report.integrated.view import BASE, LABELS, NAIVE, REFERENCE, View
 from pakake.report.parameters import listed
 from pakake.report.results import Results
@@ -13,12 +14,6 @@ from pakake.report.wording import number
 
 _RECENT = 4
 _REGRESSION = {"covariate_intercept": "intercept η", "covariate_slope": "slope β", "tau": "share τ"}
-_CHECKS = {
-    "p_value": "the deviance of the histories",
-    "resightings_p_value": "the resighting counts",
-    "census_p_value": "the census",
-    "tag_counts_p_value": "the tag counts",
-}
 
 
 def findings(results: Results) -> dict[str, Any]:
@@ -35,7 +30,7 @@ def findings(results: Results) -> dict[str, Any]:
         "parameters": listed(results, lead, LABELS | _REGRESSION),
         "key_rates": listed(results, lead, dict(list(LABELS.items())[:4])),
         "slope": results.row(lead, "covariate_slope"),
-        "p_values": {name: checks[key] for key, name in _CHECKS.items() if key in checks},
+        "p_values": p_values_of(checks),
         "replicates": checks["replicates"],
         "recovery": _recovery(view),
         "errors": view.errors() if len(view.sweep) > 1 else None,

@@ -5,6 +5,7 @@ from typing import Any
 from pakake.lifetime._declaration import lifetime_models
 from pakake.lifetime._priors import LIFETIME, sampled
 from pakake.lifetime.process import prior_survival
+from pakake.report._verdict import p_values_of
 from pakake.report.lifetime.animals import animals
 from pakake.report.parameters import listed
 from pakake.report.results import Results
@@ -15,11 +16,6 @@ _LABELS = {
     "recruitment_log_mean": "mean of log recruitment age (μ)",
     "recruitment_log_sd": "SD of log recruitment age (σ)",
     "median_recruitment_age": "median recruitment age (years)",
-}
-_CHECKS = {
-    "p_value": "the deviance",
-    "seen_by_age_p_value": "sightings by age",
-    "with_pup_by_age_p_value": "pups by age",
 }
 
 
@@ -42,7 +38,7 @@ def findings(results: Results) -> dict[str, Any]:
         "sighting": results.row(lead, "sighting"),
         "with_pup": results.row(lead, "seen_with_pup"),
         "medians": {name: row for name, row in medians.items() if row is not None},
-        "p_values": {name: checks[key] for key, name in _CHECKS.items() if key in checks},
+        "p_values": p_values_of(checks),
         "replicates": checks["replicates"],
         "downloads": {"animals": table.sort_values("animal_id")},
     }

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from pakake._declaring import Fit
-from pakake.report._parts import Grid
+from pakake.report._parts import PRIOR_MARK, PRIOR_NOTE, Grid, prior_mark
 from pakake.report.tag_resight._effects import RATE_NAMES, strata_of, stratum_name, who_in
 from pakake.report.tag_resight.view import View
 from pakake.report.wording import and_list, estimate, number, sentence
@@ -193,7 +193,11 @@ def key_rates_grid(view: View) -> Grid:
         if found[0] is not None:
             repeated = any(row[0] == heading_ for row in rows)
             rows.append(
-                ["" if repeated else heading_, sentence(who), *(estimate(r, places) for r in found)]
+                [
+                    "" if repeated else heading_,
+                    sentence(who),
+                    *(estimate(r, places) + prior_mark(r) for r in found),
+                ]
             )
 
     for rate in view.rates(lead):
@@ -216,6 +220,7 @@ def key_rates_grid(view: View) -> Grid:
             3,
         )
     caption = "Key rates, averaged over seasons: posterior medians and 95% intervals."
+    caption += PRIOR_NOTE * any(PRIOR_MARK in cell for row in rows for cell in row[2:])
     return Grid(None, caption, ["Rate", "For", *(heading(view, fit) for fit in fits)], rows, 2)
 
 

@@ -10,7 +10,8 @@ import pandas as pd
 
 from pakake._declaring import Fit
 from pakake.figures.spec import INTERVAL, Figure
-from pakake.figures.values import density, quantiles, trace
+from pakake.figures.values import density, trace
+from pakake.report.main._predictive import predictive_figures, titled, under
 from pakake.report.main.truth import truth_against_estimates
 from pakake.report.results import Results
 from pakake.report.tag_resight._effects import effect_figures, with_effects
@@ -22,17 +23,7 @@ from pakake.report.tag_resight.figures import (
     sighting_figures,
 )
 from pakake.report.tag_resight.view import Group, View
-from pakake.report.wording import BANDS, INTERVALS, p_value, sentence
-
-_PREDICTIVE = {
-    "animals_seen": ("The number of animals resighted in each season", "Season", "Animals"),
-    "breeders_seen": ("The number of breeders resighted in each season", "Season", "Breeders"),
-    "days_seen": (
-        "How many days a resighted animal is seen in a season",
-        "Days seen",
-        "Animal-seasons",
-    ),
-}
+from pakake.report.wording import INTERVALS, sentence
 
 
 def figures(results: Results) -> Iterator[Figure]:
@@ -50,7 +41,7 @@ def figures(results: Results) -> Iterator[Figure]:
         fits = view.featured(view.definitions[0]) + view.exploratory
         yield _deviances(view, "exploratory/deviance", fits)
         yield from _exploratory(view)
-    yield from _predictive_checks(view)
+    yield from predictive_figures(view)
     yield from growth_figure(view, view.lead)
     yield from _recovery(view)
     for fit in with_effects(view):
@@ -84,23 +75,11 @@ def _traces(view: View, fit: Fit) -> Iterator[Figure]:
         )
 
 
-def _under(view: View, definition: str) -> str:
-    return (
-        f", under the {definition} definition"
-        if view.study.definitions[definition].breeders
-        else ""
-    )
-
-
-def _titled(fit: Fit, value: float, replicates: int) -> str:
-    return f"{fit.model}: p-value {p_value(value, replicates)}"
-
-
 def _deviances(view: View, key: str, fits: list[Fit]) -> Figure:
     draws = {fit.model: view.results.check_draws(fit)["deviance"].to_numpy() for fit in fits}
     return Figure(
         key,
-        f"Posterior deviance of each model{_under(view, fits[0].definition)}. Hidden states are "
+        f"Posterior deviance of each model{under(view, fits[0].definition)}. Hidden states are "
         "summed out, and a lower deviance is a closer fit. Each curve is scaled to the same "
         "height.",
         "ridges",
@@ -117,7 +96,7 @@ def _replicate_deviances(view: View, definition: str) -> Figure:
     parts = []
     for fit in view.primary(definition):
         checks, draws = view.results.checks(fit), view.results.check_draws(fit)
-        title = _titled(fit, checks["p_value"], checks["replicates"])
+        title = titled(fit, checks["p_value"], checks["replicates"])
         for name, variable in (
             ("Replicate data", "replicate_deviance"),
             ("Observed data", "deviance"),
@@ -126,7 +105,7 @@ def _replicate_deviances(view: View, definition: str) -> Figure:
     return Figure(
         f"{definition}/p-values",
         f"Deviance of the observed data and of data replicated from each model"
-        f"{_under(view, definition)}. The p-value is the share of draws in which the replicate has "
+        f"{under(view, definition)}. The p-value is the share of draws in which the replicate has "
         "the larger deviance. Each curve is scaled to the same height.",
         "curves",
         pd.concat(parts),
@@ -205,38 +184,10 @@ def _exploratory(view: View) -> Iterator[Figure]:
             caption = (
                 f"{RATE_PHRASES[rate]} by age, for {state}, averaged over seasons. Each panel is "
                 "an "
-                f"exploratory model{_under(view, fits[0].definition)}. {INTERVALS}"
+                f"exploratory model{under(view, fits[0].definition)}. {INTERVALS}"
             )
             if len(values):
                 yield _age_figure(f"exploratory/{rate}/{bred}", caption, values, rate, bred, view)
-
-
-def _predictive_checks(view: View) -> Iterator[Figure]:
-    definition = view.definitions[0]
-    for name, (subject, xlabel, ylabel) in _PREDICTIVE.items():
-        parts = []
-        for fit in view.primary(definition):
-            checks, draws = view.results.checks(fit), view.results.check_draws(fit)
-            if name in draws:
-                x = str(draws[name].dims[0])
-                title = _titled(fit, checks[f"{name}_p_value"], checks["replicates"])
-                keys = {"model": title, x: draws[x], "observed": draws[name]}
-                parts.append(quantiles(draws[f"replicate_{name}"].to_numpy(), **keys))
-        if not parts:
-            continue
-        values = pd.concat(parts)
-        possible = values[x][(values["observed"] > 0) | (values["q75"] > 0)]
-        yield Figure(
-            f"predictive/{name}",
-            f"{subject}, against replicates from each model{_under(view, definition)}. {BANDS}",
-            "band",
-            values[values[x].between(possible.min(), possible.max())],
-            x=x,
-            xlabel=xlabel,
-            ylabel=ylabel,
-            panel="model",
-            ylim=(0, None),
-        )
 
 
 def _recovery(view: View) -> Iterator[Figure]:

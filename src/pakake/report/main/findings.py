@@ -6,7 +6,10 @@ import numpy as np
 
 from pakake._declaring import Fit
 from pakake.jsonfiles import read_json
+from pakake.report._pup_trend import pup_trend
+from pakake.report._verdict import meanings_grid
 from pakake.report.main._assumptions import key_rates_grid, tested
+from pakake.report.main._predictive import p_values_grid
 from pakake.report.main.truth import truth_against_estimates
 from pakake.report.results import Results
 from pakake.report.tag_resight import comparison
@@ -46,6 +49,8 @@ def findings(results: Results) -> dict[str, Any]:
         "true_model_p_values": read_json(ROOT / "reports" / "true_model_p_values.json"),
         "truth": _truth(view),
         "key_rates_table": key_rates_grid(view),
+        "check_tables": [p_values_grid(view), meanings_grid(results.checks(lead))],
+        "pup_trend": pup_trend(view.study),
         "assumptions": assumptions,
         "alarms": [(test.headline, test.explanation) for test in assumptions if test.alarm],
         "effects": [section(view, fit) for fit in with_effects(view)],

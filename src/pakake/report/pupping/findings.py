@@ -3,6 +3,7 @@
 from typing import Any
 
 from pakake.pupping.comments import Coder
+from pakake.report._verdict import p_values_of
 from pakake.report.parameters import listed
 from pakake.report.pupping.view import FIT, View
 from pakake.report.results import Results
@@ -33,13 +34,6 @@ _OTHERS = {
     "breeder_observation_share": "share of breeder observations, {who}",
     "share_shape": "beta-binomial shape (κ)",
     "birth_observed": "chance of observing a birth, {season}",
-}
-_CHECKS = {
-    "p_value": "the deviance",
-    "total_by_cohort_p_value": "observations by cohort",
-    "total_by_season_p_value": "observations by season",
-    "breeder_by_cohort_p_value": "breeder observations by cohort",
-    "breeder_by_season_p_value": "breeder observations by season",
 }
 _COMMENTS_SHOWN = 40
 
@@ -77,7 +71,7 @@ def findings(results: Results) -> dict[str, Any]:
         "curve": curve,
         "others": others,
         "recovered": (sum(one.covered for one in known), len(known)),
-        "p_values": {name: checks[key] for key, name in _CHECKS.items()},
+        "p_values": p_values_of(checks),
         "replicates": checks["replicates"],
         "cohort_rows": [
             [cohort, f"{n:,}", f"{resighted.get(cohort, 0):,}"] for cohort, n in tagged.items()

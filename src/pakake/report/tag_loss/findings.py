@@ -6,6 +6,7 @@ import numpy as np
 
 from pakake._declaring import Fit
 from pakake.figures.values import quantiles
+from pakake.report._pup_trend import pup_trend
 from pakake.report.results import Results
 from pakake.report.tag_loss.pairs import Pair, group_rates, is_curve, leading, pairs
 from pakake.report.tag_loss.population import numbers, population
@@ -27,6 +28,7 @@ def findings(results: Results) -> dict[str, Any]:
         "sections": sections,
         "lead": next(section for section in sections if section["pair"] == leading(view)),
         "population": counted,
+        "pup_trend": pup_trend(view.study),
         "judged": {j.fit: j for fit in view.fits for j in comparison.judge(view, [fit])},
     }
 

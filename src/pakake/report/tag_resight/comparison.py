@@ -6,16 +6,13 @@ from typing import Any
 import numpy as np
 
 from pakake._declaring import Fit
+from pakake.report import _verdict
 from pakake.report.tag_resight.view import View
 
-MISFIT = 0.05
+MISFIT = _verdict.MISFIT
 # A difference in elpd counts if it passes both two standard errors and this.
 _SMALLEST_DIFFERENCE = 4
-CHECKS = {
-    "animals_seen_p_value": "animals seen",
-    "breeders_seen_p_value": "breeders seen",
-    "days_seen_p_value": "days seen",
-}
+CHECKS = {key: check.name for key, check in _verdict.TAG_RESIGHT.items()}
 
 
 @dataclass(frozen=True)
@@ -39,8 +36,11 @@ class Judged:
     @property
     def failed(self) -> list[str]:
         """The checks that reject the model."""
-        names = [name for key, name in CHECKS.items() if self.checks.get(key, 1) < MISFIT]
-        return ["deviance"] * (not MISFIT <= self.checks["p_value"] <= 1 - MISFIT) + names
+        return self.verdict.failed
+
+    @property
+    def verdict(self) -> _verdict.Verdict:
+        return _verdict.Verdict(_verdict.p_values_of(self.checks), self.checks["replicates"])
 
 
 def difference(view: View, better: Fit, worse: Fit) -> Difference:

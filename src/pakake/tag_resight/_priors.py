@@ -1,0 +1,42 @@
+"""The log prior of survival, breeding, tag loss and the options, for power-scaling.
+
+The priors of sighting cells are left out: there are so many that scaling them together would
+move every rate, whatever its own data. Those of year effects are part of the model.
+"""
+
+import numpy as np
+import xarray as xr
+from scipy.special import expit
+
+from pakake.fitting._priors import beta, normal
+from pakake.tag_resight.design import Design
+
+
+def log_prior(design: Design, posterior: xr.Dataset) -> np.ndarray:
+    model, priors = design.variant.model, design.variant.model.priors
+    parts = []
+    for place, term in enumerate(design.terms):
+        values, level = posterior["coefficient"].data[..., place], term.kind == "level"
+        if level and priors.uniform_rates:
+            parts.append(beta(expit(values)))
+        elif term.kind != "knot":
+            parts.append(normal(values, priors.age_term.mean * level, priors.age_term.sd))
+    parts += [
+        normal(draws, sd=model.knot_sd_scale)
+        for name, draws in posterior.items()
+        if str(name).endswith("_knot_sd")
+    ]
+    if model.tag_loss:
+        last, both, one = (posterior[f"tags_{c}"].data for c in ("1_to_0", "2_to_0", "2_to_1"))
+        parts += [
+            beta(last, *priors.one_tag),
+            beta(both, priors.two_tags[0], sum(priors.two_tags[1:])),
+            beta(one / (1 - both), *priors.two_tags[1:]),
+        ]
+    if "effect" in posterior:
+        parts.append(normal(posterior["effect"].data * design.effects.scale, sd=priors.effect_sd))
+    if design.memory:
+        parts.append(normal(posterior["presence_memory"], sd=priors.presence_memory_sd))
+    if model.missed_pups:
+        parts.append(beta(posterior["pup_recorded_in_a_day"], *priors.pup_recorded))
+    return np.sum(parts, axis=0)
