@@ -50,13 +50,11 @@ def test_each_check_fails_on_its_own_fault():
     data = example.config.data
     sightings = pd.read_csv(data.sightings[0].file, dtype=str)
     born = pd.read_csv(data.taggings[0].file, dtype=str).set_index("animal_id")["birth_season"]
-    age = pd.to_numeric(sightings["date"].str[:4], "coerce") - sightings["animal_id"].map(
-        born
-    ).astype(float)
+    season = (pd.to_datetime(sightings["date"], errors="coerce") + pd.DateOffset(months=6)).dt.year
+    age = season - sightings["animal_id"].map(born).astype(float)
+    days = sightings.groupby(["animal_id", season])["date"].transform("nunique")
     sightings["tags"] = sightings["tags"].mask((age > 6) & (sightings["tags"] == "2"), "1")
-    sightings["status"] = sightings["status"].mask(
-        age.groupby([sightings["animal_id"], sightings["date"].str[:4]]).transform("size") < 3
-    )
+    sightings["status"] = sightings["status"].mask(days < 5)  # no pup is recorded in so few days
     tables = {"sightings": sightings, "taggings": data.taggings[0].file}
     settings = SHORT | {"data": tables, "study": example.config.study.model_dump()}
     failed = failed_checks(pakake.read(settings).fit("classes_zi").checks)
