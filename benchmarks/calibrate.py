@@ -20,8 +20,8 @@ _BINS = 10
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--studies", type=int, default=300, help="small ones, from the prior")
-    parser.add_argument("--wrong-studies", type=int, default=60)
+    parser.add_argument("--studies", type=int, default=100, help="small ones, from the prior")
+    parser.add_argument("--wrong-studies", type=int, default=30)
     parser.add_argument("--option-studies", type=int, default=100, help="the same, with options")
     parser.add_argument("--examples", type=int, default=100, help="full-size ones, at the truth")
     parser.add_argument("--each-kind", type=int, default=40, help="with faults, or classes_full")
