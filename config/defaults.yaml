@@ -109,6 +109,7 @@ models:
   spline1_all: {age: spline1_all, zero_inflation: true, exploratory: true}
   spline2_all: {age: spline2_all, zero_inflation: true, exploratory: true}
   constant: {age: constant, year_effects: false, resighting: constant}
+  classes_zi_no_tag_loss: {age: classes, zero_inflation: true, tag_loss: false, exploratory: true}
   constant_tag_loss: &constant
     {age: constant, year_effects: false, resighting: season, priors: {uniform_rates: true}}
   classes_tag_loss: &classes {<<: *constant, age: classes}
@@ -140,8 +141,8 @@ reports:
   tag_loss:                   # takes the same keys as main
     title: Tag loss, population size and growth rate
     models:
-      [constant_tag_loss, classes_tag_loss, quadratic_tag_loss,
-       constant_no_tag_loss, classes_no_tag_loss, quadratic_no_tag_loss]
+      [classes_zi, classes_zi_no_tag_loss, constant_tag_loss, classes_tag_loss,
+       quadratic_tag_loss, constant_no_tag_loss, classes_no_tag_loss, quadratic_no_tag_loss]
   # The reports below take title, authors, study and data too, and their own sampler keys.
   integrated:
     title: Integrated population model
@@ -156,27 +157,45 @@ reports:
     sigma_sweep: [0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.2, 1.3, 1.4, 1.5, 1.6]   # each is a further fit
     recovery_replicates: 200  # data sets simulated from the base model and refitted
     projection_years: 10      # seasons of pup production to project
+    scenarios: {}             # each is projected beside the baseline, and samples nothing:
+                              #   bycatch: {extra_deaths: 26}    females aged 1 or more, each year
+                              #   disease: {pup_survival: 0.8}   a multiplier; so are survival, breeding
   pupping:
     title: Pupping rate from behaviour comments
     study: {min_age: null}
     sampler: {target_accept: 0.97}   # the curves have corners, which need small steps
     keywords:                 # whole words, in any case; * stands for the rest of a word
       birth:
-        [birth*, gave birth, pupping, just pupped, newborn, new born, placenta, afterbirth,
-         stillb*, still birth, still born, dead pup, pup dead, pup died]
-      breeder:
+        [birth, births, birthing, birthed, gave birth, pupping, just pupped, newborn, new born,
+         pup born, born today, placenta, afterbirth, stillb*, still birth, still born, dead pup,
+         pup dead, pup died, abort*, foetus, fetus]
+      breeder:                # a few describing words may come before "pup" in any phrase
         [nurs*, suckl*, feeding pup, with pup, and pup, has pup, own pup, pup present, pupped,
-         call*]
+         call*, mother of, mum of]
       yearling:               # young of an earlier season: nursing one is not breeding
         [yearling*, yrlg, yrling, ylg, juv, juvenile*, subadult*, last year* pup,
          last season* pup, 1yo, 1 yo, 1 year old]
-      other: [suckl* from, nurs* from, nursery, called by]   # phrases that cancel a keyword in them
-      negation: ["no", not, never, without, nil, non, isnt, wasnt, didnt, hasnt]
+      other:                  # phrases that cancel a keyword in them
+        [suckl* from, nurs* from, nursery, nursed by, called by, called to by, to call, call it,
+         play* with, fight* with, birth mark*, birth year, birth date, birth season, birth record*]
+      negation:
+        ["no", not, never, without, nil, non, isnt, wasnt, didnt, hasnt, doesnt, cant, cannot,
+         couldnt, unable, failed, lacks]
       doubt:                  # a clause with one of these, or a question mark, says nothing
-        [possibl*, poss, maybe, perhaps, probabl*, prob, unsure, about to, soon, imminent,
-         last year*, last season*, previous*]
+        [possibl*, poss, maybe, perhaps, probabl*, prob, unsure, uncertain, unconfirmed, likely,
+         may, might, could, appear*, seem*, looks, suspect*, presum*, think, if, whether, about to,
+         soon, imminent, due, will, ready to, yet to, going to, expect*, pregnant, last year*,
+         last season*, previous*, not hers, not own, not her pup, another, other cow*,
+         other female*, other pup, someone, neighbo*, unrelated, orphan*, stray]
+      bystander:              # she is only near a birth or a pup that these words go with
+        [near, nearby, beside, next to, close to, close by, by, among*, past, over, around,
+         sniff*, watch*, investigat*, ignor*, avoid*, attack*, bit, biting, toss*, steal*]
+      place:                  # after a keyword, these make it the name of a place or a time
+        [area*, site*, beach*, ground*, colony, season, period, bay, cove, rock*, point, zone]
+      mark: [tag*, brand*, chip*, flipper*, number]   # a negation or doubt of these is not of a pup
     shorthand: {w/o: without, w/out: without, w/: with, w: with, c/: with, +: and, "&": and,
-                nsg: nursing, p: pup, pups: pup, sb: stillbirth}   # spelt out before matching
+                nsg: nursing, p: pup, wp: with pup, sb: stillbirth}   # spelt out before matching
+    seasons: {}               # a season, and whether its comments can be used: {2003: false}
     overrides: {}             # a whole comment, and its code: birth, breeder or other
   lifetime:
     title: Lifetime and age at recruitment
@@ -184,6 +203,7 @@ reports:
     cohorts: null             # birth seasons to include; null: every cohort tagged as pups
     definitions: null         # the first says who was seen with a pup; null: as at the top level
     recruit_before_death: false   # true leads with the source paper's constraint
+    sighting_ages: [2, 3, 4, 8, 15]   # in the model by_age, sighting changes at these ages
 
 example:                      # the simulated study
   seed: 1                     # of the simulation
@@ -195,3 +215,4 @@ example:                      # the simulated study
   effects: {pup: 0, mass: 0, male: 0, sea_temperature: 0}   # on logit survival; mass (kg) on pups'
   males: 0.08                 # tagged for each female; set study.sex to null to analyse them too
   retagging: 0.01             # the chance for an adult who is seen with one tag
+  published_series: false     # true gives the integrated example a real census, pup mass and tag counts

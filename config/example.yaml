@@ -26,10 +26,6 @@ reports:
       tag_counts: integrated/tag_counts.csv
       truth: integrated/truth.csv
       simulated: true
-      published:
-        pup_census: Edwards and Roberts (2021), Table 5
-        covariate: Edwards and Roberts (2021), Table 5
-        tag_counts: Edwards and Roberts (2021), Table 6
     study: &everything {first_season: null, field_season: null, sites: null, sex: null}
   pupping:
     data:

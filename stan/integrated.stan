@@ -8,7 +8,11 @@ data {
   #include functions/graph_data.stan
   int<lower=2> n_season;
   int<lower=0, upper=1> varies;               // whether pup survival varies by season
+  int<lower=0, upper=varies> free_sd;         // whether its SD is estimated, with no covariate
+  vector<lower=0>[n_season] pup_information;  // a rough guess, which bears only on speed
   real<lower=0> sigma;
+  int<lower=0, upper=1> finds_dead;           // whether finding a dead pup is modelled
+  int<lower=0, upper=1> overdispersed;        // whether the census varies more than a Poisson count
   int<lower=0, upper=1> printed_tag_form;
   real<lower=0, upper=1> female_share;
   int<lower=1, upper=n_season> census_start;
@@ -35,7 +39,11 @@ transformed data {
 }
 parameters {
   vector[3] survival_raw;                     // pups, immature and mature: increasing
-  vector[varies * n_season] pup_survival_logit;
+  vector[varies * n_season] pup_survival_raw;
+  vector[free_sd] pup_sd_raw;
+  vector[finds_dead * (1 + varies)] finding_raw;   // the mean logit of finding a dead pup, and its SD
+  vector[finds_dead * varies * n_season] finding_noise;
+  vector[overdispersed] census_raw;
   vector[5] breeding_raw;                     // ages 4 to 8+: increasing
   vector[3] return_raw;                       // immature, non-breeders and breeders: increasing
   vector[5] chance_logit;                     // status recorded (2), chip read, tag loss (2)
@@ -46,12 +54,25 @@ transformed parameters {
   real mean_pup_survival = inv_logit(survival_raw[1]);
   real immature_survival = inv_logit(increasing(survival_raw)[2]);
   real mature_survival = inv_logit(increasing(survival_raw)[3]);
-  vector[n_season] pup_survival;
-  if (varies) {
-    pup_survival = inv_logit(pup_survival_logit);
-  } else {
-    pup_survival = rep_vector(mean_pup_survival, n_season);
+  vector[free_sd] pup_survival_sd = 0.25 * sigma * log1p_exp(pup_sd_raw);
+  vector[n_season] pup_survival_logit = rep_vector(survival_raw[1], n_season);
+  vector[free_sd * n_season] shrink;          // centres each cohort as far as the data inform it
+  if (free_sd) {
+    shrink = inv_sqrt(1 + pup_information * square(pup_survival_sd[1]));
+    pup_survival_logit += pup_survival_sd[1] * shrink .* pup_survival_raw;
+  } else if (varies) {
+    pup_survival_logit = pup_survival_raw;
   }
+  vector[n_season] pup_survival = inv_logit(pup_survival_logit);
+  vector[finds_dead] mean_found_dead = inv_logit(head(finding_raw, finds_dead));
+  vector[finds_dead * varies] found_dead_sd = 0.25 * log1p_exp(tail(finding_raw, finds_dead * varies));
+  vector[finds_dead * n_season] found_dead;
+  if (finds_dead && varies) {
+    found_dead = inv_logit(finding_raw[1] + found_dead_sd[1] * finding_noise);
+  } else if (finds_dead) {
+    found_dead = rep_vector(mean_found_dead[1], n_season);
+  }
+  vector[overdispersed] census_cv = 0.02 * log1p_exp(census_raw);
   vector[5] breeding = inv_logit(increasing(breeding_raw));
   vector[3] returning = inv_logit(increasing(return_raw));
   vector[2] status_recorded = inv_logit(chance_logit[1:2]);
@@ -91,8 +112,9 @@ model {
       = append_row(append_row(status_recorded[1] * resting, status_recorded[2] * pupping),
                    append_row((1 - status_recorded[1]) * resting + (1 - status_recorded[2]) * pupping,
                               immature));
+  vector[2 * finds_dead * n_season] finding = append_row(found_dead, 1 - found_dead);
   target += sum_product(append_row(append_row(append_row(1, survival), 1 - survival),
-                                   append_row(append_row(identified, missed), present)),
+                                   append_row(append_row(identified, missed), append_row(present, finding))),
                         n_node, block_nodes, block_edges, edge_left, edge_right, root, root_count);
 
   // Numbers at age from the first census on, and the pups that they produce.
@@ -111,18 +133,26 @@ model {
     pups = dot_product(fecundity, older);
     expected[t] = pups;
   }
-  target += normal_lpdf(census | expected[census_season], sqrt(expected[census_season]));
+  vector[n_census] counted = expected[census_season];
+  target += normal_lpdf(census | counted, sqrt(counted + square(sum(census_cv) * counted)));
 
   // Pup survival by season, and the covariate as a noisy index of it.
   if (n_regression) {
-    pup_survival_logit ~ normal(survival_raw[1], sigma * sqrt(tau[1]));
+    pup_survival_raw ~ normal(survival_raw[1], sigma * sqrt(tau[1]));
     target += normal_lpdf(covariate | covariate_intercept[1]
                                       + covariate_slope[1] * pup_survival_logit[covariate_season],
                                       sigma * sqrt(1 - tau[1]));
     target += -0.5 * dot_self(regression_raw[1:2]) + logit_beta_lpdf(regression_raw[3:3] | 1, 1);
+  } else if (free_sd) {
+    target += sum(log(shrink)) - 0.5 * dot_self(shrink .* pup_survival_raw);
   } else if (varies) {
-    pup_survival_logit ~ normal(survival_raw[1], sigma);
+    pup_survival_raw ~ normal(survival_raw[1], sigma);
   }
+
+  // The three SDs are half-normal; the last term is the Jacobian of their transforms.
+  target += -0.5 * dot_self(append_row(append_row(pup_survival_sd / sigma, found_dead_sd), census_cv / 0.5))
+            + sum(log_inv_logit(append_row(append_row(pup_sd_raw, tail(finding_raw, finds_dead * varies)), census_raw)));
+  target += logit_beta_lpdf(head(finding_raw, finds_dead) | 1, 1) - 0.5 * dot_self(finding_noise);
 
   target += increasing_std_normal_lpdf(survival_raw) + increasing_std_normal_lpdf(breeding_raw)
             + increasing_std_normal_lpdf(return_raw);

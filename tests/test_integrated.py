@@ -15,14 +15,17 @@ from support.workflow import QUICK, small_study
 
 from pakake.cohorts import Cohorts
 from pakake.config import load_config
+from pakake.config.reports import _Scenario
 from pakake.engines.embedded import compile_model
 from pakake.errors import PakakeError
 from pakake.fitting.files import each_draw
+from pakake.integrated._scenarios import project, projections
 from pakake.integrated.data import BREEDER, NON_BREEDER, UNKNOWN, Observations
 from pakake.integrated.posterior import label_draws, quantities
 from pakake.integrated.process import Process, pup_production, tag_shares
 from pakake.integrated.stan_data import stan_input
 from pakake.pipeline.families import integrated_models
+from pakake.pipeline.layout import Fit
 from pakake.report.integrated.figures import figures
 from pakake.simulation import integrated as example
 
@@ -31,6 +34,7 @@ TABLE_6 = pd.read_csv(example.PUBLISHED / "tag_counts.csv")[
     ["double", "single", "missing"]
 ].to_numpy()
 AGES = [0, 1, 2, 3, 4, 4, 5, 5, 6, 6, 7, 7, 8, 8]
+SCALES = {"pup_survival_sd": 0.8, "found_dead_sd": 1, "census_cv": 0.5}  # of half-normal priors
 JUST_DEAD, DEAD = 14, 15
 
 
@@ -70,18 +74,24 @@ def emissions(draw, tags, mark, record):
 
 
 def sixteen_state_likelihood(draw, tags, found):
-    cohorts, each = found.cohorts, []
+    """Of each living pup, and of the dead. Under `text`, a death may be found."""
+    cohorts, each, rho = found.cohorts, [], draw.get("found_dead")
+    searched = found.searched("appendix" if rho is None else "text")
     for animal, birth in enumerate(cohorts.birth):
         states = np.eye(16)[0]
         for t in range(birth + 1, cohorts.last[animal] + 1):
             states = states @ transitions(draw, t - 1)
+            if t == birth + 1 and searched[birth, found.mark[animal]]:
+                states[JUST_DEAD] *= 1 - rho[birth]
             if cohorts.surveyed[t]:
                 states = states * emissions(
                     draw, tags, found.mark[animal], found.seen_as[animal, t]
                 )
         each.append(np.log(states.sum()))
     dead = sum(
-        n * np.log(transitions(draw, t)[0, JUST_DEAD]) for t, n in enumerate(found.dead_pups)
+        n * np.log(transitions(draw, t)[0, JUST_DEAD] * (1 if rho is None else rho[t]))
+        for t, n in enumerate(found.dead_pups)
+        if rho is None or t in cohorts.birth
     )
     return np.array(each), dead
 
@@ -116,24 +126,33 @@ def at_random_point(found, model, seed):
 
 
 @pytest.mark.parametrize("conventions", ["text", "appendix"])
-@pytest.mark.parametrize("name", ["base", "naive", "reference"])
+@pytest.mark.parametrize("name", ["base", "naive", "no_covariate", "reference"])
 @settings(max_examples=3)
 @given(seed=st.integers(0, 10**6))
 def test_the_likelihood_equals_a_forward_algorithm_over_16_states(name, conventions, seed):
     found, model = small(seed), MODELS[name].model_copy(update={"conventions": conventions})
     given, point, draw = at_random_point(found, model, seed)
-    process = Process(draw, conventions)
+    process = Process(draw, conventions, found.searched(conventions))
     each, dead = sixteen_state_likelihood(draw, process.tags, found)
+    given_not_found = each - np.log1p(-process.found_dead[found.cohorts.birth, found.mark])
     np.testing.assert_allclose(
-        process.log_likelihood(found.cohorts, found.mark, found.seen_as), each, atol=1e-10
+        process.log_likelihood(found.cohorts, found.mark, found.seen_as),
+        given_not_found,
+        atol=1e-10,
     )
     assert stan_log_likelihood(given, point) == pytest.approx(each.sum() + dead, abs=1e-8)
 
 
-@pytest.mark.parametrize("conventions", ["text", "appendix"])
-def test_the_whole_density_is_the_stated_one(conventions):
+@pytest.mark.parametrize(
+    ("name", "conventions"),
+    [("sigma_0_8", "text"), ("sigma_0_8", "appendix"), ("no_covariate", "text")],
+)
+def test_the_whole_density_is_the_stated_one(name, conventions):
     """Up to a constant, with the Jacobian taken numerically."""
-    found, model = small(1), MODELS["sigma_0_8"].model_copy(update={"conventions": conventions})
+    found, model = (
+        small(1),
+        MODELS[name].model_copy(update={"conventions": conventions, "sigma": 0.8}),
+    )
     stan = compile_model(stan_input(found, model, 0.5))
 
     def parameters(point):
@@ -148,11 +167,11 @@ def test_the_whole_density_is_the_stated_one(conventions):
         )
         normal = np.r_[
             *(np.ravel(logit(draw[n])) for n in normal),
-            draw["covariate_intercept"],
-            draw["covariate_slope"],
+            [draw[n] for n in ("covariate_intercept", "covariate_slope") if n in draw],
         ]
         females = draw["initial_females"]
-        flat = [draw[name] for name in ("chip_read", "first_year_tag_loss", "tag_loss", "tau")]
+        flat = ("chip_read", "first_year_tag_loss", "tag_loss", "tau", "mean_found_dead", *SCALES)
+        flat = [*(draw[name] for name in flat if name in draw), *logit(draw.get("found_dead", []))]
         return (
             draw,
             normal,
@@ -176,18 +195,17 @@ def test_the_whole_density_is_the_stated_one(conventions):
             + (found.tag_counts[0] * np.log(tags)).sum()
         )
         total += (found.tag_counts[1] * np.log(tags / (1 - tags[:, 2:]))).sum()
-        total += stats.norm.logpdf(
-            pups, logit(draw["mean_pup_survival"]), 0.8 * np.sqrt(draw["tau"])
-        ).sum()
+        total += sum(stats.halfnorm.logpdf(draw[n], 0, s) for n, s in SCALES.items() if n in draw)
+        if "found_dead" in draw:
+            rho, middle = logit(draw["found_dead"]), logit(draw["mean_found_dead"])
+            total += stats.norm.logpdf(rho, middle, draw["found_dead_sd"]).sum()
+        sd = draw.get("pup_survival_sd") or 0.8 * np.sqrt(draw["tau"])
+        total += stats.norm.logpdf(pups, logit(draw["mean_pup_survival"]), sd).sum()
         scale = np.nanstd(found.covariate, ddof=1) ** (2 if conventions == "appendix" else 1)
-        line = draw["covariate_intercept"] + draw["covariate_slope"] * pups
-        total += np.nansum(
-            stats.norm.logpdf(
-                (found.covariate - np.nanmean(found.covariate)) / scale,
-                line,
-                0.8 * np.sqrt(1 - draw["tau"]),
-            )
-        )
+        if "tau" in draw:
+            line = draw["covariate_intercept"] + draw["covariate_slope"] * pups
+            standard = (found.covariate - np.nanmean(found.covariate)) / scale
+            total += np.nansum(stats.norm.logpdf(standard, line, 0.8 * np.sqrt(1 - draw["tau"])))
         numbers = np.r_[draw["initial_females"], 0, 0]
         expected = [numbers[5:14:2].sum() / 2]
         total += stats.norm.logpdf(numbers[0], expected[0], np.sqrt(expected[0]))
@@ -198,9 +216,8 @@ def test_the_whole_density_is_the_stated_one(conventions):
         np.testing.assert_allclose(
             pup_production(draw, draw["pup_survival"][found.census_start : -1], 0.5), expected
         )
-        total += np.nansum(
-            stats.norm.logpdf(found.census[found.census_start :], expected, np.sqrt(expected))
-        )
+        sd = np.sqrt(expected + (draw.get("census_cv", 0) * np.array(expected)) ** 2)
+        total += np.nansum(stats.norm.logpdf(found.census[found.census_start :], expected, sd))
         jacobian = [
             (parameters(point + step)[2] - values) / 1e-6 for step in 1e-6 * np.eye(len(point))
         ]
@@ -228,51 +245,61 @@ def test_tag_loss_from_the_published_counts(conventions, first_year, later, misf
     assert best.fun == pytest.approx(misfit, abs=1e-3)
 
 
+def fitted(found, name, **changes):
+    given = stan_input(found, MODELS[name].model_copy(update=changes), 0.5)
+    return label_draws(found, sample(given, chains=1, warmup=200, draws=300))
+
+
 @pytest.fixture(scope="module")
 def from_the_model():
-    """Everything simulated from the reference model, at full size."""
-    rng, tau, slope = np.random.default_rng(1), 0.6, 1.0
-    cohorts, mark, _ = example.marked(1)
-    pups = logit(0.45) + np.sqrt(tau) * rng.standard_normal(30)
-    covariate = slope * (pups - pups.mean()) + np.sqrt(1 - tau) * rng.standard_normal(30)
-    initial = np.r_[1250, 550, 480, 400, 300, 40, 180, 120, 110, 160, 80, 160, 700, 2020]
-    truth = example.RATES | {"pup_survival": expit(pups), "initial_females": initial}
-    census = np.r_[np.full(5, np.nan), np.ones(25)]
-    blank = Observations(
-        cohorts,
-        mark,
-        cohorts.watched,
-        np.zeros(30, int),
-        census,
-        covariate,
-        np.array([TABLE_6, 0 * TABLE_6]),
+    """Everything simulated from the reference model at full size, dead pups included."""
+    found, truth = example._simulate(np.random.default_rng(1), 1)
+    return found, truth, {"reference": fitted(found, "reference")}
+
+
+def errors(posterior, truth, name):
+    return (posterior[name].mean(["chain", "draw"]) - truth[name]) / posterior[name].std(
+        ["chain", "draw"]
     )
-    found = Process(truth, "text").simulate_everything(blank, 0.5, rng)
-    fits = {
-        name: label_draws(found, sample(stan_input(found, MODELS[name], 0.5), chains=2, draws=400))
-        for name in ("reference", "naive")
-    }
-    return found, truth, fits
 
 
 @pytest.mark.xdist_group("integrated")
-def test_data_from_the_model_recover_its_truth(from_the_model):
-    _, truth, fits = from_the_model
-    for name in (*example.RATES, "pup_survival"):
-        draws = fits["reference"][name]
-        assert (
-            np.abs(draws.mean(["chain", "draw"]) - truth[name]) < 3.5 * draws.std(["chain", "draw"])
-        ).all(), name
+def test_data_from_the_model_recover_its_truth_and_the_papers_form_does_not(from_the_model):
+    found, truth, fits = from_the_model
+    assert found.dead_pups.sum() > 150
+    for name in (*example.RATES, "pup_survival", "mean_found_dead", "census_cv"):
+        assert (abs(errors(fits["reference"], truth, name)) < 3.5).all(), name
+    papers = fitted(found, "reference", conventions="appendix")
+    searched = found.dead_pups > 0
+    assert errors(papers, truth, "pup_survival")[searched].mean() < -1
+    assert abs(errors(fits["reference"], truth, "pup_survival")[searched].mean()) < 1
+
+
+def test_a_scenario_equals_a_projection_worked_by_hand():
+    """100 pups and 1,000 adults. A year on, 50 are aged 1, and 900 adults have 360 daughters."""
+    draw = {"immature_survival": 0.8, "mature_survival": 0.9, "breeding": np.full(5, 0.8)}
+
+    def after_a_year(**changes):
+        females = np.r_[100.0, np.zeros(7), 1000]
+        return project(females, draw, np.array([0.5]), 0.5, _Scenario(**changes))[1, [0, 1, 8]]
+
+    np.testing.assert_allclose(after_a_year(), [360, 50, 900])
+    np.testing.assert_allclose(after_a_year(extra_deaths=95), [324, 45, 810])
+    np.testing.assert_allclose(after_a_year(pup_survival=0.8, breeding=0.5), [180, 40, 900])
+    np.testing.assert_allclose(after_a_year(survival=2), [400, 50, 1000])
+    np.testing.assert_allclose(after_a_year(extra_deaths=5000), 0)
 
 
 @pytest.mark.xdist_group("integrated")
-def test_the_covariate_narrows_pup_survival_where_histories_say_little(from_the_model):
-    with_it, without = (
-        logit(from_the_model[2][name]["pup_survival"]).std(["chain", "draw"])
-        for name in ("reference", "naive")
-    )
-    for seasons in (slice(2016, 2019), slice(1994, 1997)):
-        assert with_it.sel(season=seasons).mean() < without.sel(season=seasons).mean()
+def test_the_baseline_is_the_projection_and_scenarios_share_its_seasons(from_the_model):
+    found, _, fits = from_the_model
+    given = found, MODELS["reference"], fits["reference"], 0.5, 1
+    scenarios = {"same": _Scenario(), "disease": _Scenario(pup_survival=0.8)}
+    baseline, same, disease = projections(*given, scenarios)["pup_production"]
+    own = quantities(*given)["pup_production"].sel(season=baseline["season"])
+    np.testing.assert_allclose(baseline.transpose(*own.dims), own)
+    assert (same == baseline).all() and (disease[:4] == baseline[:4]).all()
+    assert (disease[4:] < baseline[4:]).all()  # once those pups are old enough to breed
 
 
 @pytest.mark.xdist_group("integrated")
@@ -368,24 +395,51 @@ def test_statuses_marks_dead_pups_and_tag_counts_come_from_the_export(tmp_path):
 
 
 def test_the_example_report_has_its_figures_and_says_what_is_real(tmp_path):
-    short = {"sigma_sweep": [0.8, 1.0], "recovery_replicates": 5}
-    results = build(
-        tmp_path, own_example(tmp_path, 0.2, **QUICK, reports={"integrated": short}), "integrated"
-    )
+    scenarios = {"=bycatch": {"extra_deaths": 26}}
+    short = {"sigma_sweep": [0.8, 1.0], "recovery_replicates": 5, "scenarios": scenarios}
+    settings = own_example(tmp_path, 0.3, **QUICK, reports={"integrated": short})
+    settings["example"]["published_series"] = True
+    example.write_integrated(tmp_path / "results/example/integrated", 1, 0.3, published=True)
+    results = build(tmp_path, settings, "integrated")
     assert_released_templates_render(results)
-    assert [fit.model for fit in results.plan.fits] == ["base", "naive", "reference", "sigma_0_8"]
+    models = ["base", "naive", "reference", "no_covariate", "sigma_0_8"]
+    assert [fit.model for fit in results.plan.fits] == models
     assert [figure.key.split("/")[0] for figure in figures(results)] == [
         "recovery", "sweep", "sweep", "trace", "census", "covariate", "breeding-share", "tags",
-        "resightings", "discrepancy", "pup-survival", "pup-survival", "projection",
+        "resightings", "discrepancy", "pup-survival", "pup-survival", "projection", "scenarios",
     ]  # fmt: skip
     text = words(results)
     assert "Partly simulated data. Real: the pup census (Edwards and Roberts 2021, Table 5)" in text
     assert "1996 1,342.5 0.00" in text and "projected to be" in text
+    assert "It lowers the coefficient of variation" in text and "26 extra deaths a year" in text
+    table = pd.read_csv(results.layout.table("integrated", "scenarios")).query("season == 2029")
+    assert table["scenario"].tolist() == ["baseline", "'=bycatch"] * 2
+    assert (table["ratio_q97.5"][1::2] < 1).all()
+
+
+def test_noise_gains_nothing_and_brands_say_nothing_of_chips_or_tags(tmp_path):
+    example.write_integrated(tmp_path, 1, 0.3)
+    histories = pd.read_csv(tmp_path / "histories.csv").assign(mark="brand")
+    histories.query("season < 2017").to_csv(tmp_path / "histories.csv", index=False)
+    noise = {"season": example.SEASONS, "value": np.random.default_rng(1).normal(size=30)}
+    pd.DataFrame(noise).to_csv(tmp_path / "covariate.csv", index=False)
+    data = {name: f"{name}.csv" for name in ("histories", "covariate", "pup_census")}
+    short = {"sigma_sweep": [], "recovery_replicates": 5}
+    results = build(
+        tmp_path, QUICK | {"data": data, "reports": {"integrated": short}}, "integrated"
+    )
+    text = words(results)
+    assert "has no clear link" in text and "lowers the coefficient" not in text
+    assert "Chip read" not in text and "Tag loss," not in text and "Survival, adults" in text
+    assert results.rows(Fit("integrated", "base"), "chip_read").empty
+    assert "The pup counts of 2017, 2018, 2019 come after the last season" in text
+    drawn = next(figure for figure in figures(results) if figure.key == "projection").values
+    assert drawn.dropna(subset="observed")["season"].max() == 2019
 
 
 def test_an_export_with_pup_production_alone_gives_a_report_without_a_covariate(tmp_path):
     settings = small_study(tmp_path, reports={"integrated": {"recovery_replicates": 5}})
     results = build(tmp_path, settings, "integrated")
     assert results.layout.scope == "studies/integrated/"  # it keeps the young cohorts
-    assert [fit.model for fit in results.plan.fits] == ["base", "naive"]
+    assert [fit.model for fit in results.plan.fits] == ["base", "naive", "no_covariate"]
     assert "There is no covariate" in words(results) and "pup mass" not in words(results)

@@ -13,14 +13,16 @@ from support.models import evaluate, random_point, sample, stan_log_likelihood, 
 from support.reports import assert_released_templates_render, build, own_example, words
 from support.workflow import QUICK
 
+import pakake
 from pakake.cohorts import Cohorts
 from pakake.engines.embedded import compile_model
 from pakake.engines.inputs import StanInput
 from pakake.fitting.files import each_draw
-from pakake.lifetime._priors import sampled
+from pakake.lifetime._priors import PRIORS
 from pakake.lifetime.analysis import label_draws
 from pakake.lifetime.process import Observations, Sums, prior_survival, simulate
 from pakake.lifetime.stan_data import stan_input
+from pakake.report._verdict import failed_checks
 from pakake.report.lifetime.figures import figures
 from pakake.resources import ROOT
 from pakake.simulation.lifetime import RATES, simulate_cohort
@@ -36,7 +38,7 @@ def test_the_prior_has_its_published_values():
 
 def enumerated(draw, found, animal, constrained):
     """The joint chance of her record with each whole lifetime and recruitment age."""
-    n, psi, p = found.n_ages, draw["sighting"], draw.get("seen_with_pup", 0)
+    n = found.n_ages
     lifetimes = [
         integrate.quad(lifetime_density, k, k + 1 if k < n - 1 else 400)[0] for k in range(n)
     ]
@@ -52,6 +54,9 @@ def enumerated(draw, found, animal, constrained):
             (t - found.cohorts.birth[animal] <= lives),
             (t - found.cohorts.birth[animal] >= np.maximum(recruits, found.first_pupping_age)),
         )
+        own = sum(t - found.cohorts.birth[animal] >= start for start in found.class_starts)
+        psi = draw["sighting_by_age"][own] if found.class_starts else draw["sighting"]
+        p = psi * draw.get("seen_with_pup", 0) / draw["sighting"]
         if found.with_pup[animal, t]:
             joint *= alive * parous * p
         else:
@@ -59,10 +64,10 @@ def enumerated(draw, found, animal, constrained):
     return joint
 
 
-@pytest.mark.parametrize("first_age", [1, 5])
+@pytest.mark.parametrize(("first_age", "class_starts"), [(1, ()), (5, (2, 6))])
 @pytest.mark.parametrize(("pupping", "constrained"), [(False, False), (True, False), (True, True)])
 def test_the_likelihood_and_each_animals_posterior_equal_enumeration(
-    pupping, constrained, first_age
+    pupping, constrained, first_age, class_starts
 ):
     cohorts = Cohorts.of_sizes(
         {2000: 14, 2003: 8, 2011: 1}, 2011, [2001, 2002, 2004, 2005, 2007, 2008, 2009, 2011]
@@ -73,9 +78,12 @@ def test_the_likelihood_and_each_animals_posterior_equal_enumeration(
         blank, RATES if pupping else {"sighting": 0.5}, False, np.random.default_rng(1)
     )
     assert found.with_pup.any() == pupping
+    found = replace(found, class_starts=class_starts)
     given = stan_input(found, constrained)
     point = random_point(given, 1)
-    draw = next(each_draw(label_draws(evaluate(compile_model(given), point))))
+    evaluated = evaluate(compile_model(given), point)
+    draw = next(each_draw(label_draws(evaluated)))
+    draw["sighting_by_age"] = evaluated["sighting_by_age"][0, 0]
     joint = np.array(
         [enumerated(draw, found, animal, constrained) for animal in range(len(cohorts))]
     )
@@ -125,7 +133,8 @@ def test_the_real_1991_cohort_gives_lifetimes_alone(tmp_path):
     )
     assert psi["mean"] == pytest.approx(0.478, abs=0.0012)
     assert "this report gives lifetimes alone" in words(results)
-    assert [figure.key for figure in figures(results)] == ["lifetime"]
+    assert [figure.key for figure in figures(results)] == ["lifetime", "sightings"]
+    assert "the by_age model leads" in words(results)
     assert len(pd.read_csv(results.layout.table("lifetime", "animals"))) == 259
 
 
@@ -138,7 +147,8 @@ def test_the_example_report_lists_each_animal(tmp_path):
     assert (
         len(mothers) and (mothers["recruitment_age_q97.5"] <= mothers["age_first_with_pup"]).all()
     )
-    assert [figure.key for figure in figures(results)] == ["lifetime", "recruitment"]
+    assert [figure.key for figure in figures(results)] == ["lifetime", "recruitment", "sightings"]
+    assert "the free model leads" in words(results)
     assert "the constraint lowers it" in words(results)
 
 
@@ -163,7 +173,7 @@ def test_an_animal_found_dead_is_not_reported_alive(tmp_path):
 def test_the_priors_that_the_report_states_are_stans():
     given = stan_input(simulate_cohort(1, 0.05), False)
     data = given.data | {"root_count": [0.0] * given.data["n_root"]}
-    model, priors = compile_model(StanInput("lifetime", data, given.guess)), sampled()
+    model, priors = compile_model(StanInput("lifetime", data, given.guess)), PRIORS
 
     def gap(point, priors):
         seen, share = expit(point[:2])
@@ -182,3 +192,25 @@ def test_the_priors_that_the_report_states_are_stans():
     points = np.random.default_rng(1).normal(size=(3, 4))
     assert np.ptp([gap(point, priors) for point in points]) < 1e-8
     assert np.ptp([gap(point, replace(priors, with_pup=(2, 4))) for point in points]) > 0.01
+
+
+@pytest.mark.filterwarnings("ignore::pakake.ConvergenceWarning")
+def test_sighting_by_age_and_the_number_alive_are_recovered():
+    """Lifetimes are drawn here, so the true number alive is known."""
+    rng, ages = np.random.default_rng(1), np.arange(13)
+    lifetime = np.searchsorted(-prior_survival(np.arange(1, 80)), -rng.random((1500, 1)))
+    psi = np.array([1, 0.1, 0.2, 0.4, *[0.7] * 4, *[0.5] * 5])
+    seen = (ages <= lifetime) & (rng.random((1500, 13)) < psi)
+    table = pd.DataFrame({"ch": ["".join(row) for row in (1 * seen).astype(str)]})
+    data = {"histories": table, "released_as_pups": True}
+    settings = {"data": data, "sampler": {"chains": 1}, "checks": {"draws": 100, "replicates": 100}}
+    free, by_age = (pakake.read(settings).fit(m, "lifetime") for m in ("free", "by_age"))
+    rows = by_age.summary.query("quantity == 'sighting_by_age'")
+    assert rows["age_class"].tolist() == ["1", "2", "3", "4-7", "8+"]
+    assert (abs(rows["mean"] - [0.1, 0.2, 0.4, 0.7, 0.5]) < 3 * rows["sd"]).all()
+    assert (failed_checks(by_age.checks), failed_checks(free.checks)[-1]) == (
+        [],
+        "sightings by age",
+    )
+    alive = by_age.check_draws["alive"]
+    assert abs(alive.mean() - (lifetime >= 12).sum()) < 3 * alive.std() < 60

@@ -1,8 +1,11 @@
 """Which fits and quantities the data support."""
 
+import pandas as pd
 import pytest
 from support.exports import cleaned, write_tables
+from support.workflow import QUICK
 
+import pakake
 from pakake.config import load_config
 from pakake.pipeline.plan import plan
 from pakake.tag_resight.variant import reduce_model
@@ -44,3 +47,15 @@ def test_reports_about_females_are_skipped_if_there_are_males(tmp_path, report):
     assert plan(config, report, study).fits
     config, study, _ = planned(tmp_path, [*PUP, "B,2000,2000,M,"])
     assert "includes males" in plan(config, report, study).skipped
+
+
+@pytest.mark.filterwarnings("ignore::pakake.ConvergenceWarning")
+def test_a_summary_leaves_out_what_is_only_a_prior():
+    """Adults with one tag each say nothing of a second tag, or of juveniles' presence."""
+    rows = [(n, 2000 + t, 1994, 1, 1 + n % 3) for n in range(40) for t in range(1 + n % 4)]
+    table = pd.DataFrame(rows, columns=["animal_id", "season", "birth_season", "tags", "days_seen"])
+    effort = pd.DataFrame({"season": range(2000, 2004), "days": 9})
+    fit = pakake.read(QUICK | {"data": {"histories": table, "effort": effort}}).fit("classes_zi")
+    listed = set(fit.summary["quantity"])
+    assert "tags_1_to_0" in listed and not {"tags_2_to_1", "two_tag_log_odds_ratio"} & listed
+    assert fit.summary["availability_class"].dropna().tolist() == ["age 4-14"]

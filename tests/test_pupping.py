@@ -8,10 +8,12 @@ import pandas as pd
 import pytest
 import xarray as xr
 from scipy import stats
+from support.exports import SHARED, needs_shared
 from support.models import evaluate, random_point, stan_log_likelihood
 from support.reports import assert_released_templates_render, build, clean_for, own_example, words
 from support.workflow import QUICK
 
+import pakake
 from pakake.config import load_config
 from pakake.engines.embedded import compile_model
 from pakake.fitting.files import each_draw
@@ -22,7 +24,7 @@ from pakake.pupping.data import Observations
 from pakake.pupping.process import Process
 from pakake.pupping.stan_data import stan_input
 from pakake.report.pupping.figures import figures
-from pakake.simulation.pupping import ESTIMATES, simulate
+from pakake.simulation.pupping import ESTIMATES, simulate, write_pupping
 
 CODING = load_config().reports.pupping.coding
 COMMENTS = {
@@ -35,6 +37,12 @@ COMMENTS = {
         "SB",
         "pup dead, calling",
         "w/ newborn",
+        "pup was born overnight",
+        "with a dead male pup",
+        "aborted",
+        "gave birth near the stream",
+        "pregnant at 9, gave birth at 11",
+        "tag possibly 2210, gave birth",
     ],
     "breeder": [
         "nursing",
@@ -55,6 +63,17 @@ COMMENTS = {
         "suckling",
         "pupped",
         "thin; nursing",
+        "with fat female pup",
+        "w/ tagged pup",
+        "sukcling",
+        "nursng",
+        "gave brith",
+        "mum of 7712",
+        "no R tag with pup",
+        "nursing tag 301?",
+        "brand not read with pup",
+        "nursing, chased by juvenile male",
+        "nursing own pup, dead pup nearby",
     ],
     "other": [
         "no pup",
@@ -87,6 +106,24 @@ COMMENTS = {
         "resting",
         "recall",
         "no dead pup",
+        "birthplace unknown",
+        "crossing pupping beach",
+        "due to pup",
+        "will give birth",
+        "lying next to dead pup",
+        "dead pup close by",
+        "dead pup, possibly hers",
+        "dead pup (not her pup)",
+        "sniffing placenta",
+        "watching birth",
+        "with another cow's pup",
+        "with bull near pup",
+        "fighting with pup",
+        "falling asleep",
+        "does not seem to have given birth",
+        "couldn't see any pup",
+        "no tagged pup",
+        "brand too faint to call",
         "",
     ],
 }
@@ -104,10 +141,44 @@ def test_keywords_and_overrides_are_the_users():
     coder = Coder(load_config({"reports": {"pupping": settings}}).reports.pupping.coding)
     table = coder.review(pd.Series(["RESTING", "Whāngai", "Whāngai", "nursing", None]))
     assert table.to_numpy().tolist() == [
-        ["Whāngai", "breeder", 2, False],
-        ["RESTING", "birth", 1, True],
-        ["nursing", "other", 1, False],
+        ["Whāngai", "breeder", 2, False, False],
+        ["RESTING", "birth", 1, True, False],
+        ["nursing", "other", 1, False, False],
     ]
+
+
+def test_doubtful_comments_come_first_in_the_review():
+    plain, doubtful = ["nursing", "no pup", "resting"], ["near dead pup", "nrusing", "pup on rock"]
+    table = Coder(CODING).review(pd.Series(5 * plain + doubtful))
+    assert table["comment"][table["doubtful"]].tolist() == table["comment"][:3].tolist() == doubtful
+
+
+@needs_shared
+def test_the_hard_comments_get_their_model_labelled_codes():
+    cases = pd.read_csv(SHARED.parent / "cases" / "comments.csv")
+    assert Coder(CODING).codes(cases["comment"]).tolist() == cases["code"].tolist()
+
+
+def test_a_season_with_a_stray_comment_is_left_out_unless_the_user_keeps_it(tmp_path, caplog):
+    write_pupping(tmp_path, 1, 0.5)
+    sightings = pd.read_csv(tmp_path / "sightings.csv")
+    season = (pd.to_datetime(sightings["date"]) + pd.DateOffset(months=6)).dt.year
+    sightings["comment"] = (
+        sightings["comment"].mask(season == 2003).mask(season == 2005, "tag read")
+    )
+    sightings.loc[(season == 2003).idxmax(), "comment"] = "with pup"
+    study = pakake.read({"data": {"taggings": tmp_path / "taggings.csv", "sightings": sightings}})
+
+    def surveyed(**seasons):
+        settings = {
+            "reports": {"pupping": {"seasons": {int(k[1:]): v for k, v in seasons.items()}}}
+        }
+        found = study.with_settings(settings)._analysis("mixture", "pupping")._found
+        return found.cohorts.seasons[found.surveys].tolist()
+
+    assert surveyed() == [2000, 2001, 2002, 2004, 2006, 2007]
+    assert "next to no behaviour was recorded in 2003, 2005" in caplog.text
+    assert surveyed(_2003=True, _2007=False) == [2000, 2001, 2002, 2003, 2004, 2006]
 
 
 def scenarios(d, found, animal):

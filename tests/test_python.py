@@ -135,6 +135,8 @@ def test_the_manuals_examples_run(built, monkeypatch):
     names = {}
     for example in re.findall(r"(?s)```python\n(.*?)```", text):
         exec(example, names)
-    assert names["study"].planned("lifetime") == [("free", "lifetime"), ("constrained", "lifetime")]
+    assert names["study"].planned("lifetime") == [
+        (model, "lifetime") for model in ("free", "constrained", "by_age")
+    ]
     for name in pakake.__all__:
         assert name in text and getattr(pakake, name)

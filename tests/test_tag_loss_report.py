@@ -93,8 +93,8 @@ def test_the_shipped_report_has_nine_fits_and_the_papers_figures_and_tables(tmp_
         tmp_path, last_season=2008, data={"pup_production": None}, sampler={"max_depth": 5}
     )
     results = build(tmp_path, settings, "tag_loss")
-    assert len(results.plan.fits) == 9 + 1
-    assert results.plan.fits[-1] == Fit("strict", "classes_zi")  # for numbers alive
+    assert len(results.plan.fits) == 9 + 3
+    assert "When tag loss is ignored in classes_zi" in words(results).partition("Contents")[0]
     expected = [
         f"{age}_tag_loss/{what}"
         for age in ("constant", "classes", "quadratic")

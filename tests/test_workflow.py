@@ -124,7 +124,7 @@ def test_all_reports_skips_what_the_data_cannot_support_and_says_why(tmp_path):
     )
     project = Project(tmp_path, settings | {"breeder_definitions": {"strict": [99]}})
     project.edit_table("sightings", lambda rows: rows.drop(columns="tags"))
-    assert project.run("all_reports") == ["lifetime/free", "strict/constant"]
+    assert project.run("all_reports") == ["lifetime/by_age", "lifetime/free", "strict/constant"]
     index = (project.results / "index.html").read_text()
     for words in (
         "no resighting has a tag count",

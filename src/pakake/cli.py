@@ -144,6 +144,10 @@ def _simulate(options: argparse.Namespace) -> str:
         raise PakakeError(f"{folder} holds other files. Name a new folder.")
     given = {key: getattr(options, key, None) for key in Example.model_fields}
     given["effects"] = dict(effect.partition("=")[::2] for effect in options.effect)
+    census = folder / "integrated" / "pup_census.csv"
+    if census.exists():  # its study.yaml calls the published series real, so they must stay
+        real = ROOT / "config" / "published" / census.name
+        given["published_series"] = census.read_bytes() == real.read_bytes()
     settings = load_config({"example": {k: v for k, v in given.items() if v is not None}}).example
     with tempfile.TemporaryDirectory() as scratch:
         write_examples(Path(scratch), settings)

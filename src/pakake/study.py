@@ -40,6 +40,7 @@ class Study(BaseModel):
     tag_counts: dict[int, list[int]]  # by age: two tags, one and none
     notes: list[str]
     max_age: int | None = None  # the setting study.max_age
+    later_pup_census: dict[int, float] = {}  # after the last season
     covariates: list[Covariate] = []
     ages_at_risk: list[int] = []  # at which any animal could start an interval
     female_ages: tuple[int, int] | None = (
@@ -62,6 +63,10 @@ class Study(BaseModel):
         counts = self.pup_census or {s: n * female_share for s, n in self.pup_production.items()}
         first = min(self.tagged_pups, default=self.seasons[0])
         return {season: n for season, n in counts.items() if first <= season <= self.seasons[-1]}
+
+    def _later_census(self, female_share: float) -> dict[int, float]:
+        born = {s: n * female_share for s, n in self.pup_production.items() if s > self.seasons[-1]}
+        return self.later_pup_census if self.pup_census else born
 
     @classmethod
     def read(cls, path: Path | str) -> Self:

@@ -18,10 +18,12 @@ def describe(
     living = pups["birth_season"][~pups["dead_pup"]].astype(int).value_counts().sort_index()
     span = range(min(living.index, default=seasons[0]), seasons[-1] + 1)
     counts = export.tables.get("tag_counts", pd.DataFrame({"where": []}))
+    census = export.tables.get("pup_census", pd.DataFrame({"pups": []}))
     return {
         "tagged_pups": living.to_dict(),
         "pup_production": _pup_production(export, pups["birth_season"].value_counts()),
         "pup_census": _within(export, "pup_census", span, notes),
+        "later_pup_census": census["pups"][census.index > seasons[-1]].to_dict(),
         "covariate": _within(export, "covariate", span, notes),
         "tag_counts": counts.drop(columns="where").T.to_dict("list"),
     }
@@ -55,5 +57,5 @@ def _within(export: Export, name: str, span: range, notes: list[str]) -> dict[in
     if name == "covariate" and values.nunique() == 1:
         raise PakakeError(f"{place} has one value throughout. Check it, or remove data.{name}.")
     if len(values) < len(table):
-        notes.append(f"Values of data.{name} outside {span[0]} to {span[-1]} are not used.")
+        notes.append(f"Values of data.{name} outside {span[0]} to {span[-1]} are not fitted.")
     return values.to_dict()

@@ -1,5 +1,6 @@
 """Lay a user's settings over the defaults, and validate the result."""
 
+import contextlib
 import glob
 import os
 import re
@@ -13,11 +14,16 @@ from pydantic import ValidationError
 from pakake.config.data import ANIMAL_TABLES, TABLE_COLUMNS
 from pakake.config.models import INHERITED_KEYS
 from pakake.config.reports import OWN_FAMILY
-from pakake.config.schema import Config
+from pakake.config.schema import Config, Example
 from pakake.errors import PakakeError
 from pakake.resources import ROOT
 
 Settings = dict[str, Any]
+_PUBLISHED = {
+    name: f"Edwards and Roberts (2021), Table {table}"
+    for name, table in (("pup_census", 5), ("covariate", 5), ("tag_counts", 6))
+}
+_WITHOUT_TAG_LOSS = "classes_zi_no_tag_loss"  # like classes_full, it may be a user's own
 _REPLACED_WHOLE = ("breeder_definitions",)
 # Under these keys, values are the user's own words, and never null.
 _WORDS = re.compile(
@@ -37,9 +43,15 @@ def load_config(user: Mapping[str, Any] | None = None, folders: Sequence[Path] =
     settings = _shipped("defaults")
     if is_example(given):
         settings = merge(settings, _example(given.get("results") or settings["results"]))
+        with contextlib.suppress(ValidationError, TypeError):  # the whole validation names it
+            if Example(**settings["example"] | (given.get("example") or {})).published_series:
+                settings["reports"]["integrated"]["data"]["published"] = _PUBLISHED
     if _defines_classes_full(given):
         del settings["models"]["classes_full"]
         settings["reports"]["main"]["assumption_models"] = []
+    if "age" in _own_model(given, _WITHOUT_TAG_LOSS):
+        del settings["models"][_WITHOUT_TAG_LOSS]
+        settings["reports"]["tag_loss"]["models"].remove(_WITHOUT_TAG_LOSS)
     built_in = set(settings["models"])
     if isinstance(given.get("models"), dict):
         added = [name for name in given["models"] if name not in built_in]
@@ -74,10 +86,14 @@ def merge(base: Settings, override: Mapping[str, Any]) -> Settings:
 
 def _defines_classes_full(given: Settings) -> bool:
     """Settings of format 1 may have a model of their own by that name, which must stay as it is."""
+    own = _own_model(given, "classes_full")
+    return "age" in own and not {"missed_pups", "presence_memory", "effects"} & set(own)
+
+
+def _own_model(given: Settings, name: str) -> Settings:
     models = given.get("models")
-    own = models.get("classes_full") if isinstance(models, dict) else None
-    options = {"missed_pups", "presence_memory", "effects"}
-    return isinstance(own, dict) and "age" in own and not options & set(own)
+    own = models.get(name) if isinstance(models, dict) else None
+    return own if isinstance(own, dict) else {}
 
 
 def _names_animals(data: Any) -> bool:

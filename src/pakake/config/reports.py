@@ -1,10 +1,18 @@
 """Settings of each report."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, NonNegativeInt, PositiveFloat
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    model_validator,
+)
 
-from pakake.config.base import Name, Names, Section, Text, Texts, as_list
+from pakake.config.base import Ages, Name, Names, Section, Text, Texts, as_list
 from pakake.config.data import Data, Selection
 from pakake.config.models import Sampler
 
@@ -36,6 +44,19 @@ class Statuses(Section):
     otherwise: Literal["non_breeder", "unknown"]
 
 
+class _Scenario(Section):
+    extra_deaths: NonNegativeFloat = 0
+    pup_survival: NonNegativeFloat = 1
+    survival: NonNegativeFloat = 1
+    breeding: NonNegativeFloat = 1
+
+
+def _not_baseline(name: str) -> str:
+    if name.strip().casefold() == "baseline":
+        raise ValueError("the baseline is always projected; give this scenario another name")
+    return name
+
+
 class IntegratedReport(FamilyReport):
     statuses: Statuses
     covariate_name: Text
@@ -43,6 +64,15 @@ class IntegratedReport(FamilyReport):
     sigma_sweep: tuple[PositiveFloat, ...]
     recovery_replicates: Annotated[int, Field(ge=5)]
     projection_years: Annotated[NonNegativeInt, Field(le=100)]
+    scenarios: dict[Annotated[Text, AfterValidator(_not_baseline)], _Scenario] = Field(
+        default_factory=dict
+    )
+
+    @model_validator(mode="after")
+    def _scenarios_are_projected(self) -> Self:
+        if self.scenarios and not self.projection_years:
+            raise ValueError("scenarios need projection_years above 0")
+        return self
 
 
 class Keywords(Section):
@@ -52,6 +82,9 @@ class Keywords(Section):
     other: Texts
     negation: Texts
     doubt: Texts
+    bystander: Texts = ()
+    place: Texts = ()
+    mark: Texts = ()
 
 
 class Coding(Section):
@@ -60,17 +93,19 @@ class Coding(Section):
     keywords: Keywords
     shorthand: dict[Text, Text]
     overrides: dict[Text, Literal["birth", "breeder", "other"]]
+    seasons: dict[int, bool] = Field(default_factory=dict)
 
 
 class PuppingReport(FamilyReport, Coding):
     @property
     def coding(self) -> Coding:
-        return Coding(keywords=self.keywords, shorthand=self.shorthand, overrides=self.overrides)
+        return Coding(**{name: getattr(self, name) for name in Coding.model_fields})
 
 
 class LifetimeReport(FamilyReport):
     cohorts: Annotated[tuple[int, ...], BeforeValidator(as_list)] | None
     recruit_before_death: bool
+    sighting_ages: Ages = (2, 3, 4, 8, 15)
 
 
 class Reports(Section):

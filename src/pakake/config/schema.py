@@ -36,6 +36,7 @@ class Example(Section):
     effects: _ExampleEffects = _ExampleEffects()
     males: NonNegativeFloat = 0.08
     retagging: Share = 0.01
+    published_series: bool = False
 
 
 class Cleaning(Section):

@@ -30,7 +30,7 @@ class Figure:
     ylim: tuple[float | None, float | None] | None = None
     log_y: bool = False
     share_x: bool = True
-    share_y: bool = True
+    share_y: bool | Literal["col"] = True
     reference: float | None = None  # a dashed level
     slope: float | None = None  # of a dashed line through the origin
     markers: bool = False  # on curves

@@ -1,8 +1,9 @@
-"""Log prior densities by chain and draw, up to a constant, for power-scaling."""
+"""Log prior densities for power-scaling, by chain and draw; and hiding what is only a prior."""
 
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 
 def normal(values: Any, mean: Any = 0, sd: Any = 1) -> np.ndarray:
@@ -17,3 +18,8 @@ def beta(chances: Any, a: float = 1, b: float = 1) -> np.ndarray:
 
 def _total(terms: np.ndarray) -> np.ndarray:
     return terms.sum(axis=tuple(range(2, terms.ndim)))
+
+
+def only_informed(found: dict[str, xr.DataArray], known: dict[str, Any]) -> dict[str, xr.DataArray]:
+    """With NaN, which a summary leaves out, wherever `known` says that there is only the prior."""
+    return found | {name: found[name].where(known[name]) for name in known.keys() & found.keys()}

@@ -24,7 +24,9 @@ def summarise(
 
     With each draw's `log_prior`, quantities that are not by season get their sensitivity to it.
     """
-    parts = [_rows(name, draws, log_prior) for name, draws in quantities.items()]
+    parts = [
+        _rows(name, draws, log_prior) for name, draws in quantities.items() if draws.notnull().any()
+    ]
     table = pd.concat(parts, ignore_index=True)
     further = [key for key in table.columns if key not in (*_FIRST_KEYS, *STATISTICS)]
     table = table.reindex(columns=[*_FIRST_KEYS, *further, *STATISTICS])

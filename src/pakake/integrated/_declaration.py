@@ -22,7 +22,7 @@ from pakake.study import Study
 
 
 class IntegratedModel(BaseModel):
-    kind: Literal["base", "naive", "reference"]
+    kind: Literal["base", "naive", "no_covariate", "reference"]
     sigma: float
     conventions: Conventions
     statuses: Statuses
@@ -41,6 +41,7 @@ def integrated_models(config: Config) -> dict[str, IntegratedModel]:
     )
     base = {"kind": "base", "recovery_replicates": report.recovery_replicates}
     changes: dict[str, dict] = {"base": base, "naive": {"kind": "naive"}, "reference": {}}
+    changes["no_covariate"] = {"kind": "no_covariate"}
     for sigma in sorted(set(report.sigma_sweep) - {report.sigma}):
         changes[f"sigma_{sigma:g}".replace(".", "_")] = {"sigma": sigma}
     return {name: reference.model_copy(update=change) for name, change in changes.items()}
@@ -60,10 +61,15 @@ def _plan(config: Config, study: Study) -> Plan:
     if not study.covariate:
         models = {name: model for name, model in models.items() if model.kind != "reference"}
         notes.append(
-            "There is no covariate (data.covariate), so only the base and naive models are fitted."
+            "There is no covariate (data.covariate), so the models that use one are not fitted."
         )
     if not study.pup_census:
         notes.append("The census is the pup production table, multiplied by the female share.")
+    if later := study._later_census(config.population.female_share):
+        notes.append(
+            f"The pup counts of {', '.join(map(str, sorted(later)))} come after the last season of"
+            " resighting, so they are not fitted."
+        )
     if "tag" in study.marks and not (study.tag_counts or study.has_tag_counts):
         notes.append("There are no tag counts, so tag loss is hard to tell from death.")
     return Plan([Fit("integrated", name) for name in models], notes)
@@ -75,4 +81,4 @@ FAMILY = Family(
     models=integrated_models,
     sampler=lambda config, _: config.reports.integrated.sampler,
 )
-REPORTS = [own_report(FAMILY, _plan)]
+REPORTS = [own_report(FAMILY, _plan, downloads=("scenarios",))]

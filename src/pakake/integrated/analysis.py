@@ -36,7 +36,9 @@ class Analysis:
     def log_prior(self, posterior: xr.Dataset) -> np.ndarray:
         chances = ["mean_pup_survival", "immature_survival", "mature_survival", "breeding"]
         chances += ["returning", "status_recorded"]
-        uniform = {"chip_read", "first_year_tag_loss", "tag_loss", "tau"} & set(posterior)
+        uniform = {"chip_read", "first_year_tag_loss", "tag_loss", "tau", "mean_found_dead"} & set(
+            posterior
+        )
         line = {"covariate_intercept", "covariate_slope"} & set(posterior)
         parts = [normal(logit(posterior[name].data)) for name in chances]
         parts += [beta(posterior[name]) for name in sorted(uniform)]

@@ -13,7 +13,7 @@ from pakake.fitting.files import each_draw, thinned
 from pakake.fitting.predictive import Checking, p_value
 from pakake.integrated._declaration import IntegratedModel
 from pakake.integrated.data import CLASSES, Observations
-from pakake.integrated.posterior import RATES, label_draws
+from pakake.integrated.posterior import RATES, _informed, label_draws
 from pakake.integrated.process import Process, pup_production, resightings
 from pakake.integrated.stan_data import stan_input
 from pakake.reading.values import MARKS
@@ -33,13 +33,13 @@ def check(
     seed: int,
     given: StanInput | None = None,
 ) -> tuple[dict[str, Any], xr.Dataset]:
-    """The deviance is that of the histories of living pups."""
+    """The deviance is that of the histories of pups that were not found dead."""
     rng = np.random.default_rng(seed)
     distinct, rows, which = found.cohorts.distinct(found.mark, found.seen_as)
     ordered = rows[np.sort(which)]
     everyone, marks = found.cohorts.take(ordered), found.mark[ordered]
     releases, kinds, kind = everyone.distinct(marks)
-    observed = resightings(found.mark, found.seen_as)
+    observed, searched = resightings(found.mark, found.seen_as), found.searched(model.conventions)
 
     def replicated(process: Process) -> dict[str, Any]:
         seen_as = process.simulate(everyone, marks, rng)
@@ -59,7 +59,7 @@ def check(
 
     checking = Checking(settings, posterior, which)
     for draw in each_draw(thinned(posterior, checking.n_draws)):
-        process = Process(draw, model.conventions)
+        process = Process(draw, model.conventions, searched)
         likelihood = process.log_likelihood(distinct, found.mark[rows], found.seen_as[rows])
         checking.add(likelihood, partial(replicated, process))
     coordinates = {"season": found.cohorts.seasons, "mark": list(MARKS), "seen_as": list(CLASSES)}
@@ -83,8 +83,9 @@ def _series(
     """Pearson's statistics for the census and the tag counts, and mean squared errors."""
     draw, census = process.draw, found.census[found.census_start :]
     pups = pup_production(draw, draw["pup_survival"][found.census_start : -1], female_share)
+    variance = pups + (draw.get("census_cv", 0) * pups) ** 2
     values = {
-        "census_misfit": np.nansum((census - pups) ** 2 / pups),
+        "census_misfit": np.nansum((census - pups) ** 2 / variance),
         "replicate_census_misfit": rng.chisquare(np.isfinite(census).sum()),
         "census_error": np.nanmean((1 - pups / np.where(census > 0, census, np.nan)) ** 2),
     }
@@ -113,22 +114,28 @@ def recovery(
     """The modes of data sets simulated at the real data's mode."""
     from pakake.engines.embedded import mode
 
+    informed = _informed(found, model)
+
     def rates(posterior: xr.Dataset) -> dict[str, float]:
-        series = {name: posterior[name][0, 0] for name in RATES}
+        series = {name: posterior[name][0, 0].where(informed.get(name, True)) for name in RATES}
         return {
             f"{name} {key}".strip(): value
             for name, draws in series.items()
             for key, value in (draws.to_series().items() if draws.ndim else [("", float(draws))])
+            if np.isfinite(value)
         }
 
     best, point = mode(given or stan_input(found, model, female_share))
     true = label_draws(found, best)
-    process, estimates = Process(next(each_draw(true)), model.conventions), []
+    process = Process(next(each_draw(true)), model.conventions, found.searched(model.conventions))
+    estimates = []
     for _ in range(model.recovery_replicates):
         simulated = stan_input(
             process.simulate_everything(found, female_share, rng), model, female_share
         )
-        estimates.append(list(rates(label_draws(found, mode(simulated, point)[0])).values()))
+        alike = simulated.data["finds_dead"] == process.found_dead.any()
+        draws = mode(simulated, point if alike else None)[0]
+        estimates.append(list(rates(label_draws(found, draws)).values()))
     variables = {
         "recovered": (("simulation", "rate"), estimates),
         "simulated_at": ("rate", list(rates(true).values())),

@@ -29,6 +29,7 @@ class Observations:
     # By age from 1, and two, one or no tags. The first holds animals that can be seen with none;
     # the second those that cannot, whose counts are conditional on having a tag.
     tag_counts: np.ndarray
+    dead_by_mark: np.ndarray | None = None  # by season and mark, where their marks are known
 
     @classmethod
     def read(cls, layout: Layout, statuses: Statuses, female_share: float) -> Self:
@@ -48,8 +49,11 @@ class Observations:
         otherwise = NON_BREEDER if statuses.otherwise == "non_breeder" else UNKNOWN
         seen_as = pd.Series(np.select(tests, [IMMATURE, *listed], otherwise))
         register = tables.cleaned("animals")
-        dead = register["birth_season"][register["dead_pup"] & register["marked_as_pup"]]
-        dead_pups = dead.value_counts().reindex(cohorts.seasons[:-1], fill_value=0)
+        dead = register[register["dead_pup"] & register["marked_as_pup"]]
+        # The last cohort's living pups are not yet followed, so its dead must not count either.
+        dead = dead[dead["birth_season"].isin(cohorts.seasons[:-1])]
+        birth = dead["birth_season"].to_numpy(int) - cohorts.seasons[0]
+        dead_pups = _by_season_and_mark(cohorts, birth, dead["mark"].to_numpy(int))
 
         def series(values: dict[int, float]) -> np.ndarray:
             return pd.Series(values, dtype=float).reindex(cohorts.seasons).to_numpy()
@@ -58,12 +62,31 @@ class Observations:
             cohorts=cohorts,
             mark=cohorts.animals["mark"].to_numpy(int),
             seen_as=cohorts.grid(seen, seen_as),
-            # The last cohort's living pups are not yet followed, so its dead must not count either.
-            dead_pups=np.append(dead_pups, 0),
+            dead_pups=dead_pups.sum(axis=1),
             census=series(study.census(female_share)),
             covariate=series(study.covariate),
             tag_counts=_tag_counts(study, seen, cohorts.animals),
+            dead_by_mark=dead_pups,
         )
+
+    @property
+    def living_pups(self) -> np.ndarray:
+        """By season and mark: those not found dead."""
+        return _by_season_and_mark(self.cohorts, self.cohorts.birth, self.mark)
+
+    @property
+    def found_dead(self) -> np.ndarray:
+        """By season and mark. A dead pup whose mark no living one of her cohort has stands with the
+        commonest. Without any living ones, the dead say nothing of survival, and are left out."""
+        living = self.living_pups
+        dead = 0 * living if self.dead_by_mark is None else self.dead_by_mark * (living > 0)
+        strays = (self.dead_pups - dead.sum(axis=1)) * living.any(axis=1)
+        return dead + strays[:, None] * np.eye(3, dtype=int)[living.argmax(axis=1)]
+
+    def searched(self, conventions: str) -> np.ndarray:
+        """By season and mark: whether a dead pup could be found. The paper has no such term."""
+        dead = self.found_dead * (conventions == "text")
+        return dead.any(axis=1, keepdims=True) & dead.any(axis=0)
 
     @property
     def census_start(self) -> int:
@@ -74,9 +97,13 @@ class Observations:
         values = self.covariate[~np.isnan(self.covariate)]
         if not len(values):
             return 0, 1
-        return values.mean(), values.var(ddof=1) if conventions == "appendix" else values.std(
-            ddof=1
+        return values.mean(), (
+            values.var(ddof=1) if conventions == "appendix" else values.std(ddof=1)
         )
+
+
+def _by_season_and_mark(cohorts: Cohorts, birth: np.ndarray, mark: np.ndarray) -> np.ndarray:
+    return np.bincount(3 * birth + mark, minlength=3 * len(cohorts.seasons)).reshape(-1, 3)
 
 
 def _tag_counts(study: Study, seen: pd.DataFrame, animals: pd.DataFrame) -> np.ndarray:

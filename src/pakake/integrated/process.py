@@ -1,5 +1,6 @@
 """The integrated model in NumPy, for one draw: its likelihood, simulation and dynamics."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -44,26 +45,55 @@ def pup_production(draw: Draw, pup_survival: np.ndarray, female_share: float) ->
 
     The arrays may have the same leading axes of draws.
     """
+    return np.stack([now[0] for now in _numbers(draw, pup_survival, female_share)], axis=-1)
+
+
+def _numbers(draw: Draw, pup_survival: np.ndarray, female_share: float) -> Iterator[np.ndarray]:
+    """Females by age, in each of those seasons."""
     states = np.moveaxis(draw["initial_females"], -1, 0)
     females = np.array([states[age == STATE_AGE].sum(axis=0) for age in range(PLUS_AGE + 1)])
+    yield np.array([female_share * states[STATE_BREEDS].sum(axis=0), *females[1:]])
+    for survival in np.moveaxis(pup_survival, -1, 0):
+        yield (females := _a_year_on(females, draw, survival, female_share))
+
+
+def _a_year_on(
+    females: np.ndarray, draw: Draw, pup_survival: Any, female_share: float, extra_deaths: float = 0
+) -> np.ndarray:
+    """Extra deaths fall on the year's survivors, at every age alike, before any of them breeds."""
     breeding = np.moveaxis(draw["breeding"], -1, 0)
     older = [draw["immature_survival"]] * (MATURE_AGE - 1) + [draw["mature_survival"]] * len(
         breeding
     )
-    pups = [female_share * states[STATE_BREEDS].sum(axis=0)]
-    for survival in np.moveaxis(pup_survival, -1, 0):
-        survivors = females * np.array([survival, *older])
-        females = np.roll(survivors, 1, axis=0)
-        females[-1] += survivors[-1]
-        females[0] = female_share * (females[MATURE_AGE:] * breeding).sum(axis=0)
-        pups.append(females[0])
-    return np.stack(pups, axis=-1)
+    survivors = females * np.array([pup_survival, *older])
+    if extra_deaths:
+        survivors *= 1 - extra_deaths / np.maximum(survivors.sum(axis=0), extra_deaths)
+    females = np.roll(survivors, 1, axis=0)
+    females[-1] += survivors[-1]
+    females[0] = female_share * (females[MATURE_AGE:] * breeding).sum(axis=0)
+    return females
+
+
+def _counts(expected: np.ndarray, cv: Any, rng: np.random.Generator) -> np.ndarray:
+    """Censuses with the model's mean and variance."""
+    if np.any(cv):
+        expected = rng.gamma(cv**-2.0, expected * cv**2)
+    return rng.poisson(expected).astype(float)
 
 
 @dataclass(frozen=True)
 class Process:
     draw: Draw
     conventions: str
+    # By season and mark: whether a dead pup could be found. Histories are of pups that were not.
+    searched: np.ndarray | None = None
+
+    @cached_property
+    def found_dead(self) -> np.ndarray:
+        """By season and mark: the chance that a pup dies and is found."""
+        if self.searched is None or not self.searched.any():
+            return np.zeros((len(self.draw["pup_survival"]), 3))
+        return ((1 - self.draw["pup_survival"]) * self.draw["found_dead"])[:, None] * self.searched
 
     @cached_property
     def tags(self) -> np.ndarray:
@@ -82,14 +112,14 @@ class Process:
         table[..., UNSEEN] = 1 - table.sum(axis=-1)
         return table
 
-    def survival(self, cohorts: Cohorts) -> np.ndarray:
+    def survival(self, cohorts: Cohorts, mark: np.ndarray | int = 0) -> np.ndarray:
         """By animal and season: from the season before. It is 1 up to her birth."""
         draw, season = self.draw, np.arange(len(cohorts.seasons))
-        age = season - season[:, None]
-        rates = [1, draw["pup_survival"][:, None], draw["immature_survival"]]
-        return np.select([age < 1, age == 1, age <= MATURE_AGE], rates, draw["mature_survival"])[
-            cohorts.birth
-        ]
+        age = (season - season[:, None])[:, None]
+        pups = draw["pup_survival"][:, None] / (1 - self.found_dead)
+        rates = [1, pups[..., None], draw["immature_survival"]]
+        table = np.select([age < 1, age == 1, age <= MATURE_AGE], rates, draw["mature_survival"])
+        return table[cohorts.birth, mark]
 
     def log_likelihood(self, cohorts: Cohorts, mark: np.ndarray, seen_as: np.ndarray) -> np.ndarray:
         """Of each history. With only life and death hidden, a running pair of sums does it."""
@@ -97,13 +127,13 @@ class Process:
         chance = np.where(cohorts.watched, chance, 1)
         alive, dead = np.ones(len(cohorts)), np.zeros(len(cohorts))
         for survival, recorded, unseen in zip(
-            self.survival(cohorts).T, chance.T, seen_as.T == UNSEEN, strict=True
+            self.survival(cohorts, mark).T, chance.T, seen_as.T == UNSEEN, strict=True
         ):
             alive, dead = alive * survival * recorded, (dead + alive * (1 - survival)) * unseen
         return np.log(alive + dead)
 
     def simulate(self, cohorts: Cohorts, mark: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        alive = self.survival(cohorts).cumprod(axis=1) > rng.random((len(cohorts), 1))
+        alive = self.survival(cohorts, mark).cumprod(axis=1) > rng.random((len(cohorts), 1))
         row, season = np.nonzero(alive & cohorts.watched)
         age = (season - cohorts.birth[row]).clip(max=PLUS_AGE)
         seen_as = np.zeros(alive.shape, dtype=int)
@@ -113,16 +143,28 @@ class Process:
     def simulate_everything(
         self, found: Observations, female_share: float, rng: np.random.Generator
     ) -> Observations:
-        """Histories, census and tag counts like the real ones in size. No pup is found dead: the
-        model does not say how many would be."""
+        """Histories, dead pups, census and tag counts like the real ones in size. Without
+        `searched`, no pup is found dead: the paper's model does not say how many would be."""
         census, start = found.census.copy(), found.census_start
         expected = pup_production(self.draw, self.draw["pup_survival"][start:-1], female_share)
-        census[start:] = np.where(np.isnan(census[start:]), np.nan, rng.poisson(expected))
+        counts = _counts(expected, self.draw.get("census_cv", 0), rng)
+        census[start:] = np.where(np.isnan(census[start:]), np.nan, counts)
         given_a_tag = self.tags * [1, 1, 0] / (1 - self.tags[:, 2:])
+        cohorts, mark, dead = found.cohorts, found.mark, 0 * found.living_pups
+        if self.found_dead.any():
+            marked = found.living_pups + found.found_dead
+            dead = rng.binomial(marked, self.found_dead)
+            cell = 3 * cohorts.birth + mark
+            alike = [np.flatnonzero(cell == place) for place in range(marked.size)]
+            rows = np.concatenate(list(map(np.resize, alike, (marked - dead).ravel())))
+            cohorts, mark = cohorts.take(rows), mark[rows]
         return replace(
             found,
-            seen_as=self.simulate(found.cohorts, found.mark, rng),
-            dead_pups=0 * found.dead_pups,
+            cohorts=cohorts,
+            mark=mark,
+            seen_as=self.simulate(cohorts, mark, rng),
+            dead_pups=dead.sum(axis=1),
+            dead_by_mark=dead,
             census=census,
             tag_counts=rng.multinomial(
                 found.tag_counts.sum(axis=2), np.array([self.tags, given_a_tag])
@@ -133,7 +175,7 @@ class Process:
         self, cohorts: Cohorts, mark: np.ndarray, repeats: np.ndarray
     ) -> np.ndarray:
         """By mark, class and season, for `repeats` animals like each of these."""
-        there = self.survival(cohorts).cumprod(axis=1) * cohorts.watched * repeats[:, None]
+        there = self.survival(cohorts, mark).cumprod(axis=1) * cohorts.watched * repeats[:, None]
         chances = self.recorded[mark[:, None], cohorts.age.clip(0, PLUS_AGE), 1:]
         return np.einsum("nm,nt,ntc->mct", np.eye(3)[mark], there, chances)
 

@@ -28,9 +28,20 @@ def stan_input(found: Observations, model: IntegratedModel, female_share: float)
     counted = np.flatnonzero(~np.isnan(found.census))
     measured = np.flatnonzero(~np.isnan(found.covariate) & (model.kind == "reference"))
     centre, scale = found.covariate_scale(model.conventions)
-    data = _graph(found).stan_data() | {
+    searched, varies = found.searched(model.conventions), model.kind != "base"
+    free_sd, finds, as_text = (
+        model.kind == "no_covariate",
+        searched.any(),
+        model.conventions == "text",
+    )
+    resighted = np.bincount(found.cohorts.birth, found.seen_as.any(axis=1), n_seasons)
+    data = _graph(found, searched, as_text).stan_data() | {
         "n_season": n_seasons,
-        "varies": model.kind != "base",
+        "varies": varies,
+        "free_sd": free_sd,
+        "pup_information": (0.4 * resighted).round(2),
+        "finds_dead": finds,
+        "overdispersed": as_text,
         "sigma": model.sigma,
         "printed_tag_form": model.conventions == "appendix",
         "female_share": female_share,
@@ -46,7 +57,11 @@ def stan_input(found: Observations, model: IntegratedModel, female_share: float)
     }
     guess: dict[str, tuple[Any, Any]] = {
         "survival_raw": ([0, 75, 15], [0.1, 5, 3]),
-        "pup_survival_logit": (np.zeros(n_seasons * (model.kind != "base")), 0.2),
+        "pup_survival_raw": (np.zeros(n_seasons * varies), 1 if free_sd else 0.2),
+        "pup_sd_raw": ([2] * free_sd, 0.5),
+        "finding_raw": ([-2, 1][: finds * (1 + varies)], np.r_[0.15, 0.6][: finds * (1 + varies)]),
+        "finding_noise": (np.zeros(n_seasons * finds * varies), 0.8),
+        "census_raw": ([3] * as_text, 0.6),
         "breeding_raw": ([-2, 50, 30, 20, 15], [0.2, 5, 5, 5, 5]),
         "return_raw": ([-1.5, 75, 75], [0.1, 5, 10]),
         "chance_logit": ([1, 1, 1, -2.4, -2.8], 0.1),
@@ -56,7 +71,7 @@ def stan_input(found: Observations, model: IntegratedModel, female_share: float)
     return StanInput.build("integrated", data, guess, "dense_e")
 
 
-def _graph(found: Observations) -> Graph:
+def _graph(found: Observations, searched: np.ndarray, as_text: bool) -> Graph:
     """Breeding does not depend on last season's, so of the 16 states only life and death carry
     over. Each sighting then cuts a history, and status is summed out within the season."""
     cohorts, table = found.cohorts, Table()
@@ -65,12 +80,15 @@ def _graph(found: Observations) -> Graph:
     identified, missed = table.add(3 * PLUS_AGE), table.add(3 * PLUS_AGE)
     present = {kind: table.add(PLUS_AGE) for kind in (NON_BREEDER, BREEDER, UNKNOWN)}
     present[IMMATURE] = table.add(PLUS_AGE)
+    is_found, not_found = (table.add(n_seasons * bool(searched.any())) for _ in range(2))
 
     def steps(occasion: tuple[int, int, int, int], alive: bool) -> Iterator[Step]:
         season, age, mark, seen_as = occasion
         rate = season - 1 if age == 1 else n_seasons + (age > MATURE_AGE)
         cell = mark * PLUS_AGE + age - 1
-        if seen_as <= UNSEEN:
+        if alive and seen_as <= UNSEEN and age == 1 and searched[rate, mark]:
+            yield (dies[rate], (is_found if seen_as == _FOUND_DEAD else not_found)[rate]), False
+        elif seen_as <= UNSEEN:
             yield (dies[rate],) if alive else (), False
         if alive and seen_as == _UNWATCHED:
             yield (survives[rate],), True
@@ -88,8 +106,9 @@ def _graph(found: Observations) -> Graph:
             [(t, min(t - birth, PLUS_AGE), mark, seen_as[t]) for t in range(start + 1, end + 1)],
             count,
         )
-    for season in np.flatnonzero(found.dead_pups).tolist():
-        graph.add(True, [(season + 1, 1, 0, _FOUND_DEAD)], int(found.dead_pups[season]))
+    dead = found.found_dead if as_text else found.dead_pups[:, None]
+    for season, mark in np.argwhere(dead).tolist():
+        graph.add(True, [(season + 1, 1, mark, _FOUND_DEAD)], int(dead[season, mark]))
     return graph
 
 

@@ -22,13 +22,14 @@ class LifetimeModel(BaseModel):
     statuses: tuple[str, ...]  # of a female seen with her pup
     first_pupping_age: int  # cleaning clears such statuses at younger ages
     recruit_before_death: bool
+    sighting_ages: tuple[int, ...] = ()
 
 
 def lifetime_models(config: Config) -> dict[str, LifetimeModel]:
-    """The model that leads the report comes first."""
+    """The first leads the report, unless the last predicts clearly better."""
     report = config.reports.lifetime
     definition = next(iter(report.definitions or config.breeder_definitions))
-    return {
+    models = {
         "constrained" if constrained else "free": LifetimeModel(
             cohorts=report.cohorts,
             statuses=config.breeder_definitions[definition],
@@ -37,6 +38,8 @@ def lifetime_models(config: Config) -> dict[str, LifetimeModel]:
         )
         for constrained in (report.recruit_before_death, not report.recruit_before_death)
     }
+    by_age = next(iter(models.values())).model_copy(update={"sighting_ages": report.sighting_ages})
+    return models | {"by_age": by_age}
 
 
 def _plan(config: Config, study: Study) -> Plan:
@@ -48,7 +51,7 @@ def _plan(config: Config, study: Study) -> Plan:
         return Plan(skipped=f"no pup was tagged in {listing(absent)} (reports.lifetime.cohorts)")
     if not is_recorded(lead.statuses, study):
         note = "No female is recorded with a pup, so this report gives lifetimes alone."
-        return Plan([Fit("lifetime", "free")], [note])
+        return Plan([Fit("lifetime", "free"), Fit("lifetime", "by_age")], [note])
     if "M" in study.sexes:
         return Plan(skipped=MALES)
     return Plan([Fit("lifetime", name) for name in models])

@@ -15,7 +15,7 @@ from pakake.fitting.files import each_draw, thinned
 from pakake.fitting.predictive import Checking, _expected
 from pakake.lifetime import stan_data
 from pakake.lifetime._declaration import LifetimeModel
-from pakake.lifetime._priors import sampled
+from pakake.lifetime._priors import PRIORS
 from pakake.lifetime.process import Draw, Observations, Sums, simulate
 
 PARAMETERS = ("sighting", "seen_with_pup", "recruitment_log_mean", "recruitment_log_sd")
@@ -31,7 +31,16 @@ class Analysis:
         return stan_data.stan_input(self._found, self._constrained)
 
     def posterior(self, draws: Draws) -> xr.Dataset:
-        return label_draws(draws)
+        posterior, starts = label_draws(draws), self._found.class_starts
+        if starts:
+            ends = [f"-{b - 1}" * (b - 1 > a) for a, b in zip((1, *starts), starts, strict=False)]
+            labels = [
+                f"{start}{end}" for start, end in zip((1, *starts), [*ends, "+"], strict=True)
+            ]
+            by_age = draws.labelled({"sighting_by_age": "age_class"})
+            posterior = posterior.assign(by_age).assign_coords(age_class=labels)
+            posterior.attrs["reference_ages"] = labels[self._found.reference_class]
+        return posterior
 
     def quantities(self, posterior: xr.Dataset) -> dict[str, xr.DataArray]:
         found = {str(name): draws for name, draws in posterior.items()}
@@ -41,13 +50,15 @@ class Analysis:
         return found
 
     def log_prior(self, posterior: xr.Dataset) -> np.ndarray:
-        priors, total = sampled(), 0
+        priors, total = PRIORS, 0
         if self._found.pupping_recorded:
             (shape, scale), sd = priors.log_age_variance, posterior["recruitment_log_sd"].data
             total += beta(posterior["seen_with_pup"], *priors.with_pup)
             total += normal(posterior["recruitment_log_mean"], *priors.log_age_mean)
             total += -2 * shape * np.log(sd) - scale / sd**2
-        return total + beta(posterior["sighting"], *priors.sighting)
+        return total + beta(
+            posterior.get("sighting_by_age", posterior["sighting"]), *priors.sighting
+        )
 
     def check(
         self, posterior: xr.Dataset, settings: Checks, seed: int, given: StanInput | None = None
@@ -57,7 +68,12 @@ class Analysis:
         everyone, sums = distinct.take(np.sort(which)), Sums(distinct, self._constrained)
         chances = np.zeros((2, len(distinct.seen), distinct.n_ages))
 
-        def replicated(draw: Draw) -> dict[str, Any]:
+        cohorts = self._found.cohorts
+        may_live = np.bincount(which, ~cohorts.known_dead[:, -1]).astype(int)
+        outlives = np.arange(distinct.n_ages) >= distinct.cohorts.age[:, -1:]
+
+        def replicated(draw: Draw, lifetimes: np.ndarray) -> dict[str, Any]:
+            alive = rng.binomial(may_live, (lifetimes * outlives).sum(axis=1).clip(max=1)).sum()
             again = simulate(everyone, draw, self._constrained, rng)
             kinds, kind = again.distinct()
             deviance = -2 * np.bincount(kind) @ Sums(kinds, self._constrained).posterior(draw)[0]
@@ -65,13 +81,13 @@ class Analysis:
             kept |= _expected(
                 lambda: _counts(simulate(everyone, draw, self._constrained, rng)), len(which)
             )
-            return kept | {"replicate_deviance": deviance}
+            return kept | {"replicate_deviance": deviance, "alive": alive}
 
         checking = Checking(settings, posterior, which)
         for draw in each_draw(thinned(posterior, checking.n_draws)):
             log_likelihood, *each = sums.posterior(draw)
             chances += np.array(each) / checking.n_draws
-            checking.add(log_likelihood, partial(replicated, draw))
+            checking.add(log_likelihood, partial(replicated, draw, each[0]))
         observed, ages = _counts(self._found), {"age": np.arange(distinct.n_ages)}
         headline, draws = checking.finish(dict.fromkeys(observed, ("age",)), observed, ages)
         draws["lifetime"] = ("animal", "age"), chances[0, which]

@@ -54,6 +54,7 @@ class Observations:
     with_pup: np.ndarray
     pupping_recorded: bool
     first_pupping_age: int = 1  # before it, a sighting does not say whether she had a pup
+    class_starts: tuple[int, ...] = ()  # ages at which the chance of a sighting changes
 
     @classmethod
     def read(cls, layout: Layout, model: LifetimeModel) -> Self:
@@ -66,7 +67,22 @@ class Observations:
         with_pup = cohorts.grid(rows, has_status(rows["statuses"], model.statuses)) > 0
         with_pup &= cohorts.age >= model.first_pupping_age
         seen = cohorts.grid(rows, 1) > 0
-        return cls(cohorts, seen, with_pup, bool(with_pup.any()), model.first_pupping_age)
+        # A class in which no one is watched joins its neighbour.
+        bounds = np.array([1, *model.sighting_ages])
+        filled = np.unique(np.searchsorted(bounds, cohorts.age[cohorts.watched], "right") - 1)
+        starts = tuple(bounds[filled[1:]].tolist())
+        return cls(cohorts, seen, with_pup, bool(with_pup.any()), model.first_pupping_age, starts)
+
+    @property
+    def age_classes(self) -> np.ndarray:
+        """The class of each age."""
+        return np.searchsorted(self.class_starts, np.arange(self.n_ages), "right")
+
+    @property
+    def reference_class(self) -> int:
+        """That with the most sightings of a pup, or without any, the most sightings."""
+        counts = self.by_age(self.with_pup if self.with_pup.any() else self.seen).sum(axis=0)
+        return int(np.bincount(self.age_classes, counts).argmax())
 
     @property
     def n_ages(self) -> int:
@@ -106,6 +122,7 @@ class Sums:
         )
         self.lived = seen.cumsum(axis=1) == self.n_seen[:, None]  # to her last sighting of any kind
         self.missed = (watched - seen).cumsum(axis=1)
+        self._seen, self._unseen, self._classes = seen, watched - seen, found.age_classes
         self.in_time = with_pup.cumsum(axis=1) == with_pup  # recruited by her first pup
         alone = (seen - with_pup) * (np.arange(self.n_ages) >= found.first_pupping_age)
         self.alone = alone[:, ::-1].cumsum(axis=1)[:, ::-1]
@@ -114,8 +131,10 @@ class Sums:
     def posterior(self, draw: Draw) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each history's log likelihood, and its chances of each lifetime and recruitment age."""
         powers, psi = np.arange(self.n_ages), draw["sighting"]
-        lifetime = lifetime_prior(self.n_ages) * ((1 - psi) ** powers)[self.missed] * self.lived
-        constant = self.n_seen * np.log(psi)
+        by_age = _sighting_by_age(draw, self._classes)
+        overlooked = np.exp((self._unseen * np.log1p(-by_age)).cumsum(axis=1))
+        lifetime = lifetime_prior(self.n_ages) * overlooked * self.lived
+        constant = self._seen @ np.log(by_age)
         if "seen_with_pup" not in draw:
             total = lifetime.sum(axis=1)
             return constant + np.log(total), lifetime / total[:, None], np.zeros_like(lifetime)
@@ -153,5 +172,10 @@ def simulate(
     )
     chance = np.where(like.cohorts.watched & (age <= lives), rng.random(age.shape), 1)
     old_enough = age >= np.maximum(recruits, like.first_pupping_age)
-    with_pup = (chance < draw.get("seen_with_pup", 0)) & old_enough
-    return replace(like, seen=chance < draw["sighting"], with_pup=with_pup)
+    psi = _sighting_by_age(draw, like.age_classes)[age.clip(min=0)]
+    with_pup = (chance < psi * (draw.get("seen_with_pup", 0) / draw["sighting"])) & old_enough
+    return replace(like, seen=chance < psi, with_pup=with_pup)
+
+
+def _sighting_by_age(draw: Draw, classes: np.ndarray) -> np.ndarray:
+    return np.asarray(draw.get("sighting_by_age", [draw["sighting"]]))[classes]

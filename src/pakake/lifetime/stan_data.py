@@ -7,6 +7,7 @@ import numpy as np
 
 from pakake.engines.inputs import StanInput
 from pakake.kernel.graph import Graph, Step, Table
+from pakake.lifetime._priors import PRIORS
 from pakake.lifetime.process import Observations, lifetime_prior, prior_survival, recruits_first
 
 _YOUNG, _RECRUITED, _DEAD = range(3)
@@ -18,15 +19,11 @@ def stan_input(everyone: Observations, constrained: bool) -> StanInput:
     cohorts, n, pupping, table = found.cohorts, found.n_ages, found.pupping_recorded, Table()
     # Each of the first six runs is by the age at the start of a step.
     survives, dies, recruits, waits, dies_young, outlives_study = (table.add(n) for _ in range(6))
-    seen, unseen, with_pup, without_pup = table.add(4)
+    classes, n_classes = everyone.age_classes, everyone.age_classes.max() + 1
+    seen, unseen, with_pup, without_pup = (table.add(n_classes) for _ in range(4))
     evidence = {
-        _YOUNG: {_UNWATCHED: (), _UNSEEN: (unseen,), _ALONE: (seen,)},
-        _RECRUITED: {
-            _UNWATCHED: (),
-            _UNSEEN: (unseen,),
-            _ALONE: (without_pup,),
-            _WITH_PUP: (with_pup,),
-        },
+        _YOUNG: {_UNSEEN: unseen, _ALONE: seen},
+        _RECRUITED: {_UNSEEN: unseen, _ALONE: without_pup, _WITH_PUP: with_pup},
     }
 
     def steps(occasion: tuple[int, int], state: int) -> Iterator[Step]:
@@ -44,8 +41,10 @@ def stan_input(everyone: Observations, constrained: bool) -> StanInput:
             moves = {_YOUNG: (waits[age],), _RECRUITED: (recruits[age],)}
         for after, entries in moves.items():
             chances = evidence[after if age + 1 >= found.first_pupping_age else _YOUNG]
-            if record in chances:
-                yield (survives[age], *entries, *chances[record]), after
+            if record == _UNWATCHED:
+                yield (survives[age], *entries), after
+            elif record in chances:
+                yield (survives[age], *entries, chances[record][classes[age + 1]]), after
 
     graph = Graph(table.size, steps)
     records = (1 * cohorts.watched + found.seen + found.with_pup).tolist()
@@ -63,9 +62,12 @@ def stan_input(everyone: Observations, constrained: bool) -> StanInput:
         "pupping": pupping,
         "constrained": constrained and pupping,
         "recruits_in_time": np.triu(outlive, k=1).round(12),
+        "n_class": n_classes,
+        "reference": everyone.reference_class + 1,
+        **{f"{name}_prior": values for name, values in vars(PRIORS).items()},
     }
     guess: dict[str, tuple[Any, Any]] = {
-        "sighting_logit": ([0], 0.1),
+        "sighting_logit": (np.zeros(n_classes), 0.1),
         "recruitment_raw": ([0, 1.6, -1.2] if pupping else [], 0.2),
     }
     return StanInput.build("lifetime", data, guess)

@@ -11,13 +11,14 @@ from pakake.config.models import Checks
 from pakake.config.reports import Coding
 from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
-from pakake.fitting._priors import beta, normal
+from pakake.fitting._priors import beta, normal, only_informed
 from pakake.fitting.files import SAMPLE, each_draw, thinned
 from pakake.fitting.predictive import Checking, _expected
 from pakake.kernel import markov
 from pakake.pupping import stan_data
-from pakake.pupping.data import Observations
+from pakake.pupping.data import FIRST_BREEDING_AGE, Observations
 from pakake.pupping.process import (
+    REFERENCE_AGE,
     Process,
     breeding_curve,
     log_beta_binomial,
@@ -76,7 +77,8 @@ class Analysis:
         return label_draws(self._found, draws)
 
     def quantities(self, posterior: xr.Dataset) -> dict[str, xr.DataArray]:
-        return quantities(posterior, np.arange(len(self._found.cohorts.seasons)))
+        found = quantities(posterior, np.arange(len(self._found.cohorts.seasons)))
+        return only_informed(found, _informed(self._found, posterior))
 
     def log_prior(self, posterior: xr.Dataset) -> np.ndarray:
         """Of the pupping curve, as stan/pupping.stan states it."""
@@ -88,6 +90,20 @@ class Analysis:
         self, posterior: xr.Dataset, settings: Checks, seed: int, given: StanInput | None = None
     ) -> tuple[dict[str, Any], xr.Dataset]:
         return check(self._found, posterior, settings, seed, given)
+
+
+def _informed(found: Observations, posterior: xr.Dataset) -> dict[str, Any]:
+    """Which parameters any data bear on. The others are only their priors, and are not reported."""
+    watched, age = found.cohorts.watched, found.cohorts.age
+    ages = age[watched]
+    past_plateau = ages.max() > (posterior["plateau_age"] + posterior["plateau_width"]).median()
+    adults = (watched & (age >= FIRST_BREEDING_AGE)).any(axis=0)[found.surveys]
+    return {
+        "seen_at_1_and_2": ages.min() < 3,
+        **dict.fromkeys(["plateau_width", "falling_half_age"], past_plateau),
+        **dict.fromkeys(["mortality_at_20", "seen_at_20"], ages.max() > REFERENCE_AGE / 2),
+        "birth_observed": xr.DataArray(adults, dims="season"),
+    }
 
 
 def label_draws(found: Observations, draws: Draws) -> xr.Dataset:

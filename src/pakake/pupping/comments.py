@@ -1,4 +1,8 @@
-"""Turn free-text behaviour comments into birth, breeder and other observations."""
+"""Turn free-text behaviour comments into birth, breeder and other observations.
+
+The model takes a birth as certain, and allows a sign of a pup to be false or missed. So where a
+comment is in doubt it gets the lesser code, and is marked for review.
+"""
 
 import re
 from collections.abc import Iterable
@@ -6,12 +10,16 @@ from collections.abc import Iterable
 import pandas as pd
 
 from pakake.config.reports import Coding
+from pakake.pupping._spelling import Speller
 from pakake.reading.values import fold
 
 _CLAUSE_END = re.compile(r"[;,.:!()]|\s-+\s|\bbut\b")
-_FILLERS = re.compile(r"\b(a|an|the|her|its|their|live|healthy|small|large|big)\b")
-_DENIED_AFTER = r"(?: (?:was |is )?(?:not|never) (?:seen|observed|present|confirmed|found)| absent)"
-_NEGATION_REACH = 3  # words
+_FILLERS = re.compile(r"\b(a|an|the|her|its|their|is|was|has been)\b")
+_DENIED_AFTER = r"(?: (?:not|never) (?:seen|observed|present|confirmed|found)| absent)"
+_REACH = 3  # words before a keyword, within which a negation or a bystander's word bears on it
+_NOT_COUNTED = {"to", "have", "be", "been", "see", "any", "yet"}
+_LINKS = r"and|then|or|with|of|in|on|at|from|to|for"
+_SIDES = r"(?:(?:l|r|left|right|both|either|1|2|one|two|visible|readable) )*"
 
 
 class Coder:
@@ -23,24 +31,27 @@ class Coder:
         shorthands = sorted(self._shorthand, key=len, reverse=True)
         self._short = re.compile("|".join(map(_as_whole_word, shorthands)) or "(?!)")
         self._patterns = {kind: _any_of(phrases) for kind, phrases in coding.keywords}
+        found = {kind: pattern.pattern for kind, pattern in self._patterns.items()}
+        stops = "|".join(found[kind] for kind in ("negation", "doubt", "bystander", "yearling"))
+        describing = rf"(?: (?!{stops}|(?:{_LINKS})\b)\w+){{0,2}}"
+        for kind in ("birth", "breeder"):
+            loose = found[kind].replace(r"\ pup|", rf"{describing} pup|")
+            loose = loose.replace(r"\ pup)", rf"{describing} pup)")
+            self._patterns[kind] = re.compile(rf"{loose}(?! {found['place']})")
+        hedge = rf"(?:{found['negation']}|{found['doubt']})"
+        self._about_a_mark = re.compile(
+            rf"{hedge} {_SIDES}{found['mark']}(?! pup)"  # "no L tag"
+            rf"|{found['mark']} (?:{hedge} )+(?:\w*\d\w*|read\w*|seen|visible|legible)\b"
+            rf"|(?:{found['mark']}|\d\w*) \?"
+        )
         self._pup = _any_of(["pup"])
+        self._speller = Speller(phrase for _, phrases in coding.keywords for phrase in phrases)
 
     def code(self, comment: str) -> str:
-        """A keyword counts unless it is negated or doubted. A breeder keyword also fails if the
-        comment tells of a yearling or denies a pup, and no pup is mentioned otherwise."""
-        if fold(comment) in self._overrides:
-            return self._overrides[fold(comment)]
-        clauses = self._clauses(comment)
-        if any(self._affirmed(self._patterns["birth"], clause) for clause in clauses):
-            return "birth"
-        if not any(self._affirmed(self._patterns["breeder"], clause) for clause in clauses):
-            return "other"
-        yearling = self._patterns["yearling"]
-        of_pups = [yearling.sub("yearling", clause) for clause in clauses]
-        if any(self._affirmed(self._pup, clause) for clause in of_pups):
-            return "breeder"
-        vetoed = any(self._undenied(yearling, c) or self._pup.search(c) for c in clauses)
-        return "other" if vetoed else "breeder"
+        """A keyword counts unless it is negated or doubted, or she is only a bystander. A breeder
+        keyword also fails if it is about a yearling or a pup is denied, and no pup is mentioned
+        otherwise."""
+        return self._judge(comment)[0]
 
     def codes(self, comments: pd.Series) -> pd.Series:
         return comments.map({text: self.code(text) for text in comments.dropna().unique()}).fillna(
@@ -48,37 +59,82 @@ class Coder:
         )
 
     def review(self, comments: pd.Series) -> pd.DataFrame:
-        """Each distinct comment with its code and count, the commonest first."""
+        """Each distinct comment with its code and count: the doubtful, then the commonest."""
         table = comments.dropna().value_counts().rename_axis("comment").reset_index()
-        table.insert(1, "code", self.codes(table["comment"]))
+        judged = [self._judge(comment) for comment in table["comment"]]
+        table.insert(1, "code", pd.Series([code for code, _ in judged], dtype="str"))
         table["overridden"] = table["comment"].map(fold).isin(self._overrides)
-        return table.sort_values(["count", "comment"], ascending=[False, True], ignore_index=True)
+        table["doubtful"] = pd.Series([doubtful for _, doubtful in judged], dtype=bool)
+        order = {"doubtful": False, "count": False, "comment": True}
+        return table.sort_values(list(order), ascending=list(order.values()), ignore_index=True)
 
-    def _clauses(self, comment: str) -> list[str]:
+    def _judge(self, comment: str) -> tuple[str, bool]:
+        """Its code, and whether someone should look at it."""
+        if fold(comment) in self._overrides:
+            return self._overrides[fold(comment)], False
         text = re.sub(r"['’]", "", fold(comment.replace("\n", ";")))
         text = self._short.sub(lambda match: self._shorthand[match[0]], text)
-        clauses = [
-            _FILLERS.sub(" ", re.sub(r"[^\w?]", " ", part)) for part in _CLAUSE_END.split(text)
+        spelt = self._speller.corrected(text)
+        clauses, birth = self._clauses(spelt), self._patterns["birth"]
+        for place, clause in enumerate(clauses):
+            if self._affirmed(birth, clause) and not any(map(self._unsure, clauses[place:])):
+                if spelt == text or any(map(birth.search, self._clauses(text))):
+                    return "birth", False
+                return "breeder", True
+        hints = [
+            self._undenied(self._patterns[k], c) for k in ("birth", "breeder") for c in clauses
         ]
+        if self._shows_a_pup(clauses):
+            return "breeder", spelt != text or any(hints[: len(clauses)])
+        return "other", any(hints) or any(self._undenied(self._pup, c) for c in clauses)
+
+    def _shows_a_pup(self, clauses: list[str]) -> bool:
+        breeder, yearling = self._patterns["breeder"], self._patterns["yearling"]
+        if any(self._patterns["birth"].search(c) for c in clauses):  # a birth that was set aside
+            clauses = [c for c in clauses if not self._patterns["birth"].search(c)]
+        if not any(self._affirmed(breeder, clause) for clause in clauses):
+            return False
+        if any(self._affirmed(self._pup, yearling.sub("yearling", c)) for c in clauses):
+            return True
+        # A yearling counts against her only where it could be the one that she nurses.
+        young = [c for c in clauses if breeder.search(c) or "with " in c or len(c.split()) < 3]
+        return not any(self._undenied(yearling, c) for c in young) and not any(
+            map(self._pup.search, clauses)
+        )
+
+    def _clauses(self, text: str) -> list[str]:
         joined: list[str] = []
-        for clause in (self._patterns["other"].sub("_", " ".join(c.split())) for c in clauses):
+        for part in _CLAUSE_END.split(text):
+            words = _FILLERS.sub(" ", re.sub(r"[^\w?]", " ", part).replace("?", " ? ")).split()
+            clause = self._about_a_mark.sub("and", " ".join(words))
+            clause = self._patterns["other"].sub("_", clause)
             if joined and (clause == "?" or self._patterns["doubt"].fullmatch(clause)):
                 joined[-1] += f" {clause}"  # "with pup (possibly)"
             elif clause:
                 joined.append(clause)
         return joined
 
-    def _affirmed(self, keyword: re.Pattern[str], clause: str) -> bool:
-        doubted = "?" in clause or self._patterns["doubt"].search(clause)
-        return not doubted and self._undenied(keyword, clause)
+    def _doubted(self, clause: str) -> bool:
+        return "?" in clause or bool(self._patterns["doubt"].search(clause))
 
-    def _undenied(self, keyword: re.Pattern[str], clause: str) -> bool:
+    def _unsure(self, clause: str) -> bool:
+        """Whether it gives any reason not to take a birth for hers."""
+        ending = re.search(rf"{self._patterns['bystander'].pattern}$", clause)
+        others = self._patterns["birth"].search(clause) or " " not in clause
+        return self._doubted(clause) or bool(ending and others)
+
+    def _affirmed(self, keyword: re.Pattern[str], clause: str) -> bool:
+        return not self._doubted(clause) and self._undenied(keyword, clause, "bystander")
+
+    def _undenied(self, keyword: re.Pattern[str], clause: str, *also: str) -> bool:
         for match in keyword.finditer(clause):
-            before = clause[: match.start()].split()[-_NEGATION_REACH:]
-            # "No tags and nursing": a negation does not reach past a conjunction.
-            near = re.split(r"\b(?:and|then)\b", " ".join(before))[-1]
+            before = clause[: match.start()].split()
+            counted = [place for place, word in enumerate(before) if word not in _NOT_COUNTED]
+            start = counted[-_REACH] if len(counted) > _REACH else 0
+            # "Thin and nursing": a negation does not reach past a conjunction.
+            near = re.split(r"\b(?:and|then)\b", " ".join(before[start:]))[-1]
             after = re.match(_DENIED_AFTER, clause[match.end() :])
-            if not (after or self._patterns["negation"].search(near)):
+            if not (after or any(self._patterns[k].search(near) for k in ("negation", *also))):
                 return True
         return False
 

@@ -1,5 +1,6 @@
 """Counts of observations for each female tagged as a pup, by season."""
 
+import logging
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -10,8 +11,10 @@ from pakake._layout import Layout, stored_tables
 from pakake.cohorts import Cohorts
 from pakake.config.reports import Coding
 from pakake.errors import PakakeError
+from pakake.pupping._seasons import commented_seasons
 from pakake.pupping.comments import Coder
 
+log = logging.getLogger(__name__)
 FIRST_BREEDING_AGE = 4
 
 
@@ -33,13 +36,18 @@ class Observations:
     @classmethod
     def of(cls, tables: Tables, coding: Coding) -> Self:
         (cohorts, _), sightings = Cohorts.of(tables), tables.cleaned("sightings")
-        # Where no one wrote comments, silence says nothing about breeding.
-        commented = np.isin(cohorts.seasons, sightings["season"][sightings["comment"].notna()])
+        codes = Coder(coding).codes(sightings["comment"])
+        seasons = commented_seasons(tables, coding, codes, FIRST_BREEDING_AGE)
+        if left_out := seasons.index[~seasons["used"] & ~seasons["overruled"]].tolist():
+            log.warning(
+                "next to no behaviour was recorded in %s, left out (see reports.pupping.seasons)",
+                ", ".join(map(str, left_out)),
+            )
+        commented = np.isin(cohorts.seasons, seasons.index[seasons["used"]])
         cohorts = replace(cohorts, surveyed=cohorts.surveyed & commented)
         cohorts = cohorts.take(
             np.flatnonzero(cohorts.watched.any(axis=1))
         )  # others add only priors
-        codes = Coder(coding).codes(sightings["comment"])
         total, breeder, birth = (
             cohorts.grid(sightings, v) for v in (1, codes == "breeder", codes == "birth")
         )

@@ -7,7 +7,7 @@ import pandas as pd
 from pakake._declaring import Fit
 from pakake.report._parts import prior_mark
 from pakake.report.results import Results
-from pakake.report.wording import sentence
+from pakake.report.wording import dashes, sentence
 
 _STATES = ("non-breeders", "breeders")
 
@@ -39,13 +39,13 @@ def listed(results: Results, fit: Fit, labels: dict[str, str]) -> list[Parameter
         for _, row in results.rows(fit, quantity).iterrows():
             keys = {
                 key: row[key]
-                for key in ("season", "cohort", "age", "bred")
+                for key in ("season", "cohort", "age", "bred", "returner")
                 if pd.notna(row.get(key))
             }
             mode = draws.get(f"mode_{quantity}")
             name = label.format(**row, who=_STATES[keys.get("bred", 0)])
             value = None if mode is None else float(mode.sel(keys))
             found.append(
-                Parameter(sentence(name), row, value, results.true_value(quantity, **keys))
+                Parameter(sentence(dashes(name)), row, value, results.true_value(quantity, **keys))
             )
     return found

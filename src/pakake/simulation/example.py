@@ -1,5 +1,6 @@
 """Write the simulated example: a raw export with a field database's dirt, and its truth."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,20 +16,24 @@ from pakake.simulation.pupping import write_pupping
 from pakake.simulation.truth import Season
 from pakake.tables import write_csv
 
-_WRITERS = {"integrated": write_integrated, "pupping": write_pupping, "lifetime": write_lifetime}
+_WRITERS: dict[str, Callable[[Path, Example], None]] = {
+    "integrated": lambda to, how: write_integrated(to, how.seed, how.scale, how.published_series),
+    "pupping": lambda to, how: write_pupping(to, how.seed, how.scale),
+    "lifetime": lambda to, how: write_lifetime(to, how.seed, how.scale),
+}
 
 
 def write_examples(folder: Path, settings: Example) -> None:
     """The main export, and in a folder each the data of the reports that have their own."""
     write_example(folder, settings)
     for name, write in _WRITERS.items():
-        write(folder / name, settings.seed, settings.scale)
+        write(folder / name, settings)
 
 
 def _write_for(report: str, folder: Path, settings: Example) -> None:
     """Only what one report reads, unless it is there."""
     if report in _WRITERS and not (folder / report).exists():
-        _WRITERS[report](folder / report, settings.seed, settings.scale)
+        _WRITERS[report](folder / report, settings)
     elif report not in _WRITERS and not (folder / "truth.csv").exists():
         write_example(folder, settings)
 

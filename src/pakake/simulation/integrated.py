@@ -1,18 +1,21 @@
-"""The integrated example: published census, pup mass and tag counts, with simulated histories.
+"""The integrated example, simulated from its reference model with invented rates.
 
-The numbers marked are those of Edwards and Roberts (2021, Table 4). The rates are invented, with
-pup survival following the published pup mass.
+The numbers marked are those of Edwards and Roberts (2021, Table 4), and the numbers of tag counts
+those of its Table 6.
 """
 
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
+from scipy.special import expit, logit
 
 from pakake._writing import write
 from pakake.cohorts import Cohorts
-from pakake.integrated.data import BREEDER, UNKNOWN
+from pakake.integrated.data import BREEDER, MATURE_AGE, PLUS_AGE, UNKNOWN, Observations
+from pakake.integrated.posterior import _RETURNERS
 from pakake.integrated.process import Draw, Process
 from pakake.reading.values import MARKS
 from pakake.resources import ROOT
@@ -34,6 +37,14 @@ RATES: Draw = {
     "first_year_tag_loss": 0.082,
     "tag_loss": 0.059,
 }
+_FURTHER: Draw = {
+    "mean_found_dead": 0.11,
+    "found_dead_sd": 0.4,
+    "census_cv": 0.06,
+    "initial_females": np.r_[1250, 550, 480, 400, 300, 40, 180, 120, 110, 160, 80, 160, 700, 2020],
+}
+_TAGS = ["double", "single", "missing"]
+_TAU, _FIRST_CENSUS = 0.6, 1995
 
 
 def marked(scale: float) -> tuple[Cohorts, np.ndarray, np.ndarray]:
@@ -47,41 +58,64 @@ def marked(scale: float) -> tuple[Cohorts, np.ndarray, np.ndarray]:
     return cohorts, kind % 3, kind == 3
 
 
-def write_integrated(folder: Path, seed: int, scale: float) -> None:
-    rng = np.random.default_rng([seed, 2021])
-    for table in PUBLISHED.glob("*.csv"):
-        write(folder / table.name, table.read_bytes())
-    mass = pd.read_csv(PUBLISHED / "covariate.csv", index_col="season")["value"].reindex(SEASONS)
-    standard = ((mass - mass.mean()) / mass.std()).fillna(0).to_numpy()
-    noise = 0.6 * standard + 0.2 * rng.standard_normal(len(SEASONS))
-    pup_survival = expit(
-        np.log(RATES["mean_pup_survival"] / (1 - RATES["mean_pup_survival"])) + noise
-    )
-
-    # Pups found dead are part of first-year mortality, so the others survive a little better.
+def _simulate(
+    rng: np.random.Generator, scale: float, index: np.ndarray | None = None, slope: float = 1
+) -> tuple[Observations, Draw]:
+    """The data and their truth. Pup survival follows `index`, if that is given. With a `slope`
+    of 0 the covariate is noise."""
     cohorts, mark, dead = marked(scale)
-    share_dead = (
-        pd.Series(dead).groupby(cohorts.birth).mean().reindex(range(len(SEASONS)), fill_value=0)
-    )
-    of_the_rest = (pup_survival / (1 - share_dead.to_numpy())).clip(max=1)
-    seen_as = (
-        Process(RATES | {"pup_survival": of_the_rest}, "text").simulate(cohorts, mark, rng)
-        * ~dead[:, None]
-    )
-
-    status = np.select([seen_as == BREEDER, seen_as == UNKNOWN], ["3", "15"], "")
-    table = histories_table(
+    noise = rng.standard_normal((3, len(SEASONS)))
+    pups = np.sqrt(_TAU) * noise[0] if index is None else 0.6 * index + 0.2 * noise[0]
+    true = RATES | _FURTHER | {"pup_survival": expit(logit(RATES["mean_pup_survival"]) + pups)}
+    true["found_dead"] = expit(logit(true["mean_found_dead"]) + true["found_dead_sd"] * noise[1])
+    totals = pd.read_csv(PUBLISHED / "tag_counts.csv")[_TAGS].to_numpy()
+    blank = Observations(
         cohorts,
-        seen_as > 0,
-        status=status,
-        mark=np.take(MARKS, mark)[:, None],
-        dead=np.where(dead, "yes", "")[:, None],
+        mark,
+        cohorts.watched,
+        dead_pups=np.zeros(len(SEASONS), int),
+        census=np.where(np.array(SEASONS) < _FIRST_CENSUS, np.nan, 1),
+        covariate=(11 + 0.8 * (slope * pups + np.sqrt(1 - _TAU) * noise[2])).round(2),
+        tag_counts=np.array([totals, 0 * totals]),
     )
-    write_csv(table, folder / "histories.csv", simulated=True)
-    effort = pd.DataFrame({"season": SEASONS, "days": cohorts.surveyed.astype(int)})
-    write_csv(effort, folder / "effort.csv", simulated=True)
-    write_csv(
-        truth_table({"pup_survival": pup_survival}, season=SEASONS),
-        folder / "truth.csv",
-        simulated=True,
-    )
+    searched = np.bincount(cohorts.birth, dead, len(SEASONS))[:, None] * np.ones(3) > 0
+    return Process(true, "text", searched).simulate_everything(blank, 0.5, rng), true
+
+
+def write_integrated(folder: Path, seed: int, scale: float, published: bool = False) -> None:
+    """With `published`, the real series stand in for the simulated ones."""
+    mass = pd.read_csv(PUBLISHED / "covariate.csv", index_col="season")["value"].reindex(SEASONS)
+    index = ((mass - mass.mean()) / mass.std()).fillna(0).to_numpy() if published else None
+    found, true = _simulate(np.random.default_rng([seed, 2021]), scale, index)
+    counts = pd.DataFrame(found.tag_counts[0], columns=_TAGS)
+    tables = {
+        "pup_census": pd.DataFrame({"season": SEASONS, "pups": found.census}).dropna(),
+        "covariate": pd.DataFrame({"season": SEASONS, "value": found.covariate}),
+        "tag_counts": counts.set_axis(counts.index + 1).reset_index(names="age"),
+    }
+    if published:
+        for name in tables:
+            write(folder / f"{name}.csv", (PUBLISHED / f"{name}.csv").read_bytes())
+        tables, true = {}, {"pup_survival": true["pup_survival"]}
+    true.pop("initial_females", None)
+    keys = {"season": SEASONS, "age": range(MATURE_AGE, PLUS_AGE + 1), "bred": [0, 1]}
+    tables["truth"] = truth_table(true, **keys).reset_index(drop=True)
+    returning = tables["truth"].index[tables["truth"]["quantity"] == "returning"]
+    tables["truth"]["returner"] = pd.Series(_RETURNERS[: len(returning)], returning, "str")
+    tables["histories"] = _histories(found)
+    tables["effort"] = pd.DataFrame({"season": SEASONS, "days": 1 * found.cohorts.surveyed})
+    for name, table in tables.items():
+        write_csv(table, folder / f"{name}.csv", simulated=True)
+
+
+def _histories(found: Observations) -> pd.DataFrame:
+    ids = [f"S{number:05d}" for number in range(1, len(found.mark) + 1)]
+    cohorts = replace(found.cohorts, animals=found.cohorts.animals.assign(animal_id=ids))
+    status = np.select([found.seen_as == BREEDER, found.seen_as == UNKNOWN], ["3", "15"], "")
+    marks = np.take(MARKS, found.mark)[:, None]
+    living = histories_table(cohorts, found.seen_as > 0, status=status, mark=marks)
+    cells = np.arange(found.found_dead.size).repeat(found.found_dead.ravel())
+    born = cohorts.seasons[cells // 3]
+    dead: dict[str, Any] = {"animal_id": [f"D{number:05d}" for number in range(1, len(born) + 1)]}
+    dead |= {"birth_season": born, "season": born, "mark": np.take(MARKS, cells % 3)}
+    return pd.concat([living, pd.DataFrame(dead).assign(dead="yes")])

@@ -26,4 +26,5 @@ def truth_table(values: Mapping[str, Any], **keys: Iterable[int]) -> pd.DataFram
         parts.append(
             pd.DataFrame({"quantity": name, **(fitting or [{}])[0], "value": np.ravel(value)})
         )
-    return pd.concat(parts).astype(dict.fromkeys(keys, "Int64"))
+    table = pd.concat(parts)
+    return table.astype({key: "Int64" for key in keys if key in table})

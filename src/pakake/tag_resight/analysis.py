@@ -9,7 +9,9 @@ from pakake._declaring import Task
 from pakake.config.models import Checks, Model
 from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
+from pakake.fitting._priors import only_informed
 from pakake.tag_resight import checks, quantities, stan_data
+from pakake.tag_resight._informed import informed
 from pakake.tag_resight._priors import log_prior
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.posterior import label_draws
@@ -32,7 +34,8 @@ class Analysis:
         return label_draws(self._design, draws)
 
     def quantities(self, posterior: xr.Dataset) -> dict[str, xr.DataArray]:
-        return quantities.quantities(self._design.variant, posterior, *self._life_cycle)
+        found = quantities.quantities(self._design.variant, posterior, *self._life_cycle)
+        return only_informed(found, informed(self._design))
 
     def log_prior(self, posterior: xr.Dataset) -> np.ndarray:
         return log_prior(self._design, posterior)

@@ -8,6 +8,7 @@ import pandas as pd
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import density, quantiles, trace
 from pakake.integrated.data import PLUS_AGE
+from pakake.report.integrated._scenarios import scenario_figure
 from pakake.report.integrated.view import BASE, LABELS, REFERENCE, View
 from pakake.report.parameters import listed
 from pakake.report.results import Results
@@ -26,12 +27,13 @@ def figures(results: Results) -> Iterator[Figure]:
         _resightings,
         _pup_survival,
         _projection,
+        scenario_figure,
     ):
         yield from make(view)
 
 
 def _named(view: View) -> str:
-    return f"{sentence(view.lead.model)} model."
+    return f"{sentence(view.lead.model.replace('_', '-'))} model."
 
 
 def _recovery(view: View) -> Iterator[Figure]:
@@ -113,8 +115,12 @@ def _traces(view: View) -> Iterator[Figure]:
     traced = {
         sentence(LABELS[name]): posterior[name]
         for name in ("mean_pup_survival", "mature_survival", "tag_loss")
+        if len(view.results.rows(view.lead, name))
     }
-    traced[f"Breeding at age {PLUS_AGE}+"] = posterior["breeding"].sel(age=PLUS_AGE)
+    for age in view.results.rows(view.lead, "breeding").get("age", [])[-1:]:
+        traced[f"Breeding at age {age}{'+' * int(age == PLUS_AGE)}"] = posterior["breeding"].sel(
+            age=age
+        )
     traced |= {
         label: posterior[name]
         for name, label in (("covariate_slope", "Slope β"), ("tau", "Share τ"))
@@ -147,7 +153,7 @@ def _series(view: View) -> Iterator[Figure]:
         ylabel="Female pups",
         ylim=(0, None),
     )
-    if view.lead == REFERENCE:
+    if view.has_covariate:
         name = view.settings.covariate_name
         fitted = view.beside(REFERENCE, "expected_covariate", view.found.covariate).assign(
             of=sentence(name)
@@ -162,7 +168,7 @@ def _series(view: View) -> Iterator[Figure]:
         yield Figure(
             "covariate",
             f"Observed and expected {name}, and the first-year survival that it is an index of. "
-            f"{_named(view)} {BANDS}",
+            f"Reference model. {BANDS}",
             "band",
             values.dropna(axis=1, how="all"),
             x="season",
@@ -277,8 +283,10 @@ def _resightings(view: View) -> Iterator[Figure]:
 def _pup_survival(view: View) -> Iterator[Figure]:
     name = view.settings.covariate_name
     rows = view.pup_survival()
-    rows["model"] = rows["model"].map({"naive": f"Without {name}", "reference": f"With {name}"})
-    both = f", with and without {name}" if view.lead == REFERENCE else ""
+    rows["model"] = rows["model"].map(
+        {"no_covariate": f"Without {name}", "reference": f"With {name}"}
+    )
+    both = f", with and without {name}" if view.has_covariate else ""
     series = "model" if both else None
     yield Figure(
         "pup-survival/estimates",
@@ -310,10 +318,13 @@ def _pup_survival(view: View) -> Iterator[Figure]:
 def _projection(view: View) -> Iterator[Figure]:
     if view.settings.projection_years:
         rows = view.results.rows(view.lead, "pup_count")
-        observed = rows["season"].map(pd.Series(view.found.census, view.seasons)).astype(float)
+        later = view.results.study._later_census(view.results.config.population.female_share)
+        counts = dict(zip(view.seasons, view.found.census, strict=True)) | later
+        observed = rows["season"].map(counts).astype(float)
+        unfitted = " Later counts are drawn, but were not fitted." * bool(later)
         yield Figure(
             "projection",
-            f"Female pups counted up to {view.seasons[-1]}, and projected beyond it. "
+            f"Female pups counted up to {view.seasons[-1]}, and projected beyond it.{unfitted} "
             f"{_named(view)} {BANDS}",
             "band",
             rows[["season", *INTERVAL]].assign(observed=observed),

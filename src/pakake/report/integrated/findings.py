@@ -7,12 +7,19 @@ import pandas as pd
 
 from pakake.reading.values import MARKS
 from pakake.report._verdict import p_values_of
-from pakake.report.integrated.view import BASE, LABELS, NAIVE, REFERENCE, View
+from pakake.report.integrated._scenarios import scenario_grid, scenario_table
+from pakake.report.integrated.view import _NO_COVARIATE, BASE, LABELS, REFERENCE, View
 from pakake.report.parameters import listed
 from pakake.report.results import Results
-from pakake.report.wording import number
+from pakake.report.wording import estimate, number, sentence
 
 _RECENT = 4
+_SMALLEST_GAIN = 0.1  # as a share of the coefficient of variation
+_FURTHER = {
+    "pup_survival_sd": "SD of logit pup survival",
+    "mean_found_dead": "a dead pup is found",
+    "census_cv": "extra variation of the census (CV)",
+}
 _REGRESSION = {"covariate_intercept": "intercept η", "covariate_slope": "slope β", "tau": "share τ"}
 
 
@@ -22,14 +29,21 @@ def findings(results: Results) -> dict[str, Any]:
     final = int(view.seasons[-1])
     horizon = final + view.settings.projection_years
     change = results.row(lead, "projected_change")
+    scenarios = scenario_table(view)
+    parameters = listed(results, lead, LABELS | _FURTHER | _REGRESSION)
     return {
         "lead": lead,
+        "has_covariate": view.has_covariate,
+        "finds_dead": "mean_found_dead" in results.posterior(lead),
+        "covariate_verdict": _covariate_verdict(view),
+        "scenarios": scenario_grid(view, scenarios),
+        "downloads": {"scenarios": scenarios},
         "models": view.models,
         "pups": len(found.cohorts),
         "dead_pups": int(found.dead_pups.sum()),
-        "parameters": listed(results, lead, LABELS | _REGRESSION),
+        "parameters": parameters,
         "key_rates": listed(results, lead, dict(list(LABELS.items())[:4])),
-        "slope": results.row(lead, "covariate_slope"),
+        "slope": view.slope,
         "p_values": p_values_of(checks),
         "replicates": checks["replicates"],
         "recovery": _recovery(view),
@@ -77,12 +91,32 @@ def _precision(view: View) -> list[dict[str, Any]]:
         {
             "of": name,
             "seasons": seasons.tolist(),
-            "without": cv.loc[seasons, NAIVE.model].mean(),
+            "without": cv.loc[seasons, _NO_COVARIATE.model].mean(),
             "with": cv.loc[seasons, REFERENCE.model].mean(),
         }
         for name, seasons in groups.items()
         if len(seasons)
     ]
+
+
+def _covariate_verdict(view: View) -> str:
+    """A gain is claimed only if the link is clear, and the fit without the covariate is wider."""
+    if view.slope is None:
+        return ""
+    name, slope = view.settings.covariate_name, estimate(view.slope)
+    if view.lead != REFERENCE:
+        return (
+            f"{sentence(name)} has no clear link with pup survival (slope {slope}). No gain from "
+            "it is shown, so the estimates come from the model without it."
+        )
+    link = f"Pups survive {'better' if view.slope['q50'] > 0 else 'worse'} when {name} is higher"
+    gains = [
+        f"from {number(group['without'], 2)} to {number(group['with'], 2)} for {group['of']}"
+        for group in _precision(view)
+        if group["with"] < (1 - _SMALLEST_GAIN) * group["without"]
+    ]
+    gain = f"It lowers the coefficient of variation of pup survival {', and '.join(gains)}."
+    return f"{link} (slope {slope}). {gain if gains else 'It adds little precision.'}"
 
 
 def _marks(view: View) -> list[list[str]]:
@@ -107,7 +141,7 @@ def _series(view: View) -> list[list[str]]:
         [
             str(season),
             number(row["census"], 1),
-            *[number(row["covariate"], 2)] * (view.lead == REFERENCE),
+            *[number(row["covariate"], 2)] * view.has_covariate,
         ]
         for season, row in table.dropna(how="all").iterrows()
     ]

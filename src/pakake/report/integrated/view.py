@@ -9,6 +9,7 @@ from pakake.integrated.data import Observations
 from pakake.report.results import Results
 
 BASE, NAIVE, REFERENCE = (Fit("integrated", name) for name in ("base", "naive", "reference"))
+_NO_COVARIATE = Fit("integrated", "no_covariate")
 LABELS = {
     "mean_pup_survival": "survival, pups",
     "immature_survival": "survival, ages 1–3",
@@ -30,7 +31,11 @@ class View:
             results.tables, self.settings.statuses, config.population.female_share
         )
         self.seasons = self.found.cohorts.seasons
-        self.lead = REFERENCE if REFERENCE in results.plan.fits else NAIVE
+        self.has_covariate = REFERENCE in results.plan.fits
+        self.slope = results.row(REFERENCE, "covariate_slope") if self.has_covariate else None
+        # A covariate that is noise makes the reference model too sure that cohorts are alike.
+        linked = self.slope is not None and self.slope["q2.5"] * self.slope["q97.5"] > 0
+        self.lead = REFERENCE if linked else _NO_COVARIATE
         defined = integrated_models(config)
         self.models = {fit: defined[fit.model] for fit in results.plan.fits}
         swept = {
@@ -59,7 +64,7 @@ class View:
 
     def pup_survival(self) -> pd.DataFrame:
         """From the models with and without the covariate, with coefficients of variation."""
-        fits = dict.fromkeys([NAIVE, self.lead])
+        fits = [_NO_COVARIATE, *[REFERENCE] * self.has_covariate]
         rows = pd.concat(
             self.results.rows(fit, "pup_survival").assign(model=fit.model) for fit in fits
         )

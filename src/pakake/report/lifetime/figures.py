@@ -6,15 +6,19 @@ import numpy as np
 import pandas as pd
 
 from pakake.figures.spec import Figure
-from pakake.lifetime._priors import sampled
+from pakake.figures.values import quantiles
+from pakake.lifetime._priors import PRIORS
 from pakake.lifetime.process import lifetime_prior, recruitment_chances
+from pakake.report.lifetime._lead import BY_AGE, leading
 from pakake.report.lifetime.animals import animals
 from pakake.report.results import Results
+from pakake.report.wording import BANDS
 
 _PANELS, _OLDEST_SHOWN, _OLDEST_RECRUIT_SHOWN = 6, 36, 16
 _MODELS = {
     "free": "Posterior: may die before recruiting",
     "constrained": "Posterior: must recruit before dying",
+    "by_age": "Posterior: sighting varies by age",
 }
 
 
@@ -22,11 +26,33 @@ def figures(results: Results) -> Iterator[Figure]:
     yield _lifetimes(results)
     if "recruitment_age" in results.check_draws(results.plan.fits[0]):
         yield _recruitment(results)
+    yield _sightings(results)
+
+
+def _sightings(results: Results) -> Figure:
+    parts = []
+    for title, fit in (("One chance at all ages", results.plan.fits[0]), ("By age class", BY_AGE)):
+        draws = results.check_draws(fit)
+        keys = {"model": title, "age": draws["age"], "observed": draws["seen_by_age"]}
+        parts.append(quantiles(draws["replicate_seen_by_age"].data, **keys))
+    values = pd.concat(parts)
+    ages = values["age"][values["q97.5"] + values["observed"] > 0]
+    return Figure(
+        "sightings",
+        f"Animals seen at each age, against replicates from two models of sighting. {BANDS}",
+        "band",
+        values[values["age"].between(ages.min(), ages.max())],
+        x="age",
+        xlabel="Age",
+        ylabel="Animals seen",
+        panel="model",
+        ylim=(0, None),
+    )
 
 
 def _lifetimes(results: Results) -> Figure:
     last_seen = animals(results)["age_last_seen"].to_numpy()
-    chances = results.check_draws(results.plan.fits[0])["lifetime"].data
+    chances = results.check_draws(leading(results))["lifetime"].data
     present, age, parts = np.unique(last_seen), np.arange(chances.shape[1]), []
     for last in np.unique(present[np.linspace(0, len(present) - 1, _PANELS).round().astype(int)]):
         chosen = last_seen == last
@@ -63,7 +89,7 @@ def _recruitment(results: Results) -> Figure:
         for fit in results.plan.fits
     }
     n_ages, rng = len(next(iter(curves.values()))), np.random.default_rng(0)
-    (mean, sd), (shape, scale) = sampled().log_age_mean, sampled().log_age_variance
+    (mean, sd), (shape, scale) = PRIORS.log_age_mean, PRIORS.log_age_variance
     log_mean, log_sd = rng.normal(mean, sd, 20_000), rng.gamma(shape, 1 / scale, 20_000) ** -0.5
     curves["Prior"] = recruitment_chances(log_mean, log_sd, n_ages).mean(axis=0)
     true = [results.true_value(f"recruitment_log_{name}") for name in ("mean", "sd")]

@@ -2,10 +2,12 @@
 
 from typing import Any
 
+from pakake.figures.values import quantiles
 from pakake.lifetime._declaration import lifetime_models
-from pakake.lifetime._priors import LIFETIME, sampled
+from pakake.lifetime._priors import LIFETIME, PRIORS
 from pakake.lifetime.process import prior_survival
 from pakake.report._verdict import p_values_of
+from pakake.report.lifetime._lead import BY_AGE, gain_by_age, leading
 from pakake.report.lifetime.animals import animals
 from pakake.report.parameters import listed
 from pakake.report.results import Results
@@ -20,9 +22,19 @@ _LABELS = {
 
 
 def findings(results: Results) -> dict[str, Any]:
-    lead, table = results.plan.fits[0], animals(results)
+    lead, table = leading(results), animals(results)
     checks = results.checks(lead)
-    medians = {fit.model: results.row(fit, "median_recruitment_age") for fit in results.plan.fits}
+    medians = {
+        fit.model: results.row(fit, "median_recruitment_age")
+        for fit in results.plan.fits
+        if fit != BY_AGE or fit == lead
+    }
+    ages = results.posterior(lead).attrs.get("reference_ages")
+    labels = dict(_LABELS)
+    if ages:
+        labels = {"sighting_by_age": "seen in a season at age {age_class}, if alive (ψ)"} | labels
+        labels["seen_with_pup"] = f"seen with a pup at age {ages}, once recruited (p)"
+        del labels["sighting"]
     return {
         "lead": lead,
         "statuses": lifetime_models(results.config)[lead.model].statuses,
@@ -31,10 +43,13 @@ def findings(results: Results) -> dict[str, Any]:
         "never_seen": int((table["age_last_seen"] == 0).sum()),
         "mean_lifetime": table["lifetime_mean"].mean(),
         "alive": table["chance_alive_in_last_season"].sum(),
+        "alive_interval": quantiles(results.check_draws(lead)["alive"].data[:, None]).iloc[0],
+        "reference_ages": ages,
+        "gain_by_age": gain_by_age(results),
         "prior_survival": {age: float(prior_survival(age)) for age in (1, 4, 10)},
         "lifetime_prior": LIFETIME,
-        "priors": sampled(),
-        "parameters": listed(results, lead, _LABELS),
+        "priors": PRIORS,
+        "parameters": listed(results, lead, labels),
         "sighting": results.row(lead, "sighting"),
         "with_pup": results.row(lead, "seen_with_pup"),
         "medians": {name: row for name, row in medians.items() if row is not None},

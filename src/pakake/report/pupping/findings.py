@@ -2,11 +2,17 @@
 
 from typing import Any
 
+import pandas as pd
+
+from pakake.pupping._seasons import commented_seasons
 from pakake.pupping.comments import Coder
+from pakake.pupping.data import FIRST_BREEDING_AGE
+from pakake.report._parts import Grid
 from pakake.report._verdict import p_values_of
 from pakake.report.parameters import listed
 from pakake.report.pupping.view import FIT, View
 from pakake.report.results import Results
+from pakake.report.wording import number
 
 _CURVE = {
     "peak_rate": "highest rate, after pupping last season (β₁)",
@@ -46,13 +52,18 @@ def findings(results: Results) -> dict[str, Any]:
     first_year = results.rows(FIT, "first_year_survival").sort_values("q50")
     resighted = seasons[seasons["observations"] > 0].groupby("cohort")["animal_id"].nunique()
     tagged = view.found.cohorts.animals["birth_season"].astype(int).value_counts().sort_index()
-    comments = Coder(results.config.reports.pupping.coding).review(
-        results.cleaned("sightings")["comment"]
-    )
+    coder_settings = results.config.reports.pupping.coding
+    coder, written = Coder(coder_settings), results.cleaned("sightings")["comment"]
+    comments = coder.review(written)
     by_female = seasons.drop(columns=["sign", "previous", "known_alive"]).sort_values(
         ["animal_id", "season"]
     )
+    commented = commented_seasons(
+        results.tables, coder_settings, coder.codes(written), FIRST_BREEDING_AGE
+    )
     return {
+        "comment_seasons": _seasons_grid(commented),
+        "left_out": commented.index[~commented["used"]].tolist(),
         "females": len(view.found.cohorts),
         "surveys": seasons["season"].unique().tolist(),
         "observations": int(seasons["observations"].sum()),
@@ -83,6 +94,19 @@ def findings(results: Results) -> dict[str, Any]:
         "definitions": {name: _against(view, name) for name in view.definitions},
         "downloads": {"breeding_by_female": by_female.round(4)},
     }
+
+
+def _seasons_grid(seasons: pd.DataFrame) -> Grid:
+    rows = [
+        [
+            str(season),
+            *(number(row[count]) for count in ("sightings", "commented", "signs")),
+            ("yes" if row["used"] else "no") + ", as set" * row["overruled"],
+        ]
+        for season, row in seasons.iterrows()
+    ]
+    header = ["Season", "Sightings", "With a comment", "Adults' signs of a pup", "Used"]
+    return Grid("comment-seasons", "Comments in each season.", header, rows, 1, 4)
 
 
 def _against(view: View, name: str) -> dict[str, float]:

@@ -6,7 +6,15 @@ import pandas as pd
 
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.report.results import Results
-from pakake.report.tag_loss.pairs import HANDLING, Pair, group_rates, is_curve, leading, pairs
+from pakake.report.tag_loss.pairs import (
+    HANDLING,
+    Pair,
+    _papers_first,
+    _with_classes,
+    group_rates,
+    is_curve,
+    pairs,
+)
 from pakake.report.tag_loss.population import Population, numbers, population
 from pakake.report.tag_resight.figures import (
     PROBABILITY,
@@ -15,23 +23,30 @@ from pakake.report.tag_resight.figures import (
     growth_figure,
     sighting_figures,
 )
+from pakake.report.tag_resight.findings import tag_loss
 from pakake.report.tag_resight.view import View
 from pakake.report.wording import BANDS, INTERVALS, sentence, spans
 
 
 def figures(results: Results) -> Iterator[Figure]:
     view = View(results)
-    for pair in pairs(view):  # 1-9
-        for rate in view.rates(pair.first):
-            yield from _rates(view, pair, rate)
-        yield from _tags(view, pair)
+    papers, later = _papers_first(view)
+    yield from _of_pairs(view, papers)  # 1-9
     found = population(view)
-    yield from sighting_figures(view, leading(view).first)  # 10-13
+    yield from sighting_figures(view, _with_classes(view, papers).first)  # 10-13
     if found:
         yield from _numbers(view, found)  # 14-16
     yield from _growth(view)
     if found:
         yield from growth_figure(view, found.fit)
+    yield from _of_pairs(view, later)
+
+
+def _of_pairs(view: View, chosen: list[Pair]) -> Iterator[Figure]:
+    for pair in chosen:
+        for rate in view.rates(pair.first):
+            yield from _rates(view, pair, rate)
+        yield from _tags(view, pair)
 
 
 def _rates(view: View, pair: Pair, rate: str) -> Iterator[Figure]:
@@ -67,19 +82,20 @@ def _rates(view: View, pair: Pair, rate: str) -> Iterator[Figure]:
 
 
 def _tags(view: View, pair: Pair) -> Iterator[Figure]:
-    if pair.modelled:
+    if pair.modelled and tag_loss(view, pair.modelled):
         rows = pd.concat(view.results.rows(pair.modelled, f"tags_{n}_to_0") for n in (1, 2))
         highest = max(
-            view.results.rows(fit, f"tags_{n}_to_0")["q97.5"].max()
+            high
             for fit in view.fits
             for n in (1, 2)
-            if view.variant(fit).model.tag_loss
+            for high in view.results.rows(fit, f"tags_{n}_to_0")["q97.5"]
         )
+        before = rows["quantity"].map({"tags_1_to_0": "One", "tags_2_to_0": "Two"})
         yield Figure(
             f"{pair.first.model}/tags",
             f"The chance of having no tags a season later. {view.named(pair.modelled)} {INTERVALS}",
             "intervals",
-            rows[INTERVAL].assign(tags_before=["One", "Two"]),
+            rows[INTERVAL].assign(tags_before=before),
             x="tags_before",
             xlabel="Tags at the start of the interval",
             ylabel="Chance of no tags",

@@ -8,7 +8,7 @@ from pakake._declaring import Fit
 from pakake.figures.values import quantiles
 from pakake.report._pup_trend import pup_trend
 from pakake.report.results import Results
-from pakake.report.tag_loss.pairs import Pair, group_rates, is_curve, leading, pairs
+from pakake.report.tag_loss.pairs import Pair, _papers_first, group_rates, is_curve, leading, pairs
 from pakake.report.tag_loss.population import numbers, population
 from pakake.report.tag_resight import comparison
 from pakake.report.tag_resight import findings as shared
@@ -26,6 +26,7 @@ def findings(results: Results) -> dict[str, Any]:
         "methods": shared.methods(view),
         "fitted_definitions": view.definitions,
         "sections": sections,
+        "tabled": sorted(sections, key=lambda one: one["pair"] in _papers_first(view)[1]),
         "lead": next(section for section in sections if section["pair"] == leading(view)),
         "population": counted,
         "pup_trend": pup_trend(view.study),
@@ -47,7 +48,9 @@ def _section(view: View, pair: Pair) -> dict[str, Any]:
         "curve": is_curve(view, pair.first),
         "tables": tables,
         "tags": tags,
-        "tag_rows": [[*change, *_cells(row)] for change, row in tags["rates"].items()]
+        "tag_rows": [
+            [*change, *_cells(row)] for change, row in tags["rates"].items() if row is not None
+        ]
         if tags
         else [],
         "bias": {rate: shared.shifts(view, pair.modelled, pair.ignored, rate) for rate in rates},

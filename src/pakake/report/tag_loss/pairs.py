@@ -47,9 +47,19 @@ def pairs(view: View) -> list[Pair]:
 
 
 def leading(view: View) -> Pair:
-    """The pair that the summary is about: the one with age classes, if there is one."""
+    """The pair that the summary is about: the first with age classes, if there is one."""
+    return _with_classes(view, pairs(view))
+
+
+def _with_classes(view: View, among: list[Pair]) -> Pair:
+    return next((p for p in among if view.variant(p.first).model.age == "classes"), among[0])
+
+
+def _papers_first(view: View) -> tuple[list[Pair], list[Pair]]:
+    """The pairs whose figures and tables keep the numbers of MacKenzie (2008), and the others."""
     every = pairs(view)
-    return next((p for p in every if view.variant(p.first).model.age == "classes"), every[0])
+    later = [pair for pair in every if pair.first.model == "classes_zi" and len(every) > 1]
+    return [pair for pair in every if pair not in later], later
 
 
 def is_curve(view: View, fit: Fit) -> bool:

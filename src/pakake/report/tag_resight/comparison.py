@@ -3,26 +3,13 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from pakake._declaring import Fit
 from pakake.report import _verdict
+from pakake.report._ranking import Difference, elpd_difference
 from pakake.report.tag_resight.view import View
 
 MISFIT = _verdict.MISFIT
-# A difference in elpd counts if it passes both two standard errors and this.
-_SMALLEST_DIFFERENCE = 4
 CHECKS = {key: check.name for key, check in _verdict.TAG_RESIGHT.items()}
-
-
-@dataclass(frozen=True)
-class Difference:
-    elpd: float
-    se: float
-
-    @property
-    def clear(self) -> bool:
-        return abs(self.elpd) > max(2 * self.se, _SMALLEST_DIFFERENCE)
 
 
 @dataclass(frozen=True)
@@ -44,11 +31,7 @@ class Judged:
 
 
 def difference(view: View, better: Fit, worse: Fit) -> Difference:
-    """In leave-one-animal-out elpd, with the standard error of the paired differences."""
-    first, second = (
-        view.results.check_draws(fit)["elpd_loo"].to_numpy() for fit in (better, worse)
-    )
-    return Difference((first - second).sum(), np.sqrt(len(first) * (first - second).var()))
+    return elpd_difference(view.results, better, worse)
 
 
 def judge(view: View, fits: list[Fit]) -> list[Judged]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from pakake._declaring import Fit
 from pakake.report.tag_resight.view import View
-from pakake.report.wording import dashes
+from pakake.report.wording import and_list, dashes, estimate
 from pakake.tag_resight.age_terms import class_labels
 
 TAG_CHANGES = ((1, 0), (1, 1), (2, 0), (2, 1), (2, 2))
@@ -68,11 +68,16 @@ def tag_loss(view: View, fit: Fit) -> dict[str, Any] | None:
     row = view.results.row
     rates = {(a, b): row(fit, f"tags_{a}_to_{b}") for a, b in TAG_CHANGES}
     both, one = row(fit, "excess_loss_of_both_tags"), row(fit, "excess_loss_of_one_tag")
+    lost = {(1, 0): "a lone tag", (2, 1): "one of two", (2, 0): "both of two"}
+    each = [f"{estimate(rates[c])} for {what}" for c, what in lost.items() if rates[c] is not None]
+    if not each:
+        return None
     return {
+        "in_words": f"The chance of loss in a year is {and_list(each)}",
         "rates": rates,
         "excess_both": both,
         "excess_one": one,
-        "dependent": excludes_zero(both) or excludes_zero(one),
+        "dependent": both is not None and (excludes_zero(both) or excludes_zero(one)),
     }
 
 
