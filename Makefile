@@ -4,7 +4,7 @@ BIN := .venv/bin
 # Extra arguments for Snakemake, such as ARGS="--configfile study.yaml".
 ARGS ?=
 
-.PHONY: report reports test lint test-install test-lowest test-slurm benchmark scaling calibrate pins
+.PHONY: report reports test lint test-install test-lowest test-slurm benchmark scaling calibrate calibrate-others pins
 
 report: .venv/installed
 	$(BIN)/snakemake $(ARGS) --cores $(CORES)
@@ -40,6 +40,9 @@ scaling: .venv/installed
 
 calibrate: .venv/installed
 	$(BIN)/python -m benchmarks.calibrate $(ARGS)
+
+calibrate-others: .venv/installed
+	$(BIN)/python -m benchmarks.other_models $(ARGS)
 
 .venv/installed: envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pakake needs Python 3.11 or later: make PYTHON=python3.11")'

@@ -66,13 +66,13 @@ def _rates(posterior: xr.Dataset, truth: pd.DataFrame) -> list[pd.DataFrame]:
                 if age > 3 or (rate, bred) == ("survival", 0):
                     ours, real = (v.sel(age=age, bred=bred) for v in (draws, true))
                     name = f"mean {rate}, {state}, {label}"
-                    rows.append(_against(name, ours.mean("season"), real.mean("season")))
-                    rows.append(_against(f"{rate} by season", ours, real))
+                    rows.append(against(name, ours.mean("season"), real.mean("season")))
+                    rows.append(against(f"{rate} by season", ours, real))
     for name in ("tags_1_to_0", "tags_2_to_0", "tags_2_to_1"):
         true_value = truth["value"][truth["quantity"] == name].item()
-        rows.append(_against(name, posterior[name], true_value))
+        rows.append(against(name, posterior[name], true_value))
     growth, true_growth = (growth_rate(s, b, 0.5, _MAX_AGE) for s, b in (means, true_means))
-    return [*rows, _against("growth rate", xr.DataArray(growth, dims=SAMPLE), true_growth)]
+    return [*rows, against("growth rate", xr.DataArray(growth, dims=SAMPLE), true_growth)]
 
 
 def _alive(draws: xr.Dataset, truth: pd.DataFrame) -> list[pd.DataFrame]:
@@ -81,7 +81,7 @@ def _alive(draws: xr.Dataset, truth: pd.DataFrame) -> list[pd.DataFrame]:
     counts = true.groupby("season")["value"].sum()
     alive = draws["alive"].sum("cohort").expand_dims("chain")
     return [
-        _against(f"alive in {season:.0f}", alive.sel(season=season), counts[season])
+        against(f"alive in {season:.0f}", alive.sel(season=season), counts[season])
         for season in counts.index[1:]
     ]
 
@@ -90,10 +90,10 @@ def _options(posterior: xr.Dataset, example: Any) -> list[pd.DataFrame]:
     true = {"presence_memory": example.presence_memory, "effect": example.effects.pup}
     if example.pup_recorded:
         true |= {"pup_recorded_in_a_day": example.pup_recorded, "days_exponent": 1}
-    return [_against(name, posterior[name], value) for name, value in true.items()]
+    return [against(name, posterior[name], value) for name, value in true.items()]
 
 
-def _against(name: str, draws: xr.DataArray, truth: Any) -> pd.DataFrame:
+def against(name: str, draws: xr.DataArray, truth: Any) -> pd.DataFrame:
     values, true = (
         draws.data.reshape(draws.sizes["chain"] * draws.sizes["draw"], -1),
         np.ravel(truth),
@@ -110,3 +110,13 @@ def _against(name: str, draws: xr.DataArray, truth: Any) -> pd.DataFrame:
             "sd": values.std(axis=0),
         }
     )
+
+
+def coverage(estimates: pd.DataFrame) -> pd.DataFrame:
+    """Rates within a study are correlated, so standard errors come from the studies' means."""
+    keys, values = ["kind", "model", "quantity"], ["truth", "covered", "error", "sd"]
+    grouped = (
+        estimates.groupby([*keys, "study"], sort=False)[values].mean().groupby(keys, sort=False)
+    )
+    table = grouped.mean().join(grouped[["covered", "error"]].sem().add_suffix("_mcse"))
+    return table.rename(columns={"error": "bias", "error_mcse": "bias_mcse"}).reset_index()

@@ -56,7 +56,7 @@ def main() -> None:
             estimates, checks = zip(
                 *pool.map(at_truth.study, *zip(*fits, strict=True)), strict=True
             )
-            _coverage(pd.concat(estimates))
+            show("coverage", at_truth.coverage(pd.concat(estimates)))
             _agreement(pd.concat(estimates))
             _p_values(pd.DataFrame(checks))
             _rejections(pd.DataFrame(checks))
@@ -82,18 +82,6 @@ def _rejected(title: str, ranks: pd.DataFrame) -> bool:
     row |= {"coverage_95": ranks["covered"].mean(), "mcse": by_study["covered"].mean().sem()}
     show(title, pd.DataFrame([row | {"with_divergences": by_study["divergences"].any().sum()}]))
     return bool(row["least_p"] < limit)
-
-
-def _coverage(estimates: pd.DataFrame) -> None:
-    """Rates within a study are correlated, so standard errors come from the studies' means."""
-    by_study = estimates.groupby(["kind", "model", "quantity", "study"], sort=False)[
-        ["truth", "covered", "error", "sd"]
-    ].mean()
-    grouped = by_study.groupby(["kind", "model", "quantity"], sort=False)
-    table = grouped.mean().join(grouped[["covered", "error"]].sem().add_suffix("_mcse"))
-    show(
-        "coverage", table.rename(columns={"error": "bias", "error_mcse": "bias_mcse"}).reset_index()
-    )
 
 
 def _agreement(estimates: pd.DataFrame) -> None:

@@ -68,13 +68,14 @@ priors:
 sampler:
   engine: auto                # cmdstan, stanli, or auto: CmdStan when one is installed
   chains: 4                   # independent chains per fit
-  warmup: 400                 # adaptation iterations per chain
+  warmup: 100                 # iterations per chain. Under 150 the chains share a metric, which one
+                              # pilot chain finds; from 150 each adapts its own, which is slower
   draws: 1000                 # kept draws per chain
   thin: 1                     # iterations per kept draw
   seed: 1                     # each fit's seed derives from this and the fit's name
   target_accept: 0.8          # higher gives smaller steps and fewer divergences
   max_depth: 10               # the longest trajectory is 2 to this power
-  retries: 3                  # times to sample again, twice as long, if a fit has not converged;
+  retries: 3                  # times to go on, for as long again, if a fit has not converged;
                               # a trial with under 2,000 draws in all is not retried
 
 checks:
@@ -146,6 +147,7 @@ reports:
   # The reports below take title, authors, study and data too, and their own sampler keys.
   integrated:
     title: Integrated population model
+    sampler: {target_accept: 0.9}
     study: {min_age: null}    # the youngest cohorts are of special interest here
     statuses:                 # what a season's statuses say of an adult; the first match decides
       breeder: [3]

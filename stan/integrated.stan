@@ -28,7 +28,7 @@ data {
 transformed data {
   int n_modelled = n_season - census_start + 1;
   int n_regression = n_covariate > 0;
-  real initial_unit = fmax(census[1], 1) / 20;       // small, for the reason that increasing() gives
+  real initial_unit = fmax(census[1], 1) / 7;        // small, for the reason that increasing() gives
   vector[18] years = linspaced_vector(18, 0, 17);
   matrix[8, 18] to_age_class = rep_matrix(0, 8, 18);   // 8+ is the mean of ages 8 to 18
   for (age in 1:18) {

@@ -8,7 +8,7 @@ import pytest
 from support.models import design_for, random_study, small_variant
 
 from pakake.config import load_config
-from pakake.engines import cmdstan, programs, run
+from pakake.engines import cmdstan, embedded, programs, run
 from pakake.engines.choice import choose_engine, find_cmdstan
 from pakake.engines.embedded import compile_model
 from pakake.engines.inputs import StanInput
@@ -85,6 +85,20 @@ def test_a_long_fit_reports_its_progress(caplog):
             "Chain [1] Iteration: 700 / 1400 [ 50%]  (Sampling)"
         )
     assert caplog.messages == ["sampling, 25% done"]
+
+
+@pytest.mark.parametrize("metric", ["diag_e", "dense_e"])
+def test_a_shared_metric_and_resumed_chains_sample_a_known_posterior(monkeypatch, metric):
+    code = "parameters { vector[2] x; } model { x[1] ~ normal(5, 30); x[2] ~ normal(x[1], 10); }"
+    monkeypatch.setattr(embedded, "source", lambda _: code)
+    given, engine = StanInput.build("", {}, {"x": ([0, 0], 1)}, metric), choose_engine("stanli")
+    settings = load_config({"sampler": {"draws": 2000}}).sampler
+    first = run.sample(engine, given, settings)
+    np.testing.assert_array_equal(first.values, run.sample(engine, given, settings, 2).values)
+    for draws in (first, run.sample(engine, given, settings, after=first)):
+        covariance = np.cov(draws["x"].reshape(-1, 2).T)
+        np.testing.assert_allclose(covariance, [[900, 900], [900, 1000]], rtol=0.12)
+        assert draws.statistics["n_steps"].mean() < (5 if metric == "dense_e" else 15)
 
 
 def test_draws_depend_on_the_seed_and_not_on_threads():

@@ -19,12 +19,14 @@ def fit(tmp_path, monkeypatch):
     def fit(*faults, **settings):
         runs = []
 
-        def sample(engine, given, sampler, threads):
-            values = np.random.default_rng(1).normal(size=(sampler.chains, sampler.draws, 8))
-            values[..., 5] = faults[len(runs)] == "diverges"
-            values[0, :, 7] += faults[len(runs)] == "strays"
+        def sample(engine, given, sampler, threads, after):
+            rng, fault = np.random.default_rng(len(runs)), faults[len(runs)]
+            values = rng.normal(size=(sampler.chains, sampler.draws * sampler.thin, 8))
+            values[..., 5] = fault == "diverges"
+            values[..., 0] = len(runs)
+            values[0, :, 7] += {"strays": 2, "drifts": 0.4}.get(fault, 0)
             runs.append(sampler)
-            return Draws([*STATISTICS, "x"], values, 1)
+            return Draws([*STATISTICS, "x"], values, 1).thinned(sampler.thin)
 
         def summary(key, draws):
             return pd.DataFrame(
@@ -40,17 +42,19 @@ def fit(tmp_path, monkeypatch):
     return fit
 
 
-def test_a_retry_is_longer_and_takes_smaller_steps_only_after_divergences(fit):
+def test_a_retry_is_longer_after_poor_mixing_and_takes_smaller_steps_after_divergences(fit):
     runs, sampled = fit("strays", "diverges", "derived", None)
-    assert [(run.thin, run.target_accept) for run in runs] == [
-        (1, 0.8),
-        (2, 0.8),
-        (4, 0.95),
-        (8, 0.95),
-    ]
-    assert [reason.split()[0] for reason in sampled.retries] == ["R-hat", "4000", "bulk"]
-    assert len({(run.seed, run.draws) for run in runs}) == 1
+    assert [(r.thin, r.target_accept) for r in runs] == [(1, 0.8), (2, 0.8), (2, 0.95), (2, 0.95)]
+    assert [reason.split()[0] for reason in sampled.retries] == ["R-hat", "8000", "bulk"]
+    assert len({run.seed for run in runs}) == 4
     assert (sampled.convergence.problems, sampled.cpu_seconds) == ([], 4)
+    assert (sampled.settings.thin, sampled.draws.transitions["lp"].shape) == (4, (4, 4000))
+
+
+@pytest.mark.parametrize(("fault", "kept"), [("drifts", 500), ("strays", 0), ("diverges", 0)])
+def test_a_fit_that_falls_short_keeps_its_draws_unless_they_are_faulty(fit, fault, kept):
+    run_of_each_draw = fit(fault, None, retries=1)[1].draws["lp__"][0, :, 0]
+    assert run_of_each_draw.tolist() == [0] * kept + [1] * (1000 - kept)
 
 
 def test_a_fit_that_never_converges_keeps_its_problem(fit):

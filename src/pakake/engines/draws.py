@@ -64,6 +64,12 @@ class Draws:
         kept[..., flag] = self.values[..., flag].reshape(len(kept), -1, thin).max(axis=2)
         return type(self)(self.columns, kept, self.cpu_seconds, every)
 
+    def followed_by(self, more: "Draws") -> Self:
+        """Both, as one run that took the CPU time of the later part."""
+        every = self.unthinned and more.unthinned and self.unthinned.followed_by(more.unthinned)
+        values = np.concatenate([self.values, more.values], axis=1)
+        return type(self)(self.columns, values, more.cpu_seconds, every)
+
     def to_bytes(self) -> bytes:
         buffer = io.BytesIO()
         arrays: dict[str, Any] = {"columns": self.columns, "values": self.values}

@@ -5,6 +5,7 @@ import io
 import logging
 import re
 import time
+from dataclasses import replace
 
 from pakake.config.models import Sampler
 from pakake.engines.choice import Engine
@@ -16,24 +17,42 @@ log = logging.getLogger(__name__)
 _SECONDS_BETWEEN_REPORTS = 5
 
 
-def sample(engine: Engine, given: StanInput, settings: Sampler, threads: int = 1) -> Draws:
-    """Thinning happens here, because an engine would drop the divergences of skipped draws."""
-    every = settings.model_copy(update={"draws": settings.draws * settings.thin, "thin": 1})
-    return _unthinned(engine, given, every, threads).thinned(settings.thin)
+def sample(
+    engine: Engine,
+    given: StanInput,
+    settings: Sampler,
+    threads: int = 1,
+    after: Draws | None = None,
+) -> Draws:
+    """With `after`, the chains go on from the end of those draws, and are tuned by them.
 
+    Thinning happens here, because an engine would drop the divergences of skipped draws.
+    """
+    from pakake.engines import _tuning
 
-def _unthinned(engine: Engine, given: StanInput, settings: Sampler, threads: int) -> Draws:
+    every = {"draws": settings.draws * settings.thin, "thin": 1}
+    started = time.process_time()
     try:
-        with contextlib.redirect_stdout(Progress(settings.chains)):
-            if engine.name == "cmdstan":
-                from pakake.engines import cmdstan
-
-                return cmdstan.sample(given, settings, threads, engine)
-            from pakake.engines import embedded
-
-            return embedded.sample(given, settings, threads)
+        with contextlib.redirect_stdout(io.StringIO()):
+            given = _tuning.resumed(given, after) if after else _tuning.piloted(given, settings)
+        tuning_seconds = time.process_time() - started
+        if after:
+            every["warmup"] = min(settings.warmup, _tuning.STAN_ADAPTS_FROM - 50)
+        draws = _on(engine, given, settings.model_copy(update=every), threads)
     except RuntimeError as error:
         raise PakakeError(f"{engine.label} could not sample: {str(error)[-2000:]}") from error
+    return replace(draws, cpu_seconds=draws.cpu_seconds + tuning_seconds).thinned(settings.thin)
+
+
+def _on(engine: Engine, given: StanInput, settings: Sampler, threads: int) -> Draws:
+    with contextlib.redirect_stdout(Progress(settings.chains)):
+        if engine.name == "cmdstan":
+            from pakake.engines import cmdstan
+
+            return cmdstan.sample(given, settings, threads, engine)
+        from pakake.engines import embedded
+
+        return embedded.sample(given, settings, threads)
 
 
 class Progress(io.TextIOBase):

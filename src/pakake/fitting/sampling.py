@@ -23,12 +23,10 @@ from pakake.store import Entry, Store
 log = logging.getLogger(__name__)
 # With fewer, even independent draws often miss the limit on R-hat, so thinning cannot help.
 _FEWEST_DRAWS_RETRIED = 2000
+_HIGHEST_RHAT_KEPT = 1.1  # beyond it, the draws so far may be from before the chains had settled
 RUN_LOG = "sampler_runs.tsv"
 # Part of every stored run's key. Change one when an edit in pakake.engines changes its draws.
-_ADAPTER_REVISIONS = {
-    "cmdstan": "19207184acfc530b84395ad9fb5192db03310dd616848d929a1e0c3314158a8e",
-    "stanli": "3e24d3c11b647c222b65d569b40d7c7999ec87e5968ad4de9e1e3648c3a80b3c",
-}
+_ADAPTER_REVISIONS = {"cmdstan": "2", "stanli": "2"}
 
 
 @dataclass(frozen=True)
@@ -42,10 +40,13 @@ class Sampled:
 
 
 def next_attempt(settings: Sampler, verdict: Convergence) -> Sampler:
-    """Twice as long, thinned to the same number of draws; with smaller steps if any diverged."""
-    update: dict[str, float] = {"warmup": 2 * settings.warmup, "thin": 2 * settings.thin}
+    """With smaller steps if any diverged. If the chains mixed too little, twice as long, and
+    thinned to the same number of draws."""
+    update: dict[str, float] = {}
     if verdict.divergences:
         update["target_accept"] = round(1 - (1 - settings.target_accept) / 4, 9)
+    if replace(verdict, divergences=0).problems:
+        update["thin"] = 2 * settings.thin
     return settings.model_copy(update=update)
 
 
@@ -56,7 +57,6 @@ def draws_key(given: StanInput, settings: Sampler, engine: Engine) -> str:
         settings.model_dump_json(exclude={"engine", "retries"}),
         engine.label,
         _ADAPTER_REVISIONS[engine.name],
-        *["with every transition's statistics"] * (settings.thin > 1),
     )
 
 
@@ -70,12 +70,14 @@ def fit(
     threads: int = 1,
 ) -> Sampled:
     """Convergence is judged over the sampler's parameters and every row of the summary."""
-    keys, reasons, cpu_seconds = [], [], 0.0
+    keys: list[str] = []
+    reasons, cpu_seconds = [], 0.0
     trial = settings.chains * settings.draws < _FEWEST_DRAWS_RETRIED
     attempt = settings.model_copy(update={"seed": derived_seed(settings.seed, name)})
+    build = partial(_sample, name, given, engine, store, threads, attempt)
     for retries_left in reversed(range(1 + settings.retries * (not trial))):
-        keys.append(draws_key(given, attempt, engine))
-        build = partial(_sample, name, given, attempt, engine, store, threads)
+        own = draws_key(given, attempt, engine)
+        keys.append(digest(own, keys[-1]) if keys else own)
         draws = Draws.from_bytes(store.fetch("draws", keys[-1], build)["draws.npz"])
         cpu_seconds += draws.cpu_seconds
         verdict = convergence(draws.parameters, draws.transitions["diverging"])
@@ -91,9 +93,14 @@ def fit(
             break
         problems = "; ".join(verdict.problems)
         if retries_left:
-            log.info("%s, so a longer run follows", problems)
+            keep = not verdict.divergences and verdict.max_rhat <= _HIGHEST_RHAT_KEPT
+            log.info("%s, so the chains %s", problems, "go on" if keep else "are sampled again")
             reasons.append(problems)
-            attempt = next_attempt(attempt, verdict)
+            earlier, attempt = attempt, next_attempt(attempt, verdict)
+            more = (earlier if keep else attempt).model_copy(
+                update={"seed": derived_seed(attempt.seed, f"run {len(keys) + 1}")}
+            )
+            build = partial(_sample, name, given, engine, store, threads, more, draws, keep)
         else:
             log.warning("NOT CONVERGED: %s", problems)
     verdict = replace(verdict, **_further(draws.parameters, draws.transitions, attempt.max_depth))
@@ -101,7 +108,14 @@ def fit(
 
 
 def _sample(
-    name: str, given: StanInput, settings: Sampler, engine: Engine, store: Store, threads: int
+    name: str,
+    given: StanInput,
+    engine: Engine,
+    store: Store,
+    threads: int,
+    settings: Sampler,
+    after: Draws | None = None,
+    keep: bool = False,
 ) -> Entry:
     iterations = f"{settings.warmup} + {settings.draws * settings.thin} iterations"
     log.info("sampling %d chains of %s with %s", settings.chains, iterations, engine.label)
@@ -109,4 +123,7 @@ def _sample(
     with (store.folder / RUN_LOG).open("a", encoding="utf-8") as runs:
         now = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
         runs.write(f"{now}\t{name}\t{engine.label}\t{iterations}\n")
-    return {"draws.npz": run.sample(engine, given, settings, threads).to_bytes()}
+    draws = run.sample(engine, given, settings, threads, after)
+    return {
+        "draws.npz": (after.followed_by(draws).thinned(2) if after and keep else draws).to_bytes()
+    }

@@ -65,7 +65,7 @@ def stan_input(found: Observations, model: IntegratedModel, female_share: float)
         "breeding_raw": ([-2, 50, 30, 20, 15], [0.2, 5, 5, 5, 5]),
         "return_raw": ([-1.5, 75, 75], [0.1, 5, 10]),
         "chance_logit": ([1, 1, 1, -2.4, -2.8], 0.1),
-        "initial_raw": (np.r_[20, np.full(13, 8)], np.r_[0.7, np.full(13, 2)]),
+        "initial_raw": (np.r_[7, np.full(13, 2.7)], np.r_[0.25, np.full(13, 0.7)]),
         "regression_raw": (np.zeros(3 * bool(len(measured))), 0.3),
     }
     return StanInput.build("integrated", data, guess, "dense_e")

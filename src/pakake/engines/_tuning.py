@@ -1,0 +1,75 @@
+"""Find the sampler's metric once, from a pilot chain or earlier draws, for all chains to share.
+
+Stan's own adaptation has each chain estimate it from a few hundred draws, which takes a third of
+a run and is poor for a dense metric. With a warm-up too short for that, Stan tunes only the step.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pakake.config.models import Sampler
+from pakake.engines import embedded
+from pakake.engines.draws import Draws
+from pakake.engines.inputs import StanInput
+
+STAN_ADAPTS_FROM = 150  # warm-up iterations
+_FEWEST_DRAWS = 400  # for a pilot to be worth its cost
+_PILOT_DRAWS, _PILOT_DEPTH, _HESSIANS = 100, 7, 10
+
+
+@dataclass(frozen=True)
+class Tuned(StanInput):
+    covariance: np.ndarray = field(default_factory=lambda: np.zeros(0))
+    starts: list[dict[str, list[float]]] | None = None
+
+    def starting_values(self, chains: int, seed: int) -> list[dict[str, list[float]]]:
+        return self.starts or super().starting_values(chains, seed)
+
+    def inverse_metric(self) -> np.ndarray:
+        return self.covariance if self.metric == "dense_e" else self.covariance.diagonal().copy()
+
+
+def piloted(given: StanInput, settings: Sampler) -> StanInput:
+    """The chains keep their dispersed starts."""
+    if settings.warmup >= STAN_ADAPTS_FROM or settings.chains * settings.draws < _FEWEST_DRAWS:
+        return given
+    length = {"chains": 1, "warmup": STAN_ADAPTS_FROM, "draws": _PILOT_DRAWS, "thin": 1}
+    effort = {"target_accept": 0.8, "max_depth": min(settings.max_depth, _PILOT_DEPTH)}
+    plain = StanInput(given.program, given.data, given.guess)
+    pilot = embedded.sample(plain, settings.model_copy(update=length | effort), threads=1)
+    return _tuned(given, pilot, None)
+
+
+def resumed(given: StanInput, earlier: Draws) -> StanInput:
+    """Each chain starts where it ended."""
+    ends = {name: earlier[name][:, -1].tolist() for name in given.guess}
+    starts = [dict(zip(ends, chain, strict=True)) for chain in zip(*ends.values(), strict=True)]
+    return _tuned(given, earlier, starts)
+
+
+def _tuned(given: StanInput, draws: Draws, starts: list | None) -> Tuned:
+    """Curvature gives the correlations. It understates the spread of a skewed parameter, and the
+    draws' SD makes steps too long for its steep side, so each scale is their geometric mean."""
+    points = np.concatenate([draws[name] for name in given.guess], axis=2)
+    points = points.reshape(-1, points.shape[2])
+    guessed = np.concatenate([sd for _, sd in given.guess.values()])
+    sd = np.where(np.ptp(points, axis=0) > 0, points.std(axis=0), guessed)
+    model, curvature = embedded.compile_model(given), np.zeros((len(sd), len(sd)))
+    for point in points[:: max(len(points) // _HESSIANS, 1)][:_HESSIANS]:
+        slope = model.log_prob_grad(point)[1]
+        nudged = np.array([model.log_prob_grad(point + step)[1] for step in np.diag(1e-4 * sd)])
+        curvature += np.nan_to_num((slope - nudged) * sd / 1e-4 / _HESSIANS, posinf=0, neginf=0)
+    values, vectors = np.linalg.eigh((curvature + curvature.T) / 2)
+    covariance = (vectors / np.maximum(np.abs(values), 0.05)) @ vectors.T
+    scale = sd * covariance.diagonal() ** -0.25
+    # Rounded, so that the last bits of linear algebra do not change the draws.
+    covariance = ((covariance + covariance.T) / 2).round(6) * np.outer(*[_figures(scale)] * 2)
+    # A dense metric pays where the gradient costs more than multiplying by it does.
+    dense = given.metric == "dense_e" or given.data.get("n_edge", 0) > len(sd) ** 2 / 2
+    metric = "dense_e" if dense else "diag_e"
+    return Tuned(given.program, given.data, given.guess, metric, covariance, starts)
+
+
+def _figures(values: np.ndarray) -> np.ndarray:
+    return np.array([float(f"{value:.4g}") for value in values])
