@@ -17,6 +17,7 @@ from pakake.config import load_config
 from pakake.engines import run
 from pakake.engines.choice import choose_engine
 from pakake.integrated._declaration import integrated_models
+from pakake.integrated._link import CLEAR, link_p_value
 from pakake.integrated.posterior import label_draws, quantities
 from pakake.integrated.process import pup_production
 from pakake.integrated.stan_data import stan_input
@@ -53,12 +54,18 @@ def _integrated(seed: int) -> pd.DataFrame:
         pups = quantities(found, model, posterior, 0.5, seed)["pup_production"][..., :25]
         true_pups = pup_production(true, true["pup_survival"][found.census_start : -1], 0.5)
         rows = [against("pup production, as a ratio", pups / true_pups, np.ones(25))]
-        true["covariate_slope"] = slope
         rows += [
             against(rate, posterior[rate], true[rate])
-            for rate in (*integrated.RATES, "pup_survival", "census_cv", "covariate_slope")
+            for rate in (*integrated.RATES, "pup_survival", "census_cv")
             if rate in posterior
         ]
+        if name == "no_covariate":  # the same data, but for the covariate
+            real = integrated._simulate(np.random.default_rng(seed), 1)[0].covariate
+            for of, covariate in (("noise", found.covariate), ("a real covariate", real)):
+                claimed = link_p_value(covariate, posterior) < CLEAR
+                rows.append(
+                    pd.DataFrame([{"quantity": f"link claimed for {of}", "truth": 1.0 * claimed}])
+                )
         kind = "a real covariate" if slope else "a covariate of noise"
         parts.append(pd.concat(rows).assign(kind=kind, model=f"{name}, {conventions}", study=seed))
     return pd.concat(parts)

@@ -5,7 +5,8 @@ results: results              # the folder that all output goes to
 
 # With no table named here, pakake runs on its simulated example.
 # A table is a file, a pattern such as "sightings_*.csv", {file: book.xlsx, sheet: Tags}
-# (sheet may be a pattern or a list), or a list of these. See docs/your-data.md.
+# (sheet may be a pattern or a list), {file: field.sqlite, table: tags}, or a list of these.
+# See docs/your-data.md.
 data:
   taggings: null              # one row per marking event
   sightings: null             # one row per sighting
@@ -18,16 +19,22 @@ data:
   tag_counts: null            # animals with two, one and no tags at each age; default: from sightings
   season_covariates: null     # season, and any further columns, for formulas to name
   animal_covariates: null     # animal_id, and any further columns
-  columns: {}                 # per table, ours: theirs. {sightings: {animal_id: AnimalID}}
+  columns: {}                 # per table, ours: theirs. {sightings: {animal_id: AnimalID}}; null
+                              # leaves a column unread
   codes: {}                   # per column, ours: theirs. {sex: {F: [cow, 2], M: [bull, 1]}}
   constants: {}               # per table, one value for a column it lacks. {histories: {mark: brand}}
   date_format: null           # such as "%d/%m/%Y"; needed only when dates can be read two ways
+  date_origin: null           # of day numbers: excel (assumed), excel1904, r, sas, stata or a date
+  swap_converted_dates: null  # true: Excel swapped day and month in the dates that it converted
+  named_for_start: null       # birth_season or season, if 2000 there means 2000/01; [] if neither
+  not_missing: {}             # per column, codes that look like a blank. {tag_number: [NA, ND]}
   encoding: null              # of text files that are not Unicode; null reads them as cp1252
   max_unusable_share: 0.05    # stop when more of a file's rows than this are faulty
   occasions:                  # wide tables, ch strings and MARK .inp files
     first_season: null        # the season of the first occasion in a string; null numbers from 1
     codes: null               # what a cell means: {"0": {seen: false}, "1": {}, B: {status: 3}}
     groups: null              # .inp files: a name for each frequency column, such as [M, F]
+    live_dead: null           # true: each occasion is a pair of digits, seen alive and found dead
   released_as_pups: false     # histories without birth seasons: true if all start at age 0
   simulated: false            # true labels every report, figure and table as simulated
   published: {}               # tables of a simulated study that are real, each with its source

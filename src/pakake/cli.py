@@ -12,6 +12,7 @@ from pathlib import Path
 from pakake import __version__
 from pakake._writing import write
 from pakake.config import load_config
+from pakake.config._files import UNDECODED, is_utf8
 from pakake.config.schema import Example
 from pakake.errors import PakakeError
 from pakake.pipeline import housekeeping
@@ -24,7 +25,7 @@ STUDY = Path("study.yaml")
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     if arguments[:1] == ["run"]:  # all that follows is Snakemake's
-        command = snakemake_command(arguments[1:])
+        command = _without_undecoded_settings(snakemake_command(arguments[1:]))
         os.execv(command[0], command)
     options = _parser().parse_args(arguments)
     folder = getattr(options, "directory", Path())
@@ -67,6 +68,18 @@ def snakemake_command(given: list[str]) -> list[str]:
     ]
 
 
+def _without_undecoded_settings(command: list[str]) -> list[str]:
+    """Snakemake reads only UTF-8, so the workflow is told of any other file by the environment."""
+    for place, word in enumerate(command[:-1]):
+        file = Path(command[place + 1])
+        if word in ("--configfile", "--configfiles") and file.is_file() and not is_utf8(file):
+            os.environ[UNDECODED] = str(file.absolute())
+            more = command[place + 2 : place + 3]
+            others = [word] * bool(more and more[0].endswith((".yaml", ".yml", ".json")))
+            return [*command[:place], *others, *command[place + 2 :]]
+    return command
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("pakake", description="Tag-resight demography reports.")
     parser.add_argument("--version", action="version", version=f"pakake {__version__}")
@@ -75,6 +88,14 @@ def _parser() -> argparse.ArgumentParser:
 
     init = commands.add_parser("init", help="start a study folder")
     init.add_argument("folder", type=Path)
+    init.add_argument(
+        "--from",
+        dest="files",
+        nargs="+",
+        type=Path,
+        metavar="FILE",
+        help="data to guess its settings from",
+    )
     init.set_defaults(action=_init)
 
     simulate = commands.add_parser("simulate", help="write a simulated export and its study.yaml")
@@ -124,11 +145,20 @@ def _init(options: argparse.Namespace) -> str:
     folder = options.folder
     if (folder / STUDY).exists():
         raise PakakeError(f"{folder / STUDY} exists already, and is left as it is.")
-    folder.mkdir(parents=True, exist_ok=True)
-    shutil.copyfile(ROOT / "config" / "study.yaml", folder / STUDY)
+    text = (ROOT / "config" / "study.yaml").read_text(encoding="utf-8")
+    if options.files:
+        from pakake.steps._start import guessed_settings
+
+        text = guessed_settings(options.files, folder)
+    write(folder / STUDY, text)
     for name in ("slurm", "generic"):
         if not (folder / "profiles" / name).exists():
             shutil.copytree(ROOT / "profiles" / name, folder / "profiles" / name)
+    if options.files:
+        return (
+            f"Check each guess in {folder / STUDY}, then run `pakake run check_data` in that"
+            " folder."
+        )
     return f"Name your data in {folder / STUDY}, then run `pakake run` in that folder."
 
 

@@ -41,6 +41,7 @@ class Study(BaseModel):
     notes: list[str]
     max_age: int | None = None  # the setting study.max_age
     later_pup_census: dict[int, float] = {}  # after the last season
+    warnings: list[str] = []  # of what may have been misread
     covariates: list[Covariate] = []
     ages_at_risk: list[int] = []  # at which any animal could start an interval
     female_ages: tuple[int, int] | None = (

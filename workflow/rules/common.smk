@@ -1,4 +1,5 @@
 # Configuration, and the helpers that the other rule files share.
+import os
 import sys
 from functools import cache
 from pathlib import Path
@@ -14,6 +15,7 @@ if (Path(workflow.basedir) / "src" / "pakake").is_dir():
 from pakake._analyses import REPORTS
 from pakake._declaring import MAIN_REPORT, Fit
 from pakake._layout import Layout
+from pakake.config._files import UNDECODED, as_typed, overlaid, read_settings
 from pakake.config.base import NAME_PATTERN
 from pakake.config.load import is_example, load_config
 from pakake.digests import digest
@@ -30,8 +32,18 @@ def or_stop(function, *arguments):
         sys.exit(f"pakake: {error}")
 
 
-SETTINGS = or_stop(load_config, config, [Path(name).parent for name in workflow.configfiles])
-EXAMPLE = is_example(config)
+CONFIG_FILES = [Path(name).absolute() for name in workflow.configfiles]
+GIVEN = or_stop(as_typed, config, CONFIG_FILES)
+if UNDECODED in os.environ:
+
+    envvars:
+        UNDECODED,
+
+    CONFIG_FILES.insert(0, Path(os.environ[UNDECODED]))
+    GIVEN = overlaid(or_stop(read_settings, CONFIG_FILES[0]), GIVEN)
+
+SETTINGS = or_stop(load_config, GIVEN, [file.parent for file in CONFIG_FILES])
+EXAMPLE = is_example(GIVEN)
 CONFIGURATION = SETTINGS.model_dump_json()
 CONDA = "../../envs/cmdstan.yaml"
 UNDER_CONDA = any(way.name == "CONDA" for way in workflow.deployment_settings.deployment_method)

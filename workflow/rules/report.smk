@@ -111,6 +111,7 @@ PAGES = {
     "check_data": lambda wildcards: [
         MAIN.cleaning("account.json"),
         MAIN.cleaning("records.parquet"),
+        MAIN.cleaning("animals.parquet"),
     ],
     "changes": lambda wildcards: [*results_for(MAIN_REPORT), MAIN.cleaning("rows.parquet")],
     "index": lambda wildcards: [path for name in supported() for path in finished(name)],

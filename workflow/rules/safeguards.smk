@@ -29,8 +29,7 @@ def this_run():
     real = workflow.executor_plugin is not None and not (workflow.dryrun or workflow.touch)
     name, results, run = os.environ[_lease.RUN_VARIABLE], Path(SETTINGS.results), None
     if workflow.is_main_process:
-        files = [Path(file).absolute() for file in workflow.configfiles]
-        sources = Sources(Path.cwd(), files, dict(workflow.config_settings.config), UNDER_CONDA)
+        sources = Sources(Path.cwd(), CONFIG_FILES, dict(workflow.config_settings.config), UNDER_CONDA)
         run = or_stop(Run, RECIPES, sources, name if real else None)
     else:
         with _lease.exclusively(results):

@@ -90,9 +90,9 @@ class Study(Shown):
 
     @property
     def notes(self) -> list[str]:
-        """What the data cannot inform, and what was assumed of them."""
+        """What may have been misread, what the data cannot inform, and what was assumed."""
         study = self._prepared(MAIN_REPORT)[1].study
-        return _analyses.plan(self.config, MAIN_REPORT, study).notes + study.notes
+        return study.warnings + _analyses.plan(self.config, MAIN_REPORT, study).notes + study.notes
 
     def histories(
         self, definition: str | None = None, *, report: str = MAIN_REPORT

@@ -31,6 +31,10 @@ def gather(
     cells = pd.concat(export.further, ignore_index=True) if export.further else pd.DataFrame()
     for origin, rows in owners.items() if len(cells) else ():
         attached = cells.merge(rows, on="source").sort_values("source")
+        if "owner" in attached and "animal_id" in rows:  # one row of a MARK file has several groups
+            attached = attached[
+                attached["owner"].isna() | (attached["owner"] == attached["animal_id"])
+            ]
         for _, column in attached.groupby(attached["name"].map(simplify), sort=False):
             kind, column = _kind(origin, column, export.ledger)
             missing = {"season": len(seasons), "animal": len(animals)}.get(kind, len(column))

@@ -11,6 +11,7 @@ import pandas as pd
 
 from pakake import ledger
 from pakake._declaring import Tables
+from pakake.cleaning._evidence import evidence
 from pakake.cleaning.breeders import code_breeders
 from pakake.cleaning.clean import Cleaned, clean, require_fit_for_analysis
 from pakake.config.schema import Cleaning
@@ -44,6 +45,7 @@ class Prepared:
             "readings": [asdict(reading) for reading in self.export.readings],
             "study": self.cleaned.study.model_dump(),
             "refusal": self.refusal,
+            "evidence": evidence(self.export, self.cleaned),
         }
 
     def tables(self) -> Tables:
@@ -87,7 +89,11 @@ def prepare(
             raise PakakeError(f"{name} changed while pakake was running. Run again.")
     read = {reading.place for reading in export.readings}
     inputs |= {name: frame_digest(frame) for name, frame in export.frames.items() if name in read}
-    cleaned, refusal = clean(export, settings), None
+    try:
+        cleaned, refusal = clean(export, settings), None
+    finally:  # they may explain why it stopped
+        for warning in export.warnings:
+            log.warning("CHECK: %s", warning)
     try:
         require_fit_for_analysis(cleaned, export, settings)
     except PakakeError as error:

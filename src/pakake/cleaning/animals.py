@@ -31,6 +31,9 @@ def without_contradictions(events: pd.DataFrame, max_age: int, ledger: Ledger) -
     early = events["day"] < events["first_day"]
     reason = "dated before she was tagged; correct the date or the id"
     events = ledger.remove(events, early, "dropped", reason, "animal_id")
+    again = events["season"] > _each(events["season"].where(events["dead"]), events, "min")
+    reason = "she was found dead in an earlier season too, which stands; correct one"
+    events = ledger.remove(events, again & events["dead"], "dropped", reason, "animal_id")
     late = events["day"] > _each(events["day"].where(events["dead"]), events, "min")
     reason = "dated after her death; correct the id, or the record of her death"
     events = ledger.remove(events, late & ~events["dead"], "dropped", reason, "animal_id")

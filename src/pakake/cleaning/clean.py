@@ -8,6 +8,7 @@ import pandas as pd
 
 from pakake.cleaning import (
     _covariates,
+    _suspicions,
     animals,
     breeders,
     effort,
@@ -32,6 +33,7 @@ class Cleaned:
     sightings: pd.DataFrame  # those in use, with their comments
     ledger: pd.DataFrame
     covariates: pd.DataFrame = field(default_factory=pd.DataFrame)  # see Study.covariates
+    sources: pd.DataFrame = field(default_factory=pd.DataFrame)  # the animal of each input row
 
 
 def clean(export: Export, config: Cleaning) -> Cleaned:
@@ -41,6 +43,8 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
         found, field_days = events.from_histories(export, data, selection)
     else:
         found, field_days = events.from_field_records(export, selection)
+    if data.named_for_start is None:
+        export.warnings += _suspicions.yearlings_only(found, "histories" not in export.tables)
     everyone = _require_rows(found, export, data)
     found = found.assign(animal=pd.factorize(found["animal_id"], sort=True)[0])
     found = animals.with_sex_and_birth(found, selection, ledger)
@@ -67,6 +71,7 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
     found = found.sort_values(["animal", "day"])
     found = tag_counts.settle(found, ledger)
     statuses = [status for listed in config.breeder_definitions.values() for status in listed]
+    _suspicions.note_joined_statuses(found, statuses, ledger)
     found = breeders.without_young_breeders(
         found, statuses, config.first_breeding_age, config.conventions, ledger
     )
@@ -94,10 +99,12 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
         sexes=sorted(found["sex"].dropna().unique()),
         **series.describe(export, register, seasons, notes),
         notes=notes,
+        warnings=export.warnings,
         covariates=described,
         **_describe(records, config, found["animal_id"][found["sex"] == "M"]),
     )
-    return Cleaned(study, records, register, sightings, ledger.close(used), covariates)
+    sources = selected[["source", "animal_id"]]
+    return Cleaned(study, records, register, sightings, ledger.close(used), covariates, sources)
 
 
 def require_fit_for_analysis(cleaned: Cleaned, export: Export, settings: Cleaning) -> None:

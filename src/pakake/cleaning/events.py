@@ -8,7 +8,7 @@ Markings also have `mark`, `retagged`, `on_site`, `sex` and `birth_season`.
 import numpy as np
 import pandas as pd
 
-from pakake.cleaning import identity
+from pakake.cleaning import _suspicions, identity
 from pakake.cleaning.seasons import in_field_season, season_of
 from pakake.config.data import Data, Selection
 from pakake.errors import PakakeError, listing, suggestion
@@ -32,8 +32,12 @@ def from_field_records(export: Export, selection: Selection) -> tuple[pd.DataFra
     )
     taggings["on_site"] |= taggings["site"].isna()
     taggings["in_field"] = taggings["on_site"] & taggings["in_season"]
+    deaths = pd.concat(
+        [table[table["dead"] == 1] for table in (taggings, sightings)], ignore_index=True
+    )
+    export.warnings += _suspicions.cut_fieldwork(taggings, sightings, selection)
     taggings = identity.name_tagged_animals(
-        _usable(_without_assumed_births(taggings), ledger), ledger
+        _usable(_without_assumed_births(taggings), ledger), ledger, deaths
     )
 
     sightings = _usable(_in_field_or_dead(sightings, selection, ledger), ledger)
@@ -66,7 +70,7 @@ def from_histories(
     irrelevant = rows["fault"].notna() & ~rows["on_site"] & rows["site"].notna()
     rows = _usable(ledger.remove(rows, irrelevant, "filtered", "at another site", "site"), ledger)
     rows = ledger.remove(rows, rows["animal_id"].isna(), "dropped", "no id; fill it in")
-    rows = _one_id_each(rows, ledger)
+    rows = _from_first_capture(_one_id_each(rows, ledger), export)
     first = rows["season"] == rows.groupby("animal_id")["season"].transform("min")
     unseen = (rows["days"] == 0) & ~first & (rows["dead"] != 1)
     rows = ledger.remove(rows, unseen, "filtered", "seen on no day").sort_values(["season", "mark"])
@@ -84,6 +88,28 @@ def from_histories(
     markings = rows[rows["retagged"] | better]
     markings = markings.assign(on_site=markings["on_site"] | markings["site"].isna())
     return _joined(markings, sightings), resighted[["season", "day"]].drop_duplicates()
+
+
+def _from_first_capture(rows: pd.DataFrame, export: Export) -> pd.DataFrame:
+    """A release row may say 0 days. But so do the rows of a full grid before she is caught."""
+    first = rows["season"] == rows.groupby("animal_id")["season"].transform("min")
+    zero, starts = (
+        (rows["days"] == 0) & (rows["dead"] != 1),
+        first & (rows["season"] != rows["birth_season"]),
+    )
+    if not (zero & starts).any() or zero[starts].all():
+        return rows
+    where = export.ledger.where(rows["source"][zero & starts].iloc[0])
+    if rows["season"][starts].nunique() > 1 or not (zero & ~first).any():
+        export.warnings.append(
+            f"{(zero & starts).sum():,} histories, the first at {where}, start with 0 days seen,"
+            " and that row is read as her release. If she had not yet been caught, remove such"
+            " rows."
+        )
+        return rows
+    caught = rows["season"].where(~zero).groupby(rows["animal_id"]).transform("min")
+    early = ~(rows["season"] >= caught) & rows["animal_id"].isin(rows["animal_id"][starts])
+    return export.ledger.remove(rows, early, "filtered", "before she was first seen", "animal_id")
 
 
 def _without_assumed_births(markings: pd.DataFrame) -> pd.DataFrame:

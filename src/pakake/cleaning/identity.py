@@ -1,5 +1,7 @@
 """Decide which animal each record is about, from its id or its marks."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -15,10 +17,13 @@ _UNKNOWN = "unknown animal: no tagging has this id or mark; correct it, or add t
 _NO_IDENTITY = "no id and no mark; fill one in"
 
 
-def name_tagged_animals(taggings: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+def name_tagged_animals(
+    taggings: pd.DataFrame, ledger: Ledger, deaths: pd.DataFrame | None = None
+) -> pd.DataFrame:
     """Give an id to taggings that have none.
 
-    Rows are one animal if they share a chip, or a brand or tag as well as a birth season.
+    Rows are one animal if they share a chip, or a brand or tag as well as a birth season, and none
+    of the `deaths` with that mark lies between them.
     """
     nameless = taggings["animal_id"].isna()
     if not nameless.any():
@@ -26,6 +31,7 @@ def name_tagged_animals(taggings: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
+    taggings = _without_placeholders(taggings, ledger)
     marks = _numbered(taggings)
     stated = taggings["birth_season"].replace(UNKNOWN_BIRTH, np.nan)
     cohort = " (" + stated.fillna(taggings["season"]).astype(int).astype(str) + ")"
@@ -33,19 +39,50 @@ def name_tagged_animals(taggings: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
         {
             "brand": "brand " + marks["brand"] + cohort,
             "chip": "chip " + marks["chip"],
-            "tag": _tag_label(marks) + cohort,
+            "tag_number": _tag_label(marks) + cohort,
+            "other": _tag_label(marks.assign(tag_number=marks["other_tag_number"])) + cohort,
         }
-    ).reset_index(drop=True)
+    )
+    for kind in _BY_RANK if deaths is not None and len(deaths) else ():
+        labels[kind] += _times_reused(labels[kind], kind, taggings, deaths)
+    labels = labels.reset_index(drop=True)
     links = labels.stack().dropna()
     rows, keys = links.index.get_level_values(0), pd.factorize(links)[0] + len(labels)
     size = len(labels) + len(links)
     graph = coo_array((np.ones(len(links)), (rows, keys)), shape=(size, size))
     animal = connected_components(graph, directed=False)[1][: len(labels)]
-    best = labels["brand"].fillna(labels["chip"]).fillna(labels["tag"]).set_axis(taggings.index)
+    best = (
+        labels["brand"].fillna(labels["chip"]).fillna(labels["tag_number"]).set_axis(taggings.index)
+    )
     names = taggings["animal_id"].groupby(animal).transform("min")
     names = names.fillna(best.groupby(animal).transform("min"))
     named = taggings.assign(animal_id=taggings["animal_id"].fillna(names))
     return ledger.remove(named, named["animal_id"].isna(), "dropped", _NO_IDENTITY)
+
+
+def _without_placeholders(taggings: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    """One chip with more tag numbers in a day than she has flippers is no chip's number."""
+    chip = taggings["chip"].replace(PRESENT, np.nan)
+    crowded = taggings["tag_number"].groupby([chip, taggings["day"]]).transform("nunique") > 2
+    shared = chip.isin(chip[crowded].unique())
+    reason = "several animals have this chip; read as chipped, with no number"
+    ledger.correct(taggings, shared, reason, "chip")
+    return taggings.assign(chip=taggings["chip"].mask(shared, PRESENT))
+
+
+def _times_reused(label: pd.Series, kind: str, taggings: pd.DataFrame, deaths: Any) -> pd.Series:
+    """' #2' for a mark that is put on again after its first carrier was found dead, and so on."""
+    repeated = taggings[label.duplicated(keep=False) & label.notna()]
+    keys = [kind, *_TAG_LOOK] if kind == "tag_number" else [kind]
+    until = repeated["day"]
+    carried = _numbered(repeated).assign(
+        animal_id=repeated.index, since=until.groupby(label).transform("min"), until=until
+    )
+    pairs = _carriers(_numbered(deaths)[keys].dropna(subset=kind), carried, kind)
+    pairs["day"] = deaths["day"].loc[pairs["record"]].to_numpy()
+    between = pairs[(pairs["since"] <= pairs["day"]) & (pairs["day"] < pairs["until"])]
+    earlier = between.groupby("animal_id")["day"].nunique()
+    return (" #" + (earlier + 1).astype("str")).reindex(label.index, fill_value="")
 
 
 def identify(
@@ -56,6 +93,7 @@ def identify(
     known = taggings["animal_id"]
     found = sightings.assign(animal_id=_match_ids(given, known), shown=given, problem=_UNKNOWN)
     found.loc[_lost_zeros(given, known), "problem"] = LOST_ZEROS
+    _note_marks_of_others(found, taggings, ledger)
     if given.isna().any():
         by_mark = pd.DataFrame()
         for _ in range(3):  # each pass places more deaths, which frees their numbers
@@ -65,6 +103,27 @@ def identify(
             by_mark = _match_marks(sightings[given.isna()], taggings, deaths, max_age)
             found.loc[by_mark.index, by_mark.columns] = by_mark
     return ledger.remove(found, found["animal_id"].isna(), "dropped", found["problem"], "shown")
+
+
+def _note_marks_of_others(sightings: pd.DataFrame, taggings: pd.DataFrame, ledger: Ledger) -> None:
+    """The id stands, but a mark that is another animal's and not hers is a fault."""
+    marked = sightings[sightings["animal_id"].notna() & sightings[[*_BY_RANK]].notna().any(axis=1)]
+    seen, carried = _numbered(marked), _carried(taggings)
+    for kind in _BY_RANK if len(marked) else ():
+        given = carried.dropna(subset=kind)
+        hers = pd.MultiIndex.from_arrays([marked["animal_id"], seen[kind]]).isin(
+            pd.MultiIndex.from_frame(given[["animal_id", kind]])
+        )
+        wrong = ~hers & seen[kind].isin(given[kind]) & marked["animal_id"].isin(given["animal_id"])
+        reason = f"this {kind} is another animal's; the id stands, so correct one of them"
+        ledger.correct(marked, wrong, reason, kind, faulty=True)
+
+
+def _carried(taggings: pd.DataFrame) -> pd.DataFrame:
+    """A row for each tagging's marks, and another for a second tag's number."""
+    marks = _numbered(taggings).assign(animal_id=taggings["animal_id"])
+    second = marks.dropna(subset="other_tag_number")
+    return pd.concat([marks, second.assign(tag_number=second["other_tag_number"])])
 
 
 def _match_ids(given: pd.Series, known: pd.Series) -> pd.Series:
@@ -82,8 +141,11 @@ def _lost_zeros(given: pd.Series, known: pd.Series) -> pd.Series:
 
 
 def _numbered(records: pd.DataFrame) -> pd.DataFrame:
-    marks = records[[*_BY_RANK, *_TAG_LOOK]].replace(PRESENT, np.nan).astype("str")
-    return marks.assign(tag_number=marks["tag_number"].str.upper())
+    marks = records.reindex(columns=[*_BY_RANK, *_TAG_LOOK, "other_tag_number"])
+    marks = marks.replace(PRESENT, np.nan).astype("str")
+    return marks.assign(
+        **{name: marks[name].str.upper() for name in ("tag_number", "other_tag_number")}
+    )
 
 
 def _tag_label(marks: pd.DataFrame) -> pd.Series:
@@ -99,11 +161,8 @@ def _match_marks(
     birth = taggings["birth_season"].replace(UNKNOWN_BIRTH, np.nan)
     years_left = max_age + 1 - (taggings["season"] - birth).fillna(0)
     oldest = taggings["day"] + years_left * _DAYS_A_YEAR
-    carried = _numbered(taggings).assign(
-        animal_id=taggings["animal_id"],
-        since=taggings["day"],
-        until=np.fmin(oldest, taggings["animal_id"].map(deaths).astype(float)),
-    )
+    until = np.fmin(oldest, taggings["animal_id"].map(deaths).astype(float))
+    carried = _carried(taggings).join(pd.DataFrame({"since": taggings["day"], "until": until}))
     shown = ("brand " + seen["brand"]).fillna("chip " + seen["chip"]).fillna(_tag_label(seen))
     result = pd.DataFrame({"shown": shown, "problem": _UNKNOWN})
     result["animal_id"] = pd.Series(np.nan, result.index, dtype="str")
@@ -122,6 +181,13 @@ def _match_marks(
         result.loc[pairs["record"][several], "problem"] = _AMBIGUOUS
         stripped = _lost_zeros(seen[kind], carried[kind].dropna()) & ~seen[kind].isin(carried[kind])
         result.loc[undecided & stripped, "problem"] = LOST_ZEROS
+    second = sightings[seen["other_tag_number"].notna()]
+    if len(second):
+        second = second.assign(tag_number=second["other_tag_number"], other_tag_number=None)
+        theirs = _match_marks(second, taggings, deaths, max_age)["animal_id"].reindex(result.index)
+        differ = theirs.notna() & result["animal_id"].notna() & (theirs != result["animal_id"])
+        result["animal_id"] = result["animal_id"].fillna(theirs).mask(differ)
+        result.loc[differ, "problem"] = "her two tag numbers are of different animals; correct one"
     return result
 
 

@@ -1,5 +1,7 @@
-"""Read a settings file."""
+"""Read a settings file, with its words spelt as she typed them."""
 
+import codecs
+import logging
 from pathlib import Path
 from typing import Any
 
@@ -7,18 +9,70 @@ import yaml
 
 from pakake.errors import PakakeError
 
+log = logging.getLogger(__name__)
+# Names a settings file that Snakemake cannot decode, for the workflow to read itself.
+UNDECODED = "PAKAKE_CONFIGFILE"
 
-def read_settings(path: Path) -> dict[str, Any]:
+
+class _AsTyped(yaml.SafeLoader):
+    """YAML reads 010 as 8, 1:30 as 90 and `on` as true. Here they stay text, and the schema makes
+    a number or a switch of one where it wants that."""
+
+
+def _as_typed(loader: yaml.SafeLoader, node: Any) -> Any:
+    if node.tag.endswith((":int", ":float")):
+        number = yaml.SafeLoader.yaml_constructors[node.tag](loader, node)
+        return number if str(number) == node.value else node.value
+    return node.value
+
+
+for _kind in ("int", "float", "bool", "timestamp"):
+    _AsTyped.add_constructor(f"tag:yaml.org,2002:{_kind}", _as_typed)
+
+
+def is_utf8(path: Path) -> bool:
     try:
-        with path.open("rb") as file:
-            settings = yaml.safe_load(file)
+        path.read_bytes().decode("utf-8")
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def read_settings(path: Path, loader: type[yaml.SafeLoader] = _AsTyped) -> dict[str, Any]:
+    try:
+        raw = path.read_bytes()
+        if not (is_utf8(path) or raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))):
+            log.warning("%s is not UTF-8, so it is read as cp1252.", path)
+            raw = raw.decode("cp1252").encode()
+        settings = yaml.load(raw, loader)
     except OSError as error:
         raise PakakeError(f"{path} cannot be read: {error.strerror}.") from None
-    except yaml.YAMLError as error:
+    except UnicodeDecodeError:
+        raise PakakeError(f"{path} is in an unknown encoding. Save it as UTF-8.") from None
+    except (yaml.YAMLError, ValueError) as error:
         raise PakakeError(f"{path} is not valid YAML. Correct it: {error}") from None
     if not isinstance(settings, dict | None):
         raise PakakeError(f"{path} must hold keys and values, such as `results: results`.")
     return settings or {}
+
+
+def as_typed(given: dict[str, Any], files: list[Path]) -> dict[str, Any]:
+    """Settings that Snakemake has read, with their spelling restored from its files."""
+
+    def restore(value: Any, plain: Any, typed: Any) -> Any:
+        if value == plain:
+            return typed
+        if not (isinstance(value, dict) and isinstance(plain, dict)):
+            return value
+        return {
+            k: restore(v, plain[k], typed[k]) if k in plain.keys() & typed else v
+            for k, v in value.items()
+        }
+
+    for file in reversed(files):
+        if file.suffix.lower() != ".json":
+            given = restore(given, read_settings(file, yaml.SafeLoader), read_settings(file))
+    return given
 
 
 def overlaid(base: Any, top: Any) -> Any:

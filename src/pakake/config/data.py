@@ -1,5 +1,6 @@
 """Settings that say where the data are, how to read them and which of them to use."""
 
+import datetime
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, NonNegativeInt, PositiveInt, model_validator
@@ -7,7 +8,7 @@ from pydantic import BeforeValidator, Field, NonNegativeInt, PositiveInt, model_
 from pakake.config.base import MonthDay, Section, Share, Text, Texts, as_list
 from pakake.errors import suggestion
 
-MARK_COLUMNS = ("brand", "chip", "tag_colour", "tag_shape", "tag_number")
+MARK_COLUMNS = ("brand", "chip", "tag_colour", "tag_shape", "tag_number", "other_tag_number")
 _FIELD_COLUMNS = (
     *("animal_id", "date", "site", "sex", "tags", "left_tag", "right_tag", "status"),
     *MARK_COLUMNS,
@@ -36,6 +37,7 @@ class Source(Section):
 
     file: Text
     sheet: Texts | None = None
+    table: Texts | None = None  # of an SQLite database
 
 
 def _as_sources(given: Any) -> Any:
@@ -58,6 +60,16 @@ class Occasions(Section):
     first_season: int | None
     codes: dict[Text, OccasionCode] | None
     groups: Texts | None
+    live_dead: bool | None = None
+
+
+def _origin(given: Any) -> Any:
+    programs = {"excel": "1899-12-30", "excel1904": "1904-01-01", "r": "1970-01-01"}
+    return (programs | dict.fromkeys(["sas", "stata"], "1960-01-01")).get(str(given).lower(), given)
+
+
+# Without any, the column is left unread.
+_Headings = Annotated[Texts, BeforeValidator(lambda given: () if given in (None, "") else given)]
 
 
 class Data(Section):
@@ -70,7 +82,7 @@ class Data(Section):
     pup_census: Sources | None
     covariate: Sources | None
     tag_counts: Sources | None
-    columns: dict[str, dict[str, Texts]]
+    columns: dict[str, dict[str, _Headings]]
     codes: dict[str, dict[Text, Texts]]
     constants: dict[str, dict[str, Text]]
     date_format: str | None
@@ -83,6 +95,12 @@ class Data(Section):
     truth: str | None
     season_covariates: Sources | None = None
     animal_covariates: Sources | None = None
+    date_origin: Annotated[datetime.date, BeforeValidator(_origin)] | None = None
+    swap_converted_dates: bool | None = None
+    named_for_start: (
+        Annotated[tuple[Literal["season", "birth_season"], ...], BeforeValidator(as_list)] | None
+    ) = None
+    not_missing: dict[Text, Texts] = Field(default_factory=dict)
 
     def sources(self, table: str) -> tuple[Source, ...]:
         return getattr(self, table) or ()

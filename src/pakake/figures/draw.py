@@ -120,6 +120,10 @@ def _panel(axes: Axes, values: pd.DataFrame, figure: Figure, crowding: int = 1) 
         axes.xaxis.set_major_locator(
             MaxNLocator(bins, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1)
         )
+    if figure.ticks:
+        axes.set_xticks(list(figure.ticks), list(figure.ticks.values()), size="small")
+    for bound in figure.bounds:
+        axes.axvline(bound, **_GUIDE)
     if crowding > 2:
         axes.tick_params(labelsize="small")
     if figure.log_y:

@@ -90,6 +90,12 @@ def _response(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, sty
         )  # fmt: skip
 
 
+def _counts(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
+    some = rows[figure.y].to_numpy() > 0
+    width = 0.8 if len(rows) < 50 else 1
+    axes.bar(x[some], rows[figure.y][some], width, color=style["color"], linewidth=0)
+
+
 def trace(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
     axes.plot(x, rows["value"], **_but(style, marker="", linestyle="-"), linewidth=0.4, alpha=0.7)
 
@@ -119,4 +125,4 @@ def _observed(axes: Axes, rows: pd.DataFrame, x: np.ndarray) -> None:
 
 PLOTS: dict[str, Callable[[Axes, pd.DataFrame, np.ndarray, Figure, Style], None]] = {
     plot.__name__: plot for plot in (intervals, band, curves, ridges, points, bars, recovery, trace)
-} | {"response": _response}
+} | {"response": _response, "counts": _counts}

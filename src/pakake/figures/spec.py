@@ -6,7 +6,16 @@ from typing import Literal
 import pandas as pd
 
 Plot = Literal[
-    "intervals", "band", "curves", "ridges", "points", "bars", "trace", "recovery", "response"
+    "intervals",
+    "band",
+    "curves",
+    "ridges",
+    "points",
+    "bars",
+    "trace",
+    "recovery",
+    "response",
+    "counts",
 ]
 INTERVAL = ["q2.5", "q25", "q50", "q75", "q97.5"]
 
@@ -37,6 +46,8 @@ class Figure:
     ordered: bool = False  # series that form a scale are shaded from dark to light
     styles: tuple[str, ...] = ()  # series names in the order of the style's colours
     first_style: int = 0
+    ticks: dict[int, str] | None = None  # on the x axis
+    bounds: tuple[float, ...] = ()  # dashed upright lines
 
     @property
     def alt(self) -> str:
@@ -48,6 +59,7 @@ class Figure:
             "points": "Scatter plot",
             "recovery": "Scatter plot",
             "bars": "Histogram",
+            "counts": "Bar chart",
         }
         kind = kinds.get(self.plot, "Density plot")
         text = f"{kind} of {self.ylabel.lower()} against {self.xlabel.lower()}."

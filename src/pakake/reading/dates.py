@@ -2,13 +2,15 @@
 
 import datetime
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from pakake.errors import PakakeError
 from pakake.reading.values import Parser, fold, is_missing
 
 EPOCH = datetime.date(1970, 1, 1)
 _EXCEL_EPOCH = datetime.date(1899, 12, 30)
+_DAY_NUMBER = r"[1-7]\d{4}([.,]\d+)?"
+_EARLIEST_LIKELY = 24_000  # 1965 in Excel, and 2035 in R
 _MONTHS = "january february march april may june july august september october november december"
 _TIME = re.compile(r"(?:[t ,]+|_)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]\.?m\.?)?.{0,12}$")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* ")
@@ -16,22 +18,65 @@ _FORMATS = {"dmy": "%d/%m/%Y", "mdy": "%m/%d/%Y", "ymd": "%y-%m-%d"}
 
 
 def date_parser(
-    texts: Iterable[tuple[int, str]], date_format: str | None, place: str
+    texts: Iterable[tuple[int, str]],
+    date_format: str | None,
+    place: str,
+    origin: datetime.date | None = None,
+    swap: bool | None = None,
+    warn: Callable[[str], None] = lambda _: None,
 ) -> tuple[Parser, str]:
-    """A parser to days since 1970 for one column, and how it reads. `texts` are (row, text)."""
+    """A parser to days since 1970 for one column, and how it reads. `texts` are (row, text).
+
+    Day numbers count from `origin`. `swap` mends a column that Excel has half converted.
+    """
+    texts = list(texts)
     order = _order_of_format(date_format) if date_format else _order_of_column(texts, place)
+    converted = _half_converted(texts, order)
+    if converted and swap is None:
+        row, text = min(converted.items())
+        warn(
+            f"{place} has dates that Excel converted, such as {text[:10]} in row {row}, and others "
+            "left as text, only where the day is over 12. So it has probably swapped day and month "
+            "in the former. Set data.swap_converted_dates to true, or to false if they are right."
+        )
+    numbers = [(row, text) for row, text in texts if re.fullmatch(_DAY_NUMBER, text)]
+    early = [(row, text) for row, text in numbers if int(text[:5]) < _EARLIEST_LIKELY]
+    if origin is None and 2 * len(early) > len(numbers):
+        row, text = early[0]
+        warn(
+            f"{place}, row {row}: the number {text} is read as Excel's date "
+            f"{_readings(text)['any']}. If such numbers are R's days since 1970, set "
+            "data.date_origin to r; if Excel's, to excel."
+        )
+    swapped = set(converted.values()) if swap else set()
 
     def parse(text: str) -> int | None:
         if is_missing(text):
             return None
-        readings = _readings(text)
-        date = _exact(text, date_format) or readings.get("any") or readings.get(order)
+        if origin and re.fullmatch(r"\d{1,5}([.,]\d+)?", text):
+            return (origin - EPOCH).days + int(float(text.replace(",", ".")))
+        readings = _readings(f"{text[:4]}-{text[8:10]}-{text[5:7]}" if text in swapped else text)
+        exact = None if text in swapped else _exact(text, date_format)
+        date = exact or readings.get("any") or readings.get(order)
         if date is None:
             raise ValueError("this is not a date; correct it, or set data.date_format")
         return (date - EPOCH).days
 
     names = {"dmy": "day first", "mdy": "month first", "ymd": "year first", "any": "unambiguous"}
     return parse, date_format or names.get(order, order)
+
+
+def _half_converted(texts: list[tuple[int, str]], order: str) -> dict[int, str]:
+    """The date cells, by row, if only those that could not be swapped are still text."""
+    cells = {row: text for row, text in texts if re.match(r"\d{4}-\d\d-\d\d", text)}
+    if not cells or any(int(text[8:10]) > 12 for text in cells.values()):
+        return {}
+    typed = [
+        date for row, text in texts if row not in cells and (date := _readings(text).get(order))
+    ]
+    if order == "any" or not typed or any(date.day <= 12 for date in typed):
+        return {}
+    return {row: text for row, text in cells.items() if text[5:7] != text[8:10]}
 
 
 def _exact(text: str, date_format: str | None) -> datetime.date | None:
@@ -78,7 +123,7 @@ def _order_of_column(texts: Iterable[tuple[int, str]], place: str) -> str:
 def _readings(text: str) -> dict[str, datetime.date]:
     """Each date that the text could be, by field order; under 'any' if order is not in doubt."""
     text = _WEEKDAY.sub("", _TIME.sub("", fold(text)))
-    if re.fullmatch(r"[1-7]\d{4}([.,]\d+)?", text):
+    if re.fullmatch(_DAY_NUMBER, text):
         return {"any": _EXCEL_EPOCH + datetime.timedelta(days=int(text[:5]))}
     if re.fullmatch(r"(19|20)\d{6}", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"

@@ -1,21 +1,21 @@
 """Read all of a study's tables."""
 
+import re
 from dataclasses import dataclass, field
 
 import pandas as pd
 
 from pakake.config.data import ANIMAL_TABLES, TABLE_COLUMNS, Data
-from pakake.errors import PakakeError
+from pakake.errors import PakakeError, listing
 from pakake.ledger import Ledger
 from pakake.limits import MAX_ROWS
-from pakake.reading import occasions
+from pakake.reading import occasions, values
 from pakake.reading._further import further_cells
-from pakake.reading.records import Reading, add_fault, to_records
+from pakake.reading.records import _IDENTITY, Reading, add_fault, to_records
 from pakake.reading.series import read_series
 from pakake.reading.sheets import Sheet, read_sheets
 
 _COVARIATES = ("season_covariates", "animal_covariates")
-_IDENTITY = ("animal_id", "brand", "chip", "tag_number")
 
 
 @dataclass
@@ -28,6 +28,10 @@ class Export:
     occasions: list[int] = field(default_factory=list)  # seasons that a wide layout spans
     frames: dict[str, pd.DataFrame] = field(default_factory=dict)  # in place of the files so named
     further: list[pd.DataFrame] = field(default_factory=list)  # cells of columns that are not ours
+    sheets: list[tuple[int, Sheet]] = field(
+        default_factory=list
+    )  # of animals, each after its first source
+    warnings: list[str] = field(default_factory=list)  # of what may have been misread
 
     def has_column(self, name: str, *tables: str) -> bool:
         return any(
@@ -46,7 +50,9 @@ def read_export(data: Data, export: Export | None = None) -> Export:
         if parts:
             export.tables[table] = _without_repeats(pd.concat(parts, ignore_index=True), export)
     if "events" in export.tables:
-        _split_events(export)
+        _split_events(export, data)
+    for table in (name for name in ANIMAL_TABLES if name in export.tables):
+        _deaths_among_statuses(export.tables[table], export, "status" in data.codes)
     for table in _COVARIATES:
         parts = [
             _covariates(sheet, data, export) for sheet in read_sheets(data, table, export.frames)
@@ -58,6 +64,7 @@ def read_export(data: Data, export: Export | None = None) -> Export:
         if series is not None:
             export.tables[table] = series
             export.readings += readings
+    export.warnings[:0] = [warning for reading in export.readings for warning in reading.warnings]
     return export
 
 
@@ -71,20 +78,29 @@ def _read(sheet: Sheet, data: Data, export: Export) -> pd.DataFrame:
         sheet.require(*(_IDENTITY if time == "date" else _IDENTITY[:1]))
         sheet.require(time)
     if sheet.table == "events" and "event" not in data.constants.get("events", {}):
-        sheet.require("event")
+        otherwise = (
+            " If each animal's first row is her marking and the rest are sightings, set "
+            "data.constants.events: {event: encounter}."
+        )
+        sheet.require("event", otherwise=otherwise)
     if "left_tag" in sheet.columns or "right_tag" in sheet.columns:
         sheet.require("left_tag")
         sheet.require("right_tag")
+    export.sheets.append((len(export.ledger), sheet))
     records, reading = to_records(sheet, data, export.ledger)
     export.readings.append(reading)
     occasion_headings = {sheet.header[position] for position in wide.values()} if folded else ()
     reading.ignored = [heading for heading in reading.ignored if heading not in occasion_headings]
-    if sheet.table != "sightings":
-        export.further.append(further_cells(sheet, records, reading.ignored))
+    further = further_cells(sheet, records, reading.ignored * (sheet.table != "sightings"), data)
     if folded:
-        records, seasons = occasions.unfold(sheet, records, data.occasions, export.ledger)
+        records, seasons = occasions.unfold(sheet, records, data.occasions, export.ledger, reading)
+        owners = records[["record", "animal_id"]].drop_duplicates()
+        if sheet.form.startswith("MARK"):
+            further = further.merge(owners.rename(columns={"animal_id": "owner"}))
+        records = records.drop(columns="record")
         export.occasions = sorted({*export.occasions, *seasons})
         reading.form += f"; {len(seasons)} occasions a row"
+    export.further.append(further)
     add_fault(records, records[time].isna(), f"no {time}; fill it in")
     return records
 
@@ -92,7 +108,7 @@ def _read(sheet: Sheet, data: Data, export: Export) -> pd.DataFrame:
 def _covariates(sheet: Sheet, data: Data, export: Export) -> pd.DataFrame:
     sheet.require(*TABLE_COLUMNS[sheet.table])
     records, reading = to_records(sheet, data, export.ledger)
-    export.further.append(further_cells(sheet, records, reading.ignored))
+    export.further.append(further_cells(sheet, records, reading.ignored, data))
     reading.ignored = []
     export.readings.append(reading)
     return records
@@ -103,11 +119,61 @@ def _without_repeats(records: pd.DataFrame, export: Export) -> pd.DataFrame:
     return export.ledger.remove(records, repeated, "duplicate", "repeats an earlier row")
 
 
-def _split_events(export: Export) -> None:
+def _split_events(export: Export, data: Data) -> None:
     events = export.tables.pop("events")
     ignored = events["event"] == "ignore"
     events = export.ledger.remove(events, ignored, "filtered", "an event mapped to ignore").copy()
     add_fault(events, events["event"].isna(), "no event; fill it in")
     events.loc[events["event"] == "death", "dead"] = 1.0
-    marking = events["event"] == "tagging"
-    export.tables |= {"taggings": events[marking], "sightings": events[~marking]}
+    first = _first_encounters(events)
+    if not data.released_as_pups:  # nothing says that an animal who was first met was a pup
+        events["birth_season"] = events["birth_season"].mask(
+            first & events["birth_season"].isna(), values.UNKNOWN_BIRTH
+        )
+    marking = (events["event"] == "tagging") | first
+    if marking.all() and events["animal_id"].dropna().duplicated().any():
+        export.warnings.append(
+            "Every row of data.events is read as a marking, so each resighting is a retagging. If "
+            "only an animal's first row is one, set data.constants.events: {event: encounter}."
+        )
+    export.tables |= {"taggings": events[marking].copy(), "sightings": events[~marking].copy()}
+
+
+def _first_encounters(events: pd.DataFrame) -> pd.Series:
+    """The rows of each animal's first day, among those whose event is 'encounter'."""
+    met = events[(events["event"] == "encounter") & events["fault"].isna()]
+    tag = met[["tag_colour", "tag_shape"]].fillna("").sum(axis=1).astype("str") + met["tag_number"]
+    marks = [f"{kind} " + met[kind].replace(values.PRESENT, None) for kind in ("brand", "chip")]
+    animal = met["animal_id"].fillna(marks[0]).fillna(marks[1]).fillna("tag " + tag).str.casefold()
+    first = met["date"] == met["date"].groupby(animal).transform("min")
+    return first.reindex(events.index, fill_value=False)
+
+
+def _deaths_among_statuses(records: pd.DataFrame, export: Export, settled: bool) -> None:
+    """A status can say that she is dead. One that only mentions a death could be of her pup."""
+    statuses = {joined: set(joined.split("|")) for joined in records["status"].dropna().unique()}
+    dead = records["status"].isin([s for s, parts in statuses.items() if parts & values._DEAD])
+    reason = "her status says dead, and her dead column does not; correct one"
+    add_fault(records, dead & (records["dead"] == 0), reason, records["status"])
+    if (dead := dead & records["dead"].isna()).any():
+        records.loc[dead, "dead"] = 1.0
+    if settled:
+        return
+    if dead.any():
+        first = export.ledger.where(records["source"][dead].iloc[0])
+        export.warnings.append(
+            f"{dead.sum():,} rows, the first at {first}, have a status that says dead, and are "
+            "read as her death. Confirm that with data.codes.status: {dead: dead}, or give it "
+            "another name there."
+        )
+    unsure = {
+        s
+        for parts in statuses.values()
+        for s in parts - values._DEAD
+        if re.search("dead|died|carcass", s)
+    }
+    if unsure := {status for status in unsure if "pup" not in status}:
+        export.warnings.append(
+            f"The status {listing(sorted(unsure))} is read as that of a living animal. If it means "
+            "that she is dead, set data.codes.status: {dead: [...]}."
+        )

@@ -8,10 +8,26 @@ import pandas as pd
 from pakake.errors import PakakeError
 
 
-def parse(text: str, path: Path, groups: tuple[str, ...] | None) -> pd.DataFrame:
-    """A header, then a row for each history and group that has animals, indexed by line."""
+def _without_comments(text: str) -> str:
     text = re.sub(r"\r\n?", "\n", text)
-    text = re.sub(r"/\*.*?\*/", lambda m: "\n" * m[0].count("\n") + " ", text, flags=re.DOTALL)
+    return re.sub(r"/\*.*?\*/", lambda m: "\n" * m[0].count("\n") + " ", text, flags=re.DOTALL)
+
+
+def _is_mark_input(text: str) -> bool:
+    """Whatever the file is named: each line is a history, some numbers and a semicolon."""
+    lines = [line.strip() for line in _without_comments(text[:20_000]).split("\n")[:200]]
+    lines = list(filter(None, lines if len(text) < 20_000 else lines[:-1]))
+    return bool(lines) and all(re.fullmatch(r"[\w.]+(\s+[-+\d.eE]+)+\s*;", n) for n in lines[:20])
+
+
+def parse(
+    text: str, path: Path, groups: tuple[str, ...] | None, sexes: bool = True
+) -> pd.DataFrame:
+    """A header, then a row for each history and group that has animals, indexed by line.
+
+    Named groups are her sex, or without `sexes` the covariate `group`.
+    """
+    text = _without_comments(text)
     records = []
     for number, line in enumerate(text.split("\n"), start=1):
         *statements, rest = line.split(";")
@@ -19,7 +35,7 @@ def parse(text: str, path: Path, groups: tuple[str, ...] | None) -> pd.DataFrame
             raise PakakeError(f"{path}, row {number}: end each history with a semicolon.")
         records += [(number, fields) for part in statements if (fields := part.split())]
     names = groups or _unnamed_groups(records, path)
-    rows, lines = [["ch", "frequency", "sex" if groups else "group"]], [0]
+    rows, lines = [["ch", "frequency", "sex" if groups and sexes else "group"]], [0]
     for number, (history, *numbers) in records:
         counts = numbers[: len(names)]
         if len(counts) < len(names) or not all(re.fullmatch(r"-?\d+", n) for n in counts):
@@ -30,7 +46,8 @@ def parse(text: str, path: Path, groups: tuple[str, ...] | None) -> pd.DataFrame
         filled = [[history, n, name] for n, name in zip(counts, names, strict=True) if int(n)]
         rows += filled or [[history, "0", ""]]
         lines += [number] * max(len(filled), 1)
-    return pd.DataFrame(rows, index=lines, dtype="str")
+    table = pd.DataFrame(rows, index=lines, dtype="str")
+    return table if groups or len(names) > 1 else table[[0, 1]]
 
 
 def _unnamed_groups(records: list[tuple[int, list[str]]], path: Path) -> tuple[str, ...]:

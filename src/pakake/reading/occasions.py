@@ -11,14 +11,15 @@ from pakake.errors import PakakeError, listing
 from pakake.ledger import Ledger
 from pakake.limits import MAX_ROWS, MAX_SEASONS
 from pakake.reading import values
+from pakake.reading.records import Reading
 from pakake.reading.sheets import Sheet
 
 _PLAIN_CODES = {"0": OccasionCode(seen=False), "1": OccasionCode()}
 
 
-def season_columns(sheet: Sheet) -> dict[int, int]:
-    """The position of each column that is headed by a season."""
-    columns: dict[int, int] = {}
+def season_columns(sheet: Sheet, first_season: int | None = None) -> dict[int, int]:
+    """The position of each column that is headed by a season, or is an occasion without one."""
+    columns = dict(enumerate(sheet.occasions, 1 if first_season is None else first_season))
     for position, heading in enumerate(sheet.header):
         season = values.is_season_heading(heading) and values.season_of_heading(heading)
         if season and columns.setdefault(season, position) != position:
@@ -27,26 +28,61 @@ def season_columns(sheet: Sheet) -> dict[int, int]:
 
 
 def unfold(
-    sheet: Sheet, animals: pd.DataFrame, settings: Occasions, ledger: Ledger
+    sheet: Sheet,
+    animals: pd.DataFrame,
+    settings: Occasions,
+    ledger: Ledger,
+    reading: Reading | None = None,
 ) -> tuple[pd.DataFrame, list[int]]:
-    """A record for each animal and occasion seen, and the seasons that the occasions stand for."""
+    """A record for each animal and occasion seen, and the seasons that the occasions stand for.
+
+    `reading` is told what each code meant. Each record has the index of its animal in `record`.
+    """
     if "ch" in sheet.columns:
         cells = _split_strings(animals, ledger, settings.first_season)
     else:
-        columns = season_columns(sheet)
+        columns = season_columns(sheet, settings.first_season)
         cells = sheet.cells.iloc[animals.index, list(columns.values())]
         cells = cells.set_axis(list(columns), axis=1).set_axis(animals.index)
+    if settings.live_dead:
+        cells = _from_live_dead_pairs(cells, sheet)
+        settings = settings.model_copy(
+            update={"codes": _PLAIN_CODES | {"dead": OccasionCode(dead=True)}}
+        )
+    elif reading and settings.live_dead is None and _look_like_live_dead_pairs(cells):
+        reading.warnings.append(
+            f"{sheet.place} looks like MARK's live-dead pairs: no history starts in an even column,"
+            f" and a 1 in one is always the last. It is read as {cells.shape[1]} occasions of live"
+            " animals. Set data.occasions.live_dead to true, or to false if that is right."
+        )
     meanings = _meanings(cells, animals, settings, ledger)
+    if reading:
+        counts = pd.Series(cells.to_numpy().ravel()).value_counts()
+        reading.codes += [
+            {
+                "column": "occasion",
+                "heading": "(occasions)",
+                "text": text,
+                "rows": int(counts[text]),
+            }
+            | {"meaning": code.model_dump()}
+            for text, code in meanings.items()
+        ]
     seen = cells.isin([text for text, code in meanings.items() if code.seen])
     _refuse_partial_surveys(cells, seen, animals, settings, ledger)
 
     copies = animals["frequency"].fillna(1).astype(int)
+    if "censored" in sheet.columns:
+        flags = sheet.cells[sheet.columns["censored"]].iloc[animals.index].to_numpy()
+        copies = copies.mask(np.isin(flags, ["-1", "1"]), -copies.abs())
     if copies.abs().sum() > MAX_ROWS:
         raise PakakeError(f"{sheet.place}: frequencies add to over the limit of {MAX_ROWS:,}.")
     animals = ledger.remove(animals, ~seen.any(axis=1) | (copies == 0), "filtered", "never seen")
     copies = copies[animals.index]
     rows = animals.index.repeat(copies.abs())
-    animals = animals.loc[rows].assign(removed=(copies < 0).loc[rows]).reset_index(drop=True)
+    animals = (
+        animals.loc[rows].assign(removed=(copies < 0).loc[rows], record=rows).reset_index(drop=True)
+    )
     if "animal_id" in sheet.columns:
         copy = animals.groupby(rows.to_numpy()).cumcount() + 1
         several = animals["frequency"].abs() > 1
@@ -67,6 +103,28 @@ def unfold(
     counted = text.map({cell: code.tags for cell, code in meanings.items()}).astype(float)
     records["tags"] = counted.fillna(records["tags"].where(first))
     return records, sorted(cells.columns)
+
+
+def _look_like_live_dead_pairs(cells: pd.DataFrame) -> bool:
+    if cells.shape[1] % 2 or cells.shape[1] < 4 or not cells.isin(["0", "1"]).all(axis=None):
+        return False
+    seen = (cells == "1").to_numpy()
+    seen = seen[seen.any(axis=1)]
+    later = seen[:, ::-1].cumsum(axis=1)[:, ::-1] - seen
+    starts_odd, ends = not (seen.argmax(axis=1) % 2).any(), seen[:, 1:-1:2]
+    return bool(starts_odd and ends.any() and not later[:, 1:-1:2][ends].any())
+
+
+def _from_live_dead_pairs(cells: pd.DataFrame, sheet: Sheet) -> pd.DataFrame:
+    """A death is found after its occasion, so it counts as of the next. The last have none."""
+    if cells.shape[1] % 2:
+        raise PakakeError(
+            f"{sheet.place} has an odd number of occasions, so they are not pairs. Remove "
+            "data.occasions.live_dead."
+        )
+    seasons = cells.columns[: cells.shape[1] // 2]
+    live, dead = (cells.iloc[:, start::2].set_axis(seasons, axis=1) for start in (0, 1))
+    return live.mask((dead != "0").shift(1, axis=1, fill_value=False), "dead")
 
 
 def _split_strings(animals: pd.DataFrame, ledger: Ledger, first_season: int | None) -> pd.DataFrame:

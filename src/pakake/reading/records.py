@@ -1,6 +1,7 @@
 """Turn a sheet of text into typed records, noting every cell that cannot be read."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from pakake.config.data import TABLE_COLUMNS, Data
 from pakake.errors import PakakeError, listing
 from pakake.ledger import Ledger, place
-from pakake.reading import values
+from pakake.reading import _columns, values
 from pakake.reading.dates import date_parser
 from pakake.reading.sheets import Sheet
 
@@ -34,6 +35,7 @@ _COLUMNS = {
     "tag_colour": Column(values.word),
     "tag_shape": Column(values.word),
     "tag_number": Column(values.identifier),
+    "other_tag_number": Column(values.identifier),
     "status": Column(values.statuses),
     "dead": Column(values.dead, numeric=True, essential=True),
     "comment": Column(values.label),
@@ -51,6 +53,11 @@ _COLUMNS = {
 }
 
 
+_IDENTITY = ("animal_id", "brand", "chip", "tag_number")
+_CODED = ("status", "sex", "dead", "event", "mark", "retagged", "tags", "site")
+_MOST_CODES = 200  # of one column, in the data check
+
+
 @dataclass
 class Reading:
     """How one sheet was understood, for the data check."""
@@ -62,6 +69,8 @@ class Reading:
     rows: int
     columns: list[dict[str, object]] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # of what may have been misread
+    codes: list[dict[str, object]] = field(default_factory=list)  # each text, with its meaning
 
 
 def to_records(sheet: Sheet, data: Data, ledger: Ledger) -> tuple[pd.DataFrame, Reading]:
@@ -74,7 +83,7 @@ def to_records(sheet: Sheet, data: Data, ledger: Ledger) -> tuple[pd.DataFrame, 
     rows, position = np.unique(sheet.cells.index, return_inverse=True)
     cells = sheet.cells.reset_index(drop=True)
     cells["source"] = ledger.register(sheet.file, sheet.name, rows)[position]
-    ignored = [h for i, h in enumerate(sheet.header) if h and i not in sheet.columns.values()]
+    ignored = [h for i, h in enumerate(sheet.header) if h and i not in sheet.positions_read]
     ignored = [
         heading for heading in ignored if not (data.simulated and heading == "data")
     ]  # its label
@@ -89,6 +98,7 @@ def to_records(sheet: Sheet, data: Data, ledger: Ledger) -> tuple[pd.DataFrame, 
 
     records = cells[["source"]].assign(fault=None, fault_value=None)
     _note_spilled_cells(sheet, cells, records)
+    blanked: dict[str, tuple[pd.Series, str]] = {}
     for name in TABLE_COLUMNS[sheet.table]:
         constant = data.constants.get(sheet.table, {}).get(name, "")
         text = cells[sheet.columns[name]] if name in sheet.columns else None
@@ -99,9 +109,19 @@ def to_records(sheet: Sheet, data: Data, ledger: Ledger) -> tuple[pd.DataFrame, 
         text = pd.Series(constant, records.index, dtype="str") if text is None else text
         distinct = text.drop_duplicates()
         first_rows = dict(zip(distinct, row_numbers[distinct.index], strict=True))
-        column, how = _column(name, first_rows, sheet, data)
+        column, how = _column(name, first_rows, sheet, data, reading.warnings.append)
         records[name] = _parse(name, text, column, records, ledger)
         heading = sheet.header[sheet.columns[name]] if name in sheet.columns else "(constant)"
+        alike = _columns.lookalikes(name, first_rows, column.parse)
+        if alike and name not in data.not_missing:
+            advice = f"if they are codes, list them in data.not_missing.{name}"
+            reading.warnings.append(
+                f"{sheet.place}: {listing(alike)} in '{heading}' are not read as codes, though "
+                f"they look like its others; {advice}, and if not, set that to []."
+            )
+            blanked[name] = text.where(text.isin(alike)), advice
+        if name in _CODED:
+            reading.codes += _meanings(name, heading, text, records[name])
         examples = [cell for cell in distinct.head(7) if cell][:6]
         filled = int(records[name].notna().sum())
         reading.columns.append(
@@ -109,7 +129,36 @@ def to_records(sheet: Sheet, data: Data, ledger: Ledger) -> tuple[pd.DataFrame, 
         )
     if "left_tag" in records:
         records["tags"] = records["tags"].fillna(records["left_tag"] + records["right_tag"])
+    if "other_tag_number" in records:
+        _pair_tag_numbers(records)
+    identity = [name for name in _IDENTITY if name in records]
+    for name, (text, advice) in blanked.items():
+        lost = text.notna() & records[identity].isna().all(axis=1)
+        add_fault(
+            records, lost & (name in identity), f"{name}: this is read as blank; {advice}", text
+        )
     return records, reading
+
+
+def _pair_tag_numbers(records: pd.DataFrame) -> None:
+    first, second = records["tag_number"], records["other_tag_number"]
+    if second.notna().any():
+        records["tags"] = records["tags"].mask(
+            records["tags"].isna() & first.notna() & second.notna(), 2
+        )
+        records["tag_number"] = first.fillna(second)
+        records["other_tag_number"] = second.where(first.notna() & (first != second))
+
+
+def _meanings(
+    name: str, heading: str, text: pd.Series, parsed: pd.Series
+) -> list[dict[str, object]]:
+    counts, first = text.value_counts().head(_MOST_CODES), text.drop_duplicates()
+    meaning = dict(zip(first, parsed[first.index].astype(object).fillna(""), strict=True))
+    return [
+        {"column": name, "heading": heading, "text": cell, "meaning": meaning[cell], "rows": rows}
+        for cell, rows in counts.items()
+    ]
 
 
 def add_fault(records: pd.DataFrame, mask: pd.Series, reason: object, value: object = "") -> None:
@@ -122,7 +171,7 @@ def add_fault(records: pd.DataFrame, mask: pd.Series, reason: object, value: obj
 
 def _require_mapped_columns(sheet: Sheet, data: Data) -> None:
     for name, headings in data.columns.get(sheet.table, {}).items():
-        if name not in sheet.columns:
+        if headings and name not in sheet.columns:
             raise PakakeError(
                 f"{place(sheet.file, sheet.name, sheet.header_row)}: there is no column "
                 f"{listing(headings)}, which data.columns.{sheet.table}.{name} names. "
@@ -144,11 +193,15 @@ def _note_spilled_cells(sheet: Sheet, cells: pd.DataFrame, records: pd.DataFrame
         add_fault(records, (beyond != "").any(axis=1), reason)
 
 
-def _column(name: str, first_rows: dict[str, int], sheet: Sheet, data: Data) -> tuple[Column, str]:
+def _column(
+    name: str, first_rows: dict[str, int], sheet: Sheet, data: Data, warn: Callable[[str], None]
+) -> tuple[Column, str]:
     """The parser for one column, given its distinct texts and the user's codes."""
     if name == "date":
         texts = [(row, text) for text, row in first_rows.items()]
-        parse, how = date_parser(texts, data.date_format, sheet.place)
+        parse, how = date_parser(
+            texts, data.date_format, sheet.place, data.date_origin, data.swap_converted_dates, warn
+        )
         return Column(parse, numeric=True, essential=True), how
     column = _COLUMNS[name]
     folded = {values.fold(text): row for text, row in first_rows.items()}
@@ -164,8 +217,19 @@ def _column(name: str, first_rows: dict[str, int], sheet: Sheet, data: Data) -> 
             ) from None
     if name in ("left_tag", "right_tag") and "+" in folded:
         codes.setdefault("-", "lost")
-    if name in ("brand", "chip") and "0" in folded and all(len(t) < 2 for t in folded):
-        codes.setdefault("1", "yes")
+    if name in ("brand", "chip"):
+        if sheet.table != "sightings":  # there, a mark that no one was given does no harm
+            codes = dict.fromkeys(_columns.ticks(name, folded), "yes") | codes
+        if "0" in folded and all(len(t) < 2 for t in folded):
+            codes.setdefault("1", "yes")
+    if name == "dead" and given:
+        if list(sheet.columns.values()).count(sheet.columns.get(name, -1)) > 1:
+            codes = dict.fromkeys(folded, "no") | codes  # its other codes are of its other meaning
+        elif any(code.isdigit() and column.parse(ours) for code, ours in codes.items()):
+            codes.setdefault("1", "unlisted")  # where another number means dead, 1 may not
+    if name in ("season", "birth_season"):
+        column = replace(column, parse=_columns.season_parser(name, first_rows, data, column.parse))
+    literal = () if column.numeric else data.not_missing.get(name.removeprefix("other_"), ())
     if name == "tags" and "0" not in folded:
         for word in sorted({"none", "nil", "missing"} & folded.keys() - codes.keys()):
             raise PakakeError(
@@ -175,6 +239,8 @@ def _column(name: str, first_rows: dict[str, int], sheet: Sheet, data: Data) -> 
             )
 
     def parse_coded(text: str) -> object:
+        if text in literal:
+            return _columns.as_written(name, text)
         return column.parse(codes.get(values.fold(text), text) if codes else text)
 
     return Column(parse_coded, column.numeric, column.essential), "mapped" if given else ""

@@ -74,12 +74,14 @@ def split(
     if hint:
         text = text[hint.end() :]  # Excel hides this line, so it has no row number
 
-    def quality(delimiter: str) -> tuple[int, int]:
+    def quality(delimiter: str) -> tuple[int, float]:
         try:
             head = list(islice(_reader(text[:200_000], delimiter, strict=False), 50))
         except csv.Error:
             return 0, 0
-        widest = 0 if delimiter == " " else max(map(len, head), default=0)
+        widest: float = max(map(len, head), default=0)
+        if delimiter == " ":  # only where nothing else splits a row
+            widest = min(widest - 0.5, 1.5)
         return max(map(header_score, head), default=0), widest
 
     delimiter = hint[1] if hint else max(_DELIMITERS, key=quality)

@@ -21,6 +21,8 @@ _MISSING = _UNKNOWN | {
 }
 _LONGEST_BRAND_OF_LETTERS = 3
 _YES = {"yes", "y", "true", "t", "1", "x", "✓"}
+_TICKS = {"x", "✓", "✔", "√", "*", "+", "t"}
+_DEAD = {"dead", "died", "death", "deceased", "carcass", "found dead", "mortality"}
 _NO = {"no", "n", "false", "f", "0"}
 
 
@@ -59,7 +61,7 @@ def identifier(text: str) -> str | None:
     if re.fullmatch(r"\d{4}-\d\d-\d\d(T00:00:00)?|\d{1,2}-[A-Z][a-z]{2}", text):
         raise ValueError("Excel has turned this id into a date; restore it as text")
     text = " ".join(unicodedata.normalize("NFC", text).split())
-    excel_text = re.fullmatch(r"=\"(.*)\"|'(\d+)|(\d+)[.,]0+", text)
+    excel_text = re.fullmatch(r"=\"(.*)\"|'(\d+)|(\d+)[.,](?!000$)0+", text)
     return next(group for group in excel_text.groups() if group is not None) if excel_text else text
 
 
@@ -160,7 +162,14 @@ def statuses(text: str) -> str | None:
     """One or more statuses, joined by bars."""
     if is_missing(text):
         return None
-    return "|".join(sorted({fold(part) for part in re.split(r"[;,|+&/]", fold(text))} - {""}))
+    found = set()
+    for part in map(fold, re.split(r"[;,|]", fold(text))):
+        pieces = {fold(piece) for piece in re.split("[+&/]", part)}
+        numbers = all(piece.isdigit() for piece in pieces)
+        found |= set() if numbers else {part}
+        # Letters on their own are shorthand, as in w/pup and N/B, so these make one status.
+        found |= pieces if all(piece.isdigit() or len(piece) > 1 for piece in pieces) else set()
+    return "|".join(sorted(found - {""}))
 
 
 def _choice(column: str, meanings: dict[object, set[str]]) -> Parser:
@@ -179,14 +188,16 @@ def _flag(column: str, yes: set[str], no: set[str]) -> Parser:
     return _choice(column, {1: _YES | yes, 0: _NO | no})
 
 
-_side = _flag("left_tag", {"+", "present"}, {"lost", "absent", "missing", "gone", "torn", "scar"})
+_LOST = ("lost", "absent", "missing", "gone", "torn", "scar")
+_side = _flag("left_tag", {"+", "present"}, {*_LOST})
 
 
 def tag_present(text: str) -> object:
     """One flipper: present, lost or not checked. A tag's number shows that it is present."""
     if fold(text) in {"u", "not checked", "not seen"}:
         return None
-    return 1 if re.search(r"[1-9]", text) else _side(text)
+    numbered = re.search(r"[1-9]", text) and not re.search(f"(?i){'|'.join(_LOST)}|\\bno\\b", text)
+    return 1 if numbered else _side(text)
 
 
 tag_count = _choice(
@@ -213,5 +224,6 @@ event = _choice(
         | {"recapture", "observation"},
         "death": {"death", "dead", "died", "found dead", "recovery"},
         "ignore": {"ignore"},
+        "encounter": {"encounter"},  # her first is her marking
     },
 )

@@ -4,7 +4,7 @@ import datetime
 import fnmatch
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
@@ -30,7 +30,10 @@ def read_sheets(
         _refuse_oversized(path)
         with path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
-        for name in _choose(book, wanted, table, path):
+        chosen = _choose(
+            book.sheet_names, lambda n: book.get_sheet_by_name(n).height, wanted, table, path
+        )
+        for name in chosen:
             sheet = book.get_sheet_by_name(name)
             if sheet.end and (sheet.end[0] + 1) * (sheet.end[1] + 1) > MAX_CELLS:
                 raise PakakeError(
@@ -59,17 +62,21 @@ def as_text(cell: object) -> str:
 
 
 def _choose(
-    book: CalamineWorkbook, wanted: tuple[str, ...] | None, table: str, path: Path
+    names: list[str],
+    filled: Callable[[str], object],
+    wanted: tuple[str, ...] | None,
+    table: str,
+    path: Path,
+    part: str = "sheet",
 ) -> list[str]:
-    names = book.sheet_names
     if wanted is None:
         chosen = [name for name in names if simplify(name).rstrip("s") == simplify(table)[:-1]]
         chosen = chosen or [name for name in names if simplify(name) == simplify(table)]
-        chosen = chosen or [name for name in names if book.get_sheet_by_name(name).height]
+        chosen = chosen or list(filter(filled, names))
         if len(chosen) > 1:
             raise PakakeError(
-                f"{path} has the sheets {listing(names)}. Say which to read: "
-                f"data.{table}: {{file: ..., sheet: NAME}}."
+                f"{path} has the {part}s {listing(names)}. Say which to read: "
+                f"data.{table}: {{file: ..., {part}: NAME}}."
             )
         return chosen or names[:1]
     chosen = []
@@ -77,7 +84,7 @@ def _choose(
         folded = pattern.strip().casefold()
         found = [name for name in names if fnmatch.fnmatchcase(name.strip().casefold(), folded)]
         if not found:
-            raise PakakeError(f"{path} has no sheet '{pattern}'. Its sheets: {listing(names)}.")
+            raise PakakeError(f"{path} has no {part} '{pattern}'. Its {part}s: {listing(names)}.")
         chosen += found
     return list(dict.fromkeys(chosen))
 

@@ -11,7 +11,7 @@ from pakake.report.integrated._scenarios import scenario_grid, scenario_table
 from pakake.report.integrated.view import _NO_COVARIATE, BASE, LABELS, REFERENCE, View
 from pakake.report.parameters import listed
 from pakake.report.results import Results
-from pakake.report.wording import estimate, number, sentence
+from pakake.report.wording import number, p_value, sentence
 
 _RECENT = 4
 _SMALLEST_GAIN = 0.1  # as a share of the coefficient of variation
@@ -50,9 +50,9 @@ def findings(results: Results) -> dict[str, Any]:
         "errors": view.errors() if len(view.sweep) > 1 else None,
         "precision": _precision(view) if lead == REFERENCE else [],
         "latest": results.row(lead, "pup_production", season=final),
-        "projected": None
-        if change is None
-        else results.row(lead, "pup_production", season=horizon),
+        "projected": (
+            None if change is None else results.row(lead, "pup_production", season=horizon)
+        ),
         "change": change,
         "census_start": int(view.seasons[found.census_start]),
         "marks": [MARKS[mark] for mark in np.unique(found.mark)],
@@ -103,11 +103,11 @@ def _covariate_verdict(view: View) -> str:
     """A gain is claimed only if the link is clear, and the fit without the covariate is wider."""
     if view.slope is None:
         return ""
-    name, slope = view.settings.covariate_name, estimate(view.slope)
+    name, test = view.settings.covariate_name, f"p-value {p_value(round(view.link, 3), 1000)}"
     if view.lead != REFERENCE:
         return (
-            f"{sentence(name)} has no clear link with pup survival (slope {slope}). No gain from "
-            "it is shown, so the estimates come from the model without it."
+            f"{sentence(name)} has no clear link with pup survival as estimated without it"
+            f" ({test}). No gain from it is shown, so the estimates come from the model without it."
         )
     link = f"Pups survive {'better' if view.slope['q50'] > 0 else 'worse'} when {name} is higher"
     gains = [
@@ -116,7 +116,7 @@ def _covariate_verdict(view: View) -> str:
         if group["with"] < (1 - _SMALLEST_GAIN) * group["without"]
     ]
     gain = f"It lowers the coefficient of variation of pup survival {', and '.join(gains)}."
-    return f"{link} (slope {slope}). {gain if gains else 'It adds little precision.'}"
+    return f"{link} ({test}). {gain if gains else 'It adds little precision.'}"
 
 
 def _marks(view: View) -> list[list[str]]:

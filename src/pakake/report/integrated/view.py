@@ -5,6 +5,7 @@ import pandas as pd
 
 from pakake._declaring import Fit
 from pakake.integrated._declaration import integrated_models
+from pakake.integrated._link import CLEAR, link_p_value
 from pakake.integrated.data import Observations
 from pakake.report.results import Results
 
@@ -34,8 +35,10 @@ class View:
         self.has_covariate = REFERENCE in results.plan.fits
         self.slope = results.row(REFERENCE, "covariate_slope") if self.has_covariate else None
         # A covariate that is noise makes the reference model too sure that cohorts are alike.
-        linked = self.slope is not None and self.slope["q2.5"] * self.slope["q97.5"] > 0
-        self.lead = REFERENCE if linked else _NO_COVARIATE
+        self.link = 1.0
+        if self.has_covariate:
+            self.link = link_p_value(self.found.covariate, results.posterior(_NO_COVARIATE))
+        self.lead = REFERENCE if self.link < CLEAR else _NO_COVARIATE
         defined = integrated_models(config)
         self.models = {fit: defined[fit.model] for fit in results.plan.fits}
         swept = {

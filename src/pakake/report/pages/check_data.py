@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from pakake.report._parts import Grid
+from pakake.report.pages import _reading
 from pakake.report.results import Results
 from pakake.report.wording import BLANK, number
 
@@ -19,6 +20,9 @@ def context(results: Results) -> dict[str, Any]:
     return {
         "cohort_rows": rows,
         "notes": results.plan.notes + study.notes,
+        "pictures": _reading.pictures(results),
+        "codes": _reading.codes_grid(results),
+        "examples": _reading.examples(results),
         "covariates": _covariates(results),
     }
 

@@ -1,0 +1,86 @@
+"""Signs that a readable export means something other than it was read to mean."""
+
+import re
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+
+from pakake.config.data import Selection
+from pakake.ledger import Ledger
+from pakake.reading.values import fold
+
+YEAR = pd.date_range("2000-01-01", "2000-12-31").strftime("%m-%d")  # a leap year has every day
+_NEAR, _QUIET, _FEW = 21, 60, 0.02  # days, days, and a share of the records
+
+
+def by_day_of_year(days: pd.Series) -> np.ndarray:
+    """How many of these days, counted from 1970, fall on each day of YEAR."""
+    counts = days.value_counts()
+    on = pd.to_datetime(counts.index, unit="D").strftime("%m-%d")
+    return np.bincount(YEAR.get_indexer(on), counts, len(YEAR)).astype(int)
+
+
+def quiet_start(counts: np.ndarray) -> str | None:
+    """A first of the month with no fieldwork near it, if there is one. July and January lead."""
+    window = np.arange(-_QUIET // 2, _QUIET // 2)
+    near = {
+        start: counts.take(YEAR.get_loc(start) + window, mode="wrap").sum()
+        for start in (f"{month:02d}-01" for month in (7, 1, *range(2, 13)))
+    }
+    best = min(near, key=near.__getitem__)
+    return best if near[best] <= _FEW * counts.sum() else None
+
+
+def cut_fieldwork(
+    taggings: pd.DataFrame, sightings: pd.DataFrame, selection: Selection
+) -> list[str]:
+    days = [table["day"][table["on_site"] & table["in_season"]] for table in (taggings, sightings)]
+    counts, start = by_day_of_year(pd.concat(days)), YEAR.get_loc(selection.season_start)
+    before, after = (
+        counts.take(start + np.arange(_NEAR) - back, mode="wrap").sum() for back in (_NEAR, 0)
+    )
+    better = quiet_start(counts)
+    if min(before, after) <= _FEW * counts.sum() or not better:
+        return []
+    return [
+        f"study.season_start ({selection.season_start}) cuts the fieldwork in two: {before:,} "
+        f"records fall in the three weeks before it and {after:,} in those after, so one visit "
+        f'counts as two seasons. Set it to "{better}".'
+    ]
+
+
+def yearlings_only(events: pd.DataFrame, dated: bool) -> list[str]:
+    """Cohorts named for the year in which their season starts make every pup a yearling."""
+    markings = events.loc[events["marking"], ["animal_id", "day", "season", "birth_season"]]
+    first = markings[markings["birth_season"] > 0].sort_values("day").drop_duplicates("animal_id")
+    age = first["season"] - first["birth_season"]
+    yearlings, pups = int((age == 1).sum()), int((age == 0).sum())
+    if yearlings and not pups and 2 * yearlings >= len(age):
+        return [
+            f"No animal is aged 0 at marking, and {yearlings:,} of {len(age):,} are aged 1. If a "
+            "cohort is named for the year in which its season starts, set data.named_for_start: "
+            "birth_season; if these ages are right, set it to []."
+        ]
+    if dated:
+        born_then = pd.to_datetime(first["day"], unit="D").dt.year == first["birth_season"]
+        if 10 * (count := int((born_then & (age == 1)).sum())) > len(age) and count == yearlings:
+            return [
+                f"{count:,} animals are aged 1 at marking, though marked in the year given for"
+                " their birth. If that is the calendar year, give the season instead, as 2000/01."
+                " If all were pups, leave the column unread: data.columns.taggings:"
+                " {birth_season: null}."
+            ]
+    return []
+
+
+def note_joined_statuses(events: pd.DataFrame, breeding: Collection[str], ledger: Ledger) -> None:
+    """N/B is one status. But if it is two, and B is a breeder's, she has been missed."""
+    wanted, doubtful = set(map(fold, breeding)), []
+    for joined in events["status"].dropna().unique():
+        pieces = set(map(fold, re.split("[|+&/]", joined)))
+        doubtful += [joined] * bool(wanted & pieces and not wanted & set(joined.split("|")))
+    reason = (
+        "read as one status, which is not a breeder's; if it is two, map it in data.codes.status"
+    )
+    ledger.correct(events, events["status"].isin(doubtful), reason, "status")

@@ -1,0 +1,63 @@
+"""Headers that are not simply one name of ours for each column."""
+
+import re
+from collections import defaultdict
+
+import pandas as pd
+
+from pakake.reading.values import fold, is_missing, simplify
+
+_DATE_PARTS = {"day": ("day", "dd", "d"), "month": ("month", "mon", "mm", "m")}
+_DATE_PARTS["year"] = ("year", "yr", "yyyy", "yy", "y")
+
+
+def date_parts(header: list[str], mapped: list[int]) -> list[int]:
+    """Positions of day, month and year: three that are mapped to the date, or those so named."""
+    among = mapped or range(len(header))
+    named = [[i for i in among if simplify(header[i]) in names] for names in _DATE_PARTS.values()]
+    if all(len(found) == 1 for found in named):
+        return [found[0] for found in named]
+    return mapped if len(mapped) == 3 else []
+
+
+def joined_date(cells: pd.DataFrame, parts: list[int], heading: str) -> pd.Series:
+    day, month, year = (cells[i].map({c: fold(c) for c in cells[i].unique()}) for i in parts)
+    short = year.str.fullmatch(r"\d\d?")
+    year[short] = year[short].map(lambda y: str(int(y) + (1900 if int(y) >= 69 else 2000)))
+    joined = (year + "-" + month + "-" + day).astype("str")
+    blank = day.isin([text for text in day.unique() if is_missing(text)]) & (year == day)
+    return joined.mask(blank, "").mask(cells[parts[0]] == heading, heading)
+
+
+def with_row_names(rows: list[list[str]]) -> list[list[str]]:
+    """R's write.table gives the column of row names no heading, so the header is one short."""
+    header, *body = [row for row in rows if row] or [[]]
+    if body and all(len(row) == len(header) + 1 and row[-1] for row in body):
+        names = [row[0] for row in body]
+        if len(set(names)) == len(names) and all(name.isdigit() for name in names):
+            return [["", *row] if row is header else row for row in rows]
+    return rows
+
+
+def occasion_positions(header: list[str]) -> list[int]:
+    """Columns of occasions that have no year: occ1, occ2, ..., or E-SURGE's H: H: ..."""
+    if esurge := [i for i, heading in enumerate(header) if heading.startswith("H:")]:
+        return esurge
+    runs: dict[str, dict[int, int]] = defaultdict(dict)
+    for position, heading in enumerate(header):
+        if found := re.fullmatch(r"(\D*)(\d{1,3})", simplify(heading)):
+            runs[found[1]][int(found[2])] = position
+    whole = [run for run in runs.values() if sorted(run) == list(range(1, len(run) + 1))]
+    # Of two runs, either could be a covariate.
+    longer = [run for run in whole if len(run) > 2]
+    return [longer[0][n] for n in sorted(longer[0])] if len(longer) == 1 else []
+
+
+def missing_header(row: list[str]) -> list[str] | None:
+    """Headings for a matrix or a list of strings whose first row is already a history."""
+    if len(row) == 1 and re.fullmatch("[01]{2,}", row[0]):
+        return ["ch"]
+    counting = row == [str(n + 1) for n in range(len(row))]
+    if len(row) > 2 and all(re.fullmatch(r"\d", cell) for cell in row) and not counting:
+        return [f"occasion {n + 1}" for n in range(len(row))]
+    return None
