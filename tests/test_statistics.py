@@ -6,6 +6,7 @@ import xarray as xr
 from scipy import stats
 
 from pakake.convergence import Convergence
+from pakake.fitting import _batched
 from pakake.fitting.diagnostics import convergence, ess_bulk, leave_one_out, rhat
 from pakake.fitting.predictive import counts_p_value
 from pakake.fitting.summary import summarise
@@ -33,6 +34,25 @@ def test_effective_size_matches_an_autoregression_and_rhat_sees_a_stray_chain():
     assert "R-hat" in convergence(draws, np.zeros(3)).problems[0]
     assert rhat(np.sort(noise[:1], axis=1))[0] > 1.5
     assert convergence(np.ones((4, 50, 2)), np.zeros(3)).problems
+
+
+@pytest.mark.parametrize("length", [21, 60, 1000])
+def test_diagnostics_and_leave_one_out_equal_arviz(length):
+    from arviz_stats.base import array_stats
+
+    draws = np.random.default_rng(length).standard_t(3, size=(40, 4, length))
+    for t in range(1, length):
+        draws[..., t] += np.linspace(-0.7, 0.99, 40)[:, None] * draws[..., t - 1]
+    draws[::3] = draws[::3].round()  # ties
+    draws[5, 0] += 3
+    np.testing.assert_allclose(_batched.rhat(draws), array_stats.rhat(draws))
+    np.testing.assert_allclose(_batched.ess_bulk(draws), array_stats.ess(draws))
+    np.testing.assert_allclose(
+        _batched.ess_tail(draws), array_stats.ess(draws, method="tail", prob=0.05)
+    )
+    likelihood = -np.abs(draws[1::3]) / 3
+    ours = leave_one_out(likelihood.reshape(len(likelihood), -1))
+    np.testing.assert_allclose(ours, array_stats.loo(likelihood), rtol=1e-6)
 
 
 def test_each_threshold_is_enforced():

@@ -5,7 +5,7 @@ import os
 import time
 import uuid
 
-from pakake.pipeline import _lease, safeguards
+from pakake.pipeline import _cores, _lease, safeguards
 from pakake.pipeline._record import Job
 from pakake.pipeline._run import Run
 from pakake.pipeline._settings import Sources
@@ -31,6 +31,7 @@ def this_run():
     if workflow.is_main_process:
         sources = Sources(Path.cwd(), CONFIG_FILES, dict(workflow.config_settings.config), UNDER_CONDA)
         run = or_stop(Run, RECIPES, sources, name if real else None)
+        _cores.offer(workflow.cores if real and workflow.local_exec else None)
     else:
         with _lease.exclusively(results):
             or_stop(_lease.require_live, results, name)
@@ -65,6 +66,8 @@ def guard(rule):
             if workflow.dryrun and rule.is_checkpoint:
                 note_once("pakake: the fits are planned after cleaning, so they are not listed.")
                 note_once("pakake: `pakake status` says which of them would be sampled.")
+        if run and rule.name == "fit":
+            _cores.expect(outputs[0])
         or_stop(RECIPES.of, job)
         return []
 

@@ -157,7 +157,7 @@ class Study(Shown):
             engine = ready_engine(task.family, task.sampler.engine, workspace.store)
             given = fitter.analysis.stan_input()
             draws, provenance = fitter.sample(given, engine, threads, source)
-        groups = stored_groups(fitter.analysis.posterior(draws), draws.statistics, provenance)
+        groups = stored_groups(fitter.posterior(draws), draws.statistics, provenance)
         posterior = groups["posterior"]
 
         def summary() -> pd.DataFrame:

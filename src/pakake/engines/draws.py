@@ -82,4 +82,4 @@ class Draws:
         with np.load(io.BytesIO(content)) as saved:
             every = Draws(list(STATISTICS), saved["unthinned"], 0) if "unthinned" in saved else None
             columns, seconds = saved["columns"].tolist(), float(saved["cpu_seconds"])
-            return cls(columns, saved["values"], seconds, every)
+            return cls(columns, saved["values"].astype(float), seconds, every)

@@ -17,6 +17,7 @@ from pakake.engines.choice import Engine
 from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
 from pakake.fitting import sampling
+from pakake.fitting._groups import compact
 from pakake.fitting.family import Analysis, analysis_for
 from pakake.fitting.summary import summarise
 from pakake.jsonfiles import to_json
@@ -36,15 +37,20 @@ class Fitter:
     def analysis(self) -> Analysis:
         return analysis_for(self._task)
 
+    def posterior(self, draws: Draws) -> xr.Dataset:
+        """To the seven figures that its file keeps, so that results are the same from either."""
+        labelled = self.analysis.posterior(draws)
+        return labelled.assign({k: v.astype("float32").astype(float) for k, v in labelled.items()})
+
     def sample(
-        self, given: StanInput, engine: Engine, threads: int, source: dict[str, Any]
+        self, given: StanInput, engine: Engine, threads: sampling._Threads, source: dict[str, Any]
     ) -> tuple[Draws, dict[str, Any]]:
         """The draws and their provenance. `source` has the `scope`, `inputs` and `cleaning`."""
-        task, analysis = self._task, self.analysis
+        task = self._task
         simulated = task.tables.study.simulated
 
         def summary(key: str, draws: Draws) -> pd.DataFrame:
-            return self.summary(key, lambda: analysis.posterior(draws))
+            return self.summary(key, lambda: self.posterior(draws))
 
         name = task.fit.name
         sampled = sampling.fit(name, given, task.sampler, engine, self._store, summary, threads)
@@ -85,7 +91,9 @@ class Fitter:
             seed = derived_seed(self._task.sampler.seed, self._task.fit.name, "checks")
             headline, draws = self.analysis.check(posterior(), settings, seed, given)
             buffer = io.BytesIO()
-            draws.assign_attrs(data=label).to_netcdf(buffer, engine="h5netcdf")
+            draws.assign_attrs(data=label).to_netcdf(
+                buffer, engine="h5netcdf", encoding=compact(draws)
+            )
             return {"headline.json": to_json(headline).encode(), "draws.nc": buffer.getvalue()}
 
         key = self._key(provenance["keys"][-1], settings, label)

@@ -9,6 +9,7 @@ import xarray as xr
 from pakake.tables import data_label
 
 FORMAT_VERSION = 1
+_SMALLEST_COMPRESSED = 2000
 SAMPLE = ("chain", "draw")
 
 
@@ -26,3 +27,14 @@ def stored_groups(
         "posterior": posterior.assign_coords(index).assign_attrs(attributes),
         "sample_stats": xr.Dataset({name: (SAMPLE, v) for name, v in statistics.items()}, index),
     }
+
+
+def compact(draws: xr.Dataset) -> dict[Any, dict[str, Any]]:
+    """A lossless netCDF encoding: compressed, and in single precision where that is exact."""
+    encoding: dict[Any, dict[str, Any]] = {}
+    for name, values in draws.items():
+        if values.size > _SMALLEST_COMPRESSED:
+            encoding[name] = {"zlib": True, "complevel": 1, "shuffle": True}
+            if values.dtype == float and (values.data.astype("float32") == values.data).all():
+                encoding[name]["dtype"] = "float32"
+    return encoding

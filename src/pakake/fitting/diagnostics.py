@@ -1,34 +1,31 @@
-"""Convergence and leave-one-out statistics. The only module that calls ArviZ.
+"""Convergence, prior sensitivity and leave-one-out statistics. The only module that calls ArviZ.
 
 Its array interface is the same in the releases for Python 3.11 and for later Pythons.
 """
 
 import warnings
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from pakake.convergence import Convergence
+from pakake.fitting import _batched
 
+_AT_ONCE = 16  # columns; more would not fit in the processor's cache
 WORST_RHAT = 99.0  # stands for infinity, which JSON lacks
 
 
 def rhat(draws: np.ndarray) -> np.ndarray:
     """Rank-normalised split R-hat of each column of a chain x draw x column array."""
-    from arviz_stats.base import array_stats
-
     chains, length, _ = draws.shape
-    if chains == 1:  # ArviZ needs two chains, so compare the halves of the one
+    if chains == 1:  # compare the halves of the one, as if they were two
         draws = draws[:, : length // 2 * 2].reshape(2, length // 2, -1)
-    return _by_distinct_column(array_stats.rhat, draws)
+    return _by_distinct_column(_batched.rhat, draws)
 
 
 def ess_bulk(draws: np.ndarray) -> np.ndarray:
-    from arviz_stats.base import array_stats
-
-    return _by_distinct_column(array_stats.ess, draws)
+    return _by_distinct_column(_batched.ess_bulk, draws)
 
 
 def convergence(draws: np.ndarray, diverging: np.ndarray) -> Convergence:
@@ -47,7 +44,7 @@ def _further(
     """The fields of `Convergence` that set no threshold."""
     from arviz_stats.base import array_stats
 
-    tail = _by_distinct_column(partial(array_stats.ess, method="tail", prob=0.05), draws)
+    tail = _by_distinct_column(_batched.ess_tail, draws)
     with np.errstate(all="ignore"):
         ebfmi = np.nan_to_num(array_stats.bfmi(transitions["energy"])).min()
     return {
@@ -74,13 +71,10 @@ def _prior_sensitivity(draws: np.ndarray, log_prior: np.ndarray) -> np.ndarray:
 
 def leave_one_out(log_likelihood: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each unit's elpd, Pareto k and effective parameters by PSIS, from a unit x draw array."""
-    from arviz_stats.base import array_stats
-
     elpd, k, p_loo = log_likelihood[:, 0].copy(), *np.zeros((2, len(log_likelihood)))
     varies = np.ptp(log_likelihood, axis=1) > 1e-9  # a history that no parameter touches does not
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # high k values are counted and reported
-        elpd[varies], k[varies], p_loo[varies] = array_stats.loo(log_likelihood[varies, None, :])
+    with np.errstate(all="ignore"):  # high k values are counted and reported
+        elpd[varies], k[varies], p_loo[varies] = _batched.leave_one_out(log_likelihood[varies])
     return elpd, k, p_loo
 
 
@@ -91,8 +85,9 @@ def _by_distinct_column(statistic: Callable[..., np.ndarray], draws: np.ndarray)
     alike = np.array([first_alike.setdefault(c.tobytes(), i) for i, c in enumerate(columns)])
     wanted = (alike == np.arange(len(columns))) & (np.ptp(columns, axis=(1, 2)) > 0)
     result = np.full(len(columns), np.nan)
-    if wanted.any():
+    for start in range(0, wanted.sum(), _AT_ONCE):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)  # a chain that never moves
-            result[wanted] = statistic(columns[wanted])
+            chosen = np.flatnonzero(wanted)[start : start + _AT_ONCE]
+            result[chosen] = statistic(columns[chosen])
     return result[alike]

@@ -18,14 +18,15 @@ def write_fit(
     path: Path, posterior: xr.Dataset, statistics: dict[str, np.ndarray], provenance: dict[str, Any]
 ) -> None:
     groups = _groups.stored_groups(posterior, statistics, provenance)
-    xr.DataTree.from_dict(groups).to_netcdf(path, engine="h5netcdf")
+    encoding = {"/posterior": _groups.compact(posterior)}
+    xr.DataTree.from_dict(groups).to_netcdf(path, engine="h5netcdf", encoding=encoding)
 
 
 def read_posterior(path: Path | str) -> xr.Dataset:
     posterior = xr.load_dataset(path, group="posterior", engine="h5netcdf")
     if posterior.attrs["format_version"] > FORMAT_VERSION:
         raise PakakeError(f"{path} was written by a later pakake. Upgrade to read it.")
-    return posterior
+    return posterior.assign({name: draws.astype(float) for name, draws in posterior.items()})
 
 
 def thinned(posterior: xr.Dataset, wanted: int) -> xr.Dataset:

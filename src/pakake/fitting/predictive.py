@@ -13,7 +13,7 @@ from pakake.fitting.diagnostics import leave_one_out
 from pakake.fitting.files import evenly_spaced
 
 HIGH_PARETO_K = 0.7
-_CHUNK = 2000
+_CHUNK = 200
 _MANY_ANIMALS = 10_000
 
 

@@ -24,6 +24,7 @@ log = logging.getLogger(__name__)
 # With fewer, even independent draws often miss the limit on R-hat, so thinning cannot help.
 _FEWEST_DRAWS_RETRIED = 2000
 _HIGHEST_RHAT_KEPT = 1.1  # beyond it, the draws so far may be from before the chains had settled
+_Threads = int | Callable[[], int]
 RUN_LOG = "sampler_runs.tsv"
 # Part of every stored run's key. Change one when an edit in pakake.engines changes its draws.
 _ADAPTER_REVISIONS = {"cmdstan": "2", "stanli": "2"}
@@ -67,9 +68,12 @@ def fit(
     engine: Engine,
     store: Store,
     summary: Callable[[str, Draws], pd.DataFrame],
-    threads: int = 1,
+    threads: _Threads = 1,
 ) -> Sampled:
-    """Convergence is judged over the sampler's parameters and every row of the summary."""
+    """Convergence is judged over the sampler's parameters and every row of the summary.
+
+    `threads` may be a function, which is asked before each run. The draws do not depend on it.
+    """
     keys: list[str] = []
     reasons, cpu_seconds = [], 0.0
     trial = settings.chains * settings.draws < _FEWEST_DRAWS_RETRIED
@@ -112,18 +116,19 @@ def _sample(
     given: StanInput,
     engine: Engine,
     store: Store,
-    threads: int,
+    threads: _Threads,
     settings: Sampler,
     after: Draws | None = None,
     keep: bool = False,
 ) -> Entry:
     iterations = f"{settings.warmup} + {settings.draws * settings.thin} iterations"
-    log.info("sampling %d chains of %s with %s", settings.chains, iterations, engine.label)
+    cores = min(threads() if callable(threads) else threads, settings.chains)
+    on = f", on {cores} cores" * (cores > 1)
+    log.info("sampling %d chains of %s with %s%s", settings.chains, iterations, engine.label, on)
     store.folder.mkdir(parents=True, exist_ok=True)
     with (store.folder / RUN_LOG).open("a", encoding="utf-8") as runs:
         now = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
         runs.write(f"{now}\t{name}\t{engine.label}\t{iterations}\n")
-    draws = run.sample(engine, given, settings, threads, after)
-    return {
-        "draws.npz": (after.followed_by(draws).thinned(2) if after and keep else draws).to_bytes()
-    }
+    draws = run.sample(engine, given, settings, cores, after)
+    draws = after.followed_by(draws).thinned(2) if after and keep else draws
+    return {"draws.npz": replace(draws, values=draws.values.astype(np.float32)).to_bytes()}

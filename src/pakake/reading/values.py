@@ -34,7 +34,7 @@ def simplify(heading: str) -> str:
 def fold(text: str) -> str:
     """A value without differences of case, spacing or number format."""
     text = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
-    if re.fullmatch(r"\d[.,]\d+e\+0\d", text):  # a cell in scientific format
+    if re.fullmatch(r"\d([.,]\d+)?e\+0\d", text):  # a cell in scientific format
         text = repr(float(text.replace(",", ".")))
     whole = re.fullmatch(r"\+?(\d+)(?:[.,]0+)?", text)
     return str(int(whole[1])) if whole and len(text) < 100 else text

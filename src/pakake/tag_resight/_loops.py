@@ -13,6 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
+# With Python's checks for division by zero, Numba would also count references in the inner loops.
+_compiled = njit(cache=True, error_model="numpy")
+_inlined = njit(cache=True, error_model="numpy", inline="always")
 UNKNOWN = -1
 CONTINUES, RETAGGED, REMOVED = range(3)  # what becomes of a history after a sighting
 
@@ -97,7 +100,7 @@ class Chances(NamedTuple):
     tail: np.ndarray  # by run and state: the chance of never being seen again
 
 
-@njit(cache=True)
+@_compiled
 def chances(shape: Shape, steps: Steps, draw: Draw) -> Chances:
     n_tags, n_steps = shape.n_tags, len(steps.effort)
     n_own = shape.n_bred * n_tags
@@ -137,7 +140,7 @@ def chances(shape: Shape, steps: Steps, draw: Draw) -> Chances:
     return Chances(move, present, unseen, log_daily, log_not_daily, overlooked, tail)
 
 
-@njit(cache=True, inline="always")
+@_inlined
 def _share_at_release(
     state: int, n_tags: int, bred: int, tags: int, weight: float, uncounted: float
 ) -> float:
@@ -147,7 +150,7 @@ def _share_at_release(
     return share * (uncounted if tags == UNKNOWN else 1.0 * (own_tags == tags))
 
 
-@njit(cache=True)
+@_compiled
 def forward(
     shape: Shape, steps: Steps, groups: Groups, draw: Draw, given: Chances, found: Histories,
     count: int, filtered: np.ndarray,
@@ -228,7 +231,7 @@ def forward(
     return result
 
 
-@njit(cache=True, inline="always")
+@_inlined
 def _choose(weights: np.ndarray, count: int, uniform: float) -> int:
     total = 0.0
     for place in range(count):
@@ -242,7 +245,7 @@ def _choose(weights: np.ndarray, count: int, uniform: float) -> int:
     return chosen
 
 
-@njit(cache=True)
+@_compiled
 def sample_states(
     shape: Shape, steps: Steps, draw: Draw, given: Chances, found: Histories, filtered: np.ndarray,
     rows: np.ndarray, rng: np.random.Generator,
@@ -305,7 +308,7 @@ def sample_states(
     return lived, -2 * total
 
 
-@njit(cache=True)
+@_compiled
 def simulate(
     shape: Shape, steps: Steps, groups: Groups, draw: Draw, given: Chances, field: Fieldwork,
     releases: Histories, out: Histories, rng: np.random.Generator,
@@ -390,7 +393,7 @@ def simulate(
     return row + 1, -2 * total
 
 
-@njit(cache=True, inline="always")
+@_inlined
 def _binomial(trials: int, chance: float, none: float, rng: np.random.Generator) -> int:
     """By adding up the chances from that of `none`, unless that has underflowed."""
     count = 0
@@ -416,7 +419,7 @@ class Tally(NamedTuple):
     tags_by_age: np.ndarray  # by years since she was given two tags, and tags counted
 
 
-@njit(cache=True)
+@_compiled
 def tally(groups: Groups, found: Histories, count: int, most_days: int) -> Tally:
     """What the predictive checks count. An animal's rows are read as one history."""
     n_seasons = found.days.shape[1]

@@ -1,0 +1,100 @@
+"""R-hat, effective sample size and PSIS for many quantities at once.
+
+ArviZ computes these one quantity at a time, which took as long as sampling did. The methods are
+those of Vehtari et al. (2021, 2024), and the tests hold the results against ArviZ's.
+Draws are by quantity, chain and draw.
+"""
+
+import numpy as np
+from scipy.fft import irfft, next_fast_len, rfft
+from scipy.special import logsumexp, ndtri, softmax
+
+
+def rhat(draws: np.ndarray) -> np.ndarray:
+    halves = _halves(draws)
+    folded = np.abs(halves - np.median(halves, axis=(1, 2), keepdims=True))
+    return np.fmax(_plain_rhat(_normal_scores(halves)), _plain_rhat(_normal_scores(folded)))
+
+
+def ess_bulk(draws: np.ndarray) -> np.ndarray:
+    return _plain_ess(_normal_scores(_halves(draws)))
+
+
+def ess_tail(draws: np.ndarray) -> np.ndarray:
+    ends = np.quantile(draws, [0.05, 0.95], axis=(1, 2), keepdims=True)
+    return np.minimum(*(_plain_ess(_halves(1.0 * (draws <= end))) for end in ends))
+
+
+def _halves(draws: np.ndarray) -> np.ndarray:
+    half = draws.shape[2] // 2
+    return np.concatenate([draws[..., :half], draws[..., -half:]], axis=1)
+
+
+def _normal_scores(draws: np.ndarray) -> np.ndarray:
+    """Tied values share the mean of their ranks."""
+    flat = draws.reshape(len(draws), -1)
+    size, order = flat.shape[1], flat.argsort(axis=1)
+    steps = np.diff(np.take_along_axis(flat, order, 1), axis=1) != 0
+    place = np.arange(size, dtype=np.int32)
+    first = np.maximum.accumulate(np.insert(steps, 0, True, 1) * place, axis=1)
+    from_end = np.maximum.accumulate(np.insert(steps[:, ::-1], 0, True, 1) * place, axis=1)
+    by_twice_the_rank = ndtri((np.arange(2 * size) / 2 + 5 / 8) / (size + 1 / 4))
+    scores = np.empty_like(flat, dtype=float)
+    np.put_along_axis(scores, order, by_twice_the_rank[first + size - 1 - from_end[:, ::-1]], 1)
+    return scores.reshape(draws.shape)
+
+
+def _plain_rhat(draws: np.ndarray) -> np.ndarray:
+    length = draws.shape[2]
+    between, within = draws.mean(axis=2).var(axis=1, ddof=1), draws.var(axis=2, ddof=1).mean(axis=1)
+    return np.sqrt(between / within + (length - 1) / length)
+
+
+def _plain_ess(draws: np.ndarray) -> np.ndarray:
+    """By Geyer's initial monotone sequence of sums of autocorrelations in pairs."""
+    _, chains, length = draws.shape
+    means, padded = draws.mean(axis=2, keepdims=True), next_fast_len(2 * length, real=True)
+    spectrum = rfft(draws - means, padded)
+    power = (spectrum.real**2 + spectrum.imag**2).mean(axis=1)
+    covariance = irfft(power, padded)[:, :length] / length
+    variance = covariance[:, :1] + means.var(axis=1, ddof=1)
+    correlation = 1 - (covariance[:, :1] * length / (length - 1) - covariance) / variance
+    correlation[:, 0] = 1
+    n_pairs = max((length - 1) // 2, 1)
+    even = correlation[:, : 2 * n_pairs : 2]
+    pairs = even + correlation[:, 1 : 2 * n_pairs : 2]
+    counted = np.cumprod(pairs > 0, axis=1).astype(bool)
+    counted[:, -1] = False
+    row, stop = np.arange(len(pairs)), counted.sum(axis=1)
+    last = np.where(pairs[row, stop] >= 0, even[row, stop], even[row, stop].clip(min=0))
+    time = 2 * (np.minimum.accumulate(pairs, axis=1) * counted).sum(axis=1) - 1 + last
+    total = chains * length
+    return np.where(variance[:, 0] > 0, total / np.maximum(time, 1 / np.log10(total)), total)
+
+
+def leave_one_out(log_likelihood: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Elpd, Pareto k and effective parameters, from a unit x draw array."""
+    ordered = np.sort(log_likelihood, axis=1)  # the largest weights come first
+    total = ordered.shape[1]
+    n_tail = int(3 * np.sqrt(total)) if total > 225 else total // 5
+    weights = np.exp(ordered[:, :1] - ordered)
+    cutoff = weights[:, n_tail : n_tail + 1]
+    shape, scale = _generalised_pareto(weights[:, n_tail - 1 :: -1] - cutoff)
+    beyond = np.log(np.arange(0.5, n_tail) / n_tail)
+    smoothed = (cutoff + scale * np.expm1(-shape * beyond) / shape).clip(max=1)
+    weights[:, :n_tail] = np.where(np.isfinite(smoothed), smoothed, weights[:, :n_tail])
+    elpd = logsumexp(ordered + np.log(weights), axis=1) - np.log(weights.sum(axis=1))
+    return elpd, shape[:, 0], logsumexp(ordered, axis=1) - np.log(total) - elpd
+
+
+def _generalised_pareto(excess: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Shape and scale, by Zhang and Stephens's method, from rows that rise."""
+    size = excess.shape[1]
+    points = 30 + int(np.sqrt(size))
+    spread = 1 - np.sqrt(points / np.arange(0.5, points))
+    grid = 1 / excess[:, -1:] + spread / (3 * excess[:, [int(size / 4 + 0.5) - 1]])
+    shapes = np.log1p(-grid[..., None] * excess[:, None]).mean(axis=2)
+    likelihood = softmax(size * (np.log(-grid / shapes) - shapes - 1), axis=1)
+    best = (grid * likelihood).sum(axis=1, keepdims=True)
+    shape = np.log1p(-best * excess).mean(axis=1, keepdims=True)
+    return (size * shape + 5) / (size + 10), -shape / best  # with a weak prior about 0.5
