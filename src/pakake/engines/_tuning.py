@@ -15,7 +15,7 @@ from pakake.engines.inputs import StanInput
 
 STAN_ADAPTS_FROM = 150  # warm-up iterations
 _FEWEST_DRAWS = 400  # for a pilot to be worth its cost
-_PILOT_DRAWS, _PILOT_DEPTH, _HESSIANS = 100, 7, 10
+_PILOT_DRAWS, _PILOT_DEPTH, _HESSIANS = 200, 7, 10
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def resumed(given: StanInput, earlier: Draws) -> StanInput:
 
 def _tuned(given: StanInput, draws: Draws, starts: list | None) -> Tuned:
     """Curvature gives the correlations. It understates the spread of a skewed parameter, and the
-    draws' SD makes steps too long for its steep side, so each scale is their geometric mean."""
+    draws' SD makes steps too long for its steep side, so each scale lies between."""
     points = np.concatenate([draws[name] for name in given.guess], axis=2)
     points = points.reshape(-1, points.shape[2])
     guessed = np.concatenate([sd for _, sd in given.guess.values()])
@@ -62,7 +62,7 @@ def _tuned(given: StanInput, draws: Draws, starts: list | None) -> Tuned:
         curvature += np.nan_to_num((slope - nudged) * sd / 1e-4 / _HESSIANS, posinf=0, neginf=0)
     values, vectors = np.linalg.eigh((curvature + curvature.T) / 2)
     covariance = (vectors / np.maximum(np.abs(values), 0.05)) @ vectors.T
-    scale = sd * covariance.diagonal() ** -0.25
+    scale = sd * covariance.diagonal() ** -0.33
     # Rounded, so that the last bits of linear algebra do not change the draws.
     covariance = ((covariance + covariance.T) / 2).round(6) * np.outer(*[_figures(scale)] * 2)
     # A dense metric pays where the gradient costs more than multiplying by it does.
