@@ -4,7 +4,8 @@ BIN := .venv/bin
 # Extra arguments for Snakemake, such as ARGS="--configfile study.yaml".
 ARGS ?=
 
-.PHONY: report reports test lint test-install test-lowest test-slurm benchmark scaling calibrate calibrate-others pins
+.PHONY: report reports test lint test-install test-lowest test-slurm pins
+.PHONY: benchmark benchmark-numpyro benchmark-release first-attempts scaling calibrate calibrate-others
 
 report: .venv/installed
 	$(BIN)/snakemake $(ARGS) --cores $(CORES)
@@ -35,6 +36,16 @@ test-slurm: .venv/installed-dev
 benchmark: .venv/installed
 	$(BIN)/python -m benchmarks.against_jags $(ARGS)
 
+benchmark-numpyro: .venv/installed
+	$(BIN)/python -m pip install --quiet --constraint envs/requirements.txt --editable '.[peer]'
+	$(BIN)/python -m benchmarks.against_numpyro $(ARGS)
+
+benchmark-release: .venv/installed
+	$(BIN)/python -m benchmarks.against_release $(ARGS)
+
+first-attempts: .venv/installed
+	$(BIN)/python -m benchmarks.first_attempts $(ARGS)
+
 scaling: .venv/installed
 	$(BIN)/python -m benchmarks.scaling $(ARGS)
 
@@ -59,4 +70,4 @@ calibrate-others: .venv/installed
 PIN := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 pins:
 	echo 'cmdstanpy<2' | $(PIN) --constraint - --output-file envs/requirements.txt > /dev/null
-	$(PIN) --all-extras --constraint envs/requirements.txt | grep -vxFf envs/requirements.txt > envs/requirements-dev.txt
+	$(PIN) --extra test --extra lint --constraint envs/requirements.txt | grep -vxFf envs/requirements.txt > envs/requirements-dev.txt

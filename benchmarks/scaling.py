@@ -31,7 +31,7 @@ def main() -> None:
 
 
 def _measure(size: str) -> pd.DataFrame:
-    one_fit = {"models": ["classes_zi"], "definitions": ["strict"]}
+    one_fit = {"models": ["classes_zi"], "definitions": ["strict"], "assumption_models": []}
     settings = {
         "example": SIZES[size],
         "sampler": {"engine": "stanli"},

@@ -1,0 +1,61 @@
+"""Effective draws per CPU second in pakake and in NumPyro, and whether their posteriors agree.
+
+Each runs in a fresh process, on one core. Its time is all that it takes from cleaned histories to
+draws: imports, building or compiling the model, warm-up, and for pakake its diagnostics too.
+"""
+
+import argparse
+import multiprocessing
+import os
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+
+from benchmarks.common import example_study
+from benchmarks.comparing import compare, rates
+from pakake.convergence import MIN_ESS_BULK
+from pakake.engines.draws import Draws
+from pakake.fitting.diagnostics import ess_bulk
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--chains", type=int, default=2, help="of NumPyro")
+    parser.add_argument("--warmup", type=int, default=400, help="NumPyro iterations a chain")
+    parser.add_argument("--draws", type=int, default=1000, help="NumPyro draws a chain")
+    options = parser.parse_args()
+    fresh = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(1, fresh, max_tasks_per_child=1) as pool:
+        names, *ours = pool.submit(_pakake).result()
+        theirs = pool.submit(_numpyro, options.chains, options.warmup, options.draws).result()
+    compare(names, {"pakake": (ours[0], ours[1]), "NumPyro": theirs}, "numpyro")
+    if ess_bulk(theirs[0]).min() < MIN_ESS_BULK:
+        sys.exit(f"NumPyro's ESS is below {MIN_ESS_BULK}, too few to compare. Raise --draws.")
+
+
+def _pakake() -> tuple[list[str], np.ndarray, float]:
+    reading = time.process_time()
+    study, _ = example_study({})
+    reading = time.process_time() - reading
+    fit = study.fit("classes_zi", threads=1)
+    seconds = time.process_time() - reading
+    entry = study._workspace.store.fetch("draws", fit.provenance["keys"][-1], dict)
+    draws = Draws.from_bytes(entry["draws.npz"])
+    return *rates(study._analysis("classes_zi")._design, draws), seconds
+
+
+def _numpyro(chains: int, warmup: int, draws: int) -> tuple[np.ndarray, float]:
+    if hasattr(os, "sched_setaffinity"):  # or XLA's idle threads would count against it
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    from benchmarks.numpyro_model import sample_rates
+
+    reading = time.process_time()
+    design = example_study({})[0]._analysis("classes_zi")._design
+    reading = time.process_time() - reading
+    return sample_rates(design, chains, warmup, draws), time.process_time() - reading
+
+
+if __name__ == "__main__":
+    main()
