@@ -28,9 +28,9 @@ def main() -> None:
     options = parser.parse_args()
     fresh = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(1, fresh, max_tasks_per_child=1) as pool:
-        names, *ours = pool.submit(_pakake).result()
+        names, ours, seconds = pool.submit(_pakake).result()
         theirs = pool.submit(_numpyro, options.chains, options.warmup, options.draws).result()
-    compare(names, {"pakake": (ours[0], ours[1]), "NumPyro": theirs}, "numpyro")
+    compare(names, {"pakake": (ours, seconds), "NumPyro": theirs}, "numpyro")
     if ess_bulk(theirs[0]).min() < MIN_ESS_BULK:
         sys.exit(f"NumPyro's ESS is below {MIN_ESS_BULK}, too few to compare. Raise --draws.")
 

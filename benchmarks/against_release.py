@@ -59,7 +59,8 @@ def _run(code: Path, folder: Path, settings: dict, targets: list[str]) -> dict[s
         with (folder / "console.txt").open("a") as console:
             process = subprocess.Popen(
                 [*command, "--cores", "1", "-s", str(code / "Snakefile")],
-                cwd=folder, stdout=console, stderr=console, env=os.environ | {"OMP_NUM_THREADS": "1"},
+                cwd=folder, stdout=console, stderr=console,
+                env=os.environ | {"OMP_NUM_THREADS": "1"},
             )  # fmt: skip
             _, status, used = os.wait4(process.pid, 0)
         if status:

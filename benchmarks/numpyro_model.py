@@ -9,7 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 import numpyro
 import numpyro.distributions as dist
-from numpyro.infer import MCMC, NUTS, init_to_median
+from numpyro.infer import MCMC, NUTS, init_to_value
 
 from pakake.tag_resight.design import TWO_TAGS, Design
 from pakake.tag_resight.encounters import TAG, UNKNOWN
@@ -118,7 +118,12 @@ def model(data: dict[str, Any]) -> None:
 def sample_rates(design: Design, chains: int, warmup: int, draws: int) -> np.ndarray:
     """In the order of `comparing.rates`."""
     data = arrays(design)
-    kernel = NUTS(lambda: model(data), init_strategy=init_to_median)
+    daily = np.full(data["n_cell"] - data["n_two_tag"], 0.04)
+    start = {"daily": daily, "level": np.zeros(10), "sd": np.full(4, 0.3), "bonus": 0.0}
+    # Sensible starts and short early trees spare it a long, costly warm-up.
+    kernel = NUTS(
+        lambda: model(data), init_strategy=init_to_value(values=start), max_tree_depth=(6, 10)
+    )
     settings = {"num_warmup": warmup, "num_samples": draws, "num_chains": chains}
     sampler = MCMC(kernel, **settings, chain_method="sequential", progress_bar=False)
     sampler.run(jax.random.key(1))
