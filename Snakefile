@@ -6,6 +6,7 @@ include: "workflow/rules/clean.smk"
 include: "workflow/rules/fit.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/safeguards.smk"
+include: "workflow/rules/console.smk"
 
 
 report: "reports/workflow.rst"

@@ -2,6 +2,7 @@
 #   snakemake --cores 2 --configfile study.yaml
 
 results: results              # the folder that all output goes to
+console: brief                # full shows Snakemake's own output too
 
 # With no table named here, pakake runs on its simulated example.
 # A table is a file, a pattern such as "sightings_*.csv", {file: book.xlsx, sheet: Tags}
@@ -139,6 +140,7 @@ reports:
   main:
     title: Demographic rates from tag-resight data    # heads the report
     authors: []               # listed under the title
+    discussion: null          # a Markdown file of your own, which goes after the results
     models:                   # as shipped, joined by your own; set the list to choose exactly
       [classes, classes_zi, linear, linear_zi,
        spline1_adult, spline2_adult, spline1_all, spline2_all]
@@ -151,7 +153,7 @@ reports:
     models:
       [classes_zi, classes_zi_no_tag_loss, constant_tag_loss, classes_tag_loss,
        quadratic_tag_loss, constant_no_tag_loss, classes_no_tag_loss, quadratic_no_tag_loss]
-  # The reports below take title, authors, study and data too, and their own sampler keys.
+  # The reports below take title, authors, discussion, study and data too, and their own sampler keys.
   integrated:
     title: Integrated population model
     sampler: {target_accept: 0.9}

@@ -16,6 +16,7 @@
   show heading: set text(fill: ink)
   show heading: set block(above: 1.4em, below: 0.8em)
   show link: set text(fill: rgb("005a8e"))
+  set table(inset: (x: 4.5pt, y: 3.2pt))
   show raw: set text(size: 0.97em)
   body
 }
@@ -25,11 +26,24 @@
 #let note(body) = block(text(9pt, body))
 #let caption-text(body) = block(above: 0.5em, text(9pt, body))
 #let notice(edge, fill, body) = block(
-  width: 100%, inset: 7pt, fill: rgb(fill), stroke: (left: 3pt + rgb(edge)), body,
+  width: 100%, inset: 6pt, fill: rgb(fill), stroke: (left: 3pt + rgb(edge)), text(9.5pt, body),
 )
 #let warning(body) = notice("b3261e", "fdecea", body)
 #let simulated(body) = notice("e69f00", "fff6e0", body)
-#let contents() = outline(depth: 2)
+#let first-page(body) = {
+  set text(9.5pt)
+  set par(spacing: 0.75em, leading: 0.55em)
+  show emph: set text(fill: ink)
+  show table: set text(8.5pt)
+  set table(inset: (x: 4.5pt, y: 2.3pt))
+  body
+  [#metadata(none)<summary-end>]
+}
+// The summary has the first page to itself. If it runs over, the contents follow it directly.
+#let contents() = {
+  context if query(<summary-end>).all(end => end.location().page() == 1) { pagebreak(weak: true) }
+  outline(depth: 2)
+}
 // A long hash or path may break anywhere.
 #let code(words) = raw(if words.len() > 32 { words.clusters().join("\u{200b}") } else { words })
 #let report-figure(body) = block(breakable: false, above: 1.1em, below: 1.1em, body)
@@ -43,7 +57,6 @@
     table(
       columns: aligns.len(),
       align: (x, y) => aligns.at(x) + if y == 0 { bottom } else { top },
-      inset: (x: 4.5pt, y: 3.2pt),
       stroke: (x, y) => (bottom: if y == 0 { 0.8pt } else { 0.3pt + luma(80%) }),
       table.header(..header.map(strong)),
       ..cells,

@@ -96,7 +96,7 @@ class Project:
         )
 
     def rules_run(self):
-        lines = self.console.splitlines()
+        lines = max(self.folder.glob(".snakemake/log/*.log")).read_text().splitlines()
         return {
             line.split("(Rule: ")[1].rstrip(")")
             for line in lines

@@ -5,7 +5,7 @@ import os
 import time
 import uuid
 
-from pakake.pipeline import _cores, _lease, safeguards
+from pakake.pipeline import _cores, _lease
 from pakake.pipeline._record import Job
 from pakake.pipeline._run import Run
 from pakake.pipeline._settings import Sources
@@ -23,10 +23,14 @@ envvars:
     _lease.RUN_VARIABLE,
 
 
+def is_real():
+    return workflow.executor_plugin is not None and not (workflow.dryrun or workflow.touch)
+
+
 @cache
 def this_run():
     """None within a cluster job, which only makes sure that its run is still alive."""
-    real = workflow.executor_plugin is not None and not (workflow.dryrun or workflow.touch)
+    real = is_real()
     name, results, run = os.environ[_lease.RUN_VARIABLE], Path(SETTINGS.results), None
     if workflow.is_main_process:
         sources = Sources(Path.cwd(), CONFIG_FILES, dict(workflow.config_settings.config), UNDER_CONDA)
@@ -87,19 +91,3 @@ for each in workflow.rules:
     if each.output:
         each.set_input(guard(each))
         each.set_params(recipe=recipe(each))
-
-
-def finish():
-    aside = this_run().finish()
-    if aside:
-        print(f"\nReports that are out of date were moved to {aside}.", file=sys.stderr)
-
-
-onsuccess:
-    finish()
-
-
-onerror:
-    finish()
-    for reason in safeguards.failures(Path(SETTINGS.results), STARTED):
-        print(f"\npakake: {reason}", file=sys.stderr)

@@ -13,7 +13,7 @@ _CHECKOUT = Path(__file__).resolve().parents[2] / "src"
 if (_CHECKOUT / "pakake").is_dir():
     sys.path.insert(0, str(_CHECKOUT))
 
-from pakake.errors import PakakeError  # noqa: E402
+from pakake.pipeline import _job_logs  # noqa: E402
 from pakake.pipeline._lease import RUN_VARIABLE, RunEndedError  # noqa: E402
 from pakake.pipeline._publishing import publishing  # noqa: E402
 from pakake.pipeline._record import Job  # noqa: E402
@@ -26,15 +26,18 @@ def job() -> Iterator[Any]:
     rule = sys.modules["__main__"].snakemake
     name = " ".join(filter(None, [rule.rule, "/".join(filter(None, rule.wildcards))]))
     file = logging.FileHandler(rule.log[0], mode="w", encoding="utf-8")
-    file.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
+    file.setFormatter(logging.Formatter(_job_logs.FORMAT))
     console = logging.StreamHandler()
     console.setLevel(logging.INFO)
     console.setFormatter(logging.Formatter(f"[{name}] %(message)s"))
     log = logging.getLogger("pakake")
     log.setLevel(logging.DEBUG)
     log.handlers, log.propagate = [file, console], False
+    # The console repeats the warnings in a log, but libraries' are not for the user.
+    libraries = logging.StreamHandler(file.stream)
+    libraries.setFormatter(logging.Formatter("%(asctime)s DEBUG %(message)s"))
     for other in ("cmdstanpy", "py.warnings"):
-        logging.getLogger(other).handlers = [file]
+        logging.getLogger(other).handlers = [libraries]
     logging.captureWarnings(True)
     results, recipe = rule.params.recipe
     # The user's own files are part of the recipe, and a signal says only that the job may start.
@@ -49,9 +52,9 @@ def job() -> Iterator[Any]:
         sys.exit(1)
     except Exception as error:
         log.debug("the job stopped here:", exc_info=True)
-        reason = error if isinstance(error, PakakeError) else f"{name}: {error!r}"
+        reason = _job_logs.reason_for(error, name)
         log.error("%s%s", FAILURE, reason)
-        sys.exit(1)
+        sys.exit(_job_logs.DISK_FULL_STATUS if reason == _job_logs.DISK_FULL else 1)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
         2**20 if sys.platform == "darwin" else 2**10
     )

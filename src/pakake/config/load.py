@@ -177,4 +177,6 @@ def _locate_files(config: Config, folders: Sequence[Path]) -> Config:
                 source["file"] = locate(source["file"])
         data["truth"] = locate(data["truth"])
     settings["templates"] = locate(settings["templates"])
+    for report in settings["reports"].values():
+        report["discussion"] = locate(report["discussion"])
     return Config.model_validate(settings)

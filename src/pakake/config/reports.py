@@ -23,6 +23,7 @@ OWN_FAMILY = ("integrated", "pupping", "lifetime")
 class Report(Section):
     title: Text
     authors: Texts = ()
+    discussion: str | None = None
     definitions: Names | None = None
     study: Selection
     data: Data

@@ -64,6 +64,8 @@ class Config(Section):
     templates: str | None
     reports: Reports
     example: Example
+    # No result depends on it, so it is left out of every dump and hash.
+    console: Annotated[Literal["brief", "full"], Field(exclude=True)] = "brief"
 
     def report(self, name: str) -> Report:
         return getattr(self.reports, name)

@@ -19,6 +19,7 @@ from pakake.figures.plots import PLOTS
 from pakake.figures.spec import Figure
 
 _SERIES_SPREAD = 0.5  # the part of a step on the x axis that side-by-side intervals take up
+_LINE = 0.15  # inches, of a title
 _GUIDE: dict[str, Any] = {"color": "0.35", "linewidth": 0.8, "linestyle": "--"}
 
 
@@ -36,6 +37,11 @@ def draw(figure: Figure, stamp: str) -> mpl.figure.Figure:
     width, height = mpl.rcParams["figure.figsize"]
     running_rhat = figure.plot == "trace" and figure.panel is None
     height *= 1.1 if running_rhat else 0.35 + (0.65 if columns < 3 else 0.45 + 0.2 / rows) * rows
+    titles = [
+        "\n".join(textwrap.fill(line, 76 // columns) for line in title.split("\n"))
+        for title, _ in panels
+    ]
+    height = height * figure.height + _LINE * rows * max(title.count("\n") for title in titles)
     canvas = mpl.figure.Figure(
         figsize=(width, height + 0.25 * bool(figure.series)), layout="constrained"
     )
@@ -49,11 +55,9 @@ def draw(figure: Figure, stamp: str) -> mpl.figure.Figure:
         grid = canvas.subplots(
             rows, columns, sharex=figure.share_x, sharey=figure.share_y, squeeze=False
         )
-        for axes, (title, values) in zip(grid.flat, panels, strict=False):
+        for axes, title, (_, values) in zip(grid.flat, titles, panels, strict=False):
             _panel(axes, values, figure, crowding=columns)
-            axes.set_title(
-                "\n".join(textwrap.fill(line, 76 // columns) for line in title.split("\n"))
-            )
+            axes.set_title(title)
         for spare in range(len(panels), grid.size):
             grid.flat[spare].remove()
             grid.flat[spare - columns].tick_params(labelbottom=True)

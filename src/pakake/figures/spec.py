@@ -48,6 +48,7 @@ class Figure:
     first_style: int = 0
     ticks: dict[int, str] | None = None  # on the x axis
     bounds: tuple[float, ...] = ()  # dashed upright lines
+    height: float = 1  # as a share of the usual
 
     @property
     def alt(self) -> str:

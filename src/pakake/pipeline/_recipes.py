@@ -134,9 +134,20 @@ class Recipes:
     def _render(self, report: str) -> Recipe:
         return {
             SETTINGS: self._settings(report),
-            TEMPLATES: self._templates("*"),
+            TEMPLATES: digest(self._templates("*"), self.discussion(report)),
             CODE: _code("render", f"pakake.report.{report}.findings", packages=_RENDERING),
         }
+
+    def discussion(self, report: str) -> str | None:
+        """Its hash, if the report has one."""
+        file = self.config.report(report).discussion
+        try:
+            return file_digest(file) if file else None
+        except OSError as error:
+            raise PakakeError(
+                f"reports.{report}.discussion: {file} cannot be read: {error.strerror}. Name a "
+                "Markdown file."
+            ) from None
 
     def _figure_of(self, report: str) -> Recipe:
         return {}

@@ -30,6 +30,8 @@ class Run:
         self._lease: IO[str] | None = None
         self._admitted: dict[Job, bool] = {}
         refuse_example_over_study(recipes)
+        for report, _ in recipes.config.reports:
+            recipes.discussion(report)  # a wrong name stops the run before any fit
         if name:
             self._lease = _lease.take(self._results, name)
             sources.remember(self._results)

@@ -32,7 +32,7 @@ def _diagnostics(fit: dict[str, Any]) -> list[str]:
     found = fit["convergence"]
     cut_short = f" ({found.share_at_max_depth:.1%})" if found.share_at_max_depth else ""
     return [
-        fit["name"],
+        fit["label"],
         number(found.max_rhat, 4),
         number(int(found.min_ess_bulk)),
         number(found.min_ess_tail),
@@ -47,4 +47,4 @@ def _settings(fit: dict[str, Any]) -> list[str]:
     sampler = fit["run"]["sampler"]
     counts = [number(sampler[key]) for key in ("chains", "warmup", "draws", "thin")]
     reasons = " ".join(f"{sentence(reason)}." for reason in fit["run"].get("retries", ()))
-    return [fit["name"], *counts, f"{sampler['target_accept']:g}", reasons or BLANK]
+    return [fit["label"], *counts, f"{sampler['target_accept']:g}", reasons or BLANK]

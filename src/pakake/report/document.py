@@ -22,15 +22,21 @@ def template_folders(override: str | None) -> list[Path]:
 
 
 def svg_address(svg: bytes) -> str:
-    return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
+    return _address("image/svg+xml", svg)
+
+
+def _address(kind: str, content: bytes) -> str:
+    return f"data:{kind};base64,{base64.b64encode(content).decode()}"
 
 
 class Numbering:
-    """Figure and table numbers. Tables are numbered as they appear, so a page is filled twice."""
+    """Figure and table numbers. Tables are numbered as they appear, so a page is first drafted."""
 
     def __init__(self, figures: Sequence[dict[str, Any]]) -> None:
         self._keys: dict[str, list[str]] = {"Figure": [f["key"] for f in figures], "Table": []}
         self.final = False
+        self._references = 0
+        self._citing: dict[str, dict[str, str]] = {}  # by target: an anchor in each section
 
     def table_number(self, key: str) -> int:
         if key not in self._keys["Table"]:
@@ -54,7 +60,22 @@ class Numbering:
         runs = [
             link(a) if a == b else f"{link(a)}–{link(b)}" for a, b in zip(starts, ends, strict=True)
         ]
-        return Markup(f"{kind}{'s' * (len(numbers) > 1)}&nbsp;{FILTERS['and_list'](runs)}")
+        words = f"{kind}{'s' * (len(numbers) > 1)}&nbsp;{FILTERS['and_list'](runs)}"
+        self._references += 1
+        targets = " ".join(f"{kind.lower()}-{n}" for n in numbers)
+        return Markup(f'<span id="from-{self._references}" data-to="{targets}">{words}</span>')
+
+    def _start_again(self, draft: str) -> None:
+        """Note where the draft refers to each figure and table."""
+        self._references, self._citing, section = 0, {}, "text"
+        found = r'<h[23][^>]*>(.*?)</h[23]>|<span id="(from-\d+)" data-to="([^"]*)">'
+        for heading, anchor, targets in re.findall(found, draft, flags=re.DOTALL):
+            section = Markup(heading).striptags() or section
+            for target in targets.split():
+                self._citing.setdefault(target, {}).setdefault(section, anchor)
+
+    def _back_from(self, target: str) -> dict[str, str]:
+        return self._citing.get(target, {})
 
 
 @cache
@@ -95,10 +116,13 @@ def fill(
         "table": lambda *prefixes: numbering.reference("Table", *prefixes),
         "table_number": numbering.table_number,
         "equation": equation,
+        "cited_in": numbering._back_from,
     }
     try:
         page = environment.get_template(template)
+        numbering._start_again(page.render(contents=[]))  # that has numbered the tables
         draft = page.render(contents=[])
+        numbering._start_again(draft)
         numbering.final = True
         headings = re.findall(r'<h([23]) id="([^"]+)">(.*?)</h\1>', draft, flags=re.DOTALL)
         contents = [

@@ -5,14 +5,17 @@ from typing import Any
 
 import pandas as pd
 import yaml
+from markupsafe import Markup
 
 from pakake import convergence
 from pakake.provenance import software
-from pakake.report import _convergence
-from pakake.report._parts import PRIOR_NOTE
+from pakake.report import _convergence, _phrases
+from pakake.report._answers import common_limits, idle_seasons
+from pakake.report._discussion import discussion
+from pakake.report._parts import PRIOR_NOTE, Grid
 from pakake.report._verdict import Verdict
 from pakake.report.results import Results
-from pakake.report.wording import BLANK, number
+from pakake.report.wording import BLANK, number, sentence
 from pakake.study import ONE_OCCASION
 
 
@@ -25,6 +28,8 @@ def data_context(results: Results) -> dict[str, Any]:
         "simulated": results.study.simulated,
         "ledger_file": results.layout.scope + "cleaning/ledger.csv",
         "season_rows": _seasons(results),
+        "idle_seasons": idle_seasons(results.study),
+        "cleaning_table": _cleaning(results),
         "date": datetime.date.today().isoformat(),
         "software": software(),
     }
@@ -34,6 +39,7 @@ def fits_context(results: Results) -> dict[str, Any]:
     fits = [
         {
             "name": fit.name,
+            "label": results._names.in_full(fit),
             "convergence": results.convergence(fit),
             "run": results.provenance(fit),
             "retried": len(results.provenance(fit)["keys"]) > 1,
@@ -47,6 +53,11 @@ def fits_context(results: Results) -> dict[str, Any]:
         "unconverged": [fit for fit in fits if fit["convergence"].problems],
         "alarms": [],
         "judge": Verdict,
+        "named": results._names,
+        "phrases": _phrases,
+        "common_limits": common_limits(results),
+        "discussion": discussion(results.settings.discussion),
+        "provenance_table": _provenance(fits),
         "prior_note": PRIOR_NOTE,
         "convergence_tables": _convergence.grids(fits),
         "max_rhat": convergence.MAX_RHAT,
@@ -58,6 +69,33 @@ def fits_context(results: Results) -> dict[str, Any]:
         ),
         "configuration_file": layout.link(f"{layout.figures(results.name)}/provenance.json"),
     }
+
+
+def _cleaning(results: Results) -> Grid:
+    reasons = results.account["reasons"]
+    rows = [[one["action"], sentence(one["reason"]), number(one["rows"])] for one in reasons]
+    caption = "Input rows that were not used as they stood."
+    return Grid("cleaning", caption, ["Action", "Reason", "Rows"], rows, 2)
+
+
+def _provenance(fits: list[dict[str, Any]]) -> Grid:
+    rows = [
+        [
+            fit["label"],
+            run["engine"],
+            Markup("<code>{}</code>").format(run["keys"][-1][:16]),
+            str(run["configured_seed"]),
+            str(run["sampler"]["seed"]),
+        ]
+        for fit in fits
+        for run in [fit["run"]]
+    ]
+    caption = (
+        "Each fit's engine, the hash of all that its draws depend on, and its seed, which derives "
+        "from the configured seed and its name."
+    )
+    header = ["Fit", "Engine", "Hash", "Configured seed", "Own seed"]
+    return Grid("provenance", caption, header, rows, 3)
 
 
 def _seasons(results: Results) -> list[list[str]]:

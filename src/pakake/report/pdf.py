@@ -20,7 +20,8 @@ _WRAPPERS = {
     **{"strong": "strong", "b": "strong", "em": "emph", "i": "emph", "var": "emph"},
     **{"sub": "sub", "sup": "super", "h1": "report-title", "figcaption": "caption-text"},
 }
-_CLASSES = ("warning", "simulated", "byline", "note")  # each is a function in print.typ
+_CLASSES = ("warning", "simulated", "byline", "note", "first-page")  # functions in print.typ
+_FALLBACKS = "#let first-page(body) = body"  # for a user's print.typ that lacks them
 _NUMERIC = re.compile(r"[<>+−]?[\d.,]+%?( \(.*\))?[*†‡ ]*|–|")
 
 
@@ -69,7 +70,7 @@ def write_pdf(html: str, preamble: str, title: str, stamp: str, path: Path) -> N
         body = _Typst(Path(scratch), html).of(tree.open[0])
         setup = f"#show: report.with(title: {quote(title)}, stamp: {quote(stamp)})"
         source = Path(scratch) / "report.typ"
-        source.write_text(f"{preamble}\n{setup}\n{body}", encoding="utf-8")
+        source.write_text(f"{_FALLBACKS}\n{preamble}\n{setup}\n{body}", encoding="utf-8")
         try:
             path.write_bytes(typst.compile(str(source)))
         except typst.TypstError as error:
@@ -96,6 +97,8 @@ class _Typst:
             return f"\n\n$ {attributes['data-typst']} $\n\n"
         convert = getattr(self, f"_{element.tag}", self._plain)
         content = convert(element)
+        if "data-to" in attributes:  # only the screen links back to it
+            return content
         for name in set(classes) & set(_CLASSES):
             content = f"#{name}[{content}]"
         if attributes.get("id") in self._anchors:
@@ -145,6 +148,9 @@ class _Typst:
         return f"#{'list' if element.tag == 'ul' else 'enum'}({items});"
 
     _ol = _ul
+
+    def _blockquote(self, element: Element) -> str:
+        return f"#quote(block: true)[{self._inner(element)}];"
 
     def _figure(self, element: Element) -> str:
         return f"#report-figure[{self._inner(element)}];"

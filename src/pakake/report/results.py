@@ -18,6 +18,7 @@ from pakake.config import Config
 from pakake.convergence import Convergence
 from pakake.fitting.files import read_posterior
 from pakake.jsonfiles import read_json
+from pakake.report._naming import Names
 from pakake.study import Study
 
 
@@ -46,6 +47,10 @@ class Results:
     @cached_property
     def plan(self) -> Plan:
         return plan(self.config, self.name, self.study)
+
+    @cached_property
+    def _names(self) -> Names:
+        return Names.of(self.config, self.study, self.plan)
 
     @cached_property
     def inputs(self) -> dict[str, str]:

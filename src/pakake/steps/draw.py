@@ -2,6 +2,7 @@
 
 import multiprocessing
 import tempfile
+from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -12,34 +13,46 @@ from pakake.config import Config
 from pakake.figures.draw import save
 from pakake.figures.spec import Figure
 from pakake.jsonfiles import write_json
+from pakake.report._naming import Names
 from pakake.report.document import template_folders
 from pakake.report.results import Results
+
+_SUMMARY, _SUMMARY_HEIGHT = "summary", 0.75  # the first page's figure, which has no number
 
 
 def draw_figures(config: Config, report: str, processes: int) -> None:
     results = Results(config, report)
     results.require_supported()
-    figures: list[Figure] = list(import_module(f"pakake.report.{report}.figures").figures(results))
+    module = import_module(f"pakake.report.{report}.figures")
+    numbered: list[Figure] = list(module.figures(results))
+    figures = {f"figure_{number:02d}": figure for number, figure in enumerate(numbered, 1)}
+    if first := module._summary(results, numbered):
+        figures[_SUMMARY] = replace(first, height=_SUMMARY_HEIGHT)
     styles = [place / "plots.mplstyle" for place in reversed(template_folders(config.templates))]
-    draw = partial(_draw, [s for s in styles if s.exists()], results.stamp)
+    draw = partial(_draw, [s for s in styles if s.exists()], results.stamp, results._names)
     if processes > 1 and multiprocessing.get_all_start_methods()[0] != "spawn":
         with multiprocessing.get_context("fork").Pool(processes) as pool:
-            drawings = pool.map(draw, figures, chunksize=2)
+            drawings = pool.map(draw, figures.values(), chunksize=2)
     else:  # forking is not safe on macOS
-        drawings = list(map(draw, figures))
-    folder, index = Path(results.layout.drawings(report)), []
-    for number, (figure, (picture, values)) in enumerate(zip(figures, drawings, strict=True), 1):
-        name = f"figure_{number:02d}"
+        drawings = list(map(draw, figures.values()))
+    folder, index = Path(results.layout.drawings(report)), {}
+    for (name, figure), (picture, values) in zip(figures.items(), drawings, strict=True):
         write(folder / f"{name}.svg", picture)
         write(folder / f"{name}.csv", values)
         words = {"key": figure.key, "caption": figure.caption, "alt": figure.alt}
-        index.append({"number": number, "name": name, **words})
-    write_json(index, folder / "index.json")
+        index[name] = {"name": name, **words}
+    write_json(index.pop(_SUMMARY, None), folder / f"{_SUMMARY}.json")
+    write_json(
+        [{"number": n, **one} for n, one in enumerate(index.values(), 1)], folder / "index.json"
+    )
 
 
-def _draw(styles: list[Path], stamp: str, figure: Figure) -> tuple[bytes, bytes]:
+def _draw(styles: list[Path], stamp: str, names: Names, figure: Figure) -> tuple[bytes, bytes]:
     """The picture and its values. Only the job's own process may write results."""
+    shown = figure.values
+    if "model" in shown and "model" in (figure.series, figure.panel):
+        shown = shown.assign(model=shown["model"].map(names.in_title))
     with tempfile.TemporaryDirectory() as scratch:
         picture = Path(scratch) / "figure.svg"
-        save(figure, picture, styles, stamp)
+        save(replace(figure, values=shown), picture, styles, stamp)
         return picture.read_bytes(), csv_bytes(figure.values, bool(stamp))

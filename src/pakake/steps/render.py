@@ -9,7 +9,8 @@ import pandas as pd
 from pakake._writing import drafting, write
 from pakake.config import Config
 from pakake.jsonfiles import read_json, write_json
-from pakake.report.document import fill, svg_address, template_folders
+from pakake.report._answers import for_console
+from pakake.report.document import _address, fill, svg_address, template_folders
 from pakake.report.frame import data_context, fits_context
 from pakake.report.results import Results
 from pakake.tables import write_csv
@@ -24,9 +25,12 @@ def render_report(config: Config, report: str) -> None:
     layout, simulated = results.layout, results.study.simulated
     drawings = Path(layout.drawings(report))
     figures = read_json(drawings / "index.json")
-    for figure in figures:
-        figure["address"] = svg_address((drawings / f"{figure['name']}.svg").read_bytes())
-    context = data_context(results) | fits_context(results)
+    first = read_json(drawings / "summary.json")
+    for figure in filter(None, [*figures, first]):
+        picture, values = (drawings / f"{figure['name']}.{kind}" for kind in ("svg", "csv"))
+        figure["address"] = svg_address(picture.read_bytes())
+        figure["values_address"] = _address("text/csv", values.read_bytes())
+    context = data_context(results) | fits_context(results) | {"summary_figure": first}
     context |= import_module(f"pakake.report.{report}.findings").findings(results)
     html = fill(f"{report}.html", context, config.templates, figures)
     write(layout.report(report, "html"), html)
@@ -43,8 +47,9 @@ def render_report(config: Config, report: str) -> None:
         write_csv(table, Path(layout.table(report, name)), simulated)
     provenance = {"inputs": results.inputs, "configuration": config.model_dump(mode="json")}
     write_json(provenance | context["software"], published / "provenance.json")
+    write(layout._verdict(report), for_console(results, context["answers"], context["alarms"]))
     for fit in context["unconverged"]:
-        log.warning("NOT CONVERGED: %s: %s", fit["name"], "; ".join(fit["convergence"].problems))
+        log.info("NOT CONVERGED: %s: %s", fit["name"], "; ".join(fit["convergence"].problems))
     log.info("wrote %s and its PDF", layout.report(report, "html"))
 
 

@@ -32,8 +32,14 @@ def figures(results: Results) -> Iterator[Figure]:
         yield from make(view)
 
 
+def _summary(results: Results, numbered: list[Figure]) -> Figure | None:
+    """For the first page."""
+    by_key = {figure.key: figure for figure in numbered}
+    return by_key.get("projection", by_key["census"])
+
+
 def _named(view: View) -> str:
-    return f"{sentence(view.lead.model.replace('_', '-'))} model."
+    return f"From the {view.results._names(view.lead)}."
 
 
 def _recovery(view: View) -> Iterator[Figure]:
@@ -168,7 +174,7 @@ def _series(view: View) -> Iterator[Figure]:
         yield Figure(
             "covariate",
             f"Observed and expected {name}, and the first-year survival that it is an index of. "
-            f"Reference model. {BANDS}",
+            f"From the reference model. {BANDS}",
             "band",
             values.dropna(axis=1, how="all"),
             x="season",

@@ -8,6 +8,8 @@ import pandas as pd
 from pakake.reading.values import MARKS
 from pakake.report._verdict import p_values_of
 from pakake.report.integrated._scenarios import scenario_grid, scenario_table
+from pakake.report.integrated._summary import first_page
+from pakake.report.integrated._tables import grids
 from pakake.report.integrated.view import _NO_COVARIATE, BASE, LABELS, REFERENCE, View
 from pakake.report.parameters import listed
 from pakake.report.results import Results
@@ -31,7 +33,7 @@ def findings(results: Results) -> dict[str, Any]:
     change = results.row(lead, "projected_change")
     scenarios = scenario_table(view)
     parameters = listed(results, lead, LABELS | _FURTHER | _REGRESSION)
-    return {
+    said: dict[str, Any] = {
         "lead": lead,
         "has_covariate": view.has_covariate,
         "finds_dead": "mean_found_dead" in results.posterior(lead),
@@ -61,6 +63,8 @@ def findings(results: Results) -> dict[str, Any]:
         "tag_rows": _tag_counts(view),
         "given_a_tag": bool(found.tag_counts[1].any()),
     }
+    summary = first_page(view, said["key_rates"], scenarios, said["covariate_verdict"])
+    return said | summary | {"grids": list(grids(view, said))}
 
 
 def _recovery(view: View) -> dict[str, Any]:

@@ -29,6 +29,12 @@ def figures(results: Results) -> Iterator[Figure]:
     yield _sightings(results)
 
 
+def _summary(results: Results, numbered: list[Figure]) -> Figure | None:
+    """For the first page."""
+    by_key = {figure.key: figure for figure in numbered}
+    return by_key.get("recruitment", by_key["sightings"])
+
+
 def _sightings(results: Results) -> Figure:
     parts = []
     for title, fit in (("One chance at all ages", results.plan.fits[0]), ("By age class", BY_AGE)):

@@ -8,6 +8,7 @@ from pakake.lifetime._priors import LIFETIME, PRIORS
 from pakake.lifetime.process import prior_survival
 from pakake.report._verdict import p_values_of
 from pakake.report.lifetime._lead import BY_AGE, gain_by_age, leading
+from pakake.report.lifetime._summary import first_page
 from pakake.report.lifetime.animals import animals
 from pakake.report.parameters import listed
 from pakake.report.results import Results
@@ -35,7 +36,7 @@ def findings(results: Results) -> dict[str, Any]:
         labels = {"sighting_by_age": "seen in a season at age {age_class}, if alive (ψ)"} | labels
         labels["seen_with_pup"] = f"seen with a pup at age {ages}, once recruited (p)"
         del labels["sighting"]
-    return {
+    found = {
         "lead": lead,
         "statuses": lifetime_models(results.config)[lead.model].statuses,
         "animals": len(table),
@@ -57,3 +58,4 @@ def findings(results: Results) -> dict[str, Any]:
         "replicates": checks["replicates"],
         "downloads": {"animals": table.sort_values("animal_id")},
     }
+    return found | first_page(results, found)

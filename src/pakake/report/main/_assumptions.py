@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import xarray as xr
 
 from pakake._declaring import Fit
-from pakake.report._parts import PRIOR_MARK, PRIOR_NOTE, Grid, prior_mark
-from pakake.report.tag_resight._effects import RATE_NAMES, strata_of, stratum_name, who_in
+from pakake.report._parts import Grid
+from pakake.report.tag_resight._effects import RATE_NAMES
 from pakake.report.tag_resight.view import View
 from pakake.report.wording import and_list, estimate, number, sentence
 
@@ -19,10 +19,6 @@ SURE = 0.995
 PUPS_MISSED, MEMORY, PUP_EFFECT = (0.05, 0.1), (0.5, 1.0), (0.2, 0.5)  # matters; is large
 State = Literal["fails", "holds", "unclear"]
 _STATES = {"fails": "Fails", "holds": "Holds", "unclear": "Cannot tell"}
-_HEADINGS = {
-    "survival": "Survival to the next season",
-    "breeding": "Breeding next season, if alive",
-}
 
 
 @dataclass(frozen=True)
@@ -47,11 +43,11 @@ class Tested:
 def tested(view: View, fit: Fit) -> Tested:
     found, whose = list(_assumptions(view, fit)), _whose(view)
     failed, unclear = ([a for a in found if a.state == state] for state in ("fails", "unclear"))
-    column = f"the column “{heading(view, fit)}”"
+    column, names = f"the column “{heading(view, fit)}”", view.results._names
     if view.results.convergence(fit).problems:
         headline = f"Whether {whose} assumptions hold is not known."
         explanation = (
-            f"The model that tests them, {fit.model}, has not converged. Rely on neither column"
+            f"The {names(fit)}, which tests them, has not converged. Rely on neither column"
             " until it has."
         )
     elif failed:
@@ -70,7 +66,10 @@ def tested(view: View, fit: Fit) -> Tested:
         headline = sentence(f"{whose} assumptions hold for these data, as far as they were tested.")
         explanation = f"Use the column “{heading(view, view.lead)}”, whose intervals are narrower."
     rows = [[sentence(a.claim), _STATES[a.state], sentence(a.evidence)] for a in found]
-    caption = f"Assumptions of {view.lead.model}, as {fit.model} judges them. Intervals are 95%."
+    caption = (
+        f"Assumptions of the {names(view.lead)}, as the {names(fit)} judges them. Intervals are"
+        " 95%."
+    )
     grid = Grid(f"assumptions/{fit.model}", caption, ["Assumption", "Verdict", "Evidence"], rows, 9)
     alarm = bool(failed or view.results.convergence(fit).problems)
     return Tested(fit, view.variant(fit).label, found, alarm, headline, explanation, grid)
@@ -94,7 +93,7 @@ def heading(view: View, fit: Fit) -> str:
             if _is_papers(view)
             else "Leading model"
         )
-    return "Fewer assumptions" if len(view.assumed) == 1 else fit.model
+    return "Fewer assumptions" if len(view.assumed) == 1 else view.results._names.label(fit)
 
 
 def departure_of(posterior: xr.Dataset, option: str) -> State:
@@ -178,52 +177,3 @@ def _hints(view: View, failed: list[Assumption]) -> list[str]:
             "off: add it to effects.pup_recorded."
         ]
     return []
-
-
-def key_rates_grid(view: View) -> Grid:
-    """The leading model's rates, beside those of each model that tests its assumptions."""
-    results, lead, fits = view.results, view.lead, [view.lead, *view.assumed]
-    apart = any("pup" in view.names(fit, "survival") for fit in fits)
-    rows: list[list[str]] = []
-
-    def add(heading_: str, who: str, quantity: str, keys: dict[str, Any], places: int = 2) -> None:
-        found = [
-            results.row(fit, quantity, **keys) if _has(view, fit, keys) else None for fit in fits
-        ]
-        if found[0] is not None:
-            repeated = any(row[0] == heading_ for row in rows)
-            rows.append(
-                [
-                    "" if repeated else heading_,
-                    sentence(who),
-                    *(estimate(r, places) + prior_mark(r) for r in found),
-                ]
-            )
-
-    for rate in view.rates(lead):
-        for stratum in strata_of(view, lead):
-            for group in view.groups(lead, rate, recruits=True, pups_apart=apart):
-                who = ": ".join(filter(None, [stratum_name(stratum), who_in(stratum, group)]))
-                add(_HEADINGS[rate], who, f"mean_{rate}", {**group.keys, **stratum})
-    for change, what in (
-        ("1_to_0", "One tag to none"),
-        ("2_to_1", "Two tags to one"),
-        ("2_to_0", "Two tags to none"),
-    ):
-        add("Tag loss in a year", what, f"tags_{change}", {})
-    for stratum in strata_of(view, lead):
-        add(
-            "Population growth rate",
-            stratum_name(stratum) or "At the mean rates",
-            "mean_growth_rate",
-            stratum,
-            3,
-        )
-    caption = "Key rates, averaged over seasons: posterior medians and 95% intervals."
-    caption += PRIOR_NOTE * any(PRIOR_MARK in cell for row in rows for cell in row[2:])
-    return Grid(None, caption, ["Rate", "For", *(heading(view, fit) for fit in fits)], rows, 2)
-
-
-def _has(view: View, fit: Fit, keys: dict[str, object]) -> bool:
-    """A model that does not tell these groups apart has no rate for one of them."""
-    return all(key in ("age", "bred") or key in view.results.strata(fit) for key in keys)

@@ -119,7 +119,7 @@ def p_values_grid(view: View) -> Grid:
     used = {key: c.name for key, c in TAG_RESIGHT.items() if any(key in v for v in every.values())}
     rows = [
         [
-            fit.name,
+            view.results._names.in_full(fit),
             *(
                 p_value(checks.get(key), checks["replicates"])
                 + "*" * (name in failed_checks(checks))

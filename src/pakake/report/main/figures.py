@@ -12,6 +12,7 @@ from pakake._declaring import Fit
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import density, trace
 from pakake.report.main._predictive import predictive_figures, titled, under
+from pakake.report.main._summary import trusted
 from pakake.report.main.truth import truth_against_estimates
 from pakake.report.results import Results
 from pakake.report.tag_resight._effects import effect_figures, with_effects
@@ -46,6 +47,17 @@ def figures(results: Results) -> Iterator[Figure]:
     yield from _recovery(view)
     for fit in with_effects(view):
         yield from effect_figures(view, fit)
+
+
+def _summary(results: Results, numbered: list[Figure]) -> Figure | None:
+    """For the first page: growth, or failing that the survival of the youngest adults."""
+    view = View(results)
+    fit = trusted(view)
+    for growth in growth_figure(view, fit):
+        return growth
+    groups, adult = view.groups(fit, "survival"), view.variant(fit).model.age_classes[0]
+    chosen = [group for group in groups if (group.age or 0) >= adult] or groups
+    return _by_season(view, fit, chosen[0]) if chosen else None
 
 
 def _traces(view: View, fit: Fit) -> Iterator[Figure]:

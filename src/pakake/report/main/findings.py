@@ -8,12 +8,15 @@ from pakake._declaring import Fit
 from pakake.jsonfiles import read_json
 from pakake.report._pup_trend import pup_trend
 from pakake.report._verdict import meanings_grid
-from pakake.report.main._assumptions import key_rates_grid, tested
+from pakake.report.main import _results
+from pakake.report.main._assumptions import tested
 from pakake.report.main._predictive import p_values_grid
+from pakake.report.main._summary import first_page
 from pakake.report.main.truth import truth_against_estimates
 from pakake.report.results import Results
 from pakake.report.tag_resight import comparison
 from pakake.report.tag_resight import findings as shared
+from pakake.report.tag_resight._answering import year_effects
 from pakake.report.tag_resight._effects import section, with_effects
 from pakake.report.tag_resight.figures import sighting_rows
 from pakake.report.tag_resight.view import Group, View
@@ -27,18 +30,22 @@ def findings(results: Results) -> dict[str, Any]:
     view = View(results)
     lead = view.lead
     everything = {
-        name: comparison.verdict(view, [fit for fit in view.fits if fit.definition == name])
+        name: _verdict(view, [fit for fit in view.fits if fit.definition == name])
         for name in view.definitions
     }
     assumptions = [tested(view, fit) for fit in view.assumed]
-    return {
+    tag_tables = {
+        f.model: t for f in view.featured(lead.definition) if (t := shared.tag_loss(view, f))
+    }
+    truth = _truth(view)
+    return first_page(view, assumptions, everything[lead.definition]) | {
         "methods": shared.methods(view),
         "lead": next(j for j in everything[lead.definition]["models"] if j.fit == lead),
         "key_rates": key_rates(view, lead),
         "tags": shared.tag_loss(view, lead),
-        "tag_tables": {
-            f.model: t for f in view.featured(lead.definition) if (t := shared.tag_loss(view, f))
-        },
+        "tag_tables": tag_tables,
+        "tags_table": _results.tags_grid(view, tag_tables),
+        "comparison_tables": [_results.comparison_grid(view, *one) for one in everything.items()],
         "growth": shared.growth(view, lead),
         "sighting": _sighting(view, lead),
         "everything": everything,
@@ -47,16 +54,13 @@ def findings(results: Results) -> dict[str, Any]:
         "checks": comparison.CHECKS,
         "misfit": comparison.MISFIT,
         "true_model_p_values": read_json(ROOT / "reports" / "true_model_p_values.json"),
-        "truth": _truth(view),
-        "key_rates_table": key_rates_grid(view),
+        "truth": truth,
+        "truth_table": _results.truth_grid(truth),
         "check_tables": [p_values_grid(view), meanings_grid(results.checks(lead))],
         "pup_trend": pup_trend(view.study),
         "assumptions": assumptions,
         "alarms": [(test.headline, test.explanation) for test in assumptions if test.alarm],
         "effects": [section(view, fit) for fit in with_effects(view)],
-        "growth_without_assumptions": shared.growth(view, view.assumed[0])
-        if view.assumed
-        else None,
     }
 
 
@@ -66,26 +70,40 @@ def key_rates(view: View, fit: Fit) -> list[tuple[Group, Any]]:
     return [(group, view.mean(fit, group)) for group in groups]
 
 
+def _verdict(view: View, fits: list[Fit]) -> dict[str, Any]:
+    found = comparison.verdict(view, fits)
+    return found | {
+        "ranking": _results.ranking(view, found),
+        "in_words": _results.verdict(view, found),
+    }
+
+
 def _definition(view: View, name: str) -> dict[str, Any]:
     return {
-        "verdict": comparison.verdict(view, view.primary(name)),
+        "verdict": _verdict(view, view.primary(name)),
         "models": [_model(view, fit) for fit in view.featured(name)],
         "against_first": None if name == view.lead.definition else _against_first(view, name),
     }
 
 
 def _model(view: View, fit: Fit) -> dict[str, Any]:
-    rates = {}
+    rates: dict[str, dict[str, Any]] = {}
     for rate in view.rates(fit):
         groups = view.groups(fit, rate)
         if groups:
             rates[rate] = {
                 "means": [(group, view.mean(fit, group)) for group in groups],
                 "contrast": _contrast(view, fit, groups),
-                "years": _years(view, fit, groups),
+                "years": year_effects(view, fit, rate),
                 "slopes": _slopes(view, fit, rate),
             }
-    return {"fit": fit, "label": view.variant(fit).label, "rates": rates}
+    for rate, found in rates.items():
+        found |= {
+            "extremes": _results.extremes(rate, found),
+            "details": _results.details(rate, found),
+        }
+    table = _results.rates_grid(view.results._names(fit), rates)
+    return {"fit": fit, "label": view.variant(fit).label, "rates": rates, "table": table}
 
 
 def _contrast(view: View, fit: Fit, groups: list[Group]) -> dict[str, Any] | None:
@@ -97,19 +115,6 @@ def _contrast(view: View, fit: Fit, groups: list[Group]) -> dict[str, Any] | Non
     higher = float((draws.sel(bred=1) > draws.sel(bred=0)).mean())
     direction = "higher" if higher > _SURE else "lower" if higher < 1 - _SURE else None
     return {"group": group, "chance_higher": higher, "direction": direction}
-
-
-def _years(view: View, fit: Fit, groups: list[Group]) -> list[dict[str, Any]]:
-    """For each breeding state: the size of its year effect, and the seasons that stand out."""
-    found = []
-    for group in {group.bred: group for group in groups}.values():
-        sd = view.results.row(fit, f"{group.rate}_year_sd", bred=group.bred)
-        if sd is not None:
-            effects = view.results.rows(fit, f"{group.rate}_year_effect", bred=group.bred)
-            season = effects["season"] + (group.rate == "breeding")
-            low, high = season[effects["q97.5"] < 0], season[effects["q2.5"] > 0]
-            found.append({"who": group.state_label, "sd": sd, "low": list(low), "high": list(high)})
-    return found
 
 
 def _slopes(view: View, fit: Fit, rate: str) -> list[dict[str, Any]]:
@@ -139,7 +144,7 @@ def _sighting(view: View, fit: Fit) -> dict[str, Any]:
     paired = paired.reindex(columns=[0, 1]).dropna()
     odds = view.results.row(fit, "two_tag_log_odds_ratio")
     availability = view.results.rows(fit, "availability")
-    return {
+    found = {
         "typical": rows.groupby("seen_by")["q50"].median().sort_values(ascending=False).to_dict(),
         "pairs": len(paired),
         "breeders_higher": int((paired[1] > paired[0]).sum()),
@@ -150,6 +155,8 @@ def _sighting(view: View, fit: Fit) -> dict[str, Any]:
             _class_in_words(row["availability_class"]): row for _, row in availability.iterrows()
         },
     }
+    tag_loss, daily = view.variant(fit).model.tag_loss, max(view.study.effort) > 1
+    return found | {"table": _results.sighting_grid(found, tag_loss, daily)}
 
 
 def _class_in_words(name: str) -> str:
@@ -160,7 +167,7 @@ def _class_in_words(name: str) -> str:
 def _exploratory(view: View) -> dict[str, Any] | None:
     if not view.exploratory:
         return None
-    verdict = comparison.verdict(view, view.featured(view.lead.definition) + view.exploratory)
+    verdict = _verdict(view, view.featured(view.lead.definition) + view.exploratory)
     ranked = [j for j in verdict["models"] if j.rank and j.fit in view.exploratory]
     fit = min(ranked, key=lambda j: j.rank).fit if ranked else view.exploratory[0]
     curves = []
@@ -172,6 +179,7 @@ def _exploratory(view: View) -> dict[str, Any] | None:
                 curves.append({"rate": rate, "who": who, "peak": peak, "oldest": oldest})
     return {
         "verdict": verdict,
+        "table": _results.curves_grid(view.results._names(fit), curves),
         "fit": fit,
         "curves": curves,
         "names": [f.model for f in view.exploratory],

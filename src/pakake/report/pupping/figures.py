@@ -22,6 +22,11 @@ def figures(results: Results) -> Iterator[Figure]:
     return (figure for figure in made if len(figure.values))
 
 
+def _summary(results: Results, numbered: list[Figure]) -> Figure | None:
+    """For the first page."""
+    return next((figure for figure in numbered if figure.key == "pupping-rate"), None)
+
+
 def _signs(view: View) -> Figure:
     seen = view.seasons[view.seasons["observations"] > 0]
     kinds = ("Other adults", "Birth observed", "Ages 1–3")

@@ -10,6 +10,8 @@ from pakake.pupping.data import FIRST_BREEDING_AGE
 from pakake.report._parts import Grid
 from pakake.report._verdict import p_values_of
 from pakake.report.parameters import listed
+from pakake.report.pupping._summary import first_page
+from pakake.report.pupping._tables import grids
 from pakake.report.pupping.view import FIT, View
 from pakake.report.results import Results
 from pakake.report.wording import number
@@ -61,7 +63,7 @@ def findings(results: Results) -> dict[str, Any]:
     commented = commented_seasons(
         results.tables, coder_settings, coder.codes(written), FIRST_BREEDING_AGE
     )
-    return {
+    found = {
         "comment_seasons": _seasons_grid(commented),
         "left_out": commented.index[~commented["used"]].tolist(),
         "females": len(view.found.cohorts),
@@ -94,6 +96,7 @@ def findings(results: Results) -> dict[str, Any]:
         "definitions": {name: _against(view, name) for name in view.definitions},
         "downloads": {"breeding_by_female": by_female.round(4)},
     }
+    return found | first_page(view, found) | {"grids": list(grids(found))}
 
 
 def _seasons_grid(seasons: pd.DataFrame) -> Grid:

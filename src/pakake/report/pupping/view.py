@@ -8,6 +8,7 @@ import pandas as pd
 from pakake._declaring import Fit
 from pakake.cleaning.breeders import has_status
 from pakake.pupping.data import FIRST_BREEDING_AGE, Observations
+from pakake.report._support import known_alive
 from pakake.report.results import Results
 
 FIT = Fit("pupping", "mixture")
@@ -43,7 +44,7 @@ class View:
             "birth_observed": found.birth,
             "sign": sign,
         }
-        grids["known_alive"] = seen[:, ::-1].cumsum(axis=1)[:, ::-1] > 0
+        grids["known_alive"] = known_alive(seen)
         before = np.select(
             [~cohorts.watched, sign, seen], ["", "Sign of a pup", "Seen, no sign"], "Not seen"
         )

@@ -13,6 +13,7 @@ from pakake.report.tag_loss.pairs import (
     _with_classes,
     group_rates,
     is_curve,
+    leading,
     pairs,
 )
 from pakake.report.tag_loss.population import Population, numbers, population
@@ -40,6 +41,12 @@ def figures(results: Results) -> Iterator[Figure]:
     if found:
         yield from growth_figure(view, found.fit)
     yield from _of_pairs(view, later)
+
+
+def _summary(results: Results, numbered: list[Figure]) -> Figure | None:
+    """For the first page: what ignoring tag loss does to survival."""
+    key = f"{leading(View(results)).first.model}/survival"
+    return next((figure for figure in numbered if figure.key == key), None)
 
 
 def _of_pairs(view: View, chosen: list[Pair]) -> Iterator[Figure]:

@@ -8,6 +8,8 @@ from pakake._declaring import Fit
 from pakake.figures.values import quantiles
 from pakake.report._pup_trend import pup_trend
 from pakake.report.results import Results
+from pakake.report.tag_loss._summary import first_page
+from pakake.report.tag_loss._tables import grids
 from pakake.report.tag_loss.pairs import Pair, _papers_first, group_rates, is_curve, leading, pairs
 from pakake.report.tag_loss.population import numbers, population
 from pakake.report.tag_resight import comparison
@@ -22,7 +24,7 @@ def findings(results: Results) -> dict[str, Any]:
     view = View(results)
     sections = [_section(view, pair) for pair in pairs(view)]
     counted = _population(view)
-    return {
+    found: dict[str, Any] = {
         "methods": shared.methods(view),
         "fitted_definitions": view.definitions,
         "sections": sections,
@@ -32,6 +34,7 @@ def findings(results: Results) -> dict[str, Any]:
         "pup_trend": pup_trend(view.study),
         "judged": {j.fit: j for fit in view.fits for j in comparison.judge(view, [fit])},
     }
+    return found | first_page(view, found["lead"], counted) | {"grids": list(grids(view, found))}
 
 
 def _section(view: View, pair: Pair) -> dict[str, Any]:
@@ -57,6 +60,7 @@ def _section(view: View, pair: Pair) -> dict[str, Any]:
         "others": [
             {
                 "fit": fit,
+                "model": view.results._names(fit),
                 "tables": {rate: _rows(view, fit, rate) for rate in view.rates(fit)},
                 "shifts": {
                     r: shared.shifts(view, Fit(pair.first.definition, fit.model), fit, r)

@@ -62,9 +62,9 @@ def section(view: View, fit: Fit) -> EffectsSection:
             [rate, row["term"].removeprefix("'"), estimate(row, places), chance(float(above))]
         )
     caption = (
-        f"Effects in {fit.model}: the change in the log odds for one unit of the covariate, or "
-        "against its first level. For the recording of a pup, it is the change in the log of the "
-        "daily rate."
+        f"Effects in the {view.results._names(fit)}: the change in the log odds for one unit of the"
+        " covariate, or against its first level. For the recording of a pup, it is the change in"
+        " the log of the daily rate."
     )
     effects = Grid(
         f"effects/{fit.model}", caption, ["Rate", "Term", "Effect", "Chance above 0"], rows, 2
@@ -117,7 +117,7 @@ def _by_group(view: View, fit: Fit) -> Grid | None:
         for group in view.groups(fit, rate, recruits=True)
         if (row := view.results.row(fit, f"mean_{rate}", **group.keys, **stratum)) is not None
     ]
-    caption = f"Rates of each group in {fit.model}, averaged over seasons."
+    caption = f"Rates of each group in the {view.results._names(fit)}, averaged over seasons."
     return Grid(f"groups/{fit.model}", caption, ["Group", "Rate", "Estimate"], rows, 2)
 
 
@@ -153,7 +153,8 @@ class _Contrast:
             subject = sentence(f"{RATE_NAMES.get(self.rate, self.rate)}: {groups}")
         caption = (
             f"{subject}{self._who(age, bred)}, in a typical season. Any other covariate is at its "
-            f"mean or first level. Model {self.fit.model}. {BANDS if smooth else INTERVALS}"
+            f"mean or first level. From the {self.view.results._names(self.fit)}. "
+            f"{BANDS if smooth else INTERVALS}"
         )
         if yearly is not None:
             first = {"group": values["group"].iloc[0]} if "group" in values else {}

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from pakake._declaring import Fit
+from pakake.report.tag_resight._methods import described, priors_in_words, sighting_varies_by
 from pakake.report.tag_resight.view import View
 from pakake.report.wording import and_list, dashes, estimate
 from pakake.tag_resight.age_terms import class_labels
@@ -23,12 +24,20 @@ def methods(view: View) -> dict[str, Any]:
     by_priors: dict[Any, list[str]] = {}
     for name, model in models.items():
         by_priors.setdefault(model.priors, []).append(name)
+    every = {fit.model: view.variant(fit).model for fit in view.assumed} | models
+    every = models | every  # those that test assumptions come last
+    breeding, listed = any(view.variant(fit).breeding for fit in view.fits), list(models.values())
+    marks = len(view.study.marks) > 1 or any(model.tag_loss for model in listed)
+    conventions = view.results.config.conventions
     return {
+        "described": {n: described(m, listed, conventions, breeding) for n, m in every.items()},
+        "priors": priors_in_words(models, view.results._names),
+        "sighting_by": sighting_varies_by(listed[0], breeding, marks),
         "models": models,
         "labels": {name: variant.label for name, variant in variants.items()},
         "by_priors": by_priors,
         "options": _options(view),
-        "breeding": any(view.variant(fit).breeding for fit in view.fits),
+        "breeding": breeding,
         "class_labels": lambda bounds: [dashes(label) for label in class_labels(bounds)],
         "uncounted_releases": any(len(view.results.rows(f, "tags_at_release")) for f in view.fits),
         **{
@@ -41,10 +50,12 @@ def methods(view: View) -> dict[str, Any]:
 def _options(view: View) -> dict[str, list[str]]:
     """What the models add to the paper's, those that test its assumptions included."""
     models = {fit.model: view.variant(fit).model for fit in view.results.plan.fits}
-    formulas, priors = [], []
+    formulas, priors, names = [], [], view.results._names
     for name, model in models.items():
         own, prior = [(rate, text) for rate, text in model.effects if text], model.priors
-        formulas += [f"in {name}, {text} for {rate.replace('_', ' ')}" for rate, text in own]
+        formulas += [
+            f"in the {names(name)}, {text} for {rate.replace('_', ' ')}" for rate, text in own
+        ]
         exponent = (
             f"Normal({prior.days_exponent.mean:g}, SD {prior.days_exponent.sd:g}) above 0 for b"
         )
@@ -57,7 +68,8 @@ def _options(view: View) -> dict[str, list[str]]:
         priors += [text for text, applies in stated.items() if applies]
     options = ("missed_pups", "presence_memory")
     found = {
-        key: [name for name, model in models.items() if getattr(model, key)] for key in options
+        key: [names(name) for name, model in models.items() if getattr(model, key)]
+        for key in options
     }
     return found | {"formulas": formulas, "priors": list(dict.fromkeys(priors))}
 

@@ -105,10 +105,12 @@ class View:
     def named(self, fit: Fit) -> str:
         """For captions."""
         variant = self.variant(fit)
-        definition = f", {fit.definition} definition of a breeder" if variant.breeding else ""
+        definition = (
+            f", under the {fit.definition} definition of a breeder" if variant.breeding else ""
+        )
         levels = [f"{name} {values[0]}" for name, values in self.results.strata(fit).items()]
         stratum = f", for {' and '.join(levels)}" if levels else ""
-        return f"Model {fit.model} ({variant.label}){definition}{stratum}."
+        return f"From the {self.results._names(fit)}{definition}{stratum}."
 
     def states(self, fit: Fit) -> list[str]:
         everyone = {"F": "females", "M": "males", None: "animals"}[self.results.settings.study.sex]

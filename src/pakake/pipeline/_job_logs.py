@@ -1,0 +1,50 @@
+"""What a job writes in its log, and what of that the console repeats."""
+
+import errno
+import os
+import re
+from pathlib import Path
+
+from pakake.errors import PakakeError
+from pakake.pipeline.safeguards import FAILURE
+
+FORMAT = "%(asctime)s %(levelname)s %(message)s"
+_RECORD = re.compile(r"^\d{4}-\d\d-\d\d [\d:,]+ ([A-Z]+) ", re.MULTILINE)
+DISK_FULL = "The disk is full. Free some space and run again; finished fits are kept."
+DISK_FULL_STATUS = 28  # a job's exit status, since it may be unable to write its log
+
+
+def says_disk_full(text: str) -> bool:
+    """By its words, because libraries wrap the system's error in kinds of their own."""
+    return any(os.strerror(code) in text for code in (errno.ENOSPC, errno.EDQUOT))
+
+
+def reason_for(error: BaseException, job: str) -> str:
+    """Its cause and remedy."""
+    cause: BaseException | None = error
+    while cause:
+        if says_disk_full(str(cause)):
+            return DISK_FULL
+        cause = cause.__cause__ or cause.__context__
+    if isinstance(error, PakakeError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return f"{job} ran out of memory. Run again with fewer --cores."
+    if isinstance(error, OSError) and error.filename:
+        return f"{job} could not use {error.filename}: {error.strerror}. Mend that and run again."
+    return f"{job}: {error!r}. This is a fault in pakake; please report it, with the log."
+
+
+def messages(log: Path, *levels: str) -> list[str]:
+    try:
+        text = log.read_text(encoding="utf-8", errors="replace")
+    except OSError:
+        return []
+    _, *parts = _RECORD.split(text)
+    records = zip(parts[::2], map(str.rstrip, parts[1::2]), strict=True)
+    return [message for level, message in records if level in levels]
+
+
+def failure(log: Path) -> str | None:
+    reasons = [text for text in messages(log, "ERROR") if text.startswith(FAILURE)]
+    return reasons[-1].removeprefix(FAILURE) if reasons else None

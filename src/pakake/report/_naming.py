@@ -1,0 +1,81 @@
+"""Each model's name in words: the fewest that tell it from the others in its report."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from pakake._declaring import Fit, Plan
+from pakake.config import Config
+from pakake.config.models import Model
+from pakake.config.reports import OWN_FAMILY
+from pakake.report.wording import sentence
+from pakake.study import Study
+from pakake.tag_resight.variant import reduce_model
+
+_AGE_TERMS = {
+    "constant": "no-age",
+    "classes": "age-class",
+    "linear": "linear-age",
+    "quadratic": "quadratic-age",
+    "spline1_adult": "adult linear-spline",
+    "spline2_adult": "adult quadratic-spline",
+    "spline1_all": "all-age linear-spline",
+    "spline2_all": "all-age quadratic-spline",
+}
+_FEATURES: dict[str, Callable[[Model], bool]] = {
+    "extended {}": lambda m: m.missed_pups or m.presence_memory or any(f for _, f in m.effects),
+    "zero-inflated {}": lambda m: m.zero_inflation,
+    "{} without tag loss": lambda m: not m.tag_loss,
+    "{} without year effects": lambda m: not m.year_effects,
+}
+_OTHERS = {"by_age": "sighting-by-age model", "no_covariate": "no-covariate model"}
+
+
+@dataclass(frozen=True)
+class Names:
+    phrases: dict[str, str]  # by the configuration's name
+    several_definitions: bool
+
+    @classmethod
+    def of(cls, config: Config, study: Study, plan: Plan) -> "Names":
+        phrases = {f.model: _own_family(f.model) for f in plan.fits if f.definition in OWN_FAMILY}
+        models = {
+            fit.model: reduce_model(config.models[fit.model], study, fit.definition).model
+            for fit in reversed(plan.fits)
+            if fit.definition not in OWN_FAMILY
+        }
+        return cls(phrases | _told_apart(models), len({f.definition for f in plan.fits}) > 1)
+
+    def __call__(self, fit: Fit | str) -> str:
+        """For a sentence, after 'the': 'zero-inflated age-class model'."""
+        return self.phrases[fit if isinstance(fit, str) else fit.model]
+
+    def label(self, fit: Fit | str) -> str:
+        """For a table or a figure: 'Zero-inflated age-class'."""
+        return sentence(self(fit).replace(" model", "", 1))
+
+    def in_full(self, fit: Fit) -> str:
+        return self.label(fit) + f", {fit.definition}" * self.several_definitions
+
+    def in_title(self, title: str) -> str:
+        """A figure's values keep the configuration's name, alone or before a colon."""
+        name, colon, rest = title.partition(": ")
+        return self.label(name) + "\n" * bool(colon) + rest if name in self.phrases else title
+
+
+def _own_family(name: str) -> str:
+    if swept := re.fullmatch(r"sigma_(.*)", name):
+        return f"reference model at σ = {swept[1].replace('_', '.')}"
+    return _OTHERS.get(name, f"{name} model")
+
+
+def _told_apart(models: dict[str, Model]) -> dict[str, str]:
+    phrases = {name: f"{_AGE_TERMS[model.age]} model" for name, model in models.items()}
+    for form, has in _FEATURES.items():
+        lacking = {phrases[name] for name, model in models.items() if not has(model)}
+        phrases |= {
+            n: form.format(p) for n, p in phrases.items() if has(models[n]) and p in lacking
+        }
+    uses = Counter(phrases.values())
+    return {name: phrase + f" “{name}”" * (uses[phrase] > 1) for name, phrase in phrases.items()}

@@ -1,0 +1,59 @@
+"""The lifetime report's first page."""
+
+from typing import Any
+
+from pakake.lifetime._declaration import lifetime_models
+from pakake.lifetime.process import Observations
+from pakake.report import _phrases
+from pakake.report._answers import SILENT_ON_GROWTH, Answer, Answers, misfit_limits, trust
+from pakake.report._support import KeyRate, Support, known_alive, weak_rates
+from pakake.report.parameters import Parameter
+from pakake.report.results import Results
+from pakake.report.wording import estimate, number, plural
+
+_PRIOR = "Lifetimes lean on a fixed prior, which was chosen for California sea lions."
+
+
+def first_page(results: Results, found: dict[str, Any]) -> dict[str, Any]:
+    lead, parameters = found["lead"], found["parameters"]
+    data = Observations.of(results.tables, lifetime_models(results.config)[lead.model])
+    rates = [KeyRate(p.label[0].lower() + p.label[1:], p.row, _behind(data, p)) for p in parameters]
+    said = [
+        f"The animals' expected lifetime averages {number(found['mean_lifetime'], 1)} whole years,"
+        f" and {estimate(found['alive_interval'], 0)} were still alive in"
+        f" {results.study.seasons[-1]}."
+    ]
+    if found["medians"]:
+        age = estimate(found["medians"][lead.model], 1)
+        said.append(f"Half of the females that live long enough can pup by {age} years of age.")
+    basis = (
+        f"Of {plural(found['animals'], 'animal')}, {number(found['never_seen'])} were never"
+        " resighted."
+    )
+    answers = Answers(
+        SILENT_ON_GROWTH,
+        Answer("", " ".join(said)),
+        Answer("This model cannot say.", "Its chances are the same in every season."),
+        trust(results, lead, basis, _PRIOR),
+        misfit_limits(results, lead),
+        [*weak_rates(rates), _PRIOR, "Leaving for good, or losing every mark, counts as death."],
+    )
+    caption = (
+        "The model's parameters. Animal-seasons are those of animals known to be alive; for "
+        "pupping and recruitment, those in which one was seen with a pup."
+    )
+    return {
+        "answers": answers,
+        "key_rates_table": _phrases.key_parameters(caption, parameters, rates),
+    }
+
+
+def _behind(data: Observations, parameter: Parameter) -> Support:
+    row, age = parameter.row, data.cohorts.age
+    if not row["quantity"].startswith("sighting"):
+        return Support.of_grid(data.with_pup)
+    counted = known_alive(data.seen) & data.cohorts.watched
+    if row["quantity"] == "sighting_by_age":
+        first, _, last = str(row["age_class"]).replace("+", f"-{age.max()}").partition("-")
+        counted &= (age >= int(first)) & (age <= int(last or first))
+    return Support.of_grid(counted)

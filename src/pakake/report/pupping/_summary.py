@@ -1,0 +1,91 @@
+"""The pupping report's first page."""
+
+from typing import Any
+
+from pakake.report import _phrases
+from pakake.report._answers import (
+    SILENT_ON_GROWTH,
+    Answer,
+    Answers,
+    in_100,
+    misfit_limits,
+    standing_out,
+    trust,
+)
+from pakake.report._support import KeyRate, Support, weak_rates
+from pakake.report.parameters import Parameter
+from pakake.report.pupping.view import FIT, View
+from pakake.report.wording import number, plural, spans
+
+_SURE = 0.975
+
+
+def first_page(view: View, found: dict[str, Any]) -> dict[str, Any]:
+    results, curve, left_out = view.results, found["curve"], found["left_out"]
+    rates = [
+        KeyRate(one.label[0].lower() + one.label[1:], one.row, _behind(view, one, curve))
+        for one in curve
+    ]
+    limits = [
+        *weak_rates(rates),
+        "The results are only as good as the codes given to the comments.",
+    ]
+    limits.append("The chance of pupping is taken to be the same in every season.")
+    limits += [f"The comments of {spans(left_out)} were left out."] * bool(left_out)
+    basis = (
+        f"The estimates rest on {plural(found['observations'], 'observation')} of"
+        f" {plural(found['females'], 'female')}."
+    )
+    doubtful = int(found["comments"]["doubtful"].sum())
+    review = f"{plural(doubtful, 'comment')} had no certain code, and should be reviewed." * bool(
+        doubtful
+    )
+    answers = Answers(
+        SILENT_ON_GROWTH,
+        _rates(found),
+        _seasons(view),
+        trust(results, FIT, basis, review),
+        misfit_limits(results, FIT),
+        limits,
+    )
+    caption = (
+        "The pupping curve. Animal-seasons are those of adults known to be alive, at the ages that"
+        " bear on it."
+    )
+    return {"answers": answers, "key_rates_table": _phrases.key_parameters(caption, curve, rates)}
+
+
+def _behind(view: View, parameter: Parameter, curve: list[Parameter]) -> Support:
+    median, adults = {one.row["quantity"]: one.row["q50"] for one in curve}, view.adults
+    start, end = median["plateau_age"], median["plateau_age"] + median["plateau_width"]
+    ages = {"rising_half_age": (0, start), "falling_half_age": (end, adults["age"].max())}
+    low, high = ages.get(parameter.row["quantity"], (0, adults["age"].max()))
+    return Support.of_rows(adults[adults["age"].between(low, high)])
+
+
+def _rates(found: dict[str, Any]) -> Answer:
+    peak, expected = found["peak"], found["expected_breeders"]
+    said = [
+        f"Pupping is highest at age {peak['age']}, when {in_100(peak)} living females pup, and is "
+        f"above half of that at ages {spans(found['above_half'])}."
+    ]
+    for name, counts in found["definitions"].items():
+        gap = counts["counted"] / expected - 1
+        said.append(
+            f"The {name} definition counts {number(100 * abs(gap))}% "
+            f"{'fewer' if gap < 0 else 'more'} breeders than the model expects."
+        )
+    return Answer("", " ".join(said))
+
+
+def _seasons(view: View) -> Answer:
+    survival = view.results.posterior(FIT)["first_year_survival"]
+    informed = view.results.rows(FIT, "first_year_survival")["cohort"].to_numpy(int)
+    survival = survival.sel(cohort=informed)
+    constant = "This model has one pupping rate for all seasons."
+    if len(informed) < 3:
+        return Answer("This model cannot say.", constant)
+    above = (survival > survival.mean("cohort")).mean(["chain", "draw"]).to_series()
+    low, high = above.index[above < 1 - _SURE], above.index[above > _SURE]
+    found = standing_out("Survival", "for pups born in", list(low), list(high))
+    return Answer("Yes." if found else "No cohort's survival does.", f"{found} {constant}".strip())

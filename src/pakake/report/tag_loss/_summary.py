@@ -1,0 +1,63 @@
+"""The tag-loss report's first page."""
+
+from typing import Any
+
+from pakake.report import _phrases
+from pakake.report._answers import Answer, Answers, misfit_limits, trust
+from pakake.report._parts import Grid, prior_mark
+from pakake.report._support import HEADING, KeyRate, legend, weak_rates
+from pakake.report.tag_loss.pairs import HANDLING
+from pakake.report.tag_resight import _answering
+from pakake.report.tag_resight._behind import Behind
+from pakake.report.tag_resight.view import View
+from pakake.report.wording import estimate, number, sentence
+
+
+def first_page(view: View, lead: dict[str, Any], counted: dict[str, Any] | None) -> dict[str, Any]:
+    """`lead` is the leading pair's section, and `counted` the numbers alive."""
+    results, fit, bias = view.results, lead["pair"].first, lead["bias"]["survival"]
+    behind, rates = Behind(view, fit), _answering.rates_answer(view, fit)
+    compared = [
+        (KeyRate(f"survival of {group.who}", before, behind.rate(group, {})), after)
+        for group, before, after, _ in (bias["each"] if bias else [])
+    ]
+    if len(lead["growth"]) == 2:
+        before, after = (growth["mean"] for growth in lead["growth"].values())
+        compared.append((KeyRate("growth rate", before, behind.growth({})), after))
+    rows = [
+        [
+            sentence(rate.name),
+            rate.cell,
+            *(estimate(row, 3) + prior_mark(row) for row in (rate.row, after)),
+            number(after["q50"] - rate.row["q50"], 3),
+        ]
+        for rate, after in compared
+    ]
+    caption = (
+        f"The effect of ignoring tag loss in the {results._names(fit)}: medians and 95% intervals. "
+        f"Animal-seasons are those of animals known to be alive and in that group.{legend(rows)}"
+    )
+    if bias:
+        ignored = f"When tag loss is ignored, survival {_phrases.shift(bias, 'the tag-loss')}"
+        rates = Answer(rates.short, f"{rates.more} {ignored}")
+    judged = dict.fromkeys([fit, *([counted["fit"]] if counted else [])])
+    misfits = misfit_limits(results, *judged)
+    limits = [*weak_rates([rate for rate, _ in compared]), *_answering.model_limits(view, fit)]
+    limits.append("Tag loss is taken to be the same at every age of tag, and in every season.")
+    limits += ["Numbers alive are those of tagged cohorts only."] * bool(counted)
+    answers = Answers(
+        _answering.growth_answer(view, fit),
+        rates,
+        _answering.seasons_answer(view, fit),
+        trust(
+            results,
+            fit,
+            _answering.basis(view),
+            "The main report tests its assumptions.",
+            doubted=bool(misfits),
+        ),
+        misfits,
+        limits,
+    )
+    grid = Grid(None, caption, ["Rate", HEADING, *HANDLING, "Bias"], rows)
+    return {"answers": answers, "key_rates_table": grid}

@@ -1,0 +1,53 @@
+"""The animal-seasons behind each rate of a tag-resight fit."""
+
+import numpy as np
+import pandas as pd
+
+from pakake._declaring import Fit
+from pakake.report._support import Support
+from pakake.report.tag_resight.view import Group, View
+from pakake.tag_resight._formulas import Factor
+from pakake.tag_resight._variables import Variables
+
+MEANING = (
+    "Animal-seasons are those of animals known to be alive and in that group; for breeding, they "
+    "were also seen the next season."
+)
+
+
+class Behind:
+    def __init__(self, view: View, fit: Fit) -> None:
+        self._view, model = view, view.variant(fit).model
+        rows = view.results.tables.histories(fit.definition).reset_index(drop=True)
+        history, seen = rows["released"].cumsum(), rows["released"] | (rows["days_seen"] > 0)
+        alive = seen[::-1].groupby(history).cummax().sort_index()
+        young = (rows["age"] < model.first_breeding_age).fillna(False)
+        rows["state"] = rows["bred"].where(seen).mask(young, 0)
+        rows["seen_next"] = seen.groupby(history).shift(-1, fill_value=False)
+        self._rows = rows[alive & history.duplicated(keep="last")]  # those that start an interval
+
+    def rate(self, group: Group, stratum: dict[str, str]) -> Support:
+        rows = self._of(stratum)
+        if self._view.variant(self._view.lead).breeding:
+            rows = rows[(rows["state"] == group.bred).fillna(False)]
+        if group.ages:
+            rows = rows[rows["age"].isin(group.ages)]
+        if group.rate == "breeding":
+            animals = self._view.results.cleaned("animals")
+            male = rows["animal_id"].isin(animals["animal_id"][animals["sex"] == "M"])
+            rows = rows[rows["seen_next"] & ~male]
+        return Support.of_rows(rows)
+
+    def tags(self, count: int) -> Support:
+        return Support.of_rows(self._rows[(self._rows["tags"] == count).fillna(False)])
+
+    def growth(self, stratum: dict[str, str]) -> Support:
+        return Support.of_rows(self._of(stratum))
+
+    def _of(self, stratum: dict[str, str]) -> pd.DataFrame:
+        ids, chosen = self._rows["animal_id"], np.ones(len(self._rows), bool)
+        for name, level in stratum.items():
+            variables = Variables(self._view.results.tables, pd.Index(ids.unique()))
+            levels = variables.of(Factor(name, "C"), name).values
+            chosen &= (ids.map(levels) == level).to_numpy(bool)
+        return self._rows[chosen]

@@ -1,0 +1,62 @@
+# What a run prints. Snakemake's own output stays in its log, unless `console` is `full`.
+from snakemake.logging import logger
+
+from pakake.pipeline import safeguards
+from pakake.pipeline._console import Console, Scheduled
+
+
+def is_brief():
+    """Not if Snakemake is told how much to say."""
+    output = workflow.output_settings
+    asked = output.verbose or output.quiet or output.printshellcmds or GIVEN.get("console") == "full"
+    return not (asked or workflow.execution_settings.no_hooks)
+
+
+def scheduled():
+    dag = workflow.dag
+    return {
+        dag.jobid(job): Scheduled(
+            Job.of(job.rule.name, job.wildcards),
+            dag.finished(job),
+            Path(job.log[0]) if job.log else None,
+            job.is_checkpoint,
+        )
+        for job in dag.needrun_jobs(exclude_finished=False)
+    }
+
+
+def closing_lines():
+    """The verdict of each report that was asked for, and where to find it."""
+    layout, rules_used = Layout(SETTINGS.results), {job.rule.name for job in workflow.dag.jobs}
+    for name in REPORTS:
+        if f"render_{name}" in rules_used and Path(layout._verdict(name)).exists():
+            yield f"\n{Path(layout._verdict(name)).read_text(encoding='utf-8')}"
+            yield f"Report: {layout.report(name, 'html')} (and .pdf)"
+    for page, label in (("check_data", "How the data were read"), ("index", "All reports")):
+        if f"{page}_page" in rules_used:
+            yield f"{label}: {layout.top(f'{page}.html')}"
+
+
+CONSOLE = Console(is_brief(), is_real, scheduled, closing_lines)
+if workflow.is_main_process:
+    CONSOLE.attach(logger)
+
+
+def finish(succeeded):
+    aside = this_run().finish()
+    notes = [f"Reports that are out of date were moved to {aside}."] if aside else []
+    if not (succeeded or CONSOLE.wanted()):
+        notes += [f"pakake: {why}" for why in safeguards.failures(Path(SETTINGS.results), STARTED)]
+    CONSOLE.end(succeeded, *notes)
+
+
+onstart:
+    CONSOLE.start(next(iter(log), None))
+
+
+onsuccess:
+    finish(succeeded=True)
+
+
+onerror:
+    finish(succeeded=False)
