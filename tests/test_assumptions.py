@@ -82,6 +82,8 @@ def test_the_summary_says_which_column_to_trust_once_the_fit_has_converged(fault
         "breeding is underestimated" in first_page and "tend to be missed in the next" in first_page
     )
     assert re.search("Paper's model +Fewer assumptions", first_page)
+    bred = faulty.row(FULL, "mean_breeding", age=9, bred=1)["q50"]
+    assert f"{100 * bred:.0f} in 100 breeders then breed" in first_page
 
 
 def test_an_effects_figure_shows_the_rate_on_the_probability_scale(faulty):
@@ -91,4 +93,4 @@ def test_an_effects_figure_shows_the_rate_on_the_probability_scale(faulty):
     females, males = plotted.set_index("sex")["q50"][["Females", "Males"]]
     gap = np.log(males / (1 - males)) - np.log(females / (1 - females))
     assert gap == pytest.approx(faulty.row(FULL, "effect", term="sex[M]")["q50"], abs=0.05)
-    assert "Rates of each group in full" in words(faulty)
+    assert "Rates of each group in the extended age-class model" in words(faulty)

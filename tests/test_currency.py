@@ -44,7 +44,9 @@ def test_a_job_of_a_killed_run_publishes_nothing(built, next_run):
             assert built.run(FIT) == []
     finally:
         os.killpg(snakemake.pid, signal.SIGCONT)
-    printed = snakemake.communicate()[0]
+    snakemake.communicate()
+    psutil.wait_procs(orphans)
+    printed = "".join(log.read_text() for log in built.folder.glob(".snakemake/log/*"))
     assert orphans and "has ended, so the job writes nothing" in printed
     assert built.files().get(FIT) == (first_fit if next_run else None)
     if next_run:

@@ -170,6 +170,9 @@ def test_the_prose_follows_the_results(edited):
             draws["elpd_loo"][:] = gain / draws.sizes["animal"]
             draws.to_netcdf(edited.layout.check_draws(fit), engine="h5netcdf")
         summary = edited.summary(LEAD).copy()
+        year = (summary["quantity"] == "survival_year_effect") & (summary["bred"] == 1)
+        summary.loc[year, ["q2.5", "q97.5"]] = -1, 1
+        summary.loc[year & (summary["season"] == 2003), ["q2.5", "q97.5"]] = np.sign(liberal_shift)
         summary.loc[summary["quantity"].str.startswith("excess"), ["q2.5", "q97.5"]] = excess
         summary.to_csv(edited.layout.summary(LEAD), index=False)
         summary.loc[summary["quantity"] == "mean_breeding", "q50"] += liberal_shift
@@ -182,12 +185,11 @@ def test_the_prose_follows_the_results(edited):
         say("linear", 0.001, (-0.01, 0.05), -0.05),
     )
     for one, other in (
-        (
-            "classes_zi. It is clearly better than classes, linear and",
-            "linear. It is clearly better than classes, classes_zi and",
-        ),
-        ("It also predicts best", "linear predicts clearly better"),
-        ("None of the checks of fit rejects it", "This model fails the check of deviance"),
+        ("The zero-inflated age-class model predicts best", "The linear-age model predicts best"),
+        ("It also predicts best", "The linear-age model predicts clearly better"),
+        ("trusted? As far as it could be checked.", "trusted? Only with care."),
+        ("None of the checks of fit rejects", "age-class model fails the check of deviance, so"),
+        ("Survival of breeders was high after 2003.", "Survival of breeders was low after 2003."),
         ("tags are not lost independently", "consistent with independent loss"),
         ("breeding is higher in every group", "breeding is lower in every group"),
     ):
@@ -202,6 +204,14 @@ def test_every_check_has_a_figure_and_a_remedy(full):
         assert f"predictive/{key.removesuffix('_p_value')}" in keys
     for phrase in ("Try presence_memory: true", "Tail ESS", "E-BFMI", "the pup counts, which"):
         assert phrase in words(full)
+
+
+def test_models_go_by_their_names_in_words(full):
+    for name in ("classes_zi", "classes_full", "spline2_all"):
+        assert words(full).count(name) == 1
+    ridges = (Path(full.layout.figures("main")) / "figure_08.svg").read_text()
+    assert "Zero-inflated" in ridges and "classes_zi" not in ridges
+    assert "classes_zi" in set(values(full, 8)["model"])
 
 
 def test_a_user_can_override_a_template(edited, tmp_path):

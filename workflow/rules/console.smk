@@ -9,7 +9,11 @@ def is_brief():
     """Not if Snakemake is told how much to say."""
     output = workflow.output_settings
     asked = output.verbose or output.quiet or output.printshellcmds or GIVEN.get("console") == "full"
-    return not (asked or workflow.execution_settings.no_hooks)
+    return not asked
+
+
+def has_hooks():
+    return is_real() and not workflow.execution_settings.no_hooks
 
 
 def scheduled():
@@ -37,7 +41,7 @@ def closing_lines():
             yield f"{label}: {layout.top(f'{page}.html')}"
 
 
-CONSOLE = Console(is_brief(), is_real, scheduled, closing_lines)
+CONSOLE = Console(is_brief(), has_hooks, scheduled, closing_lines)
 if workflow.is_main_process:
     CONSOLE.attach(logger)
 

@@ -52,7 +52,7 @@ def first_page(view: View, tests: list[Tested], ranking: dict[str, Any]) -> dict
 
 def _against_the_others(view: View, ranking: dict[str, Any]) -> str:
     lead = next(one for one in ranking["models"] if one.fit == view.lead)
-    if len(ranking["models"]) == 1:
+    if len(ranking["models"]) == 1 or not lead.rank:
         return ""
     if lead.rank == 1:
         return "It also predicts best of the models fitted."

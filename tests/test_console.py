@@ -1,0 +1,92 @@
+"""What a run prints: little when all is well, and the cause and remedy when it is not."""
+
+import os
+import signal
+import time
+
+import psutil
+import pytest
+
+from pakake.pipeline import _cores
+from pakake.pipeline._progress import Progress
+from pakake.pipeline._record import Job
+
+SUMMARY = "results/summaries/strict/constant.csv"
+FULL_DISK = """
+import errno, os, pathlib, sys
+def refuse(*_):
+    raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+if sys.orig_argv[1].endswith("summarise.py"):
+    pathlib.Path.write_bytes = refuse
+"""
+
+
+def test_a_run_shows_the_account_the_verdict_and_the_path_and_no_more(built_once):
+    lines = built_once.console.splitlines()
+    assert len(lines) <= 40 and "localrule" not in built_once.console
+    for phrase in (
+        "rows read",
+        "rows are faulty",
+        "SIMULATED DATA",
+        "NOT CONVERGED",
+        "be trusted?",
+    ):
+        assert phrase in built_once.console
+    assert "Report: results/report.html (and .pdf)" in lines[-2:]
+    assert "localrule" in min(built_once.folder.glob(".snakemake/log/*")).read_text()
+
+
+def test_one_option_brings_snakemake_back_and_outdates_nothing(built):
+    (built.folder / SUMMARY).unlink()
+    built.run(SUMMARY, "--config", "console=full")
+    assert "localrule summarise" in built.console and built.rules_run() == {"summarise"}
+
+
+@pytest.mark.parametrize(
+    ("how", "last_line"),
+    [("Ctrl-C", "pakake: Stopped at your request."), ("kill", "stopped without giving a reason")],
+)
+def test_a_run_that_is_stopped_says_so_plainly(built, how, last_line):
+    built.settings["sampler"]["draws"] = 100_000
+    process = built.start(SUMMARY)
+    while len(built.sampler_runs()) < 2:
+        assert process.poll() is None
+        time.sleep(0.02)
+    if how == "Ctrl-C":
+        os.killpg(process.pid, signal.SIGINT)
+    else:
+        psutil.Process(process.pid).children(recursive=True)[-1].kill()
+    printed = process.communicate(timeout=120)[0]
+    assert process.returncode and "Traceback" not in printed
+    assert last_line in printed.splitlines()[-1 - (how == "kill")]
+
+
+def test_a_full_disk_ends_in_one_line(built, tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text(FULL_DISK)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    (built.folder / SUMMARY).unlink()
+    built.run(SUMMARY, succeeds=False)
+    assert built.console.splitlines()[-1].startswith("pakake: The disk is full. Free some space")
+    assert "Traceback" not in built.console and "Errno" not in built.console
+
+
+def test_time_remaining_goes_by_the_pace_so_far():
+    fits = [(Job("fit", ()), done) for done in (True, False, False, False)]
+    assert Progress.of(fits).in_words(100) == "25% done, 1 of 4 fits, about 5 min left"
+    quick = [(Job("summarise", ()), True), *fits[1:] * 3]
+    assert Progress.of(quick).in_words(100) == "1% done, 0 of 9 fits"
+
+
+def test_the_last_fits_share_the_cores_that_are_left(tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "environ", {})
+    fits = [tmp_path / f"{n}.nc" for n in range(5)]
+    _cores.offer(4)
+    for fit in fits * 2:
+        _cores.expect(str(fit))
+    shares = []
+    for fit in fits:
+        shares.append(_cores.share(1))
+        fit.touch()
+    assert shares == [1, 1, 1, 2, 4]
+    _cores.offer(None)  # on a cluster
+    assert _cores.share(2) == 2
