@@ -99,7 +99,7 @@ for name in REPORTS:
         input:
             MAIN.drawings(name),
         output:
-            MAIN.figures(name) + "/{figure,figure_[0-9]+[.](svg|csv)}",
+            os.path.join(MAIN.figures(name), "{figure,figure_[0-9]+[.](svg|csv)}"),
         log:
             MAIN.top(f"logs/figure/{name}/{{figure}}.log"),
         localrule: True

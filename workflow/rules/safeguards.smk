@@ -35,7 +35,10 @@ def this_run():
     if workflow.is_main_process:
         sources = Sources(Path.cwd(), CONFIG_FILES, dict(workflow.config_settings.config), UNDER_CONDA)
         run = or_stop(Run, RECIPES, sources, name if real else None)
-        _cores.offer(workflow.cores if real and workflow.local_exec else None)
+        local = real and workflow.local_exec
+        _cores.offer(workflow.cores if local else None)
+        if local:  # the limit is for clusters, and each finished job leaves a timer that polls it
+            workflow.scheduling_settings.max_jobs_per_timespan = None
     else:
         with _lease.exclusively(results):
             or_stop(_lease.require_live, results, name)

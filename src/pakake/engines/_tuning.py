@@ -55,6 +55,8 @@ def _tuned(given: StanInput, draws: Draws, starts: list | None) -> Tuned:
     points = points.reshape(-1, points.shape[2])
     guessed = np.concatenate([sd for _, sd in given.guess.values()])
     sd = np.where(np.ptp(points, axis=0) > 0, points.std(axis=0), guessed)
+    least = [given.least_sd.get(name, np.zeros(len(c))) for name, (c, _) in given.guess.items()]
+    sd = np.maximum(sd, np.concatenate(least))
     model, curvature = embedded.compile_model(given), np.zeros((len(sd), len(sd)))
     for point in points[:: max(len(points) // _HESSIANS, 1)][:_HESSIANS]:
         slope = model.log_prob_grad(point)[1]

@@ -1,7 +1,7 @@
 """What a model hands to an engine."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
@@ -22,6 +22,8 @@ class StanInput:
     data: dict[str, Any]
     guess: dict[str, tuple[list[float], list[float]]]
     metric: str = "diag_e"
+    # By parameter: SDs that the posterior is known to reach, though a short pilot may not show it.
+    least_sd: dict[str, list[float]] = field(default_factory=dict, kw_only=True)
 
     @classmethod
     def build(

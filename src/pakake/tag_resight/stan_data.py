@@ -1,5 +1,6 @@
 """Everything that stan/tag_resight.stan needs for one variant and study."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from pakake.tag_resight.geometry import geometry
 from pakake.tag_resight.table import Compiler
 
 PROGRAM = "tag_resight"
+_SD_OF_TWO_MODES = 1.6  # of an empty sighting cell, of which a pilot may find only one
 
 
 def stan_input(design: Design) -> StanInput:
@@ -18,7 +20,9 @@ def stan_input(design: Design) -> StanInput:
     data = compiler.compile().stan_data()
     data |= _regression(design, compiler) | _sighting(design, compiler) | _tags(design)
     data |= _options(design, compiler)
-    return StanInput.build(PROGRAM, data, _guess(data))
+    given = StanInput.build(PROGRAM, data, _guess(data))
+    empty = np.array(data["place_among_empty"]) > 1
+    return replace(given, least_sd={"sighting_logit": (_SD_OF_TWO_MODES * empty).tolist()})
 
 
 def _regression(design: Design, compiler: Compiler) -> dict[str, Any]:
