@@ -18,6 +18,8 @@ from pakake.tag_resight.encounters import UNKNOWN
 
 # Fisher information from one animal-season, on the logit scale, for survival and for breeding.
 _INFORMATION = np.array([0.06, 0.15])
+# Few breeders die, so a good season for them says little about how good it was.
+_BREEDERS_SURVIVAL, _ITS_SHARE = (0, 1), 0.4
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,9 @@ def geometry(design: Design, prior_sd: float) -> Geometry:
     for member in (group == g for g in np.unique(group)):
         block = np.ix_(member, member)
         strength[member], rotation[block] = _directions(remaining[block])
+    if _BREEDERS_SURVIVAL in design.year_groups:
+        theirs = len(design.knot_groups) + design.year_groups.index(_BREEDERS_SURVIVAL)
+        strength[group == theirs] *= _ITS_SHARE
     mixing = np.block(
         [[np.linalg.cholesky(covariance), -shared @ rotation], [np.zeros_like(shared.T), rotation]]
     )
