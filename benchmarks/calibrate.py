@@ -99,7 +99,7 @@ def _agreement(estimates: pd.DataFrame) -> None:
 
 def _rejections(checks: pd.DataFrame) -> None:
     """How many studies of each kind the verdict rejects, and by which checks."""
-    failed = checks["failed"].str.get_dummies(", ")
+    failed = checks["failed"].str.get_dummies(", ").drop(columns="", errors="ignore")
     counts = checks[["kind", "model"]].assign(studies=1, rejected=failed.any(axis=1)).join(failed)
     show("rejections", counts.groupby(["kind", "model"], sort=False).sum().reset_index())
 
