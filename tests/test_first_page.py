@@ -12,6 +12,7 @@ from pakake.config import load_config
 from pakake.report._answers import growing, yearly_change
 from pakake.report._naming import _told_apart
 from pakake.report._support import Support
+from pakake.report._verdict import Verdict
 from pakake.report.results import Results
 from pakake.report.tag_resight._behind import Behind
 from pakake.report.tag_resight.view import View
@@ -76,7 +77,13 @@ def test_animal_seasons_are_counted_as_by_hand(tmp_path):
 )
 def test_the_answer_on_growth_is_no_surer_than_the_fit(decline, problems, answer):
     results = SimpleNamespace(convergence=lambda _: SimpleNamespace(problems=problems))
-    assert growing(results, None, decline, "").short == answer
+    assert growing(results, None, decline, "", doubted=False).short == answer
+    assert not growing(results, None, decline, "", doubted=True).short.startswith(("Yes", "No,"))
+
+
+def test_no_remedy_is_offered_that_the_model_has_already():
+    assert "Try presence_memory: true, or a covariate" in Verdict({"gaps": 0}).advice
+    assert "Try a covariate" in Verdict({"gaps": 0}, tried=["presence_memory: true"]).advice
 
 
 def test_a_growth_rate_in_words():

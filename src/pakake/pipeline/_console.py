@@ -25,8 +25,9 @@ from pakake.pipeline._progress import Progress, duration
 from pakake.pipeline._record import Job
 
 INTERRUPTED = "Stopped at your request. Finished fits are kept; run again to go on."
-_EXPLAINED_BETTER = re.compile(
+_NO_NEWS = re.compile(
     "CalledProcessError|At least one job did not|Exiting because a job execution failed"
+    "|were not present when the DAG was created"
 )
 _PIPED_STEP, _PIPED_PAUSE = 0.1, 10  # a share of the work, and seconds
 
@@ -112,7 +113,7 @@ class Console(logging.Filter):
             elif text.startswith("Trying to restart job"):
                 self.say(text)
             elif record.levelno >= logging.WARNING and not self._ending:
-                self.say(*[text.strip()] * (not _EXPLAINED_BETTER.search(text)))
+                self.say(*[text.strip()] * (not _NO_NEWS.search(text)))
         return False
 
     def say(self, *lines: str) -> None:

@@ -33,16 +33,17 @@ class Answers:
 SILENT_ON_GROWTH = Answer("This analysis cannot say.", "The main report gives a growth rate.")
 
 
-def growing(results: Results, fit: Fit, decline: float, more: str) -> Answer:
-    """`decline` is its chance."""
+def growing(results: Results, fit: Fit, decline: float, more: str, doubted: bool) -> Answer:
+    """`decline` is its chance. An estimate that is `doubted` gives no flat answer."""
+    sure = max(decline, 1 - decline) > _SURE and not doubted
     if results.convergence(fit).problems:
         short = "Not known until the fit converges."
     elif max(decline, 1 - decline) < _LIKELY:
         short = "The data cannot tell."
     elif decline > 0.5:
-        short = "No, it is declining." if decline > _SURE else "It is probably declining."
+        short = "No, it is declining." if sure else "It is probably declining."
     else:
-        short = "Yes." if decline < 1 - _SURE else "Probably."
+        short = "Yes." if sure else "Probably."
     return Answer(short, f"The chance of decline is {chance(decline)}. {more}")
 
 
@@ -67,7 +68,9 @@ def standing_out(subject: str, word: str, low: list[int], high: list[int]) -> st
 
 def verdict_of(results: Results, fit: Fit) -> Verdict:
     checks = results.checks(fit)
-    return Verdict(p_values_of(checks), checks["replicates"])
+    model = results.provenance(fit)["configuration"]["model"]
+    tried = [f"{key}: {str(value).lower()}" for key, value in model.items()]
+    return Verdict(p_values_of(checks), checks["replicates"], tried)
 
 
 def trust(results: Results, fit: Fit, basis: str, *more: str, doubted: bool = False) -> Answer:

@@ -56,14 +56,18 @@ def legend(rows: list[list[str]]) -> str:
         PRIOR_MARK: f"Rests partly on its prior (power-scaling sensitivity above {SENSITIVE}).",
     }
     used = "".join(cell for row in rows for cell in row)
-    return "".join(f" {mark} {note}" for mark, note in notes.items() if mark in used)
+    return "".join(
+        f" {mark}\N{NO-BREAK SPACE}{note}" for mark, note in notes.items() if mark in used
+    )
 
 
 def weak_rates(rates: list[KeyRate]) -> list[str]:
     """For the section on limits."""
     kinds = {
-        f"Fewer than {FEW_ANIMALS} animals stand behind": lambda r: r.support and r.support.few,
-        "The prior has a marked effect on": lambda r: prior_mark(r.row),
+        f"These rates rest on fewer than {FEW_ANIMALS} animals": lambda r: (
+            r.support and r.support.few
+        ),
+        "These rest partly on their prior": lambda r: prior_mark(r.row),
     }
     named = {start: [rate.name for rate in rates if weak(rate)] for start, weak in kinds.items()}
     return [f"{start}: {'; '.join(names)}." for start, names in named.items() if names]

@@ -1,6 +1,6 @@
 """Which checks reject a model, what each failure means, and what to do about it."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -14,10 +14,17 @@ DEVIANCE = "p_value"
 class Check(NamedTuple):
     name: str
     meaning: str  # of a failure
-    remedy: str = "No option addresses it."
+    options: tuple[str, ...] = ()  # that may mend it
+    otherwise: str = "No option addresses it."
+
+    def remedy(self, tried: Collection[str] = ()) -> str:
+        if left := [option for option in self.options if option not in tried]:
+            return f"Try {', or '.join(left)}."
+        return "The model has the option for that already." if self.options else self.otherwise
 
 
-_BY_SEASON = "Try year_effects: true and resighting: season_age."
+_BY_SEASON = "year_effects: true", "resighting: season_age"
+_MEMORY, _COVARIATE = "presence_memory: true", "a covariate in effects.sighting"
 TAG_RESIGHT = {
     "animals_seen_p_value": Check(
         "animals seen", "survival or sighting changes between seasons in another way", _BY_SEASON
@@ -28,32 +35,34 @@ TAG_RESIGHT = {
     "days_seen_p_value": Check(
         "days seen",
         "some animals are seen far more often than others",
-        "Try zero_inflation: true, or a covariate in effects.sighting.",
+        ("zero_inflation: true", _COVARIATE),
     ),
     "returns_p_value": Check(
         "returns",
         "being seen depends on having been seen last season, which biases survival",
-        "Try presence_memory: true.",
+        (_MEMORY,),
     ),
     "gaps_p_value": Check(
         "gaps",
         "absences last longer or shorter than chance gives, which biases survival",
-        "Try presence_memory: true, or a covariate in effects.sighting.",
+        (_MEMORY, _COVARIATE),
     ),
     "never_seen_p_value": Check(
         "animals never seen again",
         "newly marked animals die or leave at a rate of their own",
-        "Try pup or newly_marked in effects.survival.",
+        ("pup or newly_marked in effects.survival",),
     ),
     "pups_by_days_p_value": Check(
         "pups by days seen",
         "a pup is missed when her mother is seldom seen, so breeding is underestimated",
-        "Try missed_pups: true.",
+        ("missed_pups: true",),
     ),
     "tags_by_age_p_value": Check(
         "tags by age",
         "tag loss changes as tags age, which biases survival by age",
-        "No option addresses it; compare with a study of branded or chipped animals alone.",
+        otherwise=(
+            "No option addresses it; compare with a study of branded or chipped animals alone."
+        ),
     ),
 }
 _COUNTS = "the numbers of observations vary among females in another way"
@@ -61,7 +70,7 @@ CHECKS = {
     DEVIANCE: Check(
         "deviance",
         "the histories are more varied, or less, than the model allows",
-        "The other checks may say how.",
+        otherwise="The other checks may say how.",
     ),
     **TAG_RESIGHT,
     "resightings_p_value": Check(
@@ -98,6 +107,7 @@ class Verdict:
 
     p_values: Mapping[str, float]
     replicates: int = 500
+    tried: Collection[str] = ()  # the model's own settings, as a remedy would name them
 
     @property
     def limit(self) -> float:
@@ -125,7 +135,7 @@ class Verdict:
         failed = [check for check in CHECKS.values() if check.name in self.failed]
         by_remedy: dict[str, dict[str, None]] = {}
         for check in [check for check in failed if check.name != "deviance"] or failed:
-            by_remedy.setdefault(check.remedy, {})[check.meaning] = None
+            by_remedy.setdefault(check.remedy(self.tried), {})[check.meaning] = None
         return " ".join(
             f"That suggests that {and_list(meanings, 'or that')}. {remedy}".replace(
                 "That suggests", "It also suggests", place > 0
@@ -136,7 +146,7 @@ class Verdict:
 
 def meanings_grid(checks: Mapping[str, Any]) -> Grid:
     rows = [
-        [sentence(check.name), f"{sentence(check.meaning)}.", check.remedy]
+        [sentence(check.name), f"{sentence(check.meaning)}.", check.remedy()]
         for key, check in CHECKS.items()
         if key in checks and key != DEVIANCE
     ]

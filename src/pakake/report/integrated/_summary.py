@@ -86,7 +86,8 @@ def _growing(view: View, scenarios: pd.DataFrame) -> Answer:
     if not view.settings.projection_years:
         return Answer("No projection was asked for.", f"{more}.")
     more += f", and are projected at {estimate(then, 0)} in {then['season']}."
-    return growing(view.results, view.lead, then["chance_of_decline"], more)
+    doubted = bool(misfit_limits(view.results, view.lead))
+    return growing(view.results, view.lead, then["chance_of_decline"], more, doubted)
 
 
 def _rates(key_rates: list[Parameter]) -> Answer:

@@ -13,9 +13,15 @@ from pakake.report.tag_resight import _answering
 from pakake.report.tag_resight._behind import MEANING, Behind
 from pakake.report.tag_resight._effects import strata_of, stratum_name, who_in
 from pakake.report.tag_resight.view import View
-from pakake.report.wording import estimate, sentence
+from pakake.report.wording import and_list, estimate, sentence
 
 _HEADINGS = {"survival": "Survival to next season", "breeding": "Breeding next season"}
+_IN_A_SENTENCE = {
+    _HEADINGS["survival"]: "survival of {}",
+    _HEADINGS["breeding"]: "breeding of {}",
+    "Tags lost in a year": "going from {}",
+    "Growth rate": "the growth rate ({})",
+}
 _TAG_CHANGES = {(1, 0): "one tag to none", (2, 1): "two tags to one", (2, 0): "two tags to none"}
 
 
@@ -33,12 +39,13 @@ def first_page(view: View, tests: list[Tested], ranking: dict[str, Any]) -> dict
     results, fit = view.results, trusted(view)
     grid, rates = _key_rates(view, fit)
     said = [f"{t.headline} {t.explanation}" for t in tests if not t.alarm]
+    basis, names = _answering.basis(view), results._names
     if fit != view.lead:
-        said.insert(0, f"These answers come from it, in place of the {results._names(view.lead)}.")
+        basis += f" These answers come from the {names(fit)}, in place of the {names(view.lead)}."
     else:
         said.insert(0, _against_the_others(view, ranking))
     doubted = any(test.alarm for test in tests)
-    judged = trust(results, fit, _answering.basis(view), *said, doubted=doubted)
+    judged = trust(results, fit, basis, *said, doubted=doubted)
     answers = Answers(
         _answering.growth_answer(view, fit),
         _answering.rates_answer(view, fit),
@@ -65,11 +72,11 @@ def _untested(view: View, tests: list[Tested]) -> Iterator[str]:
     if not tests and not view.variant(view.lead).model.presence_memory:
         yield "No model was fitted to test for missed pups or lasting absence."
     for test in tests:
-        for one in test.assumptions:
-            if one.state == "fails":
-                yield f"The {view.results._names(view.lead)} wrongly assumes that {one.claim}."
-            elif one.state == "unclear":
-                yield f"The data cannot tell whether {one.claim}."
+        if failed := [one.claim for one in test.assumptions if one.state == "fails"]:
+            name = view.results._names(view.lead)
+            yield f"The {name} wrongly assumes that {and_list(failed, 'and that')}."
+        if unclear := [one.claim for one in test.assumptions if one.state == "unclear"]:
+            yield f"The data cannot tell whether {and_list(unclear, 'or')}."
 
 
 def _key_rates(view: View, relied_on: Fit) -> tuple[Grid, list[KeyRate]]:
@@ -84,7 +91,7 @@ def _key_rates(view: View, relied_on: Fit) -> tuple[Grid, list[KeyRate]]:
             places, repeated = 2 + ("growth" in quantity), any(r[0] == kind for r in rows)
             cells = [estimate(one, places) + prior_mark(one) for one in found.values()]
             rows.append(["" if repeated else kind, sentence(who), str(support), *cells])
-            rate = KeyRate(f"{kind.partition(' ')[0].lower()}, {who}", row, support)
+            rate = KeyRate(_IN_A_SENTENCE[kind].format(who), row, support)
             rates.append(rate if (own := found[relied_on]) is None else replace(rate, row=own))
 
     for rate in view.rates(lead):

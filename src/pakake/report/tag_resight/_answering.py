@@ -3,7 +3,8 @@
 from typing import Any
 
 from pakake._declaring import Fit
-from pakake.report._answers import Answer, growing, in_100, standing_out, yearly_change
+from pakake.report._answers import Answer, growing, in_100, standing_out, verdict_of, yearly_change
+from pakake.report._parts import prior_mark
 from pakake.report._pup_trend import pup_trend
 from pakake.report.tag_resight import findings as shared
 from pakake.report.tag_resight._effects import strata_of, stratum_name
@@ -23,9 +24,14 @@ def growth_answer(view: View, fit: Fit) -> Answer:
         return Answer("The resightings cannot say.", f"{needs} {counts}".strip())
     mean = growth["mean"]
     more = f"At the estimated rates it changes by {yearly_change(mean)}. {counts}".strip()
-    if trend and (trend["q2.5"] > mean["q97.5"] or trend["q97.5"] < mean["q2.5"]):
-        more += " The two disagree, so rely on neither alone."
-    return growing(view.results, fit, growth["below_1"], more)
+    doubts = {
+        " The two disagree, so rely on neither alone.": trend
+        and (trend["q2.5"] > mean["q97.5"] or trend["q97.5"] < mean["q2.5"]),
+        " The estimate rests partly on its prior.": prior_mark(mean),
+        " The model fails a check of fit.": verdict_of(view.results, fit).failed,
+    }
+    said = "".join(filter(doubts.get, doubts))
+    return growing(view.results, fit, growth["below_1"], more + said, doubted=bool(said))
 
 
 def rates_answer(view: View, fit: Fit) -> Answer:
@@ -38,7 +44,12 @@ def rates_answer(view: View, fit: Fit) -> Answer:
         rows = [(g, view.mean(fit, g)) for g in groups if (g.age or 0) <= first]
         return [(group, row) for group, row in rows if row is not None]
 
-    survival = and_list(f"{in_100(row)} {group.who}" for group, row in typical("survival"))
+    def who(group: Group) -> str:
+        if not group.ages or group.ages[-1] >= adult:
+            return group.who
+        return "pups" if group.ages == range(1) else f"young aged {group.age_label}"
+
+    survival = and_list(f"{in_100(row)} {who(group)}" for group, row in typical("survival"))
     breeding = and_list(f"{in_100(row)} {group.state_label}" for group, row in typical("breeding"))
     stratum = stratum_name(strata_of(view, fit)[0])
     more = [f"Of those adults, {breeding} then breed." * bool(breeding)]
