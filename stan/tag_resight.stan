@@ -126,7 +126,7 @@ parameters {
   vector[n_sighting_effect] sighting_effect;
   vector[n_recording_effect] recording_effect;
   vector[has_memory] memory;
-  vector[missed_pups] recording_logit;        // of the chance that one day records a pup
+  vector[missed_pups] recording_raw;
   vector[by_days] exponent_raw;
   vector[(n_weight > 0) * (1 + by_days)] weight_raw;   // a line in log days, on the logit scale
 }
@@ -139,6 +139,11 @@ transformed parameters {
   vector[n_empty] empty_cell_logit
       = sighting_logit[empty_cell] + 4 * inv_logit((sighting_logit[empty_cell] - empty_knee) / 0.5);
   vector[by_days] days_exponent = log1p_exp(exponent_raw);
+  // Where few pups are missed, r and b have two modes: a narrow ridge and a wide plateau. On this
+  // scale, which is (r 4^b)^(-1/2), the two are about as wide, and chains pass between them.
+  vector[missed_pups] recording_scale = 0.05 * log1p_exp(16 + recording_raw);
+  vector[missed_pups] log_r = -2 * log(recording_scale) - sum(days_exponent) * log(4);
+  vector[missed_pups] recording_logit = exp(log_r) + log1m_exp(-exp(log_r));   // of 1 - exp(-r)
   vector[n_rate_effect] rate_effect;
   vector[n_fixed + n_random] coefficient;     // fixed terms, knots, year effects
   real log_prior_random = 0;
@@ -208,12 +213,14 @@ model {
       = inv_logit(availability_logit[presence_class] + 0.5 * sum(memory) * presence_sign);
   vector[n_recorded] recorded;
   if (missed_pups) {
-    vector[n_recorded] log_rate = log(log1p_exp(recording_logit[1])) + sum(days_exponent) * recorded_log_days;
+    vector[n_recorded] log_rate = log_r[1] + sum(days_exponent) * recorded_log_days;
     if (n_recording_effect > 0) {
       log_rate += (recording_matrix * recording_effect)[recorded_effect_row];
     }
     recorded = -expm1(-exp(log_rate));
-    target += logit_beta_lpdf(recording_logit | recorded_prior[1], recorded_prior[2]);
+    // A Beta prior on 1 - exp(-r), and the Jacobian from there to recording_raw.
+    target += sum((recorded_prior[1] - 1) * log1m_exp(-exp(log_r)) - recorded_prior[2] * exp(log_r)
+                  + log_r - log(recording_scale) + log_inv_logit(16 + recording_raw));
     days_exponent ~ normal(exponent_prior[1], exponent_prior[2]);
     target += sum(log_inv_logit(exponent_raw));
   }

@@ -7,8 +7,16 @@ import pandas as pd
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from scipy import stats
 from support.enumeration import NaiveOptions
-from support.models import evaluate, random_point, random_study, small_variant, stan_log_likelihood
+from support.models import (
+    evaluate,
+    random_point,
+    random_study,
+    small_variant,
+    stan_log_likelihood,
+    without_likelihood,
+)
 
 from pakake._covariate import Covariate
 from pakake._declaring import Tables
@@ -133,6 +141,30 @@ def test_any_combination_equals_enumeration(
     forward = process.log_likelihood[process.arranged.which]
     np.testing.assert_allclose(forward, enumerated, rtol=0, atol=1e-7)
     assert stan_log_likelihood(case.given, case.point) == pytest.approx(forward.sum(), abs=1e-7)
+
+
+def test_the_priors_of_missed_pups_are_the_stated_ones():
+    priors = {"pup_recorded": [2, 5], "days_exponent": {"mean": 0.7, "sd": 0.4}}
+    case = Case(small_variant(missed_pups=True, priors=priors), 1)
+    model = compile_model(without_likelihood(case.given))
+    names = [name for name, (centre, _) in case.given.guess.items() for _ in centre]
+    own = [names.index("recording_raw"), names.index("exponent_raw")]
+
+    def at(raw):
+        point = case.point.copy()
+        point[own] = raw
+        found = label_draws(case.design, evaluate(model, point))
+        return point, np.array(
+            [found[n].item() for n in ("pup_recorded_in_a_day", "days_exponent")]
+        )
+
+    gaps = []
+    for raw in np.array([[0, 0], [-8, 1], [9, -1.5]], float):
+        point, (chance, exponent) = at(raw)
+        jacobian = [(at(raw + step)[1] - at(raw - step)[1]) / 2e-5 for step in 1e-5 * np.eye(2)]
+        stated = stats.beta.logpdf(chance, 2, 5) + stats.norm.logpdf(exponent, 0.7, 0.4)
+        gaps.append(model.log_prob_grad(point)[0] - stated - np.linalg.slogdet(jacobian)[1])
+    assert np.ptp(gaps) < 1e-5
 
 
 def test_the_plain_likelihood_refuses_what_it_lacks():

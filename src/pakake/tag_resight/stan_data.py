@@ -162,7 +162,7 @@ def _guess(data: dict[str, Any]) -> dict[str, tuple[Any, Any]]:
         "sighting_effect": (np.zeros(data["n_sighting_effect"]), scale),
         "recording_effect": (np.zeros(data["n_recording_effect"]), 0.2),
         "memory": (np.zeros(1 * data["has_memory"]), 0.3),
-        "recording_logit": (np.zeros(1 * data["missed_pups"]), 0.3),
+        "recording_raw": (np.zeros(1 * data["missed_pups"]), 1),
         "exponent_raw": (np.full(1 * data["by_days"], 0.5), 0.2),
         "weight_raw": (np.full(1 * (data["n_weight"] > 0) * (1 + data["by_days"]), -0.5), 0.3),
     }
