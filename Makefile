@@ -4,7 +4,7 @@ BIN := .venv/bin
 # Extra arguments for Snakemake, such as ARGS="--configfile study.yaml".
 ARGS ?=
 
-.PHONY: report reports test lint test-install test-lowest test-slurm pins
+.PHONY: report reports test test-reruns lint test-install test-lowest test-slurm pins
 .PHONY: benchmark benchmark-numpyro benchmark-release first-attempts scaling calibrate calibrate-others
 
 report: .venv/installed
@@ -15,6 +15,9 @@ reports: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n 2 --dist loadgroup
+
+test-reruns: .venv/installed-dev
+	$(BIN)/pytest -n 2 --dist loadgroup -m reruns
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -89,6 +89,7 @@ exit 1
         ("lsf", "Job <7> is not found", "results/cleaning/ledger.csv"),
     ],
 )
+@pytest.mark.reruns
 def test_the_generic_profile_runs_and_notices_a_killed_job(
     built, tmp_path, monkeypatch, scheduler, unknown, target
 ):

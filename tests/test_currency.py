@@ -14,6 +14,8 @@ from pakake.jsonfiles import read_json
 FIT = "results/fits/strict/constant.nc"
 PAGES = ["report.html", "report.pdf", "changes.html", "check_data.html", "figures/figure_01.svg"]
 
+pytestmark = pytest.mark.reruns
+
 
 def change_effort(project, days="89"):
     return project.edit_table("effort", lambda rows: rows.assign(days=days))

@@ -134,7 +134,7 @@ def test_the_real_1991_cohort_gives_lifetimes_alone(tmp_path):
     assert psi["mean"] == pytest.approx(0.478, abs=0.0012)
     assert "this report gives lifetimes alone" in words(results)
     assert [figure.key for figure in figures(results)] == ["lifetime", "sightings"]
-    assert "the by_age model leads" in words(results)
+    assert "the sighting-by-age model leads" in words(results)
     assert len(pd.read_csv(results.layout.table("lifetime", "animals"))) == 259
 
 

@@ -185,7 +185,10 @@ def test_the_prose_follows_the_results(edited):
         say("linear", 0.001, (-0.01, 0.05), -0.05),
     )
     for one, other in (
-        ("The zero-inflated age-class model predicts best", "The linear-age model predicts best"),
+        (
+            "age-class model predicts best. It is clearly better than the age-class model",
+            "The linear-age model predicts best",
+        ),
         ("It also predicts best", "The linear-age model predicts clearly better"),
         ("trusted? As far as it could be checked.", "trusted? Only with care."),
         ("None of the checks of fit rejects", "age-class model fails the check of deviance, so"),
@@ -254,7 +257,7 @@ def test_parts_that_the_data_cannot_inform_drop_out_and_the_report_says_so(tmp_p
     for part in ("Tag loss", "Zero inflation", "Breeding", "Age"):
         assert f"{part} is left out" in text
     assert "liberal definition of a breeder codes every record as the strict" in text
-    body = text.partition("Contents")[2].partition("References")[2].partition("References")[0]
+    body = text.partition("Contents")[2].partition("References")[2].partition("Limits")[0]
     assert "Estimation methods" in text and len(body) > 1000
     assert not re.search("Auckland|sea lion|breeder|\\bnan\\b|Simulated data", body)
     assert all(len(figure.values) for figure in figures(results))

@@ -1,9 +1,9 @@
 """The release's Python names, template blocks and configuration keys all still work."""
 
-import re
 import shutil
 
 import griffe
+import jinja2
 import pytest
 import yaml
 from support.release import release
@@ -77,9 +77,12 @@ def test_a_break_is_caught(released, tmp_path, file, old, new):
 
 def test_every_released_template_keeps_its_blocks_and_macros():
     def names(path):
-        return set(re.findall(r"\{%-? (block|macro) (\w+)", path.read_text()))
+        """A macro within a block is out of every other template's reach."""
+        tree = jinja2.Environment(extensions=["jinja2.ext.do"]).parse(path.read_text())
+        macros = {node.name for node in tree.body if isinstance(node, jinja2.nodes.Macro)}
+        return macros | {f"block {node.name}" for node in tree.find_all(jinja2.nodes.Block)}
 
-    for old in (release() / "reports").rglob("*.*"):
+    for old in (release() / "reports").rglob("*.html"):
         assert names(old) <= names(ROOT / old.relative_to(release())), old.name
 
 

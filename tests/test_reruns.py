@@ -24,7 +24,7 @@ MODELS = {
 }
 FIT_RULES = {"clean", "model_data", "fit", "summarise", "check"}
 
-pytestmark = pytest.mark.xdist_group("reruns")
+pytestmark = [pytest.mark.xdist_group("reruns"), pytest.mark.reruns]
 
 
 @pytest.fixture(scope="module")

@@ -94,7 +94,10 @@ def test_the_shipped_report_has_nine_fits_and_the_papers_figures_and_tables(tmp_
     )
     results = build(tmp_path, settings, "tag_loss")
     assert len(results.plan.fits) == 9 + 3
-    assert "When tag loss is ignored in classes_zi" in words(results).partition("Contents")[0]
+    assert (
+        "ignoring tag loss in the zero-inflated age-class model"
+        in words(results).partition("Contents")[0]
+    )
     expected = [
         f"{age}_tag_loss/{what}"
         for age in ("constant", "classes", "quadratic")

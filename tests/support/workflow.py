@@ -31,7 +31,7 @@ def small_study(folder, last_season=2005, **overrides):
     }
     settings["study"]["min_age"] = 2
     settings["reports"] = {"main": {"assumption_models": []}}
-    return merge(merge(settings, QUICK), overrides)
+    return copy.deepcopy(merge(merge(settings, QUICK), overrides))
 
 
 class Project:

@@ -31,6 +31,8 @@ _SIGNATURES = {
     "cleaning/inputs.json": rb'\A\{(\s*"[^\n]*": "[0-9a-f]{64}",?)+\s*\}',
     "reports/*/comments.csv": rb"\A(\xef\xbb\xbf)?comment,code,count,overridden",
     "work/**/examined.txt": rb"\A([\w-]+/[\w-]+\n)*\Z",
+    "work/verdicts/*.txt": rb"How far can this be trusted",
+    "reports/*/scenarios.csv": rb"\A(\xef\xbb\xbf)?quantity,scenario,season,",
     "work/engines/*.json": rb'\A\{"name":"(stanli|cmdstan)"',
 }
 # Files that pakake writes whenever it writes the one that they are listed under.
@@ -73,7 +75,9 @@ def _recognised(results: Path) -> dict[str, str]:
     loose += [
         folder
         for folder in results.glob("work/figures/*")
-        if all(re.match(r"figure_\d|index.json|.snakemake", p.name) for p in folder.glob("*"))
+        if all(
+            re.match(r"figure_\d|index.json|summary\.|.snakemake", p.name) for p in folder.glob("*")
+        )
     ]
     return found | {path.relative_to(results).as_posix(): ANY_CONTENT for path in loose}
 

@@ -2,10 +2,13 @@
 
 import json
 import re
+from functools import cache
 from typing import Any
 
 from pakake._declaring import MAIN_REPORT, Fit
 from pakake._layout import Layout
+from pakake.config import load_config
+from pakake.digests import digest
 from pakake.errors import PakakeError
 from pakake.pipeline._recipes import Recipes
 from pakake.pipeline._record import Record, read_object
@@ -15,6 +18,18 @@ FIT_FILE = re.compile(
     r"(?P<scope>studies/\w+/)?(model_data|fits|summaries|checks)/"
     r"(?P<definition>[\w-]+)/(?P<model>[\w-]+)\.\w+"
 )
+# The defaults of format 1 that have since changed, each by its `_fingerprint`.
+_FORMER_DEFAULTS = {
+    "warmup": "26d228663f13",
+    "target_accept": "8139b3395240",
+    "models": "8b5bd6050568",
+    "shorthand": "cc8198ac171d",
+    "birth": "08bc1d1d11a6",
+    "breeder": "cad3ac43e7c1",
+    "other": "42b5a4137e70",
+    "negation": "cef7db9ab95e",
+    "doubt": "fafce6398875",
+}
 
 
 def witness(name: str) -> str:
@@ -48,8 +63,29 @@ def is_of_current_study(name: str, record: Record, recipes: Recipes) -> bool:
     return data and _holds(provenance["configuration"], settings)
 
 
-def _holds(then: Any, now: Any) -> bool:
-    """Keys that a later release added are at their defaults, or else cannot be told from them."""
+def _holds(then: Any, now: Any, name: str = "") -> bool:
+    """Keys that a later release added are at their defaults, or else cannot be told from them. A
+    default that it changed is no change of hers."""
+    if (
+        _FORMER_DEFAULTS.get(name) == _fingerprint(then)
+        and (name, _fingerprint(now)) in _defaults()
+    ):
+        return True
     if isinstance(then, dict) and isinstance(now, dict):
-        return all(key in now and _holds(value, now[key]) for key, value in then.items())
+        return all(key in now and _holds(value, now[key], key) for key, value in then.items())
+    if isinstance(then, list) and isinstance(now, list):
+        return len(then) == len(now) and all(map(_holds, then, now))
     return then == now
+
+
+def _fingerprint(value: Any) -> str:
+    return digest(json.dumps(value, sort_keys=True))[:12]
+
+
+@cache
+def _defaults() -> set[tuple[str, str]]:
+    found, sections = set(), [load_config({}).model_dump(mode="json")]
+    for section in sections:
+        found |= {(key, _fingerprint(value)) for key, value in section.items()}
+        sections += [value for value in section.values() if isinstance(value, dict)]
+    return found

@@ -14,7 +14,7 @@ from pakake.errors import PakakeError
 from pakake.pupping._seasons import commented_seasons
 from pakake.pupping.comments import Coder
 
-log = logging.getLogger(__name__)
+_log = logging.getLogger(__name__)
 FIRST_BREEDING_AGE = 4
 
 
@@ -39,7 +39,7 @@ class Observations:
         codes = Coder(coding).codes(sightings["comment"])
         seasons = commented_seasons(tables, coding, codes, FIRST_BREEDING_AGE)
         if left_out := seasons.index[~seasons["used"] & ~seasons["overruled"]].tolist():
-            log.warning(
+            _log.warning(
                 "next to no behaviour was recorded in %s, left out (see reports.pupping.seasons)",
                 ", ".join(map(str, left_out)),
             )
