@@ -54,8 +54,13 @@
     block(sticky: true, below: 0.6em, text(9pt, caption))
     set text(if aligns.len() > 6 { 8.5pt } else { 9.5pt })
     set par(justify: false)
-    table(
-      columns: aligns.len(),
+    context table(
+      // In a wide table the headings wrap, and the rows' names do not.
+      columns: if aligns.len() > 6 and aligns.first() == left and cells.len() > 0 {
+        let names = (header.first(), ..cells.chunks(aligns.len()).map(row => row.first()))
+        let widest = calc.max(..names.map(name => measure(strong(name)).width))
+        (calc.min(widest + 9pt, 5.3cm),) + (auto,) * (aligns.len() - 1)
+      } else { aligns.len() },
       align: (x, y) => aligns.at(x) + if y == 0 { bottom } else { top },
       stroke: (x, y) => (bottom: if y == 0 { 0.8pt } else { 0.3pt + luma(80%) }),
       table.header(..header.map(strong)),

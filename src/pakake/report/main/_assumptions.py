@@ -56,7 +56,7 @@ def tested(view: View, fit: Fit) -> Tested:
     elif unclear or not found:
         headline = (
             "No assumption is shown to fail, but the data cannot tell whether"
-            f" {and_list([a.claim for a in unclear], 'or') or 'they hold'}."
+            f" {and_list([a.claim for a in unclear], 'or whether') or 'they hold'}."
         )
         explanation = (
             f"Use the column “{heading(view, view.lead)}”. Where the two differ, {column} is the"

@@ -23,13 +23,20 @@ def ranking(view: View, found: dict[str, Any]) -> str:
 def verdict(view: View, found: dict[str, Any]) -> str:
     names = view.results._names
     said = [ranking(view, found)]
-    for model, gain in found["inflation"].items():
-        change = "raises" if gain.elpd > 0 else "lowers"
-        said.append(
-            f"Zero inflation {change} the elpd of the {names(model)} by "
-            f"{number(abs(gain.elpd))} (SE {number(gain.se)})."
+    if gains := found["inflation"]:
+        each = (
+            f"{'raises' if gain.elpd > 0 else 'lowers'} the elpd of the {names(model)} by "
+            f"{number(abs(gain.elpd))} (SE {number(gain.se)})"
+            for model, gain in gains.items()
         )
-    said += [f"The {names(one.fit)} {one.verdict.headline}." for one in found["rejected"]]
+        said.append(f"Zero inflation {and_list(each)}.")
+    alike: dict[str, list[str]] = {}
+    for one in found["rejected"]:
+        alike.setdefault(one.verdict.headline, []).append(f"the {names(one.fit)}")
+    for how, models in alike.items():
+        said.append(
+            sentence(f"{and_list(models)} {how.replace('fails', 'fail', len(models) > 1)}.")
+        )
     if accepted := [f"the {names(one.fit)}" for one in found["accepted"]]:
         said.append(f"No check rejects {and_list(accepted, 'or')}.")
     return " ".join(filter(None, said))

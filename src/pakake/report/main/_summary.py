@@ -76,7 +76,7 @@ def _untested(view: View, tests: list[Tested]) -> Iterator[str]:
             name = view.results._names(view.lead)
             yield f"The {name} wrongly assumes that {and_list(failed, 'and that')}."
         if unclear := [one.claim for one in test.assumptions if one.state == "unclear"]:
-            yield f"The data cannot tell whether {and_list(unclear, 'or')}."
+            yield f"The data cannot tell whether {and_list(unclear, 'or whether')}."
 
 
 def _key_rates(view: View, relied_on: Fit) -> tuple[Grid, list[KeyRate]]:

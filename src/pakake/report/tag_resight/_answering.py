@@ -24,9 +24,12 @@ def growth_answer(view: View, fit: Fit) -> Answer:
         return Answer("The resightings cannot say.", f"{needs} {counts}".strip())
     mean = growth["mean"]
     more = f"At the estimated rates it changes by {yearly_change(mean)}. {counts}".strip()
+    apart = trend and (trend["q2.5"] > mean["q97.5"] or trend["q97.5"] < mean["q2.5"])
+    both = [trend or mean, mean]
+    if apart and (all(one["q97.5"] < 1 for one in both) or all(one["q2.5"] > 1 for one in both)):
+        more, apart = f"{more} The two agree on the direction, but not on the pace.", False
     doubts = {
-        " The two disagree, so rely on neither alone.": trend
-        and (trend["q2.5"] > mean["q97.5"] or trend["q97.5"] < mean["q2.5"]),
+        " The two disagree, so rely on neither alone.": apart,
         " The estimate rests partly on its prior.": prior_mark(mean),
         " The model fails a check of fit.": verdict_of(view.results, fit).failed,
     }
