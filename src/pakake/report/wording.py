@@ -65,6 +65,10 @@ def sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def _shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
 def dashes(text: str) -> str:
     """With the typographic dash in ranges of numbers."""
     return re.sub(r"(?<=\d)-(?=\d)", "–", text)

@@ -4,11 +4,12 @@ from typing import Any
 
 import pandas as pd
 
+from pakake.report._parts import Grid
 from pakake.report.main.findings import key_rates
 from pakake.report.pages.versions import Version, remember
 from pakake.report.results import Results
 from pakake.report.tag_resight.view import View
-from pakake.report.wording import sentence
+from pakake.report.wording import estimate, number, sentence
 
 _MOST_LISTED = 200
 _IDENTITY = ["table", "animal_id", "brand", "chip", "tag_number", "date", "season", "age"]
@@ -36,7 +37,35 @@ def context(results: Results) -> dict[str, Any]:
         "current": current,
         "records": compare_rows(previous.rows, current.rows),
         "most_listed": _MOST_LISTED,
+        "estimates_table": _shifts(previous, current),
+        "fits_table": _outcomes(previous.fits, current.fits),
     }
+
+
+def _shifts(previous: Version, current: Version) -> Grid:
+    rows = []
+    for name in current.estimates | previous.estimates:
+        before, after = previous.estimates.get(name), current.estimates.get(name)
+        shift = after["q50"] - before["q50"] if before and after else None
+        in_sds = shift / before["sd"] if before and before["sd"] and shift is not None else None
+        cells = estimate(before, 3), estimate(after, 3), number(shift, 3), number(in_sds, 1)
+        rows.append([name, *cells])
+    caption = (
+        "Medians and 95% intervals. Means are over all seasons, so a new season enters them. A "
+        "shift under about 0.1 SD can be sampling noise."
+    )
+    header = ["Estimate", "Before", "Now", "Shift", "Shift in earlier SDs"]
+    return Grid("estimates", caption, header, rows)
+
+
+def _outcomes(before: dict[str, str], after: dict[str, str]) -> Grid:
+    def outcome(name: str) -> str:
+        if name not in before or name not in after:
+            return "new" if name in after else "no longer fitted"
+        return "unchanged" if before[name] == after[name] else "redone"
+
+    caption = "A fit is redone only if its own data or settings changed."
+    return Grid("fits", caption, ["Fit", "Outcome"], [[n, outcome(n)] for n in after | before], 9)
 
 
 def compare_rows(before: pd.DataFrame, after: pd.DataFrame) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import pandas as pd
 from pakake.report._parts import Grid
 from pakake.report.pages import _reading
 from pakake.report.results import Results
-from pakake.report.wording import BLANK, number
+from pakake.report.wording import BLANK, _shortened, number, plural, sentence
 
 
 def context(results: Results) -> dict[str, Any]:
@@ -18,6 +18,8 @@ def context(results: Results) -> dict[str, Any]:
     counts = pd.crosstab(cohort, present["season"]).reindex(columns=study.seasons, fill_value=0)
     rows = [[name, *(f"{n:,}" if n else "" for n in row)] for name, row in counts.iterrows()]
     return {
+        "readings": [(reading, _columns(reading)) for reading in results.account["readings"]],
+        "first_faults": _first_faults(results.account["reasons"]),
         "cohort_rows": rows,
         "notes": results.plan.notes + study.notes,
         "pictures": _reading.pictures(results),
@@ -47,3 +49,28 @@ def _covariates(results: Results) -> Grid:
     return Grid(
         "covariates", "Further columns. Each is used only if a formula names it.", header, rows, 4
     )
+
+
+def _columns(reading: dict[str, Any]) -> Grid:
+    rows = [
+        [
+            column["heading"],
+            column["name"] + (f" ({column['how']})" if column["how"] else ""),
+            number(column["filled"]),
+            " · ".join(_shortened(example, 40) for example in column["examples"]),
+        ]
+        for column in reading["columns"]
+    ]
+    below = f" below a header in row {reading['header_row']}" * bool(reading["header_row"])
+    caption = f"{plural(reading['rows'], 'row')}{below}; {reading['form']}."
+    if reading["ignored"]:
+        caption += f" Not among pakake's own columns: {', '.join(reading['ignored'])}."
+    header = ["Your column", "Read as", "Values understood", "First values"]
+    return Grid(None, caption, header, rows, 2, 3)
+
+
+def _first_faults(reasons: list[dict[str, Any]]) -> Grid:
+    faults = [line for line in reasons if line["action"] in ("dropped", "corrected")]
+    rows = [[sentence(line["reason"]), line["first"], line["value"]] for line in faults]
+    caption = "Where to find the first row that was dropped or corrected for each reason."
+    return Grid("faults", caption, ["Reason", "Place", "Value"], rows, 9)

@@ -5,7 +5,7 @@ from typing import Any
 
 from pakake.report import _phrases
 from pakake.report._parts import Grid
-from pakake.report.wording import BLANK, number
+from pakake.report.wording import BLANK, _shortened, number
 
 
 def grids(found: dict[str, Any]) -> Iterator[Grid]:
@@ -18,7 +18,7 @@ def grids(found: dict[str, Any]) -> Iterator[Grid]:
     yield found["comment_seasons"]
     rows = [
         [
-            _shortened(line["comment"]),
+            _shortened(line["comment"], 80),
             line["code"] + " (overridden)" * line["overridden"] + " (doubtful)" * line["doubtful"],
             number(line["count"]),
         ]
@@ -28,10 +28,6 @@ def grids(found: dict[str, Any]) -> Iterator[Grid]:
     yield Grid(
         "comments", f"Comments and their codes{some}.", ["Comment", "Code", "Count"], rows, 2
     )
-
-
-def _shortened(text: str) -> str:
-    return text if len(text) <= 80 else f"{text[:77]}..."
 
 
 def _definitions(found: dict[str, Any]) -> Grid:
