@@ -33,7 +33,7 @@
 #let first-page(body) = {
   set text(9.5pt)
   set par(spacing: 0.75em, leading: 0.55em)
-  show emph: set text(fill: ink)
+  show emph: it => text(fill: ink, it) + h(0.15em)
   show table: set text(8.5pt)
   set table(inset: (x: 4.5pt, y: 2.3pt))
   body

@@ -45,6 +45,8 @@ def draw(figure: Figure, stamp: str) -> mpl.figure.Figure:
     canvas = mpl.figure.Figure(
         figsize=(width, height + 0.25 * bool(figure.series)), layout="constrained"
     )
+    if any("\n" in title for title in titles):  # room between a title and the panel above it
+        canvas.set_layout_engine("constrained", hspace=0.1)
     if running_rhat:
         upper, lower = canvas.subplots(2, sharex=True, height_ratios=[2, 1])
         _panel(upper, figure.values, figure)

@@ -17,7 +17,7 @@ from pakake.report._naming import Names
 from pakake.report.document import template_folders
 from pakake.report.results import Results
 
-_SUMMARY, _SUMMARY_HEIGHT = "summary", 0.75  # the first page's figure, which has no number
+_SUMMARY = "summary"  # the first page's figure, which has no number
 
 
 def draw_figures(config: Config, report: str, processes: int) -> None:
@@ -27,7 +27,7 @@ def draw_figures(config: Config, report: str, processes: int) -> None:
     numbered: list[Figure] = list(module.figures(results))
     figures = {f"figure_{number:02d}": figure for number, figure in enumerate(numbered, 1)}
     if first := module._summary(results, numbered):
-        figures[_SUMMARY] = replace(first, height=_SUMMARY_HEIGHT)
+        figures[_SUMMARY] = first
     styles = [place / "plots.mplstyle" for place in reversed(template_folders(config.templates))]
     draw = partial(_draw, [s for s in styles if s.exists()], results.stamp, results._names)
     if processes > 1 and multiprocessing.get_all_start_methods()[0] != "spawn":

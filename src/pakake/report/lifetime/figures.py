@@ -1,6 +1,7 @@
 """The lifetime report's figures."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -32,7 +33,10 @@ def figures(results: Results) -> Iterator[Figure]:
 def _summary(results: Results, numbered: list[Figure]) -> Figure | None:
     """For the first page."""
     by_key = {figure.key: figure for figure in numbered}
-    return by_key.get("recruitment", by_key["sightings"])
+    if not (figure := by_key.get("recruitment")):
+        return by_key["sightings"]
+    others = [label for name, label in _MODELS.items() if name != leading(results).model]
+    return replace(figure, values=figure.values[~figure.values["of"].isin(others)], height=1)
 
 
 def _sightings(results: Results) -> Figure:
@@ -115,6 +119,7 @@ def _recruitment(results: Results) -> Figure:
         xlabel="Age at recruitment",
         ylabel="Probability",
         series="of",
+        height=1.4,  # its legend is long
         markers=True,
         ylim=(0, None),
     )

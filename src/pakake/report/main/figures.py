@@ -5,6 +5,7 @@ MacKenzie (2012). A figure that would have nothing to show is left out.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
@@ -54,7 +55,7 @@ def _summary(results: Results, numbered: list[Figure]) -> Figure | None:
     view = View(results)
     fit = trusted(view)
     for growth in growth_figure(view, fit):
-        return growth
+        return replace(growth, height=0.8)  # the key rates need the room
     groups, adult = view.groups(fit, "survival"), view.variant(fit).model.age_classes[0]
     chosen = [group for group in groups if (group.age or 0) >= adult] or groups
     return _by_season(view, fit, chosen[0]) if chosen else None

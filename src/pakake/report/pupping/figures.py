@@ -84,6 +84,7 @@ def _frequencies(view: View) -> Figure:
         xlabel="Observations in the season",
         ylabel="Animal-seasons",
         panel="of",
+        height=0.8,
         share_y=False,
         ylim=(0, None),
     )
@@ -186,7 +187,8 @@ def _fit(view: View, count: str, by: str) -> Figure:
         xlabel=f"{sentence(subject)} in the season",
         ylabel="Animal-seasons",
         panel="of",
-        columns=3,
+        columns=4,
+        height=0.78,
         share_y=False,
         ylim=(0, None),
     )
