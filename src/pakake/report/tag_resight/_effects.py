@@ -85,7 +85,7 @@ def section(view: View, fit: Fit) -> EffectsSection:
 
 def strata_of(view: View, fit: Fit) -> list[dict[str, str]]:
     """Each combination of levels for which the fit has rates. Without any, one that is empty."""
-    strata = view.results.strata(fit)
+    strata = view._rate_strata(fit)
     return [
         dict(zip(strata, levels, strict=True)) for levels in itertools.product(*strata.values())
     ]
@@ -104,7 +104,7 @@ def who_in(stratum: dict[str, str], group: Group) -> str:
 
 
 def _by_group(view: View, fit: Fit) -> Grid | None:
-    if not view.results.strata(fit):
+    if not view._rate_strata(fit):
         return None
     rows = [
         [

@@ -61,10 +61,9 @@ def sighting_figures(view: View, fit: Fit) -> Iterator[Figure]:
         scale = " The axis is logarithmic." if daily else ""
         yield Figure(
             f"sighting/{seen_by}",
-            f"The chance of sighting an animal with {mark} "
-            f"{'on one day' if daily else 'in a season'}"
-            f"{', if she is present' if model.zero_inflation else ''}. {view.named(fit)} "
-            f"{INTERVALS}{gaps}{scale}",
+            f"The chance of sighting an animal with {mark}"
+            f" {'on one day' if daily else 'in a season'}{', if she is present' if model.zero_inflation else ''}."
+            f" {view.named(fit, of_sighting=True)} {INTERVALS}{gaps}{scale}",
             "intervals",
             values[["season", "ages", "state", *INTERVAL]],
             x="season" if by_season else "state",
@@ -75,9 +74,11 @@ def sighting_figures(view: View, fit: Fit) -> Iterator[Figure]:
             panel="ages" if by_age else None,
             columns=1,
             xlim=(seasons[1] - 0.6, seasons[-1] + 0.6) if by_season else None,
-            ylim=(max(rows["q2.5"].min() * 0.7, 1e-5), min(1.4 * rows["q97.5"].max(), 1))
-            if daily
-            else PROBABILITY,
+            ylim=(
+                (max(rows["q2.5"].min() * 0.7, 1e-5), min(1.4 * rows["q97.5"].max(), 1))
+                if daily
+                else PROBABILITY
+            ),
             log_y=daily,
         )
 

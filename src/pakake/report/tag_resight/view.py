@@ -102,13 +102,19 @@ class View:
     def exploratory(self) -> list[Fit]:
         return [fit for fit in self.fits if fit not in self.primary(fit.definition)]
 
-    def named(self, fit: Fit) -> str:
+    def _rate_strata(self, fit: Fit) -> dict[str, list[str]]:
+        """Without the groups that differ only in how they are seen. Males never breed."""
+        used = {"sex", *self.names(fit, "survival"), *self.names(fit, "breeding")}
+        return {k: levels for k, levels in self.results.strata(fit).items() if simplify(k) in used}
+
+    def named(self, fit: Fit, of_sighting: bool = False) -> str:
         """For captions."""
+        strata = self.results.strata(fit) if of_sighting else self._rate_strata(fit)
         variant = self.variant(fit)
         definition = (
             f", under the {fit.definition} definition of a breeder" if variant.breeding else ""
         )
-        levels = [f"{name} {values[0]}" for name, values in self.results.strata(fit).items()]
+        levels = [f"{name} {values[0]}" for name, values in strata.items()]
         stratum = f", for {' and '.join(levels)}" if levels else ""
         return f"From the {self.results._names(fit)}{definition}{stratum}."
 
