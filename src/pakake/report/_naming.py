@@ -1,12 +1,11 @@
 """Each model's name in words: the fewest that tell it from the others in its report."""
 
 import re
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from pakake._declaring import Fit, Plan
-from pakake.config import Config
+from pakake.config import Config, load_config
 from pakake.config.models import Model
 from pakake.config.reports import OWN_FAMILY
 from pakake.report.wording import sentence
@@ -24,7 +23,6 @@ _AGE_TERMS = {
     "spline2_all": "all-age quadratic-spline",
 }
 _FEATURES: dict[str, Callable[[Model], bool]] = {
-    "extended {}": lambda m: m.missed_pups or m.presence_memory or any(f for _, f in m.effects),
     "zero-inflated {}": lambda m: m.zero_inflation,
     "{} without tag loss": lambda m: not m.tag_loss,
     "{} without year effects": lambda m: not m.year_effects,
@@ -71,11 +69,18 @@ def _own_family(name: str) -> str:
 
 
 def _told_apart(models: dict[str, Model]) -> dict[str, str]:
-    phrases = {name: f"{_AGE_TERMS[model.age]} model" for name, model in models.items()}
+    phrases = {
+        name: "extended " * (m.missed_pups or m.presence_memory or any(f for _, f in m.effects))
+        + f"{_AGE_TERMS[m.age]} model"
+        for name, m in models.items()
+    }
     for form, has in _FEATURES.items():
         lacking = {phrases[name] for name, model in models.items() if not has(model)}
         phrases |= {
             n: form.format(p) for n, p in phrases.items() if has(models[n]) and p in lacking
         }
-    uses = Counter(phrases.values())
-    return {name: phrase + f" “{name}”" * (uses[phrase] > 1) for name, phrase in phrases.items()}
+    # Of models that are still alike, a built-in one keeps the plain name if it is the only one.
+    built_in = load_config({}).models
+    rivals = {n: {o for o in phrases if o != n and phrases[o] == p} for n, p in phrases.items()}
+    rivals |= {name: rivals[name] & set(built_in) for name in phrases if name in built_in}
+    return {name: phrase + f" “{name}”" * bool(rivals[name]) for name, phrase in phrases.items()}

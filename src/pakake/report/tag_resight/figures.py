@@ -62,7 +62,8 @@ def sighting_figures(view: View, fit: Fit) -> Iterator[Figure]:
         yield Figure(
             f"sighting/{seen_by}",
             f"The chance of sighting an animal with {mark}"
-            f" {'on one day' if daily else 'in a season'}{', if she is present' if model.zero_inflation else ''}."
+            f" {'on one day' if daily else 'in a season'}"
+            f"{', if she is present' if model.zero_inflation else ''}."
             f" {view.named(fit, of_sighting=True)} {INTERVALS}{gaps}{scale}",
             "intervals",
             values[["season", "ages", "state", *INTERVAL]],
