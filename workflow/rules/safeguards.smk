@@ -69,7 +69,10 @@ def guard(rule):
         job, run = Job.of(rule.name, wildcards), this_run()
         if run and or_stop(run.must_redo, job, *names):
             workflow.dag.forcefiles.update(outputs)
-            workflow.iocache.clear()  # its earlier outputs may just have been set aside
+            # Its earlier outputs may just have been set aside. Without the second line, every
+            # file of a folder that Snakemake had already listed would count as missing.
+            workflow.iocache.clear()
+            workflow.iocache.exists_local.has_inventory.clear()
             if workflow.dryrun and rule.is_checkpoint:
                 note_once("pakake: the fits are planned after cleaning, so they are not listed.")
                 note_once("pakake: `pakake status` says which of them would be sampled.")

@@ -27,7 +27,6 @@ from pakake.pipeline._record import Job
 INTERRUPTED = "Stopped at your request. Finished fits are kept; run again to go on."
 _NO_NEWS = re.compile(
     "CalledProcessError|At least one job did not|Exiting because a job execution failed"
-    "|were not present when the DAG was created"
 )
 _PIPED_STEP, _PIPED_PAUSE = 0.1, 10  # a share of the work, and seconds
 
