@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support.exports import write_tables
+from support.exports import cleaned, write_tables
 from support.models import maximum_likelihood
 from support.workflow import Project
 
@@ -137,6 +137,17 @@ def test_the_workflow_refuses_a_formula_before_any_fit_and_refits_only_for_what_
     built.edit_table("ocean", lambda rows: rows.assign(wind=rows["season"]))
     assert built.run(target, "results/fits/strict/constant.nc", "check_data") == []
     assert "<td>wind</td>" in (built.results / "check_data.html").read_text()
+
+
+def test_an_animal_outside_the_study_is_no_damaged_id_of_one_within_it(tmp_path):
+    tables = {
+        "taggings": "animal_id,date,sex\n07,2001-01-15,F\n007,2001-01-15,M",
+        "sightings": "animal_id,date\n07,2002-01-15",
+        "animal_covariates": "animal_id,mass\n07,10\n007,11\n7,12",
+    }
+    result = cleaned({"data": write_tables(tmp_path, **tables), "study": {"sex": "F"}})
+    lines = result.ledger[result.ledger["file"].str.contains("covariates")]
+    assert lines[["row", "action"]].to_numpy().tolist() == [[3, "filtered"], [4, "dropped"]]
 
 
 def test_a_users_own_model_named_classes_full_stays_hers():
