@@ -42,6 +42,7 @@ if UNDECODED in os.environ:
     CONFIG_FILES.insert(0, Path(os.environ[UNDECODED]))
     GIVEN = overlaid(or_stop(read_settings, CONFIG_FILES[0]), GIVEN)
 
+
 SETTINGS = or_stop(load_config, GIVEN, [file.parent for file in CONFIG_FILES])
 EXAMPLE = is_example(GIVEN)
 CONFIGURATION = SETTINGS.model_dump_json()

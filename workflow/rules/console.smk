@@ -8,7 +8,9 @@ from pakake.pipeline._console import Console, Scheduled
 def is_brief():
     """Not if Snakemake is told how much to say."""
     output = workflow.output_settings
-    asked = output.verbose or output.quiet or output.printshellcmds or GIVEN.get("console") == "full"
+    asked = (
+        output.verbose or output.quiet or output.printshellcmds or GIVEN.get("console") == "full"
+    )
     return not asked
 
 

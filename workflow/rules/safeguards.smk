@@ -33,7 +33,9 @@ def this_run():
     real = is_real()
     name, results, run = os.environ[_lease.RUN_VARIABLE], Path(SETTINGS.results), None
     if workflow.is_main_process:
-        sources = Sources(Path.cwd(), CONFIG_FILES, dict(workflow.config_settings.config), UNDER_CONDA)
+        sources = Sources(
+            Path.cwd(), CONFIG_FILES, dict(workflow.config_settings.config), UNDER_CONDA
+        )
         run = or_stop(Run, RECIPES, sources, name if real else None)
         local = real and workflow.local_exec
         _cores.offer(workflow.cores if local else None)
