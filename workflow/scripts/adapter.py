@@ -1,5 +1,7 @@
 """What every script starts with: the library on the path, a log, and the record of its work."""
 
+import atexit
+import gc
 import logging
 import os
 import resource
@@ -8,6 +10,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+
+# Python would search the libraries' objects for cycles many times while importing them, and again
+# on the way out. That is a quarter of a short job.
+gc.set_threshold(50_000)
+atexit.register(gc.freeze)
 
 _CHECKOUT = Path(__file__).resolve().parents[2] / "src"
 if (_CHECKOUT / "pakake").is_dir():
