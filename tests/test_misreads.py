@@ -227,6 +227,29 @@ def test_live_dead_pairs_are_named_and_can_be_read(tmp_path):
     assert result.animals["season_found_dead"].value_counts().to_dict() == {2002: 2, 2003: 1}
 
 
+def test_a_missed_occasion_among_live_dead_pairs_is_no_death(tmp_path):
+    result = read(tmp_path, {"occasions": {"live_dead": True}}, histories="10..10 2;\n10..00 1;")
+    assert (result.study.resightings, result.study.effort[1]) == (2, 0)
+    assert result.animals["season_found_dead"].isna().all()
+
+
+@pytest.mark.parametrize(
+    ("history", "message"), [("120010", "has '2' where"), ("111000", "seen alive after her death")]
+)
+def test_live_dead_pairs_that_make_no_sense_are_refused(tmp_path, history, message):
+    with pytest.raises(PakakeError, match=f"row 2: .*{message}"):
+        read(tmp_path, {"occasions": {"live_dead": True}}, histories=f"101010 1;\n{history} 1;")
+
+
+@pytest.mark.parametrize(
+    ("above", "lost"),
+    [("A,2002-01-15\nA,2003-01-15", True), ("Resightings,\nExported,2003-02-01 09:30", False)],
+)
+def test_records_above_the_header_are_named_but_a_title_is_not(tmp_path, above, lost):
+    result = read(tmp_path, taggings=PUPS, sightings=f"{above}\nanimal_id,date\nB,2002-01-15")
+    assert warned(result, "rows above it look like records") == lost
+
+
 @pytest.mark.parametrize(
     "text",
     [

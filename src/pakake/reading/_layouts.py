@@ -61,3 +61,16 @@ def missing_header(row: list[str]) -> list[str] | None:
     if len(row) > 2 and all(re.fullmatch(r"\d", cell) for cell in row) and not counting:
         return [f"occasion {n + 1}" for n in range(len(row))]
     return None
+
+
+def like_records(rows: list[list[str]], header: int) -> list[int]:
+    """Positions of rows above the header that have the form of one below it, as a title has not.
+
+    Sorting a whole sheet moves its header down among the records.
+    """
+
+    def form(row: list[str]) -> tuple[str, ...]:
+        return tuple(re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "a", cell)) for cell in row)
+
+    below = {form(row) for row in rows[header + 1 :] if re.search(r"\d", "".join(row))}
+    return [i for i, row in enumerate(rows[:header]) if form(row) in below]

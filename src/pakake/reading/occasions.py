@@ -45,7 +45,7 @@ def unfold(
         cells = sheet.cells.iloc[animals.index, list(columns.values())]
         cells = cells.set_axis(list(columns), axis=1).set_axis(animals.index)
     if settings.live_dead:
-        cells = _from_live_dead_pairs(cells, sheet)
+        cells = _from_live_dead_pairs(cells, sheet, animals["source"], ledger)
         settings = settings.model_copy(
             update={"codes": _PLAIN_CODES | {"dead": OccasionCode(dead=True)}}
         )
@@ -115,7 +115,9 @@ def _look_like_live_dead_pairs(cells: pd.DataFrame) -> bool:
     return bool(starts_odd and ends.any() and not later[:, 1:-1:2][ends].any())
 
 
-def _from_live_dead_pairs(cells: pd.DataFrame, sheet: Sheet) -> pd.DataFrame:
+def _from_live_dead_pairs(
+    cells: pd.DataFrame, sheet: Sheet, sources: pd.Series, ledger: Ledger
+) -> pd.DataFrame:
     """A death is found after its occasion, so it counts as of the next. The last have none."""
     if cells.shape[1] % 2:
         raise PakakeError(
@@ -124,7 +126,18 @@ def _from_live_dead_pairs(cells: pd.DataFrame, sheet: Sheet) -> pd.DataFrame:
         )
     seasons = cells.columns[: cells.shape[1] // 2]
     live, dead = (cells.iloc[:, start::2].set_axis(seasons, axis=1) for start in (0, 1))
-    return live.mask((dead != "0").shift(1, axis=1, fill_value=False), "dead")
+    for text in pd.unique(dead.to_numpy().ravel()):
+        if text not in ("0", "1") and not values.is_missing(text):
+            raise PakakeError(
+                f"{ledger.where(sources[(dead == text).any(axis=1)].iloc[0])}: a pair has '{text}' "
+                "where 1 would mean that she was found dead. Make it 0 or 1."
+            )
+    died = (dead == "1").shift(1, axis=1, fill_value=False)
+    for source in sources[(died & (live == "1")).any(axis=1)]:
+        raise PakakeError(
+            f"{ledger.where(source)}: she is seen alive after her death. Correct one."
+        )
+    return live.mask(died, "dead")
 
 
 def _split_strings(animals: pd.DataFrame, ledger: Ledger, first_season: int | None) -> pd.DataFrame:

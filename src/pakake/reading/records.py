@@ -90,6 +90,12 @@ def to_records(sheet: Sheet, data: Data, ledger: Ledger) -> tuple[pd.DataFrame, 
     reading = Reading(
         sheet.table, sheet.place, sheet.form, sheet.header_row, len(rows), [], ignored
     )
+    if sheet.stray_rows:
+        reading.warnings.append(
+            f"{sheet.place}: the header is in row {sheet.header_row}, and {len(sheet.stray_rows)} "
+            f"rows above it look like records, from row {sheet.stray_rows[0]} on. They are not "
+            "read. Move the header above them."
+        )
     repeats = np.all([cells[i] == heading for i, heading in enumerate(sheet.header)], axis=0)
     row_numbers = pd.Series(sheet.cells.index)
     cells = ledger.remove(cells, repeats, "filtered", "the header again")

@@ -35,6 +35,7 @@ class Sheet:
     columns: dict[str, int]  # our name for each column that we understand, and its position
     also_read: list[int] = field(default_factory=list)  # positions that are joined to one of those
     occasions: list[int] = field(default_factory=list)  # positions, if they are headed by no year
+    stray_rows: list[int] = field(default_factory=list)  # above the header, yet like those below
 
     @property
     def positions_read(self) -> set[int]:
@@ -174,6 +175,7 @@ def _under_header(
     start = scores.index(max(scores))
     header, header_row = top[start], int(grid.index[start])
     sheet = Sheet(table, str(path), name, form, header, header_row, grid.iloc[start + 1 :], {})
+    sheet.stray_rows = [int(grid.index[i]) for i in _layouts.like_records(top, start)]
     places: dict[str, list[int]] = {}
     for theirs, names in known.items():
         for ours in names:
