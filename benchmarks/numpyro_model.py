@@ -80,9 +80,8 @@ def model(data: dict[str, Any]) -> None:
     tag_change = jnp.stack([jnp.array([1.0, 0, 0]), jnp.stack([last, 1 - last, 0.0]), two])
     free = jax.scipy.special.logit(sample("daily", uniform, data["n_cell"] - n_two_tag))
     bonus = sample("bonus", dist.Normal(0, 10))
-    daily = jnp.concatenate(
-        [free, free[:n_two_tag] + bonus, jnp.array([-40.0])]
-    )  # the last: no mark
+    unmarked = jnp.array([-40.0])
+    daily = jnp.concatenate([free, free[:n_two_tag] + bonus, unmarked])
     log_missed, present = jax.nn.log_sigmoid(-daily), sample("present", uniform, 5)
     none, one = sample("uncounted", uniform, 2, len(data["tags_only"]))
     none = none * ~data["tags_only"]

@@ -81,10 +81,7 @@ def test_transients_fail_the_check_of_animals_never_seen_again():
 def test_the_counts_are_those_worked_by_hand():
     table = pd.DataFrame({"ch": ["110011", "101000", "010000"]})
     draws = pakake.read(SHORT | {"data": {"histories": table}}).fit("constant").check_draws
-    assert draws["returns"].data.tolist() == [
-        [1, 2],
-        [2, 2],
-    ]  # by last season and this, unseen first
+    assert draws["returns"].data.tolist() == [[1, 2], [2, 2]]  # by last season, unseen first
     assert draws["gaps"].data.tolist() == [1, 1, 0, 0, 0]
     assert draws["never_seen"].data[:2].tolist() == [[0, 2], [1, 0]]
 

@@ -159,9 +159,7 @@ class NaiveModel:
     def _possible_step(self, row, before, after):
         try:
             return self.step(row, before, after)
-        except (
-            KeyError
-        ):  # no parameter exists, so no path may need this step: NaN shows if one does
+        except KeyError:  # no parameter exists, so no path may need this step: NaN shows if so
             return float("nan")
 
 

@@ -61,11 +61,7 @@ def _animal_rows(export: Export, animals: pd.Series) -> pd.DataFrame:
     rows, ledger = _usable(export, "animal_covariates", "animal_id"), export.ledger
     rows = rows.assign(given=rows["animal_id"], animal_id=_match_ids(rows["animal_id"], animals))
     stripped = rows["animal_id"].isna() & _lost_zeros(rows["given"], animals)
-    for name in export.tables.keys() & {
-        "taggings",
-        "events",
-        "histories",
-    }:  # unless it is another's own id
+    for name in export.tables.keys() & {"taggings", "histories"}:  # it may be another's own id
         stripped &= ~rows["given"].isin(export.tables[name].get("animal_id", ()))
     rows = ledger.remove(rows, stripped, "dropped", LOST_ZEROS, "given")
     reason = "covariates of an animal that is not in the study"

@@ -45,9 +45,8 @@ class Observations:
             )
         commented = np.isin(cohorts.seasons, seasons.index[seasons["used"]])
         cohorts = replace(cohorts, surveyed=cohorts.surveyed & commented)
-        cohorts = cohorts.take(
-            np.flatnonzero(cohorts.watched.any(axis=1))
-        )  # others add only priors
+        # An animal that is never watched for would add only priors.
+        cohorts = cohorts.take(np.flatnonzero(cohorts.watched.any(axis=1)))
         total, breeder, birth = (
             cohorts.grid(sightings, v) for v in (1, codes == "breeder", codes == "birth")
         )

@@ -28,9 +28,7 @@ class Export:
     occasions: list[int] = field(default_factory=list)  # seasons that a wide layout spans
     frames: dict[str, pd.DataFrame] = field(default_factory=dict)  # in place of the files so named
     further: list[pd.DataFrame] = field(default_factory=list)  # cells of columns that are not ours
-    sheets: list[tuple[int, Sheet]] = field(
-        default_factory=list
-    )  # of animals, each after its first source
+    sheets: list[tuple[int, Sheet]] = field(default_factory=list)  # each after its first source
     warnings: list[str] = field(default_factory=list)  # of what may have been misread
 
     def has_column(self, name: str, *tables: str) -> bool:

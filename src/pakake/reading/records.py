@@ -84,9 +84,7 @@ def to_records(sheet: Sheet, data: Data, ledger: Ledger) -> tuple[pd.DataFrame, 
     cells = sheet.cells.reset_index(drop=True)
     cells["source"] = ledger.register(sheet.file, sheet.name, rows)[position]
     ignored = [h for i, h in enumerate(sheet.header) if h and i not in sheet.positions_read]
-    ignored = [
-        heading for heading in ignored if not (data.simulated and heading == "data")
-    ]  # its label
+    ignored = [h for h in ignored if not (data.simulated and h == "data")]  # its label
     reading = Reading(
         sheet.table, sheet.place, sheet.form, sheet.header_row, len(rows), [], ignored
     )
