@@ -1,6 +1,7 @@
 """Sample with stanli, which needs no compiler."""
 
 import time
+from functools import cache
 
 import numpy as np
 import stanli
@@ -10,9 +11,11 @@ from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
 from pakake.engines.programs import source
 
+_translated = cache(stanli.stan_to_mir)  # most of the work of building a model, whatever its data
+
 
 def compile_model(given: StanInput) -> stanli.Model:
-    return stanli.Model(stan_code=source(given.program), data=given.data)
+    return stanli.Model(mir=_translated(source(given.program)), data=given.data)
 
 
 def sample(given: StanInput, settings: Sampler, threads: int) -> Draws:
