@@ -122,6 +122,7 @@ def test_a_male_with_a_breeders_status_is_no_breeder(tmp_path):
     assert any("pools the survival and sighting of the sexes" in note for note in read.notes)
 
 
+@pytest.mark.reruns
 def test_the_workflow_refuses_a_formula_before_any_fit_and_refits_only_for_what_is_used(
     built: Project,
 ):

@@ -134,6 +134,7 @@ def test_her_discussion_comes_before_the_limits_and_stays_text(built, results):
             assert phrase in own
 
 
+@pytest.mark.reruns
 def test_a_discussion_is_looked_for_before_any_fit_and_followed_when_it_changes(built):
     built.settings["reports"]["main"]["discussion"] = "notes.md"
     built.run(succeeds=False)
