@@ -5,7 +5,7 @@ BIN := .venv/bin
 ARGS ?=
 
 .PHONY: report reports test test-reruns lint test-install test-lowest test-slurm pins
-.PHONY: benchmark benchmark-numpyro benchmark-release first-attempts scaling calibrate calibrate-others
+.PHONY: benchmark benchmark-cleaning benchmark-numpyro benchmark-release first-attempts scaling calibrate calibrate-others
 
 report: .venv/installed
 	$(BIN)/snakemake $(ARGS) --cores $(CORES)
@@ -38,6 +38,9 @@ test-slurm: .venv/installed-dev
 
 benchmark: .venv/installed
 	$(BIN)/python -m benchmarks.against_jags $(ARGS)
+
+benchmark-cleaning: .venv/installed
+	$(BIN)/python -m benchmarks.cleaning
 
 benchmark-numpyro: .venv/installed
 	$(BIN)/python -m pip install --quiet --constraint envs/requirements.txt --editable '.[peer]'

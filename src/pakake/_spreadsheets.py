@@ -13,8 +13,9 @@ def csv_bytes(table: pd.DataFrame, simulated: bool) -> bytes:
     plain = True
     for name, column in safe.items():
         if not pd.api.types.is_numeric_dtype(column):
-            text = column.astype("string")
-            safe[name] = text.str.replace(_FORMULA_START, r"'\1", regex=True)
+            position, text = pd.factorize(column.astype("string"))
+            disarmed = text.str.replace(_FORMULA_START, r"'\1", regex=True)
+            safe[name] = disarmed.array.take(position, allow_fill=True)
             plain = plain and not text.str.contains(r"[^\x00-\x7f]").any()
     content = safe.to_csv(index=False, float_format="%.8g", lineterminator="\n")
     # Excel shows macrons correctly only after a byte-order mark.

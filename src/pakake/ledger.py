@@ -99,7 +99,7 @@ class Ledger:
         removed = entries[~in_use & (entries["action"] != "corrected")].drop_duplicates("source")
         changed = entries[in_use & entries["action"].isin(["corrected", "dropped"])]
         lines = pd.concat([removed, _one_line_each(changed)]).sort_values("source")
-        if len(removed) + len(np.unique(used)) != len(self):
+        if len(removed) + len(pd.unique(used)) != len(self):
             raise AssertionError("an input row is neither used nor in the ledger")
         source = lines["source"].to_numpy()
         parts = np.array(self._parts, dtype=object).reshape(-1, 2)[self._part_of_row[source]]

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pakake._covariate import Covariate
+from pakake._texts import among
 from pakake.cleaning.identity import LOST_ZEROS, _lost_zeros, _match_ids
 from pakake.errors import PakakeError
 from pakake.ledger import Ledger
@@ -35,7 +36,8 @@ def gather(
             attached = attached[
                 attached["owner"].isna() | (attached["owner"] == attached["animal_id"])
             ]
-        for _, column in attached.groupby(attached["name"].map(simplify), sort=False):
+        simplified = {name: simplify(name) for name in attached["name"].unique()}
+        for _, column in attached.groupby(attached["name"].map(simplified), sort=False):
             kind, column = _kind(origin, column, export.ledger)
             missing = {"season": len(seasons), "animal": len(animals)}.get(kind, len(column))
             if len(column):
@@ -62,7 +64,7 @@ def _animal_rows(export: Export, animals: pd.Series) -> pd.DataFrame:
     rows = rows.assign(given=rows["animal_id"], animal_id=_match_ids(rows["animal_id"], animals))
     stripped = rows["animal_id"].isna() & _lost_zeros(rows["given"], animals)
     for name in export.tables.keys() & {"taggings", "histories"}:  # it may be another's own id
-        stripped &= ~rows["given"].isin(export.tables[name].get("animal_id", ()))
+        stripped &= ~among(rows["given"], export.tables[name].get("animal_id", ()))
     rows = ledger.remove(rows, stripped, "dropped", LOST_ZEROS, "given")
     reason = "covariates of an animal that is not in the study"
     rows = ledger.remove(rows, rows["animal_id"].isna(), "filtered", reason, "given")
@@ -77,7 +79,7 @@ def _usable(export: Export, table: str, key: str) -> pd.DataFrame:
 
 def _own_rows(events: pd.DataFrame, animals: pd.Series) -> pd.DataFrame:
     """A row of a wide table stands for her whole history, and so counts as her first."""
-    rows = events[events["animal_id"].isin(animals)]
+    rows = events[among(events["animal_id"], animals)]
     rows = rows.assign(first=rows["season"] == rows["marked_season"])
     rows = rows.sort_values(["season", "marking"], ascending=[True, False]).drop_duplicates(
         ["source", "animal_id"]

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pakake._texts import among
 from pakake.cleaning import (
     _covariates,
     _suspicions,
@@ -152,7 +153,7 @@ def _describe(records: pd.DataFrame, config: Cleaning, males: pd.Series) -> dict
     known_alive = records["released"] | (records["days_seen"] > 0)
     at_risk = ~records["released"].shift(-1, fill_value=True)
     followed = ages[known_alive & at_risk]
-    females = ages[known_alive & at_risk & ~records["animal_id"].isin(males)]
+    females = ages[known_alive & at_risk & ~among(records["animal_id"], males)]
     noted = records["statuses"].dropna().unique()
     return {
         "animals": records["animal_id"].nunique(),

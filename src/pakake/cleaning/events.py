@@ -8,6 +8,7 @@ Markings also have `mark`, `retagged`, `on_site`, `sex` and `birth_season`.
 import numpy as np
 import pandas as pd
 
+from pakake._texts import among
 from pakake.cleaning import _suspicions, identity
 from pakake.cleaning.seasons import in_field_season, season_of
 from pakake.config.data import Data, Selection
@@ -108,7 +109,7 @@ def _from_first_capture(rows: pd.DataFrame, export: Export) -> pd.DataFrame:
         )
         return rows
     caught = rows["season"].where(~zero).groupby(rows["animal_id"]).transform("min")
-    early = ~(rows["season"] >= caught) & rows["animal_id"].isin(rows["animal_id"][starts])
+    early = ~(rows["season"] >= caught) & among(rows["animal_id"], rows["animal_id"][starts])
     return export.ledger.remove(rows, early, "filtered", "before she was first seen", "animal_id")
 
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pakake._texts import among
 from pakake.ledger import Ledger
 from pakake.reading.values import PRESENT, UNKNOWN_BIRTH
 
@@ -114,7 +115,8 @@ def _note_marks_of_others(sightings: pd.DataFrame, taggings: pd.DataFrame, ledge
         hers = pd.MultiIndex.from_arrays([marked["animal_id"], seen[kind]]).isin(
             pd.MultiIndex.from_frame(given[["animal_id", kind]])
         )
-        wrong = ~hers & seen[kind].isin(given[kind]) & marked["animal_id"].isin(given["animal_id"])
+        wrong = ~hers & among(seen[kind], given[kind])
+        wrong &= among(marked["animal_id"], given["animal_id"])
         reason = f"this {kind} is another animal's; the id stands, so correct one of them"
         ledger.correct(marked, wrong, reason, kind, faulty=True)
 
@@ -131,13 +133,13 @@ def _match_ids(given: pd.Series, known: pd.Series) -> pd.Series:
     known = known.drop_duplicates()
     folded = known.set_axis(known.str.casefold())
     folded = folded[~folded.index.duplicated(keep=False)]
-    exact = given.isin(known)
+    exact = among(given, known)
     return given.where(exact, given[~exact].str.casefold().map(folded))
 
 
 def _lost_zeros(given: pd.Series, known: pd.Series) -> pd.Series:
     padded = known[known.str.fullmatch(r"\d+")].str.lstrip("0")
-    return given.str.fullmatch(r"\d+") & given.str.lstrip("0").isin(padded)
+    return given.str.fullmatch(r"\d+") & among(given.str.lstrip("0"), padded)
 
 
 def _numbered(records: pd.DataFrame) -> pd.DataFrame:
@@ -179,7 +181,8 @@ def _match_marks(
         several = pairs["record"].duplicated(keep=False)
         result.loc[pairs["record"][~several], "animal_id"] = pairs["animal_id"][~several].to_numpy()
         result.loc[pairs["record"][several], "problem"] = _AMBIGUOUS
-        stripped = _lost_zeros(seen[kind], carried[kind].dropna()) & ~seen[kind].isin(carried[kind])
+        stripped = _lost_zeros(seen[kind], carried[kind].dropna())
+        stripped &= ~among(seen[kind], carried[kind])
         result.loc[undecided & stripped, "problem"] = LOST_ZEROS
     second = sightings[seen["other_tag_number"].notna()]
     if len(second):

@@ -112,7 +112,7 @@ def to_records(sheet: Sheet, data: Data, ledger: Ledger) -> tuple[pd.DataFrame, 
             continue
         text = pd.Series(constant, records.index, dtype="str") if text is None else text
         distinct = text.drop_duplicates()
-        first_rows = dict(zip(distinct, row_numbers[distinct.index], strict=True))
+        first_rows = dict(zip(distinct.tolist(), row_numbers[distinct.index], strict=True))
         column, how = _column(name, first_rows, sheet, data, reading.warnings.append)
         records[name] = _parse(name, text, column, records, ledger)
         heading = sheet.header[sheet.columns[name]] if name in sheet.columns else "(constant)"

@@ -117,7 +117,7 @@ def _grid(rows: list[list[str]]) -> pd.DataFrame:
     columns = {}
     for position in range(max(map(len, rows), default=0)):
         cells = [row[position] if position < len(row) else "" for row in rows]
-        columns[position] = pd.array(cells, dtype="str")
+        columns[position] = pd.array(pa.array(cells, pa.large_string()), dtype="str")
     return pd.DataFrame(columns, index=np.arange(1, len(rows) + 1))
 
 

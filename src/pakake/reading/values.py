@@ -33,11 +33,18 @@ def simplify(heading: str) -> str:
 
 def fold(text: str) -> str:
     """A value without differences of case, spacing or number format."""
+    if _is_plain(text):
+        return str(int(text)) if text.isdigit() and len(text) < 100 else text.lower()
     text = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
     if re.fullmatch(r"\d([.,]\d+)?e\+0\d", text):  # a cell in scientific format
         text = repr(float(text.replace(",", ".")))
     whole = re.fullmatch(r"\+?(\d+)(?:[.,]0+)?", text)
     return str(int(whole[1])) if whole and len(text) < 100 else text
+
+
+def _is_plain(text: str) -> bool:
+    """Most cells are, and so need none of the patterns."""
+    return text.isascii() and text.isalnum()
 
 
 def is_missing(text: str) -> bool:
@@ -56,6 +63,8 @@ def label(text: str) -> str | None:
 def identifier(text: str) -> str | None:
     if is_missing(text):
         return None
+    if _is_plain(text):
+        return text
     if re.fullmatch(r"\d([.,]\d+)?[Ee]\+\d+", text):
         raise ValueError("Excel has turned this id into a rounded number; restore it as text")
     if re.fullmatch(r"\d{4}-\d\d-\d\d(T00:00:00)?|\d{1,2}-[A-Z][a-z]{2}", text):
