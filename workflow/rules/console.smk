@@ -31,6 +31,20 @@ def scheduled():
     }
 
 
+def targets():
+    """The results that were asked for. A rule with no output stands for its inputs."""
+    files = (file for job in workflow.dag.targetjobs for file in job.output or job.input)
+    inside = (file for file in map(Path, files) if file.is_relative_to(RESULTS))
+    return [MAIN.link(file) for file in inside if not file.is_dir()]
+
+
+def require_current():
+    """A run succeeds only if this confirms it, whatever Snakemake has made of its jobs."""
+    if problems := this_run().unconfirmed(targets()):
+        CONSOLE.fail(f"The run did not finish its work. {problems[0]} Run again.")
+        sys.exit(1)
+
+
 def closing_lines():
     """The verdict of each report that was asked for, and where to find it."""
     layout, rules_used = Layout(SETTINGS.results), {job.rule.name for job in workflow.dag.jobs}
@@ -43,7 +57,7 @@ def closing_lines():
             yield f"{label}: {layout.top(f'{page}.html')}"
 
 
-CONSOLE = Console(is_brief(), has_hooks, scheduled, closing_lines)
+CONSOLE = Console(is_brief(), has_hooks, scheduled, closing_lines, require_current)
 if workflow.is_main_process:
     CONSOLE.attach(logger)
 
@@ -51,6 +65,8 @@ if workflow.is_main_process:
 def finish(succeeded):
     aside = this_run().finish()
     notes = [f"Reports that are out of date were moved to {aside}."] if aside else []
+    if succeeded:
+        require_current()
     if not (succeeded or CONSOLE.wanted()):
         notes += [f"pakake: {why}" for why in safeguards.failures(Path(SETTINGS.results), STARTED)]
     CONSOLE.end(succeeded, *notes)

@@ -42,7 +42,7 @@ rule engine:
         "../scripts/engine.py"
 
 
-# A mistake in any formula stops every fit. The file is only a signal, so no fit depends on its age.
+# Tries every formula against the data, for the target check_data.
 rule examine:
     input:
         ANY.cleaning("study.json"),
@@ -59,15 +59,14 @@ rule examine:
 
 
 def examined(scope):
-    return (
-        [ancient(MAIN.top(EXAMINED.format(scope=scope)))] if examined_fits(SETTINGS, scope) else []
-    )
+    return [MAIN.top(EXAMINED.format(scope=scope))] if examined_fits(SETTINGS, scope) else []
 
 
+# A mistake in any formula stops every fit, so each of these jobs tries them all. Waiting for
+# `examine` would not do: Snakemake would either redo every fit after it, or, with ancient(), none.
 rule model_data:
     input:
         job_data,
-        signal=lambda wildcards: examined(job_of(wildcards).layout.scope),
     output:
         ANY.model_data(FIT),
     log:
@@ -81,6 +80,8 @@ rule model_data:
         runtime=growing(3, 0.01),
     params:
         job=job_settings,
+        # Snakemake redoes no job for a change in a parameter that takes `input`.
+        configuration=lambda wildcards, input: CONFIGURATION,
     script:
         "../scripts/model_data.py"
 

@@ -47,8 +47,7 @@ def job() -> Iterator[Any]:
         logging.getLogger(other).handlers = [libraries]
     logging.captureWarnings(True)
     results, recipe = rule.params.recipe
-    # The user's own files are part of the recipe, and a signal says only that the job may start.
-    untraced = {*rule.params.get("content", ()), *rule.input.get("signal", ())}
+    untraced = rule.params.get("content", ())  # the user's own files, which are in the recipe
     inputs = [path for path in rule.input if path not in untraced]
     this, run = Job.of(rule.rule, rule.wildcards), os.environ[RUN_VARIABLE]
     try:

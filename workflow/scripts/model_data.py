@@ -1,7 +1,11 @@
 from adapter import job
 
+from pakake.config import Config
 from pakake.pipeline.jobs import FitJob
+from pakake.steps._examine import try_models
 from pakake.steps.fit import build_model_data
 
 with job() as rule:
-    build_model_data(FitJob.model_validate_json(rule.params.job))
+    this = FitJob.model_validate_json(rule.params.job)
+    try_models(Config.model_validate_json(rule.params.configuration), this.layout)
+    build_model_data(this)

@@ -28,6 +28,7 @@ INTERRUPTED = "Stopped at your request. Finished fits are kept; run again to go 
 _NO_NEWS = re.compile(
     "CalledProcessError|At least one job did not|Exiting because a job execution failed"
 )
+_NOTHING_TO_DO = "Nothing to be done"
 _PIPED_STEP, _PIPED_PAUSE = 0.1, 10  # a share of the work, and seconds
 
 
@@ -53,11 +54,14 @@ class Console(logging.Filter):
         real: Callable[[], bool],
         scheduled: Callable[[], dict[int, Scheduled]],
         results: Callable[[], Iterable[str]],
+        confirm: Callable[[], None],
     ) -> None:
         """In a run that is not `real`, such as a dry run, Snakemake speaks for itself. `results`
-        gives the closing lines of a run that succeeds."""
+        gives the closing lines of a run that succeeds. `confirm` exits unless the results that
+        were asked for are current."""
         super().__init__()
         self._brief, self._real, self._scheduled, self._results = brief, real, scheduled, results
+        self._confirm = confirm
         self._lock, self._jobs = threading.RLock(), dict[int, Scheduled]()
         self._failed: dict[int, Scheduled] = {}
         self._ending = self._status = self._snakemakes_log = ""
@@ -90,6 +94,8 @@ class Console(logging.Filter):
 
     def filter(self, record: logging.LogRecord) -> bool:
         event, text = str(getattr(record, "event", "")), str(record.msg)
+        if text.startswith(_NOTHING_TO_DO) and self._real():  # no hook will end this run
+            self._confirm()
         if not self.wanted():
             return not (self._brief and event == "workflow_started")
         details: dict[str, Any] = record.__dict__
@@ -107,7 +113,7 @@ class Console(logging.Filter):
                 self._ending = DISK_FULL
                 if not self._jobs:  # no job has started, so no hook will end the run
                     self.end(succeeded=False)
-            elif text.startswith("Nothing to be done"):
+            elif text.startswith(_NOTHING_TO_DO):
                 self.say("Nothing to be done: everything is up to date.", *self._results())
             elif text.startswith("Trying to restart job"):
                 self.say(text)
@@ -133,6 +139,10 @@ class Console(logging.Filter):
                 self.say(*notes, took, *self._results())
             else:
                 self.say(*notes * (not self._ending), *(f"pakake: {r}" for r in self._reasons()))
+
+    def fail(self, reason: str) -> None:
+        self._ending = reason
+        self.end(succeeded=False)
 
     def _reasons(self) -> list[str]:
         if self._ending:

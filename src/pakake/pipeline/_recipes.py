@@ -41,6 +41,10 @@ class Recipes:
         self.users_files: Callable[[str], dict[str, str]] = cache(self._users_files)
         self._templates = cache(lambda pattern: templates_digest(config, pattern))
 
+    def afresh(self) -> "Recipes":
+        """The same settings, with no memory of what the user's files held."""
+        return Recipes(self.config, self.example, self._conda)
+
     def _of(self, job: Job) -> Recipe:
         """Raises PakakeError if these settings cannot make it."""
         for prefix in ("render_", "figure_of_"):

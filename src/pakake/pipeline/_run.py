@@ -3,7 +3,7 @@
 import logging
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import IO
@@ -86,6 +86,18 @@ class Run:
     @cached_property
     def _data(self) -> set[Path]:
         return users_data(self._recipes)
+
+    def unconfirmed(self, targets: Iterable[str]) -> list[str]:
+        """Why each of these results is missing or out of date, with the data read afresh."""
+        record = self._currency.record
+        record.refresh()
+        currency = Currency(record, self._recipes.afresh())
+        reasons = {name: currency.why_stale_file(name) for name in targets}
+        return [
+            f"{self._results / name} is not current, because {reason}."
+            for name, reason in reasons.items()
+            if reason
+        ]
 
     def finish(self) -> Path | None:
         """Set aside what this run has outdated. Returns the folder, if it holds any report."""

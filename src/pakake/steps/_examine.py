@@ -5,6 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from pakake._analyses import TaskInMemory, settings_of
+from pakake._declaring import Fit
 from pakake._layout import Layout, stored_tables
 from pakake._writing import write
 from pakake.cleaning.breeders import code_breeders
@@ -14,6 +15,12 @@ from pakake.pipeline._examined import EXAMINED, examined_fits
 
 
 def examine_models(config: Config, layout: Layout) -> None:
+    tried = "".join(f"{fit.name}\n" for fit in try_models(config, layout))
+    write(layout.top(EXAMINED.format(scope=layout.scope)), tried)
+
+
+def try_models(config: Config, layout: Layout) -> list[Fit]:
+    """Build each model that could be refused. Raises PakakeError at the first that is."""
     stored = stored_tables(layout)
 
     def histories(definition: str) -> pd.DataFrame:
@@ -22,4 +29,4 @@ def examine_models(config: Config, layout: Layout) -> None:
     tables, fits = replace(stored, histories=histories), examined_fits(config, layout.scope)
     for fit in fits:
         analysis_for(TaskInMemory(tables, **settings_of(config, fit)))
-    write(layout.top(EXAMINED.format(scope=layout.scope)), "".join(f"{fit.name}\n" for fit in fits))
+    return fits
