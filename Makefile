@@ -5,7 +5,7 @@ BIN := .venv/bin
 ARGS ?=
 
 .PHONY: report reports test test-reruns lint test-install test-lowest test-slurm pins
-.PHONY: benchmark benchmark-cleaning benchmark-numpyro benchmark-release first-attempts scaling calibrate calibrate-others
+.PHONY: first-page benchmark benchmark-cleaning benchmark-numpyro benchmark-release first-attempts scaling calibrate calibrate-others
 
 report: .venv/installed
 	$(BIN)/snakemake $(ARGS) --cores $(CORES)
@@ -51,6 +51,9 @@ benchmark-release: .venv/installed
 
 first-attempts: .venv/installed
 	$(BIN)/python -m benchmarks.first_attempts $(ARGS)
+
+first-page: .venv/installed
+	$(BIN)/python -m benchmarks.first_page $(ARGS)
 
 scaling: .venv/installed
 	$(BIN)/python -m benchmarks.scaling $(ARGS)

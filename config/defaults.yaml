@@ -61,6 +61,8 @@ age_classes: [4, 15]          # ages at which a new class starts; the first is t
 priors:
   age_term: {mean: 0, sd: 3.78}   # normal, on the logit scale; the mean is for levels, not slopes
   uniform_rates: false        # true: Uniform(0, 1) on each level's rate in place of that normal
+  breeding_again: null        # Beta, in place of either, for the levels of breeders' breeding
+  survival_contrast_sd: null  # a further normal prior, on breeders' logit survival less non-breeders'
   year_sd_max: 10             # the SD of each year effect is Uniform(0, this)
   knot_sd_scale: null         # half-normal scale of the knots' SD; null: 0.5 linear, 0.05 quadratic
   sighting: [1, 1]            # Beta, for each daily sighting probability
@@ -72,6 +74,8 @@ priors:
   presence_memory_sd: 3       # normal, for the log odds ratio of presence memory
   pup_recorded: [1, 1]        # Beta, for the chance that one day's sighting records her pup
   days_exponent: {mean: 1, sd: 0.5}   # normal above 0; at 1, days record a pup independently
+  sighting_season_sd: 1.5     # normal, for a season's effect on the logit of pooled sighting
+  sighting_deviation_scale: 0.3   # half-normal, for the SD of its cells about their expected logit
 
 sampler:
   engine: auto                # cmdstan, stanli, or auto: CmdStan when one is installed
@@ -99,18 +103,26 @@ checks:
 #   year_effects: true        whether survival and breeding vary by season
 #   resighting: season_age    season_age, season or constant: what sighting varies with, besides
 #                             marks and breeding state
-#   tag_loss: true            false ignores tag counts
+#   pooled_sighting: false    true: every kind of animal shares each season's effect on sighting
+#   tag_loss: true            free, independent (each tag goes alone), or true: free if brands or
+#                             chips can tell, and otherwise independent. false ignores tag counts
 #   exploratory: false        true fits it under the first breeder definition only
-#   missed_pups: false        whether a breeder can be seen without her pup being recorded
+#   missed_pups: false        whether a breeder can be seen without her pup being recorded;
+#                             auto: only if days seen or a covariate can show that
 #   presence_memory: false    whether being present depends on having been present last season
+#   pups_apart: false         true adds pup to effects.survival, if the data can tell
+#   extends_leading: false    true: as an assumption model, it takes the settings that it does
+#                             not give from the main report's leading model
 #   effects: {}               a formula for any of survival, breeding, sighting and pup_recorded
 # and may override conventions, age_classes, priors and sampler.
 models:
   classes: {age: classes}
   classes_zi: {age: classes, zero_inflation: true}
   classes_full:
-    {age: classes, zero_inflation: true, missed_pups: true, presence_memory: true,
-     effects: {survival: pup}}
+    {extends_leading: true, zero_inflation: true, missed_pups: auto, presence_memory: true,
+     pups_apart: true, pooled_sighting: true,
+     priors: {uniform_rates: true, breeding_again: [4, 4], survival_contrast_sd: 0.75,
+              year_sd_max: 1.5, availability: [2, 1], presence_memory_sd: 2, days_exponent: {sd: 0.1}}}
   linear: {age: linear}
   linear_zi: {age: linear, zero_inflation: true}
   spline1_adult: {age: spline1_adult, zero_inflation: true, exploratory: true}

@@ -62,8 +62,21 @@ data {
   vector[n_ratio] ratio_days;
   vector[n_ratio] ratio_effort;
 
+  // Pooled sighting: each cell's logit is its level, its season's effect and a deviation.
+  int<lower=0, upper=n_sighting> n_separate;  // cells with a prior of their own: all, or none
+  int<lower=0> n_pooled_level;
+  int<lower=0> n_pooled_season;
+  array[n_sighting - n_separate] int pooled_level;
+  array[n_sighting - n_separate] int pooled_season;
+  // A change of variables like the regression's. The matrix is given by column.
+  vector[(n_pooled_level + n_pooled_season + n_sighting - n_separate)
+         * (n_pooled_level + n_pooled_season + n_sighting - n_separate)] pooled_mixing;
+  vector[n_pooled_level + n_pooled_season] pooled_centre;
+  vector<lower=0>[n_sighting - n_separate] pooled_information;
+
   // Tags.
   int<lower=0, upper=1> tag_loss;
+  int<lower=0, upper=3> n_tag_rate;           // 3 if free, 1 if each tag is lost independently
   int<lower=0> n_release;                     // kinds of release with tags not counted
   vector[n_release] release_can_be_untagged;
 
@@ -83,13 +96,21 @@ data {
   vector[n_weight] weight_log_days;
 
   // Priors.
-  int<lower=0, upper=n_fixed> n_uniform;      // levels whose rate is uniform
+  int<lower=0, upper=n_fixed> n_beta;         // levels whose rate has a Beta prior
   array[n_fixed] int fixed_by_prior;          // those levels first
+  vector<lower=0>[n_beta] level_prior_a;
+  vector<lower=0>[n_beta] level_prior_b;
+  int<lower=0> n_contrast;                    // pairs of levels whose difference has a prior too
+  array[n_contrast] int contrast_first;
+  array[n_contrast] int contrast_second;
+  real<lower=0> contrast_sd;
   vector[n_fixed] fixed_prior_mean;
   real<lower=0> fixed_prior_sd;
   real<lower=0> knot_sd_scale;
   real<lower=0> year_sd_max;
   vector<lower=0>[2] sighting_prior;
+  real<lower=0> sighting_season_sd;
+  real<lower=0> sighting_deviation_scale;
   vector<lower=0>[2] availability_prior;
   vector<lower=0>[2] one_tag_prior;
   vector<lower=0>[3] two_tags_prior;
@@ -101,8 +122,8 @@ data {
 }
 transformed data {
   int n_knot = n_term - n_fixed;
-  array[n_uniform] int uniform_term = fixed_by_prior[1:n_uniform];
-  array[n_fixed - n_uniform] int normal_term = fixed_by_prior[(n_uniform + 1):n_fixed];
+  array[n_beta] int beta_term = fixed_by_prior[1:n_beta];
+  array[n_fixed - n_beta] int normal_term = fixed_by_prior[(n_beta + 1):n_fixed];
   int n_mixed = n_rate_effect + n_fixed + n_random;
   int n_cell = n_sighting + n_two_tag + n_shifted;
   vector[n_mixed] centre = append_row(fixed_centre, rep_vector(0, n_random));
@@ -111,6 +132,10 @@ transformed data {
       = to_matrix(sighting_design, n_sighting_row, n_sighting_effect);
   matrix[n_recording_row, n_recording_effect] recording_matrix
       = to_matrix(recording_design, n_recording_row, n_recording_effect);
+  int n_pooled = n_sighting - n_separate;
+  int n_pooled_fixed = n_pooled_level + n_pooled_season;
+  matrix[n_pooled_fixed + n_pooled, n_pooled_fixed + n_pooled] pooled_matrix
+      = to_matrix(pooled_mixing, n_pooled_fixed + n_pooled, n_pooled_fixed + n_pooled);
   real year_sd_unit = fmin(0.25, year_sd_max / 4);
 }
 parameters {
@@ -118,10 +143,13 @@ parameters {
   vector[n_random] random_raw;
   vector[n_knot_sd] knot_sd_raw;
   vector[n_year_sd] year_sd_raw;
-  vector[n_sighting] sighting_logit;          // but see empty_cell_logit
+  vector[n_separate] sighting_logit;          // but see empty_cell_logit
+  vector[n_pooled_fixed] pooled_fixed_raw;
+  vector[n_pooled] pooled_deviation_raw;
+  vector[n_pooled > 0] pooled_sd_raw;
   vector[n_two_tag > 0] log_odds_ratio;
   vector[n_availability] availability_logit;
-  vector[3 * tag_loss] tag_logit;             // 1 to 0; 2 to 0; 2 to 1, given not to 0
+  vector[n_tag_rate] tag_logit;               // 1 to 0; 2 to 0; 2 to 1, given not to 0
   vector[2 * n_release] release_logit;        // no tags; then one tag, given some
   vector[n_sighting_effect] sighting_effect;
   vector[n_recording_effect] recording_effect;
@@ -144,6 +172,25 @@ transformed parameters {
   vector[missed_pups] recording_scale = 0.05 * log1p_exp(16 + recording_raw);
   vector[missed_pups] log_r = -2 * log(recording_scale) - sum(days_exponent) * log(4);
   vector[missed_pups] recording_logit = exp(log_r) + log1m_exp(-exp(log_r));   // of 1 - exp(-r)
+  vector[n_pooled > 0] sighting_deviation_sd = sighting_deviation_scale * log1p_exp(pooled_sd_raw);
+  vector[n_pooled] pooled_logit;
+  real log_prior_pooled = 0;
+  if (n_pooled > 0) {
+    vector[n_pooled] shrink = inv_sqrt(1 + pooled_information * square(sighting_deviation_sd[1]));
+    vector[n_pooled_fixed + n_pooled] mixed
+        = append_row(pooled_centre, rep_vector(0, n_pooled))
+          + pooled_matrix * append_row(pooled_fixed_raw,
+                                       sighting_deviation_sd[1] * shrink .* pooled_deviation_raw);
+    vector[n_pooled_level] level = head(mixed, n_pooled_level);
+    vector[n_pooled_season] season = segment(mixed, n_pooled_level + 1, n_pooled_season);
+    vector[n_pooled] deviation = tail(mixed, n_pooled);
+    pooled_logit = level[pooled_level] + season[pooled_season] + deviation;
+    log_prior_pooled
+        = logit_beta_lpdf(level | sighting_prior[1], sighting_prior[2])
+          - 0.5 * dot_self(season / sighting_season_sd)
+          + sum(log(shrink)) - 0.5 * dot_self(deviation / sighting_deviation_sd[1])
+          - 0.5 * dot_self(log1p_exp(pooled_sd_raw)) + sum(log_inv_logit(pooled_sd_raw));
+  }
   vector[n_rate_effect] rate_effect;
   vector[n_fixed + n_random] coefficient;     // fixed terms, knots, year effects
   real log_prior_random = 0;
@@ -173,7 +220,8 @@ model {
   vector[n_rate] rate = inv_logit(rate_logit);
 
   vector[n_sighting] free_logit
-      = sighting_logit + append_row(0, empty_cell_logit - sighting_logit[empty_cell])[place_among_empty];
+      = append_row(sighting_logit, pooled_logit)
+        + append_row(0, empty_cell_logit - sighting_logit[empty_cell])[place_among_empty];
   vector[n_empty] jump = empty_cell_logit - sighting_logit[empty_cell];
   target += sum(log1p(jump .* (1 - jump / 4) / 0.5));   // its Jacobian
   vector[n_sighting + n_two_tag] plain_logit
@@ -192,7 +240,11 @@ model {
             + ratio_effort .* (log_unseen[ratio_cell] - log_unseen[ratio_reference]));
 
   vector[5 * tag_loss] tag_change;            // 1 to 0 and 1; 2 to 0, 1 and 2
-  if (tag_loss) {
+  if (n_tag_rate == 1) {
+    real lost = inv_logit(tag_logit[1]);
+    tag_change = [lost, 1 - lost, square(lost), 2 * lost * (1 - lost), square(1 - lost)]';
+    target += logit_beta_lpdf(tag_logit | one_tag_prior[1], one_tag_prior[2]);
+  } else if (tag_loss) {
     vector[3] lost = inv_logit(tag_logit);
     tag_change = [lost[1], 1 - lost[1],
                   lost[2], (1 - lost[2]) * lost[3], (1 - lost[2]) * (1 - lost[3])]';
@@ -240,13 +292,19 @@ model {
   target += dot_product(days_seen, cell_logit) + dot_product(days_seen + days_missed, log_unseen)
             + log_binomial_coefficients;
 
-  target += logit_beta_lpdf(coefficient[uniform_term] | 1, 1);
+  target += sum(level_prior_a .* coefficient[beta_term]
+                - (level_prior_a + level_prior_b) .* log1p_exp(coefficient[beta_term]));
   coefficient[normal_term] ~ normal(fixed_prior_mean[normal_term], fixed_prior_sd);
+  target += -0.5 * dot_self((coefficient[contrast_first] - coefficient[contrast_second]) / contrast_sd);
   target += log_prior_random;
   // The SDs are half-normal and uniform; the other terms are the Jacobians of their transforms.
   target += -0.5 * dot_self(knot_sd / knot_sd_scale) + sum(log_inv_logit(knot_sd_raw));
   target += sum(log_inv_logit(year_sd_raw)) - year_sd_unit / year_sd_max * sum(log1p_exp(year_sd_raw));
-  target += sighting_prior[1] * sum(free_logit) + sum(sighting_prior) * sum(log_unseen[1:n_sighting]);
+  if (n_pooled > 0) {
+    target += log_prior_pooled;
+  } else {
+    target += sighting_prior[1] * sum(free_logit) + sum(sighting_prior) * sum(log_unseen[1:n_sighting]);
+  }
   target += logit_beta_lpdf(availability_logit | availability_prior[1], availability_prior[2]);
   log_odds_ratio ~ normal(0, log_odds_ratio_sd);
   append_row(append_row(rate_effect, sighting_effect), recording_effect) ~ normal(0, effect_sd);

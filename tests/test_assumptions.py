@@ -1,6 +1,7 @@
 """The main report's summary says whether the paper's assumptions hold, and shows effects."""
 
 import re
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -10,13 +11,19 @@ import xarray as xr
 from support.reports import build, rerender, words
 
 from pakake import cli
+from pakake.config import Config
 from pakake.jsonfiles import read_json, write_json
 from pakake.pipeline.layout import Fit
+from pakake.report._verdict import TAG_RESIGHT
+from pakake.report.main import _evidence
 from pakake.report.main._assumptions import departure_of
 from pakake.report.main.figures import figures
+from pakake.report.main.findings import findings
+from pakake.report.results import Results
+from pakake.report.tag_resight.view import View
 
 pytestmark = pytest.mark.xdist_group("assumptions")
-FULL = Fit("strict", "full")
+PLAIN, FULL = Fit("strict", "plain"), Fit("strict", "full")
 
 
 @pytest.mark.parametrize(
@@ -71,19 +78,76 @@ def test_the_simulated_faults_and_effects_are_found(faulty):
     assert set(faulty.summary(FULL).query("quantity == 'mean_growth_rate'")["sex"]) == {"F"}
 
 
-def test_the_summary_says_which_column_to_trust_once_the_fit_has_converged(faulty):
-    assert "Whether the paper's assumptions hold is not known" in words(faulty)
-    path = faulty.layout.checks(FULL)
-    write_json(read_json(path) | {"max_rhat": 1, "min_ess_bulk": 999, "divergences": 0}, path)
-    rerender(faulty)
-    first_page = words(faulty).partition("Contents")[0]
-    assert "do not hold for these data. Trust the column “Fewer assumptions”" in first_page
-    assert (
-        "breeding is underestimated" in first_page and "tend to be missed in the next" in first_page
+CONVERGED = {"max_rhat": 1, "min_ess_bulk": 999, "divergences": 0}
+
+
+@pytest.fixture
+def altered(faulty, tmp_path):
+    """The same report, as it would be if the checks and provenance of its fits were different."""
+
+    def alter(checks=None, provenance=None, lead=None, plain=None):
+        shutil.copytree(faulty.config.results, tmp_path / "results")
+        config = faulty.config.model_dump() | {"results": str(tmp_path / "results")}
+        config["models"]["plain"] |= plain or {}
+        results = Results(Config(**config))
+        for path, changes in (
+            (results.layout.checks(FULL), CONVERGED | (checks or {})),
+            (results.layout.checks(PLAIN), CONVERGED | (lead or {})),
+            (results.layout.provenance(FULL), provenance or {}),
+        ):
+            write_json(read_json(path) | changes, path)
+        return results
+
+    return alter
+
+
+def test_a_sound_extension_gives_the_answers_and_the_page_names_it_alone(altered):
+    results = altered(lead=dict.fromkeys(TAG_RESIGHT, 0))
+    rerender(results)
+    first_page = words(results).partition("Contents")[0]
+    assert "do not hold for these data" in first_page
+    assert "So this page answers from the age-class model “full”" in first_page
+    assert "breeding is underestimated" in first_page and "tend to be missed in the" in first_page
+    assert "column" not in first_page and re.search("Females +Males", first_page)
+    saved = read_json(results.layout.answers("main"))
+    bred = results.row(FULL, "mean_breeding", age=9, bred=1)["q50"]
+    (answer,) = (
+        a for a in saved["answers"] if (a["quantity"], a["group"]) == ("breeder_breeds", None)
     )
-    assert re.search("Paper's model +Fewer assumptions", first_page)
-    bred = faulty.row(FULL, "mean_breeding", age=9, bred=1)["q50"]
+    assert (saved["trust"], saved["models"]) == ("with_care", [FULL.name])
+    assert answer["median"] == pytest.approx(bred)
     assert f"{100 * bred:.0f} in 100 breeders then breed" in first_page
+
+
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [
+        ({"checks": {"divergences": 3}}, "has not converged"),
+        ({"provenance": {"warnings": ["Emptied."]}}, "takes nearly every adult to breed"),
+        ({"checks": {"gaps_p_value": 0}, "lead": {"gaps_p_value": 0.5}}, "fails a check that it"),
+        ({"plain": {"knots": [5]}}, "lacks part of it"),
+    ],
+)
+def test_an_unsound_extension_never_gives_the_answers(altered, changes, said):
+    found = findings(altered(**changes))
+    saved = found["conclusion"].as_json()
+    assert (saved["trust"], saved["models"]) == ("with_care", [PLAIN.name])
+    assert said in " ".join(saved["cautions"])
+    is_used = not said.startswith(("has not", "takes"))
+    assert any("wrongly assumes" in limit for limit in found["answers"].limits) == is_used
+
+
+def test_missed_pups_need_direct_evidence(altered):
+    results = altered(lead=dict.fromkeys(TAG_RESIGHT, 0))
+    assert _evidence.record_grows_with_days(View(results), FULL)
+    histories = results.tables.histories("strict")
+    adults = histories[(histories["days_seen"] > 0) & (histories["age"] >= 4)]
+    adults = adults[~adults["released"]]
+    shuffle = np.random.default_rng(1).permutation
+    histories.loc[adults.index, "days_seen"] = shuffle(adults["days_seen"])
+    assert not _evidence.record_grows_with_days(View(results), FULL)
+    saved = findings(results)["conclusion"].as_json()
+    assert saved["models"] == [PLAIN.name] and "no direct evidence" in " ".join(saved["cautions"])
 
 
 def test_an_effects_figure_shows_the_rate_on_the_probability_scale(faulty):
@@ -93,4 +157,4 @@ def test_an_effects_figure_shows_the_rate_on_the_probability_scale(faulty):
     females, males = plotted.set_index("sex")["q50"][["Females", "Males"]]
     gap = np.log(males / (1 - males)) - np.log(females / (1 - females))
     assert gap == pytest.approx(faulty.row(FULL, "effect", term="sex[M]")["q50"], abs=0.05)
-    assert "Rates of each group in the extended age-class model" in words(faulty)
+    assert "Rates of each group in the age-class model “full”" in words(faulty)

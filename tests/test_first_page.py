@@ -2,14 +2,13 @@
 
 import base64
 import re
-from types import SimpleNamespace
 
 import pytest
 from support.exports import write_tables
 from support.reports import clean_for, page, pdf_words, rerender, words
 
 from pakake.config import load_config
-from pakake.report._answers import growing, yearly_change
+from pakake.report._first_page.answers import yearly_change
 from pakake.report._naming import _told_apart
 from pakake.report._support import Support
 from pakake.report._verdict import Verdict
@@ -64,23 +63,6 @@ def test_animal_seasons_are_counted_as_by_hand(tmp_path):
     assert (str(Support(1200, 49)), str(Support(60, 50))) == ("1,200‡", "60")
 
 
-@pytest.mark.parametrize(
-    ("decline", "problems", "answer"),
-    [
-        (0.99, [], "No, it is declining."),
-        (0.95, [], "It is probably declining."),
-        (0.8, [], "The data cannot tell."),
-        (0.05, [], "Probably."),
-        (0.01, [], "Yes."),
-        (0.99, ["R-hat"], "Not known until the fit converges."),
-    ],
-)
-def test_the_answer_on_growth_is_no_surer_than_the_fit(decline, problems, answer):
-    results = SimpleNamespace(convergence=lambda _: SimpleNamespace(problems=problems))
-    assert growing(results, None, decline, "", doubted=False).short == answer
-    assert not growing(results, None, decline, "", doubted=True).short.startswith(("Yes", "No,"))
-
-
 def test_no_remedy_is_offered_that_the_model_has_already():
     assert "Try presence_memory: true, or a covariate" in Verdict({"gaps": 0}).advice
     assert "Try a covariate" in Verdict({"gaps": 0}, tried=["presence_memory: true"]).advice
@@ -99,6 +81,7 @@ def test_every_model_has_a_name_of_its_own():
     assert len(set(names.values())) == len(models)
     assert names["classes_zi"] == "zero-inflated age-class model"
     assert names["mine"] == "linear-age model “mine”"
+    assert names["classes_full"] == "extended age-class model"
     assert _told_apart({"classes_zi": models["classes_zi"]}) == {"classes_zi": "age-class model"}
 
 

@@ -125,6 +125,7 @@ def test_the_reparameterised_prior_is_the_stated_one(uniform_rates):
     priors = {"age_term": {"mean": 0.4, "sd": 2}, "year_sd_max": 3, "knot_sd_scale": 0.3}
     priors |= {"sighting": [2, 5], "availability": [4, 2], "one_tag": [2, 7], "two_tags": [2, 3, 6]}
     priors |= {"log_odds_ratio_sd": 1.5, "uniform_rates": uniform_rates}
+    priors |= {"breeding_again": [4, 3], "survival_contrast_sd": 0.6} if uniform_rates else {}
     variant = small_variant(age="spline1_all", zero_inflation=True, priors=priors)
     design, _ = random_study(variant, 5, animals=30)
     given = without_likelihood(stan_input(design))
@@ -137,6 +138,8 @@ def test_the_reparameterised_prior_is_the_stated_one(uniform_rates):
         for term, value in zip(design.terms, draw["coefficient"].data, strict=True):
             rate = ("survival", "breeding")[term.rate]
             level = stats.logistic() if uniform_rates else stats.norm(0.4, 2)
+            if uniform_rates and (rate, term.bred, term.kind) == ("breeding", 1, "level"):
+                value, level = stats.logistic.cdf(value), stats.beta(4, 3)
             scale = float(draw[f"{rate}_knot_sd"]) if term.kind == "knot" else 2
             parts.append((value, level if term.kind == "level" else stats.norm(0, scale)))
         for rate in ("survival", "breeding"):
@@ -149,11 +152,14 @@ def test_the_reparameterised_prior_is_the_stated_one(uniform_rates):
         parts += [(draw["tags_1_to_0"].data, stats.beta(2, 7))]
         parts += [(stats.logistic.cdf(draws["release_logit"]), stats.uniform())]
         two = [float(draw["tags_2_to_0"]), float(draw["tags_2_to_1"])]
+        adults = [f"survival, {state}, level at age 2" for state in ("breeder", "non-breeder")]
+        gap = np.subtract(*draw["coefficient"].sel(term=adults).data) * uniform_rates
         values = np.concatenate([np.ravel(value) for value, _ in parts] + [two])
         return (
             values,
             lambda: (
                 sum(prior.logpdf(value).sum() for value, prior in parts)
+                + stats.norm.logpdf(gap, 0, 0.6)
                 + stats.dirichlet.logpdf([*two, 1 - sum(two)], [2, 3, 6])
             ),
         )

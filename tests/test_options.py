@@ -118,9 +118,10 @@ class Case:
     one_occasion=st.booleans(),
     switches=st.fixed_dictionaries(
         dict.fromkeys(
-            ["missed_pups", "presence_memory", "tag_loss", "year_effects", "zero_inflation"],
+            ["missed_pups", "presence_memory", "pooled_sighting", "year_effects", "zero_inflation"],
             st.booleans(),
         )
+        | {"tag_loss": st.sampled_from([False, True, "independent"])}
     ),
     effects=st.fixed_dictionaries({rate: st.sampled_from(f) for rate, f in FORMULAS.items()}),
 )
@@ -165,6 +166,47 @@ def test_the_priors_of_missed_pups_are_the_stated_ones():
         stated = stats.beta.logpdf(chance, 2, 5) + stats.norm.logpdf(exponent, 0.7, 0.4)
         gaps.append(model.log_prob_grad(point)[0] - stated - np.linalg.slogdet(jacobian)[1])
     assert np.ptp(gaps) < 1e-5
+
+
+def test_the_prior_of_pooled_sighting_is_the_stated_one():
+    priors = {"sighting": [2, 5], "sighting_season_sd": 0.7, "sighting_deviation_scale": 0.4}
+    case = Case(small_variant(pooled_sighting=True, tag_loss=False, priors=priors), 1)
+    data, model = case.given.data, compile_model(without_likelihood(case.given))
+    names = np.array([name for name, (centre, _) in case.given.guess.items() for _ in centre])
+    own = np.char.startswith(names, "pooled_")
+    levels, fixed = data["n_pooled_level"], len(data["pooled_centre"])
+    mixing = np.reshape(data["pooled_mixing"], (own.sum() - 1, -1), order="F")
+
+    def at(raw):
+        """The levels, season effects, cells' logits and SD."""
+        point = case.point.copy()
+        point[own] = raw
+        draws = evaluate(model, point)
+        sd, logits = draws["sighting_deviation_sd"].item(), draws["pooled_logit"].ravel()
+        spread = sd / np.sqrt(1 + sd**2 * np.array(data["pooled_information"]))
+        shared = mixing[:fixed] @ np.r_[raw[:fixed], spread * raw[fixed:-1]]
+        return point, np.r_[data["pooled_centre"] + shared, logits, sd]
+
+    gaps = []
+    for raw in np.random.default_rng(1).normal(size=(3, own.sum())):
+        point, values = at(raw)
+        level, season, logits, (sd,) = np.split(values, [levels, fixed, -1])
+        cells = case.design.sighting_cells
+        mean = level[cells.groupby(["seen_by", "adult", "bred"]).ngroup()]
+        mean += season[cells.groupby("season").ngroup()]
+        chance = stats.logistic.cdf(level)
+        stated = (stats.beta.logpdf(chance, 2, 5) + np.log(chance * (1 - chance))).sum()
+        stated += stats.norm.logpdf(season, 0, 0.7).sum() + stats.halfnorm.logpdf(sd, scale=0.4)
+        stated += stats.norm.logpdf(logits, mean, sd).sum()
+        jacobian = [(at(raw + step)[1] - values) / 1e-6 for step in 1e-6 * np.eye(len(raw))]
+        gaps.append(model.log_prob_grad(point)[0] - stated - np.linalg.slogdet(jacobian)[1])
+    assert np.ptp(gaps) < 1e-3
+
+
+def test_independent_tags_are_lost_binomially():
+    found = Case(small_variant(tag_loss="independent"), 1).posterior
+    chances = [found[f"tags_2_to_{left}"].item() for left in (0, 1)]
+    assert chances == pytest.approx(stats.binom.pmf([2, 1], 2, found["tags_1_to_0"].item()))
 
 
 def test_the_plain_likelihood_refuses_what_it_lacks():

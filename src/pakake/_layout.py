@@ -79,9 +79,8 @@ class Layout:
     def drawings(self, report: str) -> str:
         return self.top(f"work/figures/{report}")
 
-    def _verdict(self, report: str) -> str:
-        """What the console says of it."""
-        return self.top(f"work/verdicts/{report}.txt")
+    def answers(self, report: str) -> str:
+        return self.top(f"{'' if report == MAIN_REPORT else f'reports/{report}/'}answers.json")
 
     def figures(self, report: str) -> str:
         return self.top("figures" if report == MAIN_REPORT else f"reports/{report}/figures")

@@ -47,6 +47,10 @@ class Study(BaseModel):
     female_ages: tuple[int, int] | None = (
         None  # the youngest and oldest followed, if there are males
     )
+    # Resighted animals with only tags, and those whose brand or chip shows what became of theirs.
+    known_by_tags_alone: int = 0
+    witnesses_of_tag_loss: int = 0
+    has_double_tags: bool = True
 
     def growth_obstacle(self, first_breeding_age: int) -> str | None:
         """Why a life cycle with ages and breeding states still cannot give a growth rate."""

@@ -8,23 +8,15 @@ from pathlib import Path
 
 import pypdf
 
+from benchmarks.steps import clean_for, fit_all
 from pakake.config import load_config
 from pakake.config.load import merge
-from pakake.pipeline.jobs import fit_job
-from pakake.pipeline.layout import Layout
 from pakake.report.results import Results
 from pakake.simulation.example import write_examples
-from pakake.steps import accept, clean, comments, draw, engine, fit, histories, render
+from pakake.steps import draw, render
 from support.release import release
 
-
-def clean_for(folder, settings, report):
-    config = load_config(settings | {"results": str(folder / "results")}, [folder])
-    layout = Layout.of_report(config, report)
-    Path(layout.cleaning("")).mkdir(parents=True, exist_ok=True)
-    clean.clean_export(config.cleaning(report), layout)
-    accept.accept_study(layout)
-    return Results(config, report)
+__all__ = ["clean_for"]
 
 
 def own_example(folder, scale, **overrides):
@@ -38,29 +30,8 @@ def own_example(folder, scale, **overrides):
 
 
 def build(folder, settings, report="main"):
-    results = clean_for(folder, settings, report)
-    config, layout = results.config, results.layout
-    results.require_supported()
-    if report == "pupping":
-        comments.list_comments(
-            layout.cleaning("sightings.parquet"),
-            config.reports.pupping.coding,
-            layout.table(report, "comments"),
-        )
-    for planned in results.plan.fits:
-        job = fit_job(config, layout, planned)
-        for path in (*layout.outputs(planned), layout.model_data(planned), layout.histories("x")):
-            Path(path).parent.mkdir(parents=True, exist_ok=True)
-        for name, statuses in config.breeder_definitions.items():
-            histories.write_histories(
-                layout.cleaning("records.parquet"), statuses, layout.histories(name)
-            )
-        engine.prepare_engine(job.family, "stanli", layout, layout.top("engine.json"))
-        fit.build_model_data(job)
-        fit.fit_model(job, layout.top("engine.json"), "{}", threads=1)
-        fit.summarise_fit(job)
-        fit.check_fit(job, config.checks)
-    draw.draw_figures(config, report, processes=1)
+    results = fit_all(folder, settings, report)
+    draw.draw_figures(results.config, report, processes=1)
     rerender(results)
     return results
 

@@ -3,6 +3,8 @@ from snakemake.logging import logger
 
 from pakake.pipeline import safeguards
 from pakake.pipeline._console import Console, Scheduled
+from pakake.pipeline._record import read_object
+from pakake.report._first_page.brief import for_console
 
 
 def is_brief():
@@ -49,8 +51,8 @@ def closing_lines():
     """The verdict of each report that was asked for, and where to find it."""
     layout, rules_used = Layout(SETTINGS.results), {job.rule.name for job in workflow.dag.jobs}
     for name in REPORTS:
-        if f"render_{name}" in rules_used and Path(layout._verdict(name)).exists():
-            yield f"\n{Path(layout._verdict(name)).read_text(encoding='utf-8')}"
+        if f"render_{name}" in rules_used and not this_run().unconfirmed([Layout("").answers(name)]):
+            yield f"\n{for_console(read_object(Path(layout.answers(name))))}"
             yield f"Report: {layout.report(name, 'html')} (and .pdf)"
     for page, label in (("check_data", "How the data were read"), ("index", "All reports")):
         if f"{page}_page" in rules_used:

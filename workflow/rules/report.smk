@@ -18,7 +18,8 @@ def results_for(report):
 
 def finished(report):
     """Naming the fits as well has any that are missing made again."""
-    return [MAIN.report(report, "html"), MAIN.report(report, "pdf"), *results_for(report)]
+    pages = [MAIN.report(report, "html"), MAIN.report(report, "pdf"), MAIN.answers(report)]
+    return [*pages, *results_for(report)]
 
 
 def supported():
@@ -79,6 +80,7 @@ for name in REPORTS:
         output:
             MAIN.report(name, "html"),
             MAIN.report(name, "pdf"),
+            MAIN.answers(name),
             f"{MAIN.figures(name)}/index.csv",
             [MAIN.table(name, table) for table in REPORTS[name].downloads],
         log:

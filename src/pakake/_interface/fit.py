@@ -45,6 +45,9 @@ class Fit(Shown):
         self._summarise, self._check = summary, checks
         if not self.converged:
             warnings.warn(f"{self.name}: {self._verdict()}", ConvergenceWarning, stacklevel=3)
+        for warning in self.provenance.get("warnings", ()):
+            self.notes.append(warning)
+            warnings.warn(f"{self.name}: {warning}", stacklevel=3)
 
     @cached_property
     def summary(self) -> pd.DataFrame:

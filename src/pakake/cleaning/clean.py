@@ -160,6 +160,7 @@ def _describe(records: pd.DataFrame, config: Cleaning, males: pd.Series) -> dict
         "resightings": len(resighted),
         "has_ages": has_ages,
         "has_tag_counts": bool(resighted["tags"].notna().any()),
+        **_tag_evidence(records, resighted),
         "max_age": config.study.max_age,
         "oldest_age": int(ages.max()),
         "youngest_followed": int(followed.min(initial=ages.max())),
@@ -169,4 +170,16 @@ def _describe(records: pd.DataFrame, config: Cleaning, males: pd.Series) -> dict
         "marks": sorted(records["mark"].unique()),
         "statuses": sorted({status for joined in noted for status in joined.split("|")}),
         "definitions": definitions,
+    }
+
+
+def _tag_evidence(records: pd.DataFrame, resighted: pd.DataFrame) -> dict[str, Any]:
+    """Chips tell of lost tags only if some animal with none has been identified by her chip."""
+    counted = resighted[resighted["tags"].notna()]
+    chips_are_read = ((counted["mark"] == "chip") & (counted["tags"] == 0)).any()
+    telling = ["brand", "chip"] if chips_are_read else ["brand"]
+    return {
+        "known_by_tags_alone": resighted["animal_id"][~resighted["mark"].isin(telling)].nunique(),
+        "witnesses_of_tag_loss": counted["animal_id"][counted["mark"].isin(telling)].nunique(),
+        "has_double_tags": bool((records["tags"] == 2).any()),
     }

@@ -11,6 +11,7 @@ from typing import Any
 import yaml
 from pydantic import ValidationError
 
+from pakake.config import _extending
 from pakake.config.data import ANIMAL_TABLES, TABLE_COLUMNS
 from pakake.config.models import INHERITED_KEYS
 from pakake.config.reports import OWN_FAMILY
@@ -23,6 +24,7 @@ _PUBLISHED = {
     name: f"Edwards and Roberts (2021), Table {table}"
     for name, table in (("pup_census", 5), ("covariate", 5), ("tag_counts", 6))
 }
+_FULL = "classes_full"
 _WITHOUT_TAG_LOSS = "classes_zi_no_tag_loss"  # like classes_full, it may be a user's own
 _REPLACED_WHOLE = ("breeder_definitions",)
 # Under these keys, values are the user's own words, and never null.
@@ -47,12 +49,17 @@ def load_config(user: Mapping[str, Any] | None = None, folders: Sequence[Path] =
             if Example(**settings["example"] | (given.get("example") or {})).published_series:
                 settings["reports"]["integrated"]["data"]["published"] = _PUBLISHED
     if _defines_classes_full(given):
-        del settings["models"]["classes_full"]
+        del settings["models"][_FULL]
         settings["reports"]["main"]["assumption_models"] = []
     if "age" in _own_model(given, _WITHOUT_TAG_LOSS):
         del settings["models"][_WITHOUT_TAG_LOSS]
         settings["reports"]["tag_loss"]["models"].remove(_WITHOUT_TAG_LOSS)
     built_in = set(settings["models"])
+    if _FULL in built_in:
+        settings["models"][_FULL] = _extending.giving_way(
+            settings["models"][_FULL], given.get("priors"), _own_model(given, _FULL)
+        )
+    shipped_models = settings["models"]
     if isinstance(given.get("models"), dict):
         added = [name for name in given["models"] if name not in built_in]
         settings["reports"]["main"]["models"] += added
@@ -61,6 +68,7 @@ def load_config(user: Mapping[str, Any] | None = None, folders: Sequence[Path] =
     _inherit(settings, "reports", ("study", "data"))
     try:
         config = Config.model_validate(settings)
+        config = _with_extensions(config, shipped_models, given)
     except ValidationError as error:
         raise PakakeError(_explain(error)) from None
     return _locate_files(config, folders) if folders or "~" in repr(given) else config
@@ -86,8 +94,22 @@ def merge(base: Settings, override: Mapping[str, Any]) -> Settings:
 
 def _defines_classes_full(given: Settings) -> bool:
     """Settings of format 1 may have a model of their own by that name, which must stay as it is."""
-    own = _own_model(given, "classes_full")
-    return "age" in own and not {"missed_pups", "presence_memory", "effects"} & set(own)
+    own = _own_model(given, _FULL)
+    later_keys = {"missed_pups", "presence_memory", "effects", "pups_apart", "extends_leading"}
+    return "age" in own and not later_keys & set(own)
+
+
+def _with_extensions(config: Config, shipped_models: Settings, given: Settings) -> Config:
+    """Each model with `extends_leading` becomes the leading model, with its own settings on top."""
+    name = _extending.leading_model(config)
+    leading, settings = config.models[name], config.model_dump()
+    settings["console"] = config.console  # which dumps leave out
+    for other in _extending.extending_models(config):
+        her_priors = _own_model(given, name).get("priors")
+        shipped = _extending.giving_way(shipped_models.get(other, {}), her_priors)
+        additions = _extending.without_retreat(merge(shipped, _own_model(given, other)), leading)
+        settings["models"][other] = merge(leading.model_dump(), additions)
+    return Config.model_validate(settings)
 
 
 def _own_model(given: Settings, name: str) -> Settings:

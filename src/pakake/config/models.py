@@ -39,6 +39,10 @@ class Priors(Section):
     presence_memory_sd: PositiveFloat = 3
     pup_recorded: Beta = (1, 1)
     days_exponent: Normal = Normal(mean=1, sd=0.5)
+    breeding_again: Beta | None = None
+    survival_contrast_sd: PositiveFloat | None = None
+    sighting_season_sd: PositiveFloat = 1.5
+    sighting_deviation_scale: PositiveFloat = 0.3
 
 
 class Sampler(Section):
@@ -74,10 +78,13 @@ class Model(Section):
     zero_inflation: bool = False
     year_effects: bool = True
     resighting: Literal["season_age", "season", "constant"] = "season_age"
-    tag_loss: bool = True
+    pooled_sighting: bool = False
+    tag_loss: bool | Literal["independent", "free"] = True
     exploratory: bool = False
-    missed_pups: bool = False
+    missed_pups: bool | Literal["auto"] = False
     presence_memory: bool = False
+    pups_apart: bool = False
+    extends_leading: bool = False
     effects: _Effects = _Effects()
     conventions: Conventions
     age_classes: Ages

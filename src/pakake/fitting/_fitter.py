@@ -2,6 +2,7 @@
 
 import io
 import json
+import logging
 from collections.abc import Callable
 from dataclasses import asdict
 from functools import cached_property
@@ -25,6 +26,7 @@ from pakake.provenance import software
 from pakake.store import Entry, Store
 from pakake.tables import data_label
 
+log = logging.getLogger(__name__)
 Posterior = Callable[[], xr.Dataset]  # called only if the store lacks what is asked for
 
 
@@ -54,6 +56,11 @@ class Fitter:
 
         name = task.fit.name
         sampled = sampling.fit(name, given, task.sampler, engine, self._store, summary, threads)
+        warnings = []
+        if judge := getattr(self.analysis, "warnings", None):
+            warnings = judge(summary(sampled.keys[-1], sampled.draws))
+        for warning in warnings:
+            log.warning("%s", warning)
         return sampled.draws, {
             "fit": name,
             "scope": source["scope"],
@@ -67,6 +74,7 @@ class Fitter:
             "retries": list(sampled.retries),
             "cpu_seconds": sampled.cpu_seconds,
             "convergence": asdict(sampled.convergence),
+            "warnings": warnings,
             **software(),
         }
 

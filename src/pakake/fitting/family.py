@@ -13,6 +13,8 @@ from pakake.engines.inputs import StanInput
 
 
 class Analysis(Protocol):
+    """It may also have `warnings(summary)`: a sentence for each sign that a fit is misleading."""
+
     def stan_input(self) -> StanInput: ...
 
     def posterior(self, draws: Draws) -> xr.Dataset:

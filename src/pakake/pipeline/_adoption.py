@@ -31,7 +31,7 @@ _SIGNATURES = {
     "cleaning/inputs.json": rb'\A\{(\s*"[^\n]*": "[0-9a-f]{64}",?)+\s*\}',
     "reports/*/comments.csv": rb"\A(\xef\xbb\xbf)?comment,code,count,overridden",
     "work/**/examined.txt": rb"\A([\w-]+/[\w-]+\n)*\Z",
-    "work/verdicts/*.txt": rb"How far can this be trusted",
+    **dict.fromkeys(["answers.json", "reports/*/answers.json"], rb'"reasons_for_care": '),
     "reports/*/scenarios.csv": rb"\A(\xef\xbb\xbf)?quantity,scenario,season,",
     "work/engines/*.json": rb'\A\{"name":"(stanli|cmdstan)"',
 }

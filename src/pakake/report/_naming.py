@@ -68,19 +68,25 @@ def _own_family(name: str) -> str:
     return _OTHERS.get(name, f"{name} model")
 
 
+def _adds_options(model: Model) -> bool:
+    return bool(model.missed_pups or model.presence_memory or any(f for _, f in model.effects))
+
+
 def _told_apart(models: dict[str, Model]) -> dict[str, str]:
+    built_in = load_config({}).models
     phrases = {
-        name: "extended " * (m.missed_pups or m.presence_memory or any(f for _, f in m.effects))
-        + f"{_AGE_TERMS[m.age]} model"
+        name: "extended " * m.extends_leading + f"{_AGE_TERMS[m.age]} model"
         for name, m in models.items()
     }
+    # Words cannot say all that a user may add, so such a model goes by her own name for it.
+    own = {n for n, m in models.items() if _adds_options(m) and not m.extends_leading}
+    phrases |= {name: f"{phrases[name]} “{name}”" for name in own}
     for form, has in _FEATURES.items():
         lacking = {phrases[name] for name, model in models.items() if not has(model)}
         phrases |= {
             n: form.format(p) for n, p in phrases.items() if has(models[n]) and p in lacking
         }
     # Of models that are still alike, a built-in one keeps the plain name if it is the only one.
-    built_in = load_config({}).models
     rivals = {n: {o for o in phrases if o != n and phrases[o] == p} for n, p in phrases.items()}
     rivals |= {name: rivals[name] & set(built_in) for name in phrases if name in built_in}
     return {name: phrase + f" “{name}”" * bool(rivals[name]) for name, phrase in phrases.items()}

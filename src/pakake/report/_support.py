@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from pakake.report._first_page.conclusion import Estimate
 from pakake.report._parts import PRIOR_MARK, SENSITIVE, prior_mark
 from pakake.report.wording import BLANK, number
 
@@ -39,6 +40,13 @@ class KeyRate:
     name: str  # for a sentence
     row: pd.Series
     support: Support | None
+
+    @property
+    def estimate(self) -> Estimate:
+        """Named for its quantity, and for its ages if it has any."""
+        ages = (self.row.get(key) for key in ("age", "age_class"))
+        name = "".join([self.row["quantity"], *(f"_at_age_{a}" for a in ages if pd.notna(a))])
+        return Estimate.of(name, self.row)
 
     @property
     def cell(self) -> str:

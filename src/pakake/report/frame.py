@@ -10,8 +10,8 @@ from markupsafe import Markup
 from pakake import convergence
 from pakake.provenance import software
 from pakake.report import _convergence, _phrases
-from pakake.report._answers import common_limits, idle_seasons
 from pakake.report._discussion import discussion
+from pakake.report._first_page.answers import common_limits, idle_seasons
 from pakake.report._parts import PRIOR_NOTE, Grid
 from pakake.report._verdict import Verdict
 from pakake.report.results import Results

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import expit, logit
 
 from pakake.config.schema import Example
-from pakake.simulation import truth
+from pakake.simulation import _population, truth
 from pakake.simulation.truth import Season
 
 SITE = "Simulated Bay"
@@ -31,14 +31,23 @@ class Colony:
 
 
 def simulate_colony(
-    seasons: dict[int, Season], seed: int, scale: float, options: Example = _PLAIN
+    seasons: dict[int, Season],
+    seed: int,
+    scale: float,
+    options: Example = _PLAIN,
+    female_pups: dict[int, int] | None = None,
 ) -> Colony:
-    """`options` add what the true model lacks: missed pups, memory and effects."""
+    """`options` add what the true model lacks: missed pups, memory and effects. `female_pups` are
+    those born in each season; without them, a fixed share of each cohort is tagged."""
     colony = Colony()
     for year in seasons:
         sizes = [round(scale * size) for size in truth.cohort(year)]
+        if female_pups and year > truth.LAST_COHORT:  # too few may be left to tag as many
+            room = min(1, truth.TAGGED_SHARE * female_pups[year] / max(sum(sizes), 1))
+            sizes = [round(room * size) for size in sizes]
         if sum(sizes):
-            _Cohort(colony, year, sizes, seed, options).live(seasons)
+            cohort = _Cohort(colony, year, sizes, seed, options)
+            cohort.live(seasons, female_pups[year] if female_pups else 0)
     return colony
 
 
@@ -65,12 +74,19 @@ class _Cohort:
             .round(2)
         )
         colony.births.append(pd.DataFrame({"animal_id": self.ids, "mass": self.mass})[self.marked])
-        colony.pups_born[year] = 2 * (females + untagged)
+        self.followed, self.dead_share = females + untagged, sizes[3] / females
         self.tagging_day = np.datetime64(f"{year}-01-15")
         self._tag(np.flatnonzero(self.marked), self.tagging_day)
         self._find_dead(np.flatnonzero(group == 3), self.tagging_day + 20)
 
-    def live(self, seasons: dict[int, Season]) -> None:
+    def live(self, seasons: dict[int, Season], female_pups: int) -> None:
+        """Pups beyond those that are followed one by one are untagged, and followed in bulk."""
+        more = max(female_pups - self.followed, 0)
+        self.colony.pups_born[self.year] = 2 * (self.followed + more)
+        rng = np.random.default_rng([self.seed, self.year, self.year, 3])
+        others = _population.survivors(
+            rng.binomial(more, 1 - self.dead_share), self.year, seasons, rng
+        )
         for year in range(self.year, max(seasons) + 1):
             if year > self.year:
                 rng = np.random.default_rng([self.seed, self.year, year])
@@ -80,9 +96,13 @@ class _Cohort:
                 else:
                     self._come_ashore(seasons[year], rng)
             female = self.alive & ~self.male
-            for quantity, counted in (("tagged_alive", self.marked), ("females_alive", True)):
+            counts = {
+                "tagged_alive": int((female & self.marked).sum()),
+                "females_alive": int(female.sum()) + others[year],
+            }
+            for quantity, value in counts.items():
                 keys = {"quantity": quantity, "season": year, "cohort": self.year}
-                self.colony.alive.append(keys | {"value": int((female & counted).sum())})
+                self.colony.alive.append(keys | {"value": value})
 
     def _advance(self, season: Season, rng: np.random.Generator) -> None:
         age, (survives, breeds, loses, found) = (

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pakake.config.schema import Example
-from pakake.simulation import truth
+from pakake.simulation import _population, truth
 from pakake.simulation.colony import Colony, simulate_colony
 from pakake.simulation.integrated import write_integrated
 from pakake.simulation.lifetime import write_lifetime
@@ -39,7 +39,7 @@ def _write_for(report: str, folder: Path, settings: Example) -> None:
 
 
 def write_example(folder: Path, settings: Example) -> None:
-    years = range(truth.FIRST_COHORT, settings.last_season + 1)
+    years = range(truth.FIRST_COHORT, max(settings.last_season, truth.LAST_COHORT) + 1)
     warmth = {y: np.random.default_rng([settings.seed, y, 0, 1]).normal(0, 0.8) for y in years}
     warmth = {year: round(anomaly, 2) for year, anomaly in warmth.items()}
     seasons = {
@@ -50,7 +50,10 @@ def write_example(folder: Path, settings: Example) -> None:
         )
         for year in years
     }
-    colony = simulate_colony(seasons, settings.seed, settings.scale, settings)
+    born = _population.female_pups(seasons, settings.scale)
+    seasons = {year: season for year, season in seasons.items() if year <= settings.last_season}
+    warmth = {year: warmth[year] for year in seasons}
+    colony = simulate_colony(seasons, settings.seed, settings.scale, settings, born)
     sightings = _in_order(colony.sightings)
     season = (sightings["date"] + pd.DateOffset(months=6)).dt.year
     dirty = [

@@ -25,7 +25,7 @@ TAG_CHANGE = np.array([[1, 0, 0], [0.11, 0.89, 0], [0.04, 0.14, 0.82]])
 SIGHTING = np.array([[0.008, 0.045, 0.085], [0.003, 0.015, 0.03], [0.015, 0.08, 0.16]])
 SIGHTING_SD = 0.25
 TWO_TAG_LOG_ODDS_RATIO = 0.3
-TAGGED_SHARE = 0.85
+TAGGED_SHARE = 0.85  # the most of any season's female pups
 
 # Season: female pups marked with tags alone, a chip too, a brand too; and pups found dead.
 _COHORTS = {

@@ -9,7 +9,6 @@ import pandas as pd
 from pakake._writing import drafting, write
 from pakake.config import Config
 from pakake.jsonfiles import read_json, write_json
-from pakake.report._answers import for_console
 from pakake.report.document import _address, fill, svg_address, template_folders
 from pakake.report.frame import data_context, fits_context
 from pakake.report.results import Results
@@ -32,6 +31,8 @@ def render_report(config: Config, report: str) -> None:
         figure["values_address"] = _address("text/csv", values.read_bytes())
     context = data_context(results) | fits_context(results) | {"summary_figure": first}
     context |= import_module(f"pakake.report.{report}.findings").findings(results)
+    conclusion = context["conclusion"]
+    context["alarms"] = [(caution.headline, caution.text) for caution in conclusion.at("banner")]
     html = fill(f"{report}.html", context, config.templates, figures)
     write(layout.report(report, "html"), html)
     styles = [folder / "print.typ" for folder in template_folders(config.templates)]
@@ -47,7 +48,7 @@ def render_report(config: Config, report: str) -> None:
         write_csv(table, Path(layout.table(report, name)), simulated)
     provenance = {"inputs": results.inputs, "configuration": config.model_dump(mode="json")}
     write_json(provenance | context["software"], published / "provenance.json")
-    write(layout._verdict(report), for_console(results, context["answers"], context["alarms"]))
+    write_json(conclusion.as_json(), layout.answers(report))
     for fit in context["unconverged"]:
         log.info("NOT CONVERGED: %s: %s", fit["name"], "; ".join(fit["convergence"].problems))
     log.info("wrote %s and its PDF", layout.report(report, "html"))

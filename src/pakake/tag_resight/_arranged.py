@@ -36,7 +36,7 @@ class Arranged:
             bool(design.memory),
             design.memory == "presence",
             model.conventions == "appendix",
-            model.missed_pups,
+            bool(model.missed_pups),
         )
         birth = found.first - found.at_release(found.age)
         birth = birth if design.variant.ages else np.full(len(found), _LONG_AGO)

@@ -4,22 +4,32 @@ import re
 
 from pakake._declaring import HISTORIES, MAIN_REPORT, Family, Fit, Plan, Report
 from pakake.config import Config
+from pakake.config._extending import leading_model
 from pakake.config.reports import TagResightReport
 from pakake.errors import listing
 from pakake.study import Study
+from pakake.tag_resight._marks import (
+    ASSUMED_INDEPENDENT,
+    can_estimate_tag_loss,
+    other_marks_tell,
+    tag_loss_for,
+)
+from pakake.tag_resight._nesting import extends
 from pakake.tag_resight.variant import Variant, reduce_model
+
+_SINGLE_TAGS = "no animal has two tags, and too few have a brand or chip"
 
 
 def _main(config: Config, study: Study) -> Plan:
     planned = _tag_resight(config, config.reports.main, study)
     definition, own = planned.fits[0].definition, list(planned.fits)
     variants = [reduce_model(config.models[fit.model], study, definition) for fit in own]
+    leading = reduce_model(config.models[leading_model(config)], study, definition).model
     for name in dict.fromkeys(config.reports.main.assumption_models):
         fit, variant = Fit(definition, name), reduce_model(config.models[name], study, definition)
-        if fit not in own and any(map(variant.same_model, variants)):
-            planned.notes.append(
-                f"These data cannot test the assumptions that {name} does without."
-            )
+        adds_nothing = variant.model.extends_leading and extends(leading, variant.model)
+        if fit not in own and (adds_nothing or any(map(variant.same_model, variants))):
+            planned.notes.append(f"These data give {name} no further assumption to test.")
         else:
             planned.assumptions.append(fit)
             planned.fits += [fit] * (fit not in own)
@@ -29,6 +39,8 @@ def _main(config: Config, study: Study) -> Plan:
 def _tag_loss(config: Config, study: Study) -> Plan:
     if not study.has_tag_counts:
         return Plan(skipped="no resighting has a tag count, so tag loss cannot be estimated")
+    if not can_estimate_tag_loss(study):
+        return Plan(skipped=f"{_SINGLE_TAGS}, so tag loss cannot be estimated")
     planned = _tag_resight(config, config.reports.tag_loss, study)
     counting = Fit(planned.fits[0].definition, config.population.model)
     if counting.model not in config.reports.tag_loss.models:
@@ -65,7 +77,13 @@ def _tag_resight(config: Config, settings: TagResightReport, study: Study) -> Pl
 
 
 def _losses(config: Config, name: str, variant: Variant) -> int:
-    return sum(value != getattr(variant.model, key) for key, value in config.models[name])
+    asked = config.models[name]
+    settled = {"tag_loss", "missed_pups"}  # which the data may decide without dropping them
+    return sum(
+        bool(value) != bool(kept) if key in settled else value != kept
+        for key, value in asked
+        for kept in [getattr(variant.model, key)]
+    )
 
 
 def _distinct_definitions(wanted: tuple[str, ...] | dict, study: Study, planned: Plan) -> list[str]:
@@ -88,6 +106,15 @@ def _dropped_parts(
     if not study.has_tag_counts and any(model.tag_loss for model in models):
         bias = " If tags are lost, survival is underestimated." if "tag" in study.marks else ""
         notes.append(f"Tag loss is left out, because no resighting has a tag count.{bias}")
+    fitted = {tag_loss_for(model, study) for model in models if model.tag_loss}
+    if study.has_tag_counts and False in fitted:
+        notes.append(
+            f"Tag loss is left out, because {_SINGLE_TAGS}. If tags are lost, survival is "
+            "underestimated."
+        )
+    if "independent" in fitted:
+        why = "Too few animals have a brand or chip to tell tag loss from death. "
+        notes.append(why * (not other_marks_tell(study)) + ASSUMED_INDEPENDENT)
     if max(study.effort[1:]) <= 1 and any(model.zero_inflation for model in models):
         notes.append(
             "Zero inflation is left out, because with one occasion a season an absent animal "

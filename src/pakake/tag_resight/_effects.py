@@ -47,7 +47,16 @@ class Effects:
 
     @property
     def strata(self) -> dict[str, list[str]]:
-        """The levels of each categorical covariate of animals. Rates are given for each."""
+        """The levels of each covariate that puts animals in groups. Rates are given for each."""
+        found = self._categories
+        room = MOST_LEVELS // int(np.prod([len(levels) for levels in found.values()]))
+        for name in self._switches:
+            if room >= 2:
+                found[name], room = ["0", "1"], room // 2
+        return found
+
+    @property
+    def _categories(self) -> dict[str, list[str]]:
         found: dict[str, list[str]] = {}
         for effect in self.of.values():
             for name, variable in effect.regression.variables.items():
@@ -55,6 +64,29 @@ class Effects:
                     levels = [*found.get(name, []), *effect.regression.levels(name)]
                     found[name] = in_order(pd.Series(levels))
         return found
+
+    @property
+    def _switches(self) -> dict[str, Variable]:
+        """Covariates of animals that are 0 or 1, and act on survival or breeding."""
+        regressions = [self.of[rate].regression for rate in RATES[:2] if rate in self.of]
+        return {
+            name: variable
+            for regression in regressions
+            for name, variable in regression.variables.items()
+            if variable.kind == "animal" and regression.is_switch(name)
+        }
+
+    def members(self) -> pd.DataFrame:
+        """By animal id, her level of each covariate in `strata`."""
+        every = (v for one in self.of.values() for v in one.regression.variables.values())
+        strata, levels = self.strata, {}
+        for variable in every:
+            if variable.name in strata and variable.values is not None:
+                values = variable.values
+                levels[variable.name] = (
+                    values if variable.categorical else values.map("{:g}".format)
+                )
+        return pd.DataFrame(levels)[list(strata)]
 
     def coefficients(self, effect: np.ndarray) -> dict[str, np.ndarray]:
         """Those that multiply each rate's `rows`, from the posterior's `effect`."""
@@ -172,6 +204,8 @@ def _at_risk(
     """Each history, season and breeding state to which the rate could apply."""
     model, female = variant.model, found.females[:, None]
     adult = found.age >= model.first_breeding_age
+    if rate == "pup_recorded" and model.conventions == "appendix":  # where juveniles may breed
+        adult |= found.age > 0
     may_be_bred = adult & female & variant.breeding
     applies = np.stack([np.ones_like(adult), may_be_bred], axis=-1)
     if rate in ("survival", "breeding"):

@@ -10,7 +10,8 @@ from pakake.tag_resight.encounters import BRAND
 
 
 def informed(design: Design) -> dict[str, Any]:
-    found, known = design.encounters, {}
+    found = design.encounters
+    known: dict[str, Any] = {}
     if design.availability_labels:
         ages = np.unique(found.age[found.followed & (design.effort > 0)])
         classes = np.isin(
@@ -22,9 +23,13 @@ def informed(design: Design) -> dict[str, Any]:
     if design.variant.model.tag_loss:
         # A count says nothing of loss unless she is followed on from it.
         one, two = ((found.tags == n)[:, :-1][found.followed[:, 1:]].any() for n in (1, 2))
+        independent = design.variant.model.tag_loss == "independent"
+        if independent:  # there is one rate, and no departure from it
+            one = two = one or two
         known |= dict.fromkeys(["tags_1_to_0", "tags_1_to_1"], one)
         known |= dict.fromkeys(["tags_2_to_0", "tags_2_to_1", "tags_2_to_2"], two)
-        known |= dict.fromkeys(["excess_loss_of_both_tags", "excess_loss_of_one_tag"], one and two)
+        excesses = ["excess_loss_of_both_tags", "excess_loss_of_one_tag"]
+        known |= dict.fromkeys(excesses, one and two and not independent)
         by_tags = found.tags[found.mark != BRAND]
         known["two_tag_log_odds_ratio"] = (by_tags == 1).any() and (by_tags == 2).any()
     return known

@@ -11,6 +11,7 @@ from scipy.special import expit
 
 from pakake.engines.draws import Draws
 from pakake.fitting.files import SAMPLE
+from pakake.tag_resight._overall import SIZES
 from pakake.tag_resight._regression import column_of
 from pakake.tag_resight.design import Design
 
@@ -59,6 +60,10 @@ def _with_effects(posterior: xr.Dataset, design: Design, draws: Draws) -> xr.Dat
     }
     posterior = posterior.assign_coords({"effect_cell": names} | labels | strata)
     posterior.attrs["strata"] = json.dumps(strata)
+    if strata:
+        every = pd.MultiIndex.from_product(list(strata.values()))
+        sizes = effects.members().value_counts().reindex(every, fill_value=0).to_numpy()
+        posterior.attrs[SIZES] = json.dumps(sizes.reshape(every.levshape).tolist())
 
     keys = {name: posterior[name].data for name in ("season", "age", "bred")} | strata
     grid = _grid(keys)
@@ -85,7 +90,9 @@ def _grid(keys: Mapping[str, Any]) -> pd.DataFrame:
     names = [name if name in own else f"level of {name}" for name in keys]
     if not names:
         return pd.DataFrame(index=[0])
-    return pd.MultiIndex.from_product(list(keys.values()), names=names).to_frame(index=False)
+    grid = pd.MultiIndex.from_product(list(keys.values()), names=names).to_frame(index=False)
+    switches = [name for name, levels in keys.items() if list(levels) == ["0", "1"]]
+    return grid.assign(**{f"value of {n}": grid[f"level of {n}"].astype(int) for n in switches})
 
 
 def _matrix(design: Design, rate: str, situations: pd.DataFrame) -> np.ndarray:

@@ -8,8 +8,31 @@ import numpy as np
 import xarray as xr
 from scipy.special import expit
 
+from pakake.config.models import Beta, Priors
 from pakake.fitting._priors import beta, normal
+from pakake.tag_resight.age_terms import RATES, Term
 from pakake.tag_resight.design import Design
+
+
+def beta_prior(priors: Priors, term: Term) -> Beta | None:
+    """Of the rate at a level. None if the prior is the normal one, on the logit scale."""
+    if term.kind != "level":
+        return None
+    breeding_again = RATES[term.rate] == "breeding" and term.bred
+    return (priors.breeding_again if breeding_again else None) or (
+        (1, 1) if priors.uniform_rates else None
+    )
+
+
+def survival_contrasts(design: Design) -> list[tuple[int, int]]:
+    """The places of breeders' and non-breeders' survival at each level, if a prior ties them."""
+    levels = {
+        (term.name, term.bred): place
+        for place, term in enumerate(design.terms)
+        if RATES[term.rate] == "survival" and term.kind == "level"
+    }
+    pairs = [(levels[n, 1], levels[n, 0]) for n, bred in levels if bred and (n, 0) in levels]
+    return pairs if design.variant.model.priors.survival_contrast_sd else []
 
 
 def log_prior(design: Design, posterior: xr.Dataset) -> np.ndarray:
@@ -17,16 +40,24 @@ def log_prior(design: Design, posterior: xr.Dataset) -> np.ndarray:
     parts = []
     for place, term in enumerate(design.terms):
         values, level = posterior["coefficient"].data[..., place], term.kind == "level"
-        if level and priors.uniform_rates:
-            parts.append(beta(expit(values)))
+        if shape := beta_prior(priors, term):
+            parts.append(beta(expit(values), *shape))
         elif term.kind != "knot":
             parts.append(normal(values, priors.age_term.mean * level, priors.age_term.sd))
+    for breeders, others in survival_contrasts(design):
+        gap = (
+            posterior["coefficient"].data[..., breeders]
+            - posterior["coefficient"].data[..., others]
+        )
+        parts.append(normal(gap, sd=priors.survival_contrast_sd))
     parts += [
         normal(draws, sd=model.knot_sd_scale)
         for name, draws in posterior.items()
         if str(name).endswith("_knot_sd")
     ]
-    if model.tag_loss:
+    if model.tag_loss == "independent":
+        parts.append(beta(posterior["tags_1_to_0"], *priors.one_tag))
+    elif model.tag_loss:
         last, both, one = (posterior[f"tags_{c}"].data for c in ("1_to_0", "2_to_0", "2_to_1"))
         parts += [
             beta(last, *priors.one_tag),

@@ -49,6 +49,7 @@ class _Coding:
     mean: float = 0
     centre: float = 0
     sd: float = 1
+    switch: bool = False  # whether it is 0 or 1, and so taken as it is
 
     def apply(self, values: pd.Series) -> np.ndarray | pd.Categorical:
         if self.levels:
@@ -90,6 +91,11 @@ class Regression:
 
     def levels(self, name: str) -> list[str]:
         return next(c.levels for c in self._codings if c.variable.name == name)
+
+    def is_switch(self, name: str) -> bool:
+        """Whether it is numeric with the values 0 and 1, and results can have a column for it."""
+        plain = [c for c in self._codings if c.variable.name == name and not c.factor.function]
+        return name not in _TAKEN and any(coding.switch for coding in plain)
 
     def reference(self, name: str) -> str | float:
         """Its first level or its mean."""
@@ -152,7 +158,7 @@ class Regression:
             values = variable.values
         values = values.dropna().astype(float)
         if not factor.function and set(values.unique()) == {0, 1}:  # two levels, not a measure
-            return _Coding(factor, variable, [])
+            return _Coding(factor, variable, [], switch=True)
         mean = mean_of(values)
         with np.errstate(all="ignore"):
             changed, centre = (

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from pakake._declaring import Task
@@ -10,7 +11,7 @@ from pakake.config.models import Checks, Model
 from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
 from pakake.fitting._priors import only_informed
-from pakake.tag_resight import checks, quantities, stan_data
+from pakake.tag_resight import _emptied, checks, quantities, stan_data
 from pakake.tag_resight._informed import informed
 from pakake.tag_resight._priors import log_prior
 from pakake.tag_resight.design import Design
@@ -36,6 +37,9 @@ class Analysis:
     def quantities(self, posterior: xr.Dataset) -> dict[str, xr.DataArray]:
         found = quantities.quantities(self._design.variant, posterior, *self._life_cycle)
         return only_informed(found, informed(self._design))
+
+    def warnings(self, summary: pd.DataFrame) -> list[str]:
+        return _emptied.warnings(summary)
 
     def log_prior(self, posterior: xr.Dataset) -> np.ndarray:
         return log_prior(self._design, posterior)

@@ -48,7 +48,9 @@ class Design:
     ) -> Self:
         """`tables` give sexes and covariates. `name` is the model's, for messages."""
         model, releases = variant.model, histories[histories["released"]]
-        found = Encounters.from_histories(histories, study.seasons, variant.ages, model.tag_loss)
+        found = Encounters.from_histories(
+            histories, study.seasons, variant.ages, bool(model.tag_loss)
+        )
         if tables and "M" in study.sexes and variant.breeding:
             sex = tables.cleaned("animals").set_index("animal_id")["sex"]
             found = replace(found, male=(releases["animal_id"].map(sex) == "M").to_numpy(int))
@@ -206,7 +208,8 @@ class Design:
         effort = self.effort[cells["season"]][:n_free].astype(float)
         if self.variant.model.resighting == "constant":
             effort[:] = self.effort[1:].mean()
-        empty = np.setdiff1d(np.flatnonzero(effort >= _MANY_DAYS), seen % n_free)
+        alone = not self.variant.model.pooled_sighting  # a pooled cell is held by the others
+        empty = np.setdiff1d(np.flatnonzero((effort >= _MANY_DAYS) & alone), seen % n_free)
         return empty, effort[empty]
 
     @cached_property

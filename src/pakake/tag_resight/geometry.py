@@ -6,7 +6,7 @@ direction as far as the data inform it. The information is only a rough guess fr
 a poor guess costs speed, never correctness.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,15 +32,30 @@ class Geometry:
 
 def geometry(design: Design, prior_sd: float) -> Geometry:
     predictors, weight, guess = _working_regression(design)
-    information = predictors.T @ (weight[:, None] * predictors)
     knots = [design.knot_groups.index(t.rate) for t in design.terms if t.kind == "knot"]
     years = np.arange(len(design.year_groups)).repeat(len(design.seasons) - 1)
     group = np.r_[knots, len(design.knot_groups) + years].astype(int)
     n_effect = len(design.effects.labels(*RATES))
     n_fixed = n_effect + len(design.terms) - len(knots)
     prior = np.where(np.arange(n_fixed) < n_effect, design.variant.model.priors.effect_sd, prior_sd)
-    fixed, random = slice(n_fixed), slice(n_fixed, None)
+    shape = _whitened(predictors, weight, guess, prior, group)
+    strength = shape.information.copy()
+    if _BREEDERS_SURVIVAL in design.year_groups:
+        theirs = len(design.knot_groups) + design.year_groups.index(_BREEDERS_SURVIVAL)
+        strength[group == theirs] *= _ITS_SHARE
+    return replace(shape, information=strength.round(2))
 
+
+def _whitened(
+    predictors: np.ndarray,
+    weight: np.ndarray,
+    guess: np.ndarray,
+    prior: np.ndarray,
+    group: np.ndarray,
+) -> Geometry:
+    """For a weighted regression whose fixed columns, which come first, have these `prior` SDs."""
+    information = predictors.T @ (weight[:, None] * predictors)
+    fixed, random = slice(len(prior)), slice(len(prior), None)
     covariance = np.linalg.inv(information[fixed, fixed] + np.diag(prior**-2.0))
     shared = covariance @ information[fixed, random]
     remaining = information[random, random] - information[random, fixed] @ shared
@@ -48,9 +63,6 @@ def geometry(design: Design, prior_sd: float) -> Geometry:
     for member in (group == g for g in np.unique(group)):
         block = np.ix_(member, member)
         strength[member], rotation[block] = _directions(remaining[block])
-    if _BREEDERS_SURVIVAL in design.year_groups:
-        theirs = len(design.knot_groups) + design.year_groups.index(_BREEDERS_SURVIVAL)
-        strength[group == theirs] *= _ITS_SHARE
     mixing = np.block(
         [[np.linalg.cholesky(covariance), -shared @ rotation], [np.zeros_like(shared.T), rotation]]
     )

@@ -19,20 +19,12 @@ def growth_rate(
     It is the root of the Euler-Lotka equation, which takes far less work than an eigenvalue for
     each of thousands of draws.
     """
-    survival, breeding = (np.moveaxis(rate, (-2, -1), (0, 1)) for rate in (survival, breeding))
-    to_breeder, to_other = survival * breeding, survival * (1 - breeding)
-    other, breeder = np.ones(survival.shape[2:]), np.zeros(survival.shape[2:])
-    breeders = []  # the share of pups alive and breeding at each age from 1
-    for age in np.arange(max_age or len(survival) - 1).clip(max=len(survival) - 1):
-        rests, breeds = to_other[age], to_breeder[age]
-        other, breeder = (
-            other * rests[0] + breeder * rests[1],
-            other * breeds[0] + breeder * breeds[1],
-        )
-        breeders.append(breeder)
     if max_age:
-        return _root(female_share * np.array(breeders))
-    (a, b), (c, d) = to_other[-1], to_breeder[-1]
+        return _root(_daughters(survival, breeding, female_share, max_age))
+    breeders, other = _life(survival, breeding, survival.shape[-2] - 1)
+    breeder = breeders[-1] if breeders else np.zeros_like(other)
+    oldest, breeds = (np.moveaxis(rate[..., -1, :], -1, 0) for rate in (survival, breeding))
+    (a, b), (c, d) = oldest * (1 - breeds), oldest * breeds
 
     low = (a + d) / 2 + np.sqrt(((a - d) / 2) ** 2 + b * c)  # the rate of the oldest alone
     high = np.full_like(low, 1 + female_share)
@@ -46,6 +38,31 @@ def growth_rate(
         replaces = female_share * births / rate > 1
         low, high = np.where(replaces, rate, low), np.where(replaces, high, rate)
     return (low + high) / 2
+
+
+def _life(
+    survival: np.ndarray, breeding: np.ndarray, years: int
+) -> tuple[list[np.ndarray], np.ndarray]:
+    """The share of pups alive and breeding at each age from 1, and alive and not at the last."""
+    survival, breeding = (np.moveaxis(rate, (-2, -1), (0, 1)) for rate in (survival, breeding))
+    to_breeder, to_other = survival * breeding, survival * (1 - breeding)
+    other, breeder = np.ones(survival.shape[2:]), np.zeros(survival.shape[2:])
+    breeders = []
+    for age in np.arange(years).clip(max=len(survival) - 1):
+        rests, breeds = to_other[age], to_breeder[age]
+        other, breeder = (
+            other * rests[0] + breeder * rests[1],
+            other * breeds[0] + breeder * breeds[1],
+        )
+        breeders.append(breeder)
+    return breeders, other
+
+
+def _daughters(
+    survival: np.ndarray, breeding: np.ndarray, female_share: float, max_age: int
+) -> np.ndarray:
+    """A pup's expected daughters at each age from 1, along a new first axis."""
+    return female_share * np.array(_life(survival, breeding, max_age)[0])
 
 
 def _root(daughters: np.ndarray) -> np.ndarray:

@@ -65,6 +65,9 @@ def _rates(design: Design, draws: Draws) -> Variables:
 def _sighting(design: Design, draws: Draws) -> Variables:
     cells, odds = draws["sighting_logit"], draws["log_odds_ratio"]
     variables: Variables = {}
+    if design.variant.model.pooled_sighting:
+        cells = draws["pooled_logit"]
+        variables["sighting_deviation_sd"] = (), draws["sighting_deviation_sd"][..., 0]
     if draws["empty_cell_logit"].size:
         cells[..., design.empty_cells[0]] = draws["empty_cell_logit"]
     if odds.size:
@@ -81,10 +84,15 @@ def _tags(design: Design, draws: Draws) -> Variables:
     if not design.variant.model.tag_loss:
         return {}
     lost = expit(draws["tag_logit"])
+    last = lost[..., 0]
+    if design.variant.model.tag_loss == "independent":
+        both, one = last**2, 2 * last * (1 - last)
+    else:
+        both, one = lost[..., 1], (1 - lost[..., 1]) * lost[..., 2]
     variables: Variables = {
-        "tags_1_to_0": ((), lost[..., 0]),
-        "tags_2_to_0": ((), lost[..., 1]),
-        "tags_2_to_1": ((), (1 - lost[..., 1]) * lost[..., 2]),
+        "tags_1_to_0": ((), last),
+        "tags_2_to_0": ((), both),
+        "tags_2_to_1": ((), one),
     }
     if design.release_groups:
         none, one = np.split(expit(draws["release_logit"]), 2, axis=2)

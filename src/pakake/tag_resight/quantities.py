@@ -5,6 +5,7 @@ import xarray as xr
 from scipy.special import expit, logit
 
 from pakake.fitting.summary import POOLED
+from pakake.tag_resight import _emptied, _overall
 from pakake.tag_resight._options import DESIGN, effect_of
 from pakake.tag_resight.age_terms import RATES, STATES, class_labels
 from pakake.tag_resight.growth import elasticity, growth_rate
@@ -38,6 +39,16 @@ def quantities(
         found |= _tag_retention(posterior)
     if variant.growth_ages:
         found |= _growth(variant, found, female_share, max_age)
+    if (share := _overall.shares(posterior)) is not None:
+        found |= _overall.overall(found, share)
+        if variant.growth_ages and max_age:
+            survival, breeding = _life_cycle(variant, found, "mean_")
+            mixed = _overall.growth_if_mixed(survival, breeding, share, female_share, max_age)
+            found["mixed_mean_growth_rate"] = mixed
+            found["mixed_mean_growth_rate_below_1"] = _overall.below_1(mixed)
+    if variant.model.missed_pups:
+        breeding, adult = _of_females(found["mean_breeding"]), variant.model.age_classes[0]
+        found[_emptied.RESTING] = _emptied.share_resting(breeding, adult)
     if not variant.ages:
         found = {name: draws.drop_vars("age", errors="ignore") for name, draws in found.items()}
     return found
@@ -57,19 +68,15 @@ def _tag_retention(posterior: xr.Dataset) -> dict[str, xr.DataArray]:
 def _growth(
     variant: Variant, rates: dict[str, xr.DataArray], female_share: float, max_age: int | None
 ) -> dict[str, xr.DataArray]:
-    """Later ages take the rates of the oldest that is followed, not those of a prior."""
-    found, ages = {}, slice(variant.growth_ages)
+    found = {}
     for name, prefix in (("growth_rate", ""), ("mean_growth_rate", "mean_")):
-        survival, breeding = (
-            _of_females(rates[prefix + rate]).isel(age=ages).fillna(0).transpose(..., "age", "bred")
-            for rate in RATES
-        )
+        survival, breeding = _life_cycle(variant, rates, prefix)
         shape = survival.isel(age=0, bred=0, drop=True)
         if not (prefix or variant.model.year_effects or "effect" in rates):
             survival, breeding = survival.isel(season=[0]), breeding.isel(season=[0])
         growth = growth_rate(survival.data, breeding.data, female_share, max_age)
         found[name] = shape.copy(data=np.broadcast_to(growth, shape.shape))
-        found[f"{name}_below_1"] = (found[name] < 1).astype(float).expand_dims(POOLED)
+        found[f"{name}_below_1"] = _overall.below_1(found[name])
 
     member = np.searchsorted(variant.model.age_classes, survival["age"], side="right")
     values = {}
@@ -84,6 +91,18 @@ def _growth(
     stacked = np.stack(list(values.values()), axis=-1)
     found["elasticity"] = shape.expand_dims(term=list(values), axis=-1).copy(data=stacked)
     return found
+
+
+def _life_cycle(
+    variant: Variant, rates: dict[str, xr.DataArray], prefix: str
+) -> list[xr.DataArray]:
+    """Females' survival and breeding, up to the oldest age that is followed. Later ages take its
+    rates, and not those of a prior."""
+    ages = slice(variant.growth_ages)
+    return [
+        _of_females(rates[prefix + rate]).isel(age=ages).fillna(0).transpose(..., "age", "bred")
+        for rate in RATES
+    ]
 
 
 def _of_females(rates: xr.DataArray) -> xr.DataArray:

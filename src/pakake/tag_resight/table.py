@@ -68,7 +68,7 @@ class Compiler:
         self.age_rows, row = np.unique(flat, axis=0, return_inverse=True)
         self._age_row = row.reshape(design.possible.shape)
         self._tag_start = 1
-        self._release_start = self._tag_start + 5 * design.variant.model.tag_loss
+        self._release_start = self._tag_start + 5 * bool(design.variant.model.tag_loss)
         self._availability_start = self._release_start + 3 * len(design.release_groups)
         self.seen = np.zeros(len(design.sighting_cells))
         self.missed = np.zeros(len(design.sighting_cells))
@@ -191,7 +191,8 @@ class Compiler:
         return self._cell(occasion, occasion.bred, tags, remembered)
 
     def _may_hide_a_pup(self, occasion: Occasion) -> bool:
-        return self.design.variant.model.missed_pups and occasion.bred == 0 and occasion.female
+        missed_pups = bool(self.design.variant.model.missed_pups)
+        return missed_pups and occasion.bred == 0 and occasion.female
 
     def _steps(self, occasion: Occasion, state: State) -> list[Step]:
         if occasion.previous_age == UNKNOWN:

@@ -1,9 +1,11 @@
 """A configured model, less the parts that a study's data cannot inform."""
 
+import re
 from dataclasses import dataclass
 
 from pakake.config.models import Model
 from pakake.study import Study
+from pakake.tag_resight._marks import tag_loss_for
 
 _FEWEST_SEASONS_FOR_MEMORY = 4
 
@@ -16,7 +18,7 @@ class Variant:
     growth_ages: int = 0  # how many ages the growth rate may use; 0 if there can be none
 
     def same_model(self, other: "Variant") -> bool:
-        aside = {"sampler", "exploratory"}
+        aside = {"sampler", "exploratory", "extends_leading"}
         return self.model.model_dump(exclude=aside) == other.model.model_dump(exclude=aside)
 
     @property
@@ -37,10 +39,14 @@ class Variant:
 
 
 def reduce_model(model: Model, study: Study, definition: str) -> Variant:
-    changes: dict[str, object] = {}
-    if not study.has_tag_counts:
-        changes["tag_loss"] = False
-    if max(study.effort[1:]) <= 1:
+    """Settings that leave a choice to the data, such as `missed_pups: auto`, are settled too."""
+    changes: dict[str, object] = {"tag_loss": tag_loss_for(model, study), "pups_apart": False}
+    counts_days = max(study.effort[1:]) > 1
+    if model.missed_pups == "auto":
+        changes["missed_pups"] = counts_days or bool(model.effects.pup_recorded)
+    if model.resighting == "constant":
+        changes["pooled_sighting"] = False
+    if not counts_days:
         changes["zero_inflation"] = False
     if not study.has_ages:
         changes["age"] = "constant"
@@ -51,13 +57,21 @@ def reduce_model(model: Model, study: Study, definition: str) -> Variant:
         changes["missed_pups"] = False
     if len(study.seasons) < _FEWEST_SEASONS_FOR_MEMORY:
         changes["presence_memory"] = False
-    formulas: dict[str, None] = {} if breeding else dict.fromkeys(["breeding", "pup_recorded"])
-    if (model.effects.survival or "").strip() == "pup" and not _sets_pups_apart(model, study):
-        formulas["survival"] = None
+    formulas: dict[str, str | None] = {"survival": _survival_formula(model, study)}
+    if not breeding:
+        formulas |= dict.fromkeys(["breeding", "pup_recorded"])
     changes["effects"] = model.effects.model_copy(update=formulas)
     grows = breeding and study.has_ages and not study.growth_obstacle(model.age_classes[0])
     growth_ages = (study.female_ages or (0, study.oldest_followed))[1] + 1 if grows else 0
     return Variant(model.model_copy(update=changes), breeding, study.has_ages, growth_ages)
+
+
+def _survival_formula(model: Model, study: Study) -> str | None:
+    formula = model.effects.survival
+    if not _sets_pups_apart(model, study):
+        return None if (formula or "").strip() == "pup" else formula
+    named = re.search(r"(?i)\b(pup|newly[_.]?marked)\b", formula or "")
+    return " + ".join(filter(None, [formula, "pup"])) if model.pups_apart and not named else formula
 
 
 def _sets_pups_apart(model: Model, study: Study) -> bool:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pakake.integrated.data import BREEDER, MATURE_AGE, NON_BREEDER, PLUS_AGE
 from pakake.report import _phrases
-from pakake.report._answers import (
+from pakake.report._first_page.answers import (
     Answer,
     Answers,
     growing,
@@ -16,6 +16,8 @@ from pakake.report._answers import (
     standing_out,
     trust,
 )
+from pakake.report._first_page.conclusion import Conclusion
+from pakake.report._first_page.deciding import conclude
 from pakake.report._support import KeyRate, Support, known_alive, weak_rates
 from pakake.report.integrated.view import View
 from pakake.report.parameters import Parameter
@@ -46,11 +48,14 @@ def first_page(
         f"One model joins the histories of {plural(len(view.found.cohorts), 'pup')} with pup"
         " counts."
     )
+    pups = scenarios.query("quantity == 'pup_production' and scenario == 'baseline'")
+    decline = float(pups["chance_of_decline"].iloc[-1]) if view.settings.projection_years else None
+    conclusion = conclude(results, lead, (rate.estimate for rate in rates), [], decline)
     answers = Answers(
-        _growing(view, scenarios),
+        _growing(conclusion, pups),
         _rates(key_rates),
         _seasons(view, covariate),
-        trust(results, lead, basis),
+        trust(results, conclusion, lead, basis),
         misfit_limits(results, lead),
         limits,
     )
@@ -59,6 +64,7 @@ def first_page(
         "alive; for breeding, those whose status was recorded."
     )
     return {
+        "conclusion": conclusion,
         "answers": answers,
         "key_rates_table": _phrases.key_parameters(caption, key_rates, rates),
     }
@@ -78,16 +84,14 @@ def _behind(view: View, row: pd.Series) -> Support:
     return Support.of_grid((alive & ages[row["quantity"]])[:, :-1])
 
 
-def _growing(view: View, scenarios: pd.DataFrame) -> Answer:
+def _growing(conclusion: Conclusion, pups: pd.DataFrame) -> Answer:
     """By pup production, which is what is counted."""
-    rows = scenarios.query("quantity == 'pup_production' and scenario == 'baseline'")
-    now, then = rows.iloc[0], rows.iloc[-1]
+    now, then = pups.iloc[0], pups.iloc[-1]
     more = f"Female pups number {estimate(now, 0)} in {now['season']}"
-    if not view.settings.projection_years:
+    if not conclusion.trend:
         return Answer("No projection was asked for.", f"{more}.")
     more += f", and are projected at {estimate(then, 0)} in {then['season']}."
-    doubted = bool(misfit_limits(view.results, view.lead))
-    return growing(view.results, view.lead, then["chance_of_decline"], more, doubted)
+    return growing(conclusion, more)
 
 
 def _rates(key_rates: list[Parameter]) -> Answer:

@@ -5,7 +5,15 @@ from typing import Any
 from pakake.lifetime._declaration import lifetime_models
 from pakake.lifetime.process import Observations
 from pakake.report import _phrases
-from pakake.report._answers import SILENT_ON_GROWTH, Answer, Answers, misfit_limits, trust
+from pakake.report._first_page.answers import (
+    SILENT_ON_GROWTH,
+    Answer,
+    Answers,
+    misfit_limits,
+    trust,
+)
+from pakake.report._first_page.conclusion import Caution
+from pakake.report._first_page.deciding import conclude
 from pakake.report._support import KeyRate, Support, known_alive, weak_rates
 from pakake.report.parameters import Parameter
 from pakake.report.results import Results
@@ -30,11 +38,12 @@ def first_page(results: Results, found: dict[str, Any]) -> dict[str, Any]:
         f"Of {plural(found['animals'], 'animal')}, {number(found['never_seen'])} were never"
         " resighted."
     )
+    conclusion = conclude(results, lead, (rate.estimate for rate in rates), [Caution(_PRIOR)])
     answers = Answers(
         SILENT_ON_GROWTH,
         Answer("", " ".join(said)),
         Answer("This model cannot say.", "Its chances are the same in every season."),
-        trust(results, lead, basis, _PRIOR),
+        trust(results, conclusion, lead, basis),
         misfit_limits(results, lead),
         [*weak_rates(rates), _PRIOR, "Leaving for good, or losing every mark, counts as death."],
     )
@@ -43,6 +52,7 @@ def first_page(results: Results, found: dict[str, Any]) -> dict[str, Any]:
         "pupping and recruitment, those in which one was seen with a pup."
     )
     return {
+        "conclusion": conclusion,
         "answers": answers,
         "key_rates_table": _phrases.key_parameters(caption, parameters, rates),
     }

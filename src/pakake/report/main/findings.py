@@ -6,10 +6,12 @@ import numpy as np
 
 from pakake._declaring import Fit
 from pakake.jsonfiles import read_json
-from pakake.report._pup_trend import pup_trend
+from pakake.report._first_page.counts import pup_trend
 from pakake.report._verdict import meanings_grid
 from pakake.report.main import _results
 from pakake.report.main._assumptions import tested
+from pakake.report.main._key_rates import side_by_side
+from pakake.report.main._leading import trusted
 from pakake.report.main._predictive import p_values_grid
 from pakake.report.main._summary import first_page
 from pakake.report.main.truth import truth_against_estimates
@@ -59,7 +61,8 @@ def findings(results: Results) -> dict[str, Any]:
         "check_tables": [p_values_grid(view), meanings_grid(results.checks(lead))],
         "pup_trend": pup_trend(view.study),
         "assumptions": assumptions,
-        "alarms": [(test.headline, test.explanation) for test in assumptions if test.alarm],
+        "assumptions_table": side_by_side(view),
+        "trusted": trusted(view),
         "effects": [section(view, fit) for fit in with_effects(view)],
     }
 
@@ -155,7 +158,7 @@ def _sighting(view: View, fit: Fit) -> dict[str, Any]:
             _class_in_words(row["availability_class"]): row for _, row in availability.iterrows()
         },
     }
-    tag_loss, daily = view.variant(fit).model.tag_loss, max(view.study.effort) > 1
+    tag_loss, daily = bool(view.variant(fit).model.tag_loss), max(view.study.effort) > 1
     return found | {"table": _results.sighting_grid(found, tag_loss, daily)}
 
 

@@ -118,7 +118,7 @@ def _estimates(view: View) -> dict[str, dict[str, float]]:
     rows = {sentence(f"mean {g.rate} of {g.who}"): row for g, row in key_rates(view, fit)}
     for before, after in ((1, 0), (2, 0), (2, 1)):
         rows[f"Tags {before} to {after}"] = view.results.row(fit, f"tags_{before}_to_{after}")
-    rows["Growth rate"] = view.results.row(fit, "mean_growth_rate")
+    rows["Growth rate"] = view._row(fit, "mean_growth_rate")
     return {
         f"{name} ({fit.name})": {key: float(row[key]) for key in ("q2.5", "q50", "q97.5", "sd")}
         for name, row in rows.items()

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from pakake.jsonfiles import read_json
+from pakake.report._first_page.brief import verdict
 from pakake.report.results import Results
 
 
@@ -18,6 +20,7 @@ def context(results: Results) -> dict[str, Any]:
                 },
                 "fits": len(own.plan.fits),
                 "unconverged": sum(bool(own.convergence(fit).problems) for fit in own.plan.fits),
+                "verdict": [] if own.plan.skipped else verdict(read_json(own.layout.answers(name))),
                 "simulated": own.stamp.lower(),
             }
         )

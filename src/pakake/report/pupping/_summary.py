@@ -3,7 +3,7 @@
 from typing import Any
 
 from pakake.report import _phrases
-from pakake.report._answers import (
+from pakake.report._first_page.answers import (
     SILENT_ON_GROWTH,
     Answer,
     Answers,
@@ -12,6 +12,8 @@ from pakake.report._answers import (
     standing_out,
     trust,
 )
+from pakake.report._first_page.conclusion import Caution
+from pakake.report._first_page.deciding import conclude
 from pakake.report._support import KeyRate, Support, weak_rates
 from pakake.report.parameters import Parameter
 from pakake.report.pupping.view import FIT, View
@@ -37,14 +39,14 @@ def first_page(view: View, found: dict[str, Any]) -> dict[str, Any]:
         f" {plural(found['females'], 'female')}."
     )
     doubtful = int(found["comments"]["doubtful"].sum())
-    review = f"{plural(doubtful, 'comment')} had no certain code, and should be reviewed." * bool(
-        doubtful
-    )
+    review = Caution(f"{plural(doubtful, 'comment')} had no certain code, and should be reviewed.")
+    estimates = (rate.estimate for rate in rates)
+    conclusion = conclude(results, FIT, estimates, [review] * bool(doubtful))
     answers = Answers(
         SILENT_ON_GROWTH,
         _rates(found),
         _seasons(view),
-        trust(results, FIT, basis, review),
+        trust(results, conclusion, FIT, basis),
         misfit_limits(results, FIT),
         limits,
     )
@@ -52,7 +54,8 @@ def first_page(view: View, found: dict[str, Any]) -> dict[str, Any]:
         "The pupping curve. Animal-seasons are those of adults known to be alive, at the ages that"
         " bear on it."
     )
-    return {"answers": answers, "key_rates_table": _phrases.key_parameters(caption, curve, rates)}
+    table = _phrases.key_parameters(caption, curve, rates)
+    return {"conclusion": conclusion, "answers": answers, "key_rates_table": table}
 
 
 def _behind(view: View, parameter: Parameter, curve: list[Parameter]) -> Support:

@@ -2,13 +2,16 @@
 
 from typing import Any
 
+from pakake._declaring import Fit
 from pakake.report import _phrases
-from pakake.report._answers import Answer, Answers, misfit_limits, trust
+from pakake.report._first_page.answers import Answer, Answers, misfit_limits, trust
+from pakake.report._first_page.conclusion import Caution
 from pakake.report._parts import Grid, prior_mark
 from pakake.report._support import HEADING, KeyRate, legend, weak_rates
 from pakake.report.tag_loss.pairs import HANDLING
 from pakake.report.tag_resight import _answering
 from pakake.report.tag_resight._behind import Behind
+from pakake.report.tag_resight._cautions import conclusion_of
 from pakake.report.tag_resight.view import View
 from pakake.report.wording import estimate, number, sentence
 
@@ -45,19 +48,26 @@ def first_page(view: View, lead: dict[str, Any], counted: dict[str, Any] | None)
     limits = [*weak_rates([rate for rate, _ in compared]), *_answering.model_limits(view, fit)]
     limits.append("Tag loss is taken to be the same at every age of tag, and in every season.")
     limits += ["Numbers alive are those of tagged cohorts only."] * bool(counted)
+    conclusion = conclusion_of(view, fit, *_of_numbers_alive(view, fit, counted))
+    tested = "The main report tests its assumptions."
     answers = Answers(
-        _answering.growth_answer(view, fit),
+        _answering.growth_answer(view, fit, conclusion),
         rates,
         _answering.seasons_answer(view, fit),
-        trust(
-            results,
-            fit,
-            _answering.basis(view),
-            "The main report tests its assumptions.",
-            doubted=bool(misfits),
-        ),
+        trust(results, conclusion, fit, _answering.basis(view), tested),
         misfits,
         limits,
     )
     grid = Grid(None, caption, ["Rate", HEADING, *HANDLING, "Bias"], rows)
-    return {"answers": answers, "key_rates_table": grid}
+    return {"conclusion": conclusion, "answers": answers, "key_rates_table": grid}
+
+
+def _of_numbers_alive(view: View, fit: Fit, counted: dict[str, Any] | None) -> list[Caution]:
+    """They may come from another model than the rates do."""
+    misfits = (
+        misfit_limits(view.results, counted["fit"]) if counted and counted["fit"] != fit else []
+    )
+    because = "the model for the numbers alive fails a check"
+    return [
+        Caution(f"{text} It gives the numbers alive.", "with_care", because) for text in misfits
+    ]

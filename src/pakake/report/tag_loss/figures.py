@@ -146,7 +146,7 @@ def _numbers(view: View, found: Population) -> Iterator[Figure]:
 
 def _growth(view: View) -> Iterator[Figure]:
     values = pd.concat(
-        view.results.rows(fit, "mean_growth_rate").assign(
+        view._rows(fit, "mean_growth_rate").assign(
             handling=handling, age_term=sentence(view.variant(fit).label)
         )
         for pair in pairs(view)

@@ -6,7 +6,7 @@ import numpy as np
 
 from pakake._declaring import Fit
 from pakake.figures.values import quantiles
-from pakake.report._pup_trend import pup_trend
+from pakake.report._first_page.counts import pup_trend
 from pakake.report.results import Results
 from pakake.report.tag_loss._summary import first_page
 from pakake.report.tag_loss._tables import grids

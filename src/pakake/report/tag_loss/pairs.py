@@ -34,7 +34,7 @@ def pairs(view: View) -> list[Pair]:
         if fit.definition == view.definitions[0] and fit.model in listed:
             model = view.variant(fit).model
             rest = model.model_dump_json(exclude={"tag_loss", "exploratory", "sampler"})
-            grouped.setdefault(rest, {})[model.tag_loss] = fit
+            grouped.setdefault(rest, {})[bool(model.tag_loss)] = fit
     later = [fit for fit in view.fits if fit.definition != view.definitions[0]]
     return [
         Pair(

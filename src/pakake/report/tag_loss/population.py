@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
 from pakake._declaring import Fit
 from pakake.figures.values import quantiles
 from pakake.report.tag_resight.view import View
+
+_TINY = 1e-9  # the prior adds no animal, so none is alive before her cohort is born
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,23 @@ def population(view: View) -> Population | None:
     lacking = born.index[born.isna()].tolist()
     if share.empty:
         return Population(fit, tagged, tagged, None, lacking, settings.min_age)
-    return Population(fit, tagged, tagged / xr.DataArray(share), share, lacking, settings.min_age)
+    alive = _with_the_untagged(tagged, entered, share)
+    return Population(fit, tagged, alive, share, lacking, settings.min_age)
+
+
+def _with_the_untagged(tagged: xr.DataArray, entered: pd.Series, share: pd.Series) -> xr.DataArray:
+    """On average this is the tagged animals over their share. But they are only a sample, so the
+    number of the others that survive is beta-binomial, given theirs."""
+    tagged, rng = tagged.sel(cohort=share.index), np.random.default_rng(0)
+    marked, untagged = (
+        xr.DataArray(numbers.reindex(share.index))
+        .broadcast_like(tagged)
+        .transpose(*tagged.dims)
+        .data
+        for numbers in (entered, (entered / share - entered).round())
+    )
+    survival = rng.beta(tagged.data + _TINY, marked - tagged.data + _TINY)
+    return tagged + rng.binomial(untagged.astype(int), survival)
 
 
 def numbers(view: View, found: Population, cohort: int | None = None) -> pd.DataFrame:

@@ -3,38 +3,42 @@
 from typing import Any
 
 from pakake._declaring import Fit
-from pakake.report._answers import Answer, growing, in_100, standing_out, verdict_of, yearly_change
-from pakake.report._parts import prior_mark
-from pakake.report._pup_trend import pup_trend
-from pakake.report.tag_resight import findings as shared
-from pakake.report.tag_resight._effects import strata_of, stratum_name
+from pakake.reading.values import simplify
+from pakake.report._first_page.answers import Answer, growing, in_100, standing_out, yearly_change
+from pakake.report._first_page.conclusion import Conclusion
+from pakake.report._first_page.counts import pup_trend
+from pakake.report._first_page.deciding import GROWTH
+from pakake.report.tag_resight._effects import stratum_name
+from pakake.report.tag_resight._estimates import prime_aged
 from pakake.report.tag_resight.view import Group, View
 from pakake.report.wording import and_list, plural, sentence
 
+_SURE = 0.975
+_MOST_GROUPS_NAMED = 4
 
-def growth_answer(view: View, fit: Fit) -> Answer:
-    growth, trend = shared.growth(view, fit), pup_trend(view.study)
+
+def growth_answer(view: View, fit: Fit, conclusion: Conclusion) -> Answer:
+    trend = pup_trend(view.study)
     counts = (
         f"Pup counts, which the model does not use, changed by {yearly_change(trend)}."
         if trend
         else ""
     )
-    if not growth:
+    rates = [one for one in conclusion.estimates if one.quantity == GROWTH]
+    if not rates:
         needs = "A growth rate needs females followed from birth, with their breeding states."
         return Answer("The resightings cannot say.", f"{needs} {counts}".strip())
-    mean = growth["mean"]
-    more = f"At the estimated rates it changes by {yearly_change(mean)}. {counts}".strip()
-    apart = trend and (trend["q2.5"] > mean["q97.5"] or trend["q97.5"] < mean["q2.5"])
-    both = [trend or mean, mean]
-    if apart and (all(one["q97.5"] < 1 for one in both) or all(one["q2.5"] > 1 for one in both)):
-        more, apart = f"{more} The two agree on the direction, but not on the pace.", False
-    doubts = {
-        " The two disagree, so rely on neither alone.": apart,
-        " The estimate rests partly on its prior.": prior_mark(mean),
-        " The model fails a check of fit.": verdict_of(view.results, fit).failed,
-    }
-    said = "".join(filter(doubts.get, doubts))
-    return growing(view.results, fit, growth["below_1"], more + said, doubted=bool(said))
+    whole, *groups = rates
+    subject = "the whole study" if len(groups) > 1 else "it"
+    said = [f"At the estimated rates {subject} changes by {yearly_change(whole.row)}."]
+    if len(groups) > 1:
+        groups.sort(key=lambda one: one.median)
+        named, which = groups, "By group"
+        if len(groups) > _MOST_GROUPS_NAMED:
+            named, which = [groups[0], groups[-1]], "The lowest and highest groups are"
+        each = (f"{stratum_name(one.group or {})}, {yearly_change(one.row)}" for one in named)
+        said.append(f"{which}: {'; '.join(each)}.")
+    return growing(conclusion, " ".join(filter(None, [*said, counts])))
 
 
 def rates_answer(view: View, fit: Fit) -> Answer:
@@ -42,22 +46,30 @@ def rates_answer(view: View, fit: Fit) -> Answer:
     adult = view.variant(fit).model.age_classes[0]
 
     def typical(rate: str) -> list[tuple[Group, Any]]:
-        groups = view.groups(fit, rate)
-        first = min((g.age or 0 for g in groups if (g.age or 0) >= adult), default=adult)
-        rows = [(g, view.mean(fit, g)) for g in groups if (g.age or 0) <= first]
+        young = [g for g in view.groups(fit, rate) if g.age is not None and g.age < adult]
+        rows = [(group, view.mean(fit, group)) for group in young + prime_aged(view, fit, rate)]
         return [(group, row) for group, row in rows if row is not None]
 
     def who(group: Group) -> str:
-        if not group.ages or group.ages[-1] >= adult:
-            return group.who
-        return "pups" if group.ages == range(1) else f"young aged {group.age_label}"
+        young = group.ages and 0 < group.ages[-1] < adult
+        return f"young aged {group.age_label}" if young else group.who
 
     survival = and_list(f"{in_100(row)} {who(group)}" for group, row in typical("survival"))
     breeding = and_list(f"{in_100(row)} {group.state_label}" for group, row in typical("breeding"))
-    stratum = stratum_name(strata_of(view, fit)[0])
-    more = [f"Of those adults, {breeding} then breed." * bool(breeding)]
-    more.append(f"These are for {stratum}." * bool(stratum))
+    more = [f"Of those adults, {breeding} then breed." * bool(breeding), _whose_rates(view, fit)]
     return Answer("", " ".join(filter(None, [f"Each year {survival} survive.", *more])))
+
+
+def _whose_rates(view: View, fit: Fit) -> str:
+    strata = view._rate_strata(fit)
+    named = set().union(*(view.names(fit, rate) for rate in view.rates(fit)))
+    measured = named - {simplify(name) for name in strata}
+    averaged = [
+        c.name for c in view.study.covariates if c.kind == "animal" and simplify(c.name) in measured
+    ]
+    whole = view._whole_study(fit).replace("whole", "the whole")
+    whom = [f"for {whole}"] * bool(strata) + [f"at the mean {and_list(averaged)}"] * bool(averaged)
+    return f"These are {', '.join(whom)}." if whom else ""
 
 
 def year_effects(view: View, fit: Fit, rate: str) -> list[dict[str, Any]]:
@@ -83,12 +95,29 @@ def seasons_in_words(rate: str, years: list[dict[str, Any]]) -> list[str]:
 
 
 def seasons_answer(view: View, fit: Fit) -> Answer:
-    if not view.variant(fit).model.year_effects:
+    if not view._varies_by_season(fit):
         return Answer("This model cannot say.", "Its rates are the same in every season.")
-    found = [s for r in view.rates(fit) for s in seasons_in_words(r, year_effects(view, fit, r))]
+    found = []
+    for rate in view.rates(fit):
+        by_rate = _against_the_median if view._has_season_covariate(fit, rate) else year_effects
+        found += seasons_in_words(rate, by_rate(view, fit, rate))
     if found:
         return Answer("Yes.", " ".join(found))
     return Answer("None clearly.", "Every season's 95% interval includes the usual rate.")
+
+
+def _against_the_median(view: View, fit: Fit, rate: str) -> list[dict[str, Any]]:
+    """The seasons that stand out, when a covariate moves the rate as well as any year effect."""
+    found = []
+    for group in view.groups(fit, rate):
+        draws = view._seasonal_draws(fit, group).sel(bred=group.bred)
+        gap, season = draws - draws.median("season"), draws["season"].data + (rate == "breeding")
+        low, high = ((side > 1e-9).mean(["chain", "draw"]).data > _SURE for side in (-gap, gap))
+        found.append({"who": group.who, "low": list(season[low]), "high": list(season[high])})
+    # A covariate that acts on every age and state alike needs only one sentence.
+    if len(found) > 1 and all(one | {"who": ""} == found[0] | {"who": ""} for one in found):
+        return [found[0] | {"who": "animals"}]
+    return found
 
 
 def basis(view: View) -> str:
@@ -114,7 +143,7 @@ def model_limits(view: View, fit: Fit) -> list[str]:
         and "sex" not in view.names(fit, "survival")
     ):
         limits.append("Survival is that of females and males together.")
-    if shared.growth(view, fit):
+    if view.variant(fit).growth_ages:
         limits.append(
             "The growth rate leaves out pups that die before they are tagged, and animals that "
             "arrive from elsewhere."

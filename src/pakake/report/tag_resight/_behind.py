@@ -6,8 +6,6 @@ import pandas as pd
 from pakake._declaring import Fit
 from pakake.report._support import Support
 from pakake.report.tag_resight.view import Group, View
-from pakake.tag_resight._formulas import Factor
-from pakake.tag_resight._variables import Variables
 
 MEANING = (
     "Animal-seasons are those of animals known to be alive and in that group; for breeding, they "
@@ -17,7 +15,7 @@ MEANING = (
 
 class Behind:
     def __init__(self, view: View, fit: Fit) -> None:
-        self._view, model = view, view.variant(fit).model
+        self._view, self._fit, model = view, fit, view.variant(fit).model
         rows = view.results.tables.histories(fit.definition).reset_index(drop=True)
         history, seen = rows["released"].cumsum(), rows["released"] | (rows["days_seen"] > 0)
         alive = seen[::-1].groupby(history).cummax().sort_index()
@@ -28,7 +26,7 @@ class Behind:
 
     def rate(self, group: Group, stratum: dict[str, str]) -> Support:
         rows = self._of(stratum)
-        if self._view.variant(self._view.lead).breeding:
+        if self._view.variant(self._fit).breeding:
             rows = rows[(rows["state"] == group.bred).fillna(False)]
         if group.ages:
             rows = rows[rows["age"].isin(group.ages)]
@@ -47,7 +45,6 @@ class Behind:
     def _of(self, stratum: dict[str, str]) -> pd.DataFrame:
         ids, chosen = self._rows["animal_id"], np.ones(len(self._rows), bool)
         for name, level in stratum.items():
-            variables = Variables(self._view.results.tables, pd.Index(ids.unique()))
-            levels = variables.of(Factor(name, "C"), name).values
+            levels = self._view.design(self._fit).effects.members()[name]
             chosen &= (ids.map(levels) == level).to_numpy(bool)
         return self._rows[chosen]

@@ -1,6 +1,5 @@
 """Tables and figures of a model's effects, and of its rates by sex or group."""
 
-import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -83,18 +82,11 @@ def section(view: View, fit: Fit) -> EffectsSection:
     return EffectsSection(fit, view.variant(fit).label, effects, _by_group(view, fit), notes)
 
 
-def strata_of(view: View, fit: Fit) -> list[dict[str, str]]:
-    """Each combination of levels for which the fit has rates. Without any, one that is empty."""
-    strata = view._rate_strata(fit)
-    return [
-        dict(zip(strata, levels, strict=True)) for levels in itertools.product(*strata.values())
-    ]
-
-
 def stratum_name(stratum: dict[str, str]) -> str:
     sexes = {"F": "females", "M": "males"}
     return ", ".join(
-        sexes.get(v, f"sex {v}") if k == "sex" else f"{k} {v}" for k, v in stratum.items()
+        sexes.get(v, f"sex {v}") if k == "sex" else f"{k} {'= ' * v.isdigit()}{v}"
+        for k, v in stratum.items()
     )
 
 
@@ -112,7 +104,7 @@ def _by_group(view: View, fit: Fit) -> Grid | None:
             sentence(f"{rate} of {who_in(stratum, group)}"),
             estimate(row),
         ]
-        for stratum in strata_of(view, fit)
+        for stratum in view._strata(fit)
         for rate in view.rates(fit)
         for group in view.groups(fit, rate, recruits=True)
         if (row := view.results.row(fit, f"mean_{rate}", **group.keys, **stratum)) is not None

@@ -18,6 +18,7 @@ def described(model: Model, every: list[Model], conventions: str, breeding: bool
         "zero inflation": model.zero_inflation,
         "missed pups": model.missed_pups,
         "presence memory": model.presence_memory,
+        "pooled sighting": model.pooled_sighting,
         "effects": any(formula for _, formula in model.effects),
         "no year effects": not model.year_effects and any(m.year_effects for m in every),
         "tag counts ignored": not model.tag_loss and any(m.tag_loss for m in every),
@@ -77,6 +78,8 @@ def priors_in_words(models: dict[str, Model], names: Names) -> list[str]:
 
 def _stated(priors: Priors, models: list[Model]) -> list[str]:
     term, tags = priors.age_term, any(m.tag_loss for m in models)
+    free, again = any(m.tag_loss is True for m in models), priors.breeding_again
+    contrast = priors.survival_contrast_sd
     curves = any(m.age not in ("constant", "classes") for m in models)
     normal = f"Normal({term.mean:g}, SD {term.sd:g}) for the coefficients of f"
     knots = "half-normal with scale {:g} for the knot SD of a {} spline"
@@ -84,6 +87,8 @@ def _stated(priors: Priors, models: list[Model]) -> list[str]:
     applies = {
         "Uniform(0, 1) for the rate at each level": priors.uniform_rates,
         normal + " (mean 0 for slopes)" * bool(term.mean): curves or not priors.uniform_rates,
+        "Beta({:g}, {:g}) instead for breeders' breeding".format(*again or (1, 1)): again,
+        f"also Normal(0, SD {contrast or 1:g}) for the gap in logit survival between states": contrast,
         f"Uniform(0, {priors.year_sd_max:g}) for each σ": any(m.year_effects for m in models),
         **{knots.format(m.knot_sd_scale, _degree(m)): True for m in models if m.spline_degree},
         "Beta({:g}, {:g}) for p".format(*priors.sighting): True,
@@ -91,7 +96,7 @@ def _stated(priors: Priors, models: list[Model]) -> list[str]:
             m.zero_inflation for m in models
         ),
         "Beta({:g}, {:g}) for losing a lone tag".format(*priors.one_tag): tags,
-        two_tags.format(*priors.two_tags): tags,
+        two_tags.format(*priors.two_tags): free,
         f"Normal(0, SD {priors.log_odds_ratio_sd:g}) for log δ": tags,
     }
     return list(filter(applies.get, applies))

@@ -36,8 +36,8 @@ def difference(view: View, better: Fit, worse: Fit) -> Difference:
 
 def judge(view: View, fits: list[Fit]) -> list[Judged]:
     """Models that use tag counts and models that ignore them predict different data."""
-    counts_tags = view.variant(fits[0]).model.tag_loss
-    alike = [fit for fit in fits if view.variant(fit).model.tag_loss == counts_tags]
+    counts_tags = bool(view.variant(fits[0]).model.tag_loss)
+    alike = [fit for fit in fits if bool(view.variant(fit).model.tag_loss) == counts_tags]
     ranked = sorted(alike, key=lambda fit: -view.results.checks(fit)["elpd_loo"])
     return [
         Judged(

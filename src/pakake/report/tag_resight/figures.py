@@ -85,9 +85,9 @@ def sighting_figures(view: View, fit: Fit) -> Iterator[Figure]:
 
 
 def growth_figure(view: View, fit: Fit) -> Iterator[Figure]:
-    rows = view.results.rows(fit, "growth_rate")
-    if len(rows) and view.variant(fit).model.year_effects:
-        below = view.results.rows(fit, "growth_rate_below_1")["mean"].to_numpy()
+    rows = view._rows(fit, "growth_rate")
+    if len(rows) and view._varies_by_season(fit):
+        below = view._rows(fit, "growth_rate_below_1")["mean"].to_numpy()
         yield Figure(
             "growth",
             "The yearly growth rate that each season's rates would give if they lasted. Below the "

@@ -31,7 +31,7 @@ def methods(view: View) -> dict[str, Any]:
     conventions = view.results.config.conventions
     return {
         "described": {n: described(m, listed, conventions, breeding) for n, m in every.items()},
-        "priors": priors_in_words(models, view.results._names),
+        "priors": priors_in_words(every, view.results._names),
         "sighting_by": sighting_varies_by(listed[0], breeding, marks),
         "models": models,
         "labels": {name: variant.label for name, variant in variants.items()},
@@ -39,6 +39,10 @@ def methods(view: View) -> dict[str, Any]:
         "options": _options(view),
         "breeding": breeding,
         "class_labels": lambda bounds: [dashes(label) for label in class_labels(bounds)],
+        "independent_tags": [
+            view.results._names(n) for n, m in every.items() if m.tag_loss == "independent"
+        ],
+        "free_tags": any(model.tag_loss is True for model in every.values()),
         "uncounted_releases": any(len(view.results.rows(f, "tags_at_release")) for f in view.fits),
         **{
             key: any(getattr(m, key) for m in models.values())
@@ -62,11 +66,15 @@ def _options(view: View) -> dict[str, list[str]]:
         stated = {
             "Beta({:g}, {:g}) for 1 − exp(−r)".format(*prior.pup_recorded): model.missed_pups,
             exponent: model.missed_pups and max(view.study.effort[1:]) > 1,
+            f"Normal(0, SD {prior.sighting_season_sd:g}) for a season's effect on sighting, and "
+            f"half-normal with scale {prior.sighting_deviation_scale:g} for the deviations' SD": (
+                model.pooled_sighting
+            ),
             f"Normal(0, SD {prior.presence_memory_sd:g}) for γ": model.presence_memory,
             f"Normal(0, SD {prior.effect_sd:g}) for each effect, per SD if it is numeric": own,
         }
         priors += [text for text, applies in stated.items() if applies]
-    options = ("missed_pups", "presence_memory")
+    options = ("missed_pups", "presence_memory", "pooled_sighting")
     found = {
         key: [names(name) for name, model in models.items() if getattr(model, key)]
         for key in options
@@ -99,15 +107,15 @@ def _in_words(term: str) -> str:
 
 
 def growth(view: View, fit: Fit) -> dict[str, Any] | None:
-    results = view.results
-    mean = results.row(fit, "mean_growth_rate")
+    mean = view._row(fit, "mean_growth_rate")
     if mean is None:
         return None
-    below = results.rows(fit, "growth_rate_below_1")
-    elasticities = results.rows(fit, "elasticity")
+    below = view._rows(fit, "growth_rate_below_1")
+    elasticities = view._rows(fit, "elasticity")
     return {
         "mean": mean,
-        "below_1": results.rows(fit, "mean_growth_rate_below_1")["mean"].item(),
+        "below_1": view._rows(fit, "mean_growth_rate_below_1")["mean"].item(),
+        "whom": view.named(fit) if view._rate_strata(fit) else "",
         "seasons_below": below["season"][below["mean"] > 0.975].tolist(),
         "seasons_above": below["season"][below["mean"] < 0.025].tolist(),
         "elasticities": {_in_words(row["term"]): row for _, row in elasticities.iterrows()},

@@ -1,7 +1,9 @@
 """A report's tag-resight fits, and the ages and seasons at which each is worth showing."""
 
+import itertools
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from typing import Any
 
 import pandas as pd
 import xarray as xr
@@ -10,6 +12,7 @@ from pakake._declaring import Fit
 from pakake.reading.values import simplify
 from pakake.report.results import Results
 from pakake.tag_resight._formulas import parse
+from pakake.tag_resight._overall import shares
 from pakake.tag_resight.age_terms import class_labels
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.posterior import seasonal_rate
@@ -31,10 +34,12 @@ class Group:
 
     @property
     def who(self) -> str:
+        if self.ages == range(1):
+            return "pups"
         return f"{self.state_label} aged {self.age_label}" if self.ages else self.state_label
 
     @property
-    def keys(self) -> dict[str, int | None]:
+    def keys(self) -> dict[str, Any]:
         return {"age": self.age, "bred": self.bred}
 
 
@@ -64,9 +69,31 @@ class View:
 
     def rate_draws(self, fit: Fit, group: Group) -> xr.DataArray:
         """A group's mean rate, by chain, draw and breeding state."""
-        posterior = self.results.posterior(fit).sel(age=[group.age or 0])
-        first_levels = dict.fromkeys(self.results.strata(fit), 0)
-        return seasonal_rate(posterior, group.rate).isel(first_levels).mean(["season", "age"])
+        return self._seasonal_draws(fit, group).mean("season")
+
+    def _seasonal_draws(self, fit: Fit, group: Group) -> xr.DataArray:
+        """For the whole study, by chain, draw, season and breeding state."""
+        posterior = self.results.posterior(fit)
+        rate = seasonal_rate(posterior.sel(age=[group.age or 0]), group.rate).mean("age")
+        share = shares(posterior)
+        return rate if share is None else (rate * share).sum(share.dims, skipna=False)
+
+    def _rows(
+        self, fit: Fit, quantity: str, stratum: dict[str, str] | None = None, **keys: Any
+    ) -> pd.DataFrame:
+        """Summary rows for one stratum, or else for the whole study."""
+        if stratum:
+            return self.results.rows(fit, quantity, **keys, **stratum)
+        whole = f"overall_{quantity}"
+        named = whole if (self.results.summary(fit)["quantity"] == whole).any() else quantity
+        return self.results.rows(fit, named, **keys).assign(quantity=quantity)
+
+    def _row(
+        self, fit: Fit, quantity: str, stratum: dict[str, str] | None = None, **keys: Any
+    ) -> pd.Series | None:
+        rows = self._rows(fit, quantity, stratum, **keys)
+        assert len(rows) <= 1, f"{quantity} {keys} names {len(rows)} rows"
+        return None if rows.empty else rows.iloc[0]
 
     @cached_property
     def assumed(self) -> list[Fit]:
@@ -107,15 +134,43 @@ class View:
         used = {"sex", *self.names(fit, "survival"), *self.names(fit, "breeding")}
         return {k: levels for k, levels in self.results.strata(fit).items() if simplify(k) in used}
 
+    def _strata(self, fit: Fit) -> list[dict[str, str]]:
+        """Each combination of levels that has rates of its own, and any animals."""
+        if not (strata := self._rate_strata(fit)):
+            return []
+        held = self.design(fit).effects.members()[list(strata)].value_counts()
+        every = itertools.product(*strata.values())
+        return [dict(zip(strata, levels, strict=True)) for levels in every if levels in held]
+
+    def _whole_study(self, fit: Fit) -> str:
+        """Whom the rates are for, if the model has groups."""
+        strata = set(self._rate_strata(fit))
+        return (
+            "females" if strata == {"sex"} else "all females" if "sex" in strata else "whole study"
+        )
+
+    def _varies_by_season(self, fit: Fit) -> bool:
+        return self.variant(fit).model.year_effects or self._has_season_covariate(fit)
+
+    def _has_season_covariate(self, fit: Fit, rate: str | None = None) -> bool:
+        named = set().union(
+            *(self.names(fit, one) for one in ([rate] if rate else self.rates(fit)))
+        )
+        return any(c.kind == "season" and simplify(c.name) in named for c in self.study.covariates)
+
     def named(self, fit: Fit, of_sighting: bool = False) -> str:
         """For captions."""
-        strata = self.results.strata(fit) if of_sighting else self._rate_strata(fit)
         variant = self.variant(fit)
         definition = (
             f", under the {fit.definition} definition of a breeder" if variant.breeding else ""
         )
-        levels = [f"{name} {values[0]}" for name, values in strata.items()]
-        stratum = f", for {' and '.join(levels)}" if levels else ""
+        if of_sighting:
+            whom = [f"{name} {values[0]}" for name, values in self.results.strata(fit).items()]
+        else:
+            others = " and ".join(name for name in self._rate_strata(fit) if name != "sex")
+            whom = ["females"] * ("sex" in self._rate_strata(fit))
+            whom += [f"every {others} together, each by its share of those marked"] * bool(others)
+        stratum = f", for {(' and ' if of_sighting else ' of ').join(whom)}" if whom else ""
         return f"From the {self.results._names(fit)}{definition}{stratum}."
 
     def states(self, fit: Fit) -> list[str]:
@@ -136,7 +191,8 @@ class View:
     ) -> list[Group]:
         """By breeding state, then age. `recruits` adds breeding at the first breeding age."""
         found = self._groups(fit, rate, recruits)
-        apart = rate == "survival" and (pups_apart or "pup" in self.names(fit, rate))
+        own_rate = self.names(fit, rate) & {"pup", simplify("newly_marked")}
+        apart = rate == "survival" and (pups_apart or own_rate) and self.study.has_ages
         if not (apart and found) or found[0].bred or 0 not in self.study.ages_at_risk:
             return found
         first, *rest = found
@@ -153,8 +209,7 @@ class View:
         if rate not in self.rates(fit):
             return []
         if model.age == "constant":
-            age = 0 if self.study.has_ages else None
-            return [Group(rate, bred, age, None, "all", state) for bred, state in enumerate(states)]
+            return self._without_classes(fit, rate)
         first, found = model.age_classes[0], []
         bounds = zip((0, *model.age_classes), (*model.age_classes, None), strict=True)
         for label, (low, high) in zip(class_labels(model.age_classes), bounds, strict=True):
@@ -175,9 +230,21 @@ class View:
         informed = {age for _, age in self.at_risk}
         return sorted((g for g in found if informed & set(g.ages or ())), key=lambda g: g.bred)
 
+    def _without_classes(self, fit: Fit, rate: str) -> list[Group]:
+        """All ages share a rate but for any formula, so it is read at an adult's age."""
+        states, bounds = enumerate(self.states(fit)), self.variant(fit).model.age_classes
+        if not self.study.has_ages:
+            return [Group(rate, bred, None, None, "all", state) for bred, state in states]
+        age = (bounds[0] + bounds[1] - 1) // 2 if bounds[1:] else bounds[0] + _YEARS_INTO_LAST_CLASS
+        age = min(age, self.study.oldest_followed)
+        ages, label = (
+            (range(age, age + 1), str(age)) if "age" in self.names(fit, rate) else (None, "all")
+        )
+        return [Group(rate, bred, age, ages, label, state) for bred, state in states]
+
     def by_season(self, fit: Fit, group: Group) -> pd.DataFrame:
         """A group's rate in each interval, flagged where no animal of its ages was under study."""
-        rows = self.results.rows(fit, group.rate, **group.keys)
+        rows = self._rows(fit, group.rate, **group.keys)
         extrapolated = [
             group.ages is not None and not any((season, age) in self.at_risk for age in group.ages)
             for season in rows["season"]
@@ -185,9 +252,9 @@ class View:
         return rows.assign(extrapolated=extrapolated)
 
     def by_age(self, fit: Fit, quantity: str, bred: int) -> pd.DataFrame:
-        rows = self.results.rows(fit, quantity, bred=bred)
+        rows = self._rows(fit, quantity, bred=bred)
         youngest = max(self.study.youngest_followed, bred * self.results.config.age_classes[0])
         return rows[rows["age"].between(youngest, self.study.oldest_followed) & (rows["q97.5"] > 0)]
 
     def mean(self, fit: Fit, group: Group) -> pd.Series | None:
-        return self.results.row(fit, f"mean_{group.rate}", **group.keys)
+        return self._row(fit, f"mean_{group.rate}", **group.keys)

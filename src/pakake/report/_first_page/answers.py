@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from pakake._declaring import Fit
-from pakake.report._verdict import Verdict, p_values_of
+from pakake.report._first_page.brief import trend_in_words, trust_in_words
+from pakake.report._first_page.conclusion import Conclusion
+from pakake.report._first_page.deciding import verdict_of
 from pakake.report.results import Results
 from pakake.report.wording import and_list, chance, number, spans
 from pakake.study import Study
-
-_SURE, _LIKELY = 0.975, 0.9
 
 
 class Answer(NamedTuple):
@@ -33,18 +33,22 @@ class Answers:
 SILENT_ON_GROWTH = Answer("This analysis cannot say.", "The main report gives a growth rate.")
 
 
-def growing(results: Results, fit: Fit, decline: float, more: str, doubted: bool) -> Answer:
-    """`decline` is its chance. An estimate that is `doubted` gives no flat answer."""
-    sure = max(decline, 1 - decline) > _SURE and not doubted
-    if results.convergence(fit).problems:
-        short = "Not known until the fit converges."
-    elif max(decline, 1 - decline) < _LIKELY:
-        short = "The data cannot tell."
-    elif decline > 0.5:
-        short = "No, it is declining." if sure else "It is probably declining."
+def growing(conclusion: Conclusion, estimates: str) -> Answer:
+    """`estimates` are the sentences that give the figures. A hedge always says why it is one."""
+    saved, said = conclusion.as_json(), [estimates, *(one.text for one in conclusion.at("growth"))]
+    assert conclusion.chance_of_decline is not None
+    reasons = and_list(saved["reasons_for_care"])
+    if conclusion.trust == "unreliable":
+        grave = (one.because for one in conclusion.cautions if one.trust == "unreliable")
+        return Answer(trend_in_words(saved), f"No estimate can be relied on: {and_list(grave)}.")
+    decline = f"chance of decline is {chance(conclusion.chance_of_decline)}"
+    if conclusion.trend == "mixed":
+        first = f"For the study as a whole, the {decline}."
+    elif reasons and conclusion.trend != "unclear":
+        first = f"By the model the {decline}, but {reasons}."
     else:
-        short = "Yes." if sure else "Probably."
-    return Answer(short, f"The chance of decline is {chance(decline)}. {more}")
+        first = f"The {decline}."
+    return Answer(trend_in_words(saved), " ".join([first, *said]))
 
 
 def yearly_change(factor: Mapping[str, Any] | pd.Series) -> str:
@@ -66,30 +70,17 @@ def standing_out(subject: str, word: str, low: list[int], high: list[int]) -> st
     return f"{subject} was {', and '.join(parts)}." if parts else ""
 
 
-def verdict_of(results: Results, fit: Fit) -> Verdict:
-    checks = results.checks(fit)
-    model = results.provenance(fit)["configuration"]["model"]
-    tried = [f"{key}: {str(value).lower()}" for key, value in model.items()]
-    return Verdict(p_values_of(checks), checks["replicates"], tried)
-
-
-def trust(results: Results, fit: Fit, basis: str, *more: str, doubted: bool = False) -> Answer:
-    """`basis` says what the estimates rest on. `doubted` is any further reason for care."""
-    verdict, name = verdict_of(results, fit), results._names(fit)
-    if verdict.failed:
-        checked = (
-            f"The {name} {verdict.headline}, so its estimates may be biased or too precise. "
-            f"{verdict.advice}"
-        )
-    else:
-        checked = f"None of the checks of fit rejects the {name}."
-    if results.convergence(fit).problems:
-        short = "Not at all, until the fit converges."
-    elif verdict.failed or doubted or results.study.warnings:
-        short = "Only with care."
-    else:
-        short = "As far as it could be checked."
-    return Answer(short, " ".join(filter(None, [basis, checked, *more])))
+def trust(results: Results, conclusion: Conclusion, fit: Fit, basis: str, *more: str) -> Answer:
+    """`basis` says what the estimates rest on, and `fit` gave them."""
+    said = [basis]
+    if conclusion.trust != "unreliable" and not verdict_of(results, fit).failed:
+        said.append(f"None of the checks of fit rejects the {results._names(fit)}.")
+    said += [*more, *(one.text for one in conclusion.at("trust"))]
+    above = [one for one in conclusion.cautions if one.place != "trust" and one.trust != "checked"]
+    if above:
+        reasons = and_list(dict.fromkeys(one.because for one in above))
+        said.insert(0, f"As said above, {reasons}.")
+    return Answer(trust_in_words(conclusion.as_json()), " ".join(filter(None, said)))
 
 
 def idle_seasons(study: Study) -> list[int]:
@@ -113,16 +104,3 @@ def common_limits(results: Results) -> list[str]:
 def misfit_limits(results: Results, *fits: Fit) -> list[str]:
     verdicts = {fit: verdict_of(results, fit) for fit in fits}
     return [f"The {results._names(f)} {v.headline}." for f, v in verdicts.items() if v.failed]
-
-
-def for_console(results: Results, answers: Answers, alarms: list[tuple[str, str]]) -> str:
-    fits = results.plan.fits
-    unconverged = [fit.name for fit in fits if results.convergence(fit).problems]
-    lines = [results.settings.title + f" ({results.stamp})" * bool(results.stamp)]
-    lines += [f"  NOT CONVERGED: {and_list(unconverged)}."] * bool(unconverged)
-    lines += [f"  {headline}" for headline, _ in alarms]
-    if answers.growing != SILENT_ON_GROWTH:
-        lines.append(f"  Is the population growing? {answers.growing.short}")
-    lines.append(f"  How far can this be trusted? {answers.trust.short}")
-    lines += [f"  {limit}" for limit in answers.misfits]
-    return "\n".join(lines)

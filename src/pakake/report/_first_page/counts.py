@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
+from pakake.report._first_page.conclusion import Caution, Estimate
 from pakake.study import Study
 
 
@@ -20,3 +21,18 @@ def pup_trend(study: Study) -> dict[str, Any] | None:
     error = np.sqrt(((y - slope * x) ** 2).sum() / freedom / (x @ x)) * stdtrit(freedom, 0.975)
     factors = np.exp([slope - error, slope, slope + error])
     return {"seasons": list(counts), **dict(zip(("q2.5", "q50", "q97.5"), factors, strict=True))}
+
+
+def contradiction(study: Study, growth: Estimate) -> list[Caution]:
+    """A caution, if the two intervals do not meet."""
+    trend = pup_trend(study)
+    if not trend or (trend["q2.5"] <= growth.high and growth.low <= trend["q97.5"]):
+        return []
+    text = (
+        "The pup counts did better than the rates allow. The usual reasons are animals that arrive "
+        "from elsewhere, marked ones that leave or lose their marks, and pups that are missed."
+        if trend["q50"] > growth.median
+        else "The pup counts did worse than the rates allow. The usual reasons are pups that die "
+        "before marking, marked animals that are not typical, and a fall in counting effort."
+    )
+    return [Caution(text, "with_care", "the pup counts contradict the growth rate", "growth")]

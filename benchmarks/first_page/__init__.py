@@ -1,0 +1,1 @@
+"""Is the first page right, in simulated studies of many kinds?"""

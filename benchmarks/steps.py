@@ -1,0 +1,39 @@
+"""The workflow's steps in this process, which is much quicker than a run of Snakemake."""
+
+from pathlib import Path
+from typing import Any
+
+from pakake._layout import Layout
+from pakake.config import load_config
+from pakake.pipeline.jobs import fit_job
+from pakake.report.results import Results
+from pakake.steps import accept, clean, comments, engine, fit, histories
+
+
+def clean_for(folder: Path, settings: dict[str, Any], report: str) -> Results:
+    config = load_config(settings | {"results": str(folder / "results")}, [folder])
+    layout = Layout.of_report(config, report)
+    clean.clean_export(config.cleaning(report), layout)
+    accept.accept_study(layout)
+    return Results(config, report)
+
+
+def fit_all(folder: Path, settings: dict[str, Any], report: str = "main") -> Results:
+    """All that a report is drawn from. Draws that the folder has stored are used again."""
+    results = clean_for(folder, settings, report)
+    config, layout = results.config, results.layout
+    results.require_supported()
+    if report == "pupping":
+        sightings, coding = layout.cleaning("sightings.parquet"), config.reports.pupping.coding
+        comments.list_comments(sightings, coding, layout.table(report, "comments"))
+    for name, statuses in config.breeder_definitions.items():
+        records = layout.cleaning("records.parquet")
+        histories.write_histories(records, list(statuses), layout.histories(name))
+    for planned in results.plan.fits:
+        job = fit_job(config, layout, planned)
+        engine.prepare_engine(job.family, "stanli", layout, layout.top("engine.json"))
+        fit.build_model_data(job)
+        fit.fit_model(job, layout.top("engine.json"), "{}", threads=1)
+        fit.summarise_fit(job)
+        fit.check_fit(job, config.checks)
+    return results

@@ -1,0 +1,48 @@
+"""The short answers, from the content of answers.json. Every run imports this, so it is light."""
+
+from collections.abc import Mapping
+from typing import Any
+
+Saved = Mapping[str, Any]
+_LEANING = 0.9
+_TRUST = {
+    "checked": "As far as it could be checked.",
+    "with_care": "Only with care.",
+    "unreliable": "Not at all, as it stands.",
+}
+_TRENDS = {  # flatly, and with a reason for care
+    "growing": ("Yes.", "Probably."),
+    "declining": ("No, it is declining.", "It is probably declining."),
+    "mixed": ("Its groups differ: some grow, and some decline.",) * 2,
+}
+
+
+def trend_in_words(saved: Saved) -> str:
+    """An answer to 'Is the population growing?', for a report that has a trend."""
+    if saved["trust"] == "unreliable":
+        return "Not known."
+    if saved["trend"] in _TRENDS:
+        return _TRENDS[saved["trend"]][bool(saved["reasons_for_care"])]
+    decline = saved["chance_of_decline"]
+    if max(decline, 1 - decline) < _LEANING:
+        return "The data cannot tell."
+    return f"The data cannot tell, but they lean to {'decline' if decline > 0.5 else 'growth'}."
+
+
+def trust_in_words(saved: Saved) -> str:
+    return _TRUST[saved["trust"]]
+
+
+def verdict(saved: Saved) -> list[str]:
+    """For the console and the index."""
+    lines = [f"Is the population growing? {trend_in_words(saved)}"] if saved["trend"] else []
+    lines.append(f"How far can this be trusted? {trust_in_words(saved)}")
+    return lines + [f"{why[0].upper()}{why[1:]}." for why in saved["reasons_for_care"]]
+
+
+def for_console(saved: Saved) -> str:
+    label = f" ({saved['data'].upper()} DATA)" if "simulated" in saved["data"] else ""
+    unconverged = [f"NOT CONVERGED: {', '.join(saved['unconverged'])}."] * bool(
+        saved["unconverged"]
+    )
+    return "\n  ".join([saved["title"] + label, *unconverged, *verdict(saved)])

@@ -1,0 +1,88 @@
+"""The rules that decide a first page, and its short answers."""
+
+from types import SimpleNamespace
+
+import pandas as pd
+import pytest
+
+from pakake._declaring import Fit
+from pakake.report._first_page import answers, brief, counts
+from pakake.report._first_page.conclusion import Caution, Estimate
+from pakake.report._first_page.deciding import conclude
+from pakake.tag_resight import _emptied
+
+FIT = Fit("strict", "classes")
+CARE = Caution("It is odd.", "with_care", "the data are odd")
+
+
+def concluded(decline, *cautions, estimates=(), problems=(), warnings=(), gaps=0.5):
+    results = SimpleNamespace(
+        convergence=lambda _: SimpleNamespace(problems=problems),
+        checks=lambda _: {"gaps_p_value": gaps, "replicates": 500},
+        provenance=lambda _: {"configuration": {"model": {}}, "warnings": warnings},
+        _names=lambda _: "model",
+        study=SimpleNamespace(warnings=[], simulated=True),
+        settings=SimpleNamespace(title="Seals", data=SimpleNamespace(published={})),
+        plan=SimpleNamespace(fits=[FIT]),
+    )
+    return conclude(results, FIT, estimates, cautions, decline)
+
+
+@pytest.mark.parametrize(
+    ("decline", "trend", "flatly", "with_care"),
+    [
+        (0.99, "declining", "No, it is declining.", "It is probably declining."),
+        (0.95, "unclear", *["The data cannot tell, but they lean to decline."] * 2),
+        (0.8, "unclear", *["The data cannot tell."] * 2),
+        (0.01, "growing", "Yes.", "Probably."),
+    ],
+)
+def test_the_answer_on_growth_is_no_surer_than_the_fit(decline, trend, flatly, with_care):
+    plain, doubted = concluded(decline), concluded(decline, CARE)
+    assert (plain.trust, doubted.trust) == ("checked", "with_care")
+    assert plain.trend == doubted.trend == trend
+    assert [answers.growing(one, "").short for one in (plain, doubted)] == [flatly, with_care]
+
+
+def test_probably_says_why():
+    assert "over 99%, but the data are odd" in answers.growing(concluded(0.999, CARE), "").more
+    assert "but the model fails the check of gaps" in answers.growing(concluded(1, gaps=0), "").more
+
+
+@pytest.mark.parametrize("flaw", [{"problems": ["R-hat is 2"]}, {"warnings": ["Emptied."]}])
+def test_an_unreliable_fit_calls_no_trend(flaw):
+    saved = concluded(0.999, CARE, **flaw).as_json()
+    assert (saved["trust"], saved["trend"]) == ("unreliable", "unclear")
+    printed = brief.for_console(saved)
+    assert "growing? Not known." in printed and "(SIMULATED DATA)" in printed
+
+
+@pytest.mark.parametrize(
+    ("second", "trend"),
+    [
+        ((1.02, 1.05, 1.08), "mixed"),
+        ((0.92, 1.01, 1.1), "declining"),
+        ((0.95, 0.97, 0.99), "declining"),
+    ],
+)
+def test_groups_are_mixed_only_if_they_clearly_differ_in_trend(second, trend):
+    sites = {"A": (0.86, 0.9, 0.94), "B": second}
+    estimates = [Estimate("growth_rate", {"site": name}, *rate) for name, rate in sites.items()]
+    assert concluded(0.99, estimates=estimates).trend == trend
+
+
+@pytest.mark.parametrize(("factor", "said"), [(1, "did better"), (0.8, "did worse"), (0.91, None)])
+def test_counts_that_contradict_the_growth_rate_lower_the_trust(factor, said):
+    pups = {season: 1000 * factor**season * (1 + season % 2 / 50) for season in range(10)}
+    study = SimpleNamespace(pup_census={}, pup_production=pups, seasons=range(10))
+    found = counts.contradiction(study, Estimate("growth_rate", None, 0.88, 0.9, 0.92))
+    assert [(one.trust, said in one.text) for one in found] == [("with_care", True)] * bool(said)
+
+
+@pytest.mark.parametrize(
+    ("resting", "recorded", "warned"), [(0.01, 0.6, True), (0.3, 0.6, False), (0.01, 0.99, False)]
+)
+def test_a_state_that_missed_pups_have_emptied_is_warned_of(resting, recorded, warned):
+    names, values = [_emptied.RESTING, "share_of_pups_recorded"], [resting, recorded]
+    summary = pd.DataFrame({"quantity": names, "q25": values, "q50": values})
+    assert bool(_emptied.warnings(summary)) == warned
