@@ -54,6 +54,7 @@ def test_a_summary_leaves_out_what_is_only_a_prior():
     """Adults with one tag each say nothing of a second tag, or of juveniles' presence."""
     rows = [(n, 2000 + t, 1994, 1, 1 + n % 3) for n in range(40) for t in range(1 + n % 4)]
     table = pd.DataFrame(rows, columns=["animal_id", "season", "birth_season", "tags", "days_seen"])
+    table["mark"] = "brand"
     effort = pd.DataFrame({"season": range(2000, 2004), "days": 9})
     fit = pakake.read(QUICK | {"data": {"histories": table, "effort": effort}}).fit("classes_zi")
     listed = set(fit.summary["quantity"])

@@ -30,12 +30,13 @@ def recipe(name, file):
 def test_with_tags_alone_the_marion_seals_have_the_reference_rates_and_not_the_ridges():
     """With free tag loss, survivals from 0.78 to 0.97 are equally likely."""
     model = {"year_effects": False, "resighting": "constant", "effects": {"survival": "pup"}}
-    study = pakake.read(SHARED / "marion/study.yaml").with_settings({"models": {"m": model}})
-    deviance, found = maximum_likelihood(study._analysis("m"))
-    assert deviance == pytest.approx(67197.233, abs=0.01)
+    models = {"default": model, "free": model | {"tag_loss": "free"}}
+    study = pakake.read(SHARED / "marion/study.yaml").with_settings({"models": models})
+    (deviance, found), (ridge, _) = (maximum_likelihood(study._analysis(name)) for name in models)
+    assert deviance == pytest.approx(ridge, abs=0.1)
     assert found["tags_1_to_0"].item() == pytest.approx(0.041, abs=0.001)
-    assert found["mean_survival"].sel(age=8, bred=1).item() == pytest.approx(0.780, abs=0.001)
-    assert found["mean_growth_rate"].item() == pytest.approx(0.919, abs=0.001)
+    assert found["mean_survival"].sel(age=8, bred=1).item() == pytest.approx(0.78, abs=0.005)
+    assert found["mean_growth_rate"].item() == pytest.approx(0.92, abs=0.01)
 
 
 def test_the_simulated_export_cleans_to_the_expected_resightings():

@@ -1,9 +1,12 @@
 """The tag-loss report, and what it shows on data whose truth is known."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
+import xarray as xr
 from support.exports import cleaned, write_tables
 from support.reports import assert_released_templates_render, build, words
 from support.workflow import small_study
@@ -60,9 +63,18 @@ def test_intervals_cover_the_simulators_counts(recovered):
     low, high = (found.tagged.quantile(q, "draw").to_series() for q in (0.025, 0.975))
     cells = [(cohort, season) for cohort, season in low.index if season > cohort]
     assert true[cells].between(low[cells], high[cells]).mean() > 0.85
-    np.testing.assert_allclose(found.share, truth.TAGGED_SHARE, atol=0.005)
+    born = pd.Series(recovered.study.pup_production) / 2
+    scale = recovered.config.example.scale
+    tagged = [sum(round(scale * n) for n in truth.cohort(year)) for year in found.cohorts]
+    np.testing.assert_allclose(found.share, tagged / born[found.cohorts])
     total = numbers(view, found)
     np.testing.assert_allclose(total["q50"], total["truth"], rtol=0.08)
+    # The tagged are only a sample of each cohort, so merely scaling them up is too precise.
+    each = pd.concat(numbers(view, found, cohort)[1:] for cohort in found.cohorts)
+    assert each["truth"].between(each["q2.5"], each["q97.5"]).mean() > 0.85
+    scaled = replace(found, alive=found.tagged / xr.DataArray(found.share))
+    narrow = pd.concat(numbers(view, scaled, cohort)[1:] for cohort in found.cohorts)
+    assert (narrow["q97.5"] - narrow["q2.5"]).mean() < 0.9 * (each["q97.5"] - each["q2.5"]).mean()
 
 
 def test_without_pup_production_it_counts_tagged_animals_and_says_what_is_missing(recovered):

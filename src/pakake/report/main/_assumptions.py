@@ -69,9 +69,9 @@ def tested(view: View, fit: Fit) -> Tested:
         )
         explanation = " ".join([*(one.failure for one in failed), outcome, *_hints(view, failed)])
     elif found and all(one.state == "holds" for one in found):
-        headline, explanation = "Its assumptions hold, as far as they were tested.", ""
+        headline, explanation = "The assumptions hold, as far as they were tested.", ""
     else:
-        headline, explanation = "None of its assumptions is shown to fail.", ""
+        headline, explanation = "No assumption is shown to fail.", ""
     rows = [[sentence(a.claim), _STATES[a.state], sentence(a.evidence)] for a in found]
     caption = (
         f"Assumptions of the {names(view.lead)}, as the {names(fit)} judges them. Intervals are"

@@ -38,7 +38,7 @@ def _against_the_others(view: View, ranking: dict[str, Any]) -> str:
     if len(ranking["models"]) == 1 or not lead.rank:
         return ""
     if lead.rank == 1:
-        return "It predicts best of the models compared."
+        return "It also predicts best of the models compared."
     if lead.behind.clear:
         return f"The {view.results._names(ranking['best'].fit)} predicts clearly better."
     return "No other model predicts clearly better."

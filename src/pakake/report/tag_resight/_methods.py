@@ -63,7 +63,7 @@ def sighting_varies_by(model: Model, breeding: bool, several_marks: bool) -> lis
     return list(filter(factors.get, factors))
 
 
-def priors_in_words(models: dict[str, Model], names: Names) -> list[str]:
+def priors_in_words(models: dict[str, Model], names: Names, breeding: bool) -> list[str]:
     """A sentence for each set of priors."""
     sharing: dict[Priors, dict[str, Model]] = {}
     for name, model in models.items():
@@ -71,15 +71,16 @@ def priors_in_words(models: dict[str, Model], names: Names) -> list[str]:
     return [
         "The priors"
         + f" of the {and_list(map(names, own))}" * (len(sharing) > 1)
-        + f" are: {'; '.join(_stated(priors, list(own.values())))}."
+        + f" are: {'; '.join(_stated(priors, list(own.values()), breeding))}."
         for priors, own in sharing.items()
     ]
 
 
-def _stated(priors: Priors, models: list[Model]) -> list[str]:
+def _stated(priors: Priors, models: list[Model], breeding: bool) -> list[str]:
     term, tags = priors.age_term, any(m.tag_loss for m in models)
-    free, again = any(m.tag_loss is True for m in models), priors.breeding_again
-    contrast = priors.survival_contrast_sd
+    free = any(m.tag_loss is True for m in models)
+    again = priors.breeding_again if breeding else None
+    contrast = priors.survival_contrast_sd if breeding else None
     curves = any(m.age not in ("constant", "classes") for m in models)
     normal = f"Normal({term.mean:g}, SD {term.sd:g}) for the coefficients of f"
     knots = "half-normal with scale {:g} for the knot SD of a {} spline"
@@ -88,7 +89,7 @@ def _stated(priors: Priors, models: list[Model]) -> list[str]:
         "Uniform(0, 1) for the rate at each level": priors.uniform_rates,
         normal + " (mean 0 for slopes)" * bool(term.mean): curves or not priors.uniform_rates,
         "Beta({:g}, {:g}) instead for breeders' breeding".format(*again or (1, 1)): again,
-        f"also Normal(0, SD {contrast or 1:g}) for the gap in logit survival between states": contrast,
+        f"also Normal(0, SD {contrast or 1:g}) for the states' gap in logit survival": contrast,
         f"Uniform(0, {priors.year_sd_max:g}) for each σ": any(m.year_effects for m in models),
         **{knots.format(m.knot_sd_scale, _degree(m)): True for m in models if m.spline_degree},
         "Beta({:g}, {:g}) for p".format(*priors.sighting): True,

@@ -31,7 +31,7 @@ def methods(view: View) -> dict[str, Any]:
     conventions = view.results.config.conventions
     return {
         "described": {n: described(m, listed, conventions, breeding) for n, m in every.items()},
-        "priors": priors_in_words(every, view.results._names),
+        "priors": priors_in_words(every, view.results._names, breeding),
         "sighting_by": sighting_varies_by(listed[0], breeding, marks),
         "models": models,
         "labels": {name: variant.label for name, variant in variants.items()},
