@@ -45,8 +45,8 @@ def test_the_answer_on_growth_is_no_surer_than_the_fit(decline, trend, flatly, w
 
 
 def test_probably_says_why():
-    assert "over 99%, but the data are odd" in answers.growing(concluded(0.999, CARE), "").more
-    assert "but the model fails the check of gaps" in answers.growing(concluded(1, gaps=0), "").more
+    assert "doubt because the data are odd" in answers.growing(concluded(0.999, CARE), "").more
+    assert "because the model fails the check" in answers.growing(concluded(1, gaps=0), "").more
 
 
 @pytest.mark.parametrize("flaw", [{"problems": ["R-hat is 2"]}, {"warnings": ["Emptied."]}])
@@ -71,7 +71,7 @@ def test_groups_are_mixed_only_if_they_clearly_differ_in_trend(second, trend):
     assert concluded(0.99, estimates=estimates).trend == trend
 
 
-@pytest.mark.parametrize(("factor", "said"), [(1, "did better"), (0.8, "did worse"), (0.91, None)])
+@pytest.mark.parametrize(("factor", "said"), [(1, "do better"), (0.8, "do worse"), (0.91, None)])
 def test_counts_that_contradict_the_growth_rate_lower_the_trust(factor, said):
     pups = {season: 1000 * factor**season * (1 + season % 2 / 50) for season in range(10)}
     study = SimpleNamespace(pup_census={}, pup_production=pups, seasons=range(10))

@@ -10,6 +10,8 @@ from support.exports import AUCKLAND, SHARED, STELLER, cleaned, histories, needs
 from support.models import design_for, maximum_likelihood, stan_log_likelihood
 
 import pakake
+from benchmarks.steps import fit_all
+from pakake.report.main.findings import findings
 from pakake.resources import ROOT
 from pakake.tag_resight.likelihood import Process
 from pakake.tag_resight.rates import Rates
@@ -37,6 +39,13 @@ def test_with_tags_alone_the_marion_seals_have_the_reference_rates_and_not_the_r
     assert found["tags_1_to_0"].item() == pytest.approx(0.041, abs=0.001)
     assert found["mean_survival"].sel(age=8, bred=1).item() == pytest.approx(0.78, abs=0.005)
     assert found["mean_growth_rate"].item() == pytest.approx(0.92, abs=0.01)
+
+
+def test_the_first_page_of_the_flood_model_names_the_seasons_of_flood(tmp_path):
+    settings = recipe("dipper", "dipper/dipper.csv")
+    settings["reports"] = {"main": {"models": ["floods"], "assumption_models": []}}
+    seasons = findings(fit_all(tmp_path, settings))["answers"].seasons
+    assert seasons == ("Yes.", "Survival of animals was low after 1982–1983.")
 
 
 def test_the_simulated_export_cleans_to_the_expected_resightings():

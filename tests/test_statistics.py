@@ -1,15 +1,18 @@
 """Diagnostics, summaries and growth rates against closed forms and brute force."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from scipy import stats
 
+from pakake.config import load_config
 from pakake.convergence import Convergence
 from pakake.fitting import _batched
 from pakake.fitting.diagnostics import convergence, ess_bulk, leave_one_out, rhat
 from pakake.fitting.predictive import counts_p_value
 from pakake.fitting.summary import summarise
+from pakake.simulation.example import write_example
 from pakake.tag_resight.growth import elasticity, growth_rate
 
 
@@ -152,3 +155,13 @@ def test_growth_matches_a_long_simulated_population():
         totals.append(females.sum())
     simulated = (totals[-1] / totals[-101]) ** 0.01
     assert growth_rate(survival[:18], breeding[:18], 0.5) == pytest.approx(simulated, abs=2e-4)
+
+
+def test_the_examples_pup_counts_fall_as_its_true_rates_imply(tmp_path):
+    write_example(tmp_path, load_config({}).example)
+    true, counts = (pd.read_csv(tmp_path / f"{name}.csv") for name in ("truth", "pup_production"))
+    means = true.groupby(["quantity", "age", "bred"])["value"].mean()
+    rates = [means[rate].unstack().fillna(0).to_numpy() for rate in ("survival", "breeding")]
+    counts = counts[counts["season"] >= 1998]
+    trend = np.exp(np.polyfit(counts["season"], np.log(counts["pups"]), 1)[0])
+    assert trend == pytest.approx(growth_rate(*rates, 0.5, 35), abs=0.015)

@@ -9,7 +9,6 @@ from pakake.config.reports import TagResightReport
 from pakake.errors import listing
 from pakake.study import Study
 from pakake.tag_resight._marks import (
-    ASSUMED_INDEPENDENT,
     can_estimate_tag_loss,
     other_marks_tell,
     tag_loss_for,
@@ -112,9 +111,11 @@ def _dropped_parts(
             f"Tag loss is left out, because {_SINGLE_TAGS}. If tags are lost, survival is "
             "underestimated."
         )
-    if "independent" in fitted:
-        why = "Too few animals have a brand or chip to tell tag loss from death. "
-        notes.append(why * (not other_marks_tell(study)) + ASSUMED_INDEPENDENT)
+    if "independent" in fitted and not other_marks_tell(study):
+        notes.append(
+            "Too few animals have a brand or chip to tell tag loss from death, unless tags are "
+            "lost independently, as is assumed."
+        )
     if max(study.effort[1:]) <= 1 and any(model.zero_inflation for model in models):
         notes.append(
             "Zero inflation is left out, because with one occasion a season an absent animal "

@@ -10,10 +10,6 @@ from pakake.config.models import Model
 from pakake.study import Study
 
 FEWEST_WITNESSES = 50  # resighted animals with a second mark and counted tags
-ASSUMED_INDEPENDENT = (
-    "Each tag is assumed to be lost independently of the other. If both tend to go together, "
-    "survival and growth are underestimated."
-)
 
 
 def other_marks_tell(study: Study) -> bool:

@@ -35,20 +35,24 @@ SILENT_ON_GROWTH = Answer("This analysis cannot say.", "The main report gives a 
 
 def growing(conclusion: Conclusion, estimates: str) -> Answer:
     """`estimates` are the sentences that give the figures. A hedge always says why it is one."""
-    saved, said = conclusion.as_json(), [estimates, *(one.text for one in conclusion.at("growth"))]
+    saved = conclusion.as_json()
     assert conclusion.chance_of_decline is not None
-    reasons = and_list(saved["reasons_for_care"])
+    whole = "For the study as a whole, the" if conclusion.trend == "mixed" else "The"
+    said = [f"{whole} chance of decline is {chance(conclusion.chance_of_decline)}.", estimates]
     if conclusion.trust == "unreliable":
         grave = (one.because for one in conclusion.cautions if one.trust == "unreliable")
-        return Answer(trend_in_words(saved), f"No estimate can be relied on: {and_list(grave)}.")
-    decline = f"chance of decline is {chance(conclusion.chance_of_decline)}"
-    if conclusion.trend == "mixed":
-        first = f"For the study as a whole, the {decline}."
-    elif reasons and conclusion.trend != "unclear":
-        first = f"By the model the {decline}, but {reasons}."
-    else:
-        first = f"The {decline}."
-    return Answer(trend_in_words(saved), " ".join([first, *said]))
+        said[0] = f"No estimate can be relied on, because {and_list(grave)}."
+    elif _hedges(conclusion):
+        said[0] = f"{said[0][:-1]}, if the model is right."
+        said.append(f"There is doubt because {and_list(saved['reasons_for_care'])}.")
+    said += [one.text for one in conclusion.at("growth")]
+    return Answer(trend_in_words(saved), " ".join(said))
+
+
+def _hedges(conclusion: Conclusion) -> bool:
+    """Whether the answer on growth is only 'probably', and so gives the reasons for care."""
+    called = conclusion.trend in ("growing", "declining")
+    return called and any(caution.because for caution in conclusion.cautions)
 
 
 def yearly_change(factor: Mapping[str, Any] | pd.Series) -> str:
@@ -77,7 +81,7 @@ def trust(results: Results, conclusion: Conclusion, fit: Fit, basis: str, *more:
         said.append(f"None of the checks of fit rejects the {results._names(fit)}.")
     said += [*more, *(one.text for one in conclusion.at("trust"))]
     above = [one for one in conclusion.cautions if one.place != "trust" and one.trust != "checked"]
-    if above:
+    if above and not _hedges(conclusion):
         reasons = and_list(dict.fromkeys(one.because for one in above))
         said.insert(0, f"As said above, {reasons}.")
     return Answer(trust_in_words(conclusion.as_json()), " ".join(filter(None, said)))

@@ -29,10 +29,10 @@ def contradiction(study: Study, growth: Estimate) -> list[Caution]:
     if not trend or (trend["q2.5"] <= growth.high and growth.low <= trend["q97.5"]):
         return []
     text = (
-        "The pup counts did better than the rates allow. The usual reasons are animals that arrive "
-        "from elsewhere, marked ones that leave or lose their marks, and pups that are missed."
+        "Counts that do better than the rates usually mean animals that arrive from elsewhere, "
+        "marked ones that leave or lose their marks, or pups that are missed."
         if trend["q50"] > growth.median
-        else "The pup counts did worse than the rates allow. The usual reasons are pups that die "
-        "before marking, marked animals that are not typical, and a fall in counting effort."
+        else "Counts that do worse than the rates usually mean pups that die before marking, "
+        "marked animals that are not typical, or a fall in counting effort."
     )
     return [Caution(text, "with_care", "the pup counts contradict the growth rate", "growth")]

@@ -24,6 +24,7 @@ _IN_A_SENTENCE = {
     _TAGS: "going from {}",
     _GROWTH: "the growth rate ({})",
 }
+_BRIEFLY = {long: sentence(rate) for rate, long in _HEADINGS.items()} | {_TAGS: "Tag loss"}
 _TAG_CHANGES = {(1, 0): "one tag to none", (2, 1): "two tags to one", (2, 0): "two tags to none"}
 _MOST_COLUMNS = 2  # of groups. With more, each has a row of one rate, and a later table the rest
 
@@ -115,10 +116,11 @@ def _rows(
     for line in sorted(lines, key=lambda line: list(_IN_A_SENTENCE).index(line.kind)):
         found = [line.row(view, *column) for column in columns]
         if found[0] is not None:
-            places = 2 + (line.kind == _GROWTH)
+            heading = line.kind if len(columns) == 1 else _BRIEFLY.get(line.kind, line.kind)
+            places = 2 + (line.kind in (_GROWTH, _TAGS))
             cells = [BLANK if f is None else estimate(f, places) + prior_mark(f) for f in found]
             rows.append(
-                [line.kind * (line.kind != kind), sentence(line.who), str(line.support), *cells]
+                [heading * (line.kind != kind), sentence(line.who), str(line.support), *cells]
             )
             kind = line.kind
     return rows

@@ -9,7 +9,7 @@ from pakake.report._first_page.deciding import GROWTH, conclude
 from pakake.report._parts import prior_mark
 from pakake.report.tag_resight import _estimates
 from pakake.report.tag_resight.view import View
-from pakake.tag_resight._marks import ASSUMED_INDEPENDENT, other_marks_tell
+from pakake.tag_resight._marks import other_marks_tell
 
 
 def conclusion_of(view: View, fit: Fit, *more: Caution) -> Conclusion:
@@ -21,7 +21,10 @@ def conclusion_of(view: View, fit: Fit, *more: Caution) -> Conclusion:
 def _of_marks(view: View, fit: Fit) -> Iterator[Caution]:
     tag_loss = view.variant(fit).model.tag_loss
     if tag_loss == "independent":
-        yield Caution(ASSUMED_INDEPENDENT, place="elsewhere")
+        yield Caution(
+            "Each tag is assumed to be lost independently. If both tend to go together, survival "
+            "and growth are higher than shown."
+        )
     elif tag_loss and not other_marks_tell(view.study):
         yield Caution(
             "With too few brands or chips, losing both tags looks just like dying, so survival and "
