@@ -51,7 +51,9 @@ def closing_lines():
     """The verdict of each report that was asked for, and where to find it."""
     layout, rules_used = Layout(SETTINGS.results), {job.rule.name for job in workflow.dag.jobs}
     for name in REPORTS:
-        if f"render_{name}" in rules_used and not this_run().unconfirmed([Layout("").answers(name)]):
+        if f"render_{name}" in rules_used and not this_run().unconfirmed(
+            [Layout("").answers(name)]
+        ):
             yield f"\n{for_console(read_object(Path(layout.answers(name))))}"
             yield f"Report: {layout.report(name, 'html')} (and .pdf)"
     for page, label in (("check_data", "How the data were read"), ("index", "All reports")):
