@@ -13,6 +13,11 @@ from pakake.fitting.diagnostics import ess_bulk
 from pakake.tag_resight.design import Design
 
 
+def tag_loss(design: Design, draws: Draws) -> np.ndarray:
+    """One tag to none; two to none; and two to one, if not to none."""
+    return expit(draws["probability_logit"][..., len(design.availability_labels) :][..., :3])
+
+
 def rates(design: Design, draws: Draws) -> tuple[list[str], np.ndarray]:
     """The names and draws of the parameters of survival, breeding and tag loss."""
     coefficient = draws["coefficient"]
@@ -20,7 +25,7 @@ def rates(design: Design, draws: Draws) -> tuple[list[str], np.ndarray]:
         coefficient[..., :10],
         draws["year_sd"],
         coefficient[..., 10:],
-        expit(draws["tag_logit"]),
+        tag_loss(design, draws),
     ]
     groups = [f"{('survival', 'breeding')[rate]}, bred {bred}" for rate, bred in design.year_groups]
     names = [term.label for term in design.terms] + [f"year SD, {group}" for group in groups]

@@ -15,9 +15,8 @@ from pakake.config.models import Model
 from pakake.engines import run
 from pakake.engines.choice import choose_engine
 from pakake.engines.draws import Draws
-from pakake.tag_resight._arranged import Arranged
-from pakake.tag_resight._effects import Effects, with_effects
-from pakake.tag_resight._process import processes
+from pakake.tag_resight._effects.matrices import Effects, with_effects
+from pakake.tag_resight._process.study import StudyArrays, at_draws
 from pakake.tag_resight.design import TWO_TAGS, Design
 from pakake.tag_resight.encounters import UNKNOWN, Encounters
 from pakake.tag_resight.posterior import label_draws
@@ -89,13 +88,13 @@ def _design(model: Model, found: Encounters) -> Design:
 def _simulated(design: Design, true: xr.Dataset, rng: np.random.Generator) -> Encounters:
     """No one is retagged, and tags are counted at four sightings in five."""
     found = design.encounters
-    arranged = Arranged(design, np.arange(len(found)))
-    arranged.first_releases = arranged.everyone
-    arranged.fieldwork.counted[:] = 0.8
-    out = arranged.room_for_a_replicate()
-    next(processes(arranged, true, 1)).simulate(out, rng)
-    days, bred, tags = (values[: len(found)] for values in (out.days, out.bred, out.tags))
-    days = days * found.followed
+    arrays = StudyArrays(design, np.arange(len(found)))
+    arrays.first_releases = arrays.everyone
+    arrays.fieldwork.counted[:] = 0.8
+    out = arrays.room_for_a_replicate()
+    next(at_draws(arrays, true, 1)).simulate(out, rng)
+    days = out.days[: len(found)] * found.followed
+    bred, tags = (arrays.records.field(name)[out.record[: len(found)]] for name in ("bred", "tags"))
     return replace(
         found,
         days=days,
@@ -105,9 +104,9 @@ def _simulated(design: Design, true: xr.Dataset, rng: np.random.Generator) -> En
 
 
 def _log_likelihoods(design: Design, posterior: xr.Dataset) -> np.ndarray:
-    arranged = Arranged(design, np.arange(len(design.encounters)))
-    each = processes(arranged, posterior, RANKED_AMONG)
-    return np.array([process.log_likelihood[arranged.which].sum() for process in each])
+    arrays = StudyArrays(design, np.arange(len(design.encounters)))
+    each = at_draws(arrays, posterior, RANKED_AMONG)
+    return np.array([process.log_likelihood[arrays.which].sum() for process in each])
 
 
 def _releases() -> Encounters:
@@ -137,21 +136,19 @@ def _from_prior(design: Design, rng: np.random.Generator) -> Draws:
         "coefficient": np.r_[levels, rng.normal(0, year_sd.repeat(len(design.seasons) - 1))],
         "year_sd": year_sd,
         "sighting_logit": logit(rng.beta(*priors.sighting, n_free)),
-        "log_odds_ratio": rng.normal(0, priors.log_odds_ratio_sd, 1),
-        "availability_logit": logit(
-            rng.beta(*priors.availability, len(design.availability_labels))
-        ),
-        "tag_logit": logit([rng.beta(*priors.one_tag), both, one / (1 - both)]),
-        "release_logit": logit(rng.random(2 * len(design.release_groups))),
     }
+    shifts = [rng.normal(0, priors.log_odds_ratio_sd)]
+    chances = [*rng.beta(*priors.availability, len(design.availability_labels))]
+    chances += [rng.beta(*priors.one_tag), both, one / (1 - both)]
+    chances += [*rng.random(2 * len(design.release_groups))]
     if design.variant.model.missed_pups:
-        values |= {
-            "rate_effect": rng.normal(0, priors.effect_sd, 1),
-            "memory": rng.normal(0, priors.presence_memory_sd, 1),
-            "recording_logit": logit(rng.beta(*priors.pup_recorded, 1)),
-            "days_exponent": rng.normal(priors.days_exponent.mean, priors.days_exponent.sd, 1),
-            "weight_raw": np.r_[logit(rng.random()), rng.normal()],
-        }
+        values["rate_effect"] = rng.normal(0, priors.effect_sd, 1)
+        shifts.append(rng.normal(0, priors.presence_memory_sd))
+        values["log_r"] = np.log(-np.log1p(-rng.beta(*priors.pup_recorded, 1)))
+        values["days_exponent"] = rng.normal(priors.days_exponent.mean, priors.days_exponent.sd, 1)
+        chances.append(rng.random())  # the release weight, and then its slope
+        shifts.append(rng.normal())
+    values |= {"probability_logit": logit(chances), "shift": np.array(shifts)}
     columns = [name for name, value in values.items() for _ in value]
     return Draws(columns, np.concatenate(list(values.values()))[None, None], 0)
 

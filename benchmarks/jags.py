@@ -133,13 +133,14 @@ def _parameters(data: dict[str, Any], start: xr.Dataset, draws: Draws) -> dict[s
     sighting = np.r_[np.nan, start["sighting"].data.ravel()]
     sighting[1 + data["n_free"] :] = np.nan
     coefficient = draws["coefficient"].ravel()
+    last, both, one = (start[f"tags_{change}"].item() for change in ("1_to_0", "2_to_0", "2_to_1"))
     return {
         "coefficient": coefficient[:10],
         "year_effect": coefficient[10:].reshape(4, -1).T,
         "year_sd": draws["year_sd"].ravel(),
-        "lose": 1 / (1 + np.exp(-draws["tag_logit"].ravel())),
+        "lose": np.array([last, both, one / (1 - both)]),
         "availability": start["availability"].data.ravel(),
-        "log_odds_ratio": draws["log_odds_ratio"].ravel(),
+        "log_odds_ratio": start["two_tag_log_odds_ratio"].data.ravel(),
         "sighting": sighting,
     }
 

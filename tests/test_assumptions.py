@@ -14,9 +14,8 @@ from pakake import cli
 from pakake.config import Config
 from pakake.jsonfiles import read_json, write_json
 from pakake.pipeline.layout import Fit
-from pakake.report._verdict import TAG_RESIGHT
-from pakake.report.main import _evidence
-from pakake.report.main._assumptions import departure_of
+from pakake.report._models.assumptions import departure_of, record_grows_with_days
+from pakake.report._models.verdict import TAG_RESIGHT
 from pakake.report.main.figures import figures
 from pakake.report.main.findings import findings
 from pakake.report.results import Results
@@ -59,7 +58,9 @@ def faulty(tmp_path_factory):
         "checks": {"draws": 50, "replicates": 20},
         "models": {
             "plain": plain,
-            "full": plain | {"missed_pups": True, "presence_memory": True, "effects": effects},
+            "full": plain
+            | {"missed_pups": True, "presence_memory": True, "effects": effects}
+            | {"sampler": {"draws": 600}},  # enough to measure the SDs that are tested
         },
         "reports": {
             "main": {"models": "plain", "assumption_models": "full", "definitions": "strict"}
@@ -139,13 +140,13 @@ def test_an_unsound_extension_never_gives_the_answers(altered, changes, said):
 
 def test_missed_pups_need_direct_evidence(altered):
     results = altered(lead=dict.fromkeys(TAG_RESIGHT, 0))
-    assert _evidence.record_grows_with_days(View(results), FULL)
+    assert record_grows_with_days(View(results), FULL)
     histories = results.tables.histories("strict")
     adults = histories[(histories["days_seen"] > 0) & (histories["age"] >= 4)]
     adults = adults[~adults["released"]]
     shuffle = np.random.default_rng(1).permutation
     histories.loc[adults.index, "days_seen"] = shuffle(adults["days_seen"])
-    assert not _evidence.record_grows_with_days(View(results), FULL)
+    assert not record_grows_with_days(View(results), FULL)
     saved = findings(results)["conclusion"].as_json()
     assert saved["models"] == [PLAIN.name] and "no direct evidence" in " ".join(saved["cautions"])
 

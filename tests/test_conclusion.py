@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 
 from pakake._declaring import Fit
-from pakake.report._first_page import answers, brief, counts
+from pakake.report._first_page import answers, brief
 from pakake.report._first_page.conclusion import Caution, Estimate
-from pakake.report._first_page.deciding import conclude
-from pakake.tag_resight import _emptied
+from pakake.report._first_page.deciding import conclude, contradiction
+from pakake.tag_resight._posterior.doubts import RESTING, warnings
 
 FIT = Fit("strict", "classes")
 CARE = Caution("It is odd.", "with_care", "the data are odd")
@@ -75,7 +75,7 @@ def test_groups_are_mixed_only_if_they_clearly_differ_in_trend(second, trend):
 def test_counts_that_contradict_the_growth_rate_lower_the_trust(factor, said):
     pups = {season: 1000 * factor**season * (1 + season % 2 / 50) for season in range(10)}
     study = SimpleNamespace(pup_census={}, pup_production=pups, seasons=range(10))
-    found = counts.contradiction(study, Estimate("growth_rate", None, 0.88, 0.9, 0.92))
+    found = contradiction(study, Estimate("growth_rate", None, 0.88, 0.9, 0.92))
     assert [(one.trust, said in one.text) for one in found] == [("with_care", True)] * bool(said)
 
 
@@ -83,6 +83,6 @@ def test_counts_that_contradict_the_growth_rate_lower_the_trust(factor, said):
     ("resting", "recorded", "warned"), [(0.01, 0.6, True), (0.3, 0.6, False), (0.01, 0.99, False)]
 )
 def test_a_state_that_missed_pups_have_emptied_is_warned_of(resting, recorded, warned):
-    names, values = [_emptied.RESTING, "share_of_pups_recorded"], [resting, recorded]
+    names, values = [RESTING, "share_of_pups_recorded"], [resting, recorded]
     summary = pd.DataFrame({"quantity": names, "q25": values, "q50": values})
-    assert bool(_emptied.warnings(summary)) == warned
+    assert bool(warnings(summary)) == warned

@@ -7,9 +7,9 @@ import time
 import psutil
 import pytest
 
-from pakake.pipeline import _cores
-from pakake.pipeline._progress import Progress
-from pakake.pipeline._record import Job
+from pakake.pipeline._record.files import Job
+from pakake.pipeline._running import cores
+from pakake.pipeline._running.progress import Progress
 
 SUMMARY = "results/summaries/strict/constant.csv"
 FULL_DISK = """
@@ -80,13 +80,13 @@ def test_time_remaining_goes_by_the_pace_so_far():
 def test_the_last_fits_share_the_cores_that_are_left(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "environ", {})
     fits = [tmp_path / f"{n}.nc" for n in range(5)]
-    _cores.offer(4)
+    cores.offer(4)
     for fit in fits * 2:
-        _cores.expect(str(fit))
+        cores.expect(str(fit))
     shares = []
     for fit in fits:
-        shares.append(_cores.share(1))
+        shares.append(cores.share(1))
         fit.touch()
     assert shares == [1, 1, 1, 2, 4]
-    _cores.offer(None)  # on a cluster
-    assert _cores.share(2) == 2
+    cores.offer(None)  # on a cluster
+    assert cores.share(2) == 2

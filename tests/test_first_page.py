@@ -9,11 +9,11 @@ from support.reports import clean_for, page, pdf_words, rerender, words
 
 from pakake.config import load_config
 from pakake.report._first_page.answers import yearly_change
-from pakake.report._naming import _told_apart
-from pakake.report._support import Support
-from pakake.report._verdict import Verdict
+from pakake.report._models.naming import _told_apart
+from pakake.report._models.verdict import Verdict
+from pakake.report._tables.key_rates import SampleSizes
+from pakake.report._tables.sample_sizes import SampleSize
 from pakake.report.results import Results
-from pakake.report.tag_resight._behind import Behind
 from pakake.report.tag_resight.view import View
 
 HISTORIES = """
@@ -45,22 +45,24 @@ Pākā *matter*. <script>alert(1)</script> {{ 1 + 1 }} #let x = $y$ ![map](map.p
 
 def test_animal_seasons_are_counted_as_by_hand(tmp_path):
     view = View(clean_for(tmp_path, {"data": write_tables(tmp_path, histories=HISTORIES)}, "main"))
-    behind = Behind(view, view.lead)
+    behind = SampleSizes(view, view.lead)
     counted = {
         (rate, group.who): behind.rate(group, {})
         for rate in ("survival", "breeding")
         for group in view.groups(view.lead, rate, recruits=True)
     }
     assert counted == {
-        ("survival", "non-breeders aged 0–3"): Support(4 + 1 + 4, 3),
-        ("survival", "non-breeders aged 4–14"): Support(2, 2),  # A in 2006, and C in 2005
-        ("survival", "breeders aged 4–14"): Support(1, 1),  # the last season starts no interval
-        ("breeding", "non-breeders aged 3"): Support(2, 2),
-        ("breeding", "non-breeders aged 4–14"): Support(0, 0),  # neither was seen the next season
-        ("breeding", "breeders aged 4–14"): Support(1, 1),
+        ("survival", "non-breeders aged 0–3"): SampleSize(4 + 1 + 4, 3),
+        ("survival", "non-breeders aged 4–14"): SampleSize(2, 2),  # A in 2006, and C in 2005
+        ("survival", "breeders aged 4–14"): SampleSize(1, 1),  # the last season starts no interval
+        ("breeding", "non-breeders aged 3"): SampleSize(2, 2),
+        ("breeding", "non-breeders aged 4–14"): SampleSize(
+            0, 0
+        ),  # neither was seen a season on
+        ("breeding", "breeders aged 4–14"): SampleSize(1, 1),
     }
-    assert (behind.tags(2), behind.tags(1)) == (Support(6, 3), Support(1, 1))
-    assert (str(Support(1200, 49)), str(Support(60, 50))) == ("1,200‡", "60")
+    assert (behind.tags(2), behind.tags(1)) == (SampleSize(6, 3), SampleSize(1, 1))
+    assert (str(SampleSize(1200, 49)), str(SampleSize(60, 50))) == ("1,200‡", "60")
 
 
 def test_no_remedy_is_offered_that_the_model_has_already():

@@ -12,7 +12,7 @@ from benchmarks.first_page.simulator import MAX_AGE, Group, Kind, simulate
 from benchmarks.steps import fit_all
 from pakake.config.load import merge
 from pakake.report.main.findings import findings
-from pakake.tag_resight._overall import growth_if_mixed
+from pakake.tag_resight._posterior.overall import growth_if_mixed
 
 CHECKS = {"draws": 100, "replicates": 100}
 # One small model, and no test of its assumptions.

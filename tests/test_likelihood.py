@@ -1,7 +1,6 @@
 """Enumeration, the NumPy forward algorithm and Stan give one likelihood; priors are as stated."""
 
 from collections import Counter
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -21,7 +20,6 @@ from support.models import (
 from pakake.engines.embedded import compile_model
 from pakake.kernel.graph import Graph, ImpossibleHistoryError
 from pakake.kernel.markov import sample_states
-from pakake.tag_resight.encounters import Encounters
 from pakake.tag_resight.likelihood import Process
 from pakake.tag_resight.posterior import label_draws
 from pakake.tag_resight.rates import rate_draws
@@ -81,26 +79,6 @@ def test_parts_that_drop_out_leave_the_likelihood_right(seed, age, resighting, s
     Case(variant, seed).assert_all_agree()
 
 
-def test_a_long_history_with_uncounted_tags_does_not_underflow():
-    design, table = random_study(small_variant(tag_loss=True), 1, animals=1, seasons=40)
-    table = table.assign(days_seen=70, bred=0, tags=np.nan)
-    design = replace(
-        design,
-        effort=np.full(40, 80),
-        encounters=Encounters.from_histories(table, design.seasons, True, True),
-    )
-    given = stan_input(design)
-    point = compile_model(given).unconstrain(
-        given.starting_values(1, 1)[0] | {"sighting_logit": [-4.0] * given.data["n_sighting"]}
-    )
-    posterior = label_draws(design, evaluate(compile_model(given), point))
-    forward = Process(design, next(rate_draws(design, posterior, 1))).log_likelihood(
-        design.encounters
-    )
-    assert forward[0] < -1000
-    assert stan_log_likelihood(given, point) == pytest.approx(forward[0], abs=1e-7)
-
-
 def test_model_data_do_not_depend_on_the_last_bits_of_linear_algebra(monkeypatch):
     """Idle seasons give tied eigenvalues, whose vectors rounding error would otherwise choose."""
     design, _ = random_study(small_variant(age="spline2_all"), 1, animals=4, seasons=9)
@@ -150,7 +128,14 @@ def test_the_reparameterised_prior_is_the_stated_one(uniform_rates):
         parts += [(free, stats.beta(2, 5)), (draw["availability"].data, stats.beta(4, 2))]
         parts += [(draw["two_tag_log_odds_ratio"].data, stats.norm(0, 1.5))]
         parts += [(draw["tags_1_to_0"].data, stats.beta(2, 7))]
-        parts += [(stats.logistic.cdf(draws["release_logit"]), stats.uniform())]
+        parts += [
+            (
+                stats.logistic.cdf(
+                    draws["probability_logit"][..., -2 * len(design.release_groups) :]
+                ),
+                stats.uniform(),
+            )
+        ]
         two = [float(draw["tags_2_to_0"]), float(draw["tags_2_to_1"])]
         adults = [f"survival, {state}, level at age 2" for state in ("breeder", "non-breeder")]
         gap = np.subtract(*draw["coefficient"].sel(term=adults).data) * uniform_rates

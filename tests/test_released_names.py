@@ -1,4 +1,4 @@
-"""The release's Python names, template blocks and configuration keys all still work."""
+"""Each release's Python names, template blocks and configuration keys all still work."""
 
 import shutil
 
@@ -6,13 +6,14 @@ import griffe
 import jinja2
 import pytest
 import yaml
-from support.release import release
+from support.release import RELEASES, release
 
 from pakake.config import load_config
 from pakake.resources import PACKAGE, ROOT
 
 # Module-level names that were made public on purpose since the release.
-ADDED = set()  # those of `pakake` itself are imported there, and are listed in its __all__
+# Those of `pakake` itself are imported there, and are listed in its __all__.
+ADDED = {"pakake.study.Covariate"}
 
 
 def load(folder):
@@ -54,9 +55,13 @@ def released():
     return load(release() / "src")
 
 
-def test_no_released_name_is_broken_and_none_is_added_by_accident(released):
+@pytest.mark.parametrize("commit", RELEASES)
+def test_no_released_name_is_broken(commit):
+    assert breaks(load(release(commit) / "src"), load(PACKAGE.parent)) == []
+
+
+def test_no_name_is_added_by_accident(released):
     current = load(PACKAGE.parent)
-    assert breaks(released, current) == []
     assert {m.path for m in public(current)} - {m.path for m in public(released)} == ADDED
 
 
@@ -75,19 +80,24 @@ def test_a_break_is_caught(released, tmp_path, file, old, new):
     assert len(breaks(released, load(tmp_path / "src"))) == 1
 
 
-def test_every_released_template_keeps_its_blocks_and_macros():
+@pytest.mark.parametrize("commit", RELEASES)
+def test_every_released_template_keeps_its_blocks_and_macros(commit):
     def names(path):
         """A macro within a block is out of every other template's reach."""
         tree = jinja2.Environment(extensions=["jinja2.ext.do"]).parse(path.read_text())
         macros = {node.name for node in tree.body if isinstance(node, jinja2.nodes.Macro)}
         return macros | {f"block {node.name}" for node in tree.find_all(jinja2.nodes.Block)}
 
-    for old in (release() / "reports").rglob("*.html"):
-        assert names(old) <= names(ROOT / old.relative_to(release())), old.name
+    for old in (release(commit) / "reports").rglob("*.html"):
+        assert names(old) <= names(ROOT / old.relative_to(release(commit))), old.name
 
 
-def test_every_released_configuration_is_accepted():
-    for path in [*release().glob("config/*.yaml"), *release().glob("docs/examples/*.yaml")]:
+@pytest.mark.parametrize("commit", RELEASES)
+def test_every_released_configuration_is_accepted(commit):
+    for path in [
+        *release(commit).glob("config/*.yaml"),
+        *release(commit).glob("docs/examples/*.yaml"),
+    ]:
         settings = yaml.safe_load(path.read_text())
         settings.setdefault("data", {})
         if path.name == "defaults.yaml":

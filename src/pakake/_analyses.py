@@ -8,10 +8,15 @@ from pakake.config import Config
 from pakake.config.models import Sampler
 from pakake.errors import PakakeError, suggestion
 from pakake.integrated import _declaration as integrated
+from pakake.integrated._declaration import IntegratedModel, integrated_models
 from pakake.lifetime import _declaration as lifetime
+from pakake.lifetime._declaration import LifetimeModel, lifetime_models
 from pakake.pupping import _declaration as pupping
 from pakake.study import Study
 from pakake.tag_resight import _declaration as tag_resight
+
+# These are passed on to `pipeline.families`, where they were released.
+__all__ = ["IntegratedModel", "LifetimeModel", "integrated_models", "lifetime_models"]
 
 _DECLARATIONS = (tag_resight, integrated, pupping, lifetime)
 FAMILIES: dict[str, Family] = {one.FAMILY.name: one.FAMILY for one in _DECLARATIONS}

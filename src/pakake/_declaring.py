@@ -49,7 +49,14 @@ class Tables:
     histories: Callable[[str], "pd.DataFrame"]  # under a definition of a breeder
 
 
-class Task(Protocol):
+class HasTables(Protocol):
+    """Such as the `Layout` of a results folder."""
+
+    @property
+    def tables(self) -> Tables: ...
+
+
+class Task(HasTables, Protocol):
     """One fit's data and settings."""
 
     fit: Fit
@@ -58,9 +65,6 @@ class Task(Protocol):
     sampler: Sampler
     female_share: float
     max_age: int | None
-
-    @property
-    def tables(self) -> Tables: ...
 
 
 @dataclass(frozen=True)

@@ -33,6 +33,17 @@ class Layout:
     def store(self) -> Store:
         return Store(Path(self.results) / "store")
 
+    @property
+    def tables(self) -> Tables:
+        """The cleaned study here. Each table is read when it is first asked for."""
+        import pandas as pd
+
+        return Tables(
+            Study.read(self.cleaning("study.json")),
+            cache(lambda name: pd.read_parquet(self.cleaning(f"{name}.parquet"))),
+            cache(lambda definition: pd.read_parquet(self.histories(definition))),
+        )
+
     def top(self, name: str) -> str:
         return (Path(self.results) / name).as_posix()
 
@@ -90,14 +101,3 @@ class Layout:
 
     def report(self, report: str, extension: str) -> str:
         return self.top(f"{'report' if report == MAIN_REPORT else f'reports/{report}'}.{extension}")
-
-
-def stored_tables(layout: Layout) -> Tables:
-    """The cleaned study in a results folder. Each table is read when it is first asked for."""
-    import pandas as pd
-
-    return Tables(
-        Study.read(layout.cleaning("study.json")),
-        cache(lambda name: pd.read_parquet(layout.cleaning(f"{name}.parquet"))),
-        cache(lambda definition: pd.read_parquet(layout.histories(definition))),
-    )

@@ -1,10 +1,33 @@
-"""Work on long columns of text, where pandas's own way is slow."""
+"""Long columns of text: matching them quickly, and writing them safely for a spreadsheet."""
 
+import re
 from collections.abc import Iterable
 
 import pandas as pd
+
+_FORMULA_START = r"^(\s*[=+\-@\t\r])"
 
 
 def among(texts: pd.Series, known: Iterable[str]) -> pd.Series:
     """As `isin`, which for a text column spends some 10 microseconds on each known text."""
     return texts.astype(object).isin(pd.Series(known, dtype=object))
+
+
+def csv_bytes(table: pd.DataFrame, simulated: bool) -> bytes:
+    """Text stays text: a leading apostrophe disarms would-be formulas."""
+    safe = table.assign(data="simulated") if simulated else table.copy()
+    plain = True
+    for name, column in safe.items():
+        if not pd.api.types.is_numeric_dtype(column):
+            position, text = pd.factorize(column.astype("string"))
+            disarmed = text.str.replace(_FORMULA_START, r"'\1", regex=True)
+            safe[name] = disarmed.array.take(position, allow_fill=True)
+            plain = plain and not text.str.contains(r"[^\x00-\x7f]").any()
+    content = safe.to_csv(index=False, float_format="%.8g", lineterminator="\n")
+    # Excel shows macrons correctly only after a byte-order mark.
+    return content.encode("utf-8" if plain else "utf-8-sig")
+
+
+def original_text(cell: str) -> str | None:
+    """A cell of `csv_bytes` as it was before."""
+    return cell[1:] if cell[:1] == "'" and re.match(_FORMULA_START, cell[1:]) else cell or None

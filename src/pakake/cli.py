@@ -16,7 +16,7 @@ from pakake.config._files import UNDECODED, is_utf8
 from pakake.config.schema import Example
 from pakake.errors import PakakeError
 from pakake.pipeline import housekeeping
-from pakake.pipeline._settings import Sources
+from pakake.pipeline._staleness.sources import Sources
 from pakake.resources import ROOT
 
 STUDY = Path("study.yaml")
@@ -207,7 +207,7 @@ def _results(options: argparse.Namespace) -> Path:
 
 
 def _status(options: argparse.Namespace) -> str:
-    from pakake.pipeline._status import status
+    from pakake.pipeline._staleness.status import status
 
     lines: list[str] = []
     try:

@@ -11,8 +11,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from pakake._declaring import Tables
-from pakake._layout import Layout, stored_tables
+from pakake._declaring import HasTables, Tables
 from pakake.kernel.distinct import distinct_rows
 from pakake.study import Study
 
@@ -27,10 +26,10 @@ class Cohorts:
 
     @classmethod
     def read(
-        cls, layout: Layout, study: Study, born: Collection[int] | None = None
+        cls, layout: HasTables, study: Study, born: Collection[int] | None = None
     ) -> tuple[Self, pd.DataFrame]:
         """`of`, for a results folder."""
-        return cls.of(replace(stored_tables(layout), study=study), born)
+        return cls.of(replace(layout.tables, study=study), born)
 
     @classmethod
     def of(cls, tables: Tables, born: Collection[int] | None = None) -> tuple[Self, pd.DataFrame]:

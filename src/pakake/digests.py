@@ -1,15 +1,14 @@
 """Content hashes. What is redone depends on these, never on timestamps."""
 
+import ast
 import hashlib
-import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 from pakake.resources import PACKAGE
 
-_IMPORT = re.compile(r"^\s*from pakake([\w.]*) import (\([^)]*\)|.*)", flags=re.MULTILINE)
 _NUMERICAL_PACKAGES = ("numpy", "scipy", "pandas", "arviz-stats")
 
 
@@ -44,26 +43,65 @@ def package_version(name: str) -> str:
 def code_digest(
     *entries: str | Path, packages: tuple[str, ...] = _NUMERICAL_PACKAGES, within: str = ""
 ) -> str:
-    """Of scripts or modules, all that they import from (a part of) pakake, and package versions."""
+    """Of scripts or modules, all of pakake's code that they import, and the packages' versions.
+
+    With `within`, only that subpackage's modules are followed. Raises ImportError if an import of
+    pakake cannot be resolved, since a hash that missed it could leave a stale result current.
+    """
     pending = [_module_file(e) if isinstance(e, str) else e for e in entries]
     reached: set[Path] = set()
     while pending:
         path = pending.pop()
         if path not in reached:
             reached.add(path)
-            pending += [file for file in _imports(path) if file.is_relative_to(PACKAGE / within)]
+            pending += [
+                f for f in _imports(path) if not within or f.is_relative_to(PACKAGE / within)
+            ]
     return digest(files_digest(reached), *map(package_version, packages))
 
 
 @cache
 def _imports(path: Path) -> list[Path]:
-    files = []
-    for module, names in _IMPORT.findall(path.read_text(encoding="utf-8")):
-        files.append(_module_file(f"pakake{module}"))
-        files += [_module_file(f"pakake{module}.{name}") for name in re.findall(r"\w+", names)]
-    return [file for file in files if file.is_file()]
+    """The files that it imports from pakake, at any depth of its code; or from beside a script."""
+    inside = path.is_relative_to(PACKAGE)
+    package = path.parent.relative_to(PACKAGE.parent).parts if inside else ()
+    files = [folder / "__init__.py" for folder in path.parents if folder.is_relative_to(PACKAGE)]
+    for statement in _statements(ast.parse(path.read_bytes()).body):
+        names = [alias.name for alias in statement.names]
+        where = f"{path}, line {statement.lineno}"
+        if isinstance(statement, ast.ImportFrom):
+            if statement.level > len(package):
+                raise ImportError(f"{where}: this relative import leads out of pakake")
+            above = package[: len(package) + 1 - statement.level] if statement.level else ()
+            modules = [".".join([*above, *filter(None, [statement.module])])]
+        else:
+            modules, names = names, []
+        for module in modules:
+            if module.partition(".")[0] == PACKAGE.name:
+                files.append(_module_file(module, where))
+                members = (_candidate(f"{module}.{name}") for name in names)
+                files += filter(Path.is_file, members)
+            elif not inside and (beside := path.with_name(f"{module}.py")).is_file():
+                files.append(beside)
+    return files
 
 
-def _module_file(module: str) -> Path:
+def _statements(nodes: Iterable[ast.AST]) -> Iterator[ast.Import | ast.ImportFrom]:
+    """Those that run. It looks into blocks but not expressions, which is several times faster."""
+    for node in nodes:
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            yield node
+        typing_only = isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"
+        for block in ("body", "orelse", "finalbody", "handlers", "cases")[typing_only:]:
+            yield from _statements(getattr(node, block, ()))
+
+
+def _module_file(module: str, where: str = "code_digest") -> Path:
+    if not (file := _candidate(module)).is_file():
+        raise ImportError(f"{where}: pakake has no module {module}")
+    return file
+
+
+def _candidate(module: str) -> Path:
     path = PACKAGE.joinpath(*module.split(".")[1:])
-    return path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
+    return path / "__init__.py" if (path / "__init__.py").is_file() else path.with_suffix(".py")

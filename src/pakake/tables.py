@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from pakake._spreadsheets import csv_bytes
+from pakake._texts import csv_bytes
 from pakake._writing import write
 
 

@@ -3,6 +3,11 @@ real logit_beta_lpdf(vector x, real a, real b) {
   return a * sum(x) - (a + b) * sum(log1p_exp(x));
 }
 
+/** The same, with a prior for each. */
+real logit_betas_lpdf(vector x, vector a, vector b) {
+  return sum(a .* x - (a + b) .* log1p_exp(x));
+}
+
 /**
  * Increasing values: the first is raw[1], and each later raw value sets a positive step. All but
  * the tiniest steps are linear in their raw values, so ridges that the data make stay straight.

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from pakake.cleaning._prepared import prepare
+from pakake.cleaning._study.prepared import prepare
 from pakake.cleaning.breeders import code_breeders
 from pakake.cleaning.schemas import HISTORIES
 from pakake.config import load_config

@@ -1,4 +1,4 @@
-"""The source of the current release, from git."""
+"""The source of each release, from git."""
 
 import io
 import subprocess
@@ -11,20 +11,22 @@ import pytest
 
 from pakake.resources import ROOT
 
-RELEASE = "bcccb65"
+RELEASES = ("bcccb65", "9ed98dd")
+_KEPT = ("src", "stan", "reports", "config", "docs/examples", "Snakefile")
 
 
 @cache
-def _unpacked():
+def _unpacked(commit):
     folder = tempfile.TemporaryDirectory()
-    command = ["git", "archive", RELEASE, "src", "reports", "config", "docs/examples"]
-    archive = subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+    archive = subprocess.run(
+        ["git", "archive", commit, *_KEPT], cwd=ROOT, capture_output=True, check=True
+    )
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder.name, filter="data")
     return folder
 
 
-def release():
+def release(commit=RELEASES[-1]):
     if not (ROOT / ".git").exists():
-        pytest.skip("the release's source comes from git, and this is not a checkout")
-    return Path(_unpacked().name)
+        pytest.skip("a release's source comes from git, and this is not a checkout")
+    return Path(_unpacked(commit).name)

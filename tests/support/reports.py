@@ -14,7 +14,7 @@ from pakake.config.load import merge
 from pakake.report.results import Results
 from pakake.simulation.example import write_examples
 from pakake.steps import draw, render
-from support.release import release
+from support.release import RELEASES, release
 
 __all__ = ["clean_for"]
 
@@ -42,8 +42,13 @@ def rerender(results):
 
 
 def assert_released_templates_render(results):
-    """A user may have copied any template of the release, so all of them must still work."""
-    config = results.config.model_copy(update={"templates": str(release() / "reports")})
+    """A user may have copied any template of any release, so all of them must still work."""
+    for commit in RELEASES:
+        _render_with(release(commit) / "reports", results)
+
+
+def _render_with(templates, results):
+    config = results.config.model_copy(update={"templates": str(templates)})
     with tempfile.TemporaryDirectory() as scratch:
         shutil.copytree(config.results, scratch, dirs_exist_ok=True)
         copy = Results(config.model_copy(update={"results": scratch}), results.name)
@@ -52,7 +57,7 @@ def assert_released_templates_render(results):
         for name in ("check_data", "changes") * (results.name == "main"):
             render.render_page(copy.config, name)
         # And the shipped reports must work with the released parts that a user has copied.
-        shutil.copytree(release() / "reports" / "parts", Path(scratch) / "mine" / "parts")
+        shutil.copytree(templates / "parts", Path(scratch) / "mine" / "parts")
         rerender(
             Results(copy.config.model_copy(update={"templates": f"{scratch}/mine"}), copy.name)
         )

@@ -20,7 +20,7 @@ from pakake.config.base import NAME_PATTERN
 from pakake.config.load import is_example, load_config
 from pakake.digests import digest
 from pakake.errors import PakakeError
-from pakake.pipeline._recipes import Recipes
+from pakake.pipeline._staleness.recipes import Recipes
 from pakake.study import Study
 
 

@@ -2,8 +2,8 @@
 from snakemake.logging import logger
 
 from pakake.pipeline import safeguards
-from pakake.pipeline._console import Console, Scheduled
-from pakake.pipeline._record import read_object
+from pakake.pipeline._running.console import Console, Scheduled
+from pakake.pipeline._record.files import read_object
 from pakake.report._first_page.brief import for_console
 
 

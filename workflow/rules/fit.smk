@@ -1,5 +1,5 @@
 # From histories to fits, summaries and checks. On a cluster the four steps of a fit are one job.
-from pakake.pipeline._examined import EXAMINED, examined_fits
+from pakake.pipeline._staleness.examined import EXAMINED, examined_fits
 from pakake.pipeline.jobs import fit_job
 
 FIT = Fit("{definition}", "{model}")

@@ -5,22 +5,23 @@ import os
 import time
 import uuid
 
-from pakake.pipeline import _cores, _lease
-from pakake.pipeline._record import Job
-from pakake.pipeline._run import Run
-from pakake.pipeline._settings import Sources
+from pakake.pipeline._running import cores
+from pakake.pipeline._record import lease
+from pakake.pipeline._record.files import Job
+from pakake.pipeline._staleness.run import Run
+from pakake.pipeline._staleness.sources import Sources
 from pakake.pipeline.interpreter import safe_for_shell
 
 STARTED = time.time() - 1
 
 if workflow.is_main_process:
-    os.environ[_lease.RUN_VARIABLE] = uuid.uuid4().hex
+    os.environ[lease.RUN_VARIABLE] = uuid.uuid4().hex
     logging.getLogger("pakake").handlers = [logging.StreamHandler()]
     logging.getLogger("pakake").propagate = False
 
 
 envvars:
-    _lease.RUN_VARIABLE,
+    lease.RUN_VARIABLE,
 
 
 def is_real():
@@ -31,19 +32,19 @@ def is_real():
 def this_run():
     """None within a cluster job, which only makes sure that its run is still alive."""
     real = is_real()
-    name, results, run = os.environ[_lease.RUN_VARIABLE], Path(SETTINGS.results), None
+    name, results, run = os.environ[lease.RUN_VARIABLE], Path(SETTINGS.results), None
     if workflow.is_main_process:
         sources = Sources(
             Path.cwd(), CONFIG_FILES, dict(workflow.config_settings.config), UNDER_CONDA
         )
         run = or_stop(Run, RECIPES, sources, name if real else None)
         local = real and workflow.local_exec
-        _cores.offer(workflow.cores if local else None)
+        cores.offer(workflow.cores if local else None)
         if local:  # the limit is for clusters, and each finished job leaves a timer that polls it
             workflow.scheduling_settings.max_jobs_per_timespan = None
     else:
-        with _lease.exclusively(results):
-            or_stop(_lease.require_live, results, name)
+        with lease.exclusively(results):
+            or_stop(lease.require_live, results, name)
     if real:
         prepare_commands(results)
     return run
@@ -79,7 +80,7 @@ def guard(rule):
                 note_once("pakake: the fits are planned after cleaning, so they are not listed.")
                 note_once("pakake: `pakake status` says which of them would be sampled.")
         if run and rule.name == "fit":
-            _cores.expect(outputs[0])
+            cores.expect(outputs[0])
         or_stop(RECIPES.of, job)
         return []
 

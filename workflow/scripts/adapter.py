@@ -20,10 +20,10 @@ _CHECKOUT = Path(__file__).resolve().parents[2] / "src"
 if (_CHECKOUT / "pakake").is_dir():
     sys.path.insert(0, str(_CHECKOUT))
 
-from pakake.pipeline import _job_logs  # noqa: E402
-from pakake.pipeline._lease import RUN_VARIABLE, RunEndedError  # noqa: E402
-from pakake.pipeline._publishing import publishing  # noqa: E402
-from pakake.pipeline._record import Job  # noqa: E402
+from pakake.pipeline._record.files import Job  # noqa: E402
+from pakake.pipeline._record.lease import RUN_VARIABLE, RunEndedError  # noqa: E402
+from pakake.pipeline._record.publishing import publishing  # noqa: E402
+from pakake.pipeline._running import job_logs  # noqa: E402
 from pakake.pipeline.safeguards import FAILURE  # noqa: E402
 
 
@@ -33,7 +33,7 @@ def job() -> Iterator[Any]:
     rule = sys.modules["__main__"].snakemake
     name = " ".join(filter(None, [rule.rule, "/".join(filter(None, rule.wildcards))]))
     file = logging.FileHandler(rule.log[0], mode="w", encoding="utf-8")
-    file.setFormatter(logging.Formatter(_job_logs.FORMAT))
+    file.setFormatter(logging.Formatter(job_logs.FORMAT))
     console = logging.StreamHandler()
     console.setLevel(logging.INFO)
     console.setFormatter(logging.Formatter(f"[{name}] %(message)s"))
@@ -58,9 +58,9 @@ def job() -> Iterator[Any]:
         sys.exit(1)
     except Exception as error:
         log.debug("the job stopped here:", exc_info=True)
-        reason = _job_logs.reason_for(error, name)
+        reason = job_logs.reason_for(error, name)
         log.error("%s%s", FAILURE, reason)
-        sys.exit(_job_logs.DISK_FULL_STATUS if reason == _job_logs.DISK_FULL else 1)
+        sys.exit(job_logs.DISK_FULL_STATUS if reason == job_logs.DISK_FULL else 1)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
         2**20 if sys.platform == "darwin" else 2**10
     )

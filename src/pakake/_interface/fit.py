@@ -12,13 +12,13 @@ import pandas as pd
 import xarray as xr
 
 from pakake._interface.showing import SIMULATED, Shown
-from pakake._spreadsheets import original_text
+from pakake._texts import original_text
 from pakake.convergence import Convergence
 from pakake.errors import PakakeError
 from pakake.fitting.files import SAMPLE, read_posterior
 from pakake.fitting.summary import STATISTICS
 from pakake.jsonfiles import read_json
-from pakake.pipeline._record import ASIDE
+from pakake.pipeline._record.files import ASIDE
 
 _MOST_ROWS_SHOWN = 24
 Checked = tuple[dict[str, Any], xr.Dataset]
@@ -29,7 +29,15 @@ class ConvergenceWarning(UserWarning):
 
 
 class Fit(Shown):
-    """Made by `Study.fit` and `open_fit`."""
+    """Made by `Study.fit` and `open_fit`.
+
+    Attributes:
+        name: The definition and the model, such as `strict/classes_zi`.
+        posterior: The draws, by `chain`, `draw` and each quantity's own keys.
+        sample_stats: The sampler's record of each draw, such as `diverging`.
+        notes: What was left out of the model for these data, and any doubts about the fit.
+        provenance: The settings, input hashes, seeds and versions that made it.
+    """
 
     def __init__(
         self,
@@ -108,7 +116,12 @@ class Fit(Shown):
 
 
 def open_fit(path: Path | str) -> Fit:
-    """Open a fit's .nc file. Its summary and checks are read from the same results folder."""
+    """Open a fit that the workflow wrote.
+
+    Args:
+        path: A file such as `results/fits/strict/classes.nc`. Its summary and checks are read
+            from the same results folder, when they are first used.
+    """
     path = Path(path).expanduser()
     try:
         posterior = read_posterior(path)

@@ -17,15 +17,15 @@ from pakake._interface.fit import Checked, Fit
 from pakake._interface.settings import Settings, plain_settings
 from pakake._interface.showing import SIMULATED, Shown, showing_progress
 from pakake._layout import Layout
-from pakake.cleaning._prepared import Prepared, prepare
+from pakake.cleaning._study.prepared import Prepared, prepare
 from pakake.config._files import overlaid, read_settings
 from pakake.config.load import is_example, load_config
 from pakake.digests import code_digest, digest
-from pakake.engines._ready import ready_engine
+from pakake.engines.run import _ready_engine
 from pakake.errors import PakakeError, suggestion
 from pakake.fitting._fitter import Fitter
-from pakake.fitting._groups import stored_groups
 from pakake.fitting.family import analysis_for
+from pakake.fitting.files import _stored_groups
 from pakake.store import Store
 from pakake.tables import data_label
 
@@ -44,10 +44,17 @@ def read(
     store: Path | str | None = None,
     progress: bool = True,
 ) -> "Study":
-    """Read and clean a study. With no settings, it is the simulated example.
+    """Read and clean a study, such as `read("study.yaml")`.
 
-    `settings` is a study.yaml, or the same as a dict, whose tables may be DataFrames. Draws are
-    kept in the `store` folder if one is named, and otherwise for as long as the study is.
+    Args:
+        settings: A study.yaml, or the same as a dict, whose tables may be DataFrames. With none,
+            it is the simulated example.
+        store: A folder in which to keep draws, so that an unchanged fit is not sampled again.
+            Without one they last as long as the study does.
+        progress: Whether to print warnings and the progress of sampling.
+
+    Raises:
+        PakakeError: If a setting or a file is unusable. The message says how to mend it.
     """
     folders = []
     if isinstance(settings, str | os.PathLike):
@@ -97,7 +104,13 @@ class Study(Shown):
     def histories(
         self, definition: str | None = None, *, report: str = MAIN_REPORT
     ) -> pd.DataFrame:
-        """A row for each animal and season. The default is the first definition."""
+        """A row for each animal and season, from her first release.
+
+        Args:
+            definition: Which statuses count as breeding: a key of `breeder_definitions`. The
+                default is the report's first.
+            report: The report whose data and study settings apply.
+        """
         definition = definition or self._first_definition(report)
         _analyses.require_definition(self.config, definition)
         tables = self._prepared(report)[1]
@@ -106,7 +119,13 @@ class Study(Shown):
         return table
 
     def table(self, name: str, *, report: str | None = None) -> pd.DataFrame:
-        """The `ledger`, `animals`, `sightings`, or a table for review such as `comments`."""
+        """A cleaned table.
+
+        Args:
+            name: `ledger`, `animals`, `sightings`, or a table for review such as `comments`.
+            report: The report whose data apply; by default the main one. A table for review is
+                always of its own report.
+        """
         listings = {one.name: (owner, one) for owner, one in _analyses.LISTINGS.values()}
         known = ["ledger", "animals", "sightings", *listings]
         if name not in known:
@@ -120,11 +139,19 @@ class Study(Shown):
         return _labelled(table, tables.study.simulated)
 
     def planned(self, report: str = MAIN_REPORT) -> list[tuple[str, str]]:
-        """The fits of a report, as arguments of `fit`."""
+        """The model and definition of each fit that the workflow would make.
+
+        Args:
+            report: `main`, `tag_loss`, `integrated`, `pupping` or `lifetime`.
+        """
         return [(fit.model, fit.definition) for fit in self._plan(report).fits]
 
     def with_settings(self, changes: Mapping[str, Any]) -> "Study":
-        """Another study, with these settings over this one's. It cleans again only if it must."""
+        """Another study, which shares this one's store. It cleans again only if it must.
+
+        Args:
+            changes: Settings to lay over this study's, such as `{"sampler": {"draws": 2000}}`.
+        """
         more, earlier = plain_settings(changes), self._settings
         values = overlaid(earlier.values, more.values)
         return Study(Settings(values, earlier.frames | more.frames), self._workspace)
@@ -139,13 +166,20 @@ class Study(Shown):
     ) -> Fit:
         """Fit a model, with the workflow's seed and so with its draws.
 
-        `definition` is a definition of a breeder, or the name of another analysis. Chains run on
-        `threads` cores, by default on all; the draws are the same with any number.
+        Args:
+            model: A key of `models`, such as `classes_zi`, or a model of another analysis.
+            definition: A definition of a breeder, by default the report's first; or the name of
+                that other analysis, such as `lifetime`.
+            report: The report whose data and study settings apply.
+            threads: Cores for the chains, by default all. The draws are the same with any number.
+
+        Warns:
+            ConvergenceWarning: If the fit has not converged after its retries.
         """
         task, report = self._task(model, definition, report)
         prepared, workspace = self._prepared(report)[0], self._workspace
         cleaning = prepared.settings.model_dump_json()
-        code = code_digest("pakake.cleaning._prepared")
+        code = code_digest("pakake.cleaning._study.prepared")
         fitter = Fitter(task, workspace.store, digest(prepared.inputs, cleaning, code))
         source = {
             "scope": Layout.of_report(self.config, report).scope,
@@ -154,10 +188,10 @@ class Study(Shown):
         }
         threads = min(threads or os.cpu_count() or 1, task.sampler.chains)
         with showing_progress(task.fit.name, workspace.progress):
-            engine = ready_engine(task.family, task.sampler.engine, workspace.store)
+            engine = _ready_engine(task.family, task.sampler.engine, workspace.store)
             given = fitter.analysis.stan_input()
             draws, provenance = fitter.sample(given, engine, threads, source)
-        groups = stored_groups(fitter.posterior(draws), draws.statistics, provenance)
+        groups = _stored_groups(fitter.posterior(draws), draws.statistics, provenance)
         posterior = groups["posterior"]
 
         def summary() -> pd.DataFrame:

@@ -7,17 +7,8 @@ import numpy as np
 import pandas as pd
 
 from pakake._texts import among
-from pakake.cleaning import (
-    _covariates,
-    _suspicions,
-    animals,
-    breeders,
-    effort,
-    events,
-    releases,
-    series,
-    tag_counts,
-)
+from pakake.cleaning import animals, breeders, effort, events, releases, series, tag_counts
+from pakake.cleaning._study import covariates, suspicions
 from pakake.cleaning.seasons import study_seasons
 from pakake.config.data import Data, Selection
 from pakake.config.schema import Cleaning
@@ -45,7 +36,7 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
     else:
         found, field_days = events.from_field_records(export, selection)
     if data.named_for_start is None:
-        export.warnings += _suspicions.yearlings_only(found, "histories" not in export.tables)
+        export.warnings += suspicions.yearlings_only(found, "histories" not in export.tables)
     everyone = _require_rows(found, export, data)
     found = found.assign(animal=pd.factorize(found["animal_id"], sort=True)[0])
     found = animals.with_sex_and_birth(found, selection, ledger)
@@ -72,7 +63,7 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
     found = found.sort_values(["animal", "day"])
     found = tag_counts.settle(found, ledger)
     statuses = [status for listed in config.breeder_definitions.values() for status in listed]
-    _suspicions.note_joined_statuses(found, statuses, ledger)
+    suspicions.note_joined_statuses(found, statuses, ledger)
     found = breeders.without_young_breeders(
         found, statuses, config.first_breeding_age, config.conventions, ledger
     )
@@ -83,7 +74,7 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
     found = found.assign(status=found["status"].mask(male))
     records = releases.lay_out(found, seasons[-1])
     entering = records["animal_id"].drop_duplicates()
-    described, covariates, used = _covariates.gather(export, selected, entering, seasons)
+    described, values, used = covariates.gather(export, selected, entering, seasons)
     used = np.concatenate([found["source"].unique(), used])
     sightings = found.loc[
         found["seen"] & ~found["marking"], ["animal_id", "season", "day", "comment"]
@@ -105,7 +96,7 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
         **_describe(records, config, found["animal_id"][found["sex"] == "M"]),
     )
     sources = selected[["source", "animal_id"]]
-    return Cleaned(study, records, register, sightings, ledger.close(used), covariates, sources)
+    return Cleaned(study, records, register, sightings, ledger.close(used), values, sources)
 
 
 def require_fit_for_analysis(cleaned: Cleaned, export: Export, settings: Cleaning) -> None:

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from pakake._texts import among
-from pakake.cleaning import _suspicions, identity
+from pakake.cleaning import identity
+from pakake.cleaning._study import suspicions
 from pakake.cleaning.seasons import in_field_season, season_of
 from pakake.config.data import Data, Selection
 from pakake.errors import PakakeError, listing, suggestion
@@ -36,7 +37,7 @@ def from_field_records(export: Export, selection: Selection) -> tuple[pd.DataFra
     deaths = pd.concat(
         [table[table["dead"] == 1] for table in (taggings, sightings)], ignore_index=True
     )
-    export.warnings += _suspicions.cut_fieldwork(taggings, sightings, selection)
+    export.warnings += suspicions.cut_fieldwork(taggings, sightings, selection)
     taggings = identity.name_tagged_animals(
         _usable(_without_assumed_births(taggings), ledger), ledger, deaths
     )

@@ -11,9 +11,8 @@ from typing import Any
 import yaml
 from pydantic import ValidationError
 
-from pakake.config import _extending
 from pakake.config.data import ANIMAL_TABLES, TABLE_COLUMNS
-from pakake.config.models import INHERITED_KEYS
+from pakake.config.models import INHERITED_KEYS, Model
 from pakake.config.reports import OWN_FAMILY
 from pakake.config.schema import Config, Example
 from pakake.errors import PakakeError
@@ -32,6 +31,7 @@ _WORDS = re.compile(
     r"(^|\.)data\.(codes|columns|constants)\.[^.]+\..|^breeder_definitions\."
     r"|^reports\.\w+\.(title$|covariate_name$|(keywords|shorthand|statuses)\.)"
 )
+_Settings = dict[str, Any]
 
 
 def load_config(user: Mapping[str, Any] | None = None, folders: Sequence[Path] = ()) -> Config:
@@ -56,7 +56,7 @@ def load_config(user: Mapping[str, Any] | None = None, folders: Sequence[Path] =
         settings["reports"]["tag_loss"]["models"].remove(_WITHOUT_TAG_LOSS)
     built_in = set(settings["models"])
     if _FULL in built_in:
-        settings["models"][_FULL] = _extending.giving_way(
+        settings["models"][_FULL] = _giving_way(
             settings["models"][_FULL], given.get("priors"), _own_model(given, _FULL)
         )
     shipped_models = settings["models"]
@@ -101,13 +101,13 @@ def _defines_classes_full(given: Settings) -> bool:
 
 def _with_extensions(config: Config, shipped_models: Settings, given: Settings) -> Config:
     """Each model with `extends_leading` becomes the leading model, with its own settings on top."""
-    name = _extending.leading_model(config)
+    name = _leading_model(config)
     leading, settings = config.models[name], config.model_dump()
     settings["console"] = config.console  # which dumps leave out
-    for other in _extending.extending_models(config):
+    for other in _extending_models(config):
         her_priors = _own_model(given, name).get("priors")
-        shipped = _extending.giving_way(shipped_models.get(other, {}), her_priors)
-        additions = _extending.without_retreat(merge(shipped, _own_model(given, other)), leading)
+        shipped = _giving_way(shipped_models.get(other, {}), her_priors)
+        additions = _without_retreat(merge(shipped, _own_model(given, other)), leading)
         settings["models"][other] = merge(leading.model_dump(), additions)
     return Config.model_validate(settings)
 
@@ -202,3 +202,41 @@ def _locate_files(config: Config, folders: Sequence[Path]) -> Config:
     for report in settings["reports"].values():
         report["discussion"] = locate(report["discussion"])
     return Config.model_validate(settings)
+
+
+def _leading_model(config: Config) -> str:
+    """The main report's first model that is neither exploratory nor listed again with zero
+    inflation. The report's own choice differs only if the data make some models alike."""
+    listed = {name: config.models[name] for name in config.reports.main.models}
+    primary = {name: model for name, model in listed.items() if not model.exploratory} or listed
+    return next(
+        name
+        for name, model in primary.items()
+        if model.zero_inflation
+        or model.model_copy(update={"zero_inflation": True}) not in primary.values()
+    )
+
+
+def _extending_models(config: Config) -> list[str]:
+    """A model that is also compared with the others stays as it is defined."""
+    main = config.reports.main
+    names = (name for name in main.assumption_models if name not in main.models)
+    return [name for name in names if config.models[name].extends_leading]
+
+
+def _giving_way(shipped: _Settings, priors: Any, own: _Settings | None = None) -> _Settings:
+    """A shipped model, less the defaults that would override the user's `priors`, or the formula
+    for survival that she gives in her `own` settings for it."""
+    chosen = set(priors) if isinstance(priors, dict) else set()
+    if "age_term" in chosen:  # which these would replace or alter
+        chosen |= {"uniform_rates", "breeding_again", "survival_contrast_sd"}
+    kept = {key: value for key, value in shipped.get("priors", {}).items() if key not in chosen}
+    effects = (own or {}).get("effects")
+    formula = isinstance(effects, dict) and "survival" in effects
+    return shipped | {"priors": kept} | ({"pups_apart": False} if formula else {})
+
+
+def _without_retreat(additions: _Settings, leading: Model) -> _Settings:
+    """Missed pups that the leading model has are not left for the data to decide."""
+    retreats = leading.missed_pups is True and additions.get("missed_pups") == "auto"
+    return additions | {"missed_pups": True} if retreats else additions

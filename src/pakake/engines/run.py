@@ -8,13 +8,15 @@ import time
 from dataclasses import replace
 
 from pakake.config.models import Sampler
-from pakake.engines.choice import Engine
+from pakake.engines.choice import Engine, choose_engine
 from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
 from pakake.errors import PakakeError
+from pakake.store import Store
 
 log = logging.getLogger(__name__)
 _SECONDS_BETWEEN_REPORTS = 5
+_log = logging.getLogger(__name__)
 
 
 def sample(
@@ -72,3 +74,15 @@ class Progress(io.TextIOBase):
                 self._reported = time.monotonic()
                 log.info("sampling, %d%% done", sum(self._percent.values()) / self._chains)
         return len(text)
+
+
+def _ready_engine(program: str, requested: str, store: Store) -> Engine:
+    engine = choose_engine(requested)
+    if engine.note:
+        _log.warning("%s", engine.note)
+    if engine.name == "cmdstan":
+        from pakake.engines.cmdstan import compile_program
+
+        _log.info("compiling %s.stan with %s", program, engine.label)
+        engine = compile_program(program, engine, store.folder / "programs")
+    return engine

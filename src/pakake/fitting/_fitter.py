@@ -18,8 +18,8 @@ from pakake.engines.choice import Engine
 from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
 from pakake.fitting import sampling
-from pakake.fitting._groups import compact
 from pakake.fitting.family import Analysis, analysis_for
+from pakake.fitting.files import _compact
 from pakake.fitting.summary import summarise
 from pakake.jsonfiles import to_json
 from pakake.provenance import software
@@ -100,7 +100,7 @@ class Fitter:
             headline, draws = self.analysis.check(posterior(), settings, seed, given)
             buffer = io.BytesIO()
             draws.assign_attrs(data=label).to_netcdf(
-                buffer, engine="h5netcdf", encoding=compact(draws)
+                buffer, engine="h5netcdf", encoding=_compact(draws)
             )
             return {"headline.json": to_json(headline).encode(), "draws.nc": buffer.getvalue()}
 

@@ -1,5 +1,6 @@
 """The netCDF file of a fit, in the layout that ArviZ opens."""
 
+import json
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -8,17 +9,18 @@ import numpy as np
 import xarray as xr
 
 from pakake.errors import PakakeError
-from pakake.fitting import _groups
+from pakake.tables import data_label
 
-FORMAT_VERSION = _groups.FORMAT_VERSION
-SAMPLE = _groups.SAMPLE
+FORMAT_VERSION = 1
+SAMPLE = ("chain", "draw")
+_SMALLEST_COMPRESSED = 2000
 
 
 def write_fit(
     path: Path, posterior: xr.Dataset, statistics: dict[str, np.ndarray], provenance: dict[str, Any]
 ) -> None:
-    groups = _groups.stored_groups(posterior, statistics, provenance)
-    encoding = {"/posterior": _groups.compact(posterior)}
+    groups = _stored_groups(posterior, statistics, provenance)
+    encoding = {"/posterior": _compact(posterior)}
     xr.DataTree.from_dict(groups).to_netcdf(path, engine="h5netcdf", encoding=encoding)
 
 
@@ -48,3 +50,30 @@ def each_draw(posterior: xr.Dataset) -> Iterator[dict[str, Any]]:
 def evenly_spaced(total: int, wanted: int) -> np.ndarray:
     """Up to `wanted` of `total` draws, spread over all chains."""
     return np.unique(np.linspace(0, total - 1, min(wanted, total)).round().astype(int))
+
+
+def _stored_groups(
+    posterior: xr.Dataset, statistics: dict[str, np.ndarray], provenance: dict[str, Any]
+) -> dict[str, xr.Dataset]:
+    index = {dimension: np.arange(posterior.sizes[dimension]) for dimension in SAMPLE}
+    attributes = {
+        "format_version": FORMAT_VERSION,
+        "data": data_label(provenance["simulated"]),
+        "provenance": json.dumps(provenance),
+    }
+    return {
+        "/": xr.Dataset(attrs=attributes),
+        "posterior": posterior.assign_coords(index).assign_attrs(attributes),
+        "sample_stats": xr.Dataset({name: (SAMPLE, v) for name, v in statistics.items()}, index),
+    }
+
+
+def _compact(draws: xr.Dataset) -> dict[Any, dict[str, Any]]:
+    """A lossless netCDF encoding: compressed, and in single precision where that is exact."""
+    encoding: dict[Any, dict[str, Any]] = {}
+    for name, values in draws.items():
+        if values.size > _SMALLEST_COMPRESSED:
+            encoding[name] = {"zlib": True, "complevel": 1, "shuffle": True}
+            if values.dtype == float and (values.data.astype("float32") == values.data).all():
+                encoding[name]["dtype"] = "float32"
+    return encoding

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from scipy.special import logit
+from scipy.special import logit, stdtr
 
 from pakake.config.models import Checks
 from pakake.engines.inputs import StanInput
-from pakake.fitting.files import each_draw, thinned
+from pakake.fitting.files import SAMPLE, each_draw, thinned
 from pakake.fitting.predictive import Checking, p_value
 from pakake.integrated._declaration import IntegratedModel
 from pakake.integrated.data import CLASSES, Observations
@@ -22,6 +22,7 @@ _DIMENSIONS: dict[str, tuple[str, ...]] = {
     "resightings": ("mark", "seen_as", "season"),
     "discrepancy": ("mark", "seen_as"),
 }
+_CLEAR = 0.01
 
 
 def check(
@@ -141,3 +142,15 @@ def recovery(
         "simulated_at": ("rate", list(rates(true).values())),
     }
     return xr.Dataset(variables, {"rate": list(rates(true))})
+
+
+def _link_p_value(covariate: np.ndarray, without: xr.Dataset) -> float:
+    """Of the covariate's correlation with logit pup survival, in a fit that has never seen it.
+
+    The reference model cannot say whether there is a link: it fixes the covariate's total variance,
+    which pushes the slope away from zero even for noise.
+    """
+    known = ~np.isnan(covariate)
+    estimates = logit(without["pup_survival"]).mean(SAMPLE).data[known]
+    r, freedom = np.corrcoef(covariate[known], estimates)[0, 1], known.sum() - 2
+    return float(2 * stdtr(freedom, -abs(r) * np.sqrt(freedom / max(1 - r**2, 1e-12))))

@@ -6,8 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from pakake._declaring import Tables
-from pakake._layout import Layout, stored_tables
+from pakake._declaring import HasTables, Tables
 from pakake.cleaning.breeders import has_status
 from pakake.cohorts import Cohorts
 from pakake.config.reports import Statuses
@@ -32,9 +31,9 @@ class Observations:
     dead_by_mark: np.ndarray | None = None  # by season and mark, where their marks are known
 
     @classmethod
-    def read(cls, layout: Layout, statuses: Statuses, female_share: float) -> Self:
+    def read(cls, layout: HasTables, statuses: Statuses, female_share: float) -> Self:
         """`of`, for a results folder."""
-        return cls.of(stored_tables(layout), statuses, female_share)
+        return cls.of(layout.tables, statuses, female_share)
 
     @classmethod
     def of(cls, tables: Tables, statuses: Statuses, female_share: float) -> Self:

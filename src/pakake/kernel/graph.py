@@ -47,12 +47,32 @@ class Graph:
                 self._pieces[state, tuple(occasions[start:position])] += count
                 start, state = position, possible[0]
 
-    def stan_data(self) -> dict[str, Any]:
-        """Nodes renumbered from 1, in blocks of equal depth and edge count."""
+    def new_entry(self) -> int:
+        """A node for a further entry of the table, whose place `stan_data` is told."""
+        self._edges.append(())
+        self._depth.append(0)
+        return len(self._edges) - 1
+
+    def sum_of_products(self, products: Iterable[Sequence[int]]) -> int:
+        """A node, which a step can multiply as it does an entry."""
+        return self._node([self._halves([n for n in one if n != ONE]) for one in products])
+
+    def reachable(self, occasion: Hashable, states: _States) -> _States:
+        return self._advance(occasion, states)
+
+    def needed_entries(self) -> set[int]:
+        """Those from `new_entry` that the likelihood depends on."""
+        return {node for node in self._needed(self._roots()) if not self._edges[node]}
+
+    def stan_data(self, new_entries: Sequence[int] | None = None) -> dict[str, Any]:
+        """Nodes renumbered from 1, in blocks of equal depth and edge count. The table ends with the
+        `new_entries`, in this order; by default, with those that are needed, oldest first."""
+        new_entries = sorted(self.needed_entries()) if new_entries is None else new_entries
         roots = self._roots()
-        order = sorted(self._needed(roots), key=lambda n: (self._depth[n], len(self._edges[n]), n))
-        number = {entry: entry + 1 for entry in range(self._table_size)}
-        number |= {node: self._table_size + place for place, node in enumerate(order, start=1)}
+        sums = (node for node in self._needed(roots) if self._edges[node])
+        order = sorted(sums, key=lambda n: (self._depth[n], len(self._edges[n]), n))
+        every = [*range(self._table_size), *new_entries, *order]
+        number = {node: place for place, node in enumerate(every, start=1)}
         blocks = Counter((self._depth[node], len(self._edges[node])) for node in order)
         edges = [edge for node in order for edge in self._edges[node]]
         return {

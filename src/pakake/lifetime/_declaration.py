@@ -1,4 +1,6 @@
-"""The lifetime analysis: its fits, the data that they need and the table that it writes."""
+"""The lifetime analysis: its priors, its fits, the data that they need and its table."""
+
+from dataclasses import dataclass
 
 from pydantic import BaseModel
 
@@ -64,3 +66,28 @@ FAMILY = Family(
     sampler=lambda config, _: config.reports.lifetime.sampler,
 )
 REPORTS = [own_report(FAMILY, _plan, downloads=("animals",))]
+
+
+@dataclass(frozen=True)
+class LifetimePrior:
+    """A mixture of early deaths, which are exponential, and old age, which is normal."""
+
+    early_share: float = 0.8
+    early_mean: float = 8
+    old_share: float = 0.2
+    old_mean: float = 25
+    old_sd: float = 3
+
+
+LIFETIME = LifetimePrior()
+
+
+@dataclass(frozen=True)
+class SampledPriors:
+    sighting: tuple[float, float] = (2, 2)  # Beta
+    with_pup: tuple[float, float] = (1.5, 4.5)  # Beta
+    log_age_mean: tuple[float, float] = (1.6, 0.25)  # normal
+    log_age_variance: tuple[float, float] = (3, 1)  # inverse gamma
+
+
+PRIORS = SampledPriors()

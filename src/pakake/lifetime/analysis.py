@@ -14,8 +14,7 @@ from pakake.fitting._priors import beta, normal
 from pakake.fitting.files import each_draw, thinned
 from pakake.fitting.predictive import Checking, _expected
 from pakake.lifetime import stan_data
-from pakake.lifetime._declaration import LifetimeModel
-from pakake.lifetime._priors import PRIORS
+from pakake.lifetime._declaration import PRIORS, LifetimeModel
 from pakake.lifetime.process import Draw, Observations, Sums, simulate
 
 PARAMETERS = ("sighting", "seen_with_pup", "recruitment_log_mean", "recruitment_log_sd")

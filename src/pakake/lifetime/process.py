@@ -10,12 +10,10 @@ from typing import Any, Self
 import numpy as np
 from scipy.special import ndtr
 
-from pakake._declaring import Tables
-from pakake._layout import Layout, stored_tables
+from pakake._declaring import HasTables, Tables
 from pakake.cleaning.breeders import has_status
 from pakake.cohorts import Cohorts
-from pakake.lifetime._declaration import LifetimeModel
-from pakake.lifetime._priors import LIFETIME
+from pakake.lifetime._declaration import LIFETIME, LifetimeModel
 
 Draw = dict[str, Any]
 _FEWEST_AGES = 61
@@ -57,9 +55,9 @@ class Observations:
     class_starts: tuple[int, ...] = ()  # ages at which the chance of a sighting changes
 
     @classmethod
-    def read(cls, layout: Layout, model: LifetimeModel) -> Self:
+    def read(cls, layout: HasTables, model: LifetimeModel) -> Self:
         """`of`, for a results folder."""
-        return cls.of(stored_tables(layout), model)
+        return cls.of(layout.tables, model)
 
     @classmethod
     def of(cls, tables: Tables, model: LifetimeModel) -> Self:

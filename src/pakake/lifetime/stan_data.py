@@ -7,7 +7,7 @@ import numpy as np
 
 from pakake.engines.inputs import StanInput
 from pakake.kernel.graph import Graph, Step, Table
-from pakake.lifetime._priors import PRIORS
+from pakake.lifetime._declaration import PRIORS
 from pakake.lifetime.process import Observations, lifetime_prior, prior_survival, recruits_first
 
 _YOUNG, _RECRUITED, _DEAD = range(3)

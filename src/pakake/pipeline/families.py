@@ -4,10 +4,14 @@ from collections.abc import Mapping
 
 from pydantic import BaseModel
 
-from pakake._analyses import FAMILIES
+from pakake._analyses import (
+    FAMILIES,
+    IntegratedModel,
+    LifetimeModel,
+    integrated_models,
+    lifetime_models,
+)
 from pakake.config import Config
-from pakake.integrated._declaration import IntegratedModel, integrated_models
-from pakake.lifetime._declaration import LifetimeModel, lifetime_models
 
 __all__ = [
     "IntegratedModel",

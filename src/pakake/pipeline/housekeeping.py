@@ -9,13 +9,12 @@ from typing import Any, NamedTuple
 from pakake._declaring import Fit
 from pakake._layout import Layout
 from pakake.errors import PakakeError, listing
-from pakake.pipeline._adoption import open_record
-from pakake.pipeline._currency import Currency, users_data
-from pakake.pipeline._recipes import TOOLS, Recipes
-from pakake.pipeline._record import ASIDE, Record, read_object
-from pakake.pipeline._run import refuse_example_over_study
-from pakake.pipeline._settings import Sources
-from pakake.pipeline._untraced import FIT_FILE
+from pakake.pipeline._record.adoption import open_record
+from pakake.pipeline._record.files import ASIDE, Record, read_object
+from pakake.pipeline._staleness.currency import FIT_FILE, Currency, users_data
+from pakake.pipeline._staleness.recipes import TOOLS, Recipes
+from pakake.pipeline._staleness.run import refuse_example_over_study
+from pakake.pipeline._staleness.sources import Sources
 from pakake.pipeline.safeguards import lock
 
 _ENTRY = re.compile(r"([0-9a-f]{16}-)?[0-9a-f]{64}\.zip")
@@ -86,7 +85,7 @@ def prune(results: Path) -> tuple[int, int]:
 
 def _unused(record: Record, sources: Sources) -> tuple[list[str], list[str]]:
     """The files to delete, and the keys of the draws to keep."""
-    from pakake.steps._forecast import forecasting
+    from pakake.pipeline._staleness.forecast import forecasting
 
     recipes = sources.recipes()
     if Path(recipes.config.results).resolve() != record.results.resolve():
@@ -116,7 +115,7 @@ def _require_cleaned(currency: Currency, recipes: Recipes) -> None:
     scopes = [Layout.of_report(recipes.config, name).scope for name, _ in recipes.config.reports]
     scope = next((s for s in scopes if f"{s}cleaning/study.json" in currency.record.written), "")
     study = f"{scope}cleaning/study.json"
-    if currency.is_traced(study):
+    if currency.is_traced(study) and not currency.made_by_other_code(study):
         cleaned = currency.holds(study)
     else:
         inputs = read_object(currency.record.results / f"{scope}cleaning/inputs.json")

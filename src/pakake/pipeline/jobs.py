@@ -6,7 +6,7 @@ from pydantic import BaseModel
 
 from pakake._analyses import FAMILIES, own_report, require_definition, settings_of
 from pakake._declaring import HISTORIES, Fit, Tables
-from pakake._layout import Layout, stored_tables
+from pakake._layout import Layout
 from pakake.config import Config
 from pakake.config.models import Sampler
 
@@ -31,7 +31,7 @@ class FitJob(BaseModel):
 
     @property
     def tables(self) -> Tables:
-        return stored_tables(self.layout)
+        return self.layout.tables
 
     @property
     def data_files(self) -> list[str]:

@@ -4,8 +4,8 @@ import uuid
 from pathlib import Path
 from typing import IO
 
-from pakake.pipeline._lease import take
-from pakake.pipeline._record import content_of, read_object
+from pakake.pipeline._record.files import content_of, read_object
+from pakake.pipeline._record.lease import take
 
 FAILURE = "FAILED: "  # in a job's log, precedes the reason
 

@@ -5,12 +5,11 @@ comment is in doubt it gets the lesser code, and is marked for review.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
 from pakake.config.reports import Coding
-from pakake.pupping._spelling import Speller
 from pakake.reading.values import fold
 
 _CLAUSE_END = re.compile(r"[;,.:!()]|\s-+\s|\bbut\b")
@@ -20,6 +19,7 @@ _REACH = 3  # words before a keyword, within which a negation or a bystander's w
 _NOT_COUNTED = {"to", "have", "be", "been", "see", "any", "yet"}
 _LINKS = r"and|then|or|with|of|in|on|at|from|to|for"
 _SIDES = r"(?:(?:l|r|left|right|both|either|1|2|one|two|visible|readable) )*"
+_ENDINGS = ("ing", "ed", "y", "orn", "irth")  # tried in place of a keyword's *
 
 
 class Coder:
@@ -45,7 +45,7 @@ class Coder:
             rf"|(?:{found['mark']}|\d\w*) \?"
         )
         self._pup = _any_of(["pup"])
-        self._speller = Speller(phrase for _, phrases in coding.keywords for phrase in phrases)
+        self._speller = _Speller(phrase for _, phrases in coding.keywords for phrase in phrases)
 
     def code(self, comment: str) -> str:
         """A keyword counts unless it is negated or doubted, or she is only a bystander. A breeder
@@ -152,3 +152,32 @@ def _any_of(phrases: Iterable[str]) -> re.Pattern[str]:
     return re.compile(
         r"\b(?:" + ("|".join(sorted(options, key=len, reverse=True)) or "(?!)") + r")\b"
     )
+
+
+class _Speller:
+    """A slip is two letters swapped or, in a long word, one dropped or doubled. A letter changed
+    too often makes another word, as 'falling' from 'calling'."""
+
+    def __init__(self, phrases: Iterable[str]) -> None:
+        given = {word for phrase in phrases for word in re.findall(r"[^\W\d]+\*?", fold(phrase))}
+        words = {word.replace("*", ending) for word in given for ending in _ENDINGS}
+        stems = tuple(word[:-1] for word in given if word.endswith("*"))
+        self._meant = {
+            slip: word
+            for word in sorted(words)
+            for slip in _slips(word)
+            if slip not in words and not slip.startswith(stems)
+        }
+
+    def corrected(self, text: str) -> str:
+        return re.sub(r"\w+", lambda word: self._meant.get(word[0], word[0]), text)
+
+
+def _slips(word: str) -> Iterator[str]:
+    """The first letter is taken to be right."""
+    for place in range(1, len(word) * (len(word) >= 5)):
+        start, letter, rest = word[:place], word[place], word[place + 1 :]
+        yield start + rest[:1] + letter + rest[1:]
+        yield start + 2 * letter + rest
+        if len(word) >= 7:
+            yield start + rest

@@ -10,7 +10,7 @@ from pakake.errors import PakakeError, listing
 from pakake.ledger import Ledger
 from pakake.limits import MAX_ROWS
 from pakake.reading import occasions, values
-from pakake.reading._further import further_cells
+from pakake.reading._tables.columns import further_cells
 from pakake.reading.records import _IDENTITY, Reading, add_fault, to_records
 from pakake.reading.series import read_series
 from pakake.reading.sheets import Sheet, read_sheets

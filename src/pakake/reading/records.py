@@ -9,7 +9,8 @@ import pandas as pd
 from pakake.config.data import TABLE_COLUMNS, Data
 from pakake.errors import PakakeError, listing
 from pakake.ledger import Ledger, place
-from pakake.reading import _columns, values
+from pakake.reading import values
+from pakake.reading._tables import columns
 from pakake.reading.dates import date_parser
 from pakake.reading.sheets import Sheet
 
@@ -116,7 +117,7 @@ def to_records(sheet: Sheet, data: Data, ledger: Ledger) -> tuple[pd.DataFrame, 
         column, how = _column(name, first_rows, sheet, data, reading.warnings.append)
         records[name] = _parse(name, text, column, records, ledger)
         heading = sheet.header[sheet.columns[name]] if name in sheet.columns else "(constant)"
-        alike = _columns.lookalikes(name, first_rows, column.parse)
+        alike = columns.lookalikes(name, first_rows, column.parse)
         if alike and name not in data.not_missing:
             advice = f"if they are codes, list them in data.not_missing.{name}"
             reading.warnings.append(
@@ -223,7 +224,7 @@ def _column(
         codes.setdefault("-", "lost")
     if name in ("brand", "chip"):
         if sheet.table != "sightings":  # there, a mark that no one was given does no harm
-            codes = dict.fromkeys(_columns.ticks(name, folded), "yes") | codes
+            codes = dict.fromkeys(columns.ticks(name, folded), "yes") | codes
         if "0" in folded and all(len(t) < 2 for t in folded):
             codes.setdefault("1", "yes")
     if name == "dead" and given:
@@ -232,7 +233,7 @@ def _column(
         elif any(code.isdigit() and column.parse(ours) for code, ours in codes.items()):
             codes.setdefault("1", "unlisted")  # where another number means dead, 1 may not
     if name in ("season", "birth_season"):
-        column = replace(column, parse=_columns.season_parser(name, first_rows, data, column.parse))
+        column = replace(column, parse=columns.season_parser(name, first_rows, data, column.parse))
     literal = () if column.numeric else data.not_missing.get(name.removeprefix("other_"), ())
     if name == "tags" and "0" not in folded:
         for word in sorted({"none", "nil", "missing"} & folded.keys() - codes.keys()):
@@ -244,7 +245,7 @@ def _column(
 
     def parse_coded(text: str) -> object:
         if text in literal:
-            return _columns.as_written(name, text)
+            return columns.as_written(name, text)
         return column.parse(codes.get(values.fold(text), text) if codes else text)
 
     return Column(parse_coded, column.numeric, column.essential), "mapped" if given else ""

@@ -12,8 +12,9 @@ from pakake.config.data import TABLE_COLUMNS, Data
 from pakake.errors import PakakeError, listing
 from pakake.ledger import place
 from pakake.limits import MAX_CELLS, MAX_ROWS
-from pakake.reading import _layouts, _sqlite, mark_inp, text_files, values, workbooks
-from pakake.reading._frames import frame_grid
+from pakake.reading import mark_inp, text_files, values, workbooks
+from pakake.reading._tables import databases, headers
+from pakake.reading._tables.databases import frame_grid
 from pakake.reading.sources import matching_files
 from pakake.reading.values import fold, is_season_heading, simplify
 
@@ -80,8 +81,8 @@ def _grids(
     """Name, form and cells of each sheet in a file, indexed by row number."""
     with path.open("rb") as file:
         start = file.read(16)
-    if start == _sqlite.SIGNATURE:
-        for name, rows in _sqlite.read_tables(path, sheets, table):
+    if start == databases.SIGNATURE:
+        for name, rows in databases.read_tables(path, sheets, table):
             yield name, "SQLite", _grid(rows)
     elif start.startswith(b"PAR1"):
         yield "", "Parquet", _parquet(path)
@@ -101,7 +102,7 @@ def _grids(
             )
         else:
             rows, delimiter = text_files.split(text, path, lambda row: _score(row, known))
-            yield "", f"text split at {delimiter}, {encoding}", _grid(_layouts.with_row_names(rows))
+            yield "", f"text split at {delimiter}, {encoding}", _grid(headers.with_row_names(rows))
 
 
 def _are_sexes(groups: tuple[str, ...] | None, data: Data) -> bool:
@@ -153,7 +154,7 @@ def _score(row: list[str], known: _Known) -> int:
     """How much a row looks like the header."""
     named = len({simplify(cell) for cell in row} & known.keys())
     wide = ["ch"] in known.values() and (
-        sum(map(is_season_heading, row)) > 2 or bool(_layouts.occasion_positions(row))
+        sum(map(is_season_heading, row)) > 2 or bool(headers.occasion_positions(row))
     )
     return 2 * named + wide
 
@@ -167,7 +168,7 @@ def _under_header(
         raise PakakeError(f"{place(str(path), name)} is empty. Check the export.")
     top = grid.head(50).to_numpy().tolist()
     scores = [_score(row, known) for row in top]
-    if table == "histories" and not any(scores) and (made := _layouts.missing_header(top[0])):
+    if table == "histories" and not any(scores) and (made := headers.missing_header(top[0])):
         grid = pd.concat([pd.DataFrame([made], index=[0], dtype="str"), grid])
         top, scores = [made], [1]
     if not any(scores):
@@ -175,7 +176,7 @@ def _under_header(
     start = scores.index(max(scores))
     header, header_row = top[start], int(grid.index[start])
     sheet = Sheet(table, str(path), name, form, header, header_row, grid.iloc[start + 1 :], {})
-    sheet.stray_rows = [int(grid.index[i]) for i in _layouts.like_records(top, start)]
+    sheet.stray_rows = [int(grid.index[i]) for i in headers.like_records(top, start)]
     places: dict[str, list[int]] = {}
     for theirs, names in known.items():
         for ours in names:
@@ -196,9 +197,9 @@ def _under_header(
 def _join_columns(sheet: Sheet, places: dict[str, list[int]]) -> None:
     """Settle the layouts in which several columns make one thing."""
     header = sheet.header
-    if "date" in places and (parts := _layouts.date_parts(header, places["date"])):
+    if "date" in places and (parts := headers.date_parts(header, places["date"])):
         sheet.cells = sheet.cells.copy()
-        sheet.cells[parts[0]] = _layouts.joined_date(sheet.cells, parts, header[parts[0]])
+        sheet.cells[parts[0]] = headers.joined_date(sheet.cells, parts, header[parts[0]])
         places["date"], sheet.also_read = parts[:1], parts
     numbers = places.get("tag_number", [])
     if len({header[i] for i in numbers}) == len(numbers) == 2 and not places.get(
@@ -207,7 +208,7 @@ def _join_columns(sheet: Sheet, places: dict[str, list[int]]) -> None:
         places["other_tag_number"] = [numbers.pop()]
     if sheet.table == "histories" and not (places.get("ch") or places.get("season")):
         if sum(map(is_season_heading, header)) < 2:
-            sheet.occasions = _layouts.occasion_positions(header)
+            sheet.occasions = headers.occasion_positions(header)
         for position, heading in enumerate(header):  # E-SURGE's counts and right censoring
             if heading.startswith("S:"):
                 places.setdefault("frequency", []).append(position)

@@ -1,19 +1,22 @@
 """What every report says about its data, convergence and provenance."""
 
 import datetime
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import yaml
+from markdown_it import MarkdownIt
 from markupsafe import Markup
 
 from pakake import convergence
 from pakake.provenance import software
-from pakake.report import _convergence, _phrases
-from pakake.report._discussion import discussion
+from pakake.reading.text_files import decode
 from pakake.report._first_page.answers import common_limits, idle_seasons
-from pakake.report._parts import PRIOR_NOTE, Grid
-from pakake.report._verdict import Verdict
+from pakake.report._models.verdict import Verdict
+from pakake.report._tables import builders
+from pakake.report._tables.builders import convergence_grids
+from pakake.report._tables.grid import PRIOR_NOTE, Grid
 from pakake.report.results import Results
 from pakake.report.wording import BLANK, number, sentence
 from pakake.study import ONE_OCCASION
@@ -54,12 +57,12 @@ def fits_context(results: Results) -> dict[str, Any]:
         "alarms": [],
         "judge": Verdict,
         "named": results._names,
-        "phrases": _phrases,
+        "phrases": builders,
         "common_limits": common_limits(results),
-        "discussion": discussion(results.settings.discussion),
+        "discussion": _discussion(results.settings.discussion),
         "provenance_table": _provenance(fits),
         "prior_note": PRIOR_NOTE,
-        "convergence_tables": _convergence.grids(fits),
+        "convergence_tables": convergence_grids(fits),
         "max_rhat": convergence.MAX_RHAT,
         "min_ess": convergence.MIN_ESS_BULK,
         "notes": results.plan.notes + results.study.notes,
@@ -111,3 +114,22 @@ def _seasons(results: Results) -> list[list[str]]:
     if study.effort_source == ONE_OCCASION:  # nothing can be resighted in the first season
         rows[0][1] = BLANK
     return rows
+
+
+def _discussion(path: str | None) -> Markup:
+    """Any HTML in it stays text, and a picture becomes a link. Its headings become subheadings."""
+    if not path:
+        return Markup("")
+    markdown = MarkdownIt("commonmark", {"html": False}).enable("table").disable("image")
+    tokens = markdown.parse(decode(Path(path), None)[0])
+    if (
+        tokens[1:]
+        and tokens[0].type == "heading_open"
+        and tokens[1].content.lower() == "discussion"
+    ):
+        tokens = tokens[3:]
+    headings = [token for token in tokens if token.type in ("heading_open", "heading_close")]
+    top = min((token.tag for token in headings), default="")
+    for token in headings:
+        token.tag = "h3" if token.tag == top else "h4"
+    return Markup(markdown.renderer.render(tokens, markdown.options, {}))

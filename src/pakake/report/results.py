@@ -12,13 +12,13 @@ import xarray as xr
 from pakake._analyses import plan, require_supported
 from pakake._declaring import Fit, Plan, Tables
 from pakake._layout import Layout
-from pakake._spreadsheets import original_text
+from pakake._texts import original_text
 from pakake.cleaning.breeders import code_breeders
 from pakake.config import Config
 from pakake.convergence import Convergence
 from pakake.fitting.files import read_posterior
 from pakake.jsonfiles import read_json
-from pakake.report._naming import Names
+from pakake.report._models.naming import Names
 from pakake.study import Study
 
 

@@ -6,12 +6,12 @@ import pandas as pd
 
 from pakake._analyses import TaskInMemory, settings_of
 from pakake._declaring import Fit
-from pakake._layout import Layout, stored_tables
+from pakake._layout import Layout
 from pakake._writing import write
 from pakake.cleaning.breeders import code_breeders
 from pakake.config import Config
 from pakake.fitting.family import analysis_for
-from pakake.pipeline._examined import EXAMINED, examined_fits
+from pakake.pipeline._staleness.examined import EXAMINED, examined_fits
 
 
 def examine_models(config: Config, layout: Layout) -> None:
@@ -21,7 +21,7 @@ def examine_models(config: Config, layout: Layout) -> None:
 
 def try_models(config: Config, layout: Layout) -> list[Fit]:
     """Build each model that could be refused. Raises PakakeError at the first that is."""
-    stored = stored_tables(layout)
+    stored = layout.tables
 
     def histories(definition: str) -> pd.DataFrame:
         return code_breeders(stored.cleaned("records"), config.breeder_definitions[definition])

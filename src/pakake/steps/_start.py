@@ -8,11 +8,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from pakake.cleaning._suspicions import by_day_of_year, quiet_start
+from pakake.cleaning._study.suspicions import by_day_of_year, quiet_start
 from pakake.config import load_config
 from pakake.errors import PakakeError
 from pakake.reading import values
-from pakake.reading._guessing import Guess, guesses
+from pakake.reading._tables.guessing import Guess, guesses
 from pakake.reading.dates import date_parser
 
 _MOST_STATUSES = 60

@@ -8,7 +8,7 @@ import pandas as pd
 
 from pakake._layout import Layout
 from pakake._writing import write
-from pakake.cleaning._prepared import prepare
+from pakake.cleaning._study.prepared import prepare
 from pakake.config.schema import Cleaning
 from pakake.jsonfiles import write_json
 from pakake.reading.export import Export

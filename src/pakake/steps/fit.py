@@ -13,7 +13,7 @@ from pakake.fitting._fitter import Fitter
 from pakake.fitting.family import analysis_for
 from pakake.fitting.files import read_posterior, write_fit
 from pakake.jsonfiles import read_json, write_json
-from pakake.pipeline import _cores
+from pakake.pipeline._running import cores
 from pakake.pipeline.jobs import FitJob
 from pakake.tables import write_csv
 
@@ -27,7 +27,7 @@ def fit_model(job: FitJob, engine_file: str, cleaning: str, threads: int) -> Non
     engine, given = Engine(**read_json(engine_file)), StanInput.read(layout.model_data(fit))
     inputs = read_json(layout.cleaning("inputs.json"))
     source = {"scope": layout.scope, "inputs": inputs, "cleaning": json.loads(cleaning)}
-    draws, provenance = fitter.sample(given, engine, partial(_cores.share, threads), source)
+    draws, provenance = fitter.sample(given, engine, partial(cores.share, threads), source)
     with drafting(layout.fit(fit)) as draft:
         write_fit(draft, fitter.posterior(draws), draws.statistics, provenance)
         checksum = file_digest(draft)

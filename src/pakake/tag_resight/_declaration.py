@@ -4,17 +4,18 @@ import re
 
 from pakake._declaring import HISTORIES, MAIN_REPORT, Family, Fit, Plan, Report
 from pakake.config import Config
-from pakake.config._extending import leading_model
+from pakake.config.load import _leading_model
 from pakake.config.reports import TagResightReport
 from pakake.errors import listing
 from pakake.study import Study
-from pakake.tag_resight._marks import (
-    can_estimate_tag_loss,
-    other_marks_tell,
-    tag_loss_for,
+from pakake.tag_resight._effects.formulas import extends
+from pakake.tag_resight.variant import (
+    Variant,
+    _can_estimate_tag_loss,
+    _other_marks_tell,
+    _tag_loss_for,
+    reduce_model,
 )
-from pakake.tag_resight._nesting import extends
-from pakake.tag_resight.variant import Variant, reduce_model
 
 _SINGLE_TAGS = "no animal has two tags, and too few have a brand or chip"
 
@@ -23,7 +24,7 @@ def _main(config: Config, study: Study) -> Plan:
     planned = _tag_resight(config, config.reports.main, study)
     definition, own = planned.fits[0].definition, list(planned.fits)
     variants = [reduce_model(config.models[fit.model], study, definition) for fit in own]
-    leading = reduce_model(config.models[leading_model(config)], study, definition).model
+    leading = reduce_model(config.models[_leading_model(config)], study, definition).model
     for name in dict.fromkeys(config.reports.main.assumption_models):
         fit, variant = Fit(definition, name), reduce_model(config.models[name], study, definition)
         adds_nothing = variant.model.extends_leading and extends(leading, variant.model)
@@ -38,7 +39,7 @@ def _main(config: Config, study: Study) -> Plan:
 def _tag_loss(config: Config, study: Study) -> Plan:
     if not study.has_tag_counts:
         return Plan(skipped="no resighting has a tag count, so tag loss cannot be estimated")
-    if not can_estimate_tag_loss(study):
+    if not _can_estimate_tag_loss(study):
         return Plan(skipped=f"{_SINGLE_TAGS}, so tag loss cannot be estimated")
     planned = _tag_resight(config, config.reports.tag_loss, study)
     counting = Fit(planned.fits[0].definition, config.population.model)
@@ -105,13 +106,13 @@ def _dropped_parts(
     if not study.has_tag_counts and any(model.tag_loss for model in models):
         bias = " If tags are lost, survival is underestimated." if "tag" in study.marks else ""
         notes.append(f"Tag loss is left out, because no resighting has a tag count.{bias}")
-    fitted = {tag_loss_for(model, study) for model in models if model.tag_loss}
+    fitted = {_tag_loss_for(model, study) for model in models if model.tag_loss}
     if study.has_tag_counts and False in fitted:
         notes.append(
             f"Tag loss is left out, because {_SINGLE_TAGS}. If tags are lost, survival is "
             "underestimated."
         )
-    if "independent" in fitted and not other_marks_tell(study):
+    if "independent" in fitted and not _other_marks_tell(study):
         notes.append(
             "Too few animals have a brand or chip to tell tag loss from death, unless tags are "
             "lost independently, as is assumed."

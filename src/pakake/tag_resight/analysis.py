@@ -11,9 +11,9 @@ from pakake.config.models import Checks, Model
 from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
 from pakake.fitting._priors import only_informed
-from pakake.tag_resight import _emptied, checks, quantities, stan_data
-from pakake.tag_resight._informed import informed
-from pakake.tag_resight._priors import log_prior
+from pakake.tag_resight import checks, quantities, stan_data
+from pakake.tag_resight._posterior.doubts import informed, warnings
+from pakake.tag_resight._posterior.priors import log_prior
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.posterior import label_draws
 from pakake.tag_resight.variant import reduce_model
@@ -39,7 +39,7 @@ class Analysis:
         return only_informed(found, informed(self._design))
 
     def warnings(self, summary: pd.DataFrame) -> list[str]:
-        return _emptied.warnings(summary)
+        return warnings(summary)
 
     def log_prior(self, posterior: xr.Dataset) -> np.ndarray:
         return log_prior(self._design, posterior)

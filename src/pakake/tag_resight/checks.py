@@ -12,8 +12,8 @@ from pakake.fitting.predictive import Checking, _expected, p_value
 from pakake.tag_resight.design import Design
 
 if TYPE_CHECKING:  # Numba is slow to import, and only the checks need it
-    from pakake.tag_resight._arranged import Arranged
-    from pakake.tag_resight._loops import Tally
+    from pakake.tag_resight._process.study import StudyArrays
+    from pakake.tag_resight._process.tally import Tally
 
 _DIMENSIONS: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(("animals_seen", "breeders_seen", "older_alive"), ("season",)),
@@ -33,37 +33,36 @@ def check(
     design: Design, posterior: xr.Dataset, histories: pd.DataFrame, settings: Checks, seed: int
 ) -> tuple[dict[str, Any], xr.Dataset]:
     """Headline figures, and the draws behind them."""
-    from pakake.tag_resight import _loops
-    from pakake.tag_resight._arranged import Arranged
-    from pakake.tag_resight._process import Process, processes
+    from pakake.tag_resight._process.loops import Histories
+    from pakake.tag_resight._process.study import AtDraw, StudyArrays, at_draws
 
     rng, releases = np.random.default_rng(seed), histories[histories["released"]]
     animal = pd.factorize(releases["animal_id"])[0]
-    arranged = Arranged(design, animal)
+    study = StudyArrays(design, animal)
     youngest = releases.groupby("animal_id")["age"].transform("min")
-    cohorts = _Cohorts(design, arranged, (youngest == 0).to_numpy(bool, na_value=False))
-    again = arranged.room_for_a_replicate()
+    cohorts = _Cohorts(design, study, (youngest == 0).to_numpy(bool, na_value=False))
+    again = study.room_for_a_replicate()
 
-    def counts(found: _loops.Histories, rows: int) -> dict[str, np.ndarray]:
-        return _counts(_loops.tally(arranged.groups, found, rows, design.effort.max()))
+    def counts(found: Histories, rows: int) -> dict[str, np.ndarray]:
+        return _counts(study.tally(found, rows))
 
-    real = _informative(counts(arranged.everyone, len(animal)), design)
+    real = _informative(counts(study.everyone, len(animal)), design)
 
-    def replicated(process: Process) -> dict[str, Any]:
-        lived, conditional = process.sample_states(cohorts.rows, rng)
+    def replicated(process: AtDraw) -> dict[str, Any]:
+        states, conditional = process.sample_states(cohorts.rows, rng)
         rows, replicate_conditional = process.simulate(again, rng)
         kept = {
             "replicate_deviance": -2 * process.log_likelihood_of(again, rows).sum(),
             "conditional_deviance": conditional,
             "replicate_conditional_deviance": replicate_conditional,
-            **dict(zip(("alive", "older_alive"), cohorts.alive(lived), strict=True)),
+            **dict(zip(("alive", "older_alive"), cohorts.alive(states), strict=True)),
             **{f"replicate_{name}": v for name, v in counts(again, rows).items() if name in real},
         }
         more = _expected(lambda: counts(again, process.simulate(again, rng)[0]), len(animal))
         return kept | {f"expected_{name}": more[f"expected_{name}"] for name in real}
 
-    checking = Checking(settings, posterior, arranged.which)
-    for process in processes(arranged, posterior, checking.n_draws):
+    checking = Checking(settings, posterior, study.which)
+    for process in at_draws(study, posterior, checking.n_draws):
         checking.add(process.log_likelihood, partial(replicated, process))
 
     years = np.arange(1, len(design.seasons))
@@ -118,23 +117,25 @@ def _informative(counts: dict[str, np.ndarray], design: Design) -> dict[str, np.
 class _Cohorts:
     """Counts living animals: those that entered as pups by birth season, and the rest together."""
 
-    def __init__(self, design: Design, arranged: "Arranged", as_pup: np.ndarray) -> None:
-        found, order = design.encounters, np.lexsort((arranged.continued, as_pup, arranged.which))
+    def __init__(self, design: Design, study: "StudyArrays", as_pup: np.ndarray) -> None:
+        found, order = design.encounters, np.lexsort((study.continued, as_pup, study.which))
         birth = design.seasons[0] + found.first - found.at_release(found.age)
-        self.names, self.rows = np.unique(birth[as_pup]), arranged.which[order]
+        self.names, self.rows = np.unique(birth[as_pup]), study.which[order]
         cohort = np.where(as_pup, np.searchsorted(self.names, birth), len(self.names))[order]
         self._shape = len(self.names) + 1, len(design.seasons) + 1
         self._offset = cohort * self._shape[1]
-        self._entering = self._by_cell(found.first[order])
+        self._first = found.first[order]
+        self._entering = self._by_cell(self._first)
         # A retagged animal is alive throughout, and her next history counts that season.
-        self._continued, self._last = arranged.continued[order], found.last[order]
+        self._continued, self._last = study.continued[order], found.last[order]
 
     def _by_cell(self, season: np.ndarray) -> np.ndarray:
         return np.bincount(self._offset + season, minlength=np.prod(self._shape)).reshape(
             self._shape
         )
 
-    def alive(self, lived: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        leaving = self._by_cell(np.where(self._continued, self._last, lived + 1))
+    def alive(self, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        lived = self._first + np.count_nonzero(states, axis=1)
+        leaving = self._by_cell(np.where(self._continued, self._last, lived))
         counts = (self._entering - leaving).cumsum(axis=1)[:, :-1]
         return counts[:-1], counts[-1]

@@ -9,8 +9,8 @@ import pandas as pd
 
 from pakake._declaring import Tables
 from pakake.study import Study
-from pakake.tag_resight._effects import Effect, Effects, with_effects
-from pakake.tag_resight._regression import require_distinct
+from pakake.tag_resight._effects.matrices import Effect, Effects, with_effects
+from pakake.tag_resight._effects.regression import require_distinct
 from pakake.tag_resight.age_terms import (
     RATES,
     STATES,
@@ -192,24 +192,32 @@ class Design:
         """Cells that some animal could be in. Two-tag cells come last, in one-tag order."""
         return self._sighting[1]
 
+    @property
+    def _n_free_cells(self) -> int:
+        """Those with a parameter of their own: all but the cells with two tags."""
+        return int((self.sighting_cells["seen_by"] != TWO_TAGS).sum())
+
+    @cached_property
+    def _sightings(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For each season in which an animal was seen: her free cell as recorded, taking uncounted
+        tags for one; her days seen; and the days of effort."""
+        found = self.encounters
+        row, season = at = np.nonzero(found.days)
+        tags = np.where(found.tags[at] == UNKNOWN, 1, found.tags[at])
+        cell = self.sighting_index[season, found.age[at], found.bred[at], found.mark[row], tags]
+        return cell % self._n_free_cells, found.days[at], self.effort[season]
+
     @cached_property
     def empty_cells(self) -> tuple[np.ndarray, np.ndarray]:
         """Free sighting cells of many days in which no one was seen, and their mean effort.
 
         Their posterior has a second mode, in which p is high and no animal was there.
         """
-        found, cells = self.encounters, self.sighting_cells
-        n_free = int((cells["seen_by"] != TWO_TAGS).sum())
-        row, season = np.nonzero(found.days)
-        tags = np.where(found.tags[row, season] == UNKNOWN, 1, found.tags[row, season])
-        seen = self.sighting_index[
-            season, found.age[row, season], found.bred[row, season], found.mark[row], tags
-        ]
-        effort = self.effort[cells["season"]][:n_free].astype(float)
+        effort = self.effort[self.sighting_cells["season"]][: self._n_free_cells].astype(float)
         if self.variant.model.resighting == "constant":
             effort[:] = self.effort[1:].mean()
         alone = not self.variant.model.pooled_sighting  # a pooled cell is held by the others
-        empty = np.setdiff1d(np.flatnonzero((effort >= _MANY_DAYS) & alone), seen % n_free)
+        empty = np.setdiff1d(np.flatnonzero((effort >= _MANY_DAYS) & alone), self._sightings[0])
         return empty, effort[empty]
 
     @cached_property

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pakake.kernel.distinct import distinct_rows
-from pakake.tag_resight._effects import stacked_rows
+from pakake.tag_resight._effects.matrices import stacked_rows
 from pakake.tag_resight.age_terms import RATES
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.encounters import UNKNOWN
@@ -68,7 +68,8 @@ def _whitened(
     )
     centre = covariance @ predictors[:, fixed].T @ (weight * guess)
     # The last bits of linear algebra vary from run to run, and must not count as changed data.
-    return Geometry(mixing.round(6), centre.round(4), group, strength.clip(min=0).round(2))
+    # The caller rounds the information, after any scaling.
+    return Geometry(mixing.round(6), centre.round(4), group, strength.clip(min=0))
 
 
 def _directions(information: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

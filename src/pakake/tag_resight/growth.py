@@ -7,6 +7,8 @@ keeps its rates for later ages: up to `max_age`, at which all die, or without on
 
 import numpy as np
 
+from pakake.tag_resight._process.projection import LifeCycle
+
 _BISECTIONS = 50
 _NUDGE = 1e-6
 
@@ -19,50 +21,31 @@ def growth_rate(
     It is the root of the Euler-Lotka equation, which takes far less work than an eigenvalue for
     each of thousands of draws.
     """
-    if max_age:
-        return _root(_daughters(survival, breeding, female_share, max_age))
-    breeders, other = _life(survival, breeding, survival.shape[-2] - 1)
-    breeder = breeders[-1] if breeders else np.zeros_like(other)
-    oldest, breeds = (np.moveaxis(rate[..., -1, :], -1, 0) for rate in (survival, breeding))
-    (a, b), (c, d) = oldest * (1 - breeds), oldest * breeds
+    cycle = LifeCycle(survival, breeding, female_share)
+    return _root(cycle.daughters(max_age)[0]) if max_age else _without_a_last_age(cycle)
 
-    low = (a + d) / 2 + np.sqrt(((a - d) / 2) ** 2 + b * c)  # the rate of the oldest alone
-    high = np.full_like(low, 1 + female_share)
+
+def _without_a_last_age(cycle: LifeCycle) -> np.ndarray:
+    """By bisection. The daughters born after the oldest age are a geometric series of matrices."""
+    born, females = cycle.daughters(max(cycle.oldest, 1))
+    states = list(females)
+    matrix = np.zeros((*born.shape[1:], len(states), len(states)))
+    for before, state in enumerate(states):
+        for after, chance in cycle.transitions(cycle.oldest, state):
+            matrix[..., states.index(after), before] += chance
+    last = np.stack(list(females.values()), axis=-1)[..., None]
+    fecundity = np.array([cycle.fecundity(state) for state in states])
+    low = np.abs(np.linalg.eigvals(matrix)).max(axis=-1) + 1e-12  # the rate of the oldest alone
+    high = np.full_like(low, 1 + fecundity.max())
     for _ in range(_BISECTIONS):
         rate = (low + high) / 2
-        # Breeding from the oldest age on, discounted to that age: a geometric series of matrices.
-        with np.errstate(divide="ignore", invalid="ignore"):
-            births = rate * (c * other + (rate - a) * breeder) / ((rate - a) * (rate - d) - b * c)
-        for younger in reversed(breeders[:-1]):
+        discounted = np.eye(len(states)) - matrix / rate[..., None, None]
+        births = np.linalg.solve(discounted, last)[..., 0] @ fecundity
+        for younger in born[-2::-1]:
             births = younger + births / rate
-        replaces = female_share * births / rate > 1
+        replaces = births / rate > 1
         low, high = np.where(replaces, rate, low), np.where(replaces, high, rate)
     return (low + high) / 2
-
-
-def _life(
-    survival: np.ndarray, breeding: np.ndarray, years: int
-) -> tuple[list[np.ndarray], np.ndarray]:
-    """The share of pups alive and breeding at each age from 1, and alive and not at the last."""
-    survival, breeding = (np.moveaxis(rate, (-2, -1), (0, 1)) for rate in (survival, breeding))
-    to_breeder, to_other = survival * breeding, survival * (1 - breeding)
-    other, breeder = np.ones(survival.shape[2:]), np.zeros(survival.shape[2:])
-    breeders = []
-    for age in np.arange(years).clip(max=len(survival) - 1):
-        rests, breeds = to_other[age], to_breeder[age]
-        other, breeder = (
-            other * rests[0] + breeder * rests[1],
-            other * breeds[0] + breeder * breeds[1],
-        )
-        breeders.append(breeder)
-    return breeders, other
-
-
-def _daughters(
-    survival: np.ndarray, breeding: np.ndarray, female_share: float, max_age: int
-) -> np.ndarray:
-    """A pup's expected daughters at each age from 1, along a new first axis."""
-    return female_share * np.array(_life(survival, breeding, max_age)[0])
 
 
 def _root(daughters: np.ndarray) -> np.ndarray:

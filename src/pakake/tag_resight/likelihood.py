@@ -73,10 +73,11 @@ class Process:
     @cached_property
     def _matrices(self) -> np.ndarray:
         """By interval; then _UNSEEN, _SEEN or _ENDED, age and mark together; state; next state."""
-        noticed = -np.expm1(self.design.effort[1:, None, None, None] * np.log1p(-self.sighting))
+        overlooked = np.exp(self.design.effort[1:, None, None, None] * np.log1p(-self.sighting))
         present = (self.moves * self.available)[:, :, None]
         matrices = np.empty((len(present), 3, *self.sighting.shape[1:], present.shape[-1]))
-        matrices[:, _UNSEEN] = self.moves[:, :, None] - present * noticed[..., None, :]
+        absent = (self.moves * (1 - self.available))[:, :, None]
+        matrices[:, _UNSEEN] = absent + present * overlooked[..., None, :]
         matrices[:, _SEEN] = present
         matrices[:, _ENDED] = np.eye(present.shape[-1])
         return matrices.reshape(len(present), -1, *present.shape[-2:])

@@ -8,22 +8,35 @@ from scipy.special import expit, logit
 
 from pakake.engines.draws import Draws
 from pakake.fitting.files import SAMPLE
-from pakake.tag_resight._options import effect_of, with_options
+from pakake.tag_resight._posterior.options import effect_of, with_options
+from pakake.tag_resight._process.biology import parameters
+from pakake.tag_resight._process.parameters import Vector
 from pakake.tag_resight.age_terms import RATES
-from pakake.tag_resight.design import SEEN_BY, TWO_TAGS, Design
+from pakake.tag_resight.design import SEEN_BY, Design
 
 Variables = dict[str, tuple[tuple[str, ...], np.ndarray]]
 
 
 def label_draws(design: Design, draws: Draws) -> xr.Dataset:
     """`season` and `age` are those at the start of an interval."""
-    variables = _rates(design, draws) | _sighting(design, draws) | _tags(design, draws)
+    vector = Vector(design, list(parameters(design)))
+    declared = vector.declared_draws(draws)
+    variables = _rates(design, draws) | _sighting(design, draws, declared) | _tags(design, declared)
+    coordinates = _coordinates(design)
+    for one in vector.declared:
+        if one.dimension:
+            coordinates.setdefault(one.dimension, (one.dimension, list(one.labels)))
+        if one.reported:
+            values = declared[one.name]
+            variables[one.name] = (
+                ((one.dimension,), values) if one.dimension else ((), values[..., 0])
+            )
     data = {name: ((*SAMPLE, *dims), values) for name, (dims, values) in variables.items()}
     used = {dimension for dims, _ in variables.values() for dimension in dims}
-    coordinates = {name: v for name, v in _coordinates(design).items() if v[0] in used | {"season"}}
+    coordinates = {name: v for name, v in coordinates.items() if v[0] in used | {"season"}}
     first_breeding_age = design.variant.model.first_breeding_age
     posterior = xr.Dataset(data, coordinates, {"first_breeding_age": first_breeding_age})
-    return with_options(posterior, design, draws)
+    return with_options(posterior, design, draws, declared)
 
 
 def seasonal_rate(posterior: xr.Dataset, rate: str) -> xr.DataArray:
@@ -62,40 +75,35 @@ def _rates(design: Design, draws: Draws) -> Variables:
     return variables
 
 
-def _sighting(design: Design, draws: Draws) -> Variables:
-    cells, odds = draws["sighting_logit"], draws["log_odds_ratio"]
+def _sighting(design: Design, draws: Draws, declared: dict[str, np.ndarray]) -> Variables:
+    cells = draws["sighting_logit"]
     variables: Variables = {}
     if design.variant.model.pooled_sighting:
         cells = draws["pooled_logit"]
         variables["sighting_deviation_sd"] = (), draws["sighting_deviation_sd"][..., 0]
     if draws["empty_cell_logit"].size:
         cells[..., design.empty_cells[0]] = draws["empty_cell_logit"]
-    if odds.size:
-        two_tag = (design.sighting_cells["seen_by"] == TWO_TAGS).sum()
-        cells = np.concatenate([cells, cells[..., :two_tag] + odds], axis=2)
-        variables["two_tag_log_odds_ratio"] = (), odds[..., 0]
-    variables["sighting"] = ("sighting_cell",), expit(cells)
-    if design.availability_labels:
-        variables["availability"] = ("availability_class",), expit(draws["availability_logit"])
-    return variables
+    two_tags = cells[..., : len(design.sighting_cells) - cells.shape[2]]
+    cells = np.concatenate([cells, two_tags + declared.get("two_tag_log_odds_ratio", 0)], axis=2)
+    return variables | {"sighting": (("sighting_cell",), expit(cells))}
 
 
-def _tags(design: Design, draws: Draws) -> Variables:
+def _tags(design: Design, declared: dict[str, np.ndarray]) -> Variables:
     if not design.variant.model.tag_loss:
         return {}
-    lost = expit(draws["tag_logit"])
-    last = lost[..., 0]
+    last = declared["loses_lone_tag"][..., 0]
     if design.variant.model.tag_loss == "independent":
         both, one = last**2, 2 * last * (1 - last)
     else:
-        both, one = lost[..., 1], (1 - lost[..., 1]) * lost[..., 2]
+        both = declared["loses_both"][..., 0]
+        one = (1 - both) * declared["loses_one"][..., 0]
     variables: Variables = {
         "tags_1_to_0": ((), last),
         "tags_2_to_0": ((), both),
         "tags_2_to_1": ((), one),
     }
     if design.release_groups:
-        none, one = np.split(expit(draws["release_logit"]), 2, axis=2)
+        none, one = declared["none_at_release"], declared["one_at_release"]
         none = none * [not tags_only for _, tags_only in design.release_groups]
         shares = np.stack([none, (1 - none) * one, (1 - none) * (1 - one)], axis=-1)
         variables["tags_at_release"] = ("release", "tags"), shares
@@ -124,7 +132,6 @@ def _coordinates(design: Design) -> dict[str, tuple[str, Any]]:
         "bred": np.arange(design.n_bred),
         "term": [term.label for term in design.terms],
         "sighting_cell": names,
-        "availability_class": design.availability_labels,
         "release": releases,
         "tags": [0, 1, 2],
     }

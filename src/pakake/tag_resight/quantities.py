@@ -5,8 +5,9 @@ import xarray as xr
 from scipy.special import expit, logit
 
 from pakake.fitting.summary import POOLED
-from pakake.tag_resight import _emptied, _overall
-from pakake.tag_resight._options import DESIGN, effect_of
+from pakake.tag_resight._posterior import overall
+from pakake.tag_resight._posterior.doubts import RESTING, share_resting
+from pakake.tag_resight._posterior.options import DESIGN, effect_of
 from pakake.tag_resight.age_terms import RATES, STATES, class_labels
 from pakake.tag_resight.growth import elasticity, growth_rate
 from pakake.tag_resight.posterior import seasonal_rate
@@ -39,16 +40,16 @@ def quantities(
         found |= _tag_retention(posterior)
     if variant.growth_ages:
         found |= _growth(variant, found, female_share, max_age)
-    if (share := _overall.shares(posterior)) is not None:
-        found |= _overall.overall(found, share)
+    if (share := overall.shares(posterior)) is not None:
+        found |= overall.overall(found, share)
         if variant.growth_ages and max_age:
             survival, breeding = _life_cycle(variant, found, "mean_")
-            mixed = _overall.growth_if_mixed(survival, breeding, share, female_share, max_age)
+            mixed = overall.growth_if_mixed(survival, breeding, share, female_share, max_age)
             found["mixed_mean_growth_rate"] = mixed
-            found["mixed_mean_growth_rate_below_1"] = _overall.below_1(mixed)
+            found["mixed_mean_growth_rate_below_1"] = overall.below_1(mixed)
     if variant.model.missed_pups:
         breeding, adult = _of_females(found["mean_breeding"]), variant.model.age_classes[0]
-        found[_emptied.RESTING] = _emptied.share_resting(breeding, adult)
+        found[RESTING] = share_resting(breeding, adult)
     if not variant.ages:
         found = {name: draws.drop_vars("age", errors="ignore") for name, draws in found.items()}
     return found
@@ -76,7 +77,7 @@ def _growth(
             survival, breeding = survival.isel(season=[0]), breeding.isel(season=[0])
         growth = growth_rate(survival.data, breeding.data, female_share, max_age)
         found[name] = shape.copy(data=np.broadcast_to(growth, shape.shape))
-        found[f"{name}_below_1"] = _overall.below_1(found[name])
+        found[f"{name}_below_1"] = overall.below_1(found[name])
 
     member = np.searchsorted(variant.model.age_classes, survival["age"], side="right")
     values = {}

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from pakake.fitting.files import each_draw, thinned
-from pakake.tag_resight._options import DESIGN
+from pakake.tag_resight._posterior.options import DESIGN
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.encounters import TAG
 from pakake.tag_resight.posterior import seasonal_rate

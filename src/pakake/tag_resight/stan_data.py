@@ -1,16 +1,19 @@
 """Everything that stan/tag_resight.stan needs for one variant and study."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from pakake.engines.inputs import StanInput
-from pakake.tag_resight._effects import stacked_rows
-from pakake.tag_resight._priors import beta_prior, survival_contrasts
-from pakake.tag_resight.design import TWO_TAGS, Design
+from pakake.tag_resight._posterior.priors import beta_prior, survival_contrasts
+from pakake.tag_resight._process.parameters import Parameter, Vector
+from pakake.tag_resight._process.rates import Model
+from pakake.tag_resight._process.stan_graph import Likelihood
+from pakake.tag_resight.age_terms import RATES
+from pakake.tag_resight.design import Design
 from pakake.tag_resight.geometry import _whitened, geometry
-from pakake.tag_resight.table import Compiler
 
 PROGRAM = "tag_resight"
 _SD_OF_TWO_MODES = 1.6  # of an empty sighting cell, of which a pilot may find only one
@@ -19,20 +22,18 @@ _SHARE_OF_BINOMIAL_INFORMATION = 0.6  # that is left when states and presence ar
 
 
 def stan_input(design: Design) -> StanInput:
-    compiler = Compiler(design)
-    data = compiler.compile().stan_data()
-    data |= _regression(design, compiler) | _sighting(design, compiler) | _tags(design)
-    data |= _options(design, compiler)
-    data |= _pooling(design, data)
+    compiled = Model(design)
+    data = Likelihood(compiled).stan_data() | _regression(design) | _sighting(design)
+    data |= _pooling(design) | _recording(design) | _declared(compiled.vector)
     # Missed pups trade off against breeding and sighting. A dense metric follows that ridge.
     model = design.variant.model
     metric = "dense_e" if model.missed_pups and model.pooled_sighting else "diag_e"
-    given = StanInput.build(PROGRAM, data, _guess(data), metric)
-    empty = np.array(data["place_among_empty"])[: data["n_separate"]] > 1
+    given = StanInput.build(PROGRAM, data, _guess(design, compiled.vector, data), metric)
+    empty = np.array(data["place_among_empty"]) > 1
     return replace(given, least_sd={"sighting_logit": (_SD_OF_TWO_MODES * empty).tolist()})
 
 
-def _regression(design: Design, compiler: Compiler) -> dict[str, Any]:
+def _regression(design: Design) -> dict[str, Any]:
     model = design.variant.model
     prior = model.priors.age_term
     shape = geometry(design, prior.sd)
@@ -40,8 +41,8 @@ def _regression(design: Design, compiler: Compiler) -> dict[str, Any]:
     shapes = [beta_prior(model.priors, term) for term in fixed]
     betas, contrasts = [one for one in shapes if one], survival_contrasts(design)
     return {
+        "n_rate_effect": len(design.effects.labels(*RATES)),
         "n_fixed": len(fixed),
-        "n_term": len(design.terms),
         "n_random": len(shape.group),
         "n_knot_sd": len(design.knot_groups),
         "n_year_sd": len(design.year_groups),
@@ -61,58 +62,36 @@ def _regression(design: Design, compiler: Compiler) -> dict[str, Any]:
         "fixed_prior_sd": prior.sd,
         "knot_sd_scale": model.knot_sd_scale,
         "year_sd_max": model.priors.year_sd_max,
-        "n_age_row": len(compiler.age_rows),
-        "age_design": compiler.age_rows,
-        "n_rate": len(compiler.rate.keys),
-        "rate_age_row": compiler.rate.column(0),
-        "rate_year": compiler.rate.column(1, offset=2),
-        "rate_effect_row": compiler.rate.column(2),
-        **_matrix("rate", stacked_rows(design.effects)),
+        "effect_sd": model.priors.effect_sd,
     }
 
 
-def _sighting(design: Design, compiler: Compiler) -> dict[str, Any]:
-    priors = design.variant.model.priors
-    n_two_tag = int((design.sighting_cells["seen_by"] == TWO_TAGS).sum())
-    empty, effort = design.empty_cells
-    place = np.zeros(len(design.sighting_cells) - n_two_tag, int)
+def _sighting(design: Design) -> dict[str, Any]:
+    model, (empty, effort) = design.variant.model, design.empty_cells
+    place = np.zeros(0 if model.pooled_sighting else design._n_free_cells, int)
     place[empty] = np.arange(1, len(empty) + 1)
     return {
+        "n_sighting": design._n_free_cells,
+        "sighting_prior": model.priors.sighting,
+        "n_separate": len(place),
         "n_empty": len(empty),
         "empty_cell": empty + 1,
         "place_among_empty": place + 1,
-        "empty_knee": (-0.6 - np.log(effort)).round(3),  # so that p is then 4 in a season's days
-        "n_sighting": len(design.sighting_cells) - n_two_tag,
-        "n_two_tag": n_two_tag,
-        "n_availability": len(design.availability_labels),
-        "days_seen": compiler.seen,
-        "days_missed": compiler.missed,
-        "log_binomial_coefficients": compiler.log_constant,
-        "n_miss": len(compiler.miss.keys),
-        "miss_cell": compiler.miss.column(0),
-        "miss_availability": compiler.miss.column(1, offset=2),
-        "miss_effort": compiler.miss.column(2, offset=0),
-        "n_ratio": len(compiler.ratio.keys),
-        "ratio_cell": compiler.ratio.column(0),
-        "ratio_reference": compiler.ratio.column(1),
-        "ratio_days": compiler.ratio.column(2, offset=0),
-        "ratio_effort": compiler.ratio.column(3, offset=0),
-        "sighting_prior": priors.sighting,
-        "availability_prior": priors.availability,
-        "log_odds_ratio_sd": priors.log_odds_ratio_sd,
+        # Halfway through the jump from there, an animal who is present is seen on about 4 days.
+        "empty_cell_threshold": (-0.6 - np.log(effort)).round(3),
     }
 
 
-def _pooling(design: Design, data: dict[str, Any]) -> dict[str, Any]:
+def _pooling(design: Design) -> dict[str, Any]:
     """Pooled sighting: a level for each kind of animal, an effect of each season, and a deviation
     for each cell. Without it, each of these has no members."""
     model = design.variant.model
-    cells = design.sighting_cells[: data["n_sighting"] * model.pooled_sighting]
+    cells = design.sighting_cells[: design._n_free_cells * model.pooled_sighting]
     level = cells.groupby(["seen_by", "adult", "bred"]).ngroup().to_numpy()
     season = cells.groupby("season").ngroup().to_numpy()
     n_level, n_season = len(set(level)), len(set(season))
     predictors = np.hstack([np.eye(n_level)[level], np.eye(n_season)[season], np.eye(len(cells))])
-    seen, missed = (days[: len(cells)] for days in _rough_days(data))
+    seen, missed = (days[: len(cells)] for days in _rough_days(design))
     shape = _whitened(
         predictors,
         weight=_SHARE_OF_BINOMIAL_INFORMATION * seen * missed / (seen + missed),
@@ -123,87 +102,57 @@ def _pooling(design: Design, data: dict[str, Any]) -> dict[str, Any]:
         group=np.zeros(len(cells), int),
     )
     return {
-        "n_separate": data["n_sighting"] - len(cells),
         "n_pooled_level": n_level,
         "n_pooled_season": n_season,
         "pooled_level": level + 1,
         "pooled_season": season + 1,
         "pooled_mixing": shape.mixing.ravel("F"),
         "pooled_centre": shape.centre,
-        "pooled_information": shape.information,
+        "pooled_information": shape.information.round(2),
         "sighting_season_sd": model.priors.sighting_season_sd,
         "sighting_deviation_scale": model.priors.sighting_deviation_scale,
     }
 
 
-def _options(design: Design, compiler: Compiler) -> dict[str, Any]:
+def _recording(design: Design) -> dict[str, Any]:
     model, priors = design.variant.model, design.variant.model.priors
-    by_days = model.missed_pups and design.counts_days
     return {
-        **_matrix("sighting", design.effects.rows("sighting")),
-        **_matrix("recording", design.effects.rows("pup_recorded")),
-        "n_shifted": len(compiler.shifted.keys),
-        "shifted_cell": compiler.shifted.column(0),
-        "shifted_effect_row": compiler.shifted.column(1),
-        "shifted_sign": compiler.shifted.column(2, offset=0),
-        "has_memory": model.presence_memory,
-        "n_presence": len(compiler.presence.keys),
-        "presence_class": compiler.presence.column(0),
-        "presence_sign": compiler.presence.column(1, offset=0),
         "missed_pups": model.missed_pups,
-        "by_days": by_days,
-        "n_recorded": len(compiler.recorded.keys),
-        "recorded_log_days": np.log(compiler.recorded.column(0, offset=0)).round(12),
-        "recorded_effect_row": compiler.recorded.column(1),
-        "n_weight": len(compiler.weight.keys),
-        "weight_log_days": np.log(compiler.weight.column(0, offset=0)).round(12),
-        "effect_sd": priors.effect_sd,
-        "memory_sd": priors.presence_memory_sd,
+        "by_days": model.missed_pups and design.counts_days,
         "recorded_prior": priors.pup_recorded,
         "exponent_prior": [priors.days_exponent.mean, priors.days_exponent.sd],
     }
 
 
-def _matrix(name: str, rows: np.ndarray) -> dict[str, Any]:
-    """By column, as JSON has no form for a matrix without columns."""
+def _declared(vector: Vector) -> dict[str, Any]:
+    shapes = [one.prior for one in vector.probabilities for _ in one.labels]
+    sds = [one.prior for one in vector.coefficients for _ in one.labels]
     return {
-        f"n_{name}_row": len(rows),
-        f"n_{name}_effect": rows.shape[1],
-        f"{name}_design": rows.ravel("F"),
+        "n_probability": len(shapes),
+        "probability_a": [a for a, _ in shapes],
+        "probability_b": [b for _, b in shapes],
+        "n_shift": len(sds),
+        "shift_sd": sds,
     }
 
 
-def _tags(design: Design) -> dict[str, Any]:
-    model = design.variant.model
-    return {
-        "tag_loss": int(bool(model.tag_loss)),
-        "n_tag_rate": {False: 0, "independent": 1, True: 3}[model.tag_loss],
-        "one_tag_prior": model.priors.one_tag,
-        "two_tags_prior": model.priors.two_tags,
-        "n_release": len(design.release_groups),
-        "release_can_be_untagged": [int(not tags_only) for _, tags_only in design.release_groups],
-    }
-
-
-def _rough_days(data: dict[str, Any]) -> tuple[np.ndarray, np.ndarray]:
+def _rough_days(design: Design) -> tuple[np.ndarray, np.ndarray]:
     """Days seen and days missed, by sighting cell."""
-    free, two_tag = data["n_sighting"], data["n_two_tag"]
-    cell = np.r_[np.arange(free), np.arange(two_tag)]
-    cell = np.r_[cell, cell[np.array(data["shifted_cell"], int) - 1]]
-    seen = np.bincount(cell, data["days_seen"]) + 0.5
+    cell, days, effort = design._sightings
+    seen = np.bincount(cell, days, design._n_free_cells) + 0.5
     # The sums leave out seasons in which she went unseen, so add some misses.
-    missed = np.bincount(cell, data["days_missed"]) + 0.5 * seen
+    missed = np.bincount(cell, effort - days, len(seen)) + 0.5 * seen
     missed[seen < 1] = 1 + missed.sum() / seen.sum()
     return seen, missed
 
 
-def _guess(data: dict[str, Any]) -> dict[str, tuple[Any, Any]]:
-    seen, missed = _rough_days(data)
+def _guess(design: Design, vector: Vector, data: dict[str, Any]) -> dict[str, tuple[Any, Any]]:
+    """A centre and an SD for each of Stan's parameters, in its order."""
+    seen, missed = _rough_days(design)
     separate, pooled = slice(data["n_separate"]), len(data["pooled_level"])
     centre, spread = np.log(seen / missed), np.sqrt(1 / seen + 1 / missed)
     empty = np.array(data["empty_cell"], int) - 1
-    centre[empty], spread[empty] = data["empty_knee"], 0.8
-    scale = min(1, 6 / np.sqrt(seen.sum()))
+    centre[empty], spread[empty] = data["empty_cell_threshold"], 0.8
     return {
         "fixed_raw": (np.zeros(data["n_rate_effect"] + data["n_fixed"]), 1),
         "random_raw": (np.zeros(data["n_random"]), 1),
@@ -213,14 +162,13 @@ def _guess(data: dict[str, Any]) -> dict[str, tuple[Any, Any]]:
         "pooled_fixed_raw": (np.zeros(len(data["pooled_centre"])), 1),
         "pooled_deviation_raw": (np.zeros(pooled), 1),
         "pooled_sd_raw": (np.full(min(pooled, 1), -0.5), 0.7),
-        "log_odds_ratio": (np.zeros(min(data["n_two_tag"], 1)), scale / 2),
-        "availability_logit": (np.ones(data["n_availability"]), 0.3),
-        "tag_logit": (np.full(data["n_tag_rate"], -2.0), 2 * scale),
-        "release_logit": (np.zeros(2 * data["n_release"]), 1),
-        "sighting_effect": (np.zeros(data["n_sighting_effect"]), scale),
-        "recording_effect": (np.zeros(data["n_recording_effect"]), 0.2),
-        "memory": (np.zeros(1 * data["has_memory"]), 0.3),
         "recording_raw": (np.zeros(1 * data["missed_pups"]), 1),
         "exponent_raw": (np.full(1 * data["by_days"], 0.5), 0.2),
-        "weight_raw": (np.full(1 * (data["n_weight"] > 0) * (1 + data["by_days"]), -0.5), 0.3),
+        "probability_logit": _starts(vector.probabilities),
+        "shift": _starts(vector.coefficients),
     }
+
+
+def _starts(declared: Sequence[Parameter]) -> tuple[np.ndarray, np.ndarray]:
+    centre, sd = np.reshape([one.start for one in declared for _ in one.labels], (-1, 2)).T
+    return centre, sd

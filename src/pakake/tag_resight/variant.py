@@ -2,12 +2,13 @@
 
 import re
 from dataclasses import dataclass
+from typing import Literal
 
 from pakake.config.models import Model
 from pakake.study import Study
-from pakake.tag_resight._marks import tag_loss_for
 
 _FEWEST_SEASONS_FOR_MEMORY = 4
+_FEWEST_WITNESSES = 50  # resighted animals with a second mark and counted tags
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Variant:
 
 def reduce_model(model: Model, study: Study, definition: str) -> Variant:
     """Settings that leave a choice to the data, such as `missed_pups: auto`, are settled too."""
-    changes: dict[str, object] = {"tag_loss": tag_loss_for(model, study), "pups_apart": False}
+    changes: dict[str, object] = {"tag_loss": _tag_loss_for(model, study), "pups_apart": False}
     counts_days = max(study.effort[1:]) > 1
     if model.missed_pups == "auto":
         changes["missed_pups"] = counts_days or bool(model.effects.pup_recorded)
@@ -79,3 +80,25 @@ def _sets_pups_apart(model: Model, study: Study) -> bool:
     shared = range(1, model.first_breeding_age or study.oldest_age + 1)
     at_risk = set(study.ages_at_risk)
     return study.has_ages and 0 in at_risk and bool(at_risk.intersection(shared))
+
+
+def _other_marks_tell(study: Study) -> bool:
+    """Whether enough animals have a second mark, or too few lack one for it to matter.
+
+    An animal that loses every tag and has no other mark looks just like a dead one. Only brands and
+    chips tell the two apart. Without them, double tags give a rate of loss if tags go singly.
+    """
+    return study.witnesses_of_tag_loss >= min(_FEWEST_WITNESSES, study.known_by_tags_alone)
+
+
+def _can_estimate_tag_loss(study: Study) -> bool:
+    return study.has_tag_counts and (study.has_double_tags or _other_marks_tell(study))
+
+
+def _tag_loss_for(model: Model, study: Study) -> bool | Literal["independent"]:
+    """As fitted to this study. True is a free rate for each change in the number of tags."""
+    if model.tag_loss == "free":
+        return study.has_tag_counts
+    if not (model.tag_loss and _can_estimate_tag_loss(study)):
+        return False
+    return True if model.tag_loss is True and _other_marks_tell(study) else "independent"

@@ -1,15 +1,17 @@
 """A manager's four questions, and the wording that every report's answers share."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import pandas as pd
+import xarray as xr
 
 from pakake._declaring import Fit
 from pakake.report._first_page.brief import trend_in_words, trust_in_words
 from pakake.report._first_page.conclusion import Conclusion
-from pakake.report._first_page.deciding import verdict_of
+from pakake.report._first_page.deciding import SURE, verdict_of
+from pakake.report._tables.grid import Grid
 from pakake.report.results import Results
 from pakake.report.wording import and_list, chance, number, spans
 from pakake.study import Study
@@ -31,6 +33,31 @@ class Answers:
 
 
 SILENT_ON_GROWTH = Answer("This analysis cannot say.", "The main report gives a growth rate.")
+
+
+def assemble(
+    results: Results,
+    conclusion: Conclusion,
+    table: Grid,
+    *,
+    growing: Answer = SILENT_ON_GROWTH,
+    rates: Answer,
+    seasons: Answer,
+    basis: Sequence[str],
+    limits: list[str],
+    judged: Sequence[Fit] = (),
+) -> dict[str, Any]:
+    """The template variables of any report's first page.
+
+    `basis` is sentences on what the estimates rest on. `judged` are the fits whose failed checks
+    are listed, by default the one that answers.
+    """
+    fit = Fit(*conclusion.models[0].split("/"))
+    misfits = misfit_limits(results, *dict.fromkeys(judged or [fit]))
+    answers = Answers(
+        growing, rates, seasons, _trust(results, conclusion, fit, *basis), misfits, limits
+    )
+    return {"conclusion": conclusion, "answers": answers, "key_rates_table": table}
 
 
 def growing(conclusion: Conclusion, estimates: str) -> Answer:
@@ -74,7 +101,14 @@ def standing_out(subject: str, word: str, low: list[int], high: list[int]) -> st
     return f"{subject} was {', and '.join(parts)}." if parts else ""
 
 
-def trust(results: Results, conclusion: Conclusion, fit: Fit, basis: str, *more: str) -> Answer:
+def cohorts_standing_out(survival: xr.DataArray, usual: xr.DataArray) -> str:
+    """From draws of pups' survival by cohort, and of the rate to compare it with."""
+    above = (survival > usual).mean(["chain", "draw"]).to_series()
+    low, high = above.index[above < 1 - SURE], above.index[above > SURE]
+    return standing_out("Survival", "for pups born in", list(low), list(high))
+
+
+def _trust(results: Results, conclusion: Conclusion, fit: Fit, basis: str, *more: str) -> Answer:
     """`basis` says what the estimates rest on, and `fit` gave them."""
     said = [basis]
     if conclusion.trust != "unreliable" and not verdict_of(results, fit).failed:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from pakake.lifetime._declaration import lifetime_models
 from pakake.lifetime.process import Observations
-from pakake.report.lifetime._lead import leading
+from pakake.report._models.ranking import leading_lifetime_fit
 from pakake.report.results import Results
 
 INFERRED = ("lifetime", "recruitment_age")
@@ -16,7 +16,7 @@ def animals(results: Results) -> pd.DataFrame:
 
     The likelihood does not use deaths, but a death that was found ends her own lifetime.
     """
-    lead = leading(results)
+    lead = leading_lifetime_fit(results)
     found = Observations.of(results.tables, lifetime_models(results.config)[lead.model])
     age, draws = found.cohorts.age, results.check_draws(lead)
     table = found.cohorts.animals[["animal_id", "birth_season", "season_found_dead"]]

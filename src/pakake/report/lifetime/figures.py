@@ -8,9 +8,9 @@ import pandas as pd
 
 from pakake.figures.spec import Figure
 from pakake.figures.values import quantiles
-from pakake.lifetime._priors import PRIORS
+from pakake.lifetime._declaration import PRIORS
 from pakake.lifetime.process import lifetime_prior, recruitment_chances
-from pakake.report.lifetime._lead import BY_AGE, leading
+from pakake.report._models.ranking import BY_AGE, leading_lifetime_fit
 from pakake.report.lifetime.animals import animals
 from pakake.report.results import Results
 from pakake.report.wording import BANDS
@@ -35,7 +35,9 @@ def _summary(results: Results, numbered: list[Figure]) -> Figure | None:
     by_key = {figure.key: figure for figure in numbered}
     if not (figure := by_key.get("recruitment")):
         return by_key["sightings"]
-    others = [label for name, label in _MODELS.items() if name != leading(results).model]
+    others = [
+        label for name, label in _MODELS.items() if name != leading_lifetime_fit(results).model
+    ]
     return replace(figure, values=figure.values[~figure.values["of"].isin(others)], height=1)
 
 
@@ -62,7 +64,7 @@ def _sightings(results: Results) -> Figure:
 
 def _lifetimes(results: Results) -> Figure:
     last_seen = animals(results)["age_last_seen"].to_numpy()
-    chances = results.check_draws(leading(results))["lifetime"].data
+    chances = results.check_draws(leading_lifetime_fit(results))["lifetime"].data
     present, age, parts = np.unique(last_seen), np.arange(chances.shape[1]), []
     for last in np.unique(present[np.linspace(0, len(present) - 1, _PANELS).round().astype(int)]):
         chosen = last_seen == last

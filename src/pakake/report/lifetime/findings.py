@@ -3,12 +3,11 @@
 from typing import Any
 
 from pakake.figures.values import quantiles
-from pakake.lifetime._declaration import lifetime_models
-from pakake.lifetime._priors import LIFETIME, PRIORS
+from pakake.lifetime._declaration import LIFETIME, PRIORS, lifetime_models
 from pakake.lifetime.process import prior_survival
-from pakake.report._verdict import p_values_of
-from pakake.report.lifetime._lead import BY_AGE, gain_by_age, leading
-from pakake.report.lifetime._summary import first_page
+from pakake.report._first_page.lifetime import first_page
+from pakake.report._models.ranking import BY_AGE, gain_by_age, leading_lifetime_fit
+from pakake.report._models.verdict import p_values_of
 from pakake.report.lifetime.animals import animals
 from pakake.report.parameters import listed
 from pakake.report.results import Results
@@ -23,7 +22,7 @@ _LABELS = {
 
 
 def findings(results: Results) -> dict[str, Any]:
-    lead, table = leading(results), animals(results)
+    lead, table = leading_lifetime_fit(results), animals(results)
     checks = results.checks(lead)
     medians = {
         fit.model: results.row(fit, "median_recruitment_age")

@@ -12,11 +12,11 @@ import pandas as pd
 from pakake._declaring import Fit
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import density, trace
-from pakake.report.main._leading import trusted
-from pakake.report.main._predictive import predictive_figures, titled, under
+from pakake.report._models.leading import trusted
+from pakake.report._topics.effects import effect_figures, with_effects
+from pakake.report._topics.predictive import predictive_figures, titled, under
 from pakake.report.main.truth import truth_against_estimates
 from pakake.report.results import Results
-from pakake.report.tag_resight._effects import effect_figures, with_effects
 from pakake.report.tag_resight.figures import (
     PROBABILITY,
     RATE_LABELS,

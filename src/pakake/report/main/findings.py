@@ -6,20 +6,20 @@ import numpy as np
 
 from pakake._declaring import Fit
 from pakake.jsonfiles import read_json
-from pakake.report._first_page.counts import pup_trend
-from pakake.report._verdict import meanings_grid
-from pakake.report.main import _results
-from pakake.report.main._assumptions import tested
-from pakake.report.main._key_rates import side_by_side
-from pakake.report.main._leading import trusted
-from pakake.report.main._predictive import p_values_grid
-from pakake.report.main._summary import first_page
+from pakake.report._first_page.deciding import pup_trend
+from pakake.report._first_page.main import first_page
+from pakake.report._first_page.tag_resight import year_effects
+from pakake.report._models.assumptions import tested
+from pakake.report._models.leading import trusted
+from pakake.report._models.verdict import meanings_grid
+from pakake.report._tables.key_rates import side_by_side
+from pakake.report._topics import estimates
+from pakake.report._topics.effects import section, with_effects
+from pakake.report._topics.predictive import p_values_grid
 from pakake.report.main.truth import truth_against_estimates
 from pakake.report.results import Results
 from pakake.report.tag_resight import comparison
 from pakake.report.tag_resight import findings as shared
-from pakake.report.tag_resight._answering import year_effects
-from pakake.report.tag_resight._effects import section, with_effects
 from pakake.report.tag_resight.figures import sighting_rows
 from pakake.report.tag_resight.view import Group, View
 from pakake.report.wording import dashes
@@ -46,8 +46,8 @@ def findings(results: Results) -> dict[str, Any]:
         "key_rates": key_rates(view, lead),
         "tags": shared.tag_loss(view, lead),
         "tag_tables": tag_tables,
-        "tags_table": _results.tags_grid(view, tag_tables),
-        "comparison_tables": [_results.comparison_grid(view, *one) for one in everything.items()],
+        "tags_table": estimates.tags_grid(view, tag_tables),
+        "comparison_tables": [estimates.comparison_grid(view, *one) for one in everything.items()],
         "growth": shared.growth(view, lead),
         "sighting": _sighting(view, lead),
         "everything": everything,
@@ -57,7 +57,7 @@ def findings(results: Results) -> dict[str, Any]:
         "misfit": comparison.MISFIT,
         "true_model_p_values": read_json(ROOT / "reports" / "true_model_p_values.json"),
         "truth": truth,
-        "truth_table": _results.truth_grid(truth),
+        "truth_table": estimates.truth_grid(truth),
         "check_tables": [p_values_grid(view), meanings_grid(results.checks(lead))],
         "pup_trend": pup_trend(view.study),
         "assumptions": assumptions,
@@ -76,8 +76,8 @@ def key_rates(view: View, fit: Fit) -> list[tuple[Group, Any]]:
 def _verdict(view: View, fits: list[Fit]) -> dict[str, Any]:
     found = comparison.verdict(view, fits)
     return found | {
-        "ranking": _results.ranking(view, found),
-        "in_words": _results.verdict(view, found),
+        "ranking": estimates.ranking(view, found),
+        "in_words": estimates.verdict(view, found),
     }
 
 
@@ -102,10 +102,10 @@ def _model(view: View, fit: Fit) -> dict[str, Any]:
             }
     for rate, found in rates.items():
         found |= {
-            "extremes": _results.extremes(rate, found),
-            "details": _results.details(rate, found),
+            "extremes": estimates.extremes(rate, found),
+            "details": estimates.details(rate, found),
         }
-    table = _results.rates_grid(view.results._names(fit), rates)
+    table = estimates.rates_grid(view.results._names(fit), rates)
     return {"fit": fit, "label": view.variant(fit).label, "rates": rates, "table": table}
 
 
@@ -159,7 +159,7 @@ def _sighting(view: View, fit: Fit) -> dict[str, Any]:
         },
     }
     tag_loss, daily = bool(view.variant(fit).model.tag_loss), max(view.study.effort) > 1
-    return found | {"table": _results.sighting_grid(found, tag_loss, daily)}
+    return found | {"table": estimates.sighting_grid(found, tag_loss, daily)}
 
 
 def _class_in_words(name: str) -> str:
@@ -182,7 +182,7 @@ def _exploratory(view: View) -> dict[str, Any] | None:
                 curves.append({"rate": rate, "who": who, "peak": peak, "oldest": oldest})
     return {
         "verdict": verdict,
-        "table": _results.curves_grid(view.results._names(fit), curves),
+        "table": estimates.curves_grid(view.results._names(fit), curves),
         "fit": fit,
         "curves": curves,
         "names": [f.model for f in view.exploratory],

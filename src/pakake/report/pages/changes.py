@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from pakake.report._parts import Grid
+from pakake.report._tables.grid import Grid
 from pakake.report.main.findings import key_rates
 from pakake.report.pages.versions import Version, remember
 from pakake.report.results import Results

@@ -1,13 +1,35 @@
 """The page that shows how the export was understood."""
 
+import tempfile
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from pakake.report._parts import Grid
-from pakake.report.pages import _reading
+from pakake.cleaning._study.suspicions import YEAR
+from pakake.cleaning.breeders import has_status
+from pakake.figures.spec import Figure
+from pakake.reading import values
+from pakake.report._tables.grid import Grid
+from pakake.report.document import svg_address, template_folders
 from pakake.report.results import Results
-from pakake.report.wording import BLANK, _shortened, number, plural, sentence
+from pakake.report.wording import (
+    BLANK,
+    _shortened,
+    and_list,
+    day_and_month,
+    number,
+    plural,
+    sentence,
+)
+
+_WORDS: dict[str, dict[Any, str]] = {
+    "sex": {"F": "female", "M": "male"},
+    "dead": {0: "alive", 1: "dead"},
+    "retagged": {0: "no", 1: "yes"},
+    "tags": {0: "no tags", 1: "one tag", 2: "two tags"},
+    "mark": dict(enumerate(values.MARKS)),
+}
 
 
 def context(results: Results) -> dict[str, Any]:
@@ -22,9 +44,9 @@ def context(results: Results) -> dict[str, Any]:
         "first_faults": _first_faults(results.account["reasons"]),
         "cohort_rows": rows,
         "notes": results.plan.notes + study.notes,
-        "pictures": _reading.pictures(results),
-        "codes": _reading.codes_grid(results),
-        "examples": _reading.examples(results),
+        "pictures": _pictures(results),
+        "codes": _codes_grid(results),
+        "examples": _examples(results),
         "covariates": _covariates(results),
     }
 
@@ -74,3 +96,137 @@ def _first_faults(reasons: list[dict[str, Any]]) -> Grid:
     rows = [[sentence(line["reason"]), line["first"], line["value"]] for line in faults]
     caption = "Where to find the first row that was dropped or corrected for each reason."
     return Grid("faults", caption, ["Reason", "Place", "Value"], rows, 9)
+
+
+def _pictures(results: Results) -> list[dict[str, str]]:
+    from pakake.figures.draw import save
+
+    styles = [place / "plots.mplstyle" for place in template_folders(results.config.templates)]
+    shown = []
+    with tempfile.TemporaryDirectory() as scratch:
+        for figure in filter(None, (_days(results), _ages(results))):
+            path = Path(scratch) / "figure.svg"
+            save(figure, path, [style for style in styles[::-1] if style.exists()], results.stamp)
+            address = svg_address(path.read_bytes())
+            shown.append({"address": address, "alt": figure.alt, "caption": figure.caption})
+    return shown
+
+
+def _days(results: Results) -> Figure | None:
+    """The year is drawn from the season's start, so fieldwork at both ends has been cut in two."""
+    counts, study = (
+        results.account.get("evidence", {}).get("by_day_of_year"),
+        results.settings.study,
+    )
+    if not counts:
+        return None
+    start = YEAR.get_loc(study.season_start)
+    order = [*range(start, len(YEAR)), *range(start)]
+    table = pd.DataFrame(counts).iloc[order].assign(day=range(len(YEAR)))
+    days = list(YEAR[order])
+    field = [days.index(day) for day in study.field_season or ()]
+    bounds = " Dashed lines are the ends of the field season." * bool(field)
+    return Figure(
+        "days",
+        "Rows by day of the year, from the start of the season on"
+        f" {day_and_month(study.season_start)}. Fieldwork at both ends of the axis has been cut in"
+        f" two.{bounds}",
+        "counts",
+        table.rename(columns=str.capitalize).melt("Day", var_name="table", value_name="rows"),
+        x="Day",
+        y="rows",
+        xlabel="Day of the season",
+        ylabel="Rows",
+        panel="table",
+        columns=1,
+        share_y=False,
+        xlim=(-2, len(YEAR) + 1),
+        ylim=(0, None),
+        ticks={n: day_and_month(day)[:5] for n, day in enumerate(days) if day.endswith("-01")},
+        bounds=tuple(field),
+    )
+
+
+def _ages(results: Results) -> Figure | None:
+    animals = results.cleaned("animals")
+    ages = (animals["marked_season"] - animals["birth_season"]).dropna().astype(int)
+    if ages.empty:
+        return None
+    unknown = len(animals) - len(ages)
+    return Figure(
+        "ages",
+        "Age at first marking. A blank birth season in the taggings makes her a pup."
+        + f" For {unknown:,} animals the age is unknown." * bool(unknown),
+        "counts",
+        ages.value_counts().rename_axis("age").reset_index(),
+        x="age",
+        y="count",
+        xlabel="Age at first marking",
+        ylabel="Animals",
+        xlim=(-0.6, max(ages.max(), 4) + 0.6),
+        ylim=(0, None),
+    )
+
+
+def _codes_grid(results: Results) -> Grid:
+    counts: dict[tuple[str, str, str], int] = {}
+    for reading in results.account["readings"]:
+        for code in reading.get("codes", ()):
+            column = f"{code['heading']} ({reading['table']})"
+            key = (
+                column,
+                code["text"] or "(blank)",
+                _meaning(code["column"], code["meaning"], results),
+            )
+            counts[key] = counts.get(key, 0) + code["rows"]
+    rows = [[*key, number(count)] for key, count in sorted(counts.items(), key=lambda c: c[0][0])]
+    caption = "Each distinct code, and what it was taken to mean."
+    return Grid("codes", caption, ["Column", "Text", "Read as", "Cells"], rows, 3)
+
+
+def _meaning(column: str, meaning: Any, results: Results) -> str:
+    if column == "occasion":
+        words = ["found dead" if meaning["dead"] else "seen" if meaning["seen"] else "not seen"]
+        words += [_WORDS["tags"][meaning["tags"]]] if meaning["tags"] is not None else []
+        status = values.statuses(meaning["status"] or "")
+        return "; ".join([*words, *([_meaning("status", status, results)] if status else [])])
+    if meaning == "":
+        return "not recorded"
+    if column == "status":
+        definitions = results.config.breeder_definitions.items()
+        under = [name for name, own in definitions if has_status(pd.Series([meaning]), own).item()]
+        if values._DEAD & set(meaning.split("|")):
+            return "dead"
+        return f"a breeder ({and_list(under)})" if under else "not a breeder"
+    if column == "site":
+        sites = results.settings.study.sites or [meaning]
+        return "a study site" if values.fold(meaning) in map(values.fold, sites) else "another site"
+    return _WORDS.get(column, {}).get(meaning, str(meaning))
+
+
+def _examples(results: Results) -> list[tuple[Grid, Grid]]:
+    """For a few animals, her rows as they were typed and the history that was made of them."""
+    definition, found = next(iter(results.config.breeder_definitions)), []
+    histories = results.tables.histories(definition)
+    for animal, rows in results.account.get("evidence", {}).get("examples", {}).items():
+        own = histories[histories["animal_id"] == animal]
+        history = [
+            [
+                str(row.season),
+                *map(number, (row.age, row.days_seen, row.tags)),
+                row.mark,
+                BLANK if pd.isna(row.bred) else "yes" if row.bred else "no",
+                "released" * row.released,
+            ]
+            for row in own[own["released"] | (own["days_seen"] > 0)].itertuples()
+        ]
+        header = ["Season", "Age", "Days seen", "Tags", "Mark", f"Breeder ({definition})", ""]
+        found.append(
+            (
+                Grid(None, f"The rows of {animal} that were kept.", ["Place", "Cells"], rows, 9),
+                Grid(
+                    None, f"The history of {animal}, without seasons unseen.", header, history, 1, 4
+                ),
+            )
+        )
+    return found

@@ -1,20 +1,20 @@
 """Every number and claim in the pupping report's text."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 
-from pakake.pupping._seasons import commented_seasons
 from pakake.pupping.comments import Coder
-from pakake.pupping.data import FIRST_BREEDING_AGE
-from pakake.report._parts import Grid
-from pakake.report._verdict import p_values_of
+from pakake.pupping.data import FIRST_BREEDING_AGE, _commented_seasons
+from pakake.report._first_page.pupping import first_page
+from pakake.report._models.verdict import p_values_of
+from pakake.report._tables import builders
+from pakake.report._tables.grid import Grid
 from pakake.report.parameters import listed
-from pakake.report.pupping._summary import first_page
-from pakake.report.pupping._tables import grids
 from pakake.report.pupping.view import FIT, View
 from pakake.report.results import Results
-from pakake.report.wording import number
+from pakake.report.wording import BLANK, _shortened, number
 
 _CURVE = {
     "peak_rate": "highest rate, after pupping last season (β₁)",
@@ -60,7 +60,7 @@ def findings(results: Results) -> dict[str, Any]:
     by_female = seasons.drop(columns=["sign", "previous", "known_alive"]).sort_values(
         ["animal_id", "season"]
     )
-    commented = commented_seasons(
+    commented = _commented_seasons(
         results.tables, coder_settings, coder.codes(written), FIRST_BREEDING_AGE
     )
     found = {
@@ -96,7 +96,7 @@ def findings(results: Results) -> dict[str, Any]:
         "definitions": {name: _against(view, name) for name in view.definitions},
         "downloads": {"breeding_by_female": by_female.round(4)},
     }
-    return found | first_page(view, found) | {"grids": list(grids(found))}
+    return found | first_page(view, found) | {"grids": list(_grids(found))}
 
 
 def _seasons_grid(seasons: pd.DataFrame) -> Grid:
@@ -120,3 +120,46 @@ def _against(view: View, name: str) -> dict[str, float]:
         "missed": chance[~counted].sum(),
         "false": (1 - chance[counted]).sum(),
     }
+
+
+def _grids(found: dict[str, Any]) -> Iterator[Grid]:
+    caption = "Females marked as pups, and how many were observed in a later season with comments."
+    yield Grid("cohorts", caption, ["Cohort", "Marked", "Observed later"], found["cohort_rows"])
+    yield builders.parameters("curve", "The pupping curve.", found["curve"])
+    yield builders.parameters("others", "Mortality and observation.", found["others"])
+    if found["definitions"]:
+        yield _definitions(found)
+    yield found["comment_seasons"]
+    rows = [
+        [
+            _shortened(line["comment"], 80),
+            line["code"] + " (overridden)" * line["overridden"] + " (doubtful)" * line["doubtful"],
+            number(line["count"]),
+        ]
+        for line in found["comments_shown"]
+    ]
+    some = f": the first {len(rows)}" * (len(rows) < len(found["comments"]))
+    yield Grid(
+        "comments", f"Comments and their codes{some}.", ["Comment", "Code", "Count"], rows, 2
+    )
+
+
+def _definitions(found: dict[str, Any]) -> Grid:
+    alive, expected = found["known_alive"], found["expected_breeders"]
+    rows = [
+        [
+            name,
+            number(n["counted"]),
+            number(n["counted"] / alive, 3),
+            number(n["missed"]),
+            number(n["false"]),
+        ]
+        for name, n in found["definitions"].items()
+    ]
+    rows.append(["mixture model", number(expected), number(expected / alive, 3), BLANK, BLANK])
+    caption = (
+        "Breeding among adults known to be alive. The last two columns are the model's expected"
+        " numbers."
+    )
+    header = ["Definition", "Breeders", "Share", "Breeders missed", "Counted wrongly"]
+    return Grid("definitions", caption, header, rows)

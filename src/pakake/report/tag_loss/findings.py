@@ -1,23 +1,27 @@
 """Every number and claim in the tag-loss report's text."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from pakake._declaring import Fit
 from pakake.figures.values import quantiles
-from pakake.report._first_page.counts import pup_trend
+from pakake.report._first_page.deciding import pup_trend
+from pakake.report._first_page.tag_loss import first_page
+from pakake.report._tables import builders
+from pakake.report._tables.grid import Grid
 from pakake.report.results import Results
-from pakake.report.tag_loss._summary import first_page
-from pakake.report.tag_loss._tables import grids
 from pakake.report.tag_loss.pairs import Pair, _papers_first, group_rates, is_curve, leading, pairs
 from pakake.report.tag_loss.population import numbers, population
 from pakake.report.tag_resight import comparison
 from pakake.report.tag_resight import findings as shared
 from pakake.report.tag_resight.view import View
-from pakake.report.wording import number, sentence
+from pakake.report.wording import chance, estimate, number, p_value, sentence
 
 _STATISTICS = ("mean", "sd", "q2.5", "q50", "q97.5")
+_HEADINGS = ["Mean", "SD", "2.5%", "Median", "97.5%"]
+_SUBJECTS = {"survival": "survival to the next season", "breeding": "breeding in the next season"}
 
 
 def findings(results: Results) -> dict[str, Any]:
@@ -34,7 +38,7 @@ def findings(results: Results) -> dict[str, Any]:
         "pup_trend": pup_trend(view.study),
         "judged": {j.fit: j for fit in view.fits for j in comparison.judge(view, [fit])},
     }
-    return found | first_page(view, found["lead"], counted) | {"grids": list(grids(view, found))}
+    return found | first_page(view, found["lead"], counted) | {"grids": list(_grids(view, found))}
 
 
 def _section(view: View, pair: Pair) -> dict[str, Any]:
@@ -120,3 +124,70 @@ def _population(view: View) -> dict[str, Any] | None:
         "older": quantiles(older[:, None]).iloc[0] if np.any(older) else None,
         "truth": truth,
     }
+
+
+def _grids(view: View, found: dict[str, Any]) -> Iterator[Grid]:
+    names, lead = view.results._names, found["lead"]
+    for section in found["tabled"]:
+        yield from _of_a_pair(section, names(section["name"]))
+    if found["population"]:
+        yield _cohorts(view, found["population"])
+    if lead["growth"]:
+        rows = [
+            [names.label(one["name"]), handling, estimate(g["mean"], 3), chance(g["below_1"])]
+            for one in found["sections"]
+            for handling, g in one["growth"].items()
+        ]
+        header = ["Model", "Fit", "Growth rate", "Chance below 1"]
+        yield Grid("growth", "The population growth rate at the mean rates.", header, rows, 2, 3)
+        yield builders.elasticities(
+            next(iter(lead["growth"].values())), f"the {names(lead['name'])}"
+        )
+    rows = [
+        [
+            names.in_full(fit),
+            number(one.checks["deviance"], 1),
+            p_value(one.checks["p_value"], one.checks["replicates"]),
+            ", ".join(one.failed) or "none",
+        ]
+        for fit, one in found["judged"].items()
+    ]
+    caption = (
+        "Deviances, their p-values, and the checks against replicate data that each fit fails. "
+        "Fits that ignore tag counts have fewer data, so their deviances are not comparable with "
+        "the others'."
+    )
+    yield Grid("fit", caption, ["Fit", "Deviance", "p-value", "Checks failed"], rows, 1, 3)
+
+
+def _of_a_pair(section: dict[str, Any], model: str) -> Iterator[Grid]:
+    key, curve = section["name"], section["curve"]
+    what, column = ("Logit-scale coefficients for", "Term") if curve else ("The chance of", "For")
+    for rate, rows in section["tables"].items():
+        caption = f"{what} {_SUBJECTS[rate]}, in the {model}."
+        yield Grid(f"{key}/{rate}", caption, ["Fit", column, *_HEADINGS], rows, 2)
+    if rows := section["tag_rows"]:
+        caption = (
+            f"The chance of each number of tags, given the number a season earlier, in the {model}."
+        )
+        yield Grid(f"{key}/tags", caption, ["Tags before", "Tags after", *_HEADINGS], rows, 0)
+    for other in section["others"]:
+        fit = other["fit"]
+        for rate, rows in other["tables"].items():
+            caption = (
+                f"{what} {_SUBJECTS[rate]} under the {fit.definition} definition, in the"
+                f" {other['model']}."
+            )
+            yield Grid(f"{fit.name}/{rate}", caption, [column, *_HEADINGS], rows)
+
+
+def _cohorts(view: View, found: dict[str, Any]) -> Grid:
+    scaled = found["scaled"]
+    rows = [
+        [str(one["cohort"]), estimate(one["tagged"], 0)]
+        + [number(one["share"], 2), estimate(one["alive"], 0)] * scaled
+        for one in found["cohorts"]
+    ]
+    caption = f"Numbers alive in {view.study.seasons[-1]}, by cohort: medians and 95% intervals."
+    header = ["Cohort", "Tagged, alive"] + ["Share tagged", "All, alive"] * scaled
+    return Grid("cohorts", caption, header, rows)

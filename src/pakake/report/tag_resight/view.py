@@ -11,8 +11,8 @@ import xarray as xr
 from pakake._declaring import Fit
 from pakake.reading.values import simplify
 from pakake.report.results import Results
-from pakake.tag_resight._formulas import parse
-from pakake.tag_resight._overall import shares
+from pakake.tag_resight._effects.formulas import parse
+from pakake.tag_resight._posterior.overall import shares
 from pakake.tag_resight.age_terms import class_labels
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.posterior import seasonal_rate

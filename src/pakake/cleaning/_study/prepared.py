@@ -1,0 +1,145 @@
+"""Read and clean a study, and account for it. The workflow and the Python interface share this."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pakake import ledger
+from pakake._declaring import Tables
+from pakake.cleaning._study.suspicions import by_day_of_year
+from pakake.cleaning.breeders import code_breeders
+from pakake.cleaning.clean import Cleaned, clean, require_fit_for_analysis
+from pakake.config.schema import Cleaning
+from pakake.digests import file_digest
+from pakake.errors import PakakeError
+from pakake.reading._tables.databases import frame_digest
+from pakake.reading.export import Export, read_export
+from pakake.reading.sources import input_files
+
+log = logging.getLogger(__name__)
+_MOST_ROWS, _MOST_CELLS = 14, 40
+
+
+@dataclass(frozen=True)
+class Prepared:
+    settings: Cleaning
+    export: Export
+    cleaned: Cleaned
+    inputs: dict[str, str]  # each source's hash
+    refusal: str | None  # why no model may be fitted
+
+    @property
+    def ledger(self) -> pd.DataFrame:
+        return self.cleaned.ledger[ledger.COLUMNS]
+
+    @property
+    def account(self) -> dict[str, Any]:
+        return {
+            "rows": len(self.export.ledger),
+            "used": len(self.export.ledger) - len(self.ledger),
+            "reasons": self._reasons(),
+            "readings": [asdict(reading) for reading in self.export.readings],
+            "study": self.cleaned.study.model_dump(),
+            "refusal": self.refusal,
+            "evidence": evidence(self.export, self.cleaned),
+        }
+
+    def tables(self) -> Tables:
+        from pakake.cleaning.schemas import HISTORIES
+
+        def histories(definition: str) -> pd.DataFrame:
+            statuses = self.settings.breeder_definitions[definition]
+            coded = code_breeders(self.cleaned.records, statuses).reset_index(drop=True)
+            return HISTORIES.validate(coded)
+
+        def table(name: str) -> pd.DataFrame:
+            return getattr(self.cleaned, name).reset_index(drop=True)
+
+        return Tables(self.cleaned.study, table, cache(histories))
+
+    def _reasons(self) -> list[dict[str, object]]:
+        groups = self.cleaned.ledger.groupby(["action", "reason"], as_index=False)
+        counts = groups.agg(
+            rows=("row", "size"), source=("source", "first"), value=("value", "first")
+        )
+        counts["first"] = [self.export.ledger.where(source) for source in counts.pop("source")]
+        return counts.sort_values(["action", "rows"], ascending=[True, False]).to_dict("records")
+
+
+def prepare(
+    settings: Cleaning,
+    frames: Mapping[str, pd.DataFrame] | None = None,
+    expected: Mapping[str, str] | None = None,
+) -> Prepared:
+    """Too many faults give a `refusal` and not an error, so that the ledger is there to read.
+
+    `frames` stand in for the files of those names. `expected` has the hashes that the files must
+    still have.
+    """
+    export = Export(frames=dict(frames or {}))
+    files = input_files(settings.data, [*map(Path, export.frames)])
+    inputs = {str(file): file_digest(file) for file in files}
+    read_export(settings.data, export)
+    for name, content in [*inputs.items(), *(expected or {}).items()]:
+        if name not in inputs or file_digest(name) != content:
+            raise PakakeError(f"{name} changed while pakake was running. Run again.")
+    read = {reading.place for reading in export.readings}
+    inputs |= {name: frame_digest(frame) for name, frame in export.frames.items() if name in read}
+    try:
+        cleaned, refusal = clean(export, settings), None
+    finally:  # they may explain why it stopped
+        for warning in export.warnings:
+            log.warning("CHECK: %s", warning)
+    try:
+        require_fit_for_analysis(cleaned, export, settings)
+    except PakakeError as error:
+        refusal = str(error)
+
+    log.info(
+        "%s rows read; %s animals enter", f"{len(export.ledger):,}", f"{cleaned.study.animals:,}"
+    )
+    faults = cleaned.ledger[cleaned.ledger["faulty"]]
+    if len(faults) and not refusal:
+        log.warning("%d rows are faulty:\n%s", len(faults), export.ledger.commonest(faults))
+    for note in cleaned.study.notes:
+        log.warning("%s", note)
+    return Prepared(settings, export, cleaned, inputs, refusal)
+
+
+def evidence(export: Export, cleaned: Cleaned) -> dict[str, Any]:
+    dated = {name: table["date"] for name, table in export.tables.items() if "date" in table}
+    return {
+        "by_day_of_year": {name: by_day_of_year(days).tolist() for name, days in dated.items()},
+        "examples": {id_: _raw_rows(export, cleaned, id_) for id_ in _examples(cleaned)},
+    }
+
+
+def _examples(cleaned: Cleaned) -> list[str]:
+    """Of those with few enough rows to show: the most often resighted, one who was marked again
+    or found dead, and one with the fewest rows."""
+    records, register = cleaned.records, cleaned.animals.set_index("animal_id")
+    rows = cleaned.sources.drop_duplicates()["animal_id"].value_counts()
+    seen = (records["days_seen"] > 0).groupby(records["animal_id"]).sum()
+    short = seen[rows.reindex(seen.index) <= _MOST_ROWS]
+    ids = (short if len(short) else seen).sort_values(ascending=False, kind="stable").index
+    eventful = register[["retagged_season", "season_found_dead"]].notna().any(axis=1)[ids]
+    return list(dict.fromkeys([ids[0], *ids[1:][eventful.to_numpy()[1:]][:1], ids[-1]]))
+
+
+def _raw_rows(export: Export, cleaned: Cleaned, animal: str) -> list[list[str]]:
+    """Where each of her rows is, and its cells under their headings."""
+    rows = []
+    for source in np.unique(cleaned.sources["source"][cleaned.sources["animal_id"] == animal]):
+        start, sheet = next(one for one in reversed(export.sheets) if one[0] <= source)
+        own = sheet.cells[sheet.cells.index == sheet.cells.index.unique()[source - start]]
+        cells = [f"{h}: {c}" for h, c in zip(sheet.header, own.iloc[0], strict=True) if h and c]
+        rows.append([export.ledger.where(source), "; ".join(cells[:_MOST_CELLS])])
+        if len(rows) == _MOST_ROWS:
+            break
+    return rows

@@ -1,0 +1,61 @@
+"""Which run may write to a results folder. A job outlives a killed run, and must then stop."""
+
+import fcntl
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO
+
+from pakake.errors import PakakeError
+from pakake.pipeline._record.files import read_object, write_object
+
+RUN_VARIABLE = "PAKAKE_RUN"  # in the environment, tells a job which run it belongs to
+
+
+class RunEndedError(PakakeError):
+    def __init__(self) -> None:
+        super().__init__("The run that started this job has ended, so the job writes nothing.")
+
+
+def take(results: Path, run: str) -> IO[str]:
+    """Hold the folder until the handle closes. Unlike Snakemake's lock, this dies with the run."""
+    with exclusively(results):
+        handle = (results / "work" / "lock").open("a")
+        try:
+            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            handle.close()
+            raise PakakeError(f"Another run is writing to {results}. Wait for it to end.") from None
+        except OSError:
+            pass  # some network file systems have no locks
+        # Only on this host, and only where locks work, does a free lock show that the run is dead.
+        host = socket.gethostname() if _is_held(results) else None
+        write_object({"run": run, "host": host}, results / "work" / "lease.json")
+    return handle
+
+
+def require_live(results: Path, run: str) -> None:
+    """To rely on the answer, call this `exclusively`."""
+    lease = read_object(results / "work" / "lease.json")
+    if lease.get("run") != run or (lease["host"] == socket.gethostname() and not _is_held(results)):
+        raise RunEndedError
+
+
+@contextmanager
+def exclusively(results: Path) -> Iterator[None]:
+    """A moment in which no other job publishes, and no other run starts."""
+    (results / "work").mkdir(parents=True, exist_ok=True)
+    with (results / "work" / "publishing.lock").open("a") as handle:
+        with suppress(OSError):
+            fcntl.flock(handle, fcntl.LOCK_EX)
+        yield
+
+
+def _is_held(results: Path) -> bool:
+    with (results / "work" / "lock").open("a") as handle:
+        try:
+            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            return isinstance(error, BlockingIOError)
+    return False

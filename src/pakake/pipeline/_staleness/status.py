@@ -1,0 +1,65 @@
+"""`pakake status`: what is out of date, and which fits a run would sample. It writes nothing."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from pakake._declaring import MAIN_REPORT
+from pakake._layout import Layout
+from pakake.errors import PakakeError, suggestion
+from pakake.pipeline._record.adoption import open_record
+from pakake.pipeline._record.files import ASIDE
+from pakake.pipeline._staleness.currency import Currency
+from pakake.pipeline._staleness.forecast import Forecast, forecasting
+from pakake.pipeline._staleness.run import refuse_example_over_study
+from pakake.pipeline._staleness.sources import Sources
+from pakake.pipeline._staleness.templates import unused_overrides
+
+
+def status(sources: Sources, reports: Sequence[str] = ()) -> Iterator[str]:
+    """Lines about the named reports; by default the main one, and any other that was ever made."""
+    recipes = sources.recipes()
+    refuse_example_over_study(recipes)
+    config, results = recipes.config, Path(recipes.config.results)
+    currency, known = Currency(open_record(results), recipes), [name for name, _ in config.reports]
+    for name in set(reports) - {*known, "all_reports"}:
+        raise PakakeError(f"No report is named '{name}'. {suggestion(name, known)}")
+    top = Layout("")
+    made = [name for name in known if top.report(name, "html") in currency.record.written]
+    chosen = known if "all_reports" in reports else dict.fromkeys(reports or [MAIN_REPORT, *made])
+
+    files = ", ".join(file.name for file in sources.files) or "the defaults"
+    yield f"Results in {results}, against {files}{' (the simulated example)' * recipes.example}."
+    yield from unused_overrides(config)
+    with forecasting(sources, results) as forecast:
+        for name in chosen:
+            layout = Layout.of_report(config, name)
+            paths = [top.report(name, extension) for extension in ("html", "pdf")]
+            reason = max(map(currency.why_stale_file, paths))
+            state = "out of date" if name in made else "not made"
+            if not reason:
+                yield f"{name} report: current"
+            else:
+                yield f"{name} report: {state}" + f", because {reason}" * (name in made)
+                yield from _fits(name, layout, currency, forecast)
+    for page in ("check_data.html", "changes.html", "index.html"):
+        if page in currency.record.written and (reason := currency.why_stale_file(page)):
+            yield f"{page}: out of date, because {reason}"
+    if any((results / ASIDE).glob("*")):
+        yield f"Earlier results are in {results / ASIDE}."
+
+
+def _fits(report: str, layout: Layout, currency: Currency, forecast: Forecast) -> Iterator[str]:
+    planned = forecast.plan(report)
+    if planned.skipped:
+        yield f"  it cannot be made: {planned.skipped}"
+        return
+    groups: dict[str, list[str]] = {"to sample": [], "from stored draws": [], "current": []}
+    for fit in planned.fits:
+        if not currency.why_stale_file(layout.link(layout.fit(fit))):
+            groups["current"].append(fit.name)
+        else:
+            enough = forecast.stored(layout.scope, fit)[1]
+            groups["from stored draws" if enough else "to sample"].append(fit.name)
+    for label, names in groups.items():
+        if names or label == "to sample":
+            yield f"  {label}: {', '.join(names) or 'nothing'}"

@@ -1,0 +1,91 @@
+"""Columns whose reading depends on all their cells or on the settings, and those of covariates."""
+
+import re
+from collections.abc import Callable, Collection
+
+import pandas as pd
+
+from pakake.config.data import Data
+from pakake.errors import PakakeError
+from pakake.limits import MAX_SEASONS
+from pakake.reading import values
+from pakake.reading.sheets import Sheet
+
+_FLAGS = values._YES | values._NO | values._TICKS
+_NAMING = ("animal_id", "brand", "chip", "tag_number", "other_tag_number", "site", "status")
+COLUMNS = ["source", "record", "name", "text", "value", "place"]
+
+
+def ticks(name: str, folded: Collection[str]) -> set[str]:
+    """The texts of a brand or chip column that say only that she has one."""
+    only_flags = all(text in _FLAGS or values.is_missing(text) for text in folded)
+    if only_flags and len({"x", "t", "y"} & set(folded)) < 2:  # several letters are brands
+        return values._TICKS | {"1"}
+    return values._TICKS - ({"x", "t"} if name == "brand" else set())
+
+
+def lookalikes(name: str, texts: Collection[str], parse: values.Parser) -> list[str]:
+    """Texts that are read as blank or as a tick, though the column has codes just like them."""
+
+    def is_code(text: str) -> bool:
+        try:
+            return parse(text) not in (None, values.PRESENT)
+        except ValueError:
+            return False
+
+    short = [text for text in texts if len(text) < 4 and text.isalpha()] if name in _NAMING else []
+    shapes = {(len(text), text.isupper()) for text in short if is_code(text)}
+    return sorted(t for t in short if (len(t), t.isupper()) in shapes and not is_code(t))
+
+
+def as_written(name: str, text: str) -> str:
+    """A code of data.not_missing, in the form that its column's parser gives the others."""
+    if name in ("status", "tag_colour", "tag_shape"):
+        return values.fold(text)
+    return text.upper() if name in ("brand", "chip") else text
+
+
+def season_parser(name: str, texts: Collection[str], data: Data, parse: values.Parser) -> Callable:
+    """With seasons numbered from 1, or named for the year in which they start."""
+    given = {values.fold(text) for text in texts if not values.is_missing(text)}
+    small = all(re.fullmatch(r"[1-9]\d{0,2}", text) and int(text) <= MAX_SEASONS for text in given)
+    if name == "season" and data.histories and small and given & {"1", "2"}:
+        before = (data.occasions.first_season or 1) - 1
+        return lambda text: None if values.is_missing(text) else before + int(values.fold(text))
+
+    def shifted(text: str) -> object:
+        season = parse(text)
+        return season + 1 if isinstance(season, int) and values.fold(text).isdigit() else season
+
+    return shifted if name in (data.named_for_start or ()) else parse
+
+
+def further_cells(
+    sheet: Sheet, records: pd.DataFrame, headings: list[str], data: Data
+) -> pd.DataFrame:
+    """A row for each cell that is not missing. `value` is NaN unless it is a number."""
+    parts = [pd.DataFrame({name: pd.Series(dtype=int) for name in COLUMNS})]
+    for position, heading in enumerate(sheet.header):
+        if heading not in headings or position in sheet.positions_read:
+            continue
+        if sheet.header.count(heading) > 1 and sheet.table.endswith("_covariates"):
+            raise PakakeError(f"{sheet.place}: two columns are headed '{heading}'. Rename one.")
+        text = sheet.cells[position].iloc[records.index]
+        literal = data.not_missing.get(heading, ())
+        distinct = {
+            c: _number(c) for c in text.unique() if c in literal or not values.is_missing(c)
+        }
+        cells = pd.DataFrame({"source": records["source"].to_numpy(), "text": text.to_numpy()})
+        cells = cells.assign(record=records.index)[cells["text"].isin(distinct)]
+        value = cells["text"].map(distinct).astype(float)
+        parts.append(cells.assign(name=heading, value=value, place=sheet.place))
+    return pd.concat(parts[1:] or parts, ignore_index=True)
+
+
+def _number(text: str) -> float | None:
+    """Yes and no are 1 and 0."""
+    flags = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
+    try:
+        return flags[text.casefold()] if text.casefold() in flags else values.measurement(text)
+    except ValueError:
+        return None

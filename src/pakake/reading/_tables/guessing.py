@@ -1,0 +1,122 @@
+"""Guess what the sheets of a user's files hold, from their names, headings and cells."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from pakake.config.data import TABLE_COLUMNS, Data
+from pakake.errors import PakakeError
+from pakake.reading import sheets
+from pakake.reading._tables import headers
+from pakake.reading.sheets import Sheet
+from pakake.reading.values import is_season_heading, simplify
+
+# For each of our columns, patterns of simplified headings, the likeliest first.
+_HEADINGS = {
+    "animal_id": ("(animal|individual|indiv|seal|sealion|turtle|bird)(id|no|number)?", "id"),
+    "date": (".*date.*", "when"),
+    "season": ("year", "yr"),
+    "birth_season": ("cohort", "birth(year|yr)|yearofbirth|yob|born"),
+    "site": ("location|colony|beach|rookery|place|area|(site|location)name",),
+    "sex": ("gender",),
+    "tags": ("(no|n|num|number)(of)?tags|tagcount",),
+    "left_tag": ("l|left|lefttag|tagl(eft)?",),
+    "right_tag": ("r|right|righttag|tagr(ight)?",),
+    "tag_number": ("tag(no|num|id)?|ring(no|number)?|band(no|number)?",),
+    "tag_colour": ("colou?r",),
+    "brand": ("brand(no|number|id)",),
+    "chip": ("pit(tag)?(no|number)?|chip(no|number|id)|microchip|transponder",),
+    "status": (".*status.*|breeding|state",),
+    "comment": ("notes?|remarks?|behaviou?r",),
+    "event": ("event(type)?|(record|encounter)?type",),
+    "days": ("effort|(n|field|effort)days|days.*",),
+    "pups": ("pup.*|count|total",),
+}
+_NAMES = {
+    "effort": "effort",
+    "pup_production": "production|pupcount|census",
+    "sightings": "sight|recapt|observ|survey",
+    "taggings": "tag|mark|band|ring|brand|releas",
+}
+_MARKS = {"animal_id", "tag_number", "brand", "chip"}
+
+
+@dataclass(frozen=True)
+class Guess:
+    sheet: Sheet
+    table: str | None
+    columns: dict[str, int]  # every column that it seems to have, and its position
+
+
+def guesses(path: Path, data: Data) -> Iterator[Guess]:
+    """One for each sheet or table of the file that is not empty."""
+    known = {
+        h: n for table in TABLE_COLUMNS for h, n in sheets._known_headings(data, table).items()
+    }
+    try:
+        grids = list(sheets._grids(path, ("*",), "histories", data, known))
+    except OSError as error:
+        raise PakakeError(f"{path} cannot be read: {error.strerror}.") from None
+    for name, form, grid in grids:
+        if not grid.empty:
+            header = grid.head(50).map(lambda cell: bool(_ours(cell))).sum(axis=1)
+            grid = grid.loc[header.idxmax() :] if header.max() > 1 else grid
+            sheet = sheets._under_header("histories", path, name, form, grid, {})
+            columns = _columns(sheet)
+            table = _table(sheet, columns, simplify(name or path.stem))
+            own = TABLE_COLUMNS.get(table or "", ())
+            yield Guess(sheet, table, {ours: i for ours, i in columns.items() if ours in own})
+
+
+def _ours(heading: str) -> dict[str, int]:
+    """The columns that a heading could be, each with its rank."""
+    plain, every = simplify(heading), {name for names in TABLE_COLUMNS.values() for name in names}
+    found = {name: 0 for name in every if simplify(name) == plain}
+    for name, patterns in _HEADINGS.items():
+        for rank, pattern in enumerate(patterns, 1):
+            if re.fullmatch(pattern, plain) and not found:
+                found[name] = rank + 5 * bool(
+                    re.search("birth|enter|entry|modif|updat", plain) and name == "date"
+                )
+    return found
+
+
+def _columns(sheet: Sheet) -> dict[str, int]:
+    ranked = sorted(
+        (rank, place, name)
+        for place, h in enumerate(sheet.header)
+        for name, rank in _ours(h).items()
+    )
+    return {name: place for _, place, name in reversed(ranked)}
+
+
+def _table(sheet: Sheet, columns: dict[str, int], name: str) -> str | None:
+    named = next((table for table, words in _NAMES.items() if re.search(words, name)), None)
+    dated = "date" in columns or bool(headers.date_parts(sheet.header, []))
+    if "ch" in columns or sheet.occasions or sum(map(is_season_heading, sheet.header)) > 2:
+        return "histories"
+    if not _MARKS & columns.keys():
+        if "season" not in columns:
+            return None
+        return (
+            "effort"
+            if "days" in columns
+            else "pup_production"
+            if "pups" in columns
+            else "season_covariates"
+        )
+    if not dated:
+        return (
+            "histories"
+            if {"season", "animal_id"} <= columns.keys()
+            else "animal_covariates"
+            if "animal_id" in columns
+            else None
+        )
+    if "event" in columns:
+        return "events"
+    if named in ("sightings", "taggings"):
+        return named
+    ids = sheet.cells[columns[min(_MARKS & columns.keys())]]
+    return "taggings" if ids.nunique() > 0.9 * len(ids) else "sightings"

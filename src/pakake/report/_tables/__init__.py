@@ -1,0 +1,1 @@
+"""The builders of tables, which all reports share."""

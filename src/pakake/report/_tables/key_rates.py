@@ -1,0 +1,169 @@
+"""The tables of key rates: one model's for the first page, and several models' side by side."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pakake._declaring import Fit
+from pakake.report._first_page.conclusion import Estimate
+from pakake.report._first_page.estimates import growth_rows, prime_aged
+from pakake.report._tables.grid import Grid, prior_mark
+from pakake.report._tables.sample_sizes import HEADING, KeyRate, SampleSize, legend
+from pakake.report._topics.effects import stratum_name
+from pakake.report.tag_resight.view import Group, View
+from pakake.report.wording import BLANK, estimate, sentence
+
+_GROWTH, _TAGS = "Growth rate", "Tags lost in a year"
+_HEADINGS = {"survival": "Survival to next season", "breeding": "Breeding next season"}
+_IN_A_SENTENCE = {
+    _HEADINGS["survival"]: "survival of {}",
+    _HEADINGS["breeding"]: "breeding of {}",
+    _TAGS: "going from {}",
+    _GROWTH: "the growth rate ({})",
+}
+_BRIEFLY = {long: sentence(rate) for rate, long in _HEADINGS.items()} | {_TAGS: "Tag loss"}
+_TAG_CHANGES = {(1, 0): "one tag to none", (2, 1): "two tags to one", (2, 0): "two tags to none"}
+_MOST_COLUMNS = 2  # of groups. With more, each has a row of one rate, and a later table the rest
+MEANING = (
+    "Animal-seasons are those of animals known to be alive and in that group; for breeding, they "
+    "were also seen the next season."
+)
+
+
+class SampleSizes:
+    """The animal-seasons at risk that inform each rate of a tag-resight fit."""
+
+    def __init__(self, view: View, fit: Fit) -> None:
+        self._view, self._fit, model = view, fit, view.variant(fit).model
+        rows = view.results.tables.histories(fit.definition).reset_index(drop=True)
+        history, seen = rows["released"].cumsum(), rows["released"] | (rows["days_seen"] > 0)
+        alive = seen[::-1].groupby(history).cummax().sort_index()
+        young = (rows["age"] < model.first_breeding_age).fillna(False)
+        rows["state"] = rows["bred"].where(seen).mask(young, 0)
+        rows["seen_next"] = seen.groupby(history).shift(-1, fill_value=False)
+        self._rows = rows[alive & history.duplicated(keep="last")]  # those that start an interval
+
+    def rate(self, group: Group, stratum: dict[str, str]) -> SampleSize:
+        rows = self._of(stratum)
+        if self._view.variant(self._fit).breeding:
+            rows = rows[(rows["state"] == group.bred).fillna(False)]
+        if group.ages:
+            rows = rows[rows["age"].isin(group.ages)]
+        if group.rate == "breeding":
+            animals = self._view.results.cleaned("animals")
+            male = rows["animal_id"].isin(animals["animal_id"][animals["sex"] == "M"])
+            rows = rows[rows["seen_next"] & ~male]
+        return SampleSize.of_rows(rows)
+
+    def tags(self, count: int) -> SampleSize:
+        return SampleSize.of_rows(self._rows[(self._rows["tags"] == count).fillna(False)])
+
+    def growth(self, stratum: dict[str, str]) -> SampleSize:
+        return SampleSize.of_rows(self._of(stratum))
+
+    def _of(self, stratum: dict[str, str]) -> pd.DataFrame:
+        ids, chosen = self._rows["animal_id"], np.ones(len(self._rows), bool)
+        for name, level in stratum.items():
+            levels = self._view.design(self._fit).effects.members()[name]
+            chosen &= (ids.map(levels) == level).to_numpy(bool)
+        return self._rows[chosen]
+
+
+@dataclass(frozen=True)
+class _Line:
+    kind: str
+    who: str
+    support: SampleSize
+    quantity: str
+    keys: dict[str, Any]
+    stratum: dict[str, str]  # empty for the whole study
+
+    def row(self, view: View, fit: Fit, column: dict[str, str]) -> pd.Series | None:
+        stratum = column or self.stratum
+        if self.kind == _TAGS:
+            return None if column else view.results.row(fit, self.quantity)
+        if self.kind != _GROWTH:
+            return view._row(fit, self.quantity, stratum, **self.keys)
+        if not (rows := growth_rows(view, fit, stratum)):
+            return None
+        return pd.Series(rows[0].to_dict() | Estimate.of(self.quantity, *rows).row)
+
+
+def first_page_table(view: View, fit: Fit) -> tuple[Grid, list[KeyRate]]:
+    strata = view._strata(fit)
+    lines = list(_lines(view, fit, "pup" in view.names(fit, "survival")))
+    columns: dict[str, tuple[Fit, dict[str, str]]] = {view._whole_study(fit): (fit, {})}
+    if len(strata) > _MOST_COLUMNS:
+        lines += _one_rate_by_group(view, fit)
+    else:  # the females are the whole study already
+        columns |= {stratum_name(one): (fit, one) for one in strata if one != {"sex": "F"}}
+    rows = _rows(view, lines, list(columns.values()))
+    males = " Males count as non-breeders." * (view.variant(fit).breeding and "males" in columns)
+    caption = (
+        f"Key rates, averaged over seasons: medians and 95% intervals. {view.named(fit)}{males} "
+        f"{MEANING}{legend(rows)}"
+    )
+    names = [sentence(name) for name in columns] if strata else ["Estimate"]
+    rates = [
+        KeyRate(_IN_A_SENTENCE[line.kind].format(line.who), row, line.support)
+        for line in lines
+        if (row := line.row(view, fit, {})) is not None
+    ]
+    return Grid(None, caption, ["Rate", "For", HEADING, *names], rows, 2), rates
+
+
+def side_by_side(view: View) -> Grid | None:
+    """The leading model's rates, beside those of each model that tests its assumptions."""
+    if not view.assumed:
+        return None
+    fits = [view.lead, *view.assumed]
+    apart = any("pup" in view.names(fit, "survival") for fit in fits)
+    rows = _rows(view, list(_lines(view, view.lead, apart)), [(fit, {}) for fit in fits])
+    caption = f"Key rates of each model: medians and 95% intervals.{legend(rows)}"
+    header = ["Rate", "For", HEADING, *map(view.results._names.label, fits)]
+    return Grid("assumptions-rates", caption, header, rows, 2)
+
+
+def _lines(view: View, fit: Fit, pups_apart: bool) -> Iterator[_Line]:
+    sizes = SampleSizes(view, fit)
+    females = {"sex": "F"} if "sex" in view._rate_strata(fit) else {}
+    for rate in view.rates(fit):
+        for group in view.groups(fit, rate, recruits=True, pups_apart=pups_apart):
+            support = sizes.rate(group, females)
+            yield _Line(_HEADINGS[rate], group.who, support, f"mean_{rate}", group.keys, {})
+    for (before, after), what in _TAG_CHANGES.items():
+        yield _Line(_TAGS, what, sizes.tags(before), f"tags_{before}_to_{after}", {}, {})
+    yield _Line(_GROWTH, "at the mean rates", sizes.growth(females), "growth", {}, {})
+
+
+def _one_rate_by_group(view: View, fit: Fit) -> Iterator[_Line]:
+    """Growth, or failing that the survival of the youngest adults."""
+    sizes, adults = SampleSizes(view, fit), prime_aged(view, fit, "survival")[:1]
+    for stratum in view._strata(fit):
+        name = stratum_name(stratum)
+        if growth_rows(view, fit, stratum):
+            yield _Line(_GROWTH, name, sizes.growth(stratum), "growth", {}, stratum)
+            continue
+        for group in adults:
+            who, support = f"{name}: {group.who}", sizes.rate(group, stratum)
+            yield _Line(_HEADINGS["survival"], who, support, "mean_survival", group.keys, stratum)
+
+
+def _rows(
+    view: View, lines: list[_Line], columns: list[tuple[Fit, dict[str, str]]]
+) -> list[list[str]]:
+    rows, kind = [], ""
+    for line in sorted(lines, key=lambda line: list(_IN_A_SENTENCE).index(line.kind)):
+        found = [line.row(view, *column) for column in columns]
+        if found[0] is not None:
+            heading = line.kind if len(columns) == 1 else _BRIEFLY.get(line.kind, line.kind)
+            places = 2 + (line.kind in (_GROWTH, _TAGS))
+            cells = [BLANK if f is None else estimate(f, places) + prior_mark(f) for f in found]
+            rows.append(
+                [heading * (line.kind != kind), sentence(line.who), str(line.support), *cells]
+            )
+            kind = line.kind
+    return rows

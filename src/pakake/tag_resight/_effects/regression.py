@@ -1,0 +1,204 @@
+"""One formula as a design matrix, for any table of situations.
+
+A situation has a season, age, bred and newly_marked, and a column for each other variable.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pakake.errors import PakakeError
+from pakake.fitting.files import SAMPLE
+from pakake.fitting.summary import STATISTICS
+from pakake.tag_resight._effects.formulas import Factor
+from pakake.tag_resight._effects.variables import Variable, in_order, mean_of
+
+MOST_LEVELS = 24
+# A categorical covariate becomes a dimension of the posterior, and a column of the summary.
+_TAKEN = {
+    *STATISTICS,
+    *SAMPLE,
+    "quantity",
+    "season",
+    "bred",
+    "term",
+    "rate",
+    "data",
+    "days",
+    "tags",
+}
+_TAKEN |= {"release", "effect", "coefficient", "sighting", "availability", "age_group", "seen_by"}
+_FUNCTIONS: dict[str, Callable[[Any, float], Any]] = {
+    "": lambda values, mean: values,
+    "log": lambda values, mean: np.log(values),
+    "sqrt": lambda values, mean: np.sqrt(values),
+    "square": lambda values, mean: (values - mean) ** 2,
+}
+
+
+@dataclass(frozen=True)
+class _Coding:
+    """How a factor's values become numbers. A numeric one is 0 at its variable's mean."""
+
+    factor: Factor
+    variable: Variable
+    levels: list[str]
+    mean: float = 0
+    centre: float = 0
+    sd: float = 1
+    switch: bool = False  # whether it is 0 or 1, and so taken as it is
+
+    def apply(self, values: pd.Series) -> np.ndarray | pd.Categorical:
+        if self.levels:
+            codes = pd.Index(self.levels).get_indexer(values)
+            # A level that no animal at risk has is never used, so any code will do for it.
+            return pd.Categorical(codes.clip(min=0), range(len(self.levels)))
+        with np.errstate(all="ignore"):
+            changed = _FUNCTIONS[self.factor.function](values.to_numpy(float), self.mean)
+        return np.nan_to_num((changed - self.centre) / self.sd, posinf=0, neginf=0)
+
+
+class Regression:
+    """Columns are per SD of each numeric factor, and `scale` turns them to the user's units."""
+
+    def __init__(
+        self,
+        terms: tuple[tuple[Factor, ...], ...],
+        variables: dict[Factor, Variable],
+        at_risk: pd.DataFrame,
+        where: str,
+    ) -> None:
+        from formulaic import Formula
+
+        self.terms, self._where = terms, where
+        self._codings = [self._coding(f, v, at_risk) for f, v in variables.items()]
+        # Formulaic sees only these names, and never the user's text.
+        safe = {coding.factor: f"x{place}" for place, coding in enumerate(self._codings)}
+        formula = Formula(" + ".join(":".join(map(safe.__getitem__, term)) for term in terms))
+        self._spec = formula.get_model_matrix(
+            self._coded(at_risk.head(2)), output="numpy"
+        ).model_spec
+        columns = [list(map(self._part, name.split(":"))) for name in self._spec.column_names[1:]]
+        self.labels = [":".join(label for label, _ in parts) for parts in columns]
+        self.scale = np.array([np.prod([sd for _, sd in parts]) for parts in columns])
+
+    @property
+    def variables(self) -> dict[str, Variable]:
+        return {coding.variable.name: coding.variable for coding in self._codings}
+
+    def levels(self, name: str) -> list[str]:
+        return next(c.levels for c in self._codings if c.variable.name == name)
+
+    def is_switch(self, name: str) -> bool:
+        """Whether it is numeric with the values 0 and 1, and results can have a column for it."""
+        plain = [c for c in self._codings if c.variable.name == name and not c.factor.function]
+        return name not in _TAKEN and any(coding.switch for coding in plain)
+
+    def reference(self, name: str) -> str | float:
+        """Its first level or its mean."""
+        coding = next(c for c in self._codings if c.variable.name == name)
+        return coding.levels[0] if coding.levels else coding.mean
+
+    def matrix(self, situations: pd.DataFrame) -> np.ndarray:
+        """A variable that the situations lack is at its reference."""
+        coded = self._spec.get_model_matrix(self._coded(situations), output="numpy")
+        return np.asarray(coded, dtype=float)[:, 1:].round(9) + 0
+
+    def _coded(self, situations: pd.DataFrame) -> pd.DataFrame:
+        columns = {}
+        for place, coding in enumerate(self._codings):
+            values = values_of(coding.variable, situations)
+            reference = self.reference(coding.variable.name)
+            values = pd.Series(reference, situations.index) if values is None else values
+            columns[f"x{place}"] = coding.apply(values.fillna(reference))
+        return pd.DataFrame(columns)
+
+    def _part(self, name: str) -> tuple[str, float]:
+        place, _, level = name[1:].partition("[")
+        coding = self._codings[int(place)]
+        label = coding.factor.label
+        return (f"{label}[{coding.levels[int(level.strip('T.]'))]}]" if level else label), coding.sd
+
+    def _coding(self, factor: Factor, variable: Variable, at_risk: pd.DataFrame) -> _Coding:
+        name, values = variable.name, values_of(variable, at_risk)
+        assert values is not None
+        if variable.kind == "season":
+            for season in sorted(set(at_risk["season"][values.isna()]))[:1]:
+                raise PakakeError(
+                    f"{self._where}: '{name}' has no value for season {season}. Add it to "
+                    f"{variable.place}."
+                )
+            values = values.groupby(at_risk["season"]).first()
+        if values.nunique() < 2:
+            males = " Males never breed." * (name == "sex" and not self._where.endswith("survival"))
+            raise PakakeError(
+                f"{self._where}: '{name}' is the same wherever this rate applies, so it can have "
+                f"no effect. Remove it from the formula.{males}"
+            )
+        if variable.categorical:
+            levels = in_order(values.dropna())
+            if factor.function not in ("", "C"):
+                raise PakakeError(
+                    f"{self._where}: '{name}' is not numeric, so has no {factor.label}."
+                )
+            if name in _TAKEN:
+                raise PakakeError(
+                    f"{self._where}: results use the name '{name}'. Rename the column."
+                )
+            if len(levels) > MOST_LEVELS:
+                raise PakakeError(
+                    f"{self._where}: '{name}' has {len(levels):,} levels, and the limit is "
+                    f"{MOST_LEVELS}. Group them."
+                )
+            return _Coding(factor, variable, levels)
+        if variable.kind == "animal" and variable.values is not None:
+            values = variable.values
+        values = values.dropna().astype(float)
+        if not factor.function and set(values.unique()) == {0, 1}:  # two levels, not a measure
+            return _Coding(factor, variable, [], switch=True)
+        mean = mean_of(values)
+        with np.errstate(all="ignore"):
+            changed, centre = (
+                _FUNCTIONS[factor.function](v, mean) for v in (values, np.float64(mean))
+            )
+        if not np.isfinite(changed).all():
+            raise PakakeError(
+                f"{self._where}: '{name}' is as low as {values.min():g}, "
+                f"which has no {factor.function}."
+            )
+        sd = np.sqrt(mean_of((changed - mean_of(changed)) ** 2))
+        return _Coding(factor, variable, [], mean, float(centre), sd or 1)
+
+
+def values_of(variable: Variable, situations: pd.DataFrame) -> pd.Series | None:
+    if column_of(variable) in situations:
+        return situations[column_of(variable)]
+    if variable.kind == "season" and "season" in situations:
+        return situations["season"].astype(float).map(variable.values)
+    if variable.name == "pup" and "age" in situations:
+        return 1 * (situations["age"] == 0)
+    return None
+
+
+def column_of(variable: Variable) -> str:
+    """Its column in a table of situations, apart from those that every situation has."""
+    if variable.kind == "moment":
+        return "bred" if variable.name == "breeder" else variable.name
+    return f"{'level' if variable.categorical else 'value'} of {variable.name}"
+
+
+def require_distinct(labels: list[str], columns: np.ndarray, own: np.ndarray, where: str) -> None:
+    """Stop at the first column that the model's `own` and the earlier ones already span."""
+    kept = own
+    for label, column in zip(labels, columns.T, strict=True):
+        fitted = kept @ np.linalg.lstsq(kept, column, rcond=None)[0] if kept.size else 0
+        if np.abs(column - fitted).max() < 1e-6:
+            hint = " Or let sighting vary less, with `resighting`." * where.endswith("sighting")
+            raise PakakeError(
+                f"{where}: '{label}' repeats the model's own terms or earlier ones, so the data "
+                f"cannot tell their effects apart. Remove it.{hint}"
+            )
+        kept = np.column_stack([kept, column])

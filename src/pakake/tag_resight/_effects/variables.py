@@ -1,0 +1,101 @@
+"""Find what each name in a formula stands for, and its values."""
+
+import re
+from dataclasses import dataclass
+from functools import cache
+
+import pandas as pd
+
+from pakake._declaring import Tables
+from pakake.errors import PakakeError, suggestion
+from pakake.reading.values import simplify
+from pakake.tag_resight._effects.formulas import Factor
+
+UNKNOWN_LEVEL = "unknown"
+OF_THE_MOMENT = ("age", "pup", "breeder", "newly_marked")
+_OF_THE_ANIMAL = ("sex", "site", "birth_season")
+_NEED_AGES = ("age", "pup", "birth_season")
+
+
+@dataclass(frozen=True, eq=False)
+class Variable:
+    name: str
+    kind: str  # season, animal, sighting, or moment: what her age, state and release decide
+    categorical: bool
+    # By season, by animal, or by both. Those of animals have no gaps.
+    values: pd.Series | None = None
+    place: str = ""
+    missing: int = 0  # animals that were given the mean, or the level 'unknown'
+
+
+class Variables:
+    def __init__(self, tables: Tables, animals: pd.Index) -> None:
+        self._tables, self._animals = tables, animals
+        self._find = cache(self._variable)
+
+    def of(self, factor: Factor, where: str) -> Variable:
+        try:
+            return self._find(
+                simplify(factor.name) or factor.name, factor.name, factor.function == "C"
+            )
+        except PakakeError as error:
+            raise PakakeError(f"{where}: {error}") from None
+
+    def _variable(self, key: str, written: str, as_levels: bool) -> Variable:
+        study = self._tables.study
+        for name in (name for name in (*OF_THE_MOMENT, *_OF_THE_ANIMAL) if simplify(name) == key):
+            if name in _NEED_AGES and not study.has_ages:
+                raise PakakeError(f"'{name}' needs the birth season of every animal.")
+            if name in OF_THE_MOMENT:
+                if as_levels:
+                    raise PakakeError(f"C({name}) is not needed. For age, set age_classes.")
+                return Variable(name, "moment", False)
+            values = self._tables.cleaned("animals").set_index("animal_id")[name]
+            if name == "birth_season" and as_levels:
+                values = values.astype("Int64").astype("str")
+            return self._of_animals(name, values, name != "birth_season" or as_levels, "the export")
+
+        matches = [(n, c) for n, c in enumerate(study.covariates) if simplify(c.name) == key]
+        if not matches:
+            known = [*(c.name for c in study.covariates), *OF_THE_MOMENT, *_OF_THE_ANIMAL]
+            raise PakakeError(
+                f"no covariate with values is named '{written}'. {suggestion(written, known)}"
+            )
+        (number, found), *others = matches
+        for _, other in others:
+            raise PakakeError(f"both {found.place} and {other.place} have '{written}'. Rename one.")
+        if found.mixed and not as_levels:
+            raise PakakeError(
+                f"'{found.name}' has numbers, but {found.mixed}. Correct that, or if its values "
+                f"name groups, write C({written})."
+            )
+        table, categorical = self._tables.cleaned("covariates"), as_levels or found.span is None
+        keys = {"season": ["season"], "animal": ["animal_id"]}.get(
+            found.kind, ["animal_id", "season"]
+        )
+        rows = table[table["covariate"] == number].set_index(keys)
+        values = rows["level" if categorical else "value"]
+        if found.kind == "animal":
+            return self._of_animals(written, values, categorical, found.place)
+        return Variable(written, found.kind, categorical, values, found.place)
+
+    def _of_animals(self, name: str, values: pd.Series, categorical: bool, place: str) -> Variable:
+        values = values.reindex(self._animals)
+        missing = int(values.isna().sum())
+        filler = UNKNOWN_LEVEL if categorical else mean_of(values)
+        return Variable(name, "animal", categorical, values.fillna(filler), place, missing)
+
+
+def mean_of(values: pd.Series) -> float:
+    """To ten figures, so that neither row order nor the processor can change Stan's data."""
+    return float(f"{values.dropna().sort_values().mean():.10g}")
+
+
+def in_order(levels: pd.Series) -> list[str]:
+    """The first is the reference. Numbers within them sort as numbers, and 'unknown' is last."""
+
+    def key(level: str) -> tuple[bool, list[object]]:
+        parts = re.split(r"(\d+)", level.casefold())
+        return level == UNKNOWN_LEVEL, [int(p) if n % 2 else p for n, p in enumerate(parts)]
+
+    return sorted(levels.unique(), key=key)

@@ -1,0 +1,1 @@
+"""What is derived from a fit's draws, beyond `posterior` and `quantities`."""

@@ -1,0 +1,68 @@
+"""Rates for the whole study, from a model that gives them by group.
+
+Each group counts by its share of the females that were marked.
+"""
+
+import json
+
+import numpy as np
+import xarray as xr
+
+from pakake.fitting.summary import POOLED
+from pakake.tag_resight._process.projection import LifeCycle
+from pakake.tag_resight.growth import _root
+
+SIZES = "animals_by_stratum"  # an attribute of the posterior
+_AVERAGED = (
+    *(
+        prefix + rate
+        for prefix in ("", "mean_", "any_season_")
+        for rate in ("survival", "breeding")
+    ),
+    *("growth_rate", "mean_growth_rate", "elasticity"),
+)
+
+
+def shares(posterior: xr.Dataset) -> xr.DataArray | None:
+    """By each covariate that makes groups. None if there is none."""
+    strata = json.loads(posterior.attrs.get("strata", "{}"))
+    if not (strata and SIZES in posterior.attrs):
+        return None
+    sizes = xr.DataArray(json.loads(posterior.attrs[SIZES]), strata, list(strata))
+    females = sizes.isel(sex=sizes["sex"].data != "M") if "sex" in strata else sizes
+    return females / females.sum()
+
+
+def overall(found: dict[str, xr.DataArray], share: xr.DataArray) -> dict[str, xr.DataArray]:
+    """`overall_NAME`, for each of the main quantities that has been found."""
+    means = {f"overall_{n}": _mean(found[n], share) for n in _AVERAGED if n in found}
+    growth = (name for name in means if name.endswith("growth_rate"))
+    return means | {f"{name}_below_1": below_1(means[name]) for name in growth}
+
+
+def below_1(growth: xr.DataArray) -> xr.DataArray:
+    """Its mean in the summary is the chance of decline."""
+    return (growth < 1).astype(float).expand_dims(POOLED)
+
+
+def growth_if_mixed(
+    survival: xr.DataArray,
+    breeding: xr.DataArray,
+    share: xr.DataArray,
+    female_share: float,
+    max_age: int,
+) -> xr.DataArray:
+    """The growth rate if each pup joins a group by these shares, whatever her mother's was.
+
+    That suits a trait such as mass, where the mean of the groups' own growth rates suits separate
+    colonies. The rates' last two dimensions are age and breeding state.
+    """
+    each = LifeCycle(survival.data, breeding.data, female_share).daughters(max_age)[0]
+    shape = survival.isel(age=0, bred=0, drop=True)
+    by_age = shape.expand_dims(mothers_age=len(each)).copy(data=each)
+    mixed = _mean(by_age, share).transpose("mothers_age", ...)
+    return mixed.isel(mothers_age=0).copy(data=_root(np.asarray(mixed)))
+
+
+def _mean(draws: xr.DataArray, share: xr.DataArray) -> xr.DataArray:
+    return (draws * share).sum(share.dims, skipna=False)

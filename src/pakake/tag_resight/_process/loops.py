@@ -1,0 +1,404 @@
+"""The forward algorithm, backward sampling and simulation over arcs, compiled by Numba.
+
+They know no biology. State 0 is death. A *context* is the known facts of one animal's season, and
+an *arc* is one way through it from one state. The functions are all in one file because Numba's
+cache does not notice a change in a function that another file holds.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+# With Python's checks for division by zero, Numba would also count references in the inner loops.
+_compiled = njit(cache=True, error_model="numpy")
+_inlined = njit(cache=True, error_model="numpy", inline="always")
+UNKNOWN, DEAD = -1, 0
+CONTINUES, RETAGGED, REMOVED = range(3)  # what becomes of a history after a sighting
+_TINY = 1e-100  # a running product below this moves into a running log
+
+
+class Arcs(NamedTuple):
+    """Through a season's transitions and presence. Chances are given by their place in `Draw`."""
+
+    bounds: np.ndarray  # by context and state, with one more state: where its arcs begin
+    move: np.ndarray  # the chance of its transitions
+    presence: np.ndarray
+    detection: np.ndarray  # 0 if she cannot be seen
+    if_seen: np.ndarray  # her next state
+    if_unseen: np.ndarray
+    effort: np.ndarray  # by detection: the season's days
+    log_ways: np.ndarray  # by effort and days seen: the binomial coefficient
+
+
+class Outcomes(NamedTuple):
+    """Lists of values, whose chances can depend on the days seen."""
+
+    bounds: np.ndarray  # by two keys, with one more of the second: where its list begins
+    value: np.ndarray
+    chance: np.ndarray  # a row of `Draw.by_days`
+
+
+class Recording(NamedTuple):
+    records: Outcomes  # by row of effects and state: the full records that a sighting can give
+    agree: np.ndarray  # by the record as written, and a full record
+    releases: Outcomes  # by kind of release and its record: her states
+    remarked: np.ndarray  # by her state before retagging and a released state: her state after
+
+
+class Groups(NamedTuple):
+    """A group is animals alike in birth, sex and covariates."""
+
+    birth: np.ndarray  # far in the past where ages are unknown
+    female: np.ndarray
+    adult_age: int
+    recording: np.ndarray  # by group and season; UNKNOWN if it is borrowed from a real sighting
+    # By group, mark and season:
+    release: np.ndarray  # the kind of a release
+    context: np.ndarray  # of the interval that ends in that season
+    tail: np.ndarray  # the run of contexts after that season; 0 is the empty run
+    # By run: its first context, and the run that follows.
+    tail_context: np.ndarray
+    tail_next: np.ndarray
+
+
+class Histories(NamedTuple):
+    """A row for each release. `record` and `recording` mean nothing unless she was seen."""
+
+    first: np.ndarray
+    last: np.ndarray
+    mark: np.ndarray
+    group: np.ndarray
+    release_days: np.ndarray
+    continued: np.ndarray  # whether the next row is the same animal
+    days: np.ndarray
+    record: np.ndarray  # a code: see `Records`
+    recording: np.ndarray  # the row of effects on what is recorded
+
+
+class Fieldwork(NamedTuple):
+    """What the field team did with the animals that it saw, for replicates to do likewise."""
+
+    counted: np.ndarray  # by season and mark: the share whose tags were counted
+    with_tags: np.ndarray  # by record and tag count + 1: that record with that count
+    # By season, whether adult, mark and record: a run of the three arrays that follow.
+    start: np.ndarray
+    size: np.ndarray
+    outcome: np.ndarray
+    new_mark: np.ndarray
+    new_tags: np.ndarray
+    recording_start: np.ndarray  # by season: a run of `recording`
+    recording_size: np.ndarray
+    recording: np.ndarray
+
+
+class Draw(NamedTuple):
+    """The chances at one posterior draw."""
+
+    plain: np.ndarray
+    by_days: np.ndarray  # by chance and days seen
+    daily: np.ndarray  # by detection, as are the next three
+    log_daily: np.ndarray
+    log_not_daily: np.ndarray
+    overlooked: np.ndarray  # on every day
+    taken: np.ndarray  # by arc
+    unseen: np.ndarray  # by arc: to take it and not be seen
+    tail: np.ndarray  # by run and state: never to be seen again
+
+
+@_compiled
+def chances(
+    arcs: Arcs, groups: Groups, plain: np.ndarray, by_days: np.ndarray, daily: np.ndarray
+) -> Draw:
+    log_not_daily = np.log1p(-daily)
+    overlooked = np.exp(arcs.effort * log_not_daily)
+    taken, unseen = np.empty(len(arcs.move)), np.empty(len(arcs.move))
+    for arc in range(len(taken)):
+        taken[arc] = plain[arcs.move[arc]] * plain[arcs.presence[arc]]
+        unseen[arc] = taken[arc] * overlooked[arcs.detection[arc]]
+    tail = np.ones((len(groups.tail_next), arcs.bounds.shape[1] - 1))
+    for run in range(1, len(tail)):
+        context, rest = groups.tail_context[run], groups.tail_next[run]
+        for state in range(1, tail.shape[1]):
+            total = 0.0
+            for arc in range(arcs.bounds[context, state], arcs.bounds[context, state + 1]):
+                total += unseen[arc] * tail[rest, arcs.if_unseen[arc]]
+            tail[run, state] = total
+    log_daily = np.log(daily)
+    return Draw(plain, by_days, daily, log_daily, log_not_daily, overlooked, taken, unseen, tail)
+
+
+@_inlined
+def _log_days(arcs: Arcs, draw: Draw, detection: int, days: int) -> float:
+    """The binomial log probability of the days on which she was seen, of which there are some."""
+    effort = arcs.effort[detection]
+    misses = (effort - days) * draw.log_not_daily[detection] if effort > days else 0.0
+    return arcs.log_ways[effort, days] + days * draw.log_daily[detection] + misses
+
+
+@_inlined
+def _written(
+    records: Outcomes, agree: np.ndarray, by_days: np.ndarray, row: int, state: int,
+    record: int, days: int,
+) -> float:  # fmt: skip
+    """The chance of what was written down, given her state and that she was seen."""
+    total = 0.0
+    for one in range(records.bounds[row, state], records.bounds[row, state + 1]):
+        if agree[record, records.value[one]]:
+            total += by_days[records.chance[one], days]
+    return total
+
+
+@_inlined
+def _last_to_filter(found: Histories, row: int) -> int:
+    """Her last sighting, if the seasons after it are a tail; otherwise the end of her history."""
+    end = found.last[row]
+    if end == found.days.shape[1] - 1:
+        while end > found.first[row] and not found.days[row, end]:
+            end -= 1
+    return end
+
+
+@_compiled
+def forward(
+    arcs: Arcs, recording: Recording, groups: Groups, draw: Draw, found: Histories, count: int,
+    filtered: np.ndarray,
+) -> np.ndarray:  # fmt: skip
+    """The log likelihood of the first `count` histories.
+
+    `filtered` gets the chance of each state, by history and season, given her records so far. Give
+    it one row to keep none. Each sighting's largest binomial term is kept as a log, as is the
+    running product, so that nothing underflows.
+    """
+    n_states, releases, records = filtered.shape[2], recording.releases, recording.records
+    result, written = np.zeros(count), np.zeros(n_states)
+    for row in range(count):
+        at, end = min(row, len(filtered) - 1), _last_to_filter(found, row)
+        first, mark, group = found.first[row], found.mark[row], found.group[row]
+        for t in range(first, end + 1):
+            for state in range(n_states):
+                filtered[at, t, state] = 0
+        kind, record = groups.release[group, mark, first], found.record[row, first]
+        for one in range(releases.bounds[kind, record], releases.bounds[kind, record + 1]):
+            chance = draw.by_days[releases.chance[one], found.release_days[row]]
+            filtered[at, first, releases.value[one]] += chance
+        total, product = 0.0, 1.0
+        for t in range(first + 1, end + 1):
+            context, days, highest = groups.context[group, mark, t], found.days[row, t], -1e300
+            effects, record = found.recording[row, t], found.record[row, t]
+            for state in range(1, n_states if days else 0):
+                written[state] = _written(
+                    records, recording.agree, draw.by_days, effects, state, record, days
+                )
+            for state in range(n_states):
+                before = filtered[at, t - 1, state]
+                if not before:
+                    continue
+                for arc in range(arcs.bounds[context, state], arcs.bounds[context, state + 1]):
+                    if not days:
+                        filtered[at, t, arcs.if_unseen[arc]] += before * draw.unseen[arc]
+                    elif written[arcs.if_seen[arc]] and arcs.detection[arc]:
+                        chance = before * draw.taken[arc] * written[arcs.if_seen[arc]]
+                        log_days = _log_days(arcs, draw, arcs.detection[arc], days)
+                        if log_days < highest:
+                            chance *= np.exp(log_days - highest)
+                        elif log_days > highest:
+                            for other in range(n_states if highest > -1e300 else 0):
+                                filtered[at, t, other] *= np.exp(highest - log_days)
+                            highest = log_days
+                        filtered[at, t, arcs.if_seen[arc]] += chance
+            chance = 0.0
+            for state in range(n_states):
+                chance += filtered[at, t, state]
+            for state in range(n_states if chance else 0):
+                filtered[at, t, state] /= chance
+            total, product = total + (highest if days else 0.0), product * chance
+            if product < _TINY:
+                total, product = total + np.log(product), 1.0
+        if end < found.last[row]:
+            run, chance = groups.tail[group, mark, end], 0.0
+            for state in range(n_states):
+                chance += filtered[at, end, state] * draw.tail[run, state]
+            product *= chance
+        result[row] = total + np.log(product)
+    return result
+
+
+@_inlined
+def _choose(weights: np.ndarray, count: int, uniform: float) -> int:
+    total = 0.0
+    for place in range(count):
+        total += weights[place]
+    left, chosen = uniform * total, 0
+    for place in range(count):
+        if weights[place] > 0:
+            chosen, left = place, left - weights[place]
+            if left < 0:
+                break
+    return chosen
+
+
+@_compiled
+def sample_states(
+    arcs: Arcs, recording: Recording, groups: Groups, draw: Draw, found: Histories,
+    filtered: np.ndarray, rows: np.ndarray, rng: np.random.Generator,
+) -> tuple[np.ndarray, float]:  # fmt: skip
+    """For each of `rows`, which may repeat, her state in each season of her history; and the
+    conditional deviance of them all: given states and presence, with no term for presence."""
+    n_states, records = filtered.shape[2], recording.records
+    room = max(n_states, (arcs.bounds[:, -1] - arcs.bounds[:, 0]).max())
+    weights, logs = np.zeros(room), np.zeros(room)
+    ways, origins = np.zeros(room, np.int64), np.zeros(room, np.int64)
+    path, total = np.zeros((len(rows), found.days.shape[1]), np.int16), 0.0
+    for place, row in enumerate(rows):
+        first, last, end = found.first[row], found.last[row], _last_to_filter(found, row)
+        mark, group, product = found.mark[row], found.group[row], 1.0
+        run = groups.tail[group, mark, end] if end < last else 0
+        for state in range(n_states):
+            weights[state] = filtered[row, end, state] * draw.tail[run, state]
+        path[place, end] = _choose(weights, n_states, rng.random())
+        # Back from there to her release, and then on through her tail.
+        for step in range(last - first):
+            back = step < end - first
+            t = end - step if back else first + step + 1
+            context, days, count = groups.context[group, mark, t], found.days[row, t], 0
+            if back:
+                after, highest = path[place, t], -1e300
+                for state in range(n_states):
+                    if not filtered[row, t - 1, state]:
+                        continue
+                    for arc in range(arcs.bounds[context, state], arcs.bounds[context, state + 1]):
+                        if not days and arcs.if_unseen[arc] == after:
+                            weights[count] = filtered[row, t - 1, state] * draw.unseen[arc]
+                        elif days and arcs.if_seen[arc] == after and arcs.detection[arc]:
+                            weights[count] = filtered[row, t - 1, state] * draw.taken[arc]
+                            logs[count] = _log_days(arcs, draw, arcs.detection[arc], days)
+                            highest = max(highest, logs[count])
+                        else:
+                            continue
+                        ways[count], origins[count], count = arc, state, count + 1
+                for one in range(count if days else 0):
+                    if logs[one] < highest:
+                        weights[one] *= np.exp(logs[one] - highest)
+                chosen = _choose(weights, count, rng.random()) if count > 1 else 0
+                arc, path[place, t - 1] = ways[chosen], origins[chosen]
+            else:
+                state, run = path[place, t - 1], groups.tail[group, mark, t]
+                if state == DEAD:
+                    break
+                for arc in range(arcs.bounds[context, state], arcs.bounds[context, state + 1]):
+                    weights[count] = draw.unseen[arc] * draw.tail[run, arcs.if_unseen[arc]]
+                    count += 1
+                arc = arcs.bounds[context, state] + _choose(weights, count, rng.random())
+                path[place, t] = arcs.if_unseen[arc]
+            product *= draw.plain[arcs.move[arc]]
+            detection = arcs.detection[arc]
+            if days:
+                total += _log_days(arcs, draw, detection, days)
+                product *= _written(
+                    records, recording.agree, draw.by_days, found.recording[row, t],
+                    arcs.if_seen[arc], found.record[row, t], days,
+                )  # fmt: skip
+            else:
+                total += arcs.effort[detection] * draw.log_not_daily[detection]
+            if product < _TINY:
+                total, product = total + np.log(product), 1.0
+        total += np.log(product)
+    return path, -2 * total
+
+
+@_inlined
+def _outcome(
+    outcomes: Outcomes, by_days: np.ndarray, key: int, other_key: int, days: int,
+    rng: np.random.Generator,
+) -> int:  # fmt: skip
+    """The place of one that is drawn from their list."""
+    one, last = outcomes.bounds[key, other_key], outcomes.bounds[key, other_key + 1] - 1
+    left = rng.random() if one < last else 0.0
+    while one < last and left >= by_days[outcomes.chance[one], days]:
+        one, left = one + 1, left - by_days[outcomes.chance[one], days]
+    return one
+
+
+@_compiled
+def simulate(
+    arcs: Arcs, recording: Recording, groups: Groups, draw: Draw, field: Fieldwork,
+    releases: Histories, out: Histories, rng: np.random.Generator,
+) -> tuple[int, float]:  # fmt: skip
+    """New histories from these first releases, written to `out`. Returns their number and their
+    conditional deviance. An animal who is seen is retagged or removed as often as her like were."""
+    n_seasons, row, total = out.days.shape[1], -1, 0.0
+    records, entries = recording.records, recording.releases
+    for animal in range(len(releases.first)):
+        t, mark, group = releases.first[animal], releases.mark[animal], releases.group[animal]
+        record, days = releases.record[animal, t], releases.release_days[animal]
+        state, product, opens = DEAD, 1.0, True
+        while True:
+            if opens:
+                row, opens = row + 1, False
+                out.first[row], out.last[row], out.continued[row] = t, n_seasons - 1, False
+                out.mark[row], out.group[row], out.release_days[row] = mark, group, days
+                out.record[row, t] = record
+                for season in range(n_seasons):
+                    out.days[row, season] = 0
+                kind = groups.release[group, mark, t]
+                one = _outcome(entries, draw.by_days, kind, record, days, rng)
+                state = recording.remarked[state, entries.value[one]]
+            t += 1
+            if t == n_seasons:
+                break
+            context, left = groups.context[group, mark, t], rng.random()
+            arc, last = arcs.bounds[context, state], arcs.bounds[context, state + 1] - 1
+            while arc < last and left >= draw.taken[arc]:
+                arc, left = arc + 1, left - draw.taken[arc]
+            product *= draw.plain[arcs.move[arc]]
+            if product < _TINY:
+                total, product = total + np.log(product), 1.0
+            detection = arcs.detection[arc]
+            effort, days = arcs.effort[detection], 0
+            if effort:
+                days = _binomial(effort, draw.daily[detection], draw.overlooked[detection], rng)
+            state = arcs.if_seen[arc] if days else arcs.if_unseen[arc]
+            if state == DEAD:
+                break
+            if not days:
+                total += effort * draw.log_not_daily[detection]
+                continue
+            total += _log_days(arcs, draw, detection, days)
+            effects = groups.recording[group, t]
+            if effects == UNKNOWN:
+                borrowed = field.recording_start[t] + int(rng.random() * field.recording_size[t])
+                effects = field.recording[borrowed]
+            one = _outcome(records, draw.by_days, effects, state, days, rng)
+            record, product = records.value[one], product * draw.by_days[records.chance[one], days]
+            if rng.random() >= field.counted[t, mark]:
+                record = field.with_tags[record, UNKNOWN + 1]
+            out.days[row, t], out.record[row, t], out.recording[row, t] = days, record, effects
+            like = t, 1 * (t - groups.birth[group] >= groups.adult_age), mark, record
+            if field.size[like]:
+                real = field.start[like] + int(rng.random() * field.size[like])
+                has_room = row + len(releases.first) - animal < len(out.first)
+                if field.outcome[real] == REMOVED:
+                    out.last[row] = t
+                    break
+                if field.outcome[real] == RETAGGED and has_room:
+                    out.last[row], out.continued[row], opens = t, True, True
+                    mark = field.new_mark[real]
+                    record = field.with_tags[record, field.new_tags[real] + 1]
+        total += np.log(product)
+    return row + 1, -2 * total
+
+
+@_inlined
+def _binomial(trials: int, chance: float, none: float, rng: np.random.Generator) -> int:
+    """By adding up the chances from that of `none`, unless that has underflowed."""
+    count = 0
+    if none < 1e-200:
+        for _ in range(trials):
+            count += rng.random() < chance
+        return count
+    left, term, odds = rng.random() - none, none, chance / (1 - chance)
+    while left > 0 and count < trials:
+        term *= odds * (trials - count) / (count + 1)
+        count, left = count + 1, left - term
+    return count

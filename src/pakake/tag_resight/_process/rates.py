@@ -1,0 +1,163 @@
+"""Which parameters make up each rate, in each context and state."""
+
+from collections.abc import Callable, Sequence
+from functools import cache, cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pakake.tag_resight._process import biology
+from pakake.tag_resight._process.language import CERTAIN, NEVER, Chance, Compiler, Numbering
+from pakake.tag_resight._process.parameters import Vector
+from pakake.tag_resight.age_terms import RATES
+from pakake.tag_resight.design import NONE, Design
+from pakake.tag_resight.encounters import TAG
+
+Term = tuple[tuple[int, float], ...]  # a weighted sum: places in the `Vector`, with their weights
+Rows = tuple[int, int]  # of a formula's design matrix, for a non-breeder and for a breeder
+
+
+class Predictor(NamedTuple):
+    """A probability: the inverse link of the sum of some terms, and perhaps of b log(days seen)."""
+
+    terms: tuple[Term, ...]
+    link: str = "logit"  # or cloglog, whose inverse is 1 - exp(-exp(x))
+    per_log_day: int | None = None  # the place of b
+
+
+class Rates:
+    """Each public method is a rate that a step can name. `age` is at the start of the interval, and
+    `season` counts its end from 0. Both are those of the release, for the rates that apply then."""
+
+    def __init__(self, design: Design) -> None:
+        self._design, self._model = design, design.variant.model
+        self._vector = Vector(design, list(biology.parameters(design)))
+        self._predictors = Numbering[Predictor]()
+
+    def survival(self, season: int, age: int, bred: int, survival_rows: Rows) -> Chance:
+        """logit S = age term + year effect + effects."""
+        return self._regression("survival", season, age, bred, survival_rows)
+
+    def breeding(
+        self, season: int, age: int, bred: int, breeding_rows: Rows, female: bool
+    ) -> Chance:
+        """logit B = age term + year effect + effects. `bred` is her state before."""
+        return self._regression("breeding", season, age, bred, breeding_rows) if female else NEVER
+
+    def availability(self, age: int, bred: int, bred_before: int, was_about: int) -> Chance:
+        """logit psi = a level for her age class and state, plus or minus half of gamma."""
+        deciding = bred_before if self._model.conventions == "appendix" else bred
+        level = self._design.availability_index[self._a_season_older(age), deciding]
+        return self._chance(
+            self._one("availability", level), self._memory_contrast("presence", age, was_about)
+        )
+
+    def sighting(
+        self, season: int, age: int, mark: int, sighting_rows: Rows, bred: int, tags: int,
+        was_about: int,
+    ) -> Chance:  # fmt: skip
+        """Daily: logit p = her cell's own + log delta with two tags + effects + any memory."""
+        cell = self._cells[season, self._a_season_older(age), bred, mark, tags]
+        if cell == NONE:
+            return NEVER
+        two_tags, free = divmod(cell, len(self._vector.places["sighting"]))
+        return self._chance(
+            self._one("sighting", free),
+            self._one("two_tag_log_odds_ratio") if two_tags else (),
+            self._effects("sighting", sighting_rows[bred]),
+            self._memory_contrast("sighting", age, was_about),
+        )
+
+    def pup_recorded(self, recording_row: int) -> Chance:
+        """1 - exp(-r k^b) after k days seen, with any effects added to log r."""
+        if not self._model.missed_pups:
+            return CERTAIN
+        terms = self._one("log_recording_rate"), self._effects("pup_recorded", recording_row)
+        return self._chance(*terms, link="cloglog", per_log_day="days_exponent")
+
+    def unrecorded_breeder(self, age: int, female: bool) -> Chance:
+        """That one released without a pup has one: a logistic line in log days seen."""
+        may = female and self._design.may_be_released_with_pup(age)
+        if not (may and "release_weight" in self._vector.places):
+            return NEVER
+        return self._chance(self._one("release_weight"), per_log_day="release_weight_slope")
+
+    def released_untagged(self, age: int, mark: int) -> Chance:
+        """That she has no tags, if they were not counted at her release."""
+        return NEVER if mark == TAG else self._of_release("none_at_release", age, mark)
+
+    def released_with_one(self, age: int, mark: int) -> Chance:
+        """That she has one, if she has any."""
+        return self._of_release("one_at_release", age, mark)
+
+    def _of_release(self, name: str, age: int, mark: int) -> Chance:
+        kind, kinds = (age == 0, mark == TAG), self._design.release_groups
+        # The other kinds of release are never followed, so their tags do not matter.
+        return self._chance(self._one(name, kinds.index(kind))) if kind in kinds else NEVER
+
+    def _regression(self, rate: str, season: int, age: int, bred: int, rows: Rows) -> Chance:
+        design, key = self._design, (RATES.index(rate), age, bred)
+        if not design.possible[key]:
+            return NEVER
+        year: Term = ()
+        if design.varies_by_year[key]:
+            group = design.year_groups.index((key[0], bred))
+            year = self._one("year_effect", group * (len(design.seasons) - 1) + season - 1)
+        age_term = _term(self._vector.places["age_term"], design.age_design[key])
+        return self._chance(age_term, year, self._effects(rate, rows[bred]))
+
+    def _effects(self, rate: str, row: int) -> Term:
+        if not row:
+            return ()
+        effects = self._design.effects
+        places = self._vector.places["rate_effect" if rate in RATES else f"{rate}_effect"]
+        first = len(effects.labels("survival")) if rate == "breeding" else 0
+        return _term(places[first:], effects.rows(rate)[row])
+
+    def _memory_contrast(self, acts_on: str, age: int, was_about: int) -> Term:
+        """In logits: +gamma/2 if she was about last season, -gamma/2 if not, 0 at age 1."""
+        if self._design.memory != acts_on or (self._design.variant.ages and age == 0):
+            return ()
+        return ((self._vector.places["presence_memory"][0], was_about - 0.5),)
+
+    def _a_season_older(self, age: int) -> int:
+        return min(age + self._design.variant.ages, self._design.n_ages - 1)
+
+    @cached_property
+    def _cells(self) -> np.ndarray:
+        """Like `Design.sighting_index`, but also for the ages that only a replicate can reach."""
+        index = self._design.sighting_index
+        by_age = self._model.resighting == "season_age"
+        adult = (np.arange(index.shape[1]) >= self._model.age_classes[0]) * by_age
+        shared = [index[:, adult == group].max(axis=1, initial=NONE) for group in (0, 1)]
+        return np.stack(shared, axis=1)[:, 1 * adult]
+
+    def _one(self, name: str, label: Any = 0) -> Term:
+        return ((self._vector.places[name][label], 1.0),)
+
+    def _chance(self, *terms: Term, link: str = "logit", per_log_day: str = "") -> Chance:
+        slope = self._vector.places.get(per_log_day, [None])[0]
+        return Chance.of(self._predictors(Predictor(tuple(filter(None, terms)), link, slope)))
+
+    def _named(self, name: str) -> Callable[..., Any] | None:
+        """What a step's argument stands for. None if it is a factor or a fact of the context."""
+        if name == "tags_matter":
+            return biology.tags_matter
+        single = (one.name for one in self._vector.probabilities if not one.dimension)
+        return (
+            (lambda: self._chance(self._one(name))) if name in single else getattr(self, name, None)
+        )
+
+
+class Model(Compiler):
+    """A compiler for one design's process."""
+
+    def __init__(self, design: Design) -> None:
+        rates = Rates(design)
+        self.design, self.process, self.vector = design, biology.process(design), rates._vector
+        super().__init__(self.process.newborn, cache(rates._named))
+        self.predictors = rates._predictors.items  # of the probabilities met so far, by number
+
+
+def _term(places: Sequence[int], weights: np.ndarray) -> Term:
+    return tuple((place, w) for place, w in zip(places, weights.tolist(), strict=False) if w)

@@ -1,0 +1,178 @@
+"""A study as the arrays that `loops` takes, and its process at each draw of a posterior."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+import xarray as xr
+
+from pakake.fitting.files import thinned
+from pakake.kernel.distinct import distinct_rows
+from pakake.tag_resight._process import loops
+from pakake.tag_resight._process.arcs import Compiled
+from pakake.tag_resight._process.contexts import Groups, Records
+from pakake.tag_resight._process.rates import Model
+from pakake.tag_resight._process.tally import Tally, tally
+from pakake.tag_resight.design import Design
+from pakake.tag_resight.encounters import UNKNOWN
+from pakake.tag_resight.replicates import counted_share
+
+
+class StudyArrays:
+    def __init__(self, design: Design, animal: np.ndarray) -> None:
+        """`animal` numbers the design's histories, of which one animal's are together."""
+        self.design, self.model, found = design, Model(design), design.encounters
+        self._groups, self.records = Groups(design, found), Records(design)
+        self.continued = np.append(animal[1:] == animal[:-1], False)
+        self.opening = np.insert(~self.continued[:-1], 0, True)  # an animal's first release
+        self.everyone = self.histories(np.arange(len(found)))
+        rows, self.which = distinct_rows(*found._arrays().values())
+        self.distinct = self.histories(rows)
+        self.most_days = int(max(design.effort.max(), found.days_at_release.max()))
+        self.groups, self.compiled = self._compile()
+
+    def histories(self, rows: np.ndarray) -> loops.Histories:
+        found, group = self.design.encounters.take(rows), self._groups.of_history[rows]
+        recording = np.zeros_like(found.days) if found.recording is None else found.recording
+        by_row = found.first, found.last, found.mark, group, found.days_at_release
+        by_season = found.days, self.records.of(found), recording
+        arrays = [*(array.astype(np.int64) for array in by_row), self.continued[rows]]
+        return loops.Histories(*arrays, *(array.astype(np.int32) for array in by_season))
+
+    @cached_property
+    def first_releases(self) -> loops.Histories:
+        """In order of content, so that ids and row order cannot change a replicate."""
+        rows = np.flatnonzero(self.opening)
+        return self.histories(rows[np.argsort(self.which[rows], kind="stable")])
+
+    def room_for_a_replicate(self) -> loops.Histories:
+        """With space for far more retaggings than chance could give."""
+        size = self.opening.sum() + 5 * self.continued.sum() + 100
+        return self.histories(np.zeros(size, int))
+
+    def tally(self, found: loops.Histories, count: int) -> Tally:
+        decoded = map(self.records.field, ("bred", "tags"))
+        return tally(self.groups, found, count, self.design.effort.max(), *decoded)
+
+    def _compile(self) -> tuple[loops.Groups, Compiled]:
+        design, groups, found = self.design, self._groups, self.design.encounters
+        seasons = np.arange(len(design.seasons))
+        # A group is followed from its first release, with its own marks and any given at retagging.
+        entry = np.full((len(groups.birth), 3), len(seasons))
+        np.minimum.at(entry, (groups.of_history, found.mark), found.first)
+        for mark in np.unique(found.mark[~self.opening]):
+            entry[:, mark] = entry[:, : mark + 1].min(axis=1)
+        numbers, tables = np.zeros((2, *entry.shape, len(seasons)), np.int64), []
+        for lag, describe in enumerate((groups.releases, groups.contexts)):
+            followed = np.nonzero(seasons >= entry[..., None] + lag)
+            table = describe(*followed)
+            examples, numbers[lag][followed] = distinct_rows(*table.values())
+            tables.append({name: column[examples] for name, column in table.items()})
+
+        (release, context), tail = numbers, np.zeros_like(numbers[0])
+        runs = [np.zeros((1, 2), np.int64)]
+        for t in seasons[:0:-1]:
+            active = t > entry
+            pairs = np.column_stack([context[..., t][active], tail[..., t][active]])
+            distinct, which = np.unique(pairs, axis=0, return_inverse=True)
+            tail[..., t - 1][active] = sum(map(len, runs)) + which
+            runs.append(distinct)
+        recording = design.effects.row_of("pup_recorded", groups.profile[:, None], seasons)[..., 1]
+        effect = design.effects.of.get("pup_recorded")
+        arrays = loops.Groups(
+            groups.birth.astype(np.int64),
+            groups.female,
+            design.variant.model.age_classes[0],
+            np.full_like(recording, UNKNOWN)
+            if effect and effect.index is None
+            else recording.copy(),
+            release,
+            context,
+            tail,
+            *np.ascontiguousarray(np.concatenate(runs).T),
+        )
+        return arrays, Compiled(self.model, contexts=tables[1], releases=tables[0])
+
+    @cached_property
+    def fieldwork(self) -> loops.Fieldwork:
+        design, found = self.design, self.design.encounters
+        row, season = np.nonzero(found.days)
+        n_seasons, adult_age = len(design.seasons), self.groups.adult_age
+        closes = season == found.last[row]
+        retagged = closes & self.continued[row]
+        outcome = np.select(
+            [retagged, closes & (season < n_seasons - 1)], [loops.RETAGGED, loops.REMOVED], 0
+        )
+        following = row + retagged
+        new = found.mark[following] * retagged, found.at_release(found.tags)[following] * retagged
+        adult = season - self._groups.birth[self._groups.of_history[row]] >= adult_age
+        strata = n_seasons, 2, 3, 4
+        like = np.ravel_multi_index(
+            (season, 1 * adult, found.mark[row], found.tags[row, season] + 1), strata
+        )
+        order, size = (
+            np.lexsort((*new, outcome, like)),
+            np.bincount(like, minlength=np.prod(strata)),
+        )
+        start = size.cumsum() - size
+        size *= np.bincount(like, outcome, minlength=len(size)) > 0  # nothing happens to the others
+        records, tags = self.records, self.records.field("tags")
+        others = dict(zip(records.fields, records.values.T[..., None], strict=True))
+        return loops.Fieldwork(
+            counted_share(found),
+            records.code(list((others | {"tags": np.unique(tags)}).values())),
+            *(values.reshape(strata)[..., tags + 1].copy() for values in (start, size)),
+            *(values[order].astype(np.int64) for values in (outcome, *new)),
+            *self._recordings(row, season),
+        )
+
+    def _recordings(self, row: np.ndarray, season: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Those of each season's seen adult females; or of all seasons', for one that has none."""
+        found, n_seasons = self.design.encounters, len(self.design.seasons)
+        adult = found.age[row, season] >= self.design.variant.model.first_breeding_age
+        row, season = (values[adult & found.females[row]] for values in (row, season))
+        recording = self.everyone.recording[row, season].astype(np.int64)
+        size = np.bincount(season, minlength=n_seasons)
+        start = np.where(size > 0, size.cumsum() - size, 0)
+        ordered = np.append(recording[np.lexsort((recording, season))], 0)
+        return start, np.where(size > 0, size, len(row)), ordered
+
+
+class AtDraw:
+    def __init__(self, study: StudyArrays, vector: np.ndarray) -> None:
+        self.study, compiled = study, study.compiled
+        plain, daily = compiled.plain(vector)[:, 0], compiled.daily(vector)[:, 0]
+        by_days = compiled.by_days(vector, study.most_days)
+        self.chances = loops.chances(compiled.arcs, study.groups, plain, by_days, daily)
+        self._model = compiled.arcs, compiled.recording, study.groups, self.chances
+        self._shape = len(study.design.seasons), len(compiled.states.items)
+
+    @cached_property
+    def _filtered(self) -> tuple[np.ndarray, np.ndarray]:
+        found = self.study.distinct
+        states = np.empty((len(found.days), *self._shape))
+        return loops.forward(*self._model, found, len(states), states), states
+
+    @property
+    def log_likelihood(self) -> np.ndarray:
+        """Of each distinct real history."""
+        return self._filtered[0]
+
+    def log_likelihood_of(self, found: loops.Histories, count: int) -> np.ndarray:
+        return loops.forward(*self._model, found, count, np.empty((1, *self._shape)))
+
+    def sample_states(self, rows: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, float]:
+        """For these distinct histories: the state in each season, and the conditional deviance.
+        It is 0 if she is dead, and outside her history."""
+        return loops.sample_states(*self._model, self.study.distinct, self._filtered[1], rows, rng)
+
+    def simulate(self, out: loops.Histories, rng: np.random.Generator) -> tuple[int, float]:
+        """Write a replicate to `out`. Returns its number of rows and its conditional deviance."""
+        field, releases = self.study.fieldwork, self.study.first_releases
+        return loops.simulate(*self._model, field, releases, out, rng)
+
+
+def at_draws(study: StudyArrays, posterior: xr.Dataset, wanted: int) -> Iterator[AtDraw]:
+    """For up to `wanted` draws, spread evenly through the posterior."""
+    for vector in study.model.vector.from_posterior(thinned(posterior, wanted))[0]:
+        yield AtDraw(study, vector)

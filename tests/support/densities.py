@@ -1,0 +1,48 @@
+"""Log densities of tag-resight models, by whichever pakake is on the path.
+
+As a script, it reads pickled cases from one file, and writes their points and densities to another.
+"""
+
+import pickle
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+from pakake._declaring import Tables
+from pakake.config.models import Model, Priors
+from pakake.engines.embedded import compile_model
+from pakake.study import Study
+from pakake.tag_resight.design import Design
+from pakake.tag_resight.stan_data import stan_input
+from pakake.tag_resight.variant import Variant
+
+
+def known_part(section, settings):
+    """Without the settings that this pakake does not have."""
+    known = {name: value for name, value in settings.items() if name in section.model_fields}
+    if section is Model:
+        known["priors"] = known_part(Priors, known["priors"])
+    return section.model_validate(known)
+
+
+def design_of(case):
+    """A case holds only dicts and DataFrames, so that any release can read it."""
+    covariates = [SimpleNamespace(**one) for one in case["study"]["covariates"]]
+    study = Study.model_construct(**case["study"] | {"covariates": covariates})
+    variant = Variant(known_part(Model, case["model"]), True, study.has_ages)
+    return Design.build(variant, study, case["rows"], Tables(study, case["cleaned"].get, None))
+
+
+def densities(given, points):
+    model = compile_model(given)
+    return [model.log_prob_grad(model.unconstrain(point))[0] for point in points]
+
+
+if __name__ == "__main__":
+    found = []
+    for case in pickle.loads(Path(sys.argv[1]).read_bytes()):
+        design = design_of(case)
+        given = stan_input(design)
+        points = given.starting_values(2, 1)
+        found.append((design.variant.model.model_dump(), points, densities(given, points)))
+    Path(sys.argv[2]).write_bytes(pickle.dumps(found))
