@@ -139,6 +139,19 @@ def test_a_long_history_with_uncounted_tags_does_not_underflow():
     assert np.isfinite(at.sample_states(np.zeros(1, int), np.random.default_rng(1))[1])
 
 
+def test_the_density_stays_finite_in_the_high_mode_of_an_empty_cell():
+    """Chains visit it. Were such a cell the reference of a sighting, its ratios would overflow."""
+    given = pakake.read({}, progress=False)._analysis("classes_zi", "liberal").stan_input()
+    model, start = compile_model(given), given.starting_values(1, 1)[0]
+    assert given.data["empty_cell"]
+    for cell in given.data["empty_cell"]:
+        logits = np.array(start["sighting_logit"])
+        logits[cell - 1] = 12
+        point = model.unconstrain(start | {"sighting_logit": logits.tolist()})
+        density, gradient = model.log_prob_grad(point)
+        assert np.isfinite(density) and np.isfinite(gradient).all()
+
+
 @pytest.mark.parametrize("conventions", ["text", "appendix"])
 @pytest.mark.parametrize("seed", [11, 2, 7])
 def test_sampled_states_follow_the_enumerated_posterior(conventions, seed):

@@ -1,6 +1,7 @@
 """The known facts of an animal's season, and her records as single numbers."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -71,6 +72,11 @@ class Records:
     def field(self, name: str) -> np.ndarray:
         """Its value in each code."""
         return self.values[:, self.fields.index(name)].copy()
+
+    def distance(self, code: int, state: Any) -> int:
+        """How unlike the record this state is. A field that was not written down is taken for 1."""
+        pairs = zip(self.fields, np.abs(self.values[code]).tolist(), strict=True)
+        return sum(abs(getattr(state, field) - value) for field, value in pairs)
 
     def code(self, values: list[np.ndarray]) -> np.ndarray:
         return np.ravel_multi_index([np.add(field, 1) for field in values], self._shape)

@@ -136,15 +136,23 @@ class Likelihood:
             occasion = _Occasion(stages[start:stop], stages[stop:] if days else (), sighting)
             if stop == len(stages):
                 if sighting:
-                    arcs = (
-                        a for state in possible for a in self._observed(stages[-1], sighting, state)
-                    )
-                    reference = next((daily for _, daily, _ in arcs if daily is not None), 0)
+                    reference = self._reference(stages[-1], sighting, possible)
                     sighting = sighting._replace(days=days, reference=reference)
                 occasion = occasion._replace(sighting=sighting, effort=effort)
             occasions.append(occasion)
             possible = self._reached(occasion, possible)
         return occasions, possible
+
+    def _reference(self, stage: int, sighting: _Sighting, possible: tuple[int, ...]) -> int:
+        """Her daily probability in the state that is most like the record. That of another could be
+        one that no sighting holds down, and as it neared 1 the ratios to it would overflow."""
+        ways = (way for state in possible for way in self._observed(stage, sighting, state))
+        distances = [
+            (self._records.distance(sighting.record, self._states.items[after]), daily)
+            for _, daily, after in ways
+            if daily is not None
+        ]
+        return min(distances, key=lambda pair: pair[0], default=(0, 0))[1]
 
     def _reached(self, occasion: Any, states: tuple[int, ...]) -> tuple[int, ...]:
         reached = self.graph.reachable(occasion, states)
