@@ -13,7 +13,7 @@ data:
   sightings: null             # one row per sighting
   events: null                # one master table with an event column, in place of the two above
   histories: null             # capture histories, in place of all three above
-  effort: null                # days of effort per season; by default counted from the sightings
+  effort: null                # days per season, or per season and site; default: from the sightings
   pup_production: null        # pups born per season, to scale tagged animals to the population
   pup_census: null            # female pups counted per season; default: from pup_production
   covariate: null             # a yearly index of pup survival, such as pup mass
@@ -76,6 +76,11 @@ priors:
   days_exponent: {mean: 1, sd: 0.5}   # normal above 0; at 1, days record a pup independently
   sighting_season_sd: 1.5     # normal, for a season's effect on the logit of pooled sighting
   sighting_deviation_scale: 0.3   # half-normal, for the SD of its cells about their expected logit
+  class_share: [2, 2]         # Beta, for the share of the first hidden class
+  class_difference_sd: 1.5    # normal, for the hidden classes' difference in the logit of each rate
+  first_breeding: [1, 1]      # Beta, for a pre-breeder's chance of breeding at each age
+  recovery: [1, 1]            # Beta, for the chance that a death is found
+  fidelity: [1, 1]            # Beta, for the chance that a survivor does not leave for good
 
 sampler:
   engine: auto                # cmdstan, stanli, or auto: CmdStan when one is installed
@@ -113,7 +118,13 @@ checks:
 #   pups_apart: false         true adds pup to effects.survival, if the data can tell
 #   extends_leading: false    true: as an assumption model, it takes the settings that it does
 #                             not give from the main report's leading model
-#   effects: {}               a formula for any of survival, breeding, sighting and pup_recorded
+#   pre_breeders: false       whether females that have never bred are apart from those that skip
+#   hidden_classes: []        two lifelong classes, differing in any of sighting, breeding, survival
+#   recoveries: false         whether animals that are found dead enter the likelihood
+#   emigration: false         with recoveries: whether leaving for good is apart from dying
+#   movement: false           whether her site is a state, which can change between seasons
+#   effects: {}               a formula for any of survival, breeding, sighting, pup_recorded,
+#                             tag_loss and recovery
 # and may override conventions, age_classes, priors and sampler.
 models:
   classes: {age: classes}
@@ -239,3 +250,9 @@ example:                      # the simulated study
   males: 0.08                 # tagged for each female; set study.sex to null to analyse them too
   retagging: 0.01             # the chance for an adult who is seen with one tag
   published_series: false     # true gives the integrated example a real census, pup mass and tag counts
+  tag_ageing: 0               # what each year of a tag's age adds to the log odds of its loss
+  first_breeding: null        # the yearly chance for an adult who has never bred; null: as any other
+  hard_to_see: 0              # the share of animals whose daily odds of a sighting are an eighth
+  recovery: null              # the chance that a marked animal's death is found; null: 1 in 100
+  emigration: 0               # the yearly chance of leaving for good
+  sites: 1                    # up to 3; set study.sites to null to use them all

@@ -7,6 +7,7 @@ functions {
   #include tag_resight/regression.stan
   #include tag_resight/sighting.stan
   #include tag_resight/recording.stan
+  #include tag_resight/hidden_classes.stan
 }
 data {
   #include functions/graph_data.stan
@@ -17,6 +18,7 @@ transformed data {
   array[n_beta] int beta_term = fixed_by_prior[1:n_beta];
   array[n_fixed - n_beta] int normal_term = fixed_by_prior[(n_beta + 1):n_fixed];
   int n_mixed = n_rate_effect + n_fixed + n_random;
+  int has_classes = n_class_rate > 0;
   int n_pooled = n_sighting - n_separate;
   int n_pooled_fixed = n_pooled_level + n_pooled_season;
   matrix[n_pooled_fixed + n_pooled, n_pooled_fixed + n_pooled] pooled_matrix
@@ -35,6 +37,9 @@ parameters {
   vector[by_days] exponent_raw;
   vector[n_probability] probability_logit;
   vector[n_shift] shift;
+  vector[has_classes] class_share_logit;      // of the first class
+  vector[has_classes] first_difference_raw;
+  vector[n_class_rate - has_classes] later_difference_raw;
 }
 transformed parameters {
   real log_prior_random = 0;
@@ -80,15 +85,23 @@ transformed parameters {
   // The recording of a pup.
   vector[by_days] days_exponent = log1p_exp(exponent_raw);
   vector[missed_pups] log_r = -2 * log(recording_scale(recording_raw)) - sum(days_exponent) * log(4);
+
+  vector[n_class_rate] class_difference
+      = class_differences(first_difference_raw, later_difference_raw, class_difference_sd);
 }
 model {
   vector[n_empty] jump = empty_cell_logit - sighting_logit[empty_cell];
   vector[n_separate] separate_logit = sighting_logit + append_row(0, jump)[place_among_empty];
+  vector[has_classes + 2 * n_class_rate] of_classes
+      = append_row(class_share_logit,
+                   class_shifts(class_difference, sum(inv_logit(class_share_logit))));
   // In the order of pakake.tag_resight._process.parameters.Vector.
-  vector[n_mixed + n_sighting + missed_pups + by_days + n_probability + n_shift] parameter
+  vector[n_mixed + n_sighting + missed_pups + by_days + n_probability + n_shift
+         + has_classes + 2 * n_class_rate] parameter
       = append_row(append_row(append_row(rate_effect, coefficient),
                               append_row(separate_logit, pooled_logit)),
-                   append_row(append_row(log_r, days_exponent), append_row(probability_logit, shift)));
+                   append_row(append_row(log_r, days_exponent),
+                              append_row(append_row(probability_logit, shift), of_classes)));
   #include likelihood/target.stan
 
   target += log_prior_random;
@@ -106,4 +119,8 @@ model {
   }
   target += logit_betas_lpdf(probability_logit | probability_a, probability_b);
   shift ~ normal(0, shift_sd);
+  if (has_classes) {
+    target += logit_beta_lpdf(class_share_logit | class_share_prior[1], class_share_prior[2])
+              + half_normal_sd_lpdf(first_difference_raw) - 0.5 * dot_self(later_difference_raw);
+  }
 }

@@ -56,9 +56,7 @@ def test_animal_seasons_are_counted_as_by_hand(tmp_path):
         ("survival", "non-breeders aged 4–14"): SampleSize(2, 2),  # A in 2006, and C in 2005
         ("survival", "breeders aged 4–14"): SampleSize(1, 1),  # the last season starts no interval
         ("breeding", "non-breeders aged 3"): SampleSize(2, 2),
-        ("breeding", "non-breeders aged 4–14"): SampleSize(
-            0, 0
-        ),  # neither was seen a season on
+        ("breeding", "non-breeders aged 4–14"): SampleSize(0, 0),  # neither was seen a season on
         ("breeding", "breeders aged 4–14"): SampleSize(1, 1),
     }
     assert (behind.tags(2), behind.tags(1)) == (SampleSize(6, 3), SampleSize(1, 1))

@@ -161,6 +161,51 @@ def test_the_shearwaters_have_the_published_transience_and_trap_dependence():
     np.testing.assert_allclose(sighting, [0.7902, 0.4616], atol=2e-4)
 
 
+def test_the_geese_have_the_reference_movement():
+    study = pakake.read(recipe("geese", "geese/geese.csv"))
+    deviance, found = maximum_likelihood(study._analysis("by_site"))
+    assert deviance == pytest.approx(73693.267, abs=2e-3)
+    survival, sighting = (
+        found[f"{q} by current_site"].squeeze() for q in ("mean_survival", "sighting")
+    )
+    np.testing.assert_allclose(survival, [0.6539, 0.6849, 0.6711], atol=2e-4)
+    np.testing.assert_allclose(sighting, [0.4715, 0.4081, 0.3380], atol=2e-4)
+    moves = found["movement"].squeeze().data[~np.eye(3, dtype=bool)]
+    np.testing.assert_allclose(moves, [0.2584, 0.0066, 0.1073, 0.0253, 0.0455, 0.2576], atol=2e-4)
+
+
+def test_the_wolves_have_the_reference_classes():
+    study = pakake.read(recipe("wolves", "wolves/wolves.csv"))
+    (one, plain), (two, found) = (
+        maximum_likelihood(study._analysis(name)) for name in ("constant", "two_classes")
+    )
+    assert (one, two) == pytest.approx((1386.074, 1260.342), abs=2e-3)
+    survivals = plain["mean_survival"].item(), found["mean_survival"].item()
+    assert survivals == pytest.approx((0.9054, 0.9540), abs=2e-4)
+    np.testing.assert_allclose(
+        found["sighting by hidden_class"].squeeze(), [0.066, 0.5024], atol=2e-4
+    )
+    assert found["class_share"].sel(hidden_class=1).item() == pytest.approx(0.730, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("model", "deviance", "rates"),
+    [
+        ("staying", 59352.456, {"mean_survival": 0.7477, "sighting": 0.4458, "recovery": 0.5274}),
+        (
+            "leaving",
+            58842.224,
+            {"mean_survival": 0.7967, "sighting": 0.5125, "recovery": 0.5989, "fidelity": 0.8843},
+        ),
+    ],
+)
+def test_live_dead_pairs_have_the_reference_recoveries(model, deviance, rates):
+    study = pakake.read(recipe("recoveries", "recoveries/adults.csv"))
+    least, found = maximum_likelihood(study._analysis(model))
+    assert least == pytest.approx(deviance, abs=2e-3)
+    assert {name: found[name].item() for name in rates} == pytest.approx(rates, abs=2e-4)
+
+
 SHORT = {"sampler": {"chains": 2, "warmup": 150, "draws": 300, "max_depth": 6}}
 
 

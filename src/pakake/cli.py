@@ -109,6 +109,12 @@ def _parser() -> argparse.ArgumentParser:
     simulate.add_argument("--presence-memory", type=float, help="a log odds ratio, such as 4")
     simulate.add_argument("--males", type=float, help="tagged for each female")
     simulate.add_argument("--retagging", type=float, help="the chance for an adult with one tag")
+    simulate.add_argument("--tag-ageing", type=float, help="log odds of loss a year, such as 0.2")
+    simulate.add_argument("--first-breeding", type=float, help="a pre-breeder's yearly chance")
+    simulate.add_argument("--hard-to-see", type=float, help="their share, such as 0.4")
+    simulate.add_argument("--recovery", type=float, help="the chance that a death is found")
+    simulate.add_argument("--emigration", type=float, help="the yearly chance of leaving for good")
+    simulate.add_argument("--sites", type=int, help="up to 3, among which animals move")
     simulate.add_argument(
         "--effect",
         action="append",
@@ -163,6 +169,7 @@ def _init(options: argparse.Namespace) -> str:
 
 
 def _simulate(options: argparse.Namespace) -> str:
+    from pakake.simulation._sites import SITES
     from pakake.simulation.example import write_examples
 
     folder, template = (
@@ -193,6 +200,7 @@ def _simulate(options: argparse.Namespace) -> str:
         write(path, content)
     if not (folder / STUDY).exists():
         template = template.replace("  sex: F\n", "") if options.males else template
+        template = template.replace(SITES[0], ", ".join(SITES[: settings.sites]))
         (folder / STUDY).write_text(re.sub(r"(?m)^#.*\n", "", template), encoding="utf-8")
     return f"Wrote simulated data up to {settings.last_season}. Run `pakake run` in {folder}."
 

@@ -63,6 +63,11 @@ class Study(BaseModel):
     known_by_tags_alone: int = 0
     witnesses_of_tag_loss: int = 0
     has_double_tags: bool = True
+    # These are counted only if some model has recoveries or movement.
+    recoveries: int = 0  # animals found dead
+    sites: list[str] = []
+    site_effort: list[list[int]] = []  # by season and site
+    moves: int = 0  # changes of site between two records of an animal
 
     def growth_obstacle(self, first_breeding_age: int) -> str | None:
         """Why a life cycle with ages and breeding states still cannot give a growth rate."""

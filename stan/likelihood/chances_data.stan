@@ -24,3 +24,14 @@ array[n_power_block] int<lower=1> power_block_rows;
 array[n_power_block] int<lower=1> power_block_width;
 array[n_power_term] int<lower=1> power_index;
 vector[n_power_term] power_weight;
+
+// In a mixture of two classes: each history's log likelihood in the second less that in the first,
+// as weighted sums of the log roots, the daily logits and their log complements.
+int<lower=0> n_mixture;
+vector[n_mixture] mixture_count;
+int<lower=0> n_mixture_block;
+int<lower=0> n_mixture_term;
+array[n_mixture_block] int<lower=1> mixture_block_rows;
+array[n_mixture_block] int<lower=1> mixture_block_width;
+array[n_mixture_term] int<lower=1> mixture_index;
+vector[n_mixture_term] mixture_weight;

@@ -48,6 +48,11 @@ int<lower=0, upper=missed_pups> by_days;    // whether a season has more than on
 vector<lower=0>[2] recorded_prior;
 vector[2] exponent_prior;
 
+// Hidden classes. See hidden_classes.stan.
+int<lower=0> n_class_rate;                  // the rates in which they differ
+vector<lower=0>[2] class_share_prior;
+real<lower=0> class_difference_sd;
+
 // The parameters that the process declares: probabilities with Beta priors, and normal shifts.
 int<lower=0> n_probability;
 vector<lower=0>[n_probability] probability_a;

@@ -9,7 +9,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 from pakake._declaring import Tables
-from pakake.config.models import Model, Priors
+from pakake.config.models import Model
 from pakake.engines.embedded import compile_model
 from pakake.study import Study
 from pakake.tag_resight.design import Design
@@ -21,7 +21,8 @@ def known_part(section, settings):
     """Without the settings that this pakake does not have."""
     known = {name: value for name, value in settings.items() if name in section.model_fields}
     if section is Model:
-        known["priors"] = known_part(Priors, known["priors"])
+        for name in ("priors", "effects"):
+            known[name] = known_part(Model.model_fields[name].annotation, known[name])
     return section.model_validate(known)
 
 

@@ -74,7 +74,13 @@ def evaluate(model, point):
 
 
 def without_likelihood(given):
-    zeroed = ("root_count", "days_seen", "days_missed", "log_binomial_coefficients")
+    zeroed = (
+        "root_count",
+        "days_seen",
+        "days_missed",
+        "log_binomial_coefficients",
+        "mixture_count",
+    )
     data = given.data | {
         n: (0.0 * np.array(v)).tolist() for n, v in given.data.items() if n in zeroed
     }
@@ -105,5 +111,7 @@ def maximum_likelihood(analysis):
         (a, a_slope), (b, b_slope) = full.log_prob_grad(point), prior.log_prob_grad(point)
         return -2 * (a - b), -2 * (a_slope - b_slope)
 
-    best = minimize(deviance, random_point(given, 1), jac=True)
+    # From afar, the search can overshoot to a rate of 1, where only the prior has any slope.
+    mode = minimize(lambda x: [-v for v in full.log_prob_grad(x)], random_point(given, 1), jac=True)
+    best = minimize(deviance, mode.x, jac=True)
     return best.fun, analysis.quantities(analysis.posterior(evaluate(full, best.x)))

@@ -15,7 +15,7 @@ from pakake._interface.showing import SIMULATED, Shown
 from pakake._texts import original_text
 from pakake.convergence import Convergence
 from pakake.errors import PakakeError
-from pakake.fitting.files import SAMPLE, read_posterior
+from pakake.fitting.files import SAMPLE, _text_keys, read_posterior
 from pakake.fitting.summary import STATISTICS
 from pakake.jsonfiles import read_json
 from pakake.pipeline._record.files import ASIDE
@@ -148,7 +148,7 @@ def open_fit(path: Path | str) -> Fit:
     def summary() -> pd.DataFrame:
         file = beside("summaries", "csv")
         whole = dict.fromkeys(("season", "age", "bred"), "Int64")
-        levels = dict.fromkeys(json.loads(posterior.attrs.get("strata", "{}")), original_text)
+        levels = dict.fromkeys(_text_keys(posterior), original_text)
         table = pd.read_csv(file, dtype=whole, converters=levels)
         name = next(name for name in posterior if (table["quantity"] == name).any())
         means = posterior[name].mean(SAMPLE).to_numpy().ravel()

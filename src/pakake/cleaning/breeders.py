@@ -7,6 +7,8 @@ import pandas as pd
 from pakake.ledger import Ledger
 from pakake.reading.values import fold
 
+_FURTHER = ("tagged_season", "found_dead", "site", "site_days")  # for the models that need them
+
 
 def has_status(statuses: pd.Series, definition: Iterable[str]) -> pd.Series:
     wanted = set(map(fold, definition))
@@ -34,4 +36,5 @@ def code_breeders(records: pd.DataFrame, definition: Iterable[str]) -> pd.DataFr
     known = (records["days_seen"] > 0) | records["released"]
     bred = has_status(records["statuses"], definition).astype("Int64").where(known)
     columns = ["animal_id", "season", "age", "mark", "released", "days_seen", "bred", "tags"]
-    return records.assign(bred=bred)[[*columns, "segment"]]
+    further = [name for name in _FURTHER if name in records]
+    return records.assign(bred=bred)[[*columns, "segment", *further]]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from pakake._texts import among
 from pakake.cleaning import animals, breeders, effort, events, releases, series, tag_counts
-from pakake.cleaning._study import covariates, suspicions
+from pakake.cleaning._study import covariates, deaths, sites, suspicions
 from pakake.cleaning.seasons import study_seasons
 from pakake.config.data import Data, Selection
 from pakake.config.schema import Cleaning
@@ -45,18 +45,26 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
         animals.without_contradictions(found, selection.max_age, ledger), export, data
     )
     dated = pd.concat([part[["source", "season"]] for part in (found, others)])
-    seasons = study_seasons(dated, export.occasions, selection, ledger)
+    further, occasions = config.further_columns, export.occasions
+    if data.occasions.live_dead and occasions:
+        # The last pair's deaths end an interval that only a model of recoveries has.
+        dated = dated[dated["season"] <= occasions[-1]]
+        occasions = [*occasions, *[occasions[-1] + 1] * ("found_dead" in further)]
+    seasons = study_seasons(dated, occasions, selection, ledger)
     found = animals.select(found, seasons, selection, ledger)
     register = animals.register(found)
     selected = found
+    dead = found[found["dead"]]
     found = animals.living(found, ledger)
 
     # Handling an older animal in the field is a sighting of her.
     found["seen"] = found["in_field"] & ~(found["marking"] & (found["age"] == 0))
     found["seen"] &= found["season"] >= seasons[0]
+    sites.restrict_effort(export, selection.sites)
     days, source, notes = effort.by_season(export, found, field_days, seasons)
     if source == ONE_OCCASION:
         found["days"] = 1.0
+    found["stated_days"] = found["days"]
     found = releases.entered(effort.enforce(found, days, ledger), seasons[0], ledger)
     animals.require_some(found, _filters(selection))
 
@@ -73,9 +81,21 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
     )
     found = found.assign(status=found["status"].mask(male))
     records = releases.lay_out(found, seasons[-1])
+    facts: dict[str, Any] = {}
+    recovered = np.zeros(0, int)
+    if "tagged_season" in further:
+        records["tagged_season"] = releases._tagged_seasons(records, found)
+    if "found_dead" in further:
+        records, recovered = deaths.with_deaths(records, dead)
+        facts["recoveries"] = int(records["found_dead"].sum())
+    if "site" in further:
+        records, of_sites = sites.with_sites(
+            records, found, export, field_days, (days, source), config, notes
+        )
+        facts |= of_sites
     entering = records["animal_id"].drop_duplicates()
     described, values, used = covariates.gather(export, selected, entering, seasons)
-    used = np.concatenate([found["source"].unique(), used])
+    used = np.concatenate([found["source"].unique(), used, recovered])
     sightings = found.loc[
         found["seen"] & ~found["marking"], ["animal_id", "season", "day", "comment"]
     ]
@@ -93,6 +113,7 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
         notes=notes,
         warnings=export.warnings,
         covariates=described,
+        **facts,
         **_describe(records, config, found["animal_id"][found["sex"] == "M"]),
     )
     sources = selected[["source", "animal_id"]]

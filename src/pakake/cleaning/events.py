@@ -23,10 +23,11 @@ _COLUMNS = [
     *("status", "comment", "mark", "retagged", "on_site", "sex", "birth_season", "removed"),
     "site",
 ]
+_WHEN_AND_WHERE = ["season", "day", "site"]
 
 
 def from_field_records(export: Export, selection: Selection) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The events, and the season and day of every live sighting in the field, of any animal."""
+    """The events, and the season, day and site of any animal's live sightings in the field."""
     ledger = export.ledger
     _require_sites(export, selection, "sightings", "events")
     taggings, sightings = (
@@ -43,7 +44,7 @@ def from_field_records(export: Export, selection: Selection) -> tuple[pd.DataFra
     )
 
     sightings = _usable(_in_field_or_dead(sightings, selection, ledger), ledger)
-    field_days = sightings.loc[sightings["dead"] != 1, ["season", "day"]].drop_duplicates()
+    field_days = sightings.loc[sightings["dead"] != 1, _WHEN_AND_WHERE].drop_duplicates()
     sightings = identity.identify(sightings, taggings, selection.max_age, ledger)
 
     other_mark = [taggings["brand"].notna(), taggings["chip"].notna()]
@@ -89,7 +90,7 @@ def from_histories(
     resighted = rows[~first & rows["on_site"] & (rows["dead"] != 1)]
     markings = rows[rows["retagged"] | better]
     markings = markings.assign(on_site=markings["on_site"] | markings["site"].isna())
-    return _joined(markings, sightings), resighted[["season", "day"]].drop_duplicates()
+    return _joined(markings, sightings), resighted[_WHEN_AND_WHERE].drop_duplicates()
 
 
 def _from_first_capture(rows: pd.DataFrame, export: Export) -> pd.DataFrame:
@@ -190,7 +191,7 @@ def _usable(records: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
 def _require_sites(export: Export, selection: Selection, *tables: str) -> None:
     if selection.sites is None:
         return
-    if not export.has_column("site", *tables):
+    if not (export.has_column("site", *tables) or export.tables[tables[0]]["site"].notna().any()):
         raise PakakeError(
             f"study.sites is {listing(selection.sites)}, but the {tables[0]} have no 'site' "
             "column. Map it in data.columns, or remove study.sites."

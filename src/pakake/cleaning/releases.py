@@ -63,6 +63,16 @@ def lay_out(events: pd.DataFrame, last_season: int) -> pd.DataFrame:
     )
 
 
+def _tagged_seasons(records: pd.DataFrame, events: pd.DataFrame) -> pd.Series:
+    """For each record, when she got the tags that she has in that history."""
+    first = events["season"] == events["marked_season"]
+    tagged = events.loc[events["marking"] & (events["retagged"] | first), ["animal_id", "season"]]
+    releases = records.loc[records["released"], ["animal_id", "season"]].reset_index()
+    pairs = releases.merge(tagged, on="animal_id", suffixes=("", "_tagged"))
+    latest = pairs.query("season_tagged <= season").groupby("index")["season_tagged"].max()
+    return latest.reindex(records.index).ffill().astype(int)
+
+
 def _statuses(events: pd.DataFrame) -> pd.DataFrame:
     """Every status of each animal-season, joined by bars."""
     noted = events.loc[events["status"].notna(), ["animal", "season", "status"]].drop_duplicates()

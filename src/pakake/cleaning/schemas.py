@@ -15,6 +15,10 @@ HISTORIES = pa.DataFrameSchema(
         "bred": pa.Column("Int64", pa.Check.isin([0, 1]), nullable=True),
         "tags": pa.Column("Int64", pa.Check.isin([0, 1, 2]), nullable=True),
         "segment": pa.Column(int),
+        "tagged_season": pa.Column(int, required=False),
+        "found_dead": pa.Column(bool, required=False),
+        "site": pa.Column(nullable=True, required=False),
+        "site_days": pa.Column(int, pa.Check.ge(0), required=False),
     },
     checks=[
         pa.Check(lambda rows: rows["bred"].notna() == (rows["released"] | (rows["days_seen"] > 0))),

@@ -21,7 +21,7 @@ TABLE_COLUMNS: dict[str, tuple[str, ...]] = {
         *("animal_id", "season", "birth_season", "mark", "days_seen", "status", "sex", "site"),
         *("tags", "left_tag", "right_tag", "retagged", "dead", "ch", "frequency"),
     ),
-    "effort": ("season", "days"),
+    "effort": ("season", "days", "site"),
     "pup_production": ("season", "pups"),
     "pup_census": ("season", "pups"),
     "covariate": ("season", "value"),
@@ -54,6 +54,7 @@ class OccasionCode(Section):
     status: Text | None = None
     tags: Annotated[int, Field(ge=0, le=2)] | None = None
     dead: bool = False
+    site: Text | None = None
 
 
 class Occasions(Section):

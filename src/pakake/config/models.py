@@ -1,10 +1,18 @@
 """Settings that define a tag-resight model and how it is sampled."""
 
-from typing import Annotated, Literal, Self
+import re
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    model_validator,
+)
 
-from pakake.config.base import Ages, Section
+from pakake.config.base import Ages, Section, as_list
 
 Conventions = Literal["text", "appendix"]
 AgeTerm = Literal[
@@ -43,6 +51,11 @@ class Priors(Section):
     survival_contrast_sd: PositiveFloat | None = None
     sighting_season_sd: PositiveFloat = 1.5
     sighting_deviation_scale: PositiveFloat = 0.3
+    class_share: Beta = (2, 2)
+    class_difference_sd: PositiveFloat = 1.5
+    first_breeding: Beta = (1, 1)
+    recovery: Beta = (1, 1)
+    fidelity: Beta = (1, 1)
 
 
 class Sampler(Section):
@@ -69,6 +82,19 @@ class _Effects(Section):
     breeding: str | None = None
     sighting: str | None = None
     pup_recorded: str | None = None
+    tag_loss: str | None = None
+    recovery: str | None = None
+
+
+def _rates_listed(given: Any) -> Any:
+    if given is True:
+        raise ValueError("list the rates in which the classes differ, such as [sighting]")
+    return tuple(dict.fromkeys(map(str, as_list(given or ()))))
+
+
+_ClassRates = Annotated[
+    tuple[Literal["sighting", "breeding", "survival"], ...], BeforeValidator(_rates_listed)
+]
 
 
 class Model(Section):
@@ -85,6 +111,11 @@ class Model(Section):
     presence_memory: bool = False
     pups_apart: bool = False
     extends_leading: bool = False
+    pre_breeders: bool = False
+    hidden_classes: _ClassRates = ()
+    recoveries: bool = False
+    emigration: bool = False
+    movement: bool = False
     effects: _Effects = _Effects()
     conventions: Conventions
     age_classes: Ages
@@ -92,10 +123,44 @@ class Model(Section):
     sampler: Sampler
 
     @model_validator(mode="after")
-    def _only_missed_pups_are_recorded(self) -> Self:
-        if self.effects.pup_recorded and not self.missed_pups:
-            raise ValueError("effects.pup_recorded needs missed_pups: true")
+    def _options_have_what_they_need(self) -> Self:
+        for key, value, needed in (
+            ("effects.pup_recorded", self.effects.pup_recorded, "missed_pups"),
+            ("effects.tag_loss", self.effects.tag_loss, "tag_loss"),
+            ("effects.recovery", self.effects.recovery, "recoveries"),
+            ("emigration", self.emigration, "recoveries"),
+        ):
+            if value and not getattr(self, needed):
+                raise ValueError(f"{key} needs {needed}: true")
         return self
+
+    @property
+    def _further_states(self) -> list[str]:
+        """In words, those that it has."""
+        states = {
+            "pre-breeders": self.pre_breeders,
+            "hidden classes": self.hidden_classes,
+            "recoveries": self.recoveries,
+            "emigration": self.emigration,
+            "movement": self.movement,
+        }
+        return list(filter(states.get, states))
+
+    @property
+    def _departs_from_paper(self) -> bool:
+        formulas = any(formula for _, formula in self.effects)
+        return bool(self.missed_pups or self.presence_memory or formulas or self._further_states)
+
+    @property
+    def _further_columns(self) -> list[str]:
+        """Those of the histories that cleaning adds only for a model that needs them."""
+        formulas = " ".join(formula or "" for _, formula in self.effects)
+        needs = {
+            "tagged_season": re.search(r"(?i)tag\W*_*age|newly\W*_*tagged", formulas),
+            "found_dead": self.recoveries,
+            "site": self.movement,
+        }
+        return list(filter(needs.get, needs))
 
     @property
     def spline_degree(self) -> int:

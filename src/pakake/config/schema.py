@@ -37,6 +37,12 @@ class Example(Section):
     males: NonNegativeFloat = 0.08
     retagging: Share = 0.01
     published_series: bool = False
+    tag_ageing: float = 0
+    first_breeding: Annotated[float, Field(gt=0, le=1)] | None = None
+    hard_to_see: Share = 0
+    recovery: Share | None = None
+    emigration: Share = 0
+    sites: Annotated[int, Field(ge=1, le=3)] = 1
 
 
 class Cleaning(Section):
@@ -47,6 +53,7 @@ class Cleaning(Section):
     breeder_definitions: dict[Name, Texts]
     conventions: Conventions
     first_breeding_age: int
+    further_columns: tuple[str, ...] = ()  # of the histories, which some model needs
 
 
 class Config(Section):
@@ -71,12 +78,19 @@ class Config(Section):
         return getattr(self.reports, name)
 
     def cleaning(self, report: str = "main") -> Cleaning:
+        own, main = self.report(report), self.reports.main
+        shared = isinstance(own, TagResightReport) or (own.data, own.study) == (
+            main.data,
+            main.study,
+        )
+        needed = {name for model in self.models.values() for name in model._further_columns}
         return Cleaning(
-            data=self.report(report).data,
-            study=self.report(report).study,
+            data=own.data,
+            study=own.study,
             breeder_definitions=self.breeder_definitions,
             conventions=self.conventions,
             first_breeding_age=self.age_classes[0],
+            further_columns=tuple(sorted(needed)) if shared else (),
         )
 
     @model_validator(mode="after")

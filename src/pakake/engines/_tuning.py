@@ -70,7 +70,9 @@ def _tuned(given: StanInput, draws: Draws, starts: list | None) -> Tuned:
     # A dense metric pays where the gradient costs more than multiplying by it does.
     dense = given.metric == "dense_e" or given.data.get("n_edge", 0) > len(sd) ** 2 / 2
     metric = "dense_e" if dense else "diag_e"
-    return Tuned(given.program, given.data, given.guess, metric, covariance, starts)
+    return Tuned(
+        given.program, given.data, given.guess, metric, covariance, starts, modes=given.modes
+    )
 
 
 def _figures(values: np.ndarray) -> np.ndarray:

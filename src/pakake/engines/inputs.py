@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import dataclass, field
+from itertools import cycle
 from pathlib import Path
 from typing import Any, Self
 
@@ -24,6 +25,8 @@ class StanInput:
     metric: str = "diag_e"
     # By parameter: SDs that the posterior is known to reach, though a short pilot may not show it.
     least_sd: dict[str, list[float]] = field(default_factory=dict, kw_only=True)
+    # The centres of some parameters in each known mode of the posterior. Chains take them in turn.
+    modes: list[dict[str, list[float]]] = field(default_factory=list, kw_only=True)
 
     @classmethod
     def build(
@@ -55,13 +58,14 @@ class StanInput:
     def starting_values(self, chains: int, seed: int) -> list[dict[str, list[float]]]:
         """Dispersed starts, so that R-hat can show chains that do not meet."""
         rng = np.random.default_rng(seed)
-        return [
+        starts = [
             {
                 name: (centre + np.multiply(sd, rng.uniform(-1, 1, len(sd)) * _DISPERSION)).tolist()
                 for name, (centre, sd) in self.guess.items()
             }
             for _ in range(chains)
         ]
+        return [start | mode for start, mode in zip(starts, cycle(self.modes or [{}]))]
 
     def inverse_metric(self) -> np.ndarray:
         """Where adaptation starts. From the identity, early warm-up costs more than the draws."""

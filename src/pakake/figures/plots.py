@@ -96,6 +96,29 @@ def _counts(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style
     axes.bar(x[some], rows[figure.y][some], width, color=style["color"], linewidth=0)
 
 
+def _flows(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
+    """Sites along the axis. Arrows to the right arch above them, and those to the left below."""
+    ends = rows["to_site"].map(dict(zip(rows[figure.x], x, strict=True)))
+    text: Style = {"ha": "center", "va": "center", "size": "small"}
+    for start, end, share in zip(x, ends, rows["q50"], strict=True):
+        if start == end:
+            ring = {"boxstyle": "circle", "facecolor": "white", "edgecolor": style["color"]}
+            axes.text(start, 0, f"{share:.0%}", bbox=ring, ha="center", va="center")
+            continue
+        along, height = np.linspace(0, 1, 50), end - start
+        at, arch = start + height * along, np.sign(height) * 0.3 + height * np.sin(np.pi * along)
+        axes.plot(at[:-2], arch[:-2], "-", color=style["color"], linewidth=0.5 + 12 * share)
+        head = {"arrowstyle": "-|>", "color": style["color"], "mutation_scale": 12 + 40 * share}
+        axes.annotate("", (at[-1], arch[-1]), (at[-4], arch[-4]), arrowprops=head | {"shrinkB": 0})
+        label = f"{share:.0%}" if share >= 0.02 else f"{share:.1%}"
+        axes.text(
+            at[25], arch[25], label, bbox={"facecolor": "white", "linewidth": 0, "pad": 1}, **text
+        )
+    axes.set(yticks=[], ylim=(-x.max() - 0.6, x.max() + 0.6))
+    axes.spines["left"].set_visible(False)
+    axes.grid(False)
+
+
 def trace(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
     axes.plot(x, rows["value"], **_but(style, marker="", linestyle="-"), linewidth=0.4, alpha=0.7)
 
@@ -125,4 +148,4 @@ def _observed(axes: Axes, rows: pd.DataFrame, x: np.ndarray) -> None:
 
 PLOTS: dict[str, Callable[[Axes, pd.DataFrame, np.ndarray, Figure, Style], None]] = {
     plot.__name__: plot for plot in (intervals, band, curves, ridges, points, bars, recovery, trace)
-} | {"response": _response, "counts": _counts}
+} | {"response": _response, "counts": _counts, "flows": _flows}

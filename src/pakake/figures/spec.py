@@ -16,6 +16,7 @@ Plot = Literal[
     "recovery",
     "response",
     "counts",
+    "flows",
 ]
 INTERVAL = ["q2.5", "q25", "q50", "q75", "q97.5"]
 
@@ -53,6 +54,8 @@ class Figure:
     @property
     def alt(self) -> str:
         """What a reader who cannot see it needs, beyond the caption."""
+        if self.plot == "flows":
+            return self.caption
         kinds = {"intervals": "Interval plot", "band": "Band plot", "trace": "Trace plot"}
         kinds |= {
             "curves": "Line plot",

@@ -22,4 +22,7 @@ def _total(terms: np.ndarray) -> np.ndarray:
 
 def only_informed(found: dict[str, xr.DataArray], known: dict[str, Any]) -> dict[str, xr.DataArray]:
     """With NaN, which a summary leaves out, wherever `known` says that there is only the prior."""
-    return found | {name: found[name].where(known[name]) for name in known.keys() & found.keys()}
+    masks = {name: known.get(name.partition(" ")[0]) for name in found}
+    return found | {
+        name: found[name].where(mask) for name, mask in masks.items() if mask is not None
+    }

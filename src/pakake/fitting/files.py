@@ -14,6 +14,7 @@ from pakake.tables import data_label
 FORMAT_VERSION = 1
 SAMPLE = ("chain", "draw")
 _SMALLEST_COMPRESSED = 2000
+_SITE_KEYS = ("current_site", "from_site", "to_site")
 
 
 def write_fit(
@@ -50,6 +51,12 @@ def each_draw(posterior: xr.Dataset) -> Iterator[dict[str, Any]]:
 def evenly_spaced(total: int, wanted: int) -> np.ndarray:
     """Up to `wanted` of `total` draws, spread over all chains."""
     return np.unique(np.linspace(0, total - 1, min(wanted, total)).round().astype(int))
+
+
+def _text_keys(posterior: Any) -> list[str]:
+    """The columns of its summary that hold a user's own names, which may look like numbers."""
+    names = (*json.loads(posterior.attrs.get("strata", "{}")), *_SITE_KEYS)
+    return [*names, *json.loads(posterior.attrs.get("groups_of_losses", "[]"))]
 
 
 def _stored_groups(

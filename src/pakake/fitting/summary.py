@@ -22,10 +22,14 @@ def summarise(
 ) -> pd.DataFrame:
     """A row for each element that is not NaN. Coordinates become key columns.
 
-    With each draw's `log_prior`, quantities that are not by season get their sensitivity to it.
+    Several tables with different keys can be of one quantity: what follows a space in a name is
+    dropped. With each draw's `log_prior`, quantities that are not by season get their sensitivity
+    to it.
     """
     parts = [
-        _rows(name, draws, log_prior) for name, draws in quantities.items() if draws.notnull().any()
+        _rows(name.partition(" ")[0], draws, log_prior)
+        for name, draws in quantities.items()
+        if draws.notnull().any()
     ]
     table = pd.concat(parts, ignore_index=True)
     further = [key for key in table.columns if key not in (*_FIRST_KEYS, *STATISTICS)]

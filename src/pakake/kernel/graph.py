@@ -7,7 +7,7 @@ is certain, so cost follows the number of distinct pieces, not of animals.
 """
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import cache
 from typing import Any
 
@@ -32,11 +32,35 @@ class Graph:
         self._depth = [0] * table_size
         self._node_of: dict[_Edges, int] = {}
         self._pieces: Counter[tuple[Hashable, tuple[Hashable, ...]]] = Counter()
+        self._wanted: set[int] = set()  # roots besides those of the likelihood
+        self._factors = cache(self._factors_of)
         self._advance = cache(self._reachable)
         self._rest = cache(self._chance_of_rest)
 
     def add(self, state: Hashable, occasions: Sequence[Hashable], count: int = 1) -> None:
         """Add `count` histories that start in a known state."""
+        for piece in self._cut(state, occasions):
+            self._pieces[piece] += count
+
+    def factors(self, state: Hashable, occasions: Sequence[Hashable]) -> Counter[int]:
+        """The power of each node in the chance of one history, which is not added."""
+        pieces = (self._rest(*piece) for piece in self._cut(state, occasions))
+        return Counter(node for piece in pieces for node in self._factors(piece))
+
+    def root_places(self, wanted: Iterable[int]) -> dict[int, int]:
+        """Make roots of these nodes, if need be with a count of 0. Gives each root's place."""
+        self._wanted.update(wanted)
+        return {node: place for place, node in enumerate(sorted(self._roots()))}
+
+    def _factors_of(self, node: int) -> tuple[int, ...]:
+        if len(self._edges[node]) == 1:
+            return tuple(part for factor in self._edges[node][0] for part in self._factors(factor))
+        return (node,) * (node != ONE)
+
+    def _cut(
+        self, state: Hashable, occasions: Sequence[Hashable]
+    ) -> Iterator[tuple[Hashable, tuple[Hashable, ...]]]:
+        """Each piece of a history, with the state in which it starts."""
         possible: _States = (state,)
         start = 0
         for position, occasion in enumerate(occasions, start=1):
@@ -44,7 +68,7 @@ class Graph:
             if not possible:
                 raise ImpossibleHistoryError(f"no state can give {occasion}")
             if len(possible) == 1 or position == len(occasions):
-                self._pieces[state, tuple(occasions[start:position])] += count
+                yield state, tuple(occasions[start:position])
                 start, state = position, possible[0]
 
     def new_entry(self) -> int:
@@ -139,7 +163,7 @@ class Graph:
                 count = power.pop(node)
                 for factor in self._edges[node][0]:
                     power[factor] += count
-        return dict(power)
+        return dict.fromkeys(self._wanted, 0) | dict(power)
 
     def _needed(self, roots: Iterable[int]) -> list[int]:
         needed = set(roots)

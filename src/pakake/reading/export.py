@@ -12,7 +12,7 @@ from pakake.limits import MAX_ROWS
 from pakake.reading import occasions, values
 from pakake.reading._tables.columns import further_cells
 from pakake.reading.records import _IDENTITY, Reading, add_fault, to_records
-from pakake.reading.series import read_series
+from pakake.reading.series import _SITE_EFFORT, _checked_rows, _indexed
 from pakake.reading.sheets import Sheet, read_sheets
 
 _COVARIATES = ("season_covariates", "animal_covariates")
@@ -58,10 +58,12 @@ def read_export(data: Data, export: Export | None = None) -> Export:
         if parts:
             export.tables[table] = pd.concat(parts, ignore_index=True)
     for table in (name for name in TABLE_COLUMNS if name not in (*ANIMAL_TABLES, *_COVARIATES)):
-        series, readings = read_series(data, table, export.frames)
-        if series is not None:
-            export.tables[table] = series
+        if data.sources(table):
+            rows, readings = _checked_rows(data, table, export.frames)
+            export.tables[table] = _indexed(rows, table)
             export.readings += readings
+            if table == "effort":
+                export.tables[_SITE_EFFORT] = rows
     export.warnings[:0] = [warning for reading in export.readings for warning in reading.warnings]
     return export
 

@@ -102,7 +102,10 @@ def unfold(
     first = records["season"] == records.groupby(animal)["season"].transform("min")
     counted = text.map({cell: code.tags for cell, code in meanings.items()}).astype(float)
     records["tags"] = counted.fillna(records["tags"].where(first))
-    return records, sorted(cells.columns)
+    if any(code.site for code in meanings.values()):  # a site column is then of the release alone
+        coded = text.map({cell: code.site for cell, code in meanings.items()}).astype("str")
+        records["site"] = coded.fillna(records["site"].where(first))
+    return records, sorted(cells.columns)[: -1 if settings.live_dead else None]
 
 
 def _look_like_live_dead_pairs(cells: pd.DataFrame) -> bool:
@@ -118,7 +121,7 @@ def _look_like_live_dead_pairs(cells: pd.DataFrame) -> bool:
 def _from_live_dead_pairs(
     cells: pd.DataFrame, sheet: Sheet, sources: pd.Series, ledger: Ledger
 ) -> pd.DataFrame:
-    """A death is found after its occasion, so it counts as of the next. The last have none."""
+    """A death is found after its occasion, so it counts as of the next. One is added at the end."""
     if cells.shape[1] % 2:
         raise PakakeError(
             f"{sheet.place} has an odd number of occasions, so they are not pairs. Remove "
@@ -132,6 +135,9 @@ def _from_live_dead_pairs(
                 f"{ledger.where(sources[(dead == text).any(axis=1)].iloc[0])}: a pair has '{text}' "
                 "where 1 would mean that she was found dead. Make it 0 or 1."
             )
+    live, dead = (
+        part.reindex(columns=[*seasons, seasons[-1] + 1], fill_value="0") for part in (live, dead)
+    )
     died = (dead == "1").shift(1, axis=1, fill_value=False)
     for source in sources[(died & (live == "1")).any(axis=1)]:
         raise PakakeError(

@@ -9,6 +9,9 @@ from pakake.errors import PakakeError
 from pakake.ledger import Ledger
 from pakake.reading.records import Reading, to_records
 from pakake.reading.sheets import read_sheets
+from pakake.reading.values import fold
+
+_SITE_EFFORT = "site_effort"  # among an export's tables: the effort table's own rows
 
 
 def read_series(
@@ -17,7 +20,25 @@ def read_series(
     """The table indexed by its first column, with `where` for each row. Blank values are gaps."""
     if not data.sources(table):
         return None, []
-    key, *columns = TABLE_COLUMNS[table]
+    rows, readings = _checked_rows(data, table, frames)
+    return _indexed(rows, table), readings
+
+
+def _indexed(rows: pd.DataFrame, table: str) -> pd.DataFrame:
+    """A season that has effort at several sites has the most days of any."""
+    key, *columns = _required(table)
+    rows = rows.sort_values(columns, kind="stable").drop_duplicates(key, keep="last")
+    return rows.set_index(rows[key].astype(int))[[*columns, "where"]].sort_index()
+
+
+def _required(table: str) -> list[str]:
+    return [name for name in TABLE_COLUMNS[table] if name != "site"]
+
+
+def _checked_rows(
+    data: Data, table: str, frames: Mapping[str, pd.DataFrame] | None
+) -> tuple[pd.DataFrame, list[Reading]]:
+    key, *columns = _required(table)
     ledger, parts, readings = Ledger(), [], []
     for sheet in read_sheets(data, table, frames):
         for name in (key, *columns):
@@ -35,11 +56,13 @@ def read_series(
     for name in columns:
         for where in rows["where"][rows[name].isna()]:
             raise PakakeError(f"{where}: '{name}' is blank. Fill it in, or remove the row.")
+    rows["site"] = rows["site"] if table == "effort" else None
+    rows["place"] = rows["site"].fillna("").map(fold)
     if table == "effort":  # it often comes joined to the sightings, and so repeats itself
-        rows = rows.drop_duplicates([key, *columns])
-    for _, row in rows[rows.duplicated(key)].iterrows():
-        first = rows["where"][rows[key] == row[key]].iloc[0]
+        rows = rows.drop_duplicates([key, "place", *columns])
+    for _, row in rows[rows.duplicated([key, "place"])].iterrows():
+        first = rows["where"][(rows[key] == row[key]) & (rows["place"] == row["place"])].iloc[0]
         raise PakakeError(
             f"{row['where']}: {key} {row[key]:.0f} is repeated from {first}. Keep one of them."
         )
-    return rows.set_index(rows[key].astype(int))[[*columns, "where"]].sort_index(), readings
+    return rows.astype({key: int}), readings

@@ -16,10 +16,11 @@ from pakake._texts import original_text
 from pakake.cleaning.breeders import code_breeders
 from pakake.config import Config
 from pakake.convergence import Convergence
-from pakake.fitting.files import read_posterior
+from pakake.fitting.files import _text_keys, read_posterior
 from pakake.jsonfiles import read_json
 from pakake.report._models.naming import Names
 from pakake.study import Study
+from pakake.tag_resight._posterior.by_state import STATE_KEYS
 
 
 class Results:
@@ -31,7 +32,7 @@ class Results:
         self.study = Study(**self.account["study"])
         # By fit: the levels of each categorical covariate that its rates are given for.
         self.strata = cache(lambda fit: _read_strata(layout.fit(fit)))
-        self.summary = cache(lambda fit: _read_summary(layout.summary(fit), self.strata(fit)))
+        self.summary = cache(lambda fit: _read_summary(layout.summary(fit), layout.fit(fit)))
         self.checks = cache(lambda fit: read_json(layout.checks(fit)))
         self.provenance = cache(lambda fit: read_json(layout.provenance(fit)))
         self.posterior = cache(lambda fit: read_posterior(layout.fit(fit)))
@@ -74,13 +75,17 @@ class Results:
     def rows(self, fit: Fit, quantity: str, **keys: Any) -> pd.DataFrame:
         """Summary rows of one quantity. A key of None is not filtered on.
 
-        A categorical covariate that is not named is at its first level.
+        A categorical covariate that is not named is at its first level. Where a state such as
+        `hidden_class` is not named, the rows are those for all living animals.
         """
         table = self.summary(fit)
         chosen = table["quantity"] == quantity
         for name, levels in self.strata(fit).items():
             if name not in keys and table[name][chosen].notna().any():
                 keys[name] = levels[0]
+        for name in table.columns.intersection(STATE_KEYS).difference(list(keys)):
+            if (chosen & table[name].isna()).any():
+                chosen &= table[name].isna()
         for key, value in keys.items():
             if value is not None and chosen.any():
                 chosen &= table[key] == value
@@ -111,6 +116,8 @@ def _read_strata(path: str) -> dict[str, list[str]]:
         return json.loads(file["posterior"].attrs.get("strata", "{}"))
 
 
-def _read_summary(path: str, strata: dict[str, list[str]]) -> pd.DataFrame:
+def _read_summary(path: str, fit: str) -> pd.DataFrame:
+    with h5netcdf.File(fit) as file:
+        texts = _text_keys(file["posterior"])
     whole = dict.fromkeys(("season", "age", "bred", "cohort"), "Int64")
-    return pd.read_csv(path, dtype=whole, converters=dict.fromkeys(strata, original_text))
+    return pd.read_csv(path, dtype=whole, converters=dict.fromkeys(texts, original_text))

@@ -21,7 +21,7 @@ def female_pups(seasons: Mapping[int, Season], scale: float) -> dict[int, int]:
     just large enough that no published cohort is more than `truth.TAGGED_SHARE` of its pups."""
     surveyed = [seasons[year] for year in range(truth.FIRST_SURVEY, truth.LAST_COHORT + 1)]
     usual = np.mean([_rates(season) for season in surveyed], axis=0)
-    females = np.ones((_AGES, 2))
+    females = np.ones((_AGES, 3))
     for _ in range(_YEARS_TO_SETTLE):
         females = _a_year_later(females, usual)
     born = {}
@@ -35,17 +35,18 @@ def female_pups(seasons: Mapping[int, Season], scale: float) -> dict[int, int]:
 
 
 def _rates(season: Season) -> np.ndarray:
-    """Survival and breeding, by age and breeding state."""
-    return np.array(
-        [[rate(age) for age in range(_AGES)] for rate in (season.survival, season.breeding)]
-    )
+    """Survival and breeding: by age, and for non-breeders, breeders and pre-breeders."""
+    survival = [season.survival(age)[[0, 1, 0]] for age in range(_AGES)]
+    breeding = [[*season.breeding(age), season._recruitment(age)] for age in range(_AGES)]
+    return np.array([survival, breeding])
 
 
 def _a_year_later(females: np.ndarray, rates: np.ndarray) -> np.ndarray:
     survivors = (females * rates[0])[:-1]
     breeders = (survivors * rates[1, :-1]).sum(axis=1)
-    older = np.column_stack([survivors.sum(axis=1) - breeders, breeders])
-    return np.vstack([[breeders.sum() / 2, 0], older])
+    waiting = survivors[:, 2] * (1 - rates[1, :-1, 2])
+    older = np.column_stack([survivors.sum(axis=1) - breeders - waiting, breeders, waiting])
+    return np.vstack([[0, 0, breeders.sum() / 2], older])
 
 
 def survivors(

@@ -4,21 +4,24 @@ Each cohort and season has its own random stream, so adding seasons leaves earli
 """
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
 from pakake.config.schema import Example
-from pakake.simulation import _population, truth
+from pakake.simulation import _population, _sites, truth
 from pakake.simulation.truth import Season
 
-SITE = "Simulated Bay"
+SITE = _sites.SITES[0]
 _MEAN_MASS, _MASS_SD = 12, 1.5  # kg at tagging
 _PLAIN = Example(seed=0, last_season=2000, model="classes_zi", scale=1)
 _PROBABLE_PUP_CHANCE = 0.06  # status 15, for a non-breeding adult
 _UNCOUNTED_CHANCE = 0.03  # that no one counts her tags all season
 _RECOVERY_CHANCE = 0.01
+_HARD_TO_SEE_LOG_ODDS = -np.log(8)
+_USUAL_TAG_AGE = 3  # at which ageing tags are lost at the plain rates
 
 
 @dataclass
@@ -37,7 +40,7 @@ def simulate_colony(
     options: Example = _PLAIN,
     female_pups: dict[int, int] | None = None,
 ) -> Colony:
-    """`options` add what the true model lacks: missed pups, memory and effects. `female_pups` are
+    """`options` add what the true model lacks, such as missed pups or sites. `female_pups` are
     those born in each season; without them, a fixed share of each cohort is tagged."""
     colony = Colony()
     for year in seasons:
@@ -73,6 +76,13 @@ class _Cohort:
             .normal(_MEAN_MASS, _MASS_SD, len(group))
             .round(2)
         )
+        hidden, placed = np.random.default_rng([seed, year, year, 4]).random((2, len(group)))
+        self.hard_to_see, self.site = (
+            hidden < options.hard_to_see,
+            (placed * options.sites).astype(int),
+        )
+        self.has_bred, self.emigrated = np.zeros((2, len(group)), dtype=bool)
+        self.tagged = np.full(len(group), year)
         colony.births.append(pd.DataFrame({"animal_id": self.ids, "mass": self.mass})[self.marked])
         self.followed, self.dead_share = females + untagged, sizes[3] / females
         self.tagging_day = np.datetime64(f"{year}-01-15")
@@ -113,11 +123,35 @@ class _Cohort:
         shift = effects.male * self.male + effects.mass * (self.mass - _MEAN_MASS) * (age == 0)
         died = self.alive & (survives >= _shifted(season.survival(age)[self.bred], shift))
         self.alive &= ~died
-        self.bred = 1 * ((breeds < season.breeding(age)[self.bred]) & ~self.male)
-        self.tags = (loses[:, None] > truth.TAG_CHANGE.cumsum(axis=1)[self.tags, :2]).sum(axis=1)
+        if self.options.recovery is None:
+            recovered = died & self.marked & (found < _RECOVERY_CHANCE)
+        else:
+            recovered = died & self._identifiable & (found < self.options.recovery)
         if season.year >= truth.FIRST_SURVEY:
-            recovered = np.flatnonzero(died & self.marked & (found < _RECOVERY_CHANCE))
-            self._find_dead(recovered, np.datetime64(f"{season.year}-10-20"))
+            self._find_dead(np.flatnonzero(recovered), np.datetime64(f"{season.year}-10-20"))
+        breeding = np.where(
+            self.has_bred, season.breeding(age)[self.bred], season._recruitment(age)
+        )
+        self.bred = 1 * ((breeds < breeding) & ~self.male)
+        self.has_bred |= self.bred == 1
+        self.tags = (loses[:, None] > self._chances_of_fewer_tags(season.year)).sum(axis=1)
+        travel = np.random.default_rng([self.seed, self.year, season.year, 5])
+        leaves, moves = travel.random((2, len(self.ids)))
+        self.emigrated |= leaves < self.options.emigration
+        onward = _sites.movement(self.options.sites).cumsum(axis=1)[self.site, :-1]
+        self.site = (moves[:, None] > onward).sum(axis=1)
+
+    @property
+    def _identifiable(self) -> np.ndarray:
+        return self.brand | self.chip | (self.tags > 0)
+
+    def _chances_of_fewer_tags(self, year: int) -> np.ndarray:
+        """By animal: that she has none a season later, and that she has at most one."""
+        shift = self.options.tag_ageing * (year - self.tagged - _USUAL_TAG_AGE)
+        none, one = truth.TAG_CHANGE[self.tags, :2].T
+        one_if_any = np.divide(one, 1 - none, out=np.ones_like(one), where=self.tags == 2)
+        none, one_if_any = _shifted(none, shift), _shifted(one_if_any, shift)
+        return np.column_stack([none, none + (1 - none) * one_if_any])
 
     def _come_ashore(self, season: Season, rng: np.random.Generator) -> None:
         age = season.year - self.year
@@ -130,13 +164,14 @@ class _Cohort:
         adult = age >= truth.CLASS_BOUNDS[0]
         seen_by = np.select([self.brand, self.tags > 0], [2, 0], 1)
         bonus = truth.TWO_TAG_LOG_ODDS_RATIO * ((self.tags == 2) & ~self.brand)
+        bonus += _HARD_TO_SEE_LOG_ODDS * self.hard_to_see + _sites.SIGHTING_LOG_ODDS[self.site]
         daily = expit(logit(season.sighting[seen_by, adult * (1 + self.bred)]) + bonus)
         self._come_ashore(season, rng)
-        visible = np.flatnonzero(
-            self.alive & self.present & (self.brand | self.chip | (self.tags > 0))
-        )
+        visible = np.flatnonzero(self.alive & self.present & self._identifiable & ~self.emigrated)
         seen = rng.random((len(visible), len(season.field_days))) < daily[visible, None]
-        row, day = np.nonzero(seen)
+        row, day = np.nonzero(
+            seen & _sites.searched(season, self.options.sites)[self.site[visible]]
+        )
         animal, date = visible[row], season.field_days[day]
         first, last = np.diff(animal, prepend=-1) != 0, np.diff(animal, append=size) != 0
 
@@ -159,15 +194,18 @@ class _Cohort:
         )
         tags[retagged] = np.nan
         status = np.select([nursing, probable & (self.bred[animal] == 0)], ["3", "15"], "")
-        columns = {"animal_id": self.ids[animal], "date": date, "site": SITE, "tags": tags}
+        columns = self._record(animal, date) | {"tags": tags}
         self.colony.sightings.append(pd.DataFrame(columns | {"status": status, "dead": ""}))
-        self.tags[animal[retagged]] = 2
+        self.tags[animal[retagged]], self.tagged[animal[retagged]] = 2, season.year
         self._tag(animal[retagged], date[retagged])
+
+    def _record(self, animals: np.ndarray, date: np.ndarray | np.datetime64) -> dict[str, Any]:
+        site = np.take(_sites.SITES, self.site[animals])
+        return {"animal_id": self.ids[animals], "date": date, "site": site}
 
     def _tag(self, animals: np.ndarray, date: np.ndarray | np.datetime64) -> None:
         ids = self.ids[animals]
-        columns = {"animal_id": ids, "date": date, "site": SITE}
-        columns |= {
+        columns = self._record(animals, date) | {
             "sex": np.where(self.male[animals], "M", "F"),
             "birth_season": self.year,
             "tags": 2,
@@ -177,7 +215,7 @@ class _Cohort:
         self.colony.taggings.append(pd.DataFrame(columns))
 
     def _find_dead(self, animals: np.ndarray, date: np.datetime64) -> None:
-        columns = {"animal_id": self.ids[animals], "date": date, "site": SITE, "tags": np.nan}
+        columns = self._record(animals, date) | {"tags": np.nan}
         self.colony.sightings.append(pd.DataFrame(columns | {"status": "", "dead": "yes"}))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pakake.config.schema import Example
-from pakake.simulation import _population, truth
+from pakake.simulation import _population, _sites, truth
 from pakake.simulation.colony import Colony, simulate_colony
 from pakake.simulation.integrated import write_integrated
 from pakake.simulation.lifetime import write_lifetime
@@ -47,6 +47,7 @@ def write_example(folder: Path, settings: Example) -> None:
             Season.draw(settings.seed, year, settings.model),
             survival_shift=settings.effects.sea_temperature * warmth[year],
             pup_effect=settings.effects.pup,
+            first_breeding=settings.first_breeding,
         )
         for year in years
     }
@@ -60,15 +61,22 @@ def write_example(folder: Path, settings: Example) -> None:
         _with_dirt(records, np.random.default_rng([settings.seed, year, 0]))
         for year, records in sightings.groupby(season)
     ]
-    effort = {year: len(s.field_days) for year, s in seasons.items() if len(s.field_days)}
+    effort = [
+        {"season": year, "days": days, **({"site": site} if settings.sites > 1 else {})}
+        for year, one in seasons.items()
+        for site, days in zip(
+            _sites.SITES, _sites.searched(one, settings.sites).sum(axis=1), strict=False
+        )
+        if len(one.field_days)
+    ]
     tables = {
         "taggings": _in_order(colony.taggings),
         "sightings": pd.concat(dirty),
-        "effort": pd.DataFrame(effort.items(), columns=["season", "days"]),
+        "effort": pd.DataFrame(effort),
         "pup_production": pd.DataFrame(colony.pups_born.items(), columns=["season", "pups"]),
         "ocean": pd.DataFrame(warmth.items(), columns=["season", "sea_temperature"]),
         "births": pd.concat(colony.births),
-        "truth": _truth(seasons, colony),
+        "truth": _truth(seasons, colony, settings),
     }
     for name, table in tables.items():
         write_csv(table, folder / f"{name}.csv", simulated=True)
@@ -101,7 +109,7 @@ def _with_dirt(records: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
     return dirty
 
 
-def _truth(seasons: dict[int, Season], colony: Colony) -> pd.DataFrame:
+def _truth(seasons: dict[int, Season], colony: Colony, settings: Example) -> pd.DataFrame:
     rows = list(colony.alive)
     for year in range(truth.FIRST_SURVEY, max(seasons)):
         for age in range(max(seasons) - truth.FIRST_COHORT + 1):
@@ -110,7 +118,7 @@ def _truth(seasons: dict[int, Season], colony: Colony) -> pd.DataFrame:
                 for rate in ("survival", "breeding"):
                     value = getattr(seasons[year], rate)(age)[bred]
                     rows.append({"quantity": rate, **keys, "value": value})
-    for before, after in ((1, 0), (2, 0), (2, 1)):
+    for before, after in () if settings.tag_ageing else ((1, 0), (2, 0), (2, 1)):
         rows.append(
             {"quantity": f"tags_{before}_to_{after}", "value": truth.TAG_CHANGE[before, after]}
         )

@@ -60,6 +60,7 @@ class Season:
     availability: np.ndarray
     survival_shift: float = 0  # from the season's covariates
     pup_effect: float = 0
+    first_breeding: float | None = None  # of an adult who has never bred; None: a non-breeder's
 
     @classmethod
     def draw(cls, seed: int, year: int, model: str) -> "Season":
@@ -82,6 +83,11 @@ class Season:
             return np.full(2, EARLY_SURVIVAL)
         shift = self.year_effect["survival"] + self.survival_shift + self.pup_effect * (age == 0)
         return expit(logit(SURVIVAL[age_class(age)]) + shift)
+
+    def _recruitment(self, age: int) -> float:
+        if self.first_breeding is None or age < CLASS_BOUNDS[0]:
+            return self.breeding(age)[0]
+        return expit(logit(self.first_breeding) + self.year_effect["breeding"][0])
 
     def breeding(self, age: int) -> np.ndarray:
         if age < CLASS_BOUNDS[0]:

@@ -5,11 +5,13 @@ import re
 from pakake._declaring import HISTORIES, MAIN_REPORT, Family, Fit, Plan, Report
 from pakake.config import Config
 from pakake.config.load import _leading_model
+from pakake.config.models import Model
 from pakake.config.reports import TagResightReport
 from pakake.errors import listing
 from pakake.study import Study
 from pakake.tag_resight._effects.formulas import extends
 from pakake.tag_resight.variant import (
+    _FEWEST_DEATHS_FOR_EMIGRATION,
     Variant,
     _can_estimate_tag_loss,
     _other_marks_tell,
@@ -79,6 +81,7 @@ def _tag_resight(config: Config, settings: TagResightReport, study: Study) -> Pl
 def _losses(config: Config, name: str, variant: Variant) -> int:
     asked = config.models[name]
     settled = {"tag_loss", "missed_pups"}  # which the data may decide without dropping them
+    settled |= {"effects"} if variant.model.movement else set()
     return sum(
         bool(value) != bool(kept) if key in settled else value != kept
         for key, value in asked
@@ -122,6 +125,7 @@ def _dropped_parts(
             "Zero inflation is left out, because with one occasion a season an absent animal "
             "cannot be told from one that was missed."
         )
+    notes += _dropped_states(models, definitions[0], study)
     pooled = [
         n for n in names if "sex" not in re.findall(r"\w+", config.models[n].effects.survival or "")
     ]
@@ -151,6 +155,26 @@ def _dropped_parts(
                 f"({listing(study.definitions[name].statuses)}).{found}"
             )
     return notes
+
+
+def _dropped_states(models: list[Model], definition: str, study: Study) -> list[str]:
+    reasons = {
+        "pre_breeders": "Pre-breeders are left out, because they need females of known age and "
+        "breeding state, followed from before the first breeding age to after it.",
+        "hidden_classes": "Some hidden classes are left out. They need four seasons of resighting, "
+        "or for sighting several days a season; those in breeding also need breeding states.",
+        "recoveries": "Recoveries are left out, because no animal of the study was found dead.",
+        "emigration": f"Emigration is left out, because it needs {_FEWEST_DEATHS_FOR_EMIGRATION} "
+        f"animals found dead, and the study has {study.recoveries}. "
+        "Leaving for good counts as dying.",
+        "movement": "Movement is left out, because no animal is recorded at two sites.",
+    }
+    pairs = [(model, reduce_model(model, study, definition).model) for model in models]
+    return [
+        reason
+        for key, reason in reasons.items()
+        if any(getattr(asked, key) != getattr(fitted, key) for asked, fitted in pairs)
+    ]
 
 
 def _candidates(config: Config, settings: TagResightReport, *more: str) -> list[Fit]:

@@ -41,6 +41,8 @@ def possible_rates(variant: Variant, n_ages: int) -> np.ndarray:
         possible[:, :, 1] = adult
         recruit = age == model.first_breeding_age - 1
         possible[1, :, 0] = adult | recruit | (model.conventions == "appendix")
+        if model.pre_breeders:  # a non-breeder's rate is then that of one who has bred before
+            possible[1, :, 0] = (age > model.first_breeding_age) | (not model.first_breeding_age)
     return possible
 
 

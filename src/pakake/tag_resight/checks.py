@@ -24,8 +24,10 @@ _DIMENSIONS: dict[str, tuple[str, ...]] = {
     "never_seen": ("season", "seen"),
     "pups_by_days": ("days_class", "bred"),
     "tags_by_age": ("tag_age", "tags"),
+    "moves": ("last_move", "next_move"),
+    "deaths": ("since_seen",),
 }
-_SHARES = ("returns", "never_seen", "pups_by_days", "tags_by_age")
+_SHARES = ("returns", "never_seen", "pups_by_days", "tags_by_age", "moves")
 _DAYS_CLASSES = {"1": 1, "2": 2, "3-4": 3, "5-8": 5, "9-16": 9, "17+": 17}  # and their fewest days
 
 
@@ -75,6 +77,12 @@ def check(
         "days_class": list(_DAYS_CLASSES),
         "tag_age": years,
     }
+    if "moves" in real:
+        coordinates |= {
+            "last_move": ["stayed", "moved"],
+            "next_move": ["stays", "returns", "goes on"],
+        }
+    coordinates |= {"since_seen": years} if "deaths" in real else {}
     headline, draws = checking.finish(_DIMENSIONS, real, coordinates, animal, _SHARES)
     observed = draws["conditional_deviance"].data
     headline["conditional_deviance"] = observed.mean()
@@ -97,6 +105,8 @@ def _counts(found: "Tally") -> dict[str, np.ndarray]:
         "never_seen": found.released,
         "pups_by_days": np.add.reduceat(pups, starts),
         "tags_by_age": found.tags_by_age[1:],
+        "moves": found.moves,
+        "deaths": found.deaths[1:],
     }
 
 
@@ -110,6 +120,8 @@ def _informative(counts: dict[str, np.ndarray], design: Design) -> dict[str, np.
         "gaps": len(design.seasons) > 2,
         "pups_by_days": breeding and design.counts_days,
         "tags_by_age": counts["tags_by_age"].any(),
+        "moves": counts["moves"][1].any(),
+        "deaths": counts["deaths"].any() and len(design.seasons) > 2,
     }
     return {name: values for name, values in counts.items() if applies.get(name, True)}
 

@@ -11,6 +11,7 @@ from pakake._declaring import Tables
 from pakake.study import Study
 from pakake.tag_resight._effects.matrices import Effect, Effects, with_effects
 from pakake.tag_resight._effects.regression import require_distinct
+from pakake.tag_resight._process.histories import encounters_for
 from pakake.tag_resight.age_terms import (
     RATES,
     STATES,
@@ -27,6 +28,7 @@ NONE = -1  # in an index array: no parameter applies
 SEEN_BY = ("one tag", "chip", "brand", "two tags")
 ONE_TAG, TWO_TAGS = 0, 3
 _MANY_DAYS = 8
+_AGES_OF_RECRUITMENT = 4  # that each have a chance of first breeding; all later ages share one
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,8 @@ class Design:
     effort: np.ndarray
     encounters: Encounters
     effects: Effects = field(default_factory=Effects)
+    sites: tuple[str, ...] = ()  # with movement; `effort` is then the most at any site
+    site_effort: np.ndarray | None = None  # by season and site
 
     @classmethod
     def build(
@@ -48,9 +52,7 @@ class Design:
     ) -> Self:
         """`tables` give sexes and covariates. `name` is the model's, for messages."""
         model, releases = variant.model, histories[histories["released"]]
-        found = Encounters.from_histories(
-            histories, study.seasons, variant.ages, bool(model.tag_loss)
-        )
+        found = encounters_for(variant, study, histories)
         if tables and "M" in study.sexes and variant.breeding:
             sex = tables.cleaned("animals").set_index("animal_id")["sex"]
             found = replace(found, male=(releases["animal_id"].map(sex) == "M").to_numpy(int))
@@ -62,6 +64,10 @@ class Design:
                 raise ValueError("a model with effects needs the study's tables")
             found, effects = with_effects(variant, found, histories, tables, name)
         design = cls(variant, study.seasons, np.array(study.effort), found, effects)
+        if model.movement:
+            by_site = np.array(study.site_effort)
+            sites = tuple(study.sites)
+            design = replace(design, effort=by_site.max(axis=1), sites=sites, site_effort=by_site)
         for rate, effect in effects.of.items():
             columns, own = design._against_own_terms(rate, effect)
             require_distinct(
@@ -73,9 +79,16 @@ class Design:
         """Its columns where it applies, and those of the model's own fixed terms."""
         model, cells = self.variant.model, effect.at_risk
         if rate in RATES:
-            cells = cells[["age", "bred", "row"]].drop_duplicates()
+            cells = cells[["age", "bred", "pre_breeder", "row"]].drop_duplicates()
             own = self.age_design[RATES.index(rate), cells["age"], cells["bred"]]
-            return effect.rows[cells["row"]], own[:, [t.kind != "knot" for t in self.terms]]
+            own = own[:, [t.kind != "knot" for t in self.terms]]
+            if rate == "breeding" and model.pre_breeders:
+                level, labels = self._first_breeding
+                never = cells[["pre_breeder"]].to_numpy()
+                own = np.hstack(
+                    [own * (1 - never), np.eye(len(labels))[level[cells["age"]]] * never]
+                )
+            return effect.rows[cells["row"]], own
         keys = [np.zeros(len(cells))]
         if rate == "sighting":  # each cell has a parameter, so only differences within one count
             adult = (cells["age"] >= model.age_classes[0]) & (model.resighting == "season_age")
@@ -100,6 +113,23 @@ class Design:
 
     def may_be_released_with_pup(self, age: Any) -> Any:
         return age >= max(self.variant.model.first_breeding_age, self.variant.ages)
+
+    def _effort_at(self, season: Any, site: Any) -> Any:
+        return self.effort[season] if self.site_effort is None else self.site_effort[season, site]
+
+    @cached_property
+    def _first_breeding(self) -> tuple[np.ndarray, list[str]]:
+        """By age, a pre-breeder's level of breeding a season later, or NONE; and their labels."""
+        model, age = self.variant.model, np.arange(self.n_ages)
+        if not model.pre_breeders:
+            return np.full(self.n_ages, NONE), []
+        first = model.age_classes[0] - 1
+        possible = (age >= model.first_breeding_age - 1) | (model.conventions == "appendix")
+        group = (age - first).clip(-1, _AGES_OF_RECRUITMENT)
+        groups = np.unique(group[possible]).tolist()
+        names = {-1: f"under {first}", _AGES_OF_RECRUITMENT: f"{first + _AGES_OF_RECRUITMENT}+"}
+        labels = [names.get(one, str(first + one)) for one in groups]
+        return np.where(possible, np.searchsorted(groups, group), NONE), labels
 
     @cached_property
     def n_ages(self) -> int:
@@ -157,7 +187,7 @@ class Design:
     def can_be_bred(self) -> np.ndarray:
         """By age and breeding state: whether a living animal can be in it after a season."""
         reached = np.ones((self.n_ages, 2), dtype=bool)
-        reached[:, 1] = self.possible[1].any(axis=1)
+        reached[:, 1] = self.possible[1].any(axis=1) | (self._first_breeding[0] != NONE)
         if self.variant.ages:
             reached[:, 1] = np.r_[False, reached[:-1, 1]]
         return reached
@@ -205,7 +235,8 @@ class Design:
         row, season = at = np.nonzero(found.days)
         tags = np.where(found.tags[at] == UNKNOWN, 1, found.tags[at])
         cell = self.sighting_index[season, found.age[at], found.bred[at], found.mark[row], tags]
-        return cell % self._n_free_cells, found.days[at], self.effort[season]
+        effort = self._effort_at(season, None if found.site is None else found.site[at])
+        return cell % self._n_free_cells, found.days[at], effort
 
     @cached_property
     def empty_cells(self) -> tuple[np.ndarray, np.ndarray]:

@@ -29,6 +29,9 @@ class Encounters:
     release_days: np.ndarray | None = None  # seen in the season of release
     profile: np.ndarray | None = None  # see _effects
     recording: np.ndarray | None = None  # by season: the row of effects on recording her pup
+    site: np.ndarray | None = None  # by season: its place in the design's sites, or UNKNOWN
+    found_dead: np.ndarray | None = None  # 1 if that is why her history ends
+    joined: np.ndarray | None = None  # 1 if her hidden state carries on from the row before
 
     @classmethod
     def from_histories(
@@ -91,5 +94,16 @@ class Encounters:
 
     def distinct(self) -> tuple[Self, np.ndarray]:
         """Distinct histories by season of release, and which of them each row is."""
-        rows, which = distinct_rows(*self._arrays().values())
+        rows, which = self._distinct_rows()
         return self.take(rows), which
+
+    def _distinct_rows(self) -> tuple[np.ndarray, np.ndarray]:
+        """Joined histories are alike only as wholes. They come last, and stay together."""
+        rows, which = distinct_rows(*self._arrays().values())
+        if self.joined is None:
+            return rows, which
+        starts = np.flatnonzero(self.joined == 0)
+        chains = [tuple(part.tolist()) for part in np.split(which, starts[1:])]
+        numbers = {one: n for n, one in enumerate(sorted({c for c in chains if c[1:]}), start=1)}
+        chain = np.array([numbers.get(one, 0) for one in chains for _ in one])
+        return distinct_rows(chain, np.array([n for one in chains for n in range(len(one))]), which)

@@ -7,10 +7,12 @@ keeps its rates for later ages: up to `max_age`, at which all die, or without on
 
 import numpy as np
 
-from pakake.tag_resight._process.projection import LifeCycle
+from pakake.tag_resight._process.projection import LifeCycle, Rate
 
 _BISECTIONS = 50
 _NUDGE = 1e-6
+_SQUARINGS = 16
+_LONGEST_LIFE = 200  # years: with movement, it stands for no last age
 
 
 def growth_rate(
@@ -21,14 +23,40 @@ def growth_rate(
     It is the root of the Euler-Lotka equation, which takes far less work than an eigenvalue for
     each of thousands of draws.
     """
-    cycle = LifeCycle(survival, breeding, female_share)
-    return _root(cycle.daughters(max_age)[0]) if max_age else _without_a_last_age(cycle)
+    rates = {"survival": Rate(survival), "breeding": Rate(breeding)}
+    return _growth_of(LifeCycle(rates, female_share), max_age)
+
+
+def _growth_of(cycle: LifeCycle, max_age: int | None) -> np.ndarray:
+    if max_age or cycle.n_sites > 1:
+        return _root_over_sites(cycle.births(max_age or _LONGEST_LIFE))
+    return _without_a_last_age(cycle)
+
+
+def _root_over_sites(births: np.ndarray) -> np.ndarray:
+    """From `LifeCycle.births`. At the growth rate, the matrix of discounted daughters has a
+    dominant eigenvalue of 1. Its two eigenvectors weigh the sites into one Euler-Lotka equation,
+    whose root is exact to first order, so a few rounds settle it."""
+    rate = _root(births.sum(axis=-2).mean(axis=-1))
+    for _ in range(_BISECTIONS if births.shape[-1] > 1 else 0):
+        discount = rate.clip(min=1e-3) ** -np.arange(1.0, len(births) + 1).reshape(
+            -1, *[1] * rate.ndim
+        )
+        matrix = np.einsum("a...,a...ij->...ij", discount, births) + 1e-300
+        for _ in range(_SQUARINGS):  # which leaves the outer product of those eigenvectors
+            matrix = matrix / matrix.max(axis=(-2, -1), keepdims=True)
+            matrix = matrix @ matrix
+        weights = matrix / np.trace(matrix, axis1=-2, axis2=-1)[..., None, None]
+        before, rate = rate, _root(np.einsum("a...ij,...ji->a...", births, weights))
+        if np.abs(rate - before).max() < 1e-7:
+            break
+    return rate
 
 
 def _without_a_last_age(cycle: LifeCycle) -> np.ndarray:
     """By bisection. The daughters born after the oldest age are a geometric series of matrices."""
-    born, females = cycle.daughters(max(cycle.oldest, 1))
-    states = list(females)
+    by_site, females = cycle.daughters(max(cycle.oldest, 2))
+    born, states = by_site[..., 0], list(females)
     matrix = np.zeros((*born.shape[1:], len(states), len(states)))
     for before, state in enumerate(states):
         for after, chance in cycle.transitions(cycle.oldest, state):

@@ -32,8 +32,12 @@ class Process:
     def __post_init__(self) -> None:
         design = self.design
         males = not design.encounters.females.all()
-        if males or design.memory or design.effects.of or design.variant.model.missed_pups:
-            raise ValueError("this likelihood has no males, missed pups, memory or effects")
+        model = design.variant.model
+        others = design.memory or model.missed_pups or model._further_states
+        if males or design.effects.of or others:
+            raise ValueError(
+                "this likelihood has no males, missed pups, memory, effects or further states"
+            )
 
     @cached_property
     def moves(self) -> np.ndarray:

@@ -4,11 +4,14 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from scipy.special import expit, logit
+from scipy.special import expit
 
 from pakake.engines.draws import Draws
 from pakake.fitting.files import SAMPLE
-from pakake.tag_resight._posterior.options import effect_of, with_options
+from pakake.tag_resight._posterior.by_state import among_the_living, rate_by_state
+from pakake.tag_resight._posterior.further_states import with_further_states
+from pakake.tag_resight._posterior.losses import tag_changes, with_losses
+from pakake.tag_resight._posterior.options import with_options
 from pakake.tag_resight._process.biology import parameters
 from pakake.tag_resight._process.parameters import Vector
 from pakake.tag_resight.age_terms import RATES
@@ -36,21 +39,18 @@ def label_draws(design: Design, draws: Draws) -> xr.Dataset:
     coordinates = {name: v for name, v in coordinates.items() if v[0] in used | {"season"}}
     first_breeding_age = design.variant.model.first_breeding_age
     posterior = xr.Dataset(data, coordinates, {"first_breeding_age": first_breeding_age})
-    return with_options(posterior, design, draws, declared)
+    posterior = with_losses(with_options(posterior, design, draws, declared), design, declared)
+    return with_further_states(posterior, design, draws, declared)
 
 
 def seasonal_rate(posterior: xr.Dataset, rate: str) -> xr.DataArray:
     """Draws of `survival` or `breeding` by season, age and breeding state, from a stored fit.
 
     Breeders below the first breeding age are NaN, and so are males who would breed. A categorical
-    covariate of animals adds a dimension; a numeric one is at its mean.
+    covariate of animals adds a dimension; a numeric one is at its mean. With hidden classes or
+    movement, it is the mean over the living animals of all classes and sites.
     """
-    typical = posterior[f"typical_{rate}"]
-    effect = posterior.get(f"{rate}_year_effect", xr.zeros_like(posterior["season"]))
-    adult = posterior["age"] >= posterior.attrs["first_breeding_age"]
-    effect = effect * adult if rate == "breeding" else effect
-    values = expit(logit(typical) + effect + effect_of(posterior, rate))
-    return values.where(adult | (posterior["bred"] == 0)).transpose(*SAMPLE, "season", ...)
+    return among_the_living(posterior, rate, rate_by_state(posterior, rate))
 
 
 def _rates(design: Design, draws: Draws) -> Variables:
@@ -91,16 +91,9 @@ def _sighting(design: Design, draws: Draws, declared: dict[str, np.ndarray]) -> 
 def _tags(design: Design, declared: dict[str, np.ndarray]) -> Variables:
     if not design.variant.model.tag_loss:
         return {}
-    last = declared["loses_lone_tag"][..., 0]
-    if design.variant.model.tag_loss == "independent":
-        both, one = last**2, 2 * last * (1 - last)
-    else:
-        both = declared["loses_both"][..., 0]
-        one = (1 - both) * declared["loses_one"][..., 0]
     variables: Variables = {
-        "tags_1_to_0": ((), last),
-        "tags_2_to_0": ((), both),
-        "tags_2_to_1": ((), one),
+        f"tags_{before}_to_{after}": ((), chances[..., 0])
+        for (before, after), chances in tag_changes(declared).items()
     }
     if design.release_groups:
         none, one = declared["none_at_release"], declared["one_at_release"]

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -24,13 +26,35 @@ _SHARE_OF_BINOMIAL_INFORMATION = 0.6  # that is left when states and presence ar
 def stan_input(design: Design) -> StanInput:
     compiled = Model(design)
     data = Likelihood(compiled).stan_data() | _regression(design) | _sighting(design)
-    data |= _pooling(design) | _recording(design) | _declared(compiled.vector)
-    # Missed pups trade off against breeding and sighting. A dense metric follows that ridge.
+    data |= _pooling(design) | _recording(design) | _declared(compiled.vector) | _classes(design)
+    # Missed pups, classes and emigration each trade off against other rates. A dense metric follows
+    # such a ridge.
     model = design.variant.model
-    metric = "dense_e" if model.missed_pups and model.pooled_sighting else "diag_e"
+    ridges = (model.missed_pups and model.pooled_sighting) or model.hidden_classes
+    metric = "dense_e" if ridges or model.emigration else "diag_e"
     given = StanInput.build(PROGRAM, data, _guess(design, compiled.vector, data), metric)
     empty = np.array(data["place_among_empty"]) > 1
-    return replace(given, least_sd={"sighting_logit": (_SD_OF_TWO_MODES * empty).tolist()})
+    least_sd = {"sighting_logit": (_SD_OF_TWO_MODES * empty).tolist()}
+    return replace(given, least_sd=least_sd, modes=_modes_of_classes(len(model.hidden_classes)))
+
+
+def _modes_of_classes(n_rates: int) -> list[dict[str, list[float]]]:
+    """Either class may be the small one, and the higher in each later rate."""
+    signs = product(*[(1.0, -1.0)] * (n_rates - 1), (1.0, -1.0)) if n_rates else ()
+    # Of eight modes, four chains take the half in which each pair of signs meets in every way.
+    return [
+        {"class_share_logit": [share], "later_difference_raw": [0.5 * sign for sign in later]}
+        for *later, share in sorted(signs, key=lambda one: n_rates > 2 and prod(one) < 0)
+    ]
+
+
+def _classes(design: Design) -> dict[str, Any]:
+    model = design.variant.model
+    return {
+        "n_class_rate": len(model.hidden_classes),
+        "class_share_prior": model.priors.class_share,
+        "class_difference_sd": model.priors.class_difference_sd,
+    }
 
 
 def _regression(design: Design) -> dict[str, Any]:
@@ -151,7 +175,7 @@ def _guess(design: Design, vector: Vector, data: dict[str, Any]) -> dict[str, tu
     seen, missed = _rough_days(design)
     separate, pooled = slice(data["n_separate"]), len(data["pooled_level"])
     centre, spread = np.log(seen / missed), np.sqrt(1 / seen + 1 / missed)
-    empty = np.array(data["empty_cell"], int) - 1
+    empty, rates = np.array(data["empty_cell"], int) - 1, data["n_class_rate"]
     centre[empty], spread[empty] = data["empty_cell_threshold"], 0.8
     return {
         "fixed_raw": (np.zeros(data["n_rate_effect"] + data["n_fixed"]), 1),
@@ -166,6 +190,9 @@ def _guess(design: Design, vector: Vector, data: dict[str, Any]) -> dict[str, tu
         "exponent_raw": (np.full(1 * data["by_days"], 0.5), 0.2),
         "probability_logit": _starts(vector.probabilities),
         "shift": _starts(vector.coefficients),
+        "class_share_logit": (np.zeros(min(rates, 1)), 0.3),
+        "first_difference_raw": (np.zeros(min(rates, 1)), 0.2),
+        "later_difference_raw": (np.zeros(max(rates - 1, 0)), 0.2),
     }
 
 

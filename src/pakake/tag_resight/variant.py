@@ -8,6 +8,8 @@ from pakake.config.models import Model
 from pakake.study import Study
 
 _FEWEST_SEASONS_FOR_MEMORY = 4
+_FEWEST_SURVEYS_FOR_CLASSES = 4  # seasons with effort, after the first
+_FEWEST_DEATHS_FOR_EMIGRATION = 50
 _FEWEST_WITNESSES = 50  # resighted animals with a second mark and counted tags
 
 
@@ -34,6 +36,7 @@ class Variant:
             "zero-inflated": model.zero_inflation,
             "missed pups": model.missed_pups,
             "presence memory": model.presence_memory,
+            **dict.fromkeys(model._further_states, True),
             "with effects": any(formula for _, formula in model.effects),
         }
         return ", ".join([terms.get(model.age, spline), *filter(options.get, options)])
@@ -42,7 +45,8 @@ class Variant:
 def reduce_model(model: Model, study: Study, definition: str) -> Variant:
     """Settings that leave a choice to the data, such as `missed_pups: auto`, are settled too."""
     changes: dict[str, object] = {"tag_loss": _tag_loss_for(model, study), "pups_apart": False}
-    counts_days = max(study.effort[1:]) > 1
+    moves = model.movement and bool(study.sites)
+    counts_days = max(map(max, study.site_effort[1:]) if moves else study.effort[1:]) > 1
     if model.missed_pups == "auto":
         changes["missed_pups"] = counts_days or bool(model.effects.pup_recorded)
     if model.resighting == "constant":
@@ -58,13 +62,38 @@ def reduce_model(model: Model, study: Study, definition: str) -> Variant:
         changes["missed_pups"] = False
     if len(study.seasons) < _FEWEST_SEASONS_FOR_MEMORY:
         changes["presence_memory"] = False
+    changes |= {
+        "pre_breeders": model.pre_breeders and breeding and _sees_recruitment(model, study),
+        "hidden_classes": _class_rates(model, study, breeding, counts_days),
+        "recoveries": model.recoveries and study.recoveries > 0,
+        "emigration": model.emigration and study.recoveries >= _FEWEST_DEATHS_FOR_EMIGRATION,
+        "movement": moves,
+    }
     formulas: dict[str, str | None] = {"survival": _survival_formula(model, study)}
+    if moves and not re.search(r"(?i)current\W*_*site", model.effects.sighting or ""):
+        # Were sighting taken to be the same everywhere, its differences would pass for movement.
+        formulas["sighting"] = " + ".join(filter(None, [model.effects.sighting, "current_site"]))
+    for rate, option in (("tag_loss", "tag_loss"), ("recovery", "recoveries")):
+        formulas |= {} if changes[option] else {rate: None}
     if not breeding:
         formulas |= dict.fromkeys(["breeding", "pup_recorded"])
     changes["effects"] = model.effects.model_copy(update=formulas)
     grows = breeding and study.has_ages and not study.growth_obstacle(model.age_classes[0])
     growth_ages = (study.female_ages or (0, study.oldest_followed))[1] + 1 if grows else 0
     return Variant(model.model_copy(update=changes), breeding, study.has_ages, growth_ages)
+
+
+def _sees_recruitment(model: Model, study: Study) -> bool:
+    """Whether females are followed from before the first breeding age to after it."""
+    youngest, oldest = study.female_ages or (study.youngest_followed, study.oldest_followed)
+    return study.has_ages and youngest < model.age_classes[0] < oldest
+
+
+def _class_rates(model: Model, study: Study, breeding: bool, counts_days: bool) -> tuple[str, ...]:
+    """Classes show only in repeated records of an animal: over seasons, or over days."""
+    repeated = sum(map(bool, study.effort[1:])) >= _FEWEST_SURVEYS_FOR_CLASSES
+    shown = {"sighting": repeated or counts_days, "breeding": repeated and breeding}
+    return tuple(rate for rate in model.hidden_classes if shown.get(rate, repeated))
 
 
 def _survival_formula(model: Model, study: Study) -> str | None:

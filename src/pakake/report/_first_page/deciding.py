@@ -8,7 +8,7 @@ from scipy.special import stdtrit
 
 from pakake._declaring import Fit
 from pakake.report._first_page.conclusion import Caution, Conclusion, Estimate, Trend, Trust
-from pakake.report._models.verdict import Verdict, p_values_of
+from pakake.report._models.verdict import Verdict, options_of, p_values_of
 from pakake.report.results import Results
 from pakake.study import Study
 from pakake.tables import data_label
@@ -45,8 +45,7 @@ def conclude(
 def verdict_of(results: Results, fit: Fit) -> Verdict:
     checks = results.checks(fit)
     model = results.provenance(fit)["configuration"]["model"]
-    tried = [f"{key}: {str(value).lower()}" for key, value in model.items()]
-    return Verdict(p_values_of(checks), checks["replicates"], tried)
+    return Verdict(p_values_of(checks), checks["replicates"], options_of(model))
 
 
 def warnings_of(results: Results, fit: Fit) -> list[str]:

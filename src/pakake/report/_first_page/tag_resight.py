@@ -68,7 +68,15 @@ def rates_answer(view: View, fit: Fit) -> Answer:
 
     survival = and_list(f"{in_100(row)} {who(group)}" for group, row in typical("survival"))
     breeding = and_list(f"{in_100(row)} {group.state_label}" for group, row in typical("breeding"))
-    more = [f"Of those adults, {breeding} then breed." * bool(breeding), _whose_rates(view, fit)]
+    more = [f"Of those adults, {breeding} then breed." * bool(breeding)]
+    if (age := view._row(fit, "age_at_first_breeding")) is not None:
+        more.append(
+            "Those non-breeders have bred before. The mean age at first breeding is "
+            f"{age['q50']:.1f}."
+        )
+    if (stays := view._row(fit, "fidelity")) is not None:
+        more.append(f"Of the survivors, {100 * (1 - stays['q50']):.0f} in 100 leave for good.")
+    more.append(_whose_rates(view, fit))
     return Answer("", " ".join(filter(None, [f"Each year {survival} survive.", *more])))
 
 
@@ -142,8 +150,11 @@ def basis(view: View) -> str:
 
 def model_limits(view: View, fit: Fit) -> list[str]:
     limits = [
-        "An animal that leaves the study sites for good counts as dead, so survival is too low if"
-        " many do."
+        "Survival and growth include the animals that have left. They rest on a death being as "
+        "likely to be found wherever it happens."
+        if view.variant(fit).model.emigration
+        else "An animal that leaves the study sites for good counts as dead, so survival is too low"
+        " if many do."
     ]
     if not view.variant(fit).model.tag_loss and "tag" in view.study.marks:
         limits.append(
@@ -165,6 +176,9 @@ def model_limits(view: View, fit: Fit) -> list[str]:
 
 def conclusion_of(view: View, fit: Fit, *more: Caution) -> Conclusion:
     cautions = [*more, *_of_marks(view, fit), *_of_sexes(view, fit), *_of_growth(view, fit)]
+    if view.variant(fit).model.emigration:
+        text = "If deaths elsewhere are found less often, survival is higher than shown."
+        cautions.append(Caution(text))
     decline = chance_of_decline(view, fit)
     return conclude(view.results, fit, estimates(view, fit), cautions, decline)
 

@@ -131,8 +131,7 @@ def pups_are_missed(view: View, fit: Fit) -> Literal["hardly", "shown", "unfound
 
 
 def _whose(view: View) -> str:
-    model = view.variant(view.lead).model
-    own = model.missed_pups or model.presence_memory or any(f for _, f in model.effects)
+    own = view.variant(view.lead).model._departs_from_paper
     return "the leading model's" if own else "the paper's"
 
 

@@ -68,10 +68,6 @@ def _own_family(name: str) -> str:
     return _OTHERS.get(name, f"{name} model")
 
 
-def _adds_options(model: Model) -> bool:
-    return bool(model.missed_pups or model.presence_memory or any(f for _, f in model.effects))
-
-
 def _told_apart(models: dict[str, Model]) -> dict[str, str]:
     built_in = load_config({}).models
     phrases = {
@@ -79,7 +75,7 @@ def _told_apart(models: dict[str, Model]) -> dict[str, str]:
         for name, m in models.items()
     }
     # Words cannot say all that a user may add, so such a model goes by her own name for it.
-    own = {n for n, m in models.items() if _adds_options(m) and not m.extends_leading}
+    own = {n for n, m in models.items() if m._departs_from_paper and not m.extends_leading}
     phrases |= {name: f"{phrases[name]} “{name}”" for name in own}
     for form, has in _FEATURES.items():
         lacking = {phrases[name] for name, model in models.items() if not has(model)}

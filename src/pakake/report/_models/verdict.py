@@ -25,27 +25,31 @@ class Check(NamedTuple):
 
 _BY_SEASON = "year_effects: true", "resighting: season_age"
 _MEMORY, _COVARIATE = "presence_memory: true", "a covariate in effects.sighting"
+_AGEING_TAGS = "newly_tagged + tag_age in effects.tag_loss"
+_CLASSES = "hidden_classes: [sighting]"
 TAG_RESIGHT = {
     "animals_seen_p_value": Check(
         "animals seen", "survival or sighting changes between seasons in another way", _BY_SEASON
     ),
     "breeders_seen_p_value": Check(
-        "breeders seen", "breeding changes between seasons in another way", _BY_SEASON
+        "breeders seen",
+        "breeding changes between seasons in another way",
+        (*_BY_SEASON, "pre_breeders: true"),
     ),
     "days_seen_p_value": Check(
         "days seen",
         "some animals are seen far more often than others",
-        ("zero_inflation: true", _COVARIATE),
+        ("zero_inflation: true", _CLASSES, _COVARIATE),
     ),
     "returns_p_value": Check(
         "returns",
         "being seen depends on having been seen last season, which biases survival",
-        (_MEMORY,),
+        (_MEMORY, _CLASSES),
     ),
     "gaps_p_value": Check(
         "gaps",
         "absences last longer or shorter than chance gives, which biases survival",
-        (_MEMORY, _COVARIATE),
+        (_MEMORY, _CLASSES, _COVARIATE),
     ),
     "never_seen_p_value": Check(
         "animals never seen again",
@@ -60,9 +64,17 @@ TAG_RESIGHT = {
     "tags_by_age_p_value": Check(
         "tags by age",
         "tag loss changes as tags age, which biases survival by age",
-        otherwise=(
-            "No option addresses it; compare with a study of branded or chipped animals alone."
-        ),
+        (_AGEING_TAGS,),
+    ),
+    "moves_p_value": Check(
+        "moves",
+        "where an animal goes depends on where she was before, as when each has a home site",
+        otherwise="No option addresses it; treat the rates of movement as rough.",
+    ),
+    "deaths_p_value": Check(
+        "deaths found",
+        "deaths are found sooner or later after the last sighting than the model allows",
+        ("emigration: true", "a formula in effects.recovery"),
     ),
 }
 _COUNTS = "the numbers of observations vary among females in another way"
@@ -89,6 +101,14 @@ CHECKS = {
     ),
     "with_pup_by_age_p_value": Check("pups by age", "pupping changes with age after recruitment"),
 }
+
+
+def options_of(model: Mapping[str, Any]) -> list[str]:
+    """A model's settings, as remedies name them."""
+    loss = model.get("effects", {}).get("tag_loss") or ""
+    tried = [f"{key}: {str(value).lower()}" for key, value in model.items()]
+    tried += [_CLASSES] * ("sighting" in model.get("hidden_classes", ()))
+    return tried + [_AGEING_TAGS] * ("tag_age" in loss and "newly_tagged" in loss)
 
 
 def p_values_of(checks: Mapping[str, Any]) -> dict[str, float]:

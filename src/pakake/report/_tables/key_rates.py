@@ -44,6 +44,7 @@ class SampleSizes:
         young = (rows["age"] < model.first_breeding_age).fillna(False)
         rows["state"] = rows["bred"].where(seen).mask(young, 0)
         rows["seen_next"] = seen.groupby(history).shift(-1, fill_value=False)
+        rows["has_bred"] = rows["bred"].fillna(0).groupby(rows["animal_id"]).cummax().astype(bool)
         self._rows = rows[alive & history.duplicated(keep="last")]  # those that start an interval
 
     def rate(self, group: Group, stratum: dict[str, str]) -> SampleSize:
@@ -53,6 +54,9 @@ class SampleSizes:
         if group.ages:
             rows = rows[rows["age"].isin(group.ages)]
         if group.rate == "breeding":
+            rows = (
+                rows[rows["has_bred"]] if self._view.variant(self._fit).model.pre_breeders else rows
+            )
             animals = self._view.results.cleaned("animals")
             male = rows["animal_id"].isin(animals["animal_id"][animals["sex"] == "M"])
             rows = rows[rows["seen_next"] & ~male]

@@ -21,15 +21,20 @@ from pakake.tag_resight._posterior.options import recorded_chance
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.posterior import seasonal_rate
 
-RATE_NAMES = {"pup_recorded": "the recording of a pup"}
+RATE_NAMES = {"pup_recorded": "the recording of a pup", "tag_loss": "tag loss"}
+_LEVELS = {"tag_loss": "typical_tags_1_to_0", "recovery": "typical_recovery"}  # in the posterior
 _AXES = RATE_LABELS | {
     "sighting": "Sighting probability",
     "pup_recorded": "Chance that a pup is recorded",
+    "tag_loss": "Yearly chance of losing a lone tag",
+    "recovery": "Chance that a death is found",
 }
 _TWO_LEVELS = {
     "pup": ("age", {1: "Aged 1", 0: "Pups"}),
     "breeder": ("bred", {0: "Non-breeders", 1: "Breeders"}),
     "newly_marked": ("newly_marked", {0: "Later", 1: "After first release"}),
+    "newly_tagged": ("newly_tagged", {0: "Later", 1: "After tagging"}),
+    "pre_breeder": ("pre_breeder", {0: "Others", 1: "Pre-breeders"}),
 }
 _POINTS = 41
 
@@ -62,8 +67,9 @@ def section(view: View, fit: Fit) -> EffectsSection:
         )
     caption = (
         f"Effects in the {view.results._names(fit)}: the change in the log odds for one unit of the"
-        " covariate, or against its first level. For the recording of a pup, it is the change in"
-        " the log of the daily rate."
+        " covariate, or against its first level."
+    ) + " For the recording of a pup, it is the change in the log of the daily rate." * (
+        "pup_recorded" in view.design(fit).effects.of
     )
     effects = Grid(
         f"effects/{fit.model}", caption, ["Rate", "Term", "Effect", "Chance above 0"], rows, 2
@@ -162,7 +168,7 @@ class _Contrast:
             xlabel=sentence(name.replace("_", " ")) if name not in _TWO_LEVELS else "Group",
             ylabel=_AXES[self.rate],
             series="group" if "group" in values else None,
-            ylim=(0, None) if self.rate == "sighting" else (0, 1.02),
+            ylim=(0, None) if self.rate in ("sighting", *_LEVELS) else (0, 1.02),
         )
 
     def _points(self) -> pd.DataFrame:
@@ -189,7 +195,7 @@ class _Contrast:
             else:
                 x = (
                     np.sort(seen.unique())
-                    if variable.name == "age"
+                    if variable.name in ("age", "tag_age")
                     else np.linspace(seen.min(), seen.max(), _POINTS)
                 )
                 points = pd.DataFrame({column: x, "x": x.astype(float)})
@@ -219,12 +225,22 @@ class _Contrast:
         )
         if "newly_marked" not in points:
             situations["newly_marked"] = 1 * ((situations["age"] == 0) & self.design.variant.ages)
-        return situations
+        if "tag_age" in points:
+            situations["newly_tagged"] = 1 * (points["tag_age"] == 0)
+        elif "newly_tagged" in points:
+            situations["tag_age"] = 1 - points["newly_tagged"]
+        else:
+            situations["newly_tagged"] = situations["newly_marked"]
+        return situations if "pre_breeder" in points else situations.assign(pre_breeder=0)
 
     def _kind_of_animal(self, points: pd.DataFrame) -> tuple[int, int]:
         """The commonest age and state, adults first, on which the variable has any effect."""
         effect, first = self.design.effects.of[self.rate], self.design.variant.model.age_classes[0]
-        counts = effect.at_risk.groupby(["age", "bred"], as_index=False)["count"].sum()
+        counts = (
+            effect.at_risk.query("pre_breeder == 0")
+            .groupby(["age", "bred"], as_index=False)["count"]
+            .sum()
+        )
         counts = counts.assign(young=counts["age"] < first).sort_values(["young", "bred", "age"])
         kinds = list(zip(counts["age"].tolist(), counts["bred"].tolist(), strict=True))
         for kind in kinds:
@@ -246,6 +262,8 @@ class _Contrast:
         shift = coefficients @ self.design.effects.of[self.rate].regression.matrix(situations).T
         if self.rate == "pup_recorded":
             return recorded_chance({k: v[..., None] for k, v in draws.items()}, self._days, shift)
+        if self.rate in _LEVELS:
+            return expit(logit(draws[_LEVELS[self.rate]][:, None]) + shift)
         if self.rate == "sighting":
             cells = self.design.sighting_index[:, age, bred]
             own = logit(draws["sighting"][:, np.unique(cells[cells >= 0])])
@@ -262,6 +280,9 @@ class _Contrast:
         if self.rate == "pup_recorded":
             return f", for a breeder seen on {plural(self._days, 'day')}" * self.design.counts_days
         name, variant = self.variable.name, self.design.variant
+        used = self.design.effects.of[self.rate].regression.variables.keys()
+        if self.rate in _LEVELS and not used & {"age", "pup", "breeder"}:
+            return ""
         state = self.view.states(self.fit)[bred] if name != "breeder" else "animals"
         aged = f" aged {age}" if variant.ages and name not in ("age", "pup") else ""
         return ", for pups" if aged == " aged 0" else f", for {state}{aged}"

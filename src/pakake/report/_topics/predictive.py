@@ -55,6 +55,15 @@ _SHOWN = {
         "Share with two tags",
         2,
     ),
+    "moves": _Shown(
+        "The share of animals next recorded at the same site, by whether they had just moved",
+        "Between her last two records she",
+        "Share that stay",
+        0,
+    ),
+    "deaths": _Shown(
+        "How long after her last record an animal is found dead", "Seasons since", "Found dead"
+    ),
 }
 
 

@@ -13,6 +13,7 @@ from pakake._declaring import Fit
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import density, trace
 from pakake.report._models.leading import trusted
+from pakake.report._topics import further_states
 from pakake.report._topics.effects import effect_figures, with_effects
 from pakake.report._topics.predictive import predictive_figures, titled, under
 from pakake.report.main.truth import truth_against_estimates
@@ -46,6 +47,7 @@ def figures(results: Results) -> Iterator[Figure]:
     yield from predictive_figures(view)
     yield from growth_figure(view, view.lead)
     yield from _recovery(view)
+    yield from further_states.figures(view)
     for fit in with_effects(view):
         yield from effect_figures(view, fit)
 

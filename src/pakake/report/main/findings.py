@@ -13,7 +13,7 @@ from pakake.report._models.assumptions import tested
 from pakake.report._models.leading import trusted
 from pakake.report._models.verdict import meanings_grid
 from pakake.report._tables.key_rates import side_by_side
-from pakake.report._topics import estimates
+from pakake.report._topics import estimates, further_states
 from pakake.report._topics.effects import section, with_effects
 from pakake.report._topics.predictive import p_values_grid
 from pakake.report.main.truth import truth_against_estimates
@@ -63,6 +63,7 @@ def findings(results: Results) -> dict[str, Any]:
         "assumptions": assumptions,
         "assumptions_table": side_by_side(view),
         "trusted": trusted(view),
+        "further_states": further_states.topics(view),
         "effects": [section(view, fit) for fit in with_effects(view)],
     }
 

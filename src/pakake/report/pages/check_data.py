@@ -48,7 +48,34 @@ def context(results: Results) -> dict[str, Any]:
         "codes": _codes_grid(results),
         "examples": _examples(results),
         "covariates": _covariates(results),
+        "sites_and_deaths": _sites_and_deaths(results),
     }
+
+
+def _sites_and_deaths(results: Results) -> Grid | None:
+    """As the models of movement and recoveries read them."""
+    records, study = (
+        results.cleaned("records").drop_duplicates(["animal_id", "season"]),
+        results.study,
+    )
+    columns, said = {}, []
+    if study.sites:
+        counts = pd.crosstab(records["season"], records["site"]).reindex(
+            study.seasons, fill_value=0
+        )
+        for site, days in zip(study.sites, zip(*study.site_effort, strict=True), strict=True):
+            animals = counts.get(site, 0 * counts.index)
+            columns[site] = [f"{n:,} ({d})" for n, d in zip(animals, days, strict=True)]
+        said.append(
+            "Animals released or seen at each site, with its days of effort in brackets. The "
+            f"records hold {plural(study.moves, 'change')} of site."
+        )
+    if "found_dead" in records:
+        dead = records.groupby("season")["found_dead"].sum().reindex(study.seasons, fill_value=0)
+        columns["Found dead"] = list(map(number, dead))
+        said.append("A death is counted in the season that ends the interval in which she died.")
+    rows = [list(row) for row in zip(map(str, study.seasons), *columns.values(), strict=True)]
+    return Grid("sites-and-deaths", " ".join(said), ["Season", *columns], rows) if columns else None
 
 
 def _covariates(results: Results) -> Grid:
@@ -188,6 +215,7 @@ def _meaning(column: str, meaning: Any, results: Results) -> str:
     if column == "occasion":
         words = ["found dead" if meaning["dead"] else "seen" if meaning["seen"] else "not seen"]
         words += [_WORDS["tags"][meaning["tags"]]] if meaning["tags"] is not None else []
+        words += [f"at {meaning['site']}"] if meaning.get("site") else []
         status = values.statuses(meaning["status"] or "")
         return "; ".join([*words, *([_meaning("status", status, results)] if status else [])])
     if meaning == "":
@@ -210,15 +238,20 @@ def _examples(results: Results) -> list[tuple[Grid, Grid]]:
     histories = results.tables.histories(definition)
     for animal, rows in results.account.get("evidence", {}).get("examples", {}).items():
         own = histories[histories["animal_id"] == animal]
+        own = own.assign(found_dead=own.get("found_dead", False), site=own.get("site", None))
         history = [
             [
                 str(row.season),
                 *map(number, (row.age, row.days_seen, row.tags)),
                 row.mark,
                 BLANK if pd.isna(row.bred) else "yes" if row.bred else "no",
-                "released" * row.released,
+                "released" * row.released
+                + "found dead" * row.found_dead
+                + f" at {row.site}" * pd.notna(row.site),
             ]
-            for row in own[own["released"] | (own["days_seen"] > 0)].itertuples()
+            for row in own[
+                own["released"] | (own["days_seen"] > 0) | own["found_dead"]
+            ].itertuples()
         ]
         header = ["Season", "Age", "Days seen", "Tags", "Mark", f"Breeder ({definition})", ""]
         found.append(

@@ -35,9 +35,10 @@ def difference(view: View, better: Fit, worse: Fit) -> Difference:
 
 
 def judge(view: View, fits: list[Fit]) -> list[Judged]:
-    """Models that use tag counts and models that ignore them predict different data."""
-    counts_tags = bool(view.variant(fits[0]).model.tag_loss)
-    alike = [fit for fit in fits if bool(view.variant(fit).model.tag_loss) == counts_tags]
+    """Models that use tag counts, deaths or sites predict other data than those that do not."""
+    models = [view.variant(fit).model for fit in fits]
+    data = [(bool(model.tag_loss), model.recoveries, model.movement) for model in models]
+    alike = [fit for fit, own in zip(fits, data, strict=True) if own == data[0]]
     ranked = sorted(alike, key=lambda fit: -view.results.checks(fit)["elpd_loo"])
     return [
         Judged(

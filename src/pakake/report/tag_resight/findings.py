@@ -78,13 +78,26 @@ def _options(view: View) -> dict[str, list[str]]:
             ),
             f"Normal(0, SD {prior.presence_memory_sd:g}) for γ": model.presence_memory,
             f"Normal(0, SD {prior.effect_sd:g}) for each effect, per SD if it is numeric": own,
+            "Beta({:g}, {:g}) for each chance of first breeding".format(
+                *prior.first_breeding
+            ): model.pre_breeders,
+            "Beta({:g}, {:g}) for the share of class 1".format(
+                *prior.class_share
+            ): model.hidden_classes,
+            f"Normal(0, SD {prior.class_difference_sd:g}) for each difference between the classes, "
+            "of which the first is above 0": model.hidden_classes,
+            "Beta({:g}, {:g}) for recovery".format(*prior.recovery): model.recoveries,
+            "Beta({:g}, {:g}) for staying".format(*prior.fidelity): model.emigration,
+            "Dirichlet(1) for the movement from each site": model.movement,
         }
         priors += [text for text, applies in stated.items() if applies]
-    options = ("missed_pups", "presence_memory", "pooled_sighting")
+    options: tuple[str, ...] = ("missed_pups", "presence_memory", "pooled_sighting", "pre_breeders")
+    options += ("hidden_classes", "recoveries", "emigration", "movement")
     found = {
         key: [names(name) for name, model in models.items() if getattr(model, key)]
         for key in options
     }
+    found["ageing_tags"] = [names(name) for name, m in models.items() if m.effects.tag_loss]
     return found | {"formulas": formulas, "priors": list(dict.fromkeys(priors))}
 
 
@@ -154,6 +167,10 @@ def _described(model: Model, every: list[Model], conventions: str, breeding: boo
         "missed pups": model.missed_pups,
         "presence memory": model.presence_memory,
         "pooled sighting": model.pooled_sighting,
+        **{
+            name + f" in {and_list(model.hidden_classes)}" * ("classes" in name): True
+            for name in model._further_states
+        },
         "effects": any(formula for _, formula in model.effects),
         "no year effects": not model.year_effects and any(m.year_effects for m in every),
         "tag counts ignored": not model.tag_loss and any(m.tag_loss for m in every),

@@ -227,6 +227,8 @@ class View:
                     ages, label = range(age, age + 1), str(age)
                 for bred, state in enumerate(states[: 2 if low else 1]):
                     found.append(Group(rate, bred, age, ages, label.replace("-", "–"), state))
+        if rate == "breeding" and model.pre_breeders:  # a younger non-breeder has never bred
+            found = [group for group in found if group.bred or (group.age or 0) > first]
         informed = {age for _, age in self.at_risk}
         return sorted((g for g in found if informed & set(g.ages or ())), key=lambda g: g.bred)
 

@@ -12,7 +12,11 @@ FUNCTIONS = ("log", "sqrt", "square", "C")
 _CALL = re.compile(rf"({'|'.join(FUNCTIONS)})\((?:`([^`]+)`|([^\W\d][\w.]*))\)")
 _LONGEST = 500
 _SAME = ("age", "knots", "centre_age", "age_classes", "conventions", "tag_loss")
-_OPTIONS = ("zero_inflation", "year_effects", "missed_pups", "presence_memory")
+_SAME_DATA = ("recoveries", "movement")
+_OPTIONS = (
+    *("zero_inflation", "year_effects", "missed_pups", "presence_memory"),
+    *("pre_breeders", "emigration"),
+)
 _RESIGHTING = ("constant", "season", "season_age")  # each includes those before it
 
 
@@ -66,7 +70,8 @@ def parse(formula: str, where: str) -> tuple[tuple[Factor, ...], ...]:
 def extends(larger: Model, smaller: Model) -> bool:
     """For models that are reduced to a study. Priors, and so pooling, are not compared."""
     return (
-        all(getattr(larger, key) == getattr(smaller, key) for key in _SAME)
+        all(getattr(larger, key) == getattr(smaller, key) for key in _SAME + _SAME_DATA)
+        and set(larger.hidden_classes) >= set(smaller.hidden_classes)
         and all(getattr(larger, key) or not getattr(smaller, key) for key in _OPTIONS)
         and _RESIGHTING.index(larger.resighting) >= _RESIGHTING.index(smaller.resighting)
         and all(

@@ -5,6 +5,8 @@ zeros, so a covariate that acts only on pups leaves the rest of life shared by e
 """
 
 from dataclasses import dataclass, field, replace
+from math import prod
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,11 +15,24 @@ from pakake._declaring import Tables
 from pakake.errors import PakakeError
 from pakake.tag_resight._effects.formulas import parse
 from pakake.tag_resight._effects.regression import MOST_LEVELS, Regression, column_of
-from pakake.tag_resight._effects.variables import UNKNOWN_LEVEL, Variable, Variables, in_order
+from pakake.tag_resight._effects.variables import (
+    OF_HER_STATE,
+    OF_HER_TAGS,
+    UNKNOWN_LEVEL,
+    Variable,
+    Variables,
+    in_order,
+)
 from pakake.tag_resight.encounters import Encounters
 from pakake.tag_resight.variant import Variant
 
-RATES = ("survival", "breeding", "sighting", "pup_recorded")
+RATES = ("survival", "breeding", "sighting", "pup_recorded", "tag_loss", "recovery")
+OF_AN_INTERVAL = (
+    "survival",
+    "breeding",
+    "tag_loss",
+    "recovery",
+)  # they go by the season it starts in
 
 
 @dataclass(frozen=True)
@@ -26,8 +41,7 @@ class Effect:
 
     regression: Regression
     rows: np.ndarray  # the distinct rows of its design matrix
-    # The row, by profile, season and breeding state. Survival and breeding go by the season in
-    # which the interval starts. None if it differs from sighting to sighting.
+    # The row, by profile, season and `Effects.situation`. None if it differs between sightings.
     index: np.ndarray | None
     at_risk: pd.DataFrame  # the situations in which it applies, each with its `row` and `count`
 
@@ -35,6 +49,13 @@ class Effect:
 @dataclass(frozen=True)
 class Effects:
     of: dict[str, Effect] = field(default_factory=dict)
+    states: tuple[int, int, int] = (1, 1, 2)  # how many values of site, pre_breeder and bred count
+    retagged: np.ndarray | None = None  # by profile and season: her profile if she gets new tags
+
+    def situation(self, bred: Any, pre_breeder: Any, site: Any) -> Any:
+        """The number of her state, among those that the formulas tell apart."""
+        sites, kinds, _ = self.states
+        return ((site % sites) * kinds + pre_breeder % kinds) * 2 + bred
 
     def labels(self, *rates: str) -> list[tuple[str, str]]:
         """The rate and term of each coefficient, in Stan's order."""
@@ -58,7 +79,7 @@ class Effects:
     @property
     def _categories(self) -> dict[str, list[str]]:
         found: dict[str, list[str]] = {}
-        for effect in self.of.values():
+        for effect in (self.of[rate] for rate in RATES[:4] if rate in self.of):
             for name, variable in effect.regression.variables.items():
                 if variable.categorical and variable.kind == "animal":
                     levels = [*found.get(name, []), *effect.regression.levels(name)]
@@ -97,10 +118,10 @@ class Effects:
         return self.of[rate].rows if rate in self.of else np.zeros((1, 0))
 
     def row_of(self, rate: str, profile: np.ndarray, season: np.ndarray) -> np.ndarray:
-        """The row for each of these, and for each breeding state."""
+        """The row for each of these, and for each `situation`."""
         index = self.of[rate].index if rate in self.of else None
         if index is None:
-            return np.zeros((*np.broadcast(profile, season).shape, 2), dtype=np.int32)
+            return np.zeros((*np.broadcast(profile, season).shape, prod(self.states)), np.int32)
         return index[profile, season]
 
 
@@ -113,8 +134,9 @@ def with_effects(
     terms = {rate: t for rate, text in formulas.items() if (t := parse(text, where[rate]))}
     if not terms:
         return found, Effects()
-    ids = histories["animal_id"][histories["released"]].to_numpy()
-    lookup = Variables(tables, pd.Index(pd.unique(ids)))
+    releases = histories[histories["released"]]
+    ids = releases["animal_id"].to_numpy()
+    lookup = Variables(tables, pd.Index(pd.unique(ids)), variant.model)
     variables = {
         rate: {factor: lookup.of(factor, where[rate]) for term in terms[rate] for factor in term}
         for rate in terms
@@ -126,14 +148,25 @@ def with_effects(
                 "blank at her release. It is known only when she is seen, so only pup_recorded "
                 "can use it."
             )
+    for one in variables.get("pup_recorded", {}).values():
+        if one.kind == "moment" and one.name in (*OF_HER_STATE, *OF_HER_TAGS):
+            raise PakakeError(
+                f"{where['pup_recorded']}: the recording of a pup cannot depend on '{one.name}'. "
+                "Remove it from the formula."
+            )
     every = [variable for used in variables.values() for variable in used.values()]
-    profile, profiles = _profiles(variant, found, ids, every)
-    found, seasons, effects = replace(found, profile=profile), tables.study.seasons, {}
+    named, seasons = {v.name for v in every if v.kind == "moment"}, tables.study.seasons
+    tagged = releases["tagged_season"] - seasons[0] if named.intersection(OF_HER_TAGS) else None
+    profile, profiles, retagged = _profiles(variant, found, ids, every, tagged)
+    sites = tables.study.sites if "current_site" in named else [""]
+    states = len(sites), 1 + variant.model.pre_breeders, 2
+    found, effects = replace(found, profile=profile), {}
     for rate in terms:
-        situations = _Situations(variant, profiles, seasons, rate)
+        situations = _Situations(variant, profiles, seasons, rate, sites, states)
         by_sighting = [v for v in variables[rate].values() if v.kind == "sighting"]
-        row, season, bred = _at_risk(variant, found, np.array(tables.study.effort), rate)
-        table = situations.at(profile[row], season, bred)
+        applies = _at_risk(variant, found, np.array(tables.study.effort), rate)
+        row, season, state = np.nonzero(np.tile(applies, len(sites)))
+        table = situations.at(profile[row], season, state)
         for variable in by_sighting:
             keys = pd.MultiIndex.from_arrays([ids[row], table["season"].astype(float)])
             values = variable.values.reindex(keys).reset_index(drop=True)  # type: ignore[union-attr]
@@ -142,8 +175,8 @@ def with_effects(
             )
         regression = Regression(terms[rate], variables[rate], table, where[rate])
         rows, which = _distinct(regression.matrix(table if by_sighting else situations.every()))
-        index = None if by_sighting else which.reshape(len(profiles), len(seasons), 2)
-        table["row"] = which if index is None else index[profile[row], season, bred]
+        index = None if by_sighting else which.reshape(len(profiles), len(seasons), -1)
+        table["row"] = which if index is None else index[profile[row], season, state]
         if rate == "pup_recorded":
             recording = np.zeros_like(found.days)
             recording[row, season] = table["row"]
@@ -157,13 +190,18 @@ def with_effects(
             f"models.{name}.effects: {' by '.join(strata)} makes more than {MOST_LEVELS} groups. "
             "Merge some levels, or fit the covariates in separate models."
         )
-    return found, Effects(effects)
+    return found, Effects(effects, states, retagged)
 
 
 def _profiles(
-    variant: Variant, found: Encounters, ids: np.ndarray, variables: list[Variable]
-) -> tuple[np.ndarray, pd.DataFrame]:
-    """Each history's profile, and what each profile is. They are in order of content alone."""
+    variant: Variant,
+    found: Encounters,
+    ids: np.ndarray,
+    variables: list[Variable],
+    tagged: pd.Series | None,
+) -> tuple[np.ndarray, pd.DataFrame, np.ndarray | None]:
+    """Each history's profile; what each profile is, in order of content alone; and, if the season
+    of her tagging counts, `Effects.retagged`."""
     birth = (found.first - found.at_release(found.age)) * variant.ages
     entry = pd.Series(found.first).groupby(ids).transform("min").to_numpy()
     marks_entry = any(variable.name == "newly_marked" for variable in variables)
@@ -171,8 +209,19 @@ def _profiles(
     for variable in variables:
         if variable.kind == "animal":
             table[column_of(variable)] = variable.values.loc[ids].to_numpy()  # type: ignore[union-attr]
+    if tagged is not None:  # a replicate may retag anyone, in any season in which someone was
+        seasons = pd.DataFrame({"tagged": np.unique(found.first[found.first > entry])})
+        possible = table.drop_duplicates().merge(seasons, "cross")
+        table = pd.concat([table.assign(tagged=tagged.to_numpy()), possible], ignore_index=True)
     profile = table.groupby(list(table)).ngroup().to_numpy()
-    return profile, table.iloc[np.unique(profile, return_index=True)[1]].reset_index(drop=True)
+    profiles = table.iloc[np.unique(profile, return_index=True)[1]].reset_index(drop=True)
+    if tagged is None:
+        return profile, profiles, None
+    kin = profiles.groupby([name for name in profiles if name != "tagged"]).ngroup()
+    retagged = np.arange(len(profiles))[:, None].repeat(found.days.shape[1], axis=1)
+    for season in seasons["tagged"]:
+        retagged[:, season] = profiles.index[profiles["tagged"] == season][kin]
+    return profile[: len(found)], profiles, retagged
 
 
 @dataclass(frozen=True)
@@ -181,34 +230,47 @@ class _Situations:
     profiles: pd.DataFrame
     seasons: list[int]
     rate: str
+    sites: list[str]
+    states: tuple[int, int, int]
 
-    def at(self, profile: np.ndarray, season: np.ndarray, bred: np.ndarray) -> pd.DataFrame:
+    def at(self, profile: np.ndarray, season: np.ndarray, state: np.ndarray) -> pd.DataFrame:
+        site, pre_breeder, bred = np.unravel_index(state, self.states)
         table = self.profiles.iloc[profile].reset_index(drop=True)
         birth, entry = table.pop("birth"), table.pop("entry")
         # She is sighted in the season that ends an interval.
-        start = season - (self.rate not in ("survival", "breeding"))
+        start = season - (self.rate not in OF_AN_INTERVAL)
+        if "tagged" in table:
+            tagged = table.pop("tagged")
+            table["tag_age"] = (season - tagged).clip(lower=0)
+            table["newly_tagged"] = 1 * (start == tagged)
+        if len(self.sites) > 1:
+            table["current_site"] = np.take(self.sites, site)
         return table.assign(
             season=self.seasons[0] + season,
             age=(season - birth).clip(lower=0) * self.variant.ages,
             bred=bred,
             newly_marked=1 * (start == entry),
+            pre_breeder=pre_breeder,
         )
 
     def every(self) -> pd.DataFrame:
-        return self.at(*np.indices((len(self.profiles), len(self.seasons), 2)).reshape(3, -1))
+        shape = len(self.profiles), len(self.seasons), prod(self.states)
+        return self.at(*np.indices(shape).reshape(3, -1))
 
 
-def _at_risk(
-    variant: Variant, found: Encounters, effort: np.ndarray, rate: str
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each history, season and breeding state to which the rate could apply."""
+def _at_risk(variant: Variant, found: Encounters, effort: np.ndarray, rate: str) -> np.ndarray:
+    """By history, season and her situation at one site: whether the rate could apply."""
     model, female = variant.model, found.females[:, None]
     adult = found.age >= model.first_breeding_age
     if rate == "pup_recorded" and model.conventions == "appendix":  # where juveniles may breed
         adult |= found.age > 0
     may_be_bred = adult & female & variant.breeding
     applies = np.stack([np.ones_like(adult), may_be_bred], axis=-1)
-    if rate in ("survival", "breeding"):
+    if model.pre_breeders:
+        applies[..., 0] = (found.age > model.first_breeding_age) | ~female
+        never_bred = np.stack([np.ones_like(adult) & female, np.zeros_like(adult)], axis=-1)
+        applies = np.concatenate([applies, never_bred], axis=-1)
+    if rate in OF_AN_INTERVAL:
         applies &= np.roll(found.followed, -1, axis=1)[..., None]
     else:
         applies &= (found.followed & (effort > 0))[..., None]
@@ -216,10 +278,9 @@ def _at_risk(
         recruit = (found.age >= model.first_breeding_age - 1) | (model.conventions == "appendix")
         applies &= (recruit & female)[..., None]
     if rate == "pup_recorded":
-        applies[..., 0] = False
+        applies[..., ::2] = False
         applies[..., 1] &= found.days > 0
-    row, season, bred = np.nonzero(applies)
-    return row, season, bred
+    return applies
 
 
 def _distinct(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

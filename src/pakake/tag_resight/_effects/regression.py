@@ -1,6 +1,7 @@
 """One formula as a design matrix, for any table of situations.
 
-A situation has a season, age, bred and newly_marked, and a column for each other variable.
+A situation has a season, age, bred, newly_marked and pre_breeder, and a column for each other
+variable.
 """
 
 from collections.abc import Callable

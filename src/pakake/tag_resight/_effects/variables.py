@@ -7,12 +7,15 @@ from functools import cache
 import pandas as pd
 
 from pakake._declaring import Tables
+from pakake.config.models import Model
 from pakake.errors import PakakeError, suggestion
 from pakake.reading.values import simplify
 from pakake.tag_resight._effects.formulas import Factor
 
 UNKNOWN_LEVEL = "unknown"
 OF_THE_MOMENT = ("age", "pup", "breeder", "newly_marked")
+OF_HER_TAGS = ("tag_age", "newly_tagged")
+OF_HER_STATE = {"pre_breeder": "pre_breeders", "current_site": "movement"}  # with their settings
 _OF_THE_ANIMAL = ("sex", "site", "birth_season")
 _NEED_AGES = ("age", "pup", "birth_season")
 
@@ -20,7 +23,7 @@ _NEED_AGES = ("age", "pup", "birth_season")
 @dataclass(frozen=True, eq=False)
 class Variable:
     name: str
-    kind: str  # season, animal, sighting, or moment: what her age, state and release decide
+    kind: str  # season, animal, sighting, or moment: what her age, state and tagging decide
     categorical: bool
     # By season, by animal, or by both. Those of animals have no gaps.
     values: pd.Series | None = None
@@ -29,8 +32,8 @@ class Variable:
 
 
 class Variables:
-    def __init__(self, tables: Tables, animals: pd.Index) -> None:
-        self._tables, self._animals = tables, animals
+    def __init__(self, tables: Tables, animals: pd.Index, model: Model) -> None:
+        self._tables, self._animals, self._model = tables, animals, model
         self._find = cache(self._variable)
 
     def of(self, factor: Factor, where: str) -> Variable:
@@ -56,8 +59,11 @@ class Variables:
             return self._of_animals(name, values, name != "birth_season" or as_levels, "the export")
 
         matches = [(n, c) for n, c in enumerate(study.covariates) if simplify(c.name) == key]
+        if own := self._of_a_further_state(key, as_levels, bool(matches)):
+            return own
         if not matches:
             known = [*(c.name for c in study.covariates), *OF_THE_MOMENT, *_OF_THE_ANIMAL]
+            known += [*OF_HER_TAGS, *OF_HER_STATE]
             raise PakakeError(
                 f"no covariate with values is named '{written}'. {suggestion(written, known)}"
             )
@@ -78,6 +84,19 @@ class Variables:
         if found.kind == "animal":
             return self._of_animals(written, values, categorical, found.place)
         return Variable(written, found.kind, categorical, values, found.place)
+
+    def _of_a_further_state(self, key: str, as_levels: bool, is_column: bool) -> Variable | None:
+        """A user's column of the same name stands, unless the model has that state."""
+        name = next((n for n in (*OF_HER_TAGS, *OF_HER_STATE) if simplify(n) == key), None)
+        option = OF_HER_STATE.get(name or "")
+        has_it = getattr(self._model, option) if option else self._model.effects.tag_loss
+        if name is None or (is_column and not has_it):
+            return None
+        if option and not has_it:
+            raise PakakeError(f"'{name}' needs {option}: true, and data that can inform it.")
+        if as_levels and name != "current_site":
+            raise PakakeError(f"C({name}) is not possible. Use {name} as it is.")
+        return Variable(name, "moment", name == "current_site")
 
     def _of_animals(self, name: str, values: pd.Series, categorical: bool, place: str) -> Variable:
         values = values.reindex(self._animals)

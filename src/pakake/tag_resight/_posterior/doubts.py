@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from pakake.config.models import Model
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.encounters import BRAND
 
 RESTING = "share_of_adults_not_breeding"
 _FEW = 0.05  # of adults resting, and of pups missed
+_OF_THE_PRIORS_SD = 0.7  # a posterior that is wider than this has learnt too little
 
 
 def share_resting(breeding: xr.DataArray, first_adult_age: int) -> xr.DataArray:
@@ -18,6 +20,13 @@ def share_resting(breeding: xr.DataArray, first_adult_age: int) -> xr.DataArray:
     rates = breeding.sel(age=first_adult_age, method="nearest", drop=True)
     starts, stops = rates.sel(bred=0, drop=True), 1 - rates.sel(bred=1, drop=True)
     return stops / (stops + starts + 1e-12)
+
+
+def classes_are_told_apart(model: Model, posterior: xr.Dataset) -> bool:
+    """If the data do not, the classes' shares and their own rates would be little but the prior."""
+    share = posterior["class_share"].data[..., 0]
+    a, b = model.priors.class_share
+    return bool(share.std() < _OF_THE_PRIORS_SD * np.sqrt(a * b / (a + b + 1)) / (a + b))
 
 
 def warnings(summary: pd.DataFrame) -> list[str]:
@@ -60,4 +69,15 @@ def informed(design: Design) -> dict[str, Any]:
         known |= dict.fromkeys(excesses, one and two and not independent)
         by_tags = found.tags[found.mark != BRAND]
         known["two_tag_log_odds_ratio"] = (by_tags == 1).any() and (by_tags == 2).any()
+    if design.variant.model.pre_breeders:
+        # Only females that could still be pre-breeders, and are seen again, tell of a level.
+        last_seen = np.where(found.days > 0, np.arange(len(design.seasons)), 0).max(axis=1)
+        unbred = (found.bred == 1).cumsum(axis=1) == 0
+        at_risk = unbred & np.roll(found.followed, -1, axis=1) & found.females[:, None]
+        at_risk &= np.arange(len(design.seasons)) < last_seen[:, None]
+        level, labels = design._first_breeding
+        told = np.isin(np.arange(len(labels)), level[found.age[at_risk]])
+        known["first_breeding_level"] = xr.DataArray(told, dims="pre_breeder_age")
+        names = (f"{prefix}first_breeding" for prefix in ("", "mean_", "any_season_"))
+        known |= dict.fromkeys(names, xr.DataArray(told[level], dims="age"))
     return known

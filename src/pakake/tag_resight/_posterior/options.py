@@ -12,6 +12,7 @@ from scipy.special import logit
 from pakake.engines.draws import Draws
 from pakake.fitting.files import SAMPLE
 from pakake.tag_resight._effects.regression import column_of
+from pakake.tag_resight._effects.variables import OF_HER_STATE
 from pakake.tag_resight._posterior.overall import SIZES
 from pakake.tag_resight.design import Design
 
@@ -38,7 +39,7 @@ def with_options(
 
 
 def effect_of(posterior: xr.Dataset, rate: str) -> xr.DataArray | int:
-    """What the formulas add to a rate's logit. It is NaN where a male would breed."""
+    """What the formulas add to a rate's logit. It is NaN where a male or a pre-breeder has bred."""
     if DESIGN + rate not in posterior.coords:
         return 0
     design = posterior[DESIGN + rate].reset_coords(drop=True)
@@ -64,10 +65,11 @@ def _with_effects(
         sizes = effects.members().value_counts().reindex(every, fill_value=0).to_numpy()
         posterior.attrs[SIZES] = json.dumps(sizes.reshape(every.levshape).tolist())
 
-    keys = {name: posterior[name].data for name in ("season", "age", "bred")} | strata
-    grid = _grid(keys)
-    grid["newly_marked"] = 1 * ((grid["age"] == 0) & design.variant.ages)
     for rate in ("survival", "breeding")[: design.n_bred]:
+        keys = {name: posterior[name].data for name in ("season", "age", "bred")}
+        keys |= strata | _states_in(design, rate)
+        grid = _grid(keys)
+        grid["newly_marked"] = grid["newly_tagged"] = 1 * ((grid["age"] == 0) & design.variant.ages)
         matrix = _matrix(design, rate, grid)
         if "sex" in strata:
             matrix[(grid["level of sex"] == "M") & ((grid["bred"] == 1) | (rate == "breeding"))] = (
@@ -76,11 +78,22 @@ def _with_effects(
         shape = [*map(len, keys.values()), -1]
         posterior.coords[DESIGN + rate] = (*keys, "effect_cell"), matrix.reshape(shape)
     if "sighting" in effects.of:
-        keys = {"sighting_cell": np.arange(posterior.sizes["sighting_cell"])} | strata
+        keys = {"sighting_cell": np.arange(posterior.sizes["sighting_cell"])}
+        keys |= strata | _states_in(design, "sighting")
         grid = _grid(keys).join(_typical_of_cells(design), on="sighting_cell")
         matrix = _matrix(design, "sighting", grid).reshape(*map(len, keys.values()), -1)
         posterior.coords[DESIGN + "sighting"] = (*keys, "effect_cell"), matrix
     return posterior
+
+
+def _states_in(design: Design, rate: str) -> dict[str, Any]:
+    """The values of each state, besides `bred`, that the rate's formula names."""
+    effect, every = (
+        design.effects.of.get(rate),
+        {"pre_breeder": [0, 1], "current_site": design.sites},
+    )
+    variables = effect.regression.variables.values() if effect else ()
+    return {v.name: every[v.name] for v in variables if v.kind == "moment" and v.name in every}
 
 
 def _grid(keys: Mapping[str, Any]) -> pd.DataFrame:
@@ -91,7 +104,10 @@ def _grid(keys: Mapping[str, Any]) -> pd.DataFrame:
         return pd.DataFrame(index=[0])
     grid = pd.MultiIndex.from_product(list(keys.values()), names=names).to_frame(index=False)
     switches = [name for name, levels in keys.items() if list(levels) == ["0", "1"]]
-    return grid.assign(**{f"value of {n}": grid[f"level of {n}"].astype(int) for n in switches})
+    states = {name: grid[f"level of {name}"] for name in OF_HER_STATE if name in keys}
+    return grid.assign(
+        **states, **{f"value of {n}": grid[f"level of {n}"].astype(int) for n in switches}
+    )
 
 
 def _matrix(design: Design, rate: str, situations: pd.DataFrame) -> np.ndarray:
@@ -101,6 +117,8 @@ def _matrix(design: Design, rate: str, situations: pd.DataFrame) -> np.ndarray:
     if rate in effects.of:
         own = [of == rate for of, _ in effects.labels()]
         matrix[:, own] = effects.of[rate].regression.matrix(situations)
+        if "pre_breeder" in _states_in(design, rate):
+            matrix[(situations["pre_breeder"] == 1) & (situations["bred"] == 1)] = np.nan
     return matrix * effects.scale
 
 
@@ -108,10 +126,10 @@ def _typical_of_cells(design: Design) -> pd.DataFrame:
     """Each sighting cell's season, state, and the middle of the ages in it."""
     _, age, *_ = np.nonzero(design.sighting_index >= 0)
     ages = pd.Series(age).groupby(design.sighting_index[design.sighting_index >= 0]).median()
-    cells = design.sighting_cells.assign(age=ages.round(), newly_marked=0)
+    cells = design.sighting_cells.assign(age=ages.round(), newly_marked=0, newly_tagged=0)
     cells["season"] += design.seasons[0]
     by_season = design.variant.model.resighting != "constant"
-    return cells[["age", "bred", "newly_marked", *["season"] * by_season]]
+    return cells[["age", "bred", "newly_marked", "newly_tagged", *["season"] * by_season]]
 
 
 def _with_missed_pups(

@@ -10,16 +10,16 @@ import xarray as xr
 
 from pakake.fitting.summary import POOLED
 from pakake.tag_resight._process.projection import LifeCycle
-from pakake.tag_resight.growth import _root
+from pakake.tag_resight.growth import _root_over_sites
 
 SIZES = "animals_by_stratum"  # an attribute of the posterior
 _AVERAGED = (
     *(
         prefix + rate
         for prefix in ("", "mean_", "any_season_")
-        for rate in ("survival", "breeding")
+        for rate in ("survival", "breeding", "first_breeding")
     ),
-    *("growth_rate", "mean_growth_rate", "elasticity"),
+    *("growth_rate", "mean_growth_rate", "elasticity", "age_at_first_breeding"),
 )
 
 
@@ -46,22 +46,17 @@ def below_1(growth: xr.DataArray) -> xr.DataArray:
 
 
 def growth_if_mixed(
-    survival: xr.DataArray,
-    breeding: xr.DataArray,
-    share: xr.DataArray,
-    female_share: float,
-    max_age: int,
+    cycle: LifeCycle, shape: xr.DataArray, share: xr.DataArray, max_age: int
 ) -> xr.DataArray:
     """The growth rate if each pup joins a group by these shares, whatever her mother's was.
 
     That suits a trait such as mass, where the mean of the groups' own growth rates suits separate
-    colonies. The rates' last two dimensions are age and breeding state.
+    colonies. `shape` names the first axes of the cycle's rates.
     """
-    each = LifeCycle(survival.data, breeding.data, female_share).daughters(max_age)[0]
-    shape = survival.isel(age=0, bred=0, drop=True)
-    by_age = shape.expand_dims(mothers_age=len(each)).copy(data=each)
-    mixed = _mean(by_age, share).transpose("mothers_age", ...)
-    return mixed.isel(mothers_age=0).copy(data=_root(np.asarray(mixed)))
+    sites = "daughters_site", "mothers_site"
+    births = xr.DataArray(cycle.births(max_age), shape.coords, ("mothers_age", *shape.dims, *sites))
+    mixed = _mean(births, share).transpose("mothers_age", ..., *sites)
+    return mixed[0, ..., 0, 0].copy(data=_root_over_sites(np.asarray(mixed)))
 
 
 def _mean(draws: xr.DataArray, share: xr.DataArray) -> xr.DataArray:

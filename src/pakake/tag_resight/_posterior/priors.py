@@ -61,6 +61,9 @@ def log_prior(design: Design, posterior: xr.Dataset) -> np.ndarray:
     values = vector.from_posterior(posterior)
     parts.append(normal(values[..., vector.places.get("rate_effect", [])], sd=priors.effect_sd))
     parts += vector.log_prior(values)
+    if model.hidden_classes:
+        parts.append(beta(posterior["class_share"][..., 0], *priors.class_share))
+        parts.append(normal(posterior["class_difference"], sd=priors.class_difference_sd))
     if model.missed_pups:
         parts.append(beta(posterior["pup_recorded_in_a_day"], *priors.pup_recorded))
     return np.sum(parts, axis=0)

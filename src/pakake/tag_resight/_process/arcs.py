@@ -10,7 +10,16 @@ from scipy.special import expit, gammaln
 
 from pakake.tag_resight._process import loops
 from pakake.tag_resight._process.contexts import Records
-from pakake.tag_resight._process.language import NEVER, Chance, Columns, Numbering, Step, alike
+from pakake.tag_resight._process.language import (
+    ALIVE,
+    FOUND_DEAD,
+    NEVER,
+    Chance,
+    Columns,
+    Numbering,
+    Step,
+    alike,
+)
 from pakake.tag_resight._process.rates import Model
 
 
@@ -66,14 +75,16 @@ class Compiled:
         context, state, *columns = np.concatenate(found, axis=1)
         order, bounds = _listed(context, state, (len(contexts["mark"]), done))
         effort, days = np.ogrid[: model.design.effort.max() + 1, : model.design.effort.max() + 1]
-        move, presence, detection, if_seen, if_unseen = np.array(columns, np.uint32)[
-            :, order
-        ].copy()
+        by_arc = np.array(columns, np.uint32)[:, order].copy()
         efforts = np.array([effort for _, effort in self._detections.items])
         ways = gammaln(effort + 1) - gammaln(days + 1) - gammaln((effort - days).clip(0) + 1)
-        self.arcs = loops.Arcs(bounds, move, presence, detection, if_seen, if_unseen, efforts, ways)
+        self.arcs = loops.Arcs._make([bounds, *by_arc, efforts, ways])
         self.recording = loops.Recording(
-            self._sightings(), self._records.agree, entering, np.insert(remarked, 0, 0, axis=1)
+            self._sightings(),
+            self._records.agree,
+            entering,
+            np.insert(remarked, 0, 0, axis=1),
+            joins=model.design.encounters.joined is not None,
         )
         self.plain = Evaluator(model, self._plain.items)
         self.by_days = Evaluator(model, self._by_days.items)
@@ -88,10 +99,10 @@ class Compiled:
         moves = [step for step in process.transitions if step not in process.shortcuts]
         table, table["move"] = self._run(moves, table, self._plain)
         table, table["presence"] = self._run(process.presence, table, self._plain)
-        living = np.flatnonzero(table["alive"])
+        living = np.flatnonzero(table["alive"] == ALIVE)
         rows = {name: column[living] for name, column in table.items()} | {"arc": living}
         seen, chance = self._model.arcs([process.detection], rows)
-        effort = self._model.design.effort[seen["season"]]
+        effort = seen[process.detection.factor]
         examples, kind = alike(chance, effort)
         pairs = [(self._model.chances.items[chance[n, 0]], int(effort[n])) for n in examples]
         detection = np.zeros_like(table["move"])
@@ -101,7 +112,7 @@ class Compiled:
             for was in (np.ones_like(detection), np.zeros_like(detection))
         ]
         known = [table[name] for name in ("key", "state", "move", "presence")]
-        return np.array([*known, detection, *after])
+        return np.array([*known, detection, *after, table["alive"] == FOUND_DEAD])
 
     def _releases(self, releases: Columns) -> loops.Outcomes:
         records, codes = self._records, np.flatnonzero(self._records.possible)
@@ -157,7 +168,9 @@ class Compiled:
         states = (
             self._process.between_seasons(dead._make(row)) for row in values[examples].tolist()
         )
-        return np.array([self.states(state) if state.alive else 0 for state in states])[kind]
+        return np.array([self.states(state) if state.alive == ALIVE else 0 for state in states])[
+            kind
+        ]
 
     @staticmethod
     def _crossed(left: Columns, right: Columns) -> Columns:

@@ -4,8 +4,10 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pakake.kernel.distinct import distinct_rows
+from pakake.tag_resight._effects.matrices import OF_AN_INTERVAL
 from pakake.tag_resight._process.language import Columns
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.encounters import Encounters
@@ -20,9 +22,25 @@ class Groups:
         self._design = design
         birth = found.first - found.at_release(found.age)
         birth = birth if design.variant.ages else np.full(len(found), _LONG_AGO)
-        members, self.of_history = distinct_rows(birth - _LONG_AGO, found.females, found.profiles)
-        self.birth, self.female = birth[members], found.females[members]
-        self.profile = found.profiles[members]
+        rows = [np.column_stack([birth - _LONG_AGO, found.females, found.profiles])]
+        if (retagged := design.effects.retagged) is not None:  # new tags give her another profile
+            real = np.unique(rows[0], axis=0)
+            rows += [np.column_stack([real[:, :2], later[real[:, 2]]]) for later in retagged.T]
+        every = np.concatenate(rows)
+        members, which = distinct_rows(every)
+        self.of_history, (birth, female, self.profile) = which[: len(found)], every[members].T
+        self.birth, self.female = birth + _LONG_AGO, female == 1
+
+    @cached_property
+    def retagged(self) -> np.ndarray:
+        """By group and season: her group if she is then given new tags."""
+        shape, later = (len(self.birth), len(self._design.seasons)), self._design.effects.retagged
+        if later is None:
+            return np.indices(shape)[0].copy()
+        keys = pd.MultiIndex.from_arrays([self.birth, self.female, self.profile])
+        same = (np.repeat(values, shape[1]) for values in (self.birth, self.female))
+        wanted = pd.MultiIndex.from_arrays([*same, later[self.profile].ravel()])
+        return keys.get_indexer(wanted).reshape(shape)
 
     @cached_property
     def ages(self) -> np.ndarray:
@@ -37,7 +55,7 @@ class Groups:
     def contexts(self, group: np.ndarray, mark: np.ndarray, season: np.ndarray) -> Columns:
         """Of the interval that ends in `season`, and of that season's fieldwork."""
         design, profile = self._design, self.profile[group]
-        lags = {"survival": 1, "breeding": 1, "sighting": 0}
+        lags = dict.fromkeys(OF_AN_INTERVAL, 1) | {"sighting": 0}
         return {
             "season": season,
             "age": self.ages[group, season - 1],
@@ -54,11 +72,10 @@ class Records:
     """All that is written down at a sighting, besides the days, as one *code*."""
 
     def __init__(self, design: Design) -> None:
-        self.fields = ["bred", "tags"]  # as `Encounters` and the process's `records` name them
-        self._shape = (
-            design.n_bred + 1,
-            design.n_tags + 1,
-        )  # each field's values, and UNKNOWN before them
+        sizes = {"bred": design.n_bred, "tags": design.n_tags, "site": len(design.sites)}
+        # As `Encounters` and the process's `records` name them.
+        self.fields = [name for name, size in sizes.items() if size]
+        self._shape = tuple(sizes[name] + 1 for name in self.fields)  # UNKNOWN comes first
         # By code and field.
         self.values = np.indices(self._shape).reshape(len(self.fields), -1).T - 1
         # By the code that was written, and that of the full record: whether they can be the same.
@@ -70,7 +87,9 @@ class Records:
         )
 
     def field(self, name: str) -> np.ndarray:
-        """Its value in each code."""
+        """Its value in each code; 0 if the model has no such field."""
+        if name not in self.fields:
+            return np.zeros(len(self.values), int)
         return self.values[:, self.fields.index(name)].copy()
 
     def distance(self, code: int, state: Any) -> int:

@@ -62,6 +62,7 @@ class Chance:
 
 
 CERTAIN, NEVER = Chance(), Chance((), 0)
+DEAD, ALIVE, FOUND_DEAD = range(3)  # the factor `alive`. To be found dead is a record, and her last
 Outcomes = Iterator[tuple[Chance, int]]
 
 
@@ -83,12 +84,13 @@ class Process:
     entry: Sequence[Step]  # reads her record at release, as `recorded_FIELD`
     transitions: Sequence[Step]
     presence: Sequence[Step]  # these have no term in the conditional deviance
-    detection: Step  # yields one outcome, whose chance is that of being seen on one day
+    detection: Step  # yields one outcome: the chance of being seen on a day, and the days of effort
     afterwards: Sequence[Step]  # certain changes, which may read whether she was `seen`
     records: Sequence[Step]  # if she is seen; each yields the value written in one field
     fleeting: Sequence[str]  # factors that are forgotten before `records`
     marks: Sequence[str]  # factors that retagging sets afresh
     shortcuts: Sequence[Step]  # those of the transitions that only Stan's likelihood takes
+    mixture: str | None = None  # a factor with two values that never changes after entry
 
     def between_seasons(self, state: Any) -> Any:
         """Without its fleeting factors."""
@@ -99,7 +101,7 @@ class Compiler:
     """Runs steps, given a newborn's state and a function that finds each rate by its name."""
 
     def __init__(self, newborn: Any, rate: Callable[[str], Callable[..., Any] | None]) -> None:
-        self._rate, self.dead = rate, newborn._replace(alive=0)
+        self._rate, self.dead = rate, newborn._replace(alive=DEAD)
         self.chances = Numbering(CERTAIN)
         self.reads = cache(self._reads)
         self._outcomes = cache(self._run)
@@ -143,11 +145,14 @@ class Compiler:
                 for chances, before in paths
                 for chance, value in (
                     self.outcomes(step, context, before)
-                    if before.alive
+                    if before.alive == ALIVE
                     else [(CERTAIN, getattr(before, step.factor))]
                 )
             ]
-        return [(chances, after if after.alive else self.dead) for chances, after in paths]
+        return [
+            (chances, after if after.alive == ALIVE else self.dead._replace(alive=after.alive))
+            for chances, after in paths
+        ]
 
     def arcs(self, steps: Sequence[Step], table: Columns) -> tuple[Columns, np.ndarray]:
         """`paths`, for every row of a table of contexts and states at once.
@@ -162,7 +167,7 @@ class Compiler:
                 *(as_values(column[examples]) for column in (table["alive"], *columns)), strict=True
             )
             each = [
-                self._outcomes(step, tuple(read)) if alive else [(CERTAIN, 0)]
+                self._outcomes(step, tuple(read)) if alive == ALIVE else [(CERTAIN, 0)]
                 for alive, *read in values
             ]
             found = np.array([(self.chances(c), v) for one in each for c, v in one]).reshape(-1, 2)

@@ -27,6 +27,7 @@ class Arcs(NamedTuple):
     detection: np.ndarray  # 0 if she cannot be seen
     if_seen: np.ndarray  # her next state
     if_unseen: np.ndarray
+    found_dead: np.ndarray  # 1 if she dies and is found, which is not to go unseen
     effort: np.ndarray  # by detection: the season's days
     log_ways: np.ndarray  # by effort and days seen: the binomial coefficient
 
@@ -44,6 +45,7 @@ class Recording(NamedTuple):
     agree: np.ndarray  # by the record as written, and a full record
     releases: Outcomes  # by kind of release and its record: her states
     remarked: np.ndarray  # by her state before retagging and a released state: her state after
+    joins: bool  # whether the likelihood carries her state through a retagging
 
 
 class Groups(NamedTuple):
@@ -53,6 +55,7 @@ class Groups(NamedTuple):
     female: np.ndarray
     adult_age: int
     recording: np.ndarray  # by group and season; UNKNOWN if it is borrowed from a real sighting
+    retagged: np.ndarray  # by group and season: her group from then on, if she is retagged
     # By group, mark and season:
     release: np.ndarray  # the kind of a release
     context: np.ndarray  # of the interval that ends in that season
@@ -70,6 +73,8 @@ class Histories(NamedTuple):
     mark: np.ndarray
     group: np.ndarray
     release_days: np.ndarray
+    found_dead: np.ndarray  # in the interval that ends in her last season
+    joined: np.ndarray  # whether her state carries on from the row before, but for her marks
     continued: np.ndarray  # whether the next row is the same animal
     days: np.ndarray
     record: np.ndarray  # a code: see `Records`
@@ -115,7 +120,7 @@ def chances(
     taken, unseen = np.empty(len(arcs.move)), np.empty(len(arcs.move))
     for arc in range(len(taken)):
         taken[arc] = plain[arcs.move[arc]] * plain[arcs.presence[arc]]
-        unseen[arc] = taken[arc] * overlooked[arcs.detection[arc]]
+        unseen[arc] = 0.0 if arcs.found_dead[arc] else taken[arc] * overlooked[arcs.detection[arc]]
     tail = np.ones((len(groups.tail_next), arcs.bounds.shape[1] - 1))
     for run in range(1, len(tail)):
         context, rest = groups.tail_context[run], groups.tail_next[run]
@@ -153,7 +158,7 @@ def _written(
 def _last_to_filter(found: Histories, row: int) -> int:
     """Her last sighting, if the seasons after it are a tail; otherwise the end of her history."""
     end = found.last[row]
-    if end == found.days.shape[1] - 1:
+    if end == found.days.shape[1] - 1 and not found.found_dead[row]:
         while end > found.first[row] and not found.days[row, end]:
             end -= 1
     return end
@@ -171,21 +176,29 @@ def forward(
     running product, so that nothing underflows.
     """
     n_states, releases, records = filtered.shape[2], recording.releases, recording.records
-    result, written = np.zeros(count), np.zeros(n_states)
+    result, written, carried = np.zeros(count), np.zeros(n_states), np.zeros(n_states)
     for row in range(count):
         at, end = min(row, len(filtered) - 1), _last_to_filter(found, row)
         first, mark, group = found.first[row], found.mark[row], found.group[row]
+        for state in range(n_states if found.joined[row] else 0):
+            carried[state] = filtered[min(row - 1, len(filtered) - 1), first, state]
         for t in range(first, end + 1):
             for state in range(n_states):
                 filtered[at, t, state] = 0
         kind, record = groups.release[group, mark, first], found.record[row, first]
         for one in range(releases.bounds[kind, record], releases.bounds[kind, record + 1]):
             chance = draw.by_days[releases.chance[one], found.release_days[row]]
-            filtered[at, first, releases.value[one]] += chance
+            if not found.joined[row]:
+                filtered[at, first, releases.value[one]] += chance
+                continue
+            for state in range(1, n_states):
+                after = recording.remarked[state, releases.value[one]]
+                filtered[at, first, after] += carried[state] * chance
         total, product = 0.0, 1.0
         for t in range(first + 1, end + 1):
             context, days, highest = groups.context[group, mark, t], found.days[row, t], -1e300
             effects, record = found.recording[row, t], found.record[row, t]
+            dies = t == found.last[row] and found.found_dead[row]
             for state in range(1, n_states if days else 0):
                 written[state] = _written(
                     records, recording.agree, draw.by_days, effects, state, record, days
@@ -195,7 +208,9 @@ def forward(
                 if not before:
                     continue
                 for arc in range(arcs.bounds[context, state], arcs.bounds[context, state + 1]):
-                    if not days:
+                    if dies:
+                        filtered[at, t, DEAD] += before * draw.taken[arc] * arcs.found_dead[arc]
+                    elif not days:
                         filtered[at, t, arcs.if_unseen[arc]] += before * draw.unseen[arc]
                     elif written[arcs.if_seen[arc]] and arcs.detection[arc]:
                         chance = before * draw.taken[arc] * written[arcs.if_seen[arc]]
@@ -244,7 +259,10 @@ def sample_states(
     filtered: np.ndarray, rows: np.ndarray, rng: np.random.Generator,
 ) -> tuple[np.ndarray, float]:  # fmt: skip
     """For each of `rows`, which may repeat, her state in each season of her history; and the
-    conditional deviance of them all: given states and presence, with no term for presence."""
+    conditional deviance of them all: given states and presence, with no term for presence.
+
+    The states before a retagging are drawn without the evidence that follows it.
+    """
     n_states, records = filtered.shape[2], recording.records
     room = max(n_states, (arcs.bounds[:, -1] - arcs.bounds[:, 0]).max())
     weights, logs = np.zeros(room), np.zeros(room)
@@ -268,7 +286,10 @@ def sample_states(
                     if not filtered[row, t - 1, state]:
                         continue
                     for arc in range(arcs.bounds[context, state], arcs.bounds[context, state + 1]):
-                        if not days and arcs.if_unseen[arc] == after:
+                        if t == last and found.found_dead[row]:
+                            chance = draw.taken[arc] * arcs.found_dead[arc]
+                            weights[count] = filtered[row, t - 1, state] * chance
+                        elif not days and arcs.if_unseen[arc] == after:
                             weights[count] = filtered[row, t - 1, state] * draw.unseen[arc]
                         elif days and arcs.if_seen[arc] == after and arcs.detection[arc]:
                             weights[count] = filtered[row, t - 1, state] * draw.taken[arc]
@@ -338,7 +359,8 @@ def simulate(
                 row, opens = row + 1, False
                 out.first[row], out.last[row], out.continued[row] = t, n_seasons - 1, False
                 out.mark[row], out.group[row], out.release_days[row] = mark, group, days
-                out.record[row, t] = record
+                out.record[row, t], out.found_dead[row] = record, 0
+                out.joined[row] = recording.joins and state != DEAD
                 for season in range(n_seasons):
                     out.days[row, season] = 0
                 kind = groups.release[group, mark, t]
@@ -359,6 +381,8 @@ def simulate(
             if effort:
                 days = _binomial(effort, draw.daily[detection], draw.overlooked[detection], rng)
             state = arcs.if_seen[arc] if days else arcs.if_unseen[arc]
+            if arcs.found_dead[arc]:
+                out.last[row], out.found_dead[row] = t, 1
             if state == DEAD:
                 break
             if not days:
@@ -383,7 +407,7 @@ def simulate(
                     break
                 if field.outcome[real] == RETAGGED and has_room:
                     out.last[row], out.continued[row], opens = t, True, True
-                    mark = field.new_mark[real]
+                    mark, group = field.new_mark[real], groups.retagged[group, t]
                     record = field.with_tags[record, field.new_tags[real] + 1]
         total += np.log(product)
     return row + 1, -2 * total

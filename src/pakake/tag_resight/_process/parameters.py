@@ -44,8 +44,25 @@ def releases_may_hide_pups(design: Design) -> bool:
     """Whether any adult female is released without a recorded pup, in a model that misses some."""
     found = design.encounters
     adult = design.may_be_released_with_pup(found.at_release(found.age)) & found.females
-    followed = (found.at_release(found.bred) == 0) & (found.last > found.first)
-    return bool(design.variant.model.missed_pups and (adult & followed).any())
+    return bool(design.variant.model.missed_pups and (adult & _start_without_a_pup(design)).any())
+
+
+def releases_may_be_pre_breeders(design: Design) -> bool:
+    """Whether any female is released without a pup at an age when she could have had one before."""
+    model, found = design.variant.model, design.encounters
+    older = (found.at_release(found.age) > model.age_classes[0]) & found.females
+    return bool(model.pre_breeders and (older & _start_without_a_pup(design)).any())
+
+
+def destinations(site: int, design: Design) -> list[int]:
+    """In the order in which the parameters of movement choose among them."""
+    return sorted(range(len(design.sites)), key=lambda other: other != site)
+
+
+def _start_without_a_pup(design: Design) -> np.ndarray:
+    found = design.encounters
+    afresh = True if found.joined is None else found.joined == 0
+    return (found.at_release(found.bred) == 0) & (found.last > found.first) & afresh
 
 
 class Vector:
@@ -64,6 +81,8 @@ class Vector:
             "log_recording_rate": int(bool(model.missed_pups)),
             "days_exponent": int(bool(model.missed_pups) and design.counts_days),
             **{one.name: len(one.labels) for one in self.declared},
+            "class_share_logit": int(bool(model.hidden_classes)),
+            "class_shift": 2 * len(model.hidden_classes),  # by class, and then by rate
         }
         ends = np.cumsum(list(sizes.values())).tolist()
         self.places = {
@@ -118,10 +137,28 @@ class Vector:
 def _unreported(design: Design, found: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     """Parameters that the posterior holds in a more telling form."""
     more: dict[str, np.ndarray] = {}
+    # Where a formula makes a rate vary, its parameter is the typical value.
+    found = found | {
+        name.removeprefix("typical_"): v for name, v in found.items() if "typical_" in name
+    }
     if "tags_1_to_0" in found:
         both = found["tags_2_to_0"]
         more |= {"loses_lone_tag": found["tags_1_to_0"], "loses_both": both}
         more["loses_one"] = found["tags_2_to_1"] / (1 - both).clip(min=1e-30)
+    if "recovery" in found:
+        more["recovery_level"] = found["recovery"]
+    if "class_share" in found:
+        share = found["class_share"][..., :1]
+        more["class_share_logit"] = _logit(share)
+        shifts = [(share - 1) * found["class_difference"], share * found["class_difference"]]
+        more["class_shift"] = np.concatenate(shifts, axis=-1)
+    if "movement" in found:
+        rows = [
+            found["movement"][..., s, destinations(s, design)] for s in range(len(design.sites))
+        ]
+        in_turn = np.stack(rows, axis=-2)
+        shares = in_turn / in_turn[..., ::-1].cumsum(axis=-1)[..., ::-1].clip(min=1e-300)
+        more |= {f"movement_{turn}": shares[..., turn] for turn in range(len(design.sites) - 1)}
     if "tags_at_release" in found:
         none, one, two = np.moveaxis(found["tags_at_release"], -1, 0)
         more |= {"none_at_release": none, "one_at_release": one / (one + two)}

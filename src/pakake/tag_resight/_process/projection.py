@@ -1,61 +1,113 @@
 """The life cycle as a projection matrix, derived from the steps that decide growth."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 from math import prod
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from pakake.config.models import Model
 from pakake.tag_resight._process import biology
 from pakake.tag_resight._process.biology import State
 from pakake.tag_resight._process.language import Chance, Compiler, Numbering
 
-Females = dict[State, np.ndarray]  # numbers in each state, by draw and anything else
+Females = dict[State, Any]  # numbers in each state, by draw and anything else
+KEYS = ("age", "bred", "pre_breeder", "hidden_class", "site", "to_site")
+
+
+class Rate(NamedTuple):
+    values: np.ndarray  # its first axes are draws and anything else, and its last are `keys`
+    keys: tuple[str, ...] = KEYS[:2]
 
 
 class LifeCycle:
-    def __init__(self, survival: np.ndarray, breeding: np.ndarray, female_share: float) -> None:
-        """The rates' last axes are age and breeding state. The oldest age's hold from then on."""
-        self._rates = {"survival": survival, "breeding": breeding}
-        self._female_share, self.oldest = female_share, survival.shape[-2] - 1
-        self._newborns = {State(): np.ones(survival.shape[:-2])}
-        self._numbering = Numbering[tuple[str, int, int]]()
+    def __init__(
+        self, rates: Mapping[str, Rate], female_share: float, model: Model | None = None
+    ) -> None:
+        """`rates` are those that the model's steps name, and with hidden classes `class_share`.
+        The oldest age's hold from then on."""
+        self._rates, self._female_share = rates, female_share
+        self._steps = [biology.survive, *biology.reproduce_and_move(model)]
+        survival = rates["survival"]
+        self._shape = survival.values.shape[: -len(survival.keys)]
+        self.oldest = survival.values.shape[-len(survival.keys)] - 1
+        self.n_sites = rates["movement"].values.shape[-1] if "movement" in rates else 1
+        self._numbering = Numbering[tuple[str, tuple[int, ...]]]()
         self._compiler = Compiler(State(), cache(self._rate))
         self.transitions = cache(self._transitions)
 
-    def _rate(self, name: str) -> Callable[..., Chance] | None:
-        def chance(age: int, bred: int) -> Chance:
-            return Chance.of(self._numbering((name, age, bred)))
+    def _rate(self, name: str) -> Callable[..., Any] | None:
+        def chance(age: int, bred: int, pre_breeder: int, hidden_class: int, site: int) -> Any:
+            known = dict(zip(KEYS, (age, bred, pre_breeder, hidden_class, site), strict=False))
+            keys = self._rates[name].keys
+            each = [
+                Chance.of(self._numbering((name, tuple(known.get(key, to) for key in keys))))
+                for to in range(self.n_sites)
+            ]
+            return each if "to_site" in keys else each[0]
 
         return chance if name in self._rates else None
 
     def _transitions(self, age: int, state: State) -> list[tuple[State, np.ndarray]]:
         """A column of the matrix: each living state a season later, and its chance."""
-        paths = self._compiler.paths(biology.LIFE_CYCLE, {"age": age}, state)
+        paths = self._compiler.paths(self._steps, {"age": age}, state)
         return [(after, prod(map(self._value, chances))) for chances, after in paths if after.alive]
 
     def _value(self, chance: Chance) -> Any:
         value = chance.scale
         for number, complement in (divmod(entry, 2) for entry in chance.entries):
-            name, age, bred = self._numbering.items[number]
-            rate = self._rates[name][..., age, bred]
+            name, place = self._numbering.items[number]
+            values: Any = self._rates[name].values
+            rate = values[(..., *place)]
             value = value * (1 - rate if complement else rate)
         return value
 
-    def daughters(self, years: int) -> tuple[np.ndarray, Females]:
-        """A newborn's expected daughters at each age from 1, along a new first axis; and the
-        chance that she is in each state at the last of those ages."""
-        females, born = self._newborns, []
+    def entering(self, number: Any = 1.0, **factors: int) -> Females:
+        """This many females with these factors, split between any hidden classes."""
+        shares = self._rates.get("class_share", Rate(np.ones(1))).values
+        return {
+            State(hidden_class=one, **factors): number * shares[..., one] * np.ones(self._shape)
+            for one in range(shares.shape[-1])
+        }
+
+    def newborns(self, site: int = 0) -> Females:
+        return self.entering(site=site, pre_breeder=int("first_breeding" in self._rates))
+
+    def a_year_later(self, age: int, females: Females) -> Females:
+        later: Females = defaultdict(float)
+        for state, number in females.items():
+            for after, chance in self.transitions(min(age, self.oldest), state):
+                later[after] = later[after] + number * chance
+        return later
+
+    def daughters(self, years: int, site: int = 0) -> tuple[np.ndarray, Females]:
+        """A newborn's expected daughters: by her age from 1, then as the rates' first axes, then by
+        the site of their birth. Also the chance that she is in each state at the last age."""
+        females, born = self.newborns(site), []
         for age in range(years):
-            later: dict[State, Any] = defaultdict(float)
+            females = self.a_year_later(age, females)
+            by_site: list[Any] = [0] * self.n_sites
             for state, number in females.items():
-                for after, chance in self.transitions(min(age, self.oldest), state):
-                    later[after] = later[after] + number * chance
-            females = later
-            born.append(sum(n * self.fecundity(state) for state, n in females.items()))
+                by_site[state.site] = by_site[state.site] + number * self.fecundity(state)
+            born.append(np.stack(np.broadcast_arrays(*by_site), axis=-1))
         return np.array(born), females
+
+    def births(self, years: int) -> np.ndarray:
+        """`daughters`, with a last axis for the site of their mother's birth."""
+        return np.stack([self.daughters(years, site)[0] for site in range(self.n_sites)], axis=-1)
+
+    def age_at_first_breeding(self, years: int, sites: np.ndarray) -> np.ndarray:
+        """Its mean among those that live to breed, who are born at each site in these numbers."""
+        females = {s: n * w for site, w in enumerate(sites) for s, n in self.newborns(site).items()}
+        recruits, total_age = np.full(self._shape, 1e-300), np.zeros(self._shape)
+        for age in range(years):
+            later = self.a_year_later(age, females)
+            starting = sum(number for state, number in later.items() if state.bred)
+            recruits, total_age = recruits + starting, total_age + (age + 1) * starting
+            females = {state: number for state, number in later.items() if state.pre_breeder}
+        return total_age / recruits
 
     def fecundity(self, state: State) -> float:
         return biology.daughters(state, self._female_share)

@@ -8,13 +8,14 @@ import numpy as np
 
 from pakake.tag_resight._process import biology
 from pakake.tag_resight._process.language import CERTAIN, NEVER, Chance, Compiler, Numbering
-from pakake.tag_resight._process.parameters import Vector
+from pakake.tag_resight._process.parameters import Vector, destinations
 from pakake.tag_resight.age_terms import RATES
 from pakake.tag_resight.design import NONE, Design
 from pakake.tag_resight.encounters import TAG
 
 Term = tuple[tuple[int, float], ...]  # a weighted sum: places in the `Vector`, with their weights
-Rows = tuple[int, int]  # of a formula's design matrix, for a non-breeder and for a breeder
+Terms = tuple[Term, ...]
+Rows = tuple[int, ...]  # of a formula's design matrix, by `Rates.situation`
 
 
 class Predictor(NamedTuple):
@@ -34,15 +35,55 @@ class Rates:
         self._vector = Vector(design, list(biology.parameters(design)))
         self._predictors = Numbering[Predictor]()
 
-    def survival(self, season: int, age: int, bred: int, survival_rows: Rows) -> Chance:
-        """logit S = age term + year effect + effects."""
-        return self._regression("survival", season, age, bred, survival_rows)
+    def survival(self, season: int, age: int, bred: int, survival_shifts: Terms) -> Chance:
+        """logit S = age term + year effect + shifts."""
+        return self._regression("survival", season, age, bred, survival_shifts)
 
     def breeding(
-        self, season: int, age: int, bred: int, breeding_rows: Rows, female: bool
+        self, season: int, age: int, bred: int, breeding_shifts: Terms, female: bool
     ) -> Chance:
-        """logit B = age term + year effect + effects. `bred` is her state before."""
-        return self._regression("breeding", season, age, bred, breeding_rows) if female else NEVER
+        """logit B = age term + year effect + shifts. `bred` is her state before."""
+        return self._regression("breeding", season, age, bred, breeding_shifts) if female else NEVER
+
+    def first_breeding(self, season: int, age: int, breeding_shifts: Terms) -> Chance:
+        """logit = a level for her age + the non-breeders' year effect + breeding's shifts."""
+        level = self._design._first_breeding[0][age]
+        if level == NONE:
+            return NEVER
+        varies = age >= self._model.first_breeding_age and (1, 0) in self._design.year_groups
+        year = self._year_effect(1, 0, season) if varies else ()
+        return self._chance(self._one("first_breeding_level", level), year, *breeding_shifts)
+
+    def recovery(self, mark: int, tags: int, recovery_rows: Rows, situation: int) -> Chance:
+        """Seber's r: that a death is found, and the animal known by a mark that she still had."""
+        if self._design.seen_by[mark, tags] == NONE:
+            return NEVER
+        effects = self._effects("recovery", recovery_rows[situation])
+        return self._chance(self._one("recovery_level"), effects)
+
+    def loses_lone_tag(self, tag_loss_effects: Term) -> Chance:
+        return self._chance(self._one("loses_lone_tag"), tag_loss_effects)
+
+    def loses_both(self, tag_loss_effects: Term) -> Chance:
+        return self._chance(self._one("loses_both"), tag_loss_effects)
+
+    def loses_one(self, tag_loss_effects: Term) -> Chance:
+        return self._chance(self._one("loses_one"), tag_loss_effects)
+
+    def movement(self, site: int) -> list[Chance]:
+        """To each site."""
+        *order, last = destinations(site, self._design)
+        chances = {last: CERTAIN}
+        for turn, other in enumerate(order):
+            goes = self._chance(self._one(f"movement_{turn}", site))
+            chances[other], chances[last] = chances[last] * goes, chances[last] * ~goes
+        return [chances[other] for other in sorted(chances)]
+
+    def effort(self, season: int, site: int) -> int:
+        return int(self._design._effort_at(season, site))
+
+    def n_sites(self) -> int:
+        return len(self._design.sites)
 
     def availability(self, age: int, bred: int, bred_before: int, was_about: int) -> Chance:
         """logit psi = a level for her age class and state, plus or minus half of gamma."""
@@ -53,10 +94,10 @@ class Rates:
         )
 
     def sighting(
-        self, season: int, age: int, mark: int, sighting_rows: Rows, bred: int, tags: int,
+        self, season: int, age: int, mark: int, sighting_shifts: Terms, bred: int, tags: int,
         was_about: int,
     ) -> Chance:  # fmt: skip
-        """Daily: logit p = her cell's own + log delta with two tags + effects + any memory."""
+        """Daily: logit p = her cell's own + log delta with two tags + shifts + any memory."""
         cell = self._cells[season, self._a_season_older(age), bred, mark, tags]
         if cell == NONE:
             return NEVER
@@ -64,7 +105,7 @@ class Rates:
         return self._chance(
             self._one("sighting", free),
             self._one("two_tag_log_odds_ratio") if two_tags else (),
-            self._effects("sighting", sighting_rows[bred]),
+            *sighting_shifts,
             self._memory_contrast("sighting", age, was_about),
         )
 
@@ -82,6 +123,16 @@ class Rates:
             return NEVER
         return self._chance(self._one("release_weight"), per_log_day="release_weight_slope")
 
+    def never_bred(self, age: int, female: bool) -> Chance:
+        """That one released without a pup is a pre-breeder."""
+        if age <= self._model.age_classes[0]:
+            return CERTAIN if female else NEVER
+        known = female and "pre_breeder_at_release" in self._vector.places
+        return self._chance(self._one("pre_breeder_at_release")) if known else NEVER
+
+    def in_first_class(self) -> Chance:
+        return self._chance(self._one("class_share_logit"))
+
     def released_untagged(self, age: int, mark: int) -> Chance:
         """That she has no tags, if they were not counted at her release."""
         return NEVER if mark == TAG else self._of_release("none_at_release", age, mark)
@@ -90,21 +141,46 @@ class Rates:
         """That she has one, if she has any."""
         return self._of_release("one_at_release", age, mark)
 
+    # What formulas and hidden classes add to the logit of each rate.
+
+    def situation(self, bred: int, pre_breeder: int, site: int) -> int:
+        return self._design.effects.situation(bred, pre_breeder, site)
+
+    def survival_shifts(self, survival_rows: Rows, situation: int, hidden_class: int) -> Terms:
+        return self._shifts("survival", survival_rows[situation], hidden_class)
+
+    def breeding_shifts(self, breeding_rows: Rows, situation: int, hidden_class: int) -> Terms:
+        return self._shifts("breeding", breeding_rows[situation], hidden_class)
+
+    def sighting_shifts(self, sighting_rows: Rows, situation: int, hidden_class: int) -> Terms:
+        return self._shifts("sighting", sighting_rows[situation], hidden_class)
+
+    def tag_loss_effects(self, tag_loss_rows: Rows, situation: int) -> Term:
+        return self._effects("tag_loss", tag_loss_rows[situation])
+
+    def _shifts(self, rate: str, row: int, hidden_class: int) -> Terms:
+        differing = self._model.hidden_classes
+        if rate not in differing:
+            return (self._effects(rate, row),)
+        place = hidden_class * len(differing) + differing.index(rate)
+        return self._effects(rate, row), self._one("class_shift", place)
+
     def _of_release(self, name: str, age: int, mark: int) -> Chance:
         kind, kinds = (age == 0, mark == TAG), self._design.release_groups
         # The other kinds of release are never followed, so their tags do not matter.
         return self._chance(self._one(name, kinds.index(kind))) if kind in kinds else NEVER
 
-    def _regression(self, rate: str, season: int, age: int, bred: int, rows: Rows) -> Chance:
+    def _regression(self, rate: str, season: int, age: int, bred: int, shifts: Terms) -> Chance:
         design, key = self._design, (RATES.index(rate), age, bred)
         if not design.possible[key]:
             return NEVER
-        year: Term = ()
-        if design.varies_by_year[key]:
-            group = design.year_groups.index((key[0], bred))
-            year = self._one("year_effect", group * (len(design.seasons) - 1) + season - 1)
+        year = self._year_effect(key[0], bred, season) if design.varies_by_year[key] else ()
         age_term = _term(self._vector.places["age_term"], design.age_design[key])
-        return self._chance(age_term, year, self._effects(rate, rows[bred]))
+        return self._chance(age_term, year, *shifts)
+
+    def _year_effect(self, rate: int, bred: int, season: int) -> Term:
+        group = self._design.year_groups.index((rate, bred))
+        return self._one("year_effect", group * (len(self._design.seasons) - 1) + season - 1)
 
     def _effects(self, rate: str, row: int) -> Term:
         if not row:
@@ -143,10 +219,8 @@ class Rates:
         """What a step's argument stands for. None if it is a factor or a fact of the context."""
         if name == "tags_matter":
             return biology.tags_matter
-        single = (one.name for one in self._vector.probabilities if not one.dimension)
-        return (
-            (lambda: self._chance(self._one(name))) if name in single else getattr(self, name, None)
-        )
+        single = name in (one.name for one in self._vector.probabilities if not one.dimension)
+        return getattr(self, name, (lambda: self._chance(self._one(name))) if single else None)
 
 
 class Model(Compiler):

@@ -8,7 +8,7 @@ have had enters the graph as a ratio to it.
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from functools import cache
-from itertools import groupby
+from itertools import islice
 from math import lgamma, log
 from typing import Any, NamedTuple
 
@@ -18,9 +18,26 @@ from pakake.kernel.distinct import distinct_rows
 from pakake.kernel.graph import ONE, Graph
 from pakake.kernel.graph import Step as Edge
 from pakake.tag_resight._process.contexts import Groups, Records
-from pakake.tag_resight._process.language import Chance, Columns, Numbering, Step, as_values
-from pakake.tag_resight._process.rates import Model, Predictor, Term
+from pakake.tag_resight._process.language import (
+    ALIVE,
+    FOUND_DEAD,
+    Chance,
+    Columns,
+    Numbering,
+    Step,
+    as_values,
+)
+from pakake.tag_resight._process.rates import Model, Predictor
+from pakake.tag_resight._process.stan_sums import (
+    Ratio,
+    linear_sums,
+    log_power,
+    mixture_sums,
+    weighted_sums,
+)
 from pakake.tag_resight.encounters import UNKNOWN, Encounters
+
+_Detection = tuple[int, int]  # the number of a daily probability, and the days of effort
 
 
 class _Stage(NamedTuple):
@@ -34,7 +51,7 @@ class _Sighting(NamedTuple):
     record: int  # its code
     recording_row: int
     days: int = 0
-    reference: int = 0  # the number of its reference probability
+    reference: _Detection = (0, 0)
 
 
 class _Occasion(NamedTuple):
@@ -43,16 +60,26 @@ class _Occasion(NamedTuple):
     stages: tuple[int, ...]
     later: tuple[int, ...] = ()  # the rest, if she was seen, so that dead ends can be dropped
     sighting: _Sighting | None = None
-    effort: int | None = None  # given if its last stage is that of observation
+    observes: bool = False  # whether its last stage is that of observation
+    found_dead: bool = False
 
 
 class _Release(NamedTuple):
     stage: int
     days: int
+    joined: bool  # whether her state carries on from the history that this retagging ended
+    member: int | None = None  # her class in a mixture
+
+
+_Animal = list[tuple[_Release, list[tuple[Any, ...]]]]  # joined histories, with their seasons
 
 
 class Likelihood:
-    """States are numbered as they are met, and 0 is death. So are stages."""
+    """States are numbered as they are met, and 0 is death. So are stages.
+
+    In a mixture, each class has its own cuts and references. The graph's counts and `days` are
+    those of the first class, and `_ratios` has what turns each history into the second's.
+    """
 
     def __init__(self, model: Model) -> None:
         self._model, self._process, self._records = model, model.process, Records(model.design)
@@ -61,24 +88,39 @@ class Likelihood:
         self.entries: dict[tuple[Any, ...], int] = {}  # of the table: what each is, and its node
         self.days: Counter[tuple[int, bool]] = Counter()  # by reference, and whether seen
         self.log_ways = 0.0  # the sum of log binomial coefficients
+        self._ratios: Counter[Ratio] = Counter()
         for method in ("_paths", "_observed", "_can_give", "_node", "_season", "_reached"):
             setattr(self, method, cache(getattr(self, method)))
         found, which = model.design.encounters.distinct()
-        for history, count in zip(self._histories(found), np.bincount(which).tolist(), strict=True):
-            if len(history) > 1:
-                self.graph.add(0, history, count)
-            for occasion in history[1:]:
-                if occasion.sighting and occasion.effort:
-                    self._add_binomial(occasion.sighting, occasion.effort, count)
+        for animal, count in self._animals(found, np.bincount(which).tolist()):
+            history = self._occasions(animal, 0 if self._process.mixture else None)
+            self.graph.add(0, history, count)
+            for sighting in _sightings(history):
+                self._add_binomial(sighting, count)
+            if self._process.mixture:
+                self._ratios[self._ratio(self._occasions(animal, 1), history)] += count
 
-    def _add_binomial(self, sighting: _Sighting, effort: int, count: int) -> None:
+    def _add_binomial(self, sighting: _Sighting, count: int) -> None:
+        reference, effort = sighting.reference
         seen, missed = sighting.days, effort - sighting.days
-        self.days[sighting.reference, True] += count * seen
-        self.days[sighting.reference, False] += count * missed
+        self.days[reference, True] += count * seen
+        self.days[reference, False] += count * missed
         self.log_ways += count * (lgamma(effort + 1) - lgamma(seen + 1) - lgamma(missed + 1))
 
-    def _histories(self, found: Encounters) -> Iterator[list[Any]]:
-        """Each one's release, and then its occasions."""
+    def _ratio(self, history: list[Any], other: list[Any]) -> Ratio:
+        """Of the likelihoods of the same records in two classes."""
+        nodes = self.graph.factors(0, history)
+        nodes.subtract(self.graph.factors(0, other))
+        binomials = Counter(
+            (own.reference[0], theirs.reference[0], own.days, own.reference[1])
+            for own, theirs in zip(_sightings(history), _sightings(other), strict=True)
+            if own.reference != theirs.reference
+        )
+        powers = sorted((node, power) for node, power in nodes.items() if power)
+        return Ratio(tuple(powers), tuple(sorted(binomials.items())))
+
+    def _animals(self, found: Encounters, counts: list[int]) -> Iterator[tuple[_Animal, int]]:
+        """Those that are followed for at least a season, each with the number that are like her."""
         design, process = self._model.design, self._process
         groups, (row, season) = Groups(design, found), np.nonzero(found.followed)
         contexts = groups.contexts(groups.of_history[row], found.mark[row], season)
@@ -93,19 +135,35 @@ class Likelihood:
         stages = np.column_stack([self._number(steps, contexts) for steps in parts])
         recording = np.zeros_like(found.days) if found.recording is None else found.recording
         facts = [grid[row, season] for grid in (found.days, self._records.of(found), recording)]
-        own_survival = contexts["survival_rows"].sum(axis=1) > 0
-        columns = stages, own_survival, design.effort[season], *facts
-        seasons = zip(*map(as_values, columns), strict=True)
-        releases = map(
-            _Release, self._number(process.entry, entering), found.days_at_release.tolist()
+        joined, dead = (
+            0 * found.last if a is None else a for a in (found.joined, found.found_dead)
         )
-        for release, length in zip(releases, (found.last - found.first).tolist(), strict=True):
-            history: list[Any] = [release]
-            possible = self._reached(release, (0,)) if length else ()
-            for _ in range(length):
-                occasions, possible = self._season(possible, *next(seasons))
+        own_survival = contexts["survival_rows"].sum(axis=1) > 0
+        columns = stages, own_survival, (season == found.last[row]) & (dead[row] > 0), *facts
+        seasons = zip(*map(as_values, columns), strict=True)
+        marking = [step for step in process.entry if step.factor in process.marks]
+        stage = np.where(joined, *(self._number(s, entering) for s in (marking, process.entry)))
+        releases = map(_Release, *map(as_values, (stage, found.days_at_release, joined > 0)))
+        animal: _Animal = []
+        for place, (release, length) in enumerate(
+            zip(releases, found.last - found.first, strict=True)
+        ):
+            if length:
+                animal.append((release, list(islice(seasons, length))))
+            if animal and not joined[place + 1 : place + 2].any():
+                yield animal, counts[place]
+                animal = []
+
+    def _occasions(self, animal: _Animal, member: int | None) -> list[Any]:
+        history: list[Any] = []
+        possible: tuple[int, ...] = (0,)
+        for release, seasons in animal:
+            history.append(release._replace(member=member))
+            possible = self._reached(history[-1], possible)
+            for season in seasons:
+                occasions, possible = self._season(possible, *season)
                 history += occasions
-            yield history
+        return history
 
     def _number(self, steps: Sequence[Step], contexts: Columns) -> list[int]:
         """The stage of these steps in each context."""
@@ -120,7 +178,7 @@ class Likelihood:
         return np.array(list(map(self._stages, stages)))[kind].tolist()
 
     def _season(
-        self, possible: tuple[int, ...], stages: tuple[int, ...], own_survival: bool, effort: int,
+        self, possible: tuple[int, ...], stages: tuple[int, ...], own_survival: bool, dies: bool,
         days: int, record: int, recording_row: int,
     ) -> tuple[list[_Occasion], tuple[int, ...]]:  # fmt: skip
         """A season as occasions, and the states that she could then be in.
@@ -128,6 +186,8 @@ class Likelihood:
         Where a season is cut changes only the number of edges. Cuts let animals share the stages in
         which they do not differ. Without covariates or memory, an unseen season is cheaper whole.
         """
+        if dies:
+            return [_Occasion(stages[:1], found_dead=True)], ()
         whole = not (days or self._process.afterwards or self._model.design.effects.of)
         cuts = [] if whole else [1, 2] if own_survival else [2]
         sighting = _Sighting(record, recording_row) if days else None
@@ -138,12 +198,12 @@ class Likelihood:
                 if sighting:
                     reference = self._reference(stages[-1], sighting, possible)
                     sighting = sighting._replace(days=days, reference=reference)
-                occasion = occasion._replace(sighting=sighting, effort=effort)
+                occasion = occasion._replace(sighting=sighting, observes=True)
             occasions.append(occasion)
             possible = self._reached(occasion, possible)
         return occasions, possible
 
-    def _reference(self, stage: int, sighting: _Sighting, possible: tuple[int, ...]) -> int:
+    def _reference(self, stage: int, sighting: _Sighting, possible: tuple[int, ...]) -> _Detection:
         """Her daily probability in the state that is most like the record. That of another could be
         one that no sighting holds down, and as it neared 1 the ratios to it would overflow."""
         ways = (way for state in possible for way in self._observed(stage, sighting, state))
@@ -152,7 +212,7 @@ class Likelihood:
             for _, daily, after in ways
             if daily is not None
         ]
-        return min(distances, key=lambda pair: pair[0], default=(0, 0))[1]
+        return min(distances, key=lambda pair: pair[0], default=(0, (0, 0)))[1]
 
     def _reached(self, occasion: Any, states: tuple[int, ...]) -> tuple[int, ...]:
         reached = self.graph.reachable(occasion, states)
@@ -165,16 +225,16 @@ class Likelihood:
 
     def _observed(
         self, stage: int, sighting: _Sighting | None, state: int
-    ) -> list[tuple[tuple[Chance, ...], int | None, int]]:
-        """Each way to give this sighting, or none: its other chances, the number of her daily
-        probability of being seen (None if she could not be), and her next state."""
+    ) -> list[tuple[tuple[Chance, ...], _Detection | None, int]]:
+        """Each way to give this sighting, or none: its other chances, her detection (None if she
+        could not be seen), and her next state."""
         model, process, ways = self._model, self._process, []
-        if not state:
+        if self._states.items[state].alive != ALIVE:
             return [] if sighting else [((), None, state)]
         context = dict(self._stages.items[stage].context) | {"seen": bool(sighting)}
         for chances, there in model.paths(process.presence, context, self._states.items[state]):
             detection = model.outcomes(process.detection, context, there)
-            daily = detection[0][0].entries[0] // 2 if detection else None
+            daily = next(((chance.entries[0] // 2, effort) for chance, effort in detection), None)
             ((_, after),) = model.paths(process.afterwards, context, there)
             after = process.between_seasons(after)
             written: list[tuple[Chance, ...]] = [()]
@@ -201,14 +261,23 @@ class Likelihood:
     def _edges(self, occasion: Any, state: int) -> list[Edge]:
         """The nodes to multiply on each way through an occasion, and the state that it ends in."""
         if isinstance(occasion, _Release):
-            paths = self._paths(occasion.stage, self._states(self._process.newborn))
+            before = state if occasion.joined else self._states(self._process.newborn)
+            factor = self._process.mixture
             return [
-                (tuple(self._node(c, occasion.days) for c in chances), s) for chances, s in paths
+                (tuple(self._node(chance, occasion.days) for chance in chances), after)
+                for chances, after in self._paths(occasion.stage, before)
+                if not factor or getattr(self._states.items[after], factor) == occasion.member
             ]
-        observes = occasion.effort is not None
+        observes = occasion.observes
         arcs: list[tuple[tuple[Chance, ...], int]] = [((), state)]
         for stage in occasion.stages[: len(occasion.stages) - observes]:
             arcs = [(a + b, after) for a, before in arcs for b, after in self._paths(stage, before)]
+        found = (self._states.items[after].alive == FOUND_DEAD for _, after in arcs)
+        arcs = [
+            arc
+            for arc, is_found in zip(arcs, found, strict=True)
+            if is_found == occasion.found_dead
+        ]
         if occasion.later:
             arcs = [
                 arc for arc in arcs if self._can_give(occasion.later, occasion.sighting, arc[1])
@@ -229,14 +298,17 @@ class Likelihood:
 
     def _observation(self, occasion: _Occasion, state: int) -> list[tuple[int, int]]:
         """Each next state, with one node for all the ways to reach it."""
-        sighting, effort, ways = occasion.sighting, occasion.effort, defaultdict(list)
-        key = sighting and sighting._replace(days=0, reference=0)
+        sighting, ways = occasion.sighting, defaultdict(list)
+        key = sighting and sighting._replace(days=0, reference=(0, 0))
         for chances, daily, after in self._observed(occasion.stages[-1], key, state):
             nodes = [self._node(chance, sighting.days if sighting else 1) for chance in chances]
-            if sighting and daily != sighting.reference:
-                nodes.append(self._entry("ratio", daily, sighting.reference, sighting.days, effort))
-            elif not sighting and daily is not None and effort:
-                nodes.append(self._entry("unseen", daily, effort))
+            if (
+                sighting and daily and daily != sighting.reference
+            ):  # her site, so her effort, is known
+                own, reference = daily[0], sighting.reference[0]
+                nodes.append(self._entry("ratio", own, reference, sighting.days, daily[1]))
+            elif daily and not sighting:
+                nodes.append(self._entry("unseen", *daily))
             ways[after].append(nodes)
         return [(after, self.graph.sum_of_products(nodes)) for after, nodes in ways.items()]
 
@@ -256,26 +328,23 @@ class Likelihood:
 
     def stan_data(self) -> dict[str, Any]:
         """That of stan/functions/graph_data.stan and stan/likelihood/chances_data.stan."""
+        roots = self.graph.root_places(node for one in self._ratios for node, _ in one.nodes)
         needed, predictors = self.graph.needed_entries(), self._model.predictors
         used: dict[Hashable, list[Any]] = defaultdict(list)
         for (kind, *what), node in self.entries.items():
             used[kind] += [what] * (node in needed)
         chances = sorted({p: 0 for p, _ in used["chance"]}, key=lambda p: p.link != "logit")
         daily = Numbering(*dict.fromkeys(reference for reference, _ in self.days))
-        powers: list[tuple[Any, ...]] = [((daily(p), 0, effort),) for p, effort in used["unseen"]]
-        powers += [((daily(p), k, n), (daily(r), -k, -n)) for p, r, k, n in used["ratio"]]
+        compared = [*used["ratio"], *(one for ratio in self._ratios for one, _ in ratio.binomials)]
+        for number in [p for p, _ in used["unseen"]] + [p for one in compared for p in one[:2]]:
+            daily(number)
         n_daily = len(daily.items)
-        # p^k (1 - p)^(n - k) is exp(k logit p + n log(1 - p)). The logs follow the logits.
-        log_powers = [
-            tuple(
-                (place + shift, w)
-                for place, *ws in one
-                for shift, w in zip((0, n_daily), ws, strict=True)
-                if w
-            )
-            for one in powers
+        log_powers = [log_power(daily(p), 0, effort, n_daily) for p, effort in used["unseen"]]
+        log_powers += [
+            log_power(daily(p), k, n, n_daily) + log_power(daily(reference), -k, -n, n_daily)
+            for p, reference, k, n in used["ratio"]
         ]
-        linear, places = _linear(
+        linear, places = linear_sums(
             self._model.vector.size, [*chances, *(predictors[n] for n in daily.items)]
         )
         table: list[tuple[Any, ...]] = [("constant", value) for (value,) in used["constant"]]
@@ -284,8 +353,9 @@ class Likelihood:
         n_logit = sum(p.link == "logit" for p in chances)
         return {
             **self.graph.stan_data([self._entry(*what) for what in table]),
-            **_weighted_sums("linear", linear),
-            **_weighted_sums("power", log_powers),
+            **weighted_sums("linear", linear),
+            **weighted_sums("power", log_powers),
+            **mixture_sums(self._ratios, roots, daily, n_daily),
             "n_constant": len(used["constant"]),
             "constants": [value for (value,) in used["constant"]],
             "n_logit": n_logit,
@@ -300,27 +370,5 @@ class Likelihood:
         }
 
 
-def _linear(n_parameters: int, predictors: list[Predictor]) -> tuple[list[Term], list[int]]:
-    """Weighted sums that follow the parameters: first the terms, and then the sums of terms.
-    Also each predictor's place among them all, from 1."""
-    rows = sorted(
-        {t: 0 for p in predictors for t in p.terms if len(t) > 1 or t[0][1] != 1}, key=len
-    )
-    place = {row: n_parameters + number for number, row in enumerate(rows)}
-    sums = [tuple((place.get(t, t[0][0]), 1.0) for t in p.terms) for p in predictors]
-    later = sorted({one: 0 for one in sums if len(one) != 1}, key=len)
-    after = {row: n_parameters + len(rows) + number for number, row in enumerate(later)}
-    return [*rows, (), *later], [1 + (after[one] if len(one) != 1 else one[0][0]) for one in sums]
-
-
-def _weighted_sums(name: str, rows: list[Term]) -> dict[str, Any]:
-    """In blocks of rows of one length. An empty row only ends a block."""
-    blocks = [(width, len(list(run))) for width, run in groupby(map(len, rows)) if width]
-    return {
-        f"n_{name}_block": len(blocks),
-        f"n_{name}_term": sum(map(len, rows)),
-        f"{name}_block_rows": [size for _, size in blocks],
-        f"{name}_block_width": [width for width, _ in blocks],
-        f"{name}_index": [place + 1 for row in rows for place, _ in row],
-        f"{name}_weight": [weight for row in rows for _, weight in row],
-    }
+def _sightings(history: list[Any]) -> list[_Sighting]:
+    return [one.sighting for one in history if getattr(one, "observes", False) and one.sighting]

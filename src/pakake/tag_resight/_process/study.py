@@ -26,7 +26,7 @@ class StudyArrays:
         self.continued = np.append(animal[1:] == animal[:-1], False)
         self.opening = np.insert(~self.continued[:-1], 0, True)  # an animal's first release
         self.everyone = self.histories(np.arange(len(found)))
-        rows, self.which = distinct_rows(*found._arrays().values())
+        rows, self.which = found._distinct_rows()
         self.distinct = self.histories(rows)
         self.most_days = int(max(design.effort.max(), found.days_at_release.max()))
         self.groups, self.compiled = self._compile()
@@ -34,7 +34,8 @@ class StudyArrays:
     def histories(self, rows: np.ndarray) -> loops.Histories:
         found, group = self.design.encounters.take(rows), self._groups.of_history[rows]
         recording = np.zeros_like(found.days) if found.recording is None else found.recording
-        by_row = found.first, found.last, found.mark, group, found.days_at_release
+        flags = [0 * group if one is None else one for one in (found.found_dead, found.joined)]
+        by_row = found.first, found.last, found.mark, group, found.days_at_release, *flags
         by_season = found.days, self.records.of(found), recording
         arrays = [*(array.astype(np.int64) for array in by_row), self.continued[rows]]
         return loops.Histories(*arrays, *(array.astype(np.int32) for array in by_season))
@@ -51,7 +52,7 @@ class StudyArrays:
         return self.histories(np.zeros(size, int))
 
     def tally(self, found: loops.Histories, count: int) -> Tally:
-        decoded = map(self.records.field, ("bred", "tags"))
+        decoded = map(self.records.field, ("bred", "tags", "site"))
         return tally(self.groups, found, count, self.design.effort.max(), *decoded)
 
     def _compile(self) -> tuple[loops.Groups, Compiled]:
@@ -62,6 +63,7 @@ class StudyArrays:
         np.minimum.at(entry, (groups.of_history, found.mark), found.first)
         for mark in np.unique(found.mark[~self.opening]):
             entry[:, mark] = entry[:, : mark + 1].min(axis=1)
+            np.minimum.at(entry[:, mark], groups.retagged, np.maximum(entry[:, [mark]], seasons))
         numbers, tables = np.zeros((2, *entry.shape, len(seasons)), np.int64), []
         for lag, describe in enumerate((groups.releases, groups.contexts)):
             followed = np.nonzero(seasons >= entry[..., None] + lag)
@@ -86,6 +88,7 @@ class StudyArrays:
             np.full_like(recording, UNKNOWN)
             if effect and effect.index is None
             else recording.copy(),
+            groups.retagged,
             release,
             context,
             tail,

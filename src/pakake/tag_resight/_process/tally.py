@@ -17,6 +17,9 @@ class Tally(NamedTuple):
     released: np.ndarray  # by season of first release, and whether she was ever seen again
     pups_by_days: np.ndarray  # of adult females seen: by days, and whether recorded as a breeder
     tags_by_age: np.ndarray  # by years since she was given two tags, and tags counted
+    moves: np.ndarray  # by whether she moved between her last two records; and then whether she
+    # stays, goes back, or goes elsewhere
+    deaths: np.ndarray  # those found, by the seasons since her last record
 
 
 @njit(cache=True)
@@ -27,15 +30,17 @@ def tally(
     most_days: int,
     bred_of: np.ndarray,
     tags_of: np.ndarray,
+    site_of: np.ndarray,
 ) -> Tally:
-    """Of the first `count` histories, of which one animal's are read as one. `bred_of` and
-    `tags_of` decode a record."""
+    """Of the first `count` histories, of which one animal's are read as one. The last three
+    arrays decode a record."""
     n_seasons = found.days.shape[1]
     seen, breeders = np.zeros(n_seasons, np.int64), np.zeros(n_seasons, np.int64)
     days_seen, pups = np.zeros(most_days + 1, np.int64), np.zeros((most_days + 1, 2), np.int64)
     returns, gaps = np.zeros((2, 2), np.int64), np.zeros(n_seasons, np.int64)
     released, tags = np.zeros((n_seasons, 2), np.int64), np.zeros((n_seasons, 3), np.int64)
-    entry = previous = 0
+    moves, deaths = np.zeros((2, 3), np.int64), np.zeros(n_seasons, np.int64)
+    entry = previous = site = earlier_site = 0
     for row in range(count):
         first, group = found.first[row], found.group[row]
         retagged, adult_in = (
@@ -44,6 +49,7 @@ def tally(
         )
         if not retagged:
             entry = previous = first
+            site, earlier_site = site_of[found.record[row, first]], UNKNOWN
         new_tags = tags_of[found.record[row, first]] == 2 and (
             retagged or first == groups.birth[group]
         )
@@ -62,7 +68,12 @@ def tally(
                 pups[days, bred] += 1
             if new_tags and counted != UNKNOWN:
                 tags[t - first, counted] += 1
-            previous = t
+            now = site_of[found.record[row, t]]
+            if earlier_site != UNKNOWN:
+                moves[1 * (site != earlier_site), (now != site) * (1 + (now != earlier_site))] += 1
+            previous, earlier_site, site = t, site, now
+        if found.found_dead[row]:
+            deaths[found.last[row] - previous] += 1
         if not found.continued[row]:
             released[entry, 1 * (previous > entry)] += 1
-    return Tally(seen, breeders, days_seen, returns, gaps, released, pups, tags)
+    return Tally(seen, breeders, days_seen, returns, gaps, released, pups, tags, moves, deaths)

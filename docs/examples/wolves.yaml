@@ -1,0 +1,7 @@
+# Wolves that are known by their DNA (Cubaynes et al. 2010). Some are found far more often than others.
+data:
+  histories: wolves.csv
+models:
+  two_classes: {age: constant, year_effects: false, resighting: constant, hidden_classes: [sighting]}
+reports:
+  main: {models: [two_classes, constant], assumption_models: []}

@@ -1,0 +1,99 @@
+"""Rates by hidden class, site and whether she has bred; and their means over the living."""
+
+from collections.abc import Collection, Hashable, Iterator, Mapping
+from itertools import combinations
+
+import numpy as np
+import xarray as xr
+from scipy.special import expit, logit
+
+from pakake.config.models import Model
+from pakake.fitting.files import SAMPLE
+from pakake.tag_resight._posterior.options import effect_of
+from pakake.tag_resight._process.projection import KEYS, LifeCycle, Rate
+
+STATE_KEYS = ("pre_breeder", "hidden_class", "current_site")
+LIVING = "typical_share_of_living"  # by age, breeding state and those keys
+RATES = ("survival", "breeding", "first_breeding")
+_FACTORS = {"current_site": "site", "from_site": "site"}  # as the process names them
+
+
+def rate_by_state(posterior: xr.Dataset, rate: str) -> xr.DataArray:
+    """By season, age, breeding state, and each other key that it depends on. NaN where no animal
+    can be."""
+    family, typical = rate.removeprefix("first_"), posterior[f"typical_{rate}"]
+    year = posterior.get(f"{family}_year_effect", xr.zeros_like(posterior["season"]))
+    adult = posterior["age"] >= posterior.attrs["first_breeding_age"]
+    year = year * adult if family == "breeding" else year
+    values = expit(logit(typical) + year + shifts(posterior, family))
+    values = values.where(adult | (posterior["bred"] == 0))
+    if family == "breeding" and "typical_first_breeding" in posterior:
+        values = values.where(typical > 0)
+        if "pre_breeder" in values.dims:
+            values = values.sel(pre_breeder=int(rate != family), drop=True)
+    return values.transpose(*SAMPLE, "season", ...)
+
+
+def shifts(posterior: xr.Dataset, rate: str) -> xr.DataArray | int:
+    """What formulas and hidden classes add to a rate's logit."""
+    effect = effect_of(posterior, rate)
+    if rate not in posterior.coords.get("class_difference_rate", ()):
+        return effect
+    difference = posterior["class_difference"].sel(class_difference_rate=rate, drop=True)
+    first_share = posterior["class_share"].isel(hidden_class=0, drop=True)
+    return effect + difference * (first_share + posterior["hidden_class"] - 2)
+
+
+def among_the_living(
+    posterior: xr.Dataset, rate: str, values: xr.DataArray, kept: Collection[Hashable] = ()
+) -> xr.DataArray:
+    """Its mean over each state key that is not `kept`, by the shares of the living animals."""
+    merged = [key for key in STATE_KEYS if key in values.dims and key not in kept]
+    if not merged:
+        return values
+    living = posterior[LIVING]
+    if rate == "sighting":
+        living = living.sum("age").isel(bred=values["sighting_bred"].variable, drop=True)
+        living = living.drop_vars("bred", errors="ignore")
+    elif rate != "survival" and "pre_breeder" in living.dims:
+        living = living.sel(pre_breeder=int(rate == "first_breeding"), drop=True)
+    living = living.sum(
+        [key for key in STATE_KEYS if key in living.dims and key not in values.dims]
+    )
+    weight = living * values.isel(chain=0, draw=0, drop=True).notnull()
+    total = weight.sum(merged)
+    mean = xr.dot(values.fillna(0), weight, dim=merged) / total.where(total > 0)
+    return mean.transpose(*SAMPLE, ...)
+
+
+def every_table(
+    posterior: xr.Dataset, rate: str, name: str, values: xr.DataArray
+) -> Iterator[tuple[str, xr.DataArray]]:
+    """The quantity for all living animals, and then by each combination of its state keys. The
+    summary drops what follows a space in a name."""
+    keys = [key for key in STATE_KEYS if key in values.dims]
+    for kept in (some for size in range(len(keys) + 1) for some in combinations(keys, size)):
+        yield " by ".join([name, *kept]), among_the_living(posterior, rate, values, kept)
+
+
+def life_cycle(
+    rates: Mapping[str, xr.DataArray], female_share: float, model: Model
+) -> tuple[LifeCycle, xr.DataArray]:
+    """Also an empty array with the dimensions that the rates have besides ages and states."""
+    own = {*KEYS, *_FACTORS}
+    shape = xr.broadcast(
+        *(one.isel({key: 0 for key in one.dims if key in own}, drop=True) for one in rates.values())
+    )[0]
+    arrays = {}
+    for name, rate in rates.items():
+        keys = sorted(own.intersection(rate.dims), key=lambda k: KEYS.index(_FACTORS.get(k, k)))
+        values = rate.fillna(0).expand_dims([key for key in shape.dims if key not in rate.dims])
+        data = values.transpose(*shape.dims, *keys).data
+        data = np.broadcast_to(data, shape.shape + data.shape[shape.ndim :])
+        arrays[name] = Rate(data, tuple(_FACTORS.get(key, key) for key in keys))
+    return LifeCycle(arrays, female_share, model), shape
+
+
+def constant_rates(posterior: xr.Dataset) -> dict[str, xr.DataArray]:
+    """Those of the life cycle that are the same at all ages and in all seasons."""
+    return {name: posterior[name] for name in ("movement", "class_share") if name in posterior}
