@@ -5,7 +5,7 @@ BIN := .venv/bin
 ARGS ?=
 
 .PHONY: report reports test test-reruns lint test-install test-lowest test-slurm pins
-.PHONY: first-page benchmark benchmark-cleaning benchmark-numpyro benchmark-release first-attempts scaling calibrate calibrate-others
+.PHONY: first-page benchmark benchmark-cleaning benchmark-numpyro benchmark-release benchmark-states first-attempts scaling calibrate calibrate-others
 
 report: .venv/installed
 	$(BIN)/snakemake $(ARGS) --cores $(CORES)
@@ -48,6 +48,9 @@ benchmark-numpyro: .venv/installed
 
 benchmark-release: .venv/installed
 	$(BIN)/python -m benchmarks.against_release $(ARGS)
+
+benchmark-states: .venv/installed
+	$(BIN)/python -m benchmarks.cost_of_states $(ARGS)
 
 first-attempts: .venv/installed
 	$(BIN)/python -m benchmarks.first_attempts $(ARGS)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from benchmarks import at_truth, from_prior
+from benchmarks import at_truth, from_prior, states
 from benchmarks.at_truth import FULL, PAPERS, PLAIN
 from benchmarks.common import OUTPUT, show
 from pakake.jsonfiles import write_json
@@ -25,6 +25,7 @@ def main() -> None:
     parser.add_argument("--option-studies", type=int, default=100, help="the same, with options")
     parser.add_argument("--examples", type=int, default=100, help="full-size ones, at the truth")
     parser.add_argument("--each-kind", type=int, default=40, help="with faults, or classes_full")
+    parser.add_argument("--each-state", type=int, default=10, help="with each further state")
     parser.add_argument(
         "--sighting-prior", type=float, nargs=2, default=[1, 1], help="Beta, for those"
     )
@@ -61,6 +62,11 @@ def main() -> None:
             _p_values(pd.DataFrame(checks))
             _rejections(pd.DataFrame(checks))
             _alarms(pd.DataFrame(checks))
+        if options.each_state:
+            runs = [(name, n + 1) for n in range(options.each_state) for name in states.KINDS]
+            found, failed = zip(*pool.map(states.study, *zip(*runs, strict=True)), strict=True)
+            show("coverage_of_states", at_truth.coverage(pd.concat(found)))
+            _rejections(pd.concat(failed, ignore_index=True), "rejections_of_states")
     if failures:
         sys.exit("; ".join(failures))
 
@@ -97,11 +103,11 @@ def _agreement(estimates: pd.DataFrame) -> None:
     show("agreement", gaps.dropna().groupby("quantity").mean().reset_index())
 
 
-def _rejections(checks: pd.DataFrame) -> None:
+def _rejections(checks: pd.DataFrame, title: str = "rejections") -> None:
     """How many studies of each kind the verdict rejects, and by which checks."""
     failed = checks["failed"].str.get_dummies(", ").drop(columns="", errors="ignore")
     counts = checks[["kind", "model"]].assign(studies=1, rejected=failed.any(axis=1)).join(failed)
-    show("rejections", counts.groupby(["kind", "model"], sort=False).sum().reset_index())
+    show(title, counts.groupby(["kind", "model"], sort=False).sum().reset_index())
 
 
 def _alarms(checks: pd.DataFrame) -> None:

@@ -255,4 +255,4 @@ example:                      # the simulated study
   hard_to_see: 0              # the share of animals whose daily odds of a sighting are an eighth
   recovery: null              # the chance that a marked animal's death is found; null: 1 in 100
   emigration: 0               # the yearly chance of leaving for good
-  sites: 1                    # up to 3; set study.sites to null to use them all
+  sites: 1                    # up to 3: Simulated Bay, Cove and Islet. List them in study.sites

@@ -25,6 +25,7 @@ def own_example(folder, scale, **overrides):
         "results": str(folder / "results"),
         "example": {"scale": scale, "last_season": 2004},
     }
+    settings["example"] |= overrides.get("example", {})
     write_examples(folder / "results" / "example", load_config(settings).example)
     return merge(settings, overrides)
 

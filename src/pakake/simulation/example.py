@@ -118,6 +118,9 @@ def _truth(seasons: dict[int, Season], colony: Colony, settings: Example) -> pd.
                 for rate in ("survival", "breeding"):
                     value = getattr(seasons[year], rate)(age)[bred]
                     rows.append({"quantity": rate, **keys, "value": value})
+                if settings.first_breeding and not bred:
+                    value = seasons[year]._recruitment(age)
+                    rows.append({"quantity": "first_breeding", **keys, "value": value})
     for before, after in () if settings.tag_ageing else ((1, 0), (2, 0), (2, 1)):
         rows.append(
             {"quantity": f"tags_{before}_to_{after}", "value": truth.TAG_CHANGE[before, after]}

@@ -13,7 +13,7 @@ def with_deaths(records: pd.DataFrame, deaths: pd.DataFrame) -> tuple[pd.DataFra
     death, for the models that ignore deaths.
     """
     alive = records[records["released"] | (records["days_seen"] > 0)]
-    last_alive = deaths["animal_id"].map(alive.groupby("animal_id")["season"].max())
+    last_alive = alive.groupby("animal_id")["season"].max().reindex(deaths["animal_id"]).to_numpy()
     deaths = deaths.assign(season=np.maximum(deaths["season"], last_alive + 1))
     keys = pd.MultiIndex.from_frame(records[["animal_id", "season"]])
     dying = pd.MultiIndex.from_frame(deaths[["animal_id", "season"]].astype({"season": float}))

@@ -134,13 +134,13 @@ def _effort(
             table = rows.pivot_table("days", "season", "site", "max", fill_value=0).reindex(**shape)
         else:
             table = pd.DataFrame(dict.fromkeys(days.columns, by_season))
-        idle = ((table > 0) & (days == 0))[1:].any()
-        if idle.any():
-            notes.append(
-                f"In some seasons with effort, no animal was seen at {listing(idle.index[idle])}. "
-                "If a site was not searched, say so with a row for each season and site in the "
-                "effort table."
-            )
+            idle = ((table > 0) & (days == 0))[1:].any()
+            if idle.any():
+                notes.append(
+                    f"In some seasons with effort, no animal was seen at "
+                    f"{listing(idle.index[idle])}. If a site was not searched, say so with a row "
+                    "for each season and site in the effort table."
+                )
         days = table
     return days.clip(upper=1 if source == ONE_OCCASION else None).astype(int)
 

@@ -155,7 +155,14 @@ class Verdict:
         failed = [check for check in CHECKS.values() if check.name in self.failed]
         by_remedy: dict[str, dict[str, None]] = {}
         for check in [check for check in failed if check.name != "deviance"] or failed:
-            by_remedy.setdefault(check.remedy(self.tried), {})[check.meaning] = None
+            # Remedies that begin with all of its own are said once, for both.
+            own = check.options
+            fullest = max(
+                (other for other in failed if own and other.options[: len(own)] == own),
+                key=lambda other: len(other.options),
+                default=check,
+            )
+            by_remedy.setdefault(fullest.remedy(self.tried), {})[check.meaning] = None
         return " ".join(
             f"That suggests that {and_list(meanings, 'or that')}. {remedy}".replace(
                 "That suggests", "It also suggests", place > 0

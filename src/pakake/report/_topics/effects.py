@@ -16,7 +16,7 @@ from pakake.report.tag_resight.figures import RATE_LABELS
 from pakake.report.tag_resight.view import Group, View
 from pakake.report.wording import BANDS, INTERVALS, chance, estimate, plural, sentence
 from pakake.tag_resight._effects.regression import column_of, values_of
-from pakake.tag_resight._effects.variables import Variable
+from pakake.tag_resight._effects.variables import OF_HER_TAGS, Variable
 from pakake.tag_resight._posterior.options import recorded_chance
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.posterior import seasonal_rate
@@ -26,7 +26,7 @@ _LEVELS = {"tag_loss": "typical_tags_1_to_0", "recovery": "typical_recovery"}  #
 _AXES = RATE_LABELS | {
     "sighting": "Sighting probability",
     "pup_recorded": "Chance that a pup is recorded",
-    "tag_loss": "Yearly chance of losing a lone tag",
+    "tag_loss": "Yearly loss of a lone tag",
     "recovery": "Chance that a death is found",
 }
 _TWO_LEVELS = {
@@ -215,7 +215,12 @@ class _Contrast:
         return points
 
     def _values_at_risk(self) -> pd.Series:
-        values = values_of(self.variable, self.design.effects.of[self.rate].at_risk)
+        at_risk, found = self.design.effects.of[self.rate].at_risk, self.design.encounters
+        if self.variable.name == "tag_age":  # most of the oldest tags are on animals long dead
+            row, season = np.nonzero((found.days > 0) | (found.tags >= 0))
+            recorded = self.design.effects.row_of(self.rate, found.profiles[row], season)
+            at_risk = at_risk[at_risk["row"].isin(np.unique(recorded))]
+        values = values_of(self.variable, at_risk)
         assert values is not None
         return values.dropna()
 
@@ -230,7 +235,8 @@ class _Contrast:
         elif "newly_tagged" in points:
             situations["tag_age"] = 1 - points["newly_tagged"]
         else:
-            situations["newly_tagged"] = situations["newly_marked"]
+            situations["newly_tagged"] = situations["newly_marked"] * (self.rate != "tag_loss")
+            situations["tag_age"] = 1 - situations["newly_tagged"]
         return situations if "pre_breeder" in points else situations.assign(pre_breeder=0)
 
     def _kind_of_animal(self, points: pd.DataFrame) -> tuple[int, int]:
@@ -281,11 +287,13 @@ class _Contrast:
             return f", for a breeder seen on {plural(self._days, 'day')}" * self.design.counts_days
         name, variant = self.variable.name, self.design.variant
         used = self.design.effects.of[self.rate].regression.variables.keys()
+        of_tags = used & {*OF_HER_TAGS} and name not in OF_HER_TAGS and self.rate == "tag_loss"
+        tags = ", for tags a year old" * bool(of_tags)
         if self.rate in _LEVELS and not used & {"age", "pup", "breeder"}:
-            return ""
+            return tags
         state = self.view.states(self.fit)[bred] if name != "breeder" else "animals"
         aged = f" aged {age}" if variant.ages and name not in ("age", "pup") else ""
-        return ", for pups" if aged == " aged 0" else f", for {state}{aged}"
+        return (", for pups" if aged == " aged 0" else f", for {state}{aged}") + tags
 
     def _yearly(self, age: int, bred: int) -> pd.DataFrame | None:
         if f"{self.rate}_year_effect" not in self.posterior:

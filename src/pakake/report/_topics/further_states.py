@@ -214,9 +214,11 @@ class _Model:
     def movement(self) -> Topic:
         flows, sites = self._every("movement"), self._view.study.sites
         stays = flows[flows["from_site"] == flows["to_site"]]
-        each = and_list(f"{estimate(row)} at {row['to_site']}" for _, row in stays.iterrows())
+        each = and_list(
+            f"{estimate(row)} at {_site(row['to_site'])}" for _, row in stays.iterrows()
+        )
         rows = [
-            [f"Next season at {to}", *map(_cell, (row for _, row in own.iterrows()))]
+            [f"Next season at {_site(to)}", *map(_cell, (row for _, row in own.iterrows()))]
             for to, own in flows.groupby("to_site", sort=False)
         ]
         for rate in (*self._view.rates(self._fit), "sighting"):
@@ -231,7 +233,8 @@ class _Model:
             f"{self._name}, a survivor is at the same site next season with a chance of "
             f"{each}. Rates elsewhere in this report are for the living animals of all sites."
         )
-        grid = Grid(self._key("movement"), caption, ["", *(f"At {site}" for site in sites)], rows)
+        header = ["", *(f"At {_site(site)}" for site in sites)]
+        grid = Grid(self._key("movement"), caption, header, rows)
         return Topic("Movement", finding, grid, self._key("movement"))
 
     def flows_figure(self) -> Iterator[Figure]:
@@ -292,6 +295,11 @@ class _Model:
         rows = [[line.what, _cell(line.row, places)] for line in lines if line.row is not None]
         caption = f"{subject} in the {self._name}: medians and 95% intervals.{_legend(rows)}"
         return Grid(self._key(topic), caption, ["", "Estimate"], rows)
+
+
+def _site(name: object) -> str:
+    """A code of one or two characters would not be read as a place."""
+    return f"site {name}" if len(str(name)) < 3 else str(name)
 
 
 def _cell(row: pd.Series | None, places: int = 2) -> str:
