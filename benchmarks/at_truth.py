@@ -45,7 +45,7 @@ def study(
     with warnings.catch_warnings(action="ignore", category=pakake.ConvergenceWarning):
         fit = example.with_settings({"sampler": {"seed": seed}}).fit(model, threads=1)
     rows, keys = _rates(fit.posterior, truth), {"kind": kind, "model": model, "study": seed}
-    rows += _alive(fit.check_draws, truth)
+    rows += alive(fit.check_draws, truth)
     verdicts: dict[str, Any] = {"failed": ", ".join(failed_checks(fit.checks))}
     if model == FULL:
         rows += _options(fit.posterior, example.config.example)
@@ -75,13 +75,13 @@ def _rates(posterior: xr.Dataset, truth: pd.DataFrame) -> list[pd.DataFrame]:
     return [*rows, against("growth rate", xr.DataArray(growth, dims=SAMPLE), true_growth)]
 
 
-def _alive(draws: xr.Dataset, truth: pd.DataFrame) -> list[pd.DataFrame]:
+def alive(draws: xr.Dataset, truth: pd.DataFrame) -> list[pd.DataFrame]:
     """The marked females alive in each season, of the cohorts that entered as pups."""
     true = truth[(truth["quantity"] == "tagged_alive") & truth["cohort"].isin(draws["cohort"].data)]
     counts = true.groupby("season")["value"].sum()
-    alive = draws["alive"].sum("cohort").expand_dims("chain")
+    living = draws["alive"].sum("cohort").expand_dims("chain")
     return [
-        against(f"alive in {season:.0f}", alive.sel(season=season), counts[season])
+        against(f"alive in {season:.0f}", living.sel(season=season), counts[season])
         for season in counts.index[1:]
     ]
 

@@ -1,6 +1,7 @@
 """What each further state costs at the example's size, against the paper's model."""
 
 import argparse
+import logging
 import time
 from typing import Any
 
@@ -16,6 +17,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--kinds", nargs="+", choices=KINDS, default=list(KINDS))
     options, rows = parser.parse_args(), []
+    logging.disable(logging.WARNING)
     _cost({"example": {"scale": 0.2}}, PAPERS)  # loads the libraries, and compiles the checks
     for seed in range(1, options.seeds + 1):
         rows.append({"kind": PAPERS} | _cost({"example": {"seed": seed}}, PAPERS))
@@ -39,6 +41,7 @@ def _cost(settings: dict[str, Any], model: str) -> dict[str, float]:
         "fit": fitted - start,
         "checks": time.process_time() - fitted,
         "sampling": fit.provenance["cpu_seconds"],
+        "retries": len(fit.provenance["retries"]),
         "converged": fit.converged,
     }
 

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 import pakake
-from benchmarks.at_truth import PAPERS, SHORT
+from benchmarks.at_truth import PAPERS, SHORT, alive
 from benchmarks.common import example_study
 from pakake.report._models.verdict import failed_checks
+from pakake.simulation._sites import SITES
 
 OWN = "with the state"
 _MAX_AGE, _ADULT_AGE = 35, 9
@@ -27,7 +28,11 @@ class Kind:
 
     def settings(self, seed: int) -> dict[str, Any]:
         model = {"zero_inflation": True} | self.option
-        return {"example": self.example | {"seed": seed}, "models": {"own": model}}
+        return {
+            "example": self.example | {"seed": seed},
+            "study": {"sites": list(SITES[: self.example.get("sites", 1)])},
+            "models": {"own": model},
+        }
 
 
 KINDS = {
@@ -55,7 +60,7 @@ KINDS = {
         {"sites": 3},
         {"movement": True},
         10,
-        {"movement": ({"from_site": "Simulated Bay", "to_site": "Simulated Cove"}, 0.1)},
+        {"movement": ({"from_site": SITES[0], "to_site": SITES[1]}, 0.1)},
     ),
 }
 
@@ -73,6 +78,8 @@ def study(name: str, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
             )
         keys = {"kind": name, "model": label, "study": seed}
         checks.append(keys | {"failed": ", ".join(failed_checks(fit.checks))})
+        last_count = alive(fit.check_draws, truth)[-1].iloc[0].to_dict()
+        estimates.append(keys | last_count)
         for what, (quantity, where, true) in targets.items():
             for row in _rows(fit.summary, quantity, where).to_dict("records"):
                 found = {"covered": row["q2.5"] <= true <= row["q97.5"], "error": row["q50"] - true}

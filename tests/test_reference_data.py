@@ -239,3 +239,17 @@ def test_birth_mass_has_the_published_effect_in_both_sexes():
         found = effects.loc[f"pup:sex[{sex}]:Mass_std"]
         assert found["q50"] == pytest.approx(published, abs=half_width / 2)
         assert (found["q97.5"] - found["q2.5"]) / 2 == pytest.approx(half_width, rel=0.35)
+
+
+def test_the_marion_seals_lose_tags_by_position_and_age():
+    settings = recipe("marion", "marion/females.csv")
+    simple = {"year_effects": False, "resighting": "constant"}
+    settings["models"]["ageing_tags"] |= simple
+    settings["models"]["steady"] = simple | {"effects": {"survival": "pup"}}
+    study = pakake.read(settings)
+    (ageing, found), (steady, _) = (
+        maximum_likelihood(study._analysis(name)) for name in ("ageing_tags", "steady")
+    )
+    assert steady - ageing > 100
+    effect = found["effect"].squeeze().set_xindex("term")
+    assert effect.sel(term="tagloc[1]") < -0.5 and effect.sel(term="newly_tagged") > 0.2

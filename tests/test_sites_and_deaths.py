@@ -104,9 +104,18 @@ def test_a_sighting_without_a_site_is_logged_and_a_release_without_one_stops(tmp
         read(tmp_path, {"movement": True}, histories=long.replace("y,1,B", "y,1,"))
 
 
+def test_a_misspelt_site_never_becomes_one_whose_movement_is_its_prior(tmp_path):
+    outvoted = SIGHTINGS.replace("b,2005-01-01,North", "b,2005-01-01,Nroth")
+    result = read(tmp_path, {"movement": True}, taggings=TAGGINGS, sightings=outvoted)
+    assert result.study.sites == ["North", "South"]
+    alone = SIGHTINGS.replace("a,2006-01-09,North", "a,2006-01-09,Nroth")
+    with pytest.raises(PakakeError, match="row 10: no animal at Nroth is seen in a later season"):
+        read(tmp_path, {"movement": True}, taggings=TAGGINGS, sightings=alone)
+
+
 def test_more_than_six_sites_are_refused_until_some_are_chosen_or_merged(tmp_path):
     long = "animal_id,season,site\n" + "".join(
-        f"{n},1,S{n}\n{n},2,S{(n + 1) % 7}\n" for n in range(7)
+        f"{n},1,S{n}\n{n},2,S{(n + 1) % 7}\n{n},3,S{n}\n" for n in range(7)
     )
     with pytest.raises(PakakeError, match=r"7 sites .* the limit is 6"):
         read(tmp_path, {"movement": True}, histories=long)

@@ -45,22 +45,36 @@ def with_sites(
     events = events[placed & (events["season"] >= events["entry"])]
     spelling = _spellings(events["site"])
     events = events.assign(site=_spelt(events["site"], spelling))
-    names = sorted(spelling.values(), key=lambda name: (len(name) * name.isdigit(), fold(name)))
     if not (events.groupby("animal_id")["site"].nunique() > 1).any():
         return records, {}
-    if len(names) > MOST_SITES:
-        raise PakakeError(
-            f"movement: the records have {len(names)} sites ({listing(names)}), and the limit is "
-            f"{MOST_SITES}. Choose some with study.sites, or merge them with data.codes.site."
-        )
-    days = _effort(export, events, field_days, *effort, spelling, notes)[names]
     chosen = _main_sites(events, config, export.ledger)
+    names = sorted(set(chosen["site"]), key=lambda name: (len(name) * name.isdigit(), fold(name)))
+    if len(names) < 2:
+        return records, {}
+    _require_estimable(chosen, names, export.ledger)
+    spelling = {fold(name): name for name in names}
+    days = _effort(export, events, field_days, *effort, spelling, notes)
     chosen = _within_effort(chosen, days, export.ledger)
     records = records.merge(chosen[[*_SEASON, "site", "site_days"]], how="left")
     records["site_days"] = records["site_days"].fillna(0).astype(int)
     recorded = chosen.sort_values(_SEASON).groupby("animal_id")["site"]
     moves = int((recorded.shift().fillna(chosen["site"]).sort_index() != chosen["site"]).sum())
     return records, {"sites": names, "site_effort": days.to_numpy().tolist(), "moves": moves}
+
+
+def _require_estimable(chosen: pd.DataFrame, names: list[str], ledger: Ledger) -> None:
+    remedy = "choose sites with study.sites, or merge them with data.codes.site"
+    if len(names) > MOST_SITES:
+        raise PakakeError(
+            f"movement: the records have {len(names)} sites ({listing(names)}), and the limit is "
+            f"{MOST_SITES}. Correct any misspelt ones, {remedy}."
+        )
+    seen_again = chosen["season"] < chosen.groupby("animal_id")["season"].transform("max")
+    for row in chosen[~chosen["site"].isin(chosen["site"][seen_again])].head(1).itertuples():
+        raise PakakeError(
+            f"{ledger.where(row.source)}: no animal at {row.site} is seen in a later season, so "
+            f"movement from there cannot be estimated. Correct the site, {remedy}."
+        )
 
 
 def _spellings(sites: pd.Series) -> dict[str, str]:

@@ -54,7 +54,8 @@ def first_page(view: View, lead: dict[str, Any], counted: dict[str, Any] | None)
         ignored = f"When tag loss is ignored, survival {builders.shift(bias, 'the tag-loss')}"
         rates = Answer(rates.short, f"{rates.more} {ignored}")
     limits = [*weak_rates([rate for rate, _ in compared]), *model_limits(view, fit)]
-    limits.append("Tag loss is taken to be the same at every age of tag, and in every season.")
+    if not view.variant(fit).model.effects.tag_loss:
+        limits.append("Tag loss is taken to be the same at every age of tag, and in every season.")
     limits += ["Numbers alive are those of tagged cohorts only."] * bool(counted)
     conclusion = conclusion_of(view, fit, *_of_numbers_alive(view, fit, counted))
     return assemble(

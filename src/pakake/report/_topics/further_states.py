@@ -263,7 +263,7 @@ class _Model:
         everyone = self._view.results.rows(self._fit, "sighting")["q50"].to_numpy()
         what = "Daily sighting" if max(self._view.study.effort) > 1 else "Sighting"
         middle = rows.iloc[np.argsort(everyone)[len(everyone) // 2]]
-        return [_Line(what + ", in a middling season" * (len(rows) > 1), middle)]
+        return [_Line(what + " (a middling value)" * (len(rows) > 1), middle)]
 
     def _by_keys(self, what: str, rows: pd.DataFrame) -> list[_Line]:
         statistics = rows.columns[rows.columns.get_loc("mean") :]

@@ -80,7 +80,7 @@ def numbers(view: View, found: Population, cohort: int | None = None) -> pd.Data
     )
     table = quantiles(draws.transpose("draw", "season").data, season=draws["season"].data)
     truth = view.results.truth
-    if truth is not None and "cohort" in truth:
+    if truth is not None and "cohort" in truth and "M" not in view.study.sexes:  # it is of females
         true = truth[
             truth["quantity"] == ("tagged_alive" if found.share is None else "females_alive")
         ]
