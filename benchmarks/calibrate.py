@@ -25,7 +25,7 @@ def main() -> None:
     parser.add_argument("--option-studies", type=int, default=100, help="the same, with options")
     parser.add_argument("--examples", type=int, default=100, help="full-size ones, at the truth")
     parser.add_argument("--each-kind", type=int, default=40, help="with faults, or classes_full")
-    parser.add_argument("--each-state", type=int, default=8, help="with each further state")
+    parser.add_argument("--each-state", type=int, default=4, help="with each further state")
     parser.add_argument(
         "--sighting-prior", type=float, nargs=2, default=[1, 1], help="Beta, for those"
     )
