@@ -1,0 +1,143 @@
+"""The classical tests of fit of the Cormack-Jolly-Seber model, which need no fitted model.
+
+They are those of program U-CARE (Pradel, Gimenez and Lebreton 2005), with R2ucare's pooling. Each
+sums contingency tables over occasions, and uses only whether an animal was seen.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc, chdtri
+
+from pakake._declaring import Tables
+
+TESTS = ("3.SR", "3.SM", "2.CT", "2.CL")
+OVERALL, EVERYONE = "overall", "all"
+_LEAST_EXPECTED = 2
+
+
+def fit_tests(tables: Tables, first_adult_age: int) -> pd.DataFrame:
+    """A row for each group and test, and with several groups the sums over them.
+
+    `direction` is for the tests that have one. In 3.SR it is positive if too many new animals are
+    never seen again. In 2.CT it is positive if an animal that is seen tends to be seen next time.
+    `c_hat` is the overall statistic for each degree of freedom.
+    """
+    rows = [
+        {"group": group, "test": test, **_summed(list(own))}
+        for group, (seen, released) in _sightings(tables, first_adult_age)
+        for test, own in zip(TESTS, zip(*_tables(seen, released), strict=True), strict=False)
+    ]
+    table = pd.DataFrame(rows, columns=["group", "test", "statistic", "df", "signed"])
+    if table["group"].nunique() > 1:
+        table = pd.concat([table, _sums(table, "test").assign(group=EVERYONE)])
+    table = pd.concat([table, _sums(table, "group").assign(test=OVERALL)], ignore_index=True)
+    place = pd.factorize(table["group"])[0]
+    table = table.iloc[np.argsort(place, kind="stable")].reset_index(drop=True)
+    statistic, df = table["statistic"].astype(float).round(3), table["df"].astype(int)
+    directed = table["test"].isin(["3.SR", "2.CT"]) & (df > 0)
+    return table[["group", "test"]].assign(
+        statistic=statistic,
+        df=df,
+        p_value=pd.Series(chdtrc(df, statistic)).where(df > 0),
+        direction=(table["signed"].astype(float) / np.sqrt(df)).where(directed).round(3),
+        c_hat=(statistic / df).where((table["test"] == OVERALL) & (df > 0)),
+    )
+
+
+def _sums(table: pd.DataFrame, by: str) -> pd.DataFrame:
+    return table.groupby(by, sort=False, as_index=False)[["statistic", "df", "signed"]].sum()
+
+
+def _sightings(
+    tables: Tables, first_adult_age: int
+) -> Iterator[tuple[str, tuple[np.ndarray, np.ndarray]]]:
+    """For each group, by animal and occasion: whether she was seen, and whether followed on."""
+    records = tables.cleaned("records")
+    # The young survive less well, which would fail 3.SR by itself.
+    young = (records["age"] < first_adult_age).fillna(False)
+    rows = records[(records["released"] | (records["days_seen"] > 0)) & ~young]
+    animal, ids = pd.factorize(rows["animal_id"])
+    occasion, seasons = pd.factorize(rows["season"], sort=True)
+    seen = np.zeros((len(ids), len(seasons)), bool)
+    seen[animal, occasion] = True
+    last = records.groupby("animal_id")["season"].max()[ids].to_numpy()
+    released = seen & (np.asarray(seasons) < last[:, None])
+    groups = _groups(tables).reindex(ids).to_numpy()
+    for group in sorted(set(groups)) if len(seasons) else ():
+        yield group, (seen[groups == group], released[groups == group])
+
+
+def _groups(tables: Tables) -> pd.Series:
+    """By animal: her sex if there are both, and her level of any covariate called `group`."""
+    animals, study = tables.cleaned("animals").set_index("animal_id"), tables.study
+    parts = [animals["sex"]] * (len(study.sexes) > 1)
+    for number, one in enumerate(study.covariates):
+        if (one.name.lower(), one.kind) == ("group", "animal"):
+            values = tables.cleaned("covariates").query(f"covariate == {number}")
+            parts.append(values.set_index("animal_id")["level"].reindex(animals.index))
+    if not parts:
+        return pd.Series(EVERYONE, animals.index)
+    first, *others = (part.astype("str").fillna("unknown") for part in parts)
+    return first.str.cat(others, sep=", ") if others else first
+
+
+def _tables(seen: np.ndarray, released: np.ndarray) -> Iterator[tuple[np.ndarray, ...]]:
+    """For each occasion, a table for each of `TESTS`."""
+    earlier = np.zeros(len(seen), bool)
+    for now in range(seen.shape[1]):
+        later = np.column_stack([seen[:, now + 1 :], np.ones(len(seen), bool)])
+        wait = later.argmax(axis=1)  # occasions missed until she is next seen; the last is never
+        old, new, missed, recaught = (
+            np.bincount(wait[who], minlength=later.shape[1])
+            for who in (
+                released[:, now] & earlier,
+                released[:, now] & ~earlier,
+                ~seen[:, now] & earlier,
+                released[:, now],
+            )
+        )
+        by_marking, by_capture = np.array([old, new]), np.array([missed, recaught])[:, :-1]
+        yield (
+            _split(by_marking, -1),
+            _pooled(by_marking[:, :-1]),
+            _split(by_capture[::-1], 1),
+            _pooled(by_capture[:, 1:]),
+        )
+        earlier |= seen[:, now]
+
+
+def _split(table: np.ndarray, at: int) -> np.ndarray:
+    return np.column_stack([table[:, :at].sum(axis=1), table[:, at:].sum(axis=1)])
+
+
+def _expected(table: np.ndarray) -> np.ndarray:
+    return np.outer(table.sum(axis=1), table.sum(axis=0)) / max(table.sum(), 1)
+
+
+def _pooled(table: np.ndarray) -> np.ndarray:
+    while table.shape[1] > 2 and _expected(table).min() < _LEAST_EXPECTED:
+        table = np.column_stack([table[:, :-2], table[:, -2:].sum(axis=1)])
+        if table[:, 0].sum() < table[:, -1].sum():
+            table = table[:, ::-1]
+    return table
+
+
+def _summed(tables: list[np.ndarray]) -> dict[str, float]:
+    from scipy.stats import fisher_exact  # slow to load
+
+    total = {"statistic": 0.0, "df": 0, "signed": 0.0}
+    for whole in tables:
+        table = whole[np.ix_(whole.any(axis=1), whole.any(axis=0))]
+        if min(table.shape) < 2:
+            continue
+        expected = _expected(table)
+        if expected.min() < _LEAST_EXPECTED:
+            statistic = chdtri(1, fisher_exact(table).pvalue)
+        else:
+            statistic = ((table - expected) ** 2 / expected).sum()
+        total["statistic"] += round(statistic, 3)
+        total["df"] += table.shape[1] - 1
+        total["signed"] += np.sign(table[0, 0] - expected[0, 0]) * np.sqrt(statistic)
+    return total
