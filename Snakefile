@@ -17,7 +17,11 @@ rule main_report:
     default_target: True
     input:
         lambda wildcards: finished(MAIN_REPORT),
+        # Named apart, the configured models need not wait for the screen of assumptions.
+        lambda wildcards: files_of(MAIN_REPORT, plan_of(MAIN_REPORT)),
         MAIN.top("changes.html"),
+        MAIN.assumptions,
+        MAIN.fit_tests,
     localrule: True
 
 
@@ -35,5 +39,6 @@ rule check_data:
     input:
         MAIN.top("check_data.html"),
         MAIN.cleaning("study.json"),
+        MAIN.fit_tests,
         examined(MAIN.scope),
     localrule: True

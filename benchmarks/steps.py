@@ -3,11 +3,13 @@
 from pathlib import Path
 from typing import Any
 
+from pakake._analyses import to_screen
+from pakake._declaring import Fit
 from pakake._layout import Layout
 from pakake.config import load_config
-from pakake.pipeline.jobs import fit_job
+from pakake.pipeline.jobs import FitJob, fit_job
 from pakake.report.results import Results
-from pakake.steps import accept, clean, comments, engine, fit, histories
+from pakake.steps import _testing, accept, clean, comments, engine, fit, histories
 
 
 def clean_for(folder: Path, settings: dict[str, Any], report: str) -> Results:
@@ -29,11 +31,19 @@ def fit_all(folder: Path, settings: dict[str, Any], report: str = "main") -> Res
     for name, statuses in config.breeder_definitions.items():
         records = layout.cleaning("records.parquet")
         histories.write_histories(records, list(statuses), layout.histories(name))
+    if base := to_screen(config, report):
+        _testing.screen_assumptions(fit_job(config, layout, base))
+        results = Results(config, report)
     for planned in results.plan.fits:
-        job = fit_job(config, layout, planned)
-        engine.prepare_engine(job.family, "stanli", layout, layout.top("engine.json"))
-        fit.build_model_data(job)
-        fit.fit_model(job, layout.top("engine.json"), "{}", threads=1)
-        fit.summarise_fit(job)
-        fit.check_fit(job, config.checks)
+        fit.check_fit(summarised(results, planned), config.checks)
     return results
+
+
+def summarised(results: Results, planned: Fit) -> FitJob:
+    layout = results.layout
+    job = fit_job(results.config, layout, planned)
+    engine.prepare_engine(job.family, "stanli", layout, layout.top("engine.json"))
+    fit.build_model_data(job)
+    fit.fit_model(job, layout.top("engine.json"), "{}", threads=1)
+    fit.summarise_fit(job)
+    return job

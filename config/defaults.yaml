@@ -129,11 +129,15 @@ checks:
 models:
   classes: {age: classes}
   classes_zi: {age: classes, zero_inflation: true}
+  assumption_screen:          # the screen adds to this whatever the data call for
+    extends_leading: true
+    pooled_sighting: true
+    priors: &steadying
+      {uniform_rates: true, breeding_again: [4, 4], survival_contrast_sd: 0.75, year_sd_max: 1.5,
+       availability: [2, 1], presence_memory_sd: 2, days_exponent: {sd: 0.1}}
   classes_full:
     {extends_leading: true, zero_inflation: true, missed_pups: auto, presence_memory: true,
-     pups_apart: true, pooled_sighting: true,
-     priors: {uniform_rates: true, breeding_again: [4, 4], survival_contrast_sd: 0.75,
-              year_sd_max: 1.5, availability: [2, 1], presence_memory_sd: 2, days_exponent: {sd: 0.1}}}
+     pups_apart: true, pooled_sighting: true, priors: *steadying}
   linear: {age: linear}
   linear_zi: {age: linear, zero_inflation: true}
   spline1_adult: {age: spline1_adult, zero_inflation: true, exploratory: true}
@@ -167,7 +171,8 @@ reports:
     models:                   # as shipped, joined by your own; set the list to choose exactly
       [classes, classes_zi, linear, linear_zi,
        spline1_adult, spline2_adult, spline1_all, spline2_all]
-    assumption_models: [classes_full]   # each tests the leading model's assumptions; [] for none
+    assumption_models: [assumption_screen]   # each tests the leading model's assumptions; any other
+                              # than the screen is always fitted. [] for no test
     definitions: null         # null: every breeder definition
     study: {}                 # study keys that differ for this report alone
     data: {}                  # data keys that differ for this report alone

@@ -154,7 +154,7 @@ def test_an_animal_outside_the_study_is_no_damaged_id_of_one_within_it(tmp_path)
 def test_a_users_own_model_named_classes_full_stays_hers():
     config = load_config({"models": {"classes_full": {"age": "linear"}}})
     assert not config.models["classes_full"].missed_pups
-    assert config.reports.main.assumption_models == ()
+    assert "classes_full" not in config.reports.main.assumption_models
     assert "classes_full" in config.reports.main.models
     assert (
         load_config({"models": {"classes_full": {"sampler": {}}}})

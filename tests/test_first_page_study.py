@@ -42,7 +42,7 @@ def test_a_study_with_no_fault_raises_no_alarm(tmp_path):
 def test_missed_pups_are_found_and_allowed_for(tmp_path):
     kind = simple(KINDS["missed pups, most breed again"])
     saved = answers_for(kind, 1, tmp_path, checks=CHECKS)
-    assert (saved["trust"], saved["models"]) == ("with_care", ["strict/classes_full"])
+    assert (saved["trust"], saved["models"][:1]) == ("with_care", ["strict/extended-missed_pups"])
     assert_near_the_truth(kind, saved)
     with pytest.raises(AssertionError):
         assert_near_the_truth(kind, answers_for(kind, 1, tmp_path, **ALONE))

@@ -253,3 +253,29 @@ def test_the_marion_seals_lose_tags_by_position_and_age():
     assert steady - ageing > 100
     effect = found["effect"].squeeze().set_xindex("term")
     assert effect.sel(term="tagloc[1]") < -0.5 and effect.sel(term="newly_tagged") > 0.2
+
+
+@pytest.mark.parametrize(
+    ("name", "group", "statistics", "freedom"),
+    [
+        ("dipper", "F", [4.985, 2.041, 3.250, 0, 10.276], [5, 3, 4, 0, 12]),
+        ("wolves", "all", [65.414, 22.977, 64.451, 27.888, 180.730], [29, 25, 31, 30, 115]),
+    ],
+)
+def test_the_tests_of_fit_equal_r2ucares(name, group, statistics, freedom):
+    found = pakake.read(recipe(name, f"{name}/{name}.csv")).fit_tests().set_index("group")
+    assert found.loc[group, "statistic"].tolist() == statistics
+    assert found.loc[group, "df"].tolist() == freedom
+
+
+@pytest.mark.parametrize(
+    ("name", "file", "failing"),
+    [
+        ("dipper", "dipper/dipper.csv", set()),
+        ("shearwaters", "shearwaters/histories.csv", {"transients", "presence_memory"}),
+        ("wolves", "wolves/wolves.csv", {"sighting_classes", "presence_memory"}),
+    ],
+)
+def test_the_screen_finds_what_is_known_of_real_studies(name, file, failing):
+    found = pakake.read({"data": recipe(name, file)["data"]}).assumptions()
+    assert set(found.query("verdict == 'fails'")["assumption"]) == failing

@@ -46,9 +46,9 @@ def deaths(result):
 
 def test_no_further_column_is_made_unless_a_model_needs_it(tmp_path):
     plain = histories(read(tmp_path, {}))
-    model = {"movement": True, "recoveries": True, "effects": {"tag_loss": "tag_age"}}
+    model = {"movement": True, "recoveries": True}
     further = histories(read(tmp_path, model))
-    assert set(further) - set(plain) == {"site", "site_days", "found_dead", "tagged_season"}
+    assert set(further) - set(plain) == {"site", "site_days", "found_dead"}
     pd.testing.assert_frame_equal(further[list(plain)], plain)
 
 

@@ -28,15 +28,18 @@ def main() -> None:
     with ProcessPoolExecutor(options.processes) as pool:
         studies = pd.DataFrame(pool.map(_study, tasks))
     show("first_page_studies", studies)
-    counted = ["alarm", "unreliable", "replaced", "growth_covered", "wrong_trend"]
+    counted = ["alarm", "unreliable", "extended", "right_choice", "rival", "growth_covered"]
+    counted += ["true_model_covers", "wrong_trend"]
     by_kind = studies.groupby(["fault", "kind"], sort=False).agg(
         studies=("number", "size"),
         **{name: (name, "sum") for name in counted},
         rates_covered=("rates_covered", "mean"),
+        width_ratio=("width_ratio", "mean"),
     )
     show("first_page", by_kind.reset_index())
     sound = studies[~studies["fault"]]
-    print(f"With no fault, {sound['alarm'].sum()} of {len(sound)} pages raise an alarm.")
+    print(f"With no fault, {sound['alarm'].sum()} of {len(sound)} pages raise an alarm,")
+    print(f"and {sound['extended'].sum()} get an extension.")
 
 
 def _study(task: tuple[str, int]) -> dict[str, Any]:

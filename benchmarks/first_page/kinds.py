@@ -1,10 +1,54 @@
 """The kinds of study. Each differs from the plain one only as it says."""
 
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
 from benchmarks.first_page.simulator import Group, Kind
 
 MARKOV = (Group(adult_survival=(0.85, 0.92), breeding=(0.4, 0.8)),)
 BREEDERS_EASIER = (0.4, 0.55, 0.92)
+STEADY = Group(juvenile_survival=0.81)
+# Faults that the screen should find. Each changes some animals, by shares, or else the study.
+_FAULTS: dict[str, tuple[str, list[dict[str, Any]], dict[str, Any]]] = {
+    "mothers differ": (
+        "breeding_classes",
+        [{"share": 0.5, "breeding": (0.3, 0.3)}, {"share": 0.5, "breeding": (0.9, 0.9)}],
+        {},
+    ),
+    "hard to see": ("sighting_classes", [{"share": 0.4, "seen": 0.2}, {"share": 0.6}], {}),
+    "a little harder to see": (
+        "sighting_classes",
+        [{"share": 0.4, "seen": 0.62}, {"share": 0.6}],
+        {},
+    ),
+    "late first breeding": ("pre_breeders", [{"first_breeding": 0.2}], {}),
+    "loose new tags": ("ageing_tags", [{}], {"branded": 0, "tag_loss": 0.05, "new_tag_loss": 0.3}),
+    "lasting absence": ("presence_memory", [{}], {"present": (0.3, 0.9)}),
+}
 
+
+def _with(*names: str, **more: Any) -> Kind:
+    """A steady population, but for these faults, which fall on animals independently."""
+    keys, animals, studies = zip(*map(_FAULTS.__getitem__, names), strict=True)
+    groups = []
+    for changes in product(*animals):
+        group = STEADY
+        for one in changes:
+            group = replace(group, **one | {"share": group.share * one.get("share", 1)})
+        groups.append(group)
+    settings = {key: value for study in studies for key, value in study.items()} | more
+    return Kind(groups=tuple(groups), fault=True, relaxes=keys, **settings)
+
+
+_PAIRS = (
+    ("hard to see", "mothers differ"),
+    ("hard to see", "lasting absence"),
+    ("hard to see", "loose new tags"),
+    ("late first breeding", "mothers differ"),
+    ("late first breeding", "lasting absence"),
+)
+_MISSED: dict[str, Any] = {"fault": True, "relaxes": ("missed_pups",)}
 KINDS = {
     "plain": Kind(pup_counts=0),
     "one occasion": Kind(occasions=1),
@@ -36,14 +80,20 @@ KINDS = {
         ),
         model={"effects": {"survival": "fed"}},
     ),
-    "missed pups": Kind(pup_recorded=0.4, fault=True),
+    "missed pups": Kind(pup_recorded=0.4, **_MISSED),
     "missed pups, most breed again": Kind(
-        groups=(Group(breeding=(0.5, 0.9)),), pup_recorded=0.5, fault=True
+        groups=(Group(breeding=(0.5, 0.9)),), pup_recorded=0.5, **_MISSED
     ),
     "missed pups, 60 occasions": Kind(
-        occasions=60, groups=MARKOV, seen=(0.7, 0.95, 0.99), pup_recorded=0.25, fault=True
+        occasions=60, groups=MARKOV, seen=(0.7, 0.95, 0.99), pup_recorded=0.25, **_MISSED
     ),
-    "pups die more": Kind(groups=(Group(pup_survival=0.55, juvenile_survival=0.85),), fault=True),
-    "lasting absence": Kind(present=(0.3, 0.9), fault=True),
+    "pups die more": Kind(
+        groups=(Group(pup_survival=0.55, juvenile_survival=0.85),),
+        fault=True,
+        relaxes=("pup_survival",),
+    ),
     "immigrants in the counts": Kind(pup_counts=0.07, fault=True),
+    **{name: _with(name) for name in _FAULTS},
+    "hard to see, one occasion": _with("hard to see", occasions=1),
+    **{" and ".join(pair): _with(*pair) for pair in _PAIRS},
 }

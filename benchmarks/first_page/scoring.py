@@ -5,15 +5,23 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.first_page.simulator import Kind, simulate
-from benchmarks.steps import fit_all
+from benchmarks.steps import fit_all, summarised
+from pakake._declaring import Fit
+from pakake.config._relaxing import keys_of, name_of
 from pakake.config.load import merge
 from pakake.jsonfiles import read_json, write_json
+from pakake.report._first_page.estimates import estimates
 from pakake.report.main.findings import findings
+from pakake.report.results import Results
+from pakake.report.tag_resight.view import View
 
 
 def answers_for(kind: Kind, seed: int, folder: Path, **settings: Any) -> dict[str, Any]:
     """What the first page would say. Its figures and text are not made."""
-    results = fit_all(folder, merge(simulate(kind, seed, folder), settings))
+    return _answers(fit_all(folder, merge(simulate(kind, seed, folder), settings)))
+
+
+def _answers(results: Results) -> dict[str, Any]:
     path = results.layout.answers(results.name)
     write_json(findings(results)["conclusion"].as_json(), path)
     return read_json(path)
@@ -26,13 +34,14 @@ def score(kind: Kind, saved: dict[str, Any]) -> dict[str, Any]:
         for one in saved["answers"]
         for group in [one["group"] and str(one["group"])]
     }
-    growth = [group.growth_rate() for group in kind.groups if not group.is_male]
+    growth = [group.growth_rate() for group in kind.groups if group.label and not group.is_male]
     true_trends = {"unclear", "growing" if kind.truth()["growth_rate"] > 1 else "declining"}
-    true_trends |= {"mixed"} if min(growth) < 1 < max(growth) else set()
+    true_trends |= {"mixed"} if growth and min(growth) < 1 < max(growth) else set()
     return {
         "alarm": saved["trust"] != "checked",
         "unreliable": saved["trust"] == "unreliable",
-        "replaced": saved["models"] == ["strict/classes_full"],
+        "extended": any(keys_of(name.partition("/")[2]) for name in saved["models"]),
+        "rival": len(saved["models"]) > 1,
         "growth_covered": covered["growth_rate", None],
         "rates_covered": sum(covered.values()) / len(covered),
         "wrong_trend": saved["trend"] not in true_trends,
@@ -42,5 +51,20 @@ def score(kind: Kind, saved: dict[str, Any]) -> dict[str, Any]:
 
 def scored(kind: Kind, seed: int, folder: Path) -> dict[str, Any]:
     start = time.process_time()
-    found = score(kind, answers_for(kind, seed, folder))
-    return found | {"cpu_seconds": time.process_time() - start}
+    results = fit_all(folder, simulate(kind, seed, folder))
+    saved, screen = _answers(results), results.plan.screen
+    assert screen
+    cpu_seconds = time.process_time() - start
+    true_model = Fit("strict", name_of(kind.relaxes)) if kind.relaxes else results.plan.fits[0]
+    summarised(results, true_model)
+    own = next(one for one in saved["answers"] if one["quantity"] == "growth_rate")
+    true = next(estimates(View(results), true_model))
+    return score(kind, saved) | {
+        "right_choice": set(screen.chosen) == set(kind.relaxes),
+        "chosen": " ".join(screen.chosen),
+        "unconverged": len(saved["unconverged"]),
+        "error": own["median"] - kind.truth()["growth_rate"],
+        "width_ratio": (own["high"] - own["low"]) / (true.high - true.low),
+        "true_model_covers": true.low <= kind.truth()["growth_rate"] <= true.high,
+        "cpu_seconds": cpu_seconds,
+    }

@@ -1,7 +1,7 @@
 """Marked animals with known rates, one at a time. It shares no code with pakake's own simulator,
 and its true growth rate is an eigenvalue, where pakake solves the Euler-Lotka equation."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,8 @@ import pandas as pd
 
 SEASONS, COHORTS = range(2000, 2014), range(2000, 2010)
 FIRST_BREEDING_AGE, MAX_AGE, FEMALE_SHARE = 4, 30, 0.5
+BREEDER, NEVER_BRED = 1, 2  # states; in state 0 she is resting
+_PRIME_AGE = 9
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,8 @@ class Group:
     juvenile_survival: float = 0.75
     adult_survival: tuple[float, float] = (0.87, 0.87)
     breeding: tuple[float, float] = (0.6, 0.6)
+    first_breeding: float | None = None  # None: as a non-breeder
+    seen: float | None = None  # in a season, if present; None: as her kind of study has it
 
     @property
     def is_male(self) -> bool:
@@ -33,28 +37,43 @@ class Group:
             return self.adult_survival[bred]
         return self.pup_survival if age == 0 and self.pup_survival else self.juvenile_survival
 
-    def breeds_next(self, age: int, bred: int) -> float:
-        return self.breeding[bred] if age >= FIRST_BREEDING_AGE - 1 and not self.is_male else 0
+    def breeds_next(self, age: int, state: int) -> float:
+        if age < FIRST_BREEDING_AGE - 1 or self.is_male:
+            return 0
+        return (*self.breeding, self.first_breeding or self.breeding[0])[state]
 
     def growth_rate(self) -> float:
-        """Of females counted just after births, by age and breeding state."""
-        matrix = np.zeros((MAX_AGE + 1, 2, MAX_AGE + 1, 2))
-        for age, bred in np.ndindex(MAX_AGE, 2):
-            survives, breeds = self.survival(age, bred), self.breeds_next(age, bred)
-            matrix[age + 1, :, age, bred] = survives * (1 - breeds), survives * breeds
-            matrix[0, 0, age, bred] = survives * breeds * FEMALE_SHARE
-        return float(np.abs(np.linalg.eigvals(matrix.reshape(2 * (MAX_AGE + 1), -1))).max())
+        return _true_answers([self])["growth_rate"]
 
     def truth(self) -> dict[str, float]:
-        survival = {"non_breeder_survival": self.adult_survival[0]}
         if self.is_male:
-            return survival
-        return survival | {
-            "breeder_survival": self.adult_survival[1],
-            "non_breeder_breeds": self.breeding[0],
-            "breeder_breeds": self.breeding[1],
-            "growth_rate": self.growth_rate(),
-        }
+            return {"non_breeder_survival": self.adult_survival[0]}
+        return _true_answers([self])
+
+
+def _true_answers(classes: Sequence[Group]) -> dict[str, float]:
+    """For females counted just after births. A pup joins a class by its share."""
+    shares = np.array([one.share for one in classes]) / sum(one.share for one in classes)
+    shape = MAX_AGE + 1, len(classes), 3
+    matrix = np.zeros(shape + shape)
+    for age, place, state in np.ndindex(MAX_AGE, *shape[1:]):
+        survives = classes[place].survival(age, state == BREEDER)
+        breeds, column = classes[place].breeds_next(age, state), matrix[..., age, place, state]
+        column[age + 1, place, NEVER_BRED if state == NEVER_BRED else 0] = survives * (1 - breeds)
+        column[age + 1, place, BREEDER] = survives * breeds
+        column[0, :, NEVER_BRED] = survives * breeds * FEMALE_SHARE * shares
+    square = matrix.reshape(np.prod(shape), -1)
+    found = {"growth_rate": float(np.abs(np.linalg.eigvals(square)).max())}
+    living = np.outer(shares, [0, 0, 1])
+    for age in range(_PRIME_AGE):
+        living = np.tensordot(matrix[age + 1, :, :, age], living)
+    if not any(one.first_breeding for one in classes):  # then no model need tell these two apart
+        living[:, 0] += living[:, NEVER_BRED]
+    for state, name in enumerate(("non_breeder", "breeder")):
+        for rate, chance in (("survival", Group.survival), ("breeds", Group.breeds_next)):
+            each = [chance(one, _PRIME_AGE, state) for one in classes]
+            found[f"{name}_{rate}"] = float(np.average(each, weights=living[:, state]))
+    return found
 
 
 @dataclass(frozen=True)
@@ -62,20 +81,24 @@ class Kind:
     """A population, how it is watched, and how the user sets up her analysis."""
 
     occasions: int = 6
-    groups: tuple[Group, ...] = (Group(),)
+    groups: tuple[Group, ...] = (Group(),)  # those without a label are hidden classes
     # The chance that an animal who is present is seen in a season: juvenile, non-breeder, breeder.
     seen: tuple[float, float, float] = (0.8, 0.8, 0.8)
     present: tuple[float, float] = (1, 1)  # after a season away, and after one present
     pup_recorded: float = 1  # on each day that a mother is seen
     branded: float = 1  # the share; the others have only their tags
     tag_loss: float | None = None  # for each of two tags, in a year; None: there are no tags
+    new_tag_loss: float | None = None  # the same in its first year; None: no different
     pup_counts: float | None = None  # what immigration adds to their yearly factor; None: no counts
     model: dict[str, Any] = field(default_factory=dict)  # what she adds to the paper's model
     fault: bool = False  # whether her model is wrong, so that the page should say so
+    relaxes: tuple[str, ...] = ()  # the assumptions that the true model does without
     animals: int = 1400
 
     def truth(self) -> dict[str, float]:
         """For the whole study: the mean over its females."""
+        if not any(group.label for group in self.groups):
+            return _true_answers(self.groups)
         females = [group for group in self.groups if not group.is_male]
         rates = pd.DataFrame([group.truth() for group in females])
         means = np.average(rates, axis=0, weights=[group.share for group in females])
@@ -117,19 +140,22 @@ def _life(
     kind: Kind, group: Group, born: int, mark: str, rng: np.random.Generator
 ) -> Iterator[dict[str, Any]]:
     """A row for her release, and for each season in which she is seen."""
+    state = NEVER_BRED
     bred, present, tags = 0, 1, None if kind.tag_loss is None else 2
     yield {"season": born, "status": 1, "days_seen": 1, "tags": tags}
     for age, season in enumerate(range(born + 1, SEASONS[-1] + 1)):
         if rng.random() > group.survival(age, bred):
             return
-        bred = int(rng.random() < group.breeds_next(age, bred))
+        bred = int(rng.random() < group.breeds_next(age, state))
+        state = state if state == NEVER_BRED and not bred else bred
         if tags and kind.tag_loss:
-            tags = int(rng.binomial(tags, 1 - kind.tag_loss))
+            loss = kind.new_tag_loss if kind.new_tag_loss and age == 0 else kind.tag_loss
+            tags = int(rng.binomial(tags, 1 - loss))
         # pakake's model gives a yearling the chance midway, on the logit scale.
         odds = np.array(kind.present) / (1 + 1e-12 - np.array(kind.present))
         own = np.sqrt(odds.prod()) if age == 0 else odds[present]
         present = int(rng.random() < own / (1 + own))
-        seen = kind.seen[(age + 1 >= FIRST_BREEDING_AGE) + bred]
+        seen = group.seen or kind.seen[(age + 1 >= FIRST_BREEDING_AGE) + bred]
         days = present * rng.binomial(kind.occasions, 1 - (1 - seen) ** (1 / kind.occasions))
         if days and (tags or mark == "brand"):
             recorded = bred and rng.binomial(days, kind.pup_recorded)

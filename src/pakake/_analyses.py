@@ -1,10 +1,12 @@
 """Every analysis, as its own package declares it."""
 
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any
 
-from pakake._declaring import Family, Fit, Plan, Report, Tables
+from pakake._declaring import MAIN_REPORT, Family, Fit, Plan, Report, Screen, Tables, Task
 from pakake.config import Config
+from pakake.config._relaxing import SCREEN, keys_of, name_of
 from pakake.config.models import Sampler
 from pakake.errors import PakakeError, suggestion
 from pakake.integrated import _declaration as integrated
@@ -22,6 +24,7 @@ _DECLARATIONS = (tag_resight, integrated, pupping, lifetime)
 FAMILIES: dict[str, Family] = {one.FAMILY.name: one.FAMILY for one in _DECLARATIONS}
 REPORTS: dict[str, Report] = {r.name: r for one in _DECLARATIONS for r in one.REPORTS}
 LISTINGS = {one.rule: (name, one) for name, report in REPORTS.items() for one in report.listings}
+SCREEN_MODULE = "pakake.tag_resight._screen.search"  # slow to load, so only its own job does
 
 
 @dataclass
@@ -35,8 +38,33 @@ class TaskInMemory:
     max_age: int | None
 
 
-def plan(config: Config, report: str, study: Study) -> Plan:
-    return REPORTS[report].plan(config, study)
+def plan(config: Config, report: str, study: Study, screen: Screen | None = None) -> Plan:
+    """Without the `screen`, the main report's plan lacks any models that the screen builds."""
+    planned = REPORTS[report].plan(config, study)
+    if screen and (base := to_screen(config, report)):
+        built = [Fit(base.definition, name_of(k)) for k in (screen.chosen, screen.rival) if k]
+        planned.fits += built
+        planned.assumptions += built
+        planned.screen = screen
+    return planned
+
+
+def to_screen(config: Config, report: str = MAIN_REPORT) -> Fit | None:
+    """The model that this report's screen of assumptions adds to, if it has a screen."""
+    main = config.reports.main
+    if report != MAIN_REPORT or SCREEN not in main.assumption_models:
+        return None
+    return Fit(next(iter(main.definitions or config.breeder_definitions)), SCREEN)
+
+
+def run_screen(task: Task) -> Screen:
+    return import_module(SCREEN_MODULE).screen(task)
+
+
+def could_be_built(config: Config, report: str, fit: Fit) -> bool:
+    """Whether this report's screen might choose it."""
+    base = to_screen(config, report)
+    return bool(base and fit.definition == base.definition and keys_of(fit.model))
 
 
 def require_supported(report: str, planned: Plan) -> None:

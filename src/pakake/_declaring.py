@@ -5,7 +5,7 @@ The Snakefile reads every declaration on every run, so none imports anything hea
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol
 
 from pydantic import BaseModel
 
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 MAIN_REPORT = "main"  # the default target, whose data the others use unless they name their own
 HISTORIES = "histories"  # as a table that a family needs: those under the fit's own definition
+# A gain in AIC that chance gives about once in 200, whether 1 parameter is added or 5.
+CLEAR_GAIN = 6
 MALES = "it is about females, and the study includes males (set study.sex to F)"
 NO_PUPS = "no animal is known to have been marked as a pup before the last season"
 
@@ -38,6 +40,29 @@ class Plan:
     notes: list[str] = field(default_factory=list)  # what was left out, and why
     skipped: str | None = None  # why the data cannot support the report
     assumptions: list[Fit] = field(default_factory=list)  # fits that test the leading one's
+    screen: "Screen | None" = None  # the models that it builds are among `assumptions`
+
+
+class Finding(BaseModel):
+    """What the screen makes of one assumption, in a model that relaxes all others that fail."""
+
+    assumption: str  # a key of `config._relaxing.RELAXATIONS`
+    verdict: Literal["holds", "fails", "cannot_tell"]
+    aic_gain: float | None = None  # from relaxing it; None if the data cannot inform that model
+    moves: dict[str, float] = {}  # the change in each key answer from relaxing it, between modes
+    # Why the data cannot tell, if it is not just that they are few.
+    limit: Literal[
+        "", "one_occasion", "no_direct_evidence", "too_few_seasons", "too_few_deaths"
+    ] = ""
+
+
+class Screen(BaseModel):
+    """The result of the screen of assumptions. Each model is given by what it relaxes."""
+
+    findings: list[Finding]
+    chosen: list[str]  # empty if the leading model stands
+    rival: list[str] = []  # it explains the data about as well, and gives other answers
+    rival_aic_gain: float | None = None  # over the chosen model
 
 
 @dataclass(frozen=True)

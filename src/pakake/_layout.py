@@ -87,6 +87,18 @@ class Layout:
         places = (self.fit, self.provenance, self.summary, self.checks, self.check_draws)
         return [place(fit) for place in places]
 
+    @property
+    def screen(self) -> str:
+        return self.top("screen.json")
+
+    @property
+    def assumptions(self) -> str:
+        return self.top("assumptions.csv")
+
+    @property
+    def fit_tests(self) -> str:
+        return self.top("fit_tests.csv")
+
     def drawings(self, report: str) -> str:
         return self.top(f"work/figures/{report}")
 

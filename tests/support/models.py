@@ -10,8 +10,8 @@ from pakake.engines import run
 from pakake.engines.choice import choose_engine
 from pakake.engines.draws import Draws
 from pakake.engines.embedded import compile_model
-from pakake.engines.inputs import StanInput
 from pakake.study import Study
+from pakake.tag_resight._screen.modes import without_likelihood
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.variant import Variant
 
@@ -71,20 +71,6 @@ def evaluate(model, point):
         adapt_engaged=False, step_size=1e-200, max_depth=1,
     )  # fmt: skip
     return Draws(list(fit.names), fit.draws(), 0)
-
-
-def without_likelihood(given):
-    zeroed = (
-        "root_count",
-        "days_seen",
-        "days_missed",
-        "log_binomial_coefficients",
-        "mixture_count",
-    )
-    data = given.data | {
-        n: (0.0 * np.array(v)).tolist() for n, v in given.data.items() if n in zeroed
-    }
-    return StanInput(given.program, data, given.guess)
 
 
 def stan_log_likelihood(given, point):

@@ -1,4 +1,5 @@
 # From histories to fits, summaries and checks. On a cluster the four steps of a fit are one job.
+from pakake._analyses import to_screen
 from pakake.pipeline._staleness.examined import EXAMINED, examined_fits
 from pakake.pipeline.jobs import fit_job
 
@@ -18,9 +19,12 @@ def job_settings(wildcards):
     return job_of(wildcards).model_dump_json()
 
 
-def job_data(wildcards):
-    job = job_of(wildcards)
+def data_of(job):
     return for_rules([job.layout.cleaning("study.json"), *job.data_files])
+
+
+def job_data(wildcards):
+    return data_of(job_of(wildcards))
 
 
 def engine_file(wildcards):
@@ -60,6 +64,33 @@ rule examine:
 
 def examined(scope):
     return [MAIN.top(EXAMINED.format(scope=scope))] if examined_fits(SETTINGS, scope) else []
+
+
+def screen_job():
+    return _job(MAIN.scope, *to_screen(SETTINGS))
+
+
+if to_screen(SETTINGS):
+
+    # Which extensions of the leading model to fit is decided after this, from their modes.
+    checkpoint screen:
+        input:
+            lambda wildcards: data_of(screen_job()),
+        output:
+            MAIN.screen,
+        log:
+            MAIN.top("logs/screen.log"),
+        benchmark:
+            MAIN.top("logs/screen.tsv")
+        priority: 2
+        resources:
+            mem_mb=growing(1500, 20),
+            runtime=growing(30, 0.3),
+        params:
+            job=lambda wildcards, input: screen_job().model_dump_json(),
+            configuration=lambda wildcards, input: CONFIGURATION,
+        script:
+            "../scripts/screen.py"
 
 
 # A mistake in any formula stops every fit, so each of these jobs tries them all. Waiting for

@@ -1,19 +1,33 @@
 # From summaries and checks to figures, reports and the pages about the data.
 from pakake._analyses import LISTINGS, plan
+from pakake._declaring import Screen
 
 
-def plan_of(report):
+def plan_of(report, screen=None):
     study = checkpoints.accept.get(scope=layout_for(report).scope).output[0]
-    return plan(SETTINGS, report, Study.read(study))
+    return plan(SETTINGS, report, Study.read(study), screen)
+
+
+def files_of(report, planned):
+    return [path for fit in planned.fits for path in layout_for(report).outputs(fit)]
+
+
+def fits_of(report):
+    """With any that the screen builds, and the screen's own file."""
+    planned = plan_of(report)
+    if not to_screen(SETTINGS, report):
+        return files_of(report, planned)
+    file = checkpoints.screen.get().output[0]
+    screen = Screen.model_validate_json(Path(file).read_bytes())
+    return [*files_of(report, plan_of(report, screen)), file]
 
 
 def results_for(report):
     layout = layout_for(report)
     cleaned = ["study.json", "account.json", "inputs.json"]
     cleaned += [f"{table}.parquet" for table in ("records", "animals", "covariates")]
-    fits = [path for fit in plan_of(report).fits for path in layout.outputs(fit)]
-    fits += [MAIN.table(report, listing.name) for listing in REPORTS[report].listings]
-    return [*map(layout.cleaning, cleaned), *fits]
+    listings = [MAIN.table(report, listing.name) for listing in REPORTS[report].listings]
+    return [*map(layout.cleaning, cleaned), *fits_of(report), *listings]
 
 
 def finished(report):
@@ -43,6 +57,22 @@ for name, (owner, listing) in LISTINGS.items():
             configuration=lambda wildcards: CONFIGURATION,
         script:
             "../scripts/listing.py"
+
+
+rule fit_tests:
+    input:
+        MAIN.cleaning("study.json"),
+        [MAIN.cleaning(f"{name}.parquet") for name in ("records", "animals", "covariates")],
+    output:
+        MAIN.fit_tests,
+    log:
+        MAIN.top("logs/fit_tests.log"),
+    localrule: True
+    params:
+        results=lambda wildcards: SETTINGS.results,
+        first_adult_age=SETTINGS.age_classes[0],
+    script:
+        "../scripts/fit_tests.py"
 
 
 rule draw:
@@ -83,6 +113,7 @@ for name in REPORTS:
             MAIN.answers(name),
             f"{MAIN.figures(name)}/index.csv",
             [MAIN.table(name, table) for table in REPORTS[name].downloads],
+            [MAIN.assumptions] * (name == MAIN_REPORT),
         log:
             MAIN.top(f"logs/render/{name}.log"),
         benchmark:
@@ -114,6 +145,7 @@ PAGES = {
         MAIN.cleaning("account.json"),
         MAIN.cleaning("records.parquet"),
         MAIN.cleaning("animals.parquet"),
+        MAIN.cleaning("covariates.parquet"),
     ],
     "changes": lambda wildcards: [*results_for(MAIN_REPORT), MAIN.cleaning("rows.parquet")],
     "index": lambda wildcards: [path for name in supported() for path in finished(name)],

@@ -76,7 +76,9 @@ def guard(rule):
             # file of a folder that Snakemake had already listed would count as missing.
             workflow.iocache.clear()
             workflow.iocache.exists_local.has_inventory.clear()
-            if workflow.dryrun and rule.is_checkpoint:
+            if workflow.dryrun and rule.name == "screen":
+                note_once("pakake: the screen of assumptions may add up to two fits.")
+            elif workflow.dryrun and rule.is_checkpoint:
                 note_once("pakake: the fits are planned after cleaning, so they are not listed.")
                 note_once("pakake: `pakake status` says which of them would be sampled.")
         if run and rule.name == "fit":

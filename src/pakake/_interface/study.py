@@ -5,6 +5,7 @@ import json
 import os
 import tempfile
 from collections.abc import Mapping
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +14,15 @@ import xarray as xr
 
 from pakake import _analyses, _declaring
 from pakake._declaring import MAIN_REPORT
+from pakake._fit_tests import fit_tests
 from pakake._interface.fit import Checked, Fit
 from pakake._interface.settings import Settings, plain_settings
 from pakake._interface.showing import SIMULATED, Shown, showing_progress
 from pakake._layout import Layout
 from pakake.cleaning._study.prepared import Prepared, prepare
 from pakake.config._files import overlaid, read_settings
-from pakake.config.load import is_example, load_config
+from pakake.config._relaxing import SCREEN
+from pakake.config.load import _leading_model, is_example, load_config
 from pakake.digests import code_digest, digest
 from pakake.engines.run import _ready_engine
 from pakake.errors import PakakeError, suggestion
@@ -141,10 +144,35 @@ class Study(Shown):
     def planned(self, report: str = MAIN_REPORT) -> list[tuple[str, str]]:
         """The model and definition of each fit that the workflow would make.
 
+        For the main report this runs the screen of assumptions, which takes some seconds.
+
         Args:
             report: `main`, `tag_loss`, `integrated`, `pupping` or `lifetime`.
         """
-        return [(fit.model, fit.definition) for fit in self._plan(report).fits]
+        screen = self._screen if _analyses.to_screen(self.config, report) else None
+        return [(fit.model, fit.definition) for fit in self._plan(report, screen).fits]
+
+    def fit_tests(self) -> pd.DataFrame:
+        """The classical tests of fit, as in fit_tests.csv. They need no fitted model."""
+        tables = self._prepared(MAIN_REPORT)[1]
+        return _labelled(fit_tests(tables, self.config.age_classes[0]), tables.study.simulated)
+
+    def assumptions(self) -> pd.DataFrame:
+        """The screen's verdict on each assumption of the leading model, as in assumptions.csv.
+
+        It samples nothing. `planned` names any models that it builds, and `fit` takes those names.
+        """
+        from pakake.report._models.claims import findings_table
+
+        table = findings_table(self._screen.findings)
+        return _labelled(table, self._prepared(MAIN_REPORT)[1].study.simulated)
+
+    @cached_property
+    def _screen(self) -> _declaring.Screen:
+        if not (base := _analyses.to_screen(self.config)):
+            raise PakakeError(f"Add {SCREEN} to reports.main.assumption_models.")
+        self._analysis(_leading_model(self.config))  # so that a mistake is named as hers
+        return _analyses.run_screen(self._task(base.model, base.definition)[0])
 
     def with_settings(self, changes: Mapping[str, Any]) -> "Study":
         """Another study, which shares this one's store. It cleans again only if it must.
@@ -230,9 +258,9 @@ class Study(Shown):
             hint = suggestion(report, _analyses.REPORTS)
             raise PakakeError(f"No report is named '{report}'. {hint}")
 
-    def _plan(self, report: str) -> _declaring.Plan:
+    def _plan(self, report: str, screen: _declaring.Screen | None = None) -> _declaring.Plan:
         study = self._prepared(report)[1].study
-        planned = _analyses.plan(self.config, report, study)
+        planned = _analyses.plan(self.config, report, study, screen)
         _analyses.require_supported(report, planned)
         return planned
 

@@ -83,8 +83,7 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
     records = releases.lay_out(found, seasons[-1])
     facts: dict[str, Any] = {}
     recovered = np.zeros(0, int)
-    if "tagged_season" in further:
-        records["tagged_season"] = releases._tagged_seasons(records, found)
+    records["tagged_season"] = releases._tagged_seasons(records, found)
     if "found_dead" in further:
         records, recovered = deaths.with_deaths(records, dead)
         facts["recoveries"] = int(records["found_dead"].sum())

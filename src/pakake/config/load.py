@@ -11,6 +11,7 @@ from typing import Any
 import yaml
 from pydantic import ValidationError
 
+from pakake.config._relaxing import SCREEN
 from pakake.config.data import ANIMAL_TABLES, TABLE_COLUMNS
 from pakake.config.models import INHERITED_KEYS, Model
 from pakake.config.reports import OWN_FAMILY
@@ -50,14 +51,15 @@ def load_config(user: Mapping[str, Any] | None = None, folders: Sequence[Path] =
                 settings["reports"]["integrated"]["data"]["published"] = _PUBLISHED
     if _defines_classes_full(given):
         del settings["models"][_FULL]
-        settings["reports"]["main"]["assumption_models"] = []
+    elif _own_model(given, _FULL):  # settings for it would otherwise do nothing
+        settings["reports"]["main"]["assumption_models"].append(_FULL)
     if "age" in _own_model(given, _WITHOUT_TAG_LOSS):
         del settings["models"][_WITHOUT_TAG_LOSS]
         settings["reports"]["tag_loss"]["models"].remove(_WITHOUT_TAG_LOSS)
     built_in = set(settings["models"])
-    if _FULL in built_in:
-        settings["models"][_FULL] = _giving_way(
-            settings["models"][_FULL], given.get("priors"), _own_model(given, _FULL)
+    for name in built_in & {_FULL, SCREEN}:
+        settings["models"][name] = _giving_way(
+            settings["models"][name], given.get("priors"), _own_model(given, name)
         )
     shipped_models = settings["models"]
     if isinstance(given.get("models"), dict):
@@ -219,9 +221,14 @@ def _leading_model(config: Config) -> str:
 
 def _extending_models(config: Config) -> list[str]:
     """A model that is also compared with the others stays as it is defined."""
-    main = config.reports.main
-    names = (name for name in main.assumption_models if name not in main.models)
+    names = (name for name in _testing_models(config) if name not in config.reports.main.models)
     return [name for name in names if config.models[name].extends_leading]
+
+
+def _testing_models(config: Config) -> list[str]:
+    """With the screen, classes_full is fitted only on request, but is the same as if listed."""
+    listed = config.reports.main.assumption_models
+    return list(dict.fromkeys([*listed, *[_FULL] * (SCREEN in listed)]))
 
 
 def _giving_way(shipped: _Settings, priors: Any, own: _Settings | None = None) -> _Settings:

@@ -1,6 +1,5 @@
 """Settings that define a tag-resight model and how it is sampled."""
 
-import re
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -154,12 +153,7 @@ class Model(Section):
     @property
     def _further_columns(self) -> list[str]:
         """Those of the histories that cleaning adds only for a model that needs them."""
-        formulas = " ".join(formula or "" for _, formula in self.effects)
-        needs = {
-            "tagged_season": re.search(r"(?i)tag\W*_*age|newly\W*_*tagged", formulas),
-            "found_dead": self.recoveries,
-            "site": self.movement,
-        }
+        needs = {"found_dead": self.recoveries, "site": self.movement}
         return list(filter(needs.get, needs))
 
     @property

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
 
+from pakake.config._relaxing import WithExtended
 from pakake.config.base import Ages, Name, Section, Share, Text, Texts
 from pakake.config.data import Data, Selection
 from pakake.config.models import Checks, Conventions, Model, Priors, Sampler
@@ -76,6 +77,10 @@ class Config(Section):
 
     def report(self, name: str) -> Report:
         return getattr(self.reports, name)
+
+    def _model(self, name: str) -> Model:
+        """One of `models`, or one that the screen of assumptions could build."""
+        return WithExtended(self.models)[name]
 
     def cleaning(self, report: str = "main") -> Cleaning:
         own, main = self.report(report), self.reports.main

@@ -119,6 +119,16 @@ def _flows(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style:
     axes.grid(False)
 
 
+def _shifts(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
+    """A line for each name in `figure.y`, with a mark at its distance from 0."""
+    names = list(figure.values[figure.y].unique())
+    level = -rows[figure.y].map(names.index).to_numpy(float)
+    axes.hlines(level, 0, x, color=style["color"], linewidth=1.2)
+    axes.plot(x, level, **_but(style, linestyle="none"))
+    axes.set_yticks(-np.arange(len(names)), names)
+    axes.set_ylim(0.4 - len(names), 0.6)
+
+
 def trace(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
     axes.plot(x, rows["value"], **_but(style, marker="", linestyle="-"), linewidth=0.4, alpha=0.7)
 
@@ -148,4 +158,4 @@ def _observed(axes: Axes, rows: pd.DataFrame, x: np.ndarray) -> None:
 
 PLOTS: dict[str, Callable[[Axes, pd.DataFrame, np.ndarray, Figure, Style], None]] = {
     plot.__name__: plot for plot in (intervals, band, curves, ridges, points, bars, recovery, trace)
-} | {"response": _response, "counts": _counts, "flows": _flows}
+} | {"response": _response, "counts": _counts, "flows": _flows, "shifts": _shifts}

@@ -17,6 +17,7 @@ Plot = Literal[
     "response",
     "counts",
     "flows",
+    "shifts",
 ]
 INTERVAL = ["q2.5", "q25", "q50", "q75", "q97.5"]
 
@@ -64,6 +65,7 @@ class Figure:
             "recovery": "Scatter plot",
             "bars": "Histogram",
             "counts": "Bar chart",
+            "shifts": "Dot plot",
         }
         kind = kinds.get(self.plot, "Density plot")
         text = f"{kind} of {self.ylabel.lower()} against {self.xlabel.lower()}."

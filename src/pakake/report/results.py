@@ -3,14 +3,15 @@
 import json
 from dataclasses import fields
 from functools import cache, cached_property
+from pathlib import Path
 from typing import Any
 
 import h5netcdf
 import pandas as pd
 import xarray as xr
 
-from pakake._analyses import plan, require_supported
-from pakake._declaring import Fit, Plan, Tables
+from pakake._analyses import plan, require_supported, to_screen
+from pakake._declaring import Fit, Plan, Screen, Tables
 from pakake._layout import Layout
 from pakake._texts import original_text
 from pakake.cleaning.breeders import code_breeders
@@ -47,7 +48,10 @@ class Results:
 
     @cached_property
     def plan(self) -> Plan:
-        return plan(self.config, self.name, self.study)
+        file = Path(self.layout.screen)
+        screened = to_screen(self.config, self.name) and file.exists()
+        screen = Screen.model_validate_json(file.read_bytes()) if screened else None
+        return plan(self.config, self.name, self.study, screen)
 
     @cached_property
     def _names(self) -> Names:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from pakake._declaring import MAIN_REPORT
 from pakake._writing import drafting, write
 from pakake.config import Config
 from pakake.jsonfiles import read_json, write_json
@@ -46,6 +47,8 @@ def render_report(config: Config, report: str) -> None:
     write_csv(pd.DataFrame(figures)[["name", "caption"]], published / "index.csv", simulated)
     for name, table in context.get("downloads", {}).items():
         write_csv(table, Path(layout.table(report, name)), simulated)
+    if report == MAIN_REPORT:
+        write_csv(context["assumptions_file"], Path(layout.assumptions), simulated)
     provenance = {"inputs": results.inputs, "configuration": config.model_dump(mode="json")}
     write_json(provenance | context["software"], published / "provenance.json")
     write_json(conclusion.as_json(), layout.answers(report))

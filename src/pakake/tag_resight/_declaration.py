@@ -4,7 +4,8 @@ import re
 
 from pakake._declaring import HISTORIES, MAIN_REPORT, Family, Fit, Plan, Report
 from pakake.config import Config
-from pakake.config.load import _leading_model
+from pakake.config._relaxing import SCREEN, WithExtended
+from pakake.config.load import _leading_model, _testing_models
 from pakake.config.models import Model
 from pakake.config.reports import TagResightReport
 from pakake.errors import listing
@@ -28,6 +29,8 @@ def _main(config: Config, study: Study) -> Plan:
     variants = [reduce_model(config.models[fit.model], study, definition) for fit in own]
     leading = reduce_model(config.models[_leading_model(config)], study, definition).model
     for name in dict.fromkeys(config.reports.main.assumption_models):
+        if name == SCREEN:
+            continue
         fit, variant = Fit(definition, name), reduce_model(config.models[name], study, definition)
         adds_nothing = variant.model.extends_leading and extends(leading, variant.model)
         if fit not in own and (adds_nothing or any(map(variant.same_model, variants))):
@@ -104,7 +107,7 @@ def _distinct_definitions(wanted: tuple[str, ...] | dict, study: Study, planned:
 def _dropped_parts(
     config: Config, names: tuple[str, ...], definitions: list[str], study: Study
 ) -> list[str]:
-    models = [config.models[name] for name in names]
+    models = [config._model(name) for name in names]
     notes = []
     if not study.has_tag_counts and any(model.tag_loss for model in models):
         bias = " If tags are lost, survival is underestimated." if "tag" in study.marks else ""
@@ -127,7 +130,7 @@ def _dropped_parts(
         )
     notes += _dropped_states(models, definitions[0], study)
     pooled = [
-        n for n in names if "sex" not in re.findall(r"\w+", config.models[n].effects.survival or "")
+        n for n in names if "sex" not in re.findall(r"\w+", config._model(n).effects.survival or "")
     ]
     if len(study.sexes) > 1 and pooled:
         which = (
@@ -179,18 +182,15 @@ def _dropped_states(models: list[Model], definition: str, study: Study) -> list[
 
 def _candidates(config: Config, settings: TagResightReport, *more: str) -> list[Fit]:
     definitions = settings.definitions or config.breeder_definitions
-    return [
-        Fit(name, model)
-        for name in definitions
-        for model in (*settings.models, *settings.assumption_models, *more)
-    ]
+    tests = _testing_models(config) if settings.assumption_models else []
+    return [Fit(name, model) for name in definitions for model in (*settings.models, *tests, *more)]
 
 
 FAMILY = Family(
     "tag_resight",
     tables=(HISTORIES, "animals", "covariates"),
-    models=lambda config: config.models,
-    sampler=lambda config, name: config.models[name].sampler,
+    models=lambda config: WithExtended(config.models),
+    sampler=lambda config, name: config._model(name).sampler,
     notes=lambda config, study, fit: _dropped_parts(config, (fit.model,), [fit.definition], study),
     may_be_refused=lambda model: any(model["effects"].values()),
 )

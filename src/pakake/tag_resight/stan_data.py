@@ -1,6 +1,8 @@
 """Everything that stan/tag_resight.stan needs for one variant and study."""
 
-from collections.abc import Sequence
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import product
 from math import prod
@@ -25,7 +27,9 @@ _SHARE_OF_BINOMIAL_INFORMATION = 0.6  # that is left when states and presence ar
 
 def stan_input(design: Design) -> StanInput:
     compiled = Model(design)
-    data = Likelihood(compiled).stan_data() | _regression(design) | _sighting(design)
+    with _without_garbage_collection():
+        data = Likelihood(compiled).stan_data()
+    data |= _regression(design) | _sighting(design)
     data |= _pooling(design) | _recording(design) | _declared(compiled.vector) | _classes(design)
     # Missed pups, classes and emigration each trade off against other rates. A dense metric follows
     # such a ridge.
@@ -36,6 +40,19 @@ def stan_input(design: Design) -> StanInput:
     empty = np.array(data["place_among_empty"]) > 1
     least_sd = {"sighting_logit": (_SD_OF_TWO_MODES * empty).tolist()}
     return replace(given, least_sd=least_sd, modes=_modes_of_classes(len(model.hidden_classes)))
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """A graph is millions of tuples, all in use. Searching them for cycles takes a third as long
+    again as making them."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _modes_of_classes(n_rates: int) -> list[dict[str, list[float]]]:

@@ -11,6 +11,7 @@ _FEWEST_SEASONS_FOR_MEMORY = 4
 _FEWEST_SURVEYS_FOR_CLASSES = 4  # seasons with effort, after the first
 _FEWEST_DEATHS_FOR_EMIGRATION = 50
 _FEWEST_WITNESSES = 50  # resighted animals with a second mark and counted tags
+_YEARS_INTO_LAST_CLASS = 3
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,13 @@ def reduce_model(model: Model, study: Study, definition: str) -> Variant:
     grows = breeding and study.has_ages and not study.growth_obstacle(model.age_classes[0])
     growth_ages = (study.female_ages or (0, study.oldest_followed))[1] + 1 if grows else 0
     return Variant(model.model_copy(update=changes), breeding, study.has_ages, growth_ages)
+
+
+def _prime_age(model: Model, study: Study) -> int:
+    """The age whose rates stand for the youngest class of adults."""
+    first, *later = model.age_classes
+    age = (first + later[0] - 1) // 2 if later else first + _YEARS_INTO_LAST_CLASS
+    return min(age, study.oldest_followed)
 
 
 def _sees_recruitment(model: Model, study: Study) -> bool:

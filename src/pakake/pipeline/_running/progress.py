@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pakake.pipeline._record.files import Job
 
 # Seconds at the example's size. Only their ratios matter, since the run itself sets the pace.
-_COST = {"fit": 10.0, "check": 4.0, "draw": 15.0, "render": 5.0}
+_COST = {"screen": 15.0, "fit": 10.0, "check": 4.0, "draw": 15.0, "render": 5.0}
 _OTHER_COST = 1.5
 _ENOUGH_TO_JUDGE = 0.05
 
@@ -21,7 +21,7 @@ class Progress:
     @classmethod
     def of(cls, jobs: Iterable[tuple[Job, bool]]) -> "Progress":
         """From each job of the run, and whether it has finished."""
-        costs = [(_COST.get(j.rule.partition("_")[0], _OTHER_COST), j, done) for j, done in jobs]
+        costs = [(_cost(job.rule), job, done) for job, done in jobs]
         fits = [done for _, job, done in costs if job.rule == "fit"]
         finished = sum(cost for cost, _, done in costs if done)
         return cls(finished, sum(cost for cost, *_ in costs), sum(fits), len(fits))
@@ -38,6 +38,10 @@ class Progress:
         if _ENOUGH_TO_JUDGE <= self.share < 1:
             parts.append(f"about {duration(seconds * (1 / self.share - 1), rough=True)} left")
         return ", ".join(parts)
+
+
+def _cost(rule: str) -> float:
+    return _COST.get("render" if rule.startswith("render_") else rule, _OTHER_COST)
 
 
 def duration(seconds: float, rough: bool = False) -> str:

@@ -33,6 +33,7 @@ FIT_FILE = re.compile(
 _FORMER_DEFAULTS = {
     "warmup": "26d228663f13",
     "target_accept": "8139b3395240",
+    "assumption_models": "f45ee8c2dafe",
     "models": "8b5bd6050568",
     "shorthand": "cc8198ac171d",
     "birth": "08bc1d1d11a6",

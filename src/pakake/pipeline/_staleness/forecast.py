@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 
 from pakake._analyses import TaskInMemory, own_report, plan, settings_of
-from pakake._declaring import Fit, Plan, Tables
+from pakake._declaring import Fit, Plan, Screen, Tables
 from pakake._layout import Layout
 from pakake.cleaning._study.prepared import prepare
 from pakake.engines.choice import choose_engine
@@ -48,8 +48,8 @@ class Forecast:
         self._simulate = recipes.example
         self._tables = cache(self._clean)
 
-    def plan(self, report: str) -> Plan:
-        return plan(self._config, report, self._tables(report).study)
+    def plan(self, report: str, screen: Screen | None = None) -> Plan:
+        return plan(self._config, report, self._tables(report).study, screen)
 
     def stored(self, scope: str, fit: Fit) -> tuple[list[str], bool]:
         """The keys of the stored draws that the fit would use, and whether they are enough."""

@@ -9,12 +9,20 @@ from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
-from pakake._analyses import LISTINGS, REPORTS, own_report, settings_of
+from pakake._analyses import (
+    LISTINGS,
+    REPORTS,
+    SCREEN_MODULE,
+    could_be_built,
+    own_report,
+    settings_of,
+    to_screen,
+)
 from pakake._declaring import MAIN_REPORT, Fit
 from pakake._layout import Layout
 from pakake.config import Config
 from pakake.config.load import example_files
-from pakake.digests import code_digest, digest, file_digest, files_digest
+from pakake.digests import code_digest, digest, file_digest, files_digest, package_version
 from pakake.engines import programs
 from pakake.engines.choice import choose_engine
 from pakake.errors import PakakeError
@@ -95,6 +103,23 @@ class Recipes:
         modules = sorted({f"pakake.{settings['family']}.analysis" for settings in models})
         return {SETTINGS: digest(models), CODE: _code("examine", *modules)}
 
+    def _screen(self) -> Recipe:
+        if not (base := to_screen(self.config)):
+            raise PakakeError("reports.main.assumption_models has no screen")
+        job = fit_job(self.config, self._layout(""), base)
+        settings = job.model_dump_json(
+            exclude={"layout": True, "sampler": True, "model": {"sampler"}}
+        )
+        code = (
+            _code("screen", SCREEN_MODULE),
+            programs.source(job.family),
+            package_version("stanli"),
+        )
+        return {SETTINGS: digest(settings), CODE: digest(*code)}
+
+    def _fit_tests(self) -> Recipe:
+        return {SETTINGS: digest(self.config.age_classes[0]), CODE: _code("fit_tests")}
+
     def _histories(self, scope: str, definition: str) -> Recipe:
         require_definition(self.config, definition)
         statuses = self.config.breeder_definitions[definition]
@@ -118,7 +143,7 @@ class Recipes:
     def is_reported(self, scope: str, fit: Fit) -> bool:
         """Whether the settings ask for it in any report."""
         return any(
-            fit in report.candidates(self.config)
+            (fit in report.candidates(self.config) or could_be_built(self.config, name, fit))
             and (own_report(fit) or Layout.of_report(self.config, name).scope == scope)
             for name, report in REPORTS.items()
         )

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from pakake._declaring import MAIN_REPORT
+from pakake._analyses import to_screen
+from pakake._declaring import MAIN_REPORT, Screen
 from pakake._layout import Layout
 from pakake.errors import PakakeError, suggestion
 from pakake.pipeline._record.adoption import open_record
@@ -49,7 +50,11 @@ def status(sources: Sources, reports: Sequence[str] = ()) -> Iterator[str]:
 
 
 def _fits(report: str, layout: Layout, currency: Currency, forecast: Forecast) -> Iterator[str]:
-    planned = forecast.plan(report)
+    screens, file = to_screen(currency.recipes.config, report), layout.link(layout.screen)
+    screen = None
+    if screens and not currency.why_stale_file(file):
+        screen = Screen.model_validate_json(Path(layout.screen).read_bytes())
+    planned = forecast.plan(report, screen)
     if planned.skipped:
         yield f"  it cannot be made: {planned.skipped}"
         return
@@ -63,3 +68,5 @@ def _fits(report: str, layout: Layout, currency: Currency, forecast: Forecast) -
     for label, names in groups.items():
         if names or label == "to sample":
             yield f"  {label}: {', '.join(names) or 'nothing'}"
+    if screens and not screen:
+        yield "  the screen of assumptions has yet to run, and may add up to two fits"

@@ -1,5 +1,6 @@
 """A manager's four questions, and the wording that every report's answers share."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -66,6 +67,13 @@ def growing(conclusion: Conclusion, estimates: str) -> Answer:
     assert conclusion.chance_of_decline is not None
     whole = "For the study as a whole, the" if conclusion.trend == "mixed" else "The"
     said = [f"{whole} chance of decline is {chance(conclusion.chance_of_decline)}.", estimates]
+    if len(conclusion.models) > 1:  # the chance is the less certain model's, or else a half
+        lean = "at least" if conclusion.chance_of_decline > 0.5 else "at most"
+        least = f"{lean} {chance(conclusion.chance_of_decline)}"
+        least = re.sub("at (least|most) (?=over|under)", "", least)
+        said[0] = f"{whole} chance of decline is {least} in each of two rival models."
+        if conclusion.chance_of_decline == 0.5:
+            said[0] = "Two rival models lean opposite ways."
     if conclusion.trust == "unreliable":
         grave = (one.because for one in conclusion.cautions if one.trust == "unreliable")
         said[0] = f"No estimate can be relied on, because {and_list(grave)}."

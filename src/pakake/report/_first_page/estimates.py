@@ -1,6 +1,7 @@
 """A tag-resight fit's estimates for answers.json: the whole study's, and each group's."""
 
 from collections.abc import Iterator
+from itertools import takewhile
 
 import pandas as pd
 
@@ -8,23 +9,21 @@ from pakake._declaring import Fit
 from pakake.report._first_page.conclusion import Estimate
 from pakake.report._first_page.deciding import GROWTH
 from pakake.report.tag_resight.view import Group, View
-
-_NAMES = {
-    "survival": ("non_breeder_survival", "breeder_survival"),
-    "breeding": ("non_breeder_breeds", "breeder_breeds"),
-}
+from pakake.tag_resight._screen.answers import NAMES, WITHOUT_BREEDING
 
 
-def estimates(view: View, fit: Fit) -> Iterator[Estimate]:
+def estimates(view: View, fit: Fit, rival: Fit | None = None) -> Iterator[Estimate]:
+    """With a `rival`, each interval spans both models'."""
+    fits = list(filter(None, [fit, rival]))
     for stratum in [{}, *view._strata(fit)]:
-        if rows := growth_rows(view, fit, stratum):
+        if rows := [row for one in fits for row in growth_rows(view, one, stratum)]:
             yield Estimate.of(GROWTH, *rows, group=stratum)
         for rate in view.rates(fit):
             for group in prime_aged(view, fit, rate):
-                name = _NAMES[rate][group.bred] if view.variant(fit).breeding else "adult_survival"
-                row = view._row(fit, f"mean_{rate}", stratum, **group.keys)
-                if row is not None:
-                    yield Estimate.of(name, row, group=stratum)
+                name = NAMES[rate][group.bred] if view.variant(fit).breeding else WITHOUT_BREEDING
+                found = (view._row(one, f"mean_{rate}", stratum, **group.keys) for one in fits)
+                if rows := list(takewhile(lambda row: row is not None, found)):
+                    yield Estimate.of(name, *rows, group=stratum)
 
 
 def prime_aged(view: View, fit: Fit, rate: str) -> list[Group]:
@@ -40,9 +39,13 @@ def growth_rows(view: View, fit: Fit, stratum: dict[str, str]) -> list[pd.Series
     return [row for row in rows if row is not None]
 
 
-def chance_of_decline(view: View, fit: Fit) -> float | None:
-    """Of the whole study. Of two such chances, the less certain."""
-    rows = (view._row(fit, f"{name}_below_1") for name in _growth_rates(view, fit, {}))
+def chance_of_decline(view: View, fit: Fit, rival: Fit | None = None) -> float | None:
+    """Of the whole study. Of several such chances, the least certain."""
+    rows = (
+        view._row(one, f"{name}_below_1")
+        for one in filter(None, [fit, rival])
+        for name in _growth_rates(view, one, {})
+    )
     chances = [float(row["mean"]) for row in rows if row is not None]
     if chances and min(chances) < 0.5 < max(chances):
         return 0.5

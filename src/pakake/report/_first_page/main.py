@@ -16,6 +16,7 @@ from pakake.report._first_page.tag_resight import (
 )
 from pakake.report._models.assumptions import Tested
 from pakake.report._models.leading import cautions, trusted
+from pakake.report._models.rivals import rival_of
 from pakake.report._tables.key_rates import first_page_table
 from pakake.report._tables.sample_sizes import weak_rates
 from pakake.report.tag_resight.view import View
@@ -25,8 +26,9 @@ from pakake.report.wording import and_list
 def first_page(view: View, tests: list[Tested], ranking: dict[str, Any]) -> dict[str, Any]:
     """`ranking` is of the models under the first definition."""
     results, fit = view.results, trusted(view)
-    conclusion = conclusion_of(view, fit, *cautions(view, tests))
-    grid, rates = first_page_table(view, fit)
+    rival = rival_of(view, fit)
+    conclusion = conclusion_of(view, fit, *cautions(view, tests), rival=rival)
+    grid, rates = first_page_table(view, fit, rival)
     said = []
     if fit == view.lead and conclusion.trust != "unreliable":
         said = [_against_the_others(view, ranking)]

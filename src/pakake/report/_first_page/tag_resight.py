@@ -1,6 +1,7 @@
 """The first page's answers and cautions, from one tag-resight fit."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from pakake._declaring import Fit
@@ -174,13 +175,14 @@ def model_limits(view: View, fit: Fit) -> list[str]:
     return limits
 
 
-def conclusion_of(view: View, fit: Fit, *more: Caution) -> Conclusion:
+def conclusion_of(view: View, fit: Fit, *more: Caution, rival: Fit | None = None) -> Conclusion:
     cautions = [*more, *_of_marks(view, fit), *_of_sexes(view, fit), *_of_growth(view, fit)]
     if view.variant(fit).model.emigration:
         text = "If deaths elsewhere are found less often, survival is higher than shown."
         cautions.append(Caution(text))
-    decline = chance_of_decline(view, fit)
-    return conclude(view.results, fit, estimates(view, fit), cautions, decline)
+    decline = chance_of_decline(view, fit, rival)
+    found = conclude(view.results, fit, estimates(view, fit, rival), cautions, decline)
+    return replace(found, models=[fit.name, rival.name]) if rival else found
 
 
 def _of_marks(view: View, fit: Fit) -> Iterator[Caution]:

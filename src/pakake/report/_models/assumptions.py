@@ -6,24 +6,24 @@ from typing import Literal
 
 import numpy as np
 import xarray as xr
-from scipy.special import ndtr
 
 from pakake._declaring import Fit
 from pakake.report._first_page.deciding import verdict_of, warnings_of
+from pakake.report._models.claims import LIMITS, RECORDED
 from pakake.report._tables.grid import Grid
 from pakake.report._topics.effects import RATE_NAMES
 from pakake.report.tag_resight.view import View
 from pakake.report.wording import and_list, estimate, number, sentence
 from pakake.tag_resight._effects.formulas import extends
+from pakake.tag_resight._screen import departures
 
 # An assumption fails if the data are this sure that it is false, and the departure is big enough
 # to matter. It holds if the 95% interval has no large departure. Otherwise the data cannot tell.
 SURE = 0.995
 PUPS_MISSED, MEMORY, PUP_EFFECT = (0.05, 0.1), (0.5, 1.0), (0.2, 0.5)  # matters; is large
 State = Literal["fails", "holds", "unclear"]
-RECORDED = "every pup is recorded"
 _STATES = {"fails": "Fails", "holds": "Holds", "unclear": "Cannot tell"}
-_CHANCE_TREND, _CHANCE_GAPS = 0.005, 0.05  # p-values below these are evidence
+_CHANCE_GAPS = 0.05  # a p-value below this is evidence
 
 
 @dataclass(frozen=True)
@@ -46,21 +46,22 @@ class Tested:
     grid: Grid
     because: str  # the alarm, as a clause
     replaces: bool  # whether its fit may give the first page's answers, in the leading one's place
+    by_screen: bool = False
+    grave: bool = False  # whether the leading model is shown to mislead, and nothing can replace it
 
 
 def tested(view: View, fit: Fit) -> Tested:
-    found, names, flaw = list(_assumptions(view, fit)), view.results._names, _flaw(view, fit)
+    found, names, flaw = list(_assumptions(view, fit)), view.results._names, flaw_of(view, fit)
     if flaw:
         found = [replace(one, state="unclear", evidence=f"the model {flaw}") for one in found]
     failed, whose = [one for one in found if one.state == "fails"], _whose(view)
     obstacle = _obstacle(view, fit) if failed else ""
-    because = ""
+    headline, explanation, because = headline_for(view, found), "", ""
     if flaw:
         headline = f"Whether {whose} assumptions hold is not known."
         explanation = f"The {names(fit)}, which tests them, {flaw}."
         because = "the assumptions could not be tested"
     elif failed:
-        headline = sentence(f"{whose} assumptions do not hold for these data.")
         because = f"an assumption of the {names(view.lead)} fails"
         outcome = (
             f"This page still answers from the {names(view.lead)}, because the {names(fit)} "
@@ -69,10 +70,6 @@ def tested(view: View, fit: Fit) -> Tested:
             else f"So this page answers from the {names(fit)}, which allows for that."
         )
         explanation = " ".join([*(one.failure for one in failed), outcome, *_hints(view, failed)])
-    elif found and all(one.state == "holds" for one in found):
-        headline, explanation = "The assumptions hold, as far as they were tested.", ""
-    else:
-        headline, explanation = "No assumption is shown to fail.", ""
     rows = [[sentence(a.claim), _STATES[a.state], sentence(a.evidence)] for a in found]
     caption = (
         f"Assumptions of the {names(view.lead)}, as the {names(fit)} judges them. Intervals are"
@@ -93,7 +90,16 @@ def tested(view: View, fit: Fit) -> Tested:
     )
 
 
-def _flaw(view: View, fit: Fit) -> str:
+def headline_for(view: View, found: list[Assumption]) -> str:
+    states = {one.state for one in found}
+    if "fails" in states:
+        return sentence(f"{_whose(view)} assumptions do not hold for these data.")
+    if states == {"holds"}:
+        return "The assumptions hold, as far as they were tested."
+    return "No assumption is shown to fail."
+
+
+def flaw_of(view: View, fit: Fit) -> str:
     """Why nothing that the fit says can be used."""
     if view.results.convergence(fit).problems:
         return "has not converged"
@@ -167,10 +173,10 @@ def _assumptions(view: View, fit: Fit) -> Iterator[Assumption]:
                 "missed_pups: true",
             ),
             pups_are_missed(view, fit) == "shown",
-            "a pup's record is not clearly likelier with more days seen",
+            LIMITS["no_direct_evidence"],
         )
     elif asked.missed_pups and lead.breeding and not model.missed_pups:
-        yield Assumption(RECORDED, "unclear", "there is only one occasion a season")
+        yield Assumption(RECORDED, "unclear", LIMITS["one_occasion"], remedy="missed_pups: true")
     there = "present" if model.zero_inflation else "seen"
     independent = f"being {there} does not depend on last season"
     if model.presence_memory and not lead.model.presence_memory:
@@ -193,7 +199,8 @@ def _assumptions(view: View, fit: Fit) -> Iterator[Assumption]:
             "the returns and gaps are as a model without that expects",
         )
     elif asked.presence_memory and not model.presence_memory:
-        yield Assumption(independent, "unclear", "there are too few seasons")
+        few = LIMITS["too_few_seasons"]
+        yield Assumption(independent, "unclear", few, remedy="presence_memory: true")
     own = {(row["rate"], row["term"]) for _, row in results.rows(view.lead, "effect").iterrows()}
     for place, (_, row) in enumerate(results.rows(fit, "effect").iterrows()):
         rate, term, draws = row["rate"], row["term"], posterior["effect"].data[..., place]
@@ -234,21 +241,9 @@ def _hints(view: View, failed: list[Assumption]) -> list[str]:
 
 
 def record_grows_with_days(view: View, fit: Fit) -> bool:
-    """Whether an adult female is likelier to be recorded with a pup if she is seen on more days.
-
-    It is Mantel's (1963) test of trend in log days, within each season and kind of mark.
-    """
-    rows, animals = view.results.tables.histories(fit.definition), view.results.cleaned("animals")
-    adult = ~(rows["age"] < view.variant(fit).model.age_classes[0]).fillna(False)
-    male = rows["animal_id"].isin(animals["animal_id"][animals["sex"] == "M"])
-    rows = rows[adult & ~male & (rows["days_seen"] > 0) & ~rows["released"]]
-    pairs = rows[["bred"]].astype(float).assign(days=np.log(rows["days_seen"].astype(float)))
-    keys = [rows["season"], rows["mark"]]
-    centred = pairs - pairs.groupby(keys).transform("mean")
-    squares, sizes = (centred**2).groupby(keys).sum(), centred.groupby(keys).size()
-    variance = (squares["bred"] * squares["days"] / (sizes - 1).clip(lower=1)).sum()
-    covariance = (centred["bred"] * centred["days"]).sum()
-    return bool(variance > 1e-9 and ndtr(-covariance / np.sqrt(variance)) < _CHANCE_TREND)
+    tables, adult = view.results.tables, view.variant(fit).model.age_classes[0]
+    histories, animals = tables.histories(fit.definition), tables.cleaned("animals")
+    return departures.record_grows_with_days(histories, animals, adult)
 
 
 def absences_cluster(view: View, fit: Fit) -> bool:

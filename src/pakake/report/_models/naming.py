@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from pakake._declaring import Fit, Plan
 from pakake.config import Config, load_config
+from pakake.config._relaxing import name_of
 from pakake.config.models import Model
 from pakake.config.reports import OWN_FAMILY
 from pakake.report.wording import sentence
@@ -39,11 +40,12 @@ class Names:
     def of(cls, config: Config, study: Study, plan: Plan) -> "Names":
         phrases = {f.model: _own_family(f.model) for f in plan.fits if f.definition in OWN_FAMILY}
         models = {
-            fit.model: reduce_model(config.models[fit.model], study, fit.definition).model
+            fit.model: reduce_model(config._model(fit.model), study, fit.definition).model
             for fit in reversed(plan.fits)
             if fit.definition not in OWN_FAMILY
         }
-        return cls(phrases | _told_apart(models), len({f.definition for f in plan.fits}) > 1)
+        rival = name_of(plan.screen.rival) if plan.screen and plan.screen.rival else ""
+        return cls(phrases | _told_apart(models, rival), len({f.definition for f in plan.fits}) > 1)
 
     def __call__(self, fit: Fit | str) -> str:
         """For a sentence, after 'the': 'zero-inflated age-class model'."""
@@ -68,11 +70,12 @@ def _own_family(name: str) -> str:
     return _OTHERS.get(name, f"{name} model")
 
 
-def _told_apart(models: dict[str, Model]) -> dict[str, str]:
+def _told_apart(models: dict[str, Model], rival: str = "") -> dict[str, str]:
     built_in = load_config({}).models
+    kinds = {name: "extended " for name, model in models.items() if model.extends_leading}
+    kinds |= {rival: "rival "}
     phrases = {
-        name: "extended " * m.extends_leading + f"{_AGE_TERMS[m.age]} model"
-        for name, m in models.items()
+        name: f"{kinds.get(name, '')}{_AGE_TERMS[m.age]} model" for name, m in models.items()
     }
     # Words cannot say all that a user may add, so such a model goes by her own name for it.
     own = {n for n, m in models.items() if m._departs_from_paper and not m.extends_leading}

@@ -91,12 +91,18 @@ class _Line:
             return None if column else view.results.row(fit, self.quantity)
         if self.kind != _GROWTH:
             return view._row(fit, self.quantity, stratum, **self.keys)
-        if not (rows := growth_rows(view, fit, stratum)):
-            return None
-        return pd.Series(rows[0].to_dict() | Estimate.of(self.quantity, *rows).row)
+        return _spanning(*growth_rows(view, fit, stratum))
 
 
-def first_page_table(view: View, fit: Fit) -> tuple[Grid, list[KeyRate]]:
+def _spanning(first: pd.Series | None = None, *others: pd.Series | None) -> pd.Series | None:
+    """The first row of a summary, with an interval that spans the others' too."""
+    if first is None:
+        return None
+    span = Estimate.of("", first, *(row for row in others if row is not None))
+    return pd.Series(first.to_dict() | span.row)
+
+
+def first_page_table(view: View, fit: Fit, rival: Fit | None = None) -> tuple[Grid, list[KeyRate]]:
     strata = view._strata(fit)
     lines = list(_lines(view, fit, "pup" in view.names(fit, "survival")))
     columns: dict[str, tuple[Fit, dict[str, str]]] = {view._whole_study(fit): (fit, {})}
@@ -104,11 +110,12 @@ def first_page_table(view: View, fit: Fit) -> tuple[Grid, list[KeyRate]]:
         lines += _one_rate_by_group(view, fit)
     else:  # the females are the whole study already
         columns |= {stratum_name(one): (fit, one) for one in strata if one != {"sex": "F"}}
-    rows = _rows(view, lines, list(columns.values()))
+    rows = _rows(view, lines, list(columns.values()), rival)
+    spanned = f" Each interval spans the {view.results._names(rival)}'s too." if rival else ""
     males = " Males count as non-breeders." * (view.variant(fit).breeding and "males" in columns)
     caption = (
-        f"Key rates, averaged over seasons: medians and 95% intervals. {view.named(fit)}{males} "
-        f"{MEANING}{legend(rows)}"
+        f"Key rates, averaged over seasons: medians and 95% intervals. {view.named(fit)}{spanned}"
+        f"{males} {MEANING}{legend(rows)}"
     )
     names = [sentence(name) for name in columns] if strata else ["Estimate"]
     rates = [
@@ -126,8 +133,10 @@ def side_by_side(view: View) -> Grid | None:
     fits = [view.lead, *view.assumed]
     apart = any("pup" in view.names(fit, "survival") for fit in fits)
     rows = _rows(view, list(_lines(view, view.lead, apart)), [(fit, {}) for fit in fits])
-    caption = f"Key rates of each model: medians and 95% intervals.{legend(rows)}"
     header = ["Rate", "For", HEADING, *map(view.results._names.label, fits)]
+    if len(fits) > _MOST_COLUMNS:  # the sample sizes, which the first page has too, make room
+        header, *rows = ([*row[:2], *row[3:]] for row in (header, *rows))
+    caption = f"Key rates of each model: medians and 95% intervals.{legend(rows)}"
     return Grid("assumptions-rates", caption, header, rows, 2)
 
 
@@ -157,11 +166,17 @@ def _one_rate_by_group(view: View, fit: Fit) -> Iterator[_Line]:
 
 
 def _rows(
-    view: View, lines: list[_Line], columns: list[tuple[Fit, dict[str, str]]]
+    view: View,
+    lines: list[_Line],
+    columns: list[tuple[Fit, dict[str, str]]],
+    rival: Fit | None = None,
 ) -> list[list[str]]:
     rows, kind = [], ""
     for line in sorted(lines, key=lambda line: list(_IN_A_SENTENCE).index(line.kind)):
         found = [line.row(view, *column) for column in columns]
+        if rival:
+            others = (line.row(view, rival, stratum) for _, stratum in columns)
+            found = list(map(_spanning, found, others))
         if found[0] is not None:
             heading = line.kind if len(columns) == 1 else _BRIEFLY.get(line.kind, line.kind)
             places = 2 + (line.kind in (_GROWTH, _TAGS))

@@ -33,6 +33,7 @@ _TWO_LEVELS = {
     "pup": ("age", {1: "Aged 1", 0: "Pups"}),
     "breeder": ("bred", {0: "Non-breeders", 1: "Breeders"}),
     "newly_marked": ("newly_marked", {0: "Later", 1: "After first release"}),
+    "newly_marked_older": ("newly_marked_older", {0: "Later", 1: "After first release"}),
     "newly_tagged": ("newly_tagged", {0: "Later", 1: "After tagging"}),
     "pre_breeder": ("pre_breeder", {0: "Others", 1: "Pre-breeders"}),
 }

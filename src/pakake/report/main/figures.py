@@ -13,7 +13,7 @@ from pakake._declaring import Fit
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import density, trace
 from pakake.report._models.leading import trusted
-from pakake.report._topics import further_states
+from pakake.report._topics import further_states, screen
 from pakake.report._topics.effects import effect_figures, with_effects
 from pakake.report._topics.predictive import predictive_figures, titled, under
 from pakake.report.main.truth import truth_against_estimates
@@ -44,6 +44,7 @@ def figures(results: Results) -> Iterator[Figure]:
         fits = view.featured(view.definitions[0]) + view.exploratory
         yield _deviances(view, "exploratory/deviance", fits)
         yield from _exploratory(view)
+    yield from screen.figures(view)
     yield from predictive_figures(view)
     yield from growth_figure(view, view.lead)
     yield from _recovery(view)

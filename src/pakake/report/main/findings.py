@@ -9,11 +9,11 @@ from pakake.jsonfiles import read_json
 from pakake.report._first_page.deciding import pup_trend
 from pakake.report._first_page.main import first_page
 from pakake.report._first_page.tag_resight import year_effects
-from pakake.report._models.assumptions import tested
-from pakake.report._models.leading import trusted
+from pakake.report._models.leading import assumptions_file, every_test, trusted
 from pakake.report._models.verdict import meanings_grid
 from pakake.report._tables.key_rates import side_by_side
-from pakake.report._topics import estimates, further_states
+from pakake.report._topics import estimates, further_states, screen
+from pakake.report._topics.classical import classical_tests
 from pakake.report._topics.effects import section, with_effects
 from pakake.report._topics.predictive import p_values_grid
 from pakake.report.main.truth import truth_against_estimates
@@ -32,10 +32,10 @@ def findings(results: Results) -> dict[str, Any]:
     view = View(results)
     lead = view.lead
     everything = {
-        name: _verdict(view, [fit for fit in view.fits if fit.definition == name])
+        name: _verdict(view, [fit for fit in results.plan.fits if fit.definition == name])
         for name in view.definitions
     }
-    assumptions = [tested(view, fit) for fit in view.assumed]
+    assumptions = every_test(view)
     tag_tables = {
         f.model: t for f in view.featured(lead.definition) if (t := shared.tag_loss(view, f))
     }
@@ -60,7 +60,10 @@ def findings(results: Results) -> dict[str, Any]:
         "truth_table": estimates.truth_grid(truth),
         "check_tables": [p_values_grid(view), meanings_grid(results.checks(lead))],
         "pup_trend": pup_trend(view.study),
-        "assumptions": assumptions,
+        "assumptions": [test for test in assumptions if test.fit != lead],
+        "assumptions_file": assumptions_file(view, assumptions),
+        "screen": screen.section(view),
+        "classical": classical_tests(results),
         "assumptions_table": side_by_side(view),
         "trusted": trusted(view),
         "further_states": further_states.topics(view),

@@ -11,6 +11,7 @@ from pakake.cleaning.breeders import has_status
 from pakake.figures.spec import Figure
 from pakake.reading import values
 from pakake.report._tables.grid import Grid
+from pakake.report._topics.classical import classical_tests
 from pakake.report.document import svg_address, template_folders
 from pakake.report.results import Results
 from pakake.report.wording import (
@@ -48,6 +49,7 @@ def context(results: Results) -> dict[str, Any]:
         "codes": _codes_grid(results),
         "examples": _examples(results),
         "covariates": _covariates(results),
+        "classical": classical_tests(results),
         "sites_and_deaths": _sites_and_deaths(results),
     }
 

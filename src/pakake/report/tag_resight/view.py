@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from pakake._declaring import Fit
+from pakake.config._relaxing import name_of
 from pakake.reading.values import simplify
 from pakake.report.results import Results
 from pakake.tag_resight._effects.formulas import parse
@@ -16,9 +17,7 @@ from pakake.tag_resight._posterior.overall import shares
 from pakake.tag_resight.age_terms import class_labels
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.posterior import seasonal_rate
-from pakake.tag_resight.variant import Variant, reduce_model
-
-_YEARS_INTO_LAST_CLASS = 3
+from pakake.tag_resight.variant import _YEARS_INTO_LAST_CLASS, Variant, _prime_age, reduce_model
 
 
 @dataclass(frozen=True)
@@ -53,7 +52,7 @@ class View:
         self.definitions = list(dict.fromkeys(fit.definition for fit in self.fits))
 
     def variant(self, fit: Fit) -> Variant:
-        return reduce_model(self.results.config.models[fit.model], self.study, fit.definition)
+        return reduce_model(self.results.config._model(fit.model), self.study, fit.definition)
 
     def _design(self, fit: Fit) -> Design:
         tables = self.results.tables
@@ -99,6 +98,10 @@ class View:
     def assumed(self) -> list[Fit]:
         """The fits that test the leading one's assumptions."""
         return [fit for fit in self.results.plan.assumptions if fit != self.lead]
+
+    def _built(self, relaxing: list[str]) -> Fit | None:
+        """The fit of the screen's model that relaxes these assumptions, if it relaxes any."""
+        return Fit(self.lead.definition, name_of(relaxing)) if relaxing else None
 
     def primary(self, definition: str) -> list[Fit]:
         fits = [fit for fit in self.fits if fit.definition == definition]
@@ -234,11 +237,10 @@ class View:
 
     def _without_classes(self, fit: Fit, rate: str) -> list[Group]:
         """All ages share a rate but for any formula, so it is read at an adult's age."""
-        states, bounds = enumerate(self.states(fit)), self.variant(fit).model.age_classes
+        states = enumerate(self.states(fit))
         if not self.study.has_ages:
             return [Group(rate, bred, None, None, "all", state) for bred, state in states]
-        age = (bounds[0] + bounds[1] - 1) // 2 if bounds[1:] else bounds[0] + _YEARS_INTO_LAST_CLASS
-        age = min(age, self.study.oldest_followed)
+        age = _prime_age(self.variant(fit).model, self.study)
         ages, label = (
             (range(age, age + 1), str(age)) if "age" in self.names(fit, rate) else (None, "all")
         )

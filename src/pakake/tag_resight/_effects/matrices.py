@@ -162,7 +162,8 @@ def with_effects(
     states = len(sites), 1 + variant.model.pre_breeders, 2
     found, effects = replace(found, profile=profile), {}
     for rate in terms:
-        situations = _Situations(variant, profiles, seasons, rate, sites, states)
+        older = "newly_marked_older" in named
+        situations = _Situations(variant, profiles, seasons, rate, sites, states, older)
         by_sighting = [v for v in variables[rate].values() if v.kind == "sighting"]
         applies = _at_risk(variant, found, np.array(tables.study.effort), rate)
         row, season, state = np.nonzero(np.tile(applies, len(sites)))
@@ -204,7 +205,7 @@ def _profiles(
     of her tagging counts, `Effects.retagged`."""
     birth = (found.first - found.at_release(found.age)) * variant.ages
     entry = pd.Series(found.first).groupby(ids).transform("min").to_numpy()
-    marks_entry = any(variable.name == "newly_marked" for variable in variables)
+    marks_entry = any(variable.name.startswith("newly_marked") for variable in variables)
     table = pd.DataFrame({"birth": birth, "entry": entry if marks_entry else -2})
     for variable in variables:
         if variable.kind == "animal":
@@ -232,6 +233,7 @@ class _Situations:
     rate: str
     sites: list[str]
     states: tuple[int, int, int]
+    sets_older_apart: bool  # whether a formula names newly_marked_older
 
     def at(self, profile: np.ndarray, season: np.ndarray, state: np.ndarray) -> pd.DataFrame:
         site, pre_breeder, bred = np.unravel_index(state, self.states)
@@ -243,6 +245,9 @@ class _Situations:
             tagged = table.pop("tagged")
             table["tag_age"] = (season - tagged).clip(lower=0)
             table["newly_tagged"] = 1 * (start == tagged)
+        if self.sets_older_apart:
+            a_pup = (entry == birth) & self.variant.ages
+            table["newly_marked_older"] = 1 * ((start == entry) & ~a_pup)
         if len(self.sites) > 1:
             table["current_site"] = np.take(self.sites, site)
         return table.assign(

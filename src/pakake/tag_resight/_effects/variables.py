@@ -13,7 +13,7 @@ from pakake.reading.values import simplify
 from pakake.tag_resight._effects.formulas import Factor
 
 UNKNOWN_LEVEL = "unknown"
-OF_THE_MOMENT = ("age", "pup", "breeder", "newly_marked")
+OF_THE_MOMENT = ("age", "pup", "breeder", "newly_marked", "newly_marked_older")
 OF_HER_TAGS = ("tag_age", "newly_tagged")
 OF_HER_STATE = {"pre_breeder": "pre_breeders", "current_site": "movement"}  # with their settings
 _OF_THE_ANIMAL = ("sex", "site", "birth_season")

@@ -74,6 +74,11 @@ class _Release(NamedTuple):
 _Animal = list[tuple[_Release, list[tuple[Any, ...]]]]  # joined histories, with their seasons
 
 
+_CACHED = (
+    *("_paths", "_observed", "_can_give", "_node", "_season", "_reached", "_order", "_observation"),
+)
+
+
 class Likelihood:
     """States are numbered as they are met, and 0 is death. So are stages.
 
@@ -89,7 +94,7 @@ class Likelihood:
         self.days: Counter[tuple[int, bool]] = Counter()  # by reference, and whether seen
         self.log_ways = 0.0  # the sum of log binomial coefficients
         self._ratios: Counter[Ratio] = Counter()
-        for method in ("_paths", "_observed", "_can_give", "_node", "_season", "_reached"):
+        for method in _CACHED:
             setattr(self, method, cache(getattr(self, method)))
         found, which = model.design.encounters.distinct()
         for animal, count in self._animals(found, np.bincount(which).tolist()):
@@ -282,25 +287,29 @@ class Likelihood:
             arcs = [
                 arc for arc in arcs if self._can_give(occasion.later, occasion.sighting, arc[1])
             ]
-        # Nodes are multiplied in pairs of neighbours, so those that vary by season go together.
-        steps = [step for stage in occasion.stages for step in self._stages.items[stage].steps]
-        order = sorted(
-            range(len(steps)), key=lambda n: "season" not in self._model.reads(steps[n].outcomes)
-        )
+        order = self._order(occasion.stages)
         edges = [(tuple(self._node(c[n], 1) for n in order if n < len(c)), s) for c, s in arcs]
         if not observes:
             return list(edges)
         return [
             ((*nodes, node), after)
             for nodes, s in edges
-            for after, node in self._observation(occasion, s)
+            for after, node in self._observation(occasion.stages[-1], occasion.sighting, s)
         ]
 
-    def _observation(self, occasion: _Occasion, state: int) -> list[tuple[int, int]]:
+    def _order(self, stages: tuple[int, ...]) -> list[int]:
+        """Nodes are multiplied in pairs of neighbours, so steps that vary by season go together."""
+        steps = [step for stage in stages for step in self._stages.items[stage].steps]
+        reads = [self._model.reads(step.outcomes) for step in steps]
+        return sorted(range(len(steps)), key=lambda place: "season" not in reads[place])
+
+    def _observation(
+        self, stage: int, sighting: _Sighting | None, state: int
+    ) -> list[tuple[int, int]]:
         """Each next state, with one node for all the ways to reach it."""
-        sighting, ways = occasion.sighting, defaultdict(list)
+        ways = defaultdict(list)
         key = sighting and sighting._replace(days=0, reference=(0, 0))
-        for chances, daily, after in self._observed(occasion.stages[-1], key, state):
+        for chances, daily, after in self._observed(stage, key, state):
             nodes = [self._node(chance, sighting.days if sighting else 1) for chance in chances]
             if (
                 sighting and daily and daily != sighting.reference

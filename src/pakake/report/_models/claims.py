@@ -1,0 +1,138 @@
+"""Each assumption that the screen tests, in words, and the rows of assumptions.csv."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import pandas as pd
+
+from pakake._declaring import Finding
+from pakake.report.wording import and_list
+
+RECORDED = "every pup is recorded"
+
+
+class Claim(NamedTuple):
+    assumed: str
+    failure: str  # a clause, for what is true if it fails
+    option: str  # what relaxes it
+    setting: str
+    fieldwork: str  # that would tell
+
+
+_MORE_DAYS = "more days of resighting in a season"
+_PUPS_SEEN = "a record, at each of a mother's sightings, of whether her pup was seen"
+CLAIMS = {
+    "pup_survival": Claim(
+        "pups survive as older young do",
+        "pups survive at a rate of their own",
+        "a survival rate for pups",
+        "pups_apart: true",
+        "more searching for yearlings",
+    ),
+    "transients": Claim(
+        "newly marked animals stay as others do",
+        "animals marked after their first year then leave or die at a rate of their own",
+        "transients",
+        "newly_marked_older in effects.survival",
+        "searches of other sites in the season after marking",
+    ),
+    "absence": Claim(
+        "every living animal is present",
+        "animals can be away for a whole season",
+        "zero inflation",
+        "zero_inflation: true",
+        _MORE_DAYS,
+    ),
+    "presence_memory": Claim(
+        "being present or seen does not depend on last season",
+        "being present or seen depends on last season",
+        "presence memory",
+        "presence_memory: true",
+        _MORE_DAYS,
+    ),
+    "missed_pups": Claim(
+        RECORDED,
+        "some mothers are seen without their pup being recorded",
+        "missed pups",
+        "missed_pups: true",
+        _PUPS_SEEN,
+    ),
+    "sighting_classes": Claim(
+        "animals are alike in how easily they are seen",
+        "some animals are always harder to see",
+        "hidden classes in sighting",
+        "sighting in hidden_classes",
+        _MORE_DAYS,
+    ),
+    "breeding_classes": Claim(
+        "females are alike in how often they breed",
+        "some females are always less often recorded with a pup",
+        "hidden classes in breeding",
+        "breeding in hidden_classes",
+        _PUPS_SEEN,
+    ),
+    "pre_breeders": Claim(
+        "a first pup is as likely as one after a rest",
+        "a first pup is not as likely as one after a rest",
+        "pre-breeders",
+        "pre_breeders: true",
+        "more searching for females of about the first breeding age",
+    ),
+    "ageing_tags": Claim(
+        "tags are lost at a steady rate",
+        "tag loss changes as tags age",
+        "ageing tags",
+        "newly_tagged + tag_age in effects.tag_loss",
+        "a brand or chip on more animals",
+    ),
+    "emigration": Claim(
+        "no animal leaves for good",
+        "some animals leave for good",
+        "emigration",
+        "emigration: true",
+        "searches of other sites",
+    ),
+}
+LIMITS = {
+    "one_occasion": "there is only one occasion a season",
+    "no_direct_evidence": "a pup's record is not clearly likelier with more days seen",
+    "too_few_seasons": "there are too few seasons",
+    "too_few_deaths": "too few animals were found dead",
+}
+COLUMNS = ["assumption", "verdict", "claim", "evidence", "aic_gain", "setting", "tested_by"]
+
+
+def difference(relaxed: list[str], other: list[str]) -> str:
+    """How one model differs from another, as 'with missed pups but without pre-breeders'."""
+    parts = {"with": (relaxed, other), "without": (other, relaxed)}
+    return " but ".join(
+        f"{word} {options}"
+        for word, (own, rest) in parts.items()
+        if (options := and_list(CLAIMS[key].option for key in own if key not in rest))
+    )
+
+
+def evidence(found: Finding) -> str:
+    if found.aic_gain is None:
+        return LIMITS[found.limit]
+    way = "lowers" if found.aic_gain > 0 else "raises"
+    change = f"relaxing it {way} AIC by {abs(found.aic_gain):.1f}"
+    if found.limit:
+        return f"{change}, {'but' if found.aic_gain > 0 else 'and'} {LIMITS[found.limit]}"
+    ruled_out = {"holds": ", and a large departure is ruled out", "fails": ""}
+    return change + ruled_out.get(found.verdict, ", but a large departure is not ruled out")
+
+
+def findings_table(findings: Iterable[Finding]) -> pd.DataFrame:
+    rows = [
+        {
+            **found.model_dump(include=set(COLUMNS)),
+            "claim": CLAIMS[found.assumption].assumed,
+            "evidence": evidence(found),
+            "setting": CLAIMS[found.assumption].setting,
+            "tested_by": "screen",
+            **{f"change_in_{name}": change for name, change in found.moves.items()},
+        }
+        for found in findings
+    ]
+    return pd.DataFrame(rows, columns=[*dict.fromkeys([*COLUMNS, *(k for r in rows for k in r)])])

@@ -1,0 +1,167 @@
+"""The report's section on the screen of assumptions: its table, its figure and its settings."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import yaml
+
+from pakake._declaring import CLEAR_GAIN, Finding
+from pakake.config import Config
+from pakake.config._relaxing import name_of
+from pakake.config.models import INHERITED_KEYS, Model
+from pakake.figures.spec import Figure
+from pakake.report._first_page.estimates import estimates
+from pakake.report._models.claims import CLAIMS, LIMITS, difference
+from pakake.report._tables.grid import Grid
+from pakake.report.tag_resight.view import View
+from pakake.report.wording import BLANK, number, sentence
+
+KEY = "screen"
+_VERDICTS = {"fails": "Fails", "holds": "Holds", "cannot_tell": "Cannot tell"}
+_ANSWERS = {
+    "growth_rate": "Growth rate",
+    "adult_survival": "Adults survive",
+    "non_breeder_survival": "Non-breeders survive",
+    "breeder_survival": "Breeders survive",
+    "non_breeder_breeds": "Non-breeders breed",
+    "breeder_breeds": "Breeders breed",
+}
+
+
+@dataclass(frozen=True)
+class Section:
+    finding: str
+    grid: Grid
+    settings: str  # YAML for the chosen model; empty if the leading one stands
+    clear_gain: int = CLEAR_GAIN
+
+
+def findings(view: View) -> list[Finding]:
+    """Where the chosen model and its rival differ in one assumption, their draws give its moves."""
+    screen = view.results.plan.screen
+    if not (screen and screen.rival):
+        return screen.findings if screen else []
+    pair = sorted([screen.chosen, screen.rival], key=len)
+    smaller, larger = (
+        {
+            e.quantity: e.median
+            for e in estimates(view, view._built(keys) or view.lead)
+            if not e.group
+        }
+        for keys in pair
+    )
+    moves = {name: round(larger[name] - smaller[name], 4) for name in smaller if name in larger}
+    differing = set(screen.chosen) ^ set(screen.rival)
+    return [
+        one.model_copy(update={"moves": moves}) if differing == {one.assumption} else one
+        for one in screen.findings
+    ]
+
+
+def section(view: View) -> Section | None:
+    screen, names = view.results.plan.screen, view.results._names
+    if not (screen and screen.findings):
+        return None
+    said = [f"No assumption of the {names(view.lead)} is shown to fail, so it stands."]
+    if chosen := view._built(screen.chosen):
+        said = [f"The screen chose the {names(chosen)}, {difference(screen.chosen, [])}."]
+    if rival := view._built(screen.rival):
+        gain = screen.rival_aic_gain or 0
+        said.append(
+            f"The {names(rival)} is the same {difference(screen.rival, screen.chosen)}. Its AIC is "
+            f"{abs(gain):.1f} {'lower' if gain > 0 else 'higher'}."
+        )
+    said += [
+        f"The data cannot tell whether {CLAIMS[one.assumption].assumed}, as {LIMITS[one.limit]}."
+        for one in screen.findings
+        if one.limit
+    ]
+    settings = as_settings(view.results.config, screen.chosen, view.study.seasons[-1])
+    return Section(" ".join(said), verdicts_grid(view), settings)
+
+
+def verdicts_grid(view: View) -> Grid:
+    found = findings(view)
+    answers = [name for name in _ANSWERS if any(name in one.moves for one in found)]
+    rows = [
+        [
+            sentence(CLAIMS[one.assumption].assumed),
+            _VERDICTS[one.verdict],
+            number(one.aic_gain, 1),
+            *(_signed(one.moves.get(name)) for name in answers),
+        ]
+        for one in found
+    ]
+    caption = (
+        f"The assumptions of the {view.results._names(view.lead)}. Each row has the gain in AIC "
+        "from doing without that one, and how far each key answer then moves, once any others that "
+        "fail are allowed for."
+    )
+    if any(one.assumption == "pre_breeders" for one in found):
+        caption += " With pre-breeders, the non-breeders are only those that have bred before."
+    header = ["Assumption", "Verdict", "AIC gain", *map(_ANSWERS.__getitem__, answers)]
+    return Grid(KEY, caption, header, rows, 2)
+
+
+def _signed(change: float | None) -> str:
+    return BLANK if change is None else "+" * (change >= 0.0005) + number(change, 3)
+
+
+def figures(view: View) -> Iterator[Figure]:
+    found = findings(view)
+    rows = [
+        {
+            "answer": label,
+            "relaxed_by": sentence(CLAIMS[one.assumption].option),
+            "verdict": _VERDICTS[one.verdict],
+            "change": one.moves[name],
+        }
+        for name, label in _ANSWERS.items()
+        for one in found
+        if name in one.moves
+    ]
+    if rows:
+        yield Figure(
+            KEY,
+            "How far each key answer moves if the model allows for one more thing. The marks show "
+            "the verdict on the assumption that this relaxes.",
+            "shifts",
+            pd.DataFrame(rows),
+            x="change",
+            y="relaxed_by",
+            xlabel="Change in the answer",
+            ylabel="Allowing for",
+            series="verdict",
+            styles=("Holds", "Fails", "Cannot tell"),
+            panel="answer",
+            columns=3,
+            bounds=(0,),
+            height=1.15,
+        )
+
+
+def as_settings(config: Config, chosen: list[str], last_season: int) -> str:
+    """What to add to a study.yaml, so that the chosen model leads and nothing is screened."""
+    if not chosen:
+        return ""
+    plain = Model(**{key: getattr(config, key) for key in INHERITED_KEYS}).model_dump(mode="json")
+    model = config._model(name_of(chosen)).model_dump(mode="json")
+    own = _unlike(model | {"extends_leading": False, "exploratory": False}, plain)
+    name = f"chosen_{last_season}"
+    while name in config.models:
+        name += "_again"
+    main = {"models": [name, *config.reports.main.models], "assumption_models": []}
+    settings = {"models": {name: own}, "reports": {"main": main}}
+    return yaml.safe_dump(
+        settings, sort_keys=False, default_flow_style=None, allow_unicode=True, width=80
+    )
+
+
+def _unlike(settings: dict[str, Any], plain: dict[str, Any]) -> dict[str, Any]:
+    return {
+        key: _unlike(value, plain[key]) if isinstance(value, dict) else value
+        for key, value in settings.items()
+        if value != plain[key]
+    }

@@ -1,0 +1,20 @@
+"""The tests of assumptions that need no sampling: the screen, and the classical tests of fit."""
+
+from pathlib import Path
+
+from pakake._analyses import run_screen
+from pakake._fit_tests import fit_tests
+from pakake._layout import Layout
+from pakake.jsonfiles import write_json
+from pakake.pipeline.jobs import FitJob
+from pakake.tables import data_label, write_csv
+
+
+def screen_assumptions(job: FitJob) -> None:
+    label = {"data": data_label(job.tables.study.simulated)}
+    write_json(run_screen(job).model_dump() | label, job.layout.screen)
+
+
+def write_fit_tests(layout: Layout, first_adult_age: int) -> None:
+    tables = layout.tables
+    write_csv(fit_tests(tables, first_adult_age), Path(layout.fit_tests), tables.study.simulated)

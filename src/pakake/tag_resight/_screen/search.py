@@ -1,0 +1,198 @@
+"""Relax assumptions one at a time while the data clearly call for it, then look for a rival.
+
+docs/assumptions.md states these rules.
+"""
+
+import logging
+from collections.abc import Iterator
+from functools import cache, cached_property
+from typing import Literal
+
+import numpy as np
+
+from pakake._declaring import CLEAR_GAIN, Finding, Screen, Task
+from pakake.config._relaxing import RELAXATIONS, in_order, name_of, relaxed
+from pakake.config.models import Model
+from pakake.errors import PakakeError
+from pakake.tag_resight._screen.answers import NAMES, key_answers
+from pakake.tag_resight._screen.departures import DEPARTURES, record_grows_with_days
+from pakake.tag_resight._screen.modes import Mode, rough_interval
+from pakake.tag_resight.design import Design
+from pakake.tag_resight.variant import Variant, reduce_model
+
+log = logging.getLogger(__name__)
+Keys = frozenset[str]  # the assumptions that a model relaxes
+_NONE: Keys = frozenset()
+_MISSED = "missed_pups"
+# Each of these can pass for another of its set, so the search also tries to swap them.
+_LOOK_ALIKE = (
+    {"presence_memory", "sighting_classes", "transients"},
+    {_MISSED, "breeding_classes", "pre_breeders"},
+)
+_LEAST_REACH = 1  # in SDs: a rival must stretch some 95% interval by a quarter
+
+
+def screen(task: Task) -> Screen:
+    return _Search(task).result()
+
+
+class _Search:
+    def __init__(self, task: Task) -> None:
+        self._task, self._tables, self._base = task, task.tables, Model.model_validate(task.model)
+        self._histories = self._tables.histories(task.fit.definition)
+        self._modes: dict[Keys, Mode] = {}
+        self._design, self._answers = cache(self._build), cache(self._key_answers)
+        self._nearby = cache(lambda keys: self._modes[keys].nearby())
+
+    def result(self) -> Screen:
+        chosen = self._choose()
+        findings = [found for key in RELAXATIONS if (found := self._finding(key, chosen))]
+        rival = self._rival(chosen)
+        return Screen(
+            findings=findings,
+            chosen=in_order(chosen),
+            rival=in_order(rival),
+            rival_aic_gain=round(self._gain(rival, chosen), 1) if rival else None,
+        )
+
+    def _variant(self, keys: Keys) -> Variant:
+        return reduce_model(
+            relaxed(self._base, keys), self._tables.study, self._task.fit.definition
+        )
+
+    def _build(self, keys: Keys) -> Design | None:
+        """None if one of these adds nothing for these data, or cannot be told from the others."""
+        variant = self._variant(keys)
+        if "emigration" in keys and not self._base.recoveries:
+            return None
+        if any(variant.same_model(self._variant(keys - {key})) for key in keys):
+            return None
+        try:
+            return Design.build(variant, self._tables.study, self._histories, self._tables)
+        except PakakeError:
+            if not keys:
+                raise
+            return None
+
+    def _aic(self, keys: Keys, near: Keys | None = None) -> float:
+        if keys not in self._modes:
+            if (design := self._design(keys)) is None:
+                return np.inf
+            self._modes[keys] = Mode(design, None if near is None else self._modes[near].point)
+            log.debug("%s: AIC %.1f", name_of(keys), self._modes[keys].aic)
+        return self._modes[keys].aic
+
+    def _gain(self, keys: Keys, over: Keys) -> float:
+        return self._aic(over) - self._aic(keys)
+
+    def _choose(self) -> Keys:
+        """A local search, in which each relaxed assumption is charged `CLEAR_GAIN`.
+
+        Missed pups must show in the records instead. Breeders that are easier to see give nearly
+        the same likelihood, so even where half of the pups are missed the gain is often less.
+        """
+        chosen = _NONE
+        self._aic(chosen)
+
+        def cost(keys: Keys) -> float:
+            aic = self._aic(keys, chosen) + CLEAR_GAIN * len(keys - {_MISSED})
+            return np.inf if _MISSED in keys and not self._missed_pups_show else aic
+
+        while True:
+            for neighbours in (_with_one_more, _with_one_less_or_another):
+                best = min(neighbours(chosen), key=cost, default=chosen)
+                if cost(best) < cost(chosen):
+                    chosen = best
+                    break
+            else:
+                return chosen
+
+    @cached_property
+    def _missed_pups_show(self) -> bool:
+        """Mothers that differ fit much as missed pups do, so the model's word is not enough."""
+        animals = self._tables.cleaned("animals")
+        return record_grows_with_days(self._histories, animals, self._base.age_classes[0])
+
+    @cached_property
+    def _has_one_occasion(self) -> bool:
+        return max(self._tables.study.effort[1:]) <= 1
+
+    def _finding(self, key: str, chosen: Keys) -> Finding | None:
+        """None if the leading model does not assume it, or it has no meaning for these data."""
+        larger, smaller = chosen | {key}, chosen - {key}
+        if self._design(larger) is None:
+            untested = self._bears_on_data(key) and relaxed(self._base, [key]) != self._base
+            limit: Literal["too_few_seasons", "too_few_deaths"] = (
+                "too_few_deaths" if key == "emigration" else "too_few_seasons"
+            )
+            return Finding(assumption=key, verdict="cannot_tell", limit=limit) if untested else None
+        gain = self._gain(larger, smaller)
+        after, before = (self._answers(keys, False) for keys in (larger, smaller))
+        found = Finding(
+            assumption=key,
+            verdict="fails" if key in chosen else "cannot_tell",
+            aic_gain=round(gain, 1),
+            moves={name: round((after[name] - before[name]).item(), 4) for name in before},
+        )
+        if key in chosen:
+            return found
+        if key == _MISSED and self._has_one_occasion:
+            # The posterior is then a long ridge, and its mode can be far from its median.
+            return found.model_copy(update={"limit": "one_occasion", "moves": {}})
+        if key == _MISSED and gain > 0:
+            return found.model_copy(update={"limit": "no_direct_evidence"})
+        holds = DEPARTURES[key].is_ruled_out(self._nearby(larger))
+        return found.model_copy(update={"verdict": "holds"}) if holds else found
+
+    def _bears_on_data(self, key: str) -> bool:
+        """Of those that drop out of a model only for want of seasons or deaths."""
+        variant = self._variant(_NONE)
+        return {
+            "presence_memory": True,
+            "sighting_classes": True,
+            "breeding_classes": variant.breeding,
+            "emigration": variant.model.recoveries,
+        }.get(key, False)
+
+    def _key_answers(self, keys: Keys, nearby: bool) -> dict[str, np.ndarray]:
+        mode, study, task = self._modes[keys], self._tables.study, self._task
+        posterior = self._nearby(keys) if nearby else mode.posterior
+        oldest = task.max_age or study.max_age
+        return key_answers(mode.design.variant, study, posterior, task.female_share, oldest)
+
+    def _rival(self, chosen: Keys) -> Keys:
+        """Of the models that explain the data about as well, the one whose answers reach furthest
+        beyond the chosen one's. With no sign of any fault there is none."""
+        gains = {keys: self._gain(keys, chosen) for keys in self._modes if keys != chosen}
+        close = [
+            keys
+            for keys, gain in gains.items()
+            for founded in [chosen and (_MISSED not in keys or self._missed_pups_show)]
+            if gain > (-CLEAR_GAIN if founded else CLEAR_GAIN)
+        ]
+        if chosen and self._has_one_occasion and chosen | {_MISSED} in gains:
+            close.append(chosen | {_MISSED})  # it has the chosen one as its limit
+        reaches = {keys: self._reach(keys, chosen) for keys in close}
+        furthest = max(reaches, key=reaches.__getitem__, default=_NONE)
+        return furthest if reaches.get(furthest, 0) > _LEAST_REACH else _NONE
+
+    def _reach(self, keys: Keys, chosen: Keys) -> float:
+        own, other = (dict(self._answers(one, True)) for one in (chosen, keys))
+        if "pre_breeders" in keys ^ chosen:  # their non-breeders are different animals
+            own.pop(NAMES["breeding"][0], None)
+        reach = 0.0
+        for name, draws in own.items():
+            ours, theirs = rough_interval(draws), rough_interval(other[name])
+            reach = max(reach, ((theirs - ours) * [-1, 1]).max() / (np.ptp(ours) / 4))
+        return reach
+
+
+def _with_one_more(keys: Keys) -> Iterator[Keys]:
+    yield from (keys | {key} for key in RELAXATIONS if key not in keys)
+
+
+def _with_one_less_or_another(keys: Keys) -> Iterator[Keys]:
+    for key in in_order(keys):
+        yield keys - {key}
+        alike = next((group for group in _LOOK_ALIKE if key in group), set())
+        yield from ((keys - {key}) | {other} for other in in_order(alike - keys))

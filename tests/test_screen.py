@@ -1,0 +1,230 @@
+"""The screen of assumptions: its search, the models that it builds, and what the report says."""
+
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from support.models import maximum_likelihood
+from support.reports import assert_released_templates_render, build, words
+
+import pakake
+from benchmarks.first_page.kinds import KINDS
+from benchmarks.first_page.simulator import simulate
+from pakake._declaring import Fit
+from pakake.config import Config, load_config
+from pakake.config._relaxing import RELAXATIONS, SCREEN, name_of
+from pakake.config.load import merge
+from pakake.jsonfiles import read_json, write_json
+from pakake.report._models.claims import CLAIMS
+from pakake.report.main.findings import findings
+from pakake.report.results import Results
+from pakake.report.tag_resight.view import View
+from pakake.tag_resight._screen.answers import key_answers
+from pakake.tag_resight._screen.departures import DEPARTURES
+from pakake.tag_resight._screen.search import _Search
+
+pytestmark = pytest.mark.xdist_group("screen")
+SIMPLE = {"year_effects": False, "resighting": "constant", "zero_inflation": False}
+CONVERGED = {"max_rhat": 1, "min_ess_bulk": 999, "divergences": 0}
+
+
+def study_of(name, folder, **changes):
+    settings = simulate(replace(KINDS[name], model=SIMPLE, **changes), 1, folder)
+    (folder / "study.yaml").write_text(yaml.safe_dump(settings))
+    return pakake.read(folder / "study.yaml", progress=False)
+
+
+def test_every_assumption_has_its_words_and_its_measure():
+    assert list(RELAXATIONS) == list(CLAIMS) == list(DEPARTURES)
+
+
+def test_an_extension_keeps_her_formulas_priors_and_options():
+    mine = {"hidden_classes": ["survival"], "priors": {"year_sd_max": 3}}
+    mine["effects"] = {"survival": "mass * sex", "tag_loss": "position + Tag.Age"}
+    config = load_config({"models": {"mine": mine}, "reports": {"main": {"models": ["mine"]}}})
+    model = config._model(name_of(["ageing_tags", "sighting_classes", "transients"]))
+    assert model.effects.survival == "mass * sex + newly_marked_older"
+    assert model.effects.tag_loss == "position + Tag.Age + newly_tagged"
+    assert model.hidden_classes == ("survival", "sighting")
+    assert (model.priors.year_sd_max, model.priors.uniform_rates) == (3, True)
+    for name in ("extended", "extended-nonsense", "extended-ageing_tags-transients"):
+        with pytest.raises(KeyError):
+            config._model(name)
+
+
+def test_assumption_models_keeps_its_meaning():
+    def tests(settings):
+        return load_config(settings).reports.main.assumption_models
+
+    assert tests({}) == (SCREEN,)
+    assert tests({"models": {"classes_full": {"missed_pups": True}}}) == (SCREEN, "classes_full")
+    study = pakake.read({"example": {"scale": 0.1, "last_season": 2003}}, progress=False)
+    for listed in ([], None, ["classes_full"]):
+        main = {"models": ["classes"], "definitions": ["strict"], "assumption_models": listed}
+        own = study.with_settings({"reports": {"main": main}})
+        assert [model for model, _ in own.planned()] == ["classes", *(listed or [])]
+        with pytest.raises(pakake.PakakeError, match=SCREEN):
+            own.assumptions()
+
+
+@pytest.mark.parametrize(
+    "name", ["plain", "late first breeding and mothers differ", "hard to see and loose new tags"]
+)
+def test_the_screen_relaxes_what_is_false_and_nothing_else(tmp_path, name):
+    study = study_of(name, tmp_path)
+    found = study.assumptions().set_index("assumption")
+    assert set(found.query("verdict == 'fails'").index) == set(KINDS[name].relaxes)
+    assert "transients" not in found.index  # every animal is marked as a pup
+    built = [model for model, _ in study.planned()[1:]]
+    assert built[:1] == [name_of(KINDS[name].relaxes)] * KINDS[name].fault
+
+
+def test_a_study_that_is_too_small_cannot_tell_and_a_large_one_can(tmp_path):
+    verdicts = [
+        study_of("plain", tmp_path, animals=n).assumptions().set_index("assumption")["verdict"]
+        for n in (60, 4000)
+    ]
+    assert set(verdicts[0]) == {"cannot_tell"}
+    assert set(verdicts[1][["pup_survival", "presence_memory", "sighting_classes"]]) == {"holds"}
+
+
+def test_its_aic_and_curvature_agree_with_maximum_likelihood(tmp_path):
+    study = study_of("pups die more", tmp_path)
+    search, apart = _Search(study._task(SCREEN)[0]), frozenset(["pup_survival"])
+    one, two = (maximum_likelihood(study._analysis(m))[0] for m in (SCREEN, name_of(apart)))
+    assert one - two > 50
+    assert search._gain(apart, frozenset()) == pytest.approx(one - two - 2, abs=1.5)
+    # Near the mode, the deviance that an effect saves is about its z-score squared.
+    effect = search._modes[apart].nearby()["effect"]
+    assert (effect.mean() / effect.std()).item() * 1.25 == pytest.approx(
+        -np.sqrt(one - two), rel=0.25
+    )
+
+
+def test_transients_are_those_marked_after_their_first_year():
+    rng, rows = np.random.default_rng(1), []
+    for number in range(1500):
+        first, age = number % 6, 5 * (number % 5 > 1)
+        animal = {"animal_id": number, "birth_season": 2000 + first - age}
+        rows.append(animal | {"season": 2000 + first})
+        for season in range(first + 1, 9):
+            if rng.random() > (0.5 if age and season == first + 1 else 0.85):
+                break
+            rows += [animal | {"season": 2000 + season}] * (rng.random() < 0.8)
+    settings = {
+        "data": {"histories": pd.DataFrame(rows)},
+        "reports": {"main": {"models": "constant"}},
+    }
+    found = pakake.read(settings, progress=False).assumptions().set_index("assumption")
+    assert found.query("verdict == 'fails'").index.tolist() == ["transients"]
+    assert found.loc["transients", "change_in_adult_survival"] > 0.03
+
+
+@pytest.fixture(scope="module")
+def rivals(tmp_path_factory):
+    """Mothers that differ, with one occasion a season: missed pups would look much the same."""
+    folder = tmp_path_factory.mktemp("rivals")
+    settings = simulate(replace(KINDS["mothers differ"], occasions=1, model=SIMPLE), 1, folder)
+    quick = {"sampler": {"chains": 2, "draws": 300}, "checks": {"draws": 50, "replicates": 20}}
+    return build(folder, merge(settings, quick))
+
+
+@pytest.fixture
+def altered(rivals, tmp_path):
+    """The same report, as it would be if its fits had converged, and with these changes."""
+
+    def alter(chosen=None, summary=None, rival=True):
+        shutil.copytree(rivals.config.results, tmp_path / "results", dirs_exist_ok=True)
+        config = Config(**rivals.config.model_dump() | {"results": str(tmp_path / "results")})
+        layout, (_, own, other) = Results(config).layout, rivals.plan.fits
+        for fit in rivals.plan.fits:
+            changes = CONVERGED | ((chosen or {}) if fit == own else {})
+            write_json(read_json(layout.checks(fit)) | changes, layout.checks(fit))
+        for fit, changes in zip((own, other), summary or ({}, {}), strict=True):
+            table = pd.read_csv(layout.summary(fit))
+            for (quantity, column), value in changes.items():
+                table.loc[table["quantity"] == quantity, column] = value
+            table.to_csv(layout.summary(fit), index=False)
+        if not rival:
+            write_json(read_json(layout.screen) | {"rival": []}, layout.screen)
+        return findings(Results(config))
+
+    return alter
+
+
+def test_the_page_spans_the_rivals_and_says_what_is_firm(rivals, altered):
+    _, chosen, rival = rivals.plan.fits
+    assert (chosen.model, rival.model) == (
+        name_of(["breeding_classes"]),
+        name_of(["breeding_classes", "missed_pups"]),
+    )
+    found = altered()
+    saved = found["conclusion"].as_json()
+    assert (saved["trust"], saved["models"]) == ("with_care", [chosen.name, rival.name])
+    (answer,) = (one for one in saved["answers"] if one["quantity"] == "breeder_breeds")
+    own, other = (rivals.row(fit, "mean_breeding", age=9, bred=1) for fit in (chosen, rival))
+    assert other["q97.5"] > own["q97.5"] + 0.02
+    assert [answer[key] for key in ("low", "median", "high")] == pytest.approx(
+        [min(own["q2.5"], other["q2.5"]), own["q50"], other["q97.5"]]
+    )
+    assert any(f"–{other['q97.5']:.2f})" in row[-1] for row in found["key_rates_table"].rows)
+    said = found["answers"].trust.more
+    assert "Survival is firm. Breeding and the growth rate are not firm." in said
+    assert "would settle it is a record" in said
+    assert [one.fit for one in found["everything"]["strict"]["models"]] == rivals.plan.fits
+    moved = found["assumptions_file"].set_index("assumption")["change_in_breeder_breeds"]
+    assert moved["missed_pups"] == pytest.approx(other["q50"] - own["q50"], abs=1e-4)
+
+
+def test_a_trend_is_called_only_if_the_rivals_agree(altered):
+    def trend(*chances, rival=True):
+        summary = [{("mean_growth_rate_below_1", "mean"): chance} for chance in chances]
+        found = altered(summary=summary, rival=rival)
+        return found["conclusion"].trend, found["answers"].growing.more
+
+    assert trend(0.999, 0.98)[0] == trend(0.999, 0.6, rival=False)[0] == "declining"
+    assert trend(0.999, 0.6)[0] == "unclear" and "at least 60%" in trend(0.999, 0.6)[1]
+    assert trend(0.999, 0.01)[0] == "unclear" and "opposite ways" in trend(0.999, 0.01)[1]
+
+
+def test_if_the_chosen_model_has_not_converged_the_leading_one_is_not_passed_as_right(altered):
+    far = {("mean_growth_rate", "q50"): 1.5}
+    saved = altered({"divergences": 2}, (far, {}))["conclusion"].as_json()
+    assert (saved["trust"], saved["models"]) == ("unreliable", ["strict/mine"])
+    assert "still answers from" in saved["cautions"][0]
+
+
+def test_its_key_answers_are_the_first_pages(rivals, altered):
+    fit = rivals.plan.fits[1]
+    own = key_answers(View(rivals).variant(fit), rivals.study, rivals.posterior(fit), 0.5, 30)
+    page = {one.quantity: one.median for one in altered()["conclusion"].estimates}
+    assert {name: np.median(draws) for name, draws in own.items()} == pytest.approx(page, abs=1e-5)
+
+
+def test_the_printed_settings_give_the_chosen_model_and_screen_nothing(rivals, altered):
+    printed = yaml.safe_load(altered()["screen"].settings)
+    config = load_config(
+        merge({"models": {"mine": SIMPLE}, "sampler": {"chains": 2, "draws": 300}}, printed)
+    )
+    (name,) = printed["models"]
+    chosen = rivals.config._model(rivals.plan.fits[1].model)
+    assert config.models[name] == chosen.model_copy(update={"extends_leading": False})
+    assert config.reports.main.models[0] == name and not config.reports.main.assumption_models
+
+
+def test_the_report_has_the_table_the_figure_and_the_classical_tests(rivals):
+    text = words(rivals)
+    assert "Females are alike in how often they breed Fails" in text
+    assert "How far each key answer moves" in text and "hidden_classes: [breeding]" in text
+    assert "Classical tests of fit" in text and "c-hat is" in text
+    table = pd.read_csv(rivals.layout.assumptions).set_index("assumption")
+    assert table["verdict"][["breeding_classes", "missed_pups"]].tolist() == [
+        "fails",
+        "cannot_tell",
+    ]
+    assert set(table["data"]) == {"simulated"}
+    assert Fit("strict", SCREEN) not in rivals.plan.fits
+    assert_released_templates_render(rivals)

@@ -1,0 +1,7 @@
+from adapter import job
+
+from pakake._layout import Layout
+from pakake.steps._testing import write_fit_tests
+
+with job() as rule:
+    write_fit_tests(Layout(rule.params.results), rule.params.first_adult_age)
