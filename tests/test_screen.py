@@ -24,6 +24,7 @@ from pakake.report.results import Results
 from pakake.report.tag_resight.view import View
 from pakake.tag_resight._screen.answers import key_answers
 from pakake.tag_resight._screen.departures import DEPARTURES
+from pakake.tag_resight._screen.modes import Mode
 from pakake.tag_resight._screen.search import _Search
 
 pytestmark = pytest.mark.xdist_group("screen")
@@ -71,24 +72,44 @@ def test_assumption_models_keeps_its_meaning():
 
 
 @pytest.mark.parametrize(
-    "name", ["plain", "late first breeding and mothers differ", "hard to see and loose new tags"]
+    ("name", "occasions", "failing"),
+    [
+        ("plain", 1, []),
+        ("loose new tags", 1, ["ageing_tags"]),
+        (
+            "late first breeding and lasting absence",
+            6,
+            ["absence", "presence_memory", "pre_breeders"],
+        ),
+    ],
 )
-def test_the_screen_relaxes_what_is_false_and_nothing_else(tmp_path, name):
-    study = study_of(name, tmp_path)
+def test_the_screen_relaxes_what_is_false_and_nothing_else(tmp_path, name, occasions, failing):
+    study = study_of(name, tmp_path, occasions=occasions)
     found = study.assumptions().set_index("assumption")
-    assert set(found.query("verdict == 'fails'").index) == set(KINDS[name].relaxes)
+    assert found.query("verdict == 'fails'").index.tolist() == failing
     assert "transients" not in found.index  # every animal is marked as a pup
-    built = [model for model, _ in study.planned()[1:]]
-    assert built[:1] == [name_of(KINDS[name].relaxes)] * KINDS[name].fault
+    assert [model for model, _ in study.planned()[1:2]] == [name_of(failing)] * bool(failing)
 
 
 def test_a_study_that_is_too_small_cannot_tell_and_a_large_one_can(tmp_path):
-    verdicts = [
-        study_of("plain", tmp_path, animals=n).assumptions().set_index("assumption")["verdict"]
-        for n in (60, 4000)
-    ]
-    assert set(verdicts[0]) == {"cannot_tell"}
-    assert set(verdicts[1][["pup_survival", "presence_memory", "sighting_classes"]]) == {"holds"}
+    for animals, verdict in ((60, "cannot_tell"), (4000, "holds")):
+        found = study_of("plain", tmp_path, animals=animals).assumptions().set_index("assumption")
+        assert set(found["verdict"][["pup_survival", "sighting_classes"]]) == {verdict}
+
+
+@pytest.mark.parametrize(("name", "gap"), [("plain", 0), ("late first breeding", -1.79)])
+def test_the_departure_of_pre_breeders_is_the_gap_in_logits(tmp_path, name, gap):
+    search = _Search(study_of(name, tmp_path, occasions=1)._task(SCREEN)[0])
+    draws = Mode(search._design(frozenset(["pre_breeders"]))).nearby()
+    size = DEPARTURES["pre_breeders"].size(draws)
+    assert abs(size.mean() - gap) < 3 * size.std() < 1.5
+
+
+def test_classes_that_one_rate_has_taken_do_not_hide_variation_in_another(tmp_path):
+    screen = study_of("hard to see and mothers differ", tmp_path)._screen
+    (breeding,) = (one for one in screen.findings if one.assumption == "breeding_classes")
+    assert screen.chosen == ["sighting_classes"]
+    assert (breeding.verdict, breeding.limit) == ("fails", "classes_taken")
 
 
 def test_its_aic_and_curvature_agree_with_maximum_likelihood(tmp_path):

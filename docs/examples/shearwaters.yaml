@@ -1,4 +1,5 @@
-# Transients and trap dependence: Cory's shearwaters (Pradel and Sanz-Aguilar 2012).
+# Transients and trap dependence: Cory's shearwaters (Pradel and Sanz-Aguilar 2012). The screen of
+# assumptions finds both unasked; this is how to name such a model yourself.
 data:
   histories: histories.csv
   occasions: {first_season: 2001}

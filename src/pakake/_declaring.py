@@ -43,6 +43,12 @@ class Plan:
     screen: "Screen | None" = None  # the models that it builds are among `assumptions`
 
 
+# What stands in the way of a verdict, or of allowing for a failure, besides too few animals.
+Limit = Literal[
+    "", "one_occasion", "no_direct_evidence", "classes_taken", "too_few_seasons", "too_few_deaths"
+]
+
+
 class Finding(BaseModel):
     """What the screen makes of one assumption, in a model that relaxes all others that fail."""
 
@@ -50,10 +56,7 @@ class Finding(BaseModel):
     verdict: Literal["holds", "fails", "cannot_tell"]
     aic_gain: float | None = None  # from relaxing it; None if the data cannot inform that model
     moves: dict[str, float] = {}  # the change in each key answer from relaxing it, between modes
-    # Why the data cannot tell, if it is not just that they are few.
-    limit: Literal[
-        "", "one_occasion", "no_direct_evidence", "too_few_seasons", "too_few_deaths"
-    ] = ""
+    limit: Limit = ""
 
 
 class Screen(BaseModel):

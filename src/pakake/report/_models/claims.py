@@ -96,6 +96,7 @@ CLAIMS = {
 LIMITS = {
     "one_occasion": "there is only one occasion a season",
     "no_direct_evidence": "a pup's record is not clearly likelier with more days seen",
+    "classes_taken": "a model has only two hidden classes, which another rate has taken",
     "too_few_seasons": "there are too few seasons",
     "too_few_deaths": "too few animals were found dead",
 }

@@ -43,6 +43,11 @@ def screened(view: View, screen: Screen) -> Tested:
             f"This page still answers from the {names(view.lead)}, because the {names(fit)}, which "
             f"allows for that, {flaw}."
         )
+    for one in (one for one in screen.findings if one.verdict == "fails" and one.limit):
+        outcome += (
+            f" Apart from that, {CLAIMS[one.assumption].failure}. No model here allows for both, "
+            "so the intervals may be too narrow."
+        )
     return replace(
         test,
         alarm=True,

@@ -74,8 +74,11 @@ def section(view: View) -> Section | None:
             f"{abs(gain):.1f} {'lower' if gain > 0 else 'higher'}."
         )
     said += [
-        f"The data cannot tell whether {CLAIMS[one.assumption].assumed}, as {LIMITS[one.limit]}."
+        f"No model here allows that {claim.failure}, as {LIMITS[one.limit]}."
+        if one.verdict == "fails"
+        else f"The data cannot tell whether {claim.assumed}, as {LIMITS[one.limit]}."
         for one in screen.findings
+        for claim in [CLAIMS[one.assumption]]
         if one.limit
     ]
     settings = as_settings(view.results.config, screen.chosen, view.study.seasons[-1])

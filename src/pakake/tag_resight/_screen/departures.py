@@ -35,12 +35,10 @@ def _spread_of_classes(rate: str) -> Callable[[xr.Dataset], xr.DataArray]:
 
 
 def _reluctance_to_start(draws: xr.Dataset) -> xr.DataArray:
-    """The logit of first breeding less a non-breeder's, over the first three adult ages."""
-    first = draws.attrs["first_breeding_age"]
-    starts, resumes = (
-        logit(draws[name].isel(bred=0).sel(age=slice(first, first + 2)).clip(1e-9, 1 - 1e-9))
-        for name in ("typical_first_breeding", "typical_breeding")
-    )
+    """The logit of first breeding less a non-breeder's, at the first three ages that have both."""
+    starts, resumes = (draws[f"typical_{r}"].isel(bred=0) for r in ("first_breeding", "breeding"))
+    both = np.flatnonzero((starts * resumes).mean(["chain", "draw"]) > 0)[:3]
+    starts, resumes = (logit(r.isel(age=both).clip(1e-9, 1 - 1e-9)) for r in (starts, resumes))
     return (starts - resumes).mean("age")
 
 

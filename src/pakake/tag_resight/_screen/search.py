@@ -6,11 +6,10 @@ docs/assumptions.md states these rules.
 import logging
 from collections.abc import Iterator
 from functools import cache, cached_property
-from typing import Literal
 
 import numpy as np
 
-from pakake._declaring import CLEAR_GAIN, Finding, Screen, Task
+from pakake._declaring import CLEAR_GAIN, Finding, Limit, Screen, Task
 from pakake.config._relaxing import RELAXATIONS, in_order, name_of, relaxed
 from pakake.config.models import Model
 from pakake.errors import PakakeError
@@ -23,7 +22,7 @@ from pakake.tag_resight.variant import Variant, reduce_model
 log = logging.getLogger(__name__)
 Keys = frozenset[str]  # the assumptions that a model relaxes
 _NONE: Keys = frozenset()
-_MISSED = "missed_pups"
+_MISSED, _CLASSES = "missed_pups", {"sighting_classes", "breeding_classes"}
 # Each of these can pass for another of its set, so the search also tries to swap them.
 _LOOK_ALIKE = (
     {"presence_memory", "sighting_classes", "transients"},
@@ -122,17 +121,14 @@ class _Search:
         larger, smaller = chosen | {key}, chosen - {key}
         if self._design(larger) is None:
             untested = self._bears_on_data(key) and relaxed(self._base, [key]) != self._base
-            limit: Literal["too_few_seasons", "too_few_deaths"] = (
-                "too_few_deaths" if key == "emigration" else "too_few_seasons"
-            )
+            limit: Limit = "too_few_deaths" if key == "emigration" else "too_few_seasons"
             return Finding(assumption=key, verdict="cannot_tell", limit=limit) if untested else None
         gain = self._gain(larger, smaller)
-        after, before = (self._answers(keys, False) for keys in (larger, smaller))
         found = Finding(
             assumption=key,
             verdict="fails" if key in chosen else "cannot_tell",
             aic_gain=round(gain, 1),
-            moves={name: round((after[name] - before[name]).item(), 4) for name in before},
+            moves=self._moves(larger, smaller),
         )
         if key in chosen:
             return found
@@ -141,8 +137,29 @@ class _Search:
             return found.model_copy(update={"limit": "one_occasion", "moves": {}})
         if key == _MISSED and gain > 0:
             return found.model_copy(update={"limit": "no_direct_evidence"})
-        holds = DEPARTURES[key].is_ruled_out(self._nearby(larger))
+        if key in _CLASSES and self._variant(chosen).model.hidden_classes:
+            return self._apart_from_other_classes(found, chosen)
+        return self._if_ruled_out(found, larger)
+
+    def _if_ruled_out(self, found: Finding, keys: Keys) -> Finding:
+        holds = DEPARTURES[found.assumption].is_ruled_out(self._nearby(keys))
         return found.model_copy(update={"verdict": "holds"}) if holds else found
+
+    def _apart_from_other_classes(self, found: Finding, chosen: Keys) -> Finding:
+        """A model has only two classes. Animals may differ in one rate along other lines than in
+        the rate that has taken them, so this one is tried with the classes to itself."""
+        without = chosen - _CLASSES
+        alone = without | {found.assumption}
+        if self._base.hidden_classes or self._design(alone) is None:
+            return found.model_copy(update={"limit": "classes_taken"})
+        if (gain := self._gain(alone, without)) <= CLEAR_GAIN:
+            return self._if_ruled_out(found, alone)
+        failure = {"verdict": "fails", "aic_gain": round(gain, 1), "limit": "classes_taken"}
+        return found.model_copy(update=failure | {"moves": self._moves(alone, without)})
+
+    def _moves(self, larger: Keys, smaller: Keys) -> dict[str, float]:
+        after, before = (self._answers(keys, False) for keys in (larger, smaller))
+        return {name: round((after[name] - before[name]).item(), 4) for name in before}
 
     def _bears_on_data(self, key: str) -> bool:
         """Of those that drop out of a model only for want of seasons or deaths."""
