@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
@@ -10,7 +11,8 @@ from scipy import stats
 from support.models import evaluate, small_variant, stan_log_likelihood, without_likelihood
 from support.options import StatesCase
 
-from pakake.engines.embedded import compile_model
+import pakake
+from pakake.engines.embedded import compile_model, mode
 from pakake.errors import PakakeError
 from pakake.tag_resight.posterior import label_draws
 from pakake.tag_resight.quantities import quantities
@@ -178,3 +180,35 @@ def test_the_age_at_first_breeding_has_its_closed_form():
     found = quantities(replace(variant, growth_ages=case.design.n_ages), case.posterior, 0.5, 30)
     expected = np.average(np.arange(1, 31), weights=first)
     assert found["age_at_first_breeding"].item() == pytest.approx(expected)
+
+
+def grouped(name, **options):
+    """A study with a covariate of this name, and a model in which it makes groups."""
+    strings = ["1101101", "1000000", "1111100", "0110110", "0100000", "0010000"] * 10
+    table = pd.DataFrame({"ch": [s.replace("11", "1B") if s[4] == "1" else s for s in strings]})
+    table[name] = np.resize(["0", "1", "1", "0", "1"], len(table))
+    codes = {"0": {"seen": False}, "1": {}, "B": {"status": 3}}
+    data = {"histories": table, "released_as_pups": True, "occasions": {"codes": codes}}
+    model = {"year_effects": False, "effects": {"survival": name}} | options
+    study = pakake.read({"data": data, "age_classes": [1], "models": {"m": model}}, progress=False)
+    return study._analysis("m")
+
+
+@pytest.mark.parametrize("name", ["site", "current_site", "to_site", "hidden_class", "pre_breeder"])
+def test_a_group_with_the_name_of_a_state_is_still_a_group(name):
+    plain, named = (
+        analysis.quantities(analysis.posterior(mode(analysis.stan_input())[0]))
+        for analysis in (grouped("colony"), grouped(name))
+    )
+    assert plain.keys() == named.keys() and np.ptp(plain["mean_growth_rate"].data) > 1e-3
+    for quantity in ("mean_growth_rate", "overall_mean_growth_rate", "mean_survival"):
+        np.testing.assert_allclose(named[quantity], plain[quantity], rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "option"),
+    [("pre_breeder", {"pre_breeders": True}), ("hidden_class", {"hidden_classes": ["survival"]})],
+)
+def test_a_group_and_a_state_cannot_share_a_name(name, option):
+    with pytest.raises(PakakeError, match=f"'{name}'.* Rename the column"):
+        grouped(name, **option)

@@ -102,7 +102,7 @@ def test_the_departure_of_pre_breeders_is_the_gap_in_logits(tmp_path, name, gap)
     search = _Search(study_of(name, tmp_path, occasions=1)._task(SCREEN)[0])
     draws = Mode(search._design(frozenset(["pre_breeders"]))).nearby()
     size = DEPARTURES["pre_breeders"].size(draws)
-    assert abs(size.mean() - gap) < 3 * size.std() < 1.5
+    assert abs(size.mean() - gap) < 3 * size.std() and size.std() < 1
 
 
 def test_classes_that_one_rate_has_taken_do_not_hide_variation_in_another(tmp_path):

@@ -87,7 +87,7 @@ class Results:
         for name, levels in self.strata(fit).items():
             if name not in keys and table[name][chosen].notna().any():
                 keys[name] = levels[0]
-        for name in table.columns.intersection(STATE_KEYS).difference(list(keys)):
+        for name in table.columns.intersection(STATE_KEYS).difference([*keys, *self.strata(fit)]):
             if (chosen & table[name].isna()).any():
                 chosen &= table[name].isna()
         for key, value in keys.items():

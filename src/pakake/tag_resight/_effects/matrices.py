@@ -186,6 +186,12 @@ def with_effects(
         counted = table.value_counts(dropna=False, sort=False).sort_index().reset_index()
         effects[rate] = Effect(regression, rows, index, counted)
     strata = Effects(effects).strata
+    keys = {"hidden_class": variant.model.hidden_classes, "pre_breeder": variant.model.pre_breeders}
+    keys |= dict.fromkeys(["current_site", "from_site", "to_site"], variant.model.movement)
+    for key in filter(keys.get, strata):
+        raise PakakeError(
+            f"models.{name}.effects: results use the name '{key}'. Rename the column."
+        )
     if np.prod([len(levels) for levels in strata.values()]) > MOST_LEVELS:
         raise PakakeError(
             f"models.{name}.effects: {' by '.join(strata)} makes more than {MOST_LEVELS} groups. "

@@ -86,12 +86,14 @@ class Variables:
         return Variable(written, found.kind, categorical, values, found.place)
 
     def _of_a_further_state(self, key: str, as_levels: bool, is_column: bool) -> Variable | None:
-        """A user's column of the same name stands, unless the model has that state."""
+        """A user's column of the same name stands, if the model lacks that state."""
         name = next((n for n in (*OF_HER_TAGS, *OF_HER_STATE) if simplify(n) == key), None)
         option = OF_HER_STATE.get(name or "")
         has_it = getattr(self._model, option) if option else self._model.effects.tag_loss
         if name is None or (is_column and not has_it):
             return None
+        if is_column:
+            raise PakakeError(f"'{name}' names both a column and a state. Rename the column.")
         if option and not has_it:
             raise PakakeError(f"'{name}' needs {option}: true, and data that can inform it.")
         if as_levels and name != "current_site":

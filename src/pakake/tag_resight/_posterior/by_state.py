@@ -1,5 +1,6 @@
 """Rates by hidden class, site and whether she has bred; and their means over the living."""
 
+import json
 from collections.abc import Collection, Hashable, Iterator, Mapping
 from itertools import combinations
 
@@ -16,6 +17,16 @@ STATE_KEYS = ("pre_breeder", "hidden_class", "current_site")
 LIVING = "typical_share_of_living"  # by age, breeding state and those keys
 RATES = ("survival", "breeding", "first_breeding")
 _FACTORS = {"current_site": "site", "from_site": "site"}  # as the process names them
+
+
+def groups_of(posterior: xr.Dataset) -> set[str]:
+    """The user's covariates that are keys of its rates. One may have the name of a state."""
+    return set(json.loads(posterior.attrs.get("strata", "{}")))
+
+
+def states_of(posterior: xr.Dataset, dimensions: Collection[Hashable]) -> list[str]:
+    """Those of these dimensions that are `STATE_KEYS`."""
+    return [key for key in STATE_KEYS if key in dimensions and key not in groups_of(posterior)]
 
 
 def rate_by_state(posterior: xr.Dataset, rate: str) -> xr.DataArray:
@@ -48,18 +59,16 @@ def among_the_living(
     posterior: xr.Dataset, rate: str, values: xr.DataArray, kept: Collection[Hashable] = ()
 ) -> xr.DataArray:
     """Its mean over each state key that is not `kept`, by the shares of the living animals."""
-    merged = [key for key in STATE_KEYS if key in values.dims and key not in kept]
+    merged = [key for key in states_of(posterior, values.dims) if key not in kept]
     if not merged:
         return values
     living = posterior[LIVING]
     if rate == "sighting":
         living = living.sum("age").isel(bred=values["sighting_bred"].variable, drop=True)
         living = living.drop_vars("bred", errors="ignore")
-    elif rate != "survival" and "pre_breeder" in living.dims:
+    elif rate != "survival" and "pre_breeder" in states_of(posterior, living.dims):
         living = living.sel(pre_breeder=int(rate == "first_breeding"), drop=True)
-    living = living.sum(
-        [key for key in STATE_KEYS if key in living.dims and key not in values.dims]
-    )
+    living = living.sum([k for k in states_of(posterior, living.dims) if k not in values.dims])
     weight = living * values.isel(chain=0, draw=0, drop=True).notnull()
     total = weight.sum(merged)
     mean = xr.dot(values.fillna(0), weight, dim=merged) / total.where(total > 0)
@@ -71,16 +80,18 @@ def every_table(
 ) -> Iterator[tuple[str, xr.DataArray]]:
     """The quantity for all living animals, and then by each combination of its state keys. The
     summary drops what follows a space in a name."""
-    keys = [key for key in STATE_KEYS if key in values.dims]
+    keys = states_of(posterior, values.dims)
     for kept in (some for size in range(len(keys) + 1) for some in combinations(keys, size)):
         yield " by ".join([name, *kept]), among_the_living(posterior, rate, values, kept)
 
 
 def life_cycle(
-    rates: Mapping[str, xr.DataArray], female_share: float, model: Model
+    posterior: xr.Dataset, rates: Mapping[str, xr.DataArray], female_share: float, model: Model
 ) -> tuple[LifeCycle, xr.DataArray]:
     """Also an empty array with the dimensions that the rates have besides ages and states."""
-    own = {*KEYS, *_FACTORS}
+    own = {"age", "bred", *STATE_KEYS, "from_site", "to_site"} - groups_of(posterior)
+    # These are the same at all ages and in all seasons.
+    rates = {**rates, **{n: posterior[n] for n in ("movement", "class_share") if n in posterior}}
     shape = xr.broadcast(
         *(one.isel({key: 0 for key in one.dims if key in own}, drop=True) for one in rates.values())
     )[0]
@@ -92,8 +103,3 @@ def life_cycle(
         data = np.broadcast_to(data, shape.shape + data.shape[shape.ndim :])
         arrays[name] = Rate(data, tuple(_FACTORS.get(key, key) for key in keys))
     return LifeCycle(arrays, female_share, model), shape
-
-
-def constant_rates(posterior: xr.Dataset) -> dict[str, xr.DataArray]:
-    """Those of the life cycle that are the same at all ages and in all seasons."""
-    return {name: posterior[name] for name in ("movement", "class_share") if name in posterior}

@@ -15,9 +15,9 @@ from pakake.tag_resight._posterior.by_state import (
     LIVING,
     RATES,
     STATE_KEYS,
-    constant_rates,
     life_cycle,
     rate_by_state,
+    states_of,
 )
 from pakake.tag_resight._process.parameters import destinations
 from pakake.tag_resight._process.projection import Females, LifeCycle
@@ -85,8 +85,9 @@ def _living(posterior: xr.Dataset, design: Design) -> xr.DataArray:
     }
     rates.setdefault("breeding", 0 * rates["survival"])
     rates = {name: rate.reindex(bred=[0, 1]) for name, rate in rates.items()}
-    cycle, shape = life_cycle(rates | constant_rates(posterior), 0, model)
-    sizes = design.n_ages, 2, *(posterior.sizes.get(key, 1) for key in STATE_KEYS)
+    cycle, shape = life_cycle(posterior, rates, 0, model)
+    states = states_of(posterior, posterior.sizes)
+    sizes = design.n_ages, 2, *(posterior.sizes[key] if key in states else 1 for key in STATE_KEYS)
     living = np.full((*shape.shape, *sizes), _FEW)
     arrivals, females = _arrivals(posterior, design, cycle, shape), defaultdict[Any, Any](float)
     years = design.n_ages if ages else len(design.seasons) - 1
@@ -97,11 +98,9 @@ def _living(posterior: xr.Dataset, design: Design) -> xr.DataArray:
             place = year * ages, state.bred, state.pre_breeder, state.hidden_class, state.site
             living[(..., *place)] += number * (1 if ages else 1 - year / years)
         females = defaultdict(float, cycle.a_year_later(year, females))
-    found = xr.DataArray(living, shape.coords, (*shape.dims, "age", "bred", *STATE_KEYS))
-    found = found.squeeze([key for key in STATE_KEYS if key not in posterior.sizes])
-    return (found / found.sum(["age", "bred", *set(STATE_KEYS) & set(found.dims)])).isel(
-        bred=slice(design.n_bred)
-    )
+    living = living[(..., *(slice(None) if key in states else 0 for key in STATE_KEYS))]
+    found = xr.DataArray(living, shape.coords, (*shape.dims, "age", "bred", *states))
+    return (found / found.sum(["age", "bred", *states])).isel(bred=slice(design.n_bred))
 
 
 def _arrivals(

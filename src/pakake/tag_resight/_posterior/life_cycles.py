@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from pakake.tag_resight._posterior.by_state import constant_rates, life_cycle
+from pakake.tag_resight._posterior.by_state import life_cycle
 from pakake.tag_resight._posterior.further_states import RELEASES_BY_SITE
 from pakake.tag_resight._posterior.overall import below_1
 from pakake.tag_resight._process.projection import LifeCycle
@@ -29,8 +29,7 @@ class LifeCycles:
         and not those of a prior. See `life_cycle`."""
         ages = slice(self._variant.growth_ages)
         females = {name: of_females(rate).isel(age=ages) for name, rate in rates.items()}
-        every = females | constant_rates(self._posterior)
-        return life_cycle(every, self._female_share, self._variant.model)
+        return life_cycle(self._posterior, females, self._female_share, self._variant.model)
 
     def growth(self, seasonal: Rates, means: Rates) -> dict[str, xr.DataArray]:
         """The quantities, from each season's rates and from their means."""
