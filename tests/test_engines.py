@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from support.models import design_for, random_study, small_variant
+from support.options import StatesCase
 
 from pakake.config import load_config
 from pakake.engines import cmdstan, embedded, programs, run
@@ -131,6 +132,14 @@ def test_the_engines_agree_on_our_program(tmp_path):
     assert (
         np.abs(theirs.parameters.mean((0, 1)) - ours.parameters.mean((0, 1))) < 4.5 * error
     ).all()
+
+    states = dict.fromkeys(["pre_breeders", "recoveries", "emigration", "movement"], True)
+    variant = small_variant(hidden_classes=["sighting"], effects={"tag_loss": "tag_age"}, **states)
+    given, short = StatesCase(variant, 1).given, {"chains": 1, "warmup": 20, "draws": 10}
+    theirs = run.sample(engine, given, settings.model_copy(update=short))
+    point = np.concatenate([theirs[name][0, -1] for name in given.guess])
+    ours = compile_model(given).log_prob_grad(point)[0]
+    assert ours == pytest.approx(theirs["lp__"][0, -1, 0], abs=1e-6)
 
 
 @pytest.mark.parametrize(

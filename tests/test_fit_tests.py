@@ -4,19 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from support.exports import capture_strings
 
 import pakake
-
-
-def simulated(seed, animals=600, transients=0.0, after_seen=0.6, occasions=7):
-    rng, strings = np.random.default_rng(seed), []
-    for number in range(animals):
-        seen, alive = [0] * (number % (occasions - 1)) + [1], rng.random() >= transients
-        while len(seen) < occasions:
-            alive &= rng.random() < 0.8
-            seen.append(int(alive and rng.random() < (after_seen if seen[-1] else 0.6)))
-        strings.append("".join(map(str, seen)))
-    return pd.DataFrame({"ch": strings})
 
 
 def results_of(table, **data):
@@ -30,13 +20,15 @@ def test_each_fault_fails_its_own_test_in_its_own_direction():
         ({"after_seen": 0.9}, "2.CT", 1),
         ({"after_seen": 0.25}, "2.CT", -1),
     ):
-        found = results_of(simulated(1, 1500, **fault)).loc["all"]
+        found = results_of(capture_strings(1, 1500, **fault)).loc["all"]
         assert found["p_value"].drop("overall").idxmin() == test
         assert found.loc[test, "p_value"] < 1e-4 and found.loc[test, "direction"] * sign > 4
 
 
 def test_with_no_fault_the_statistic_has_its_chi_square_distribution():
-    overall = pd.DataFrame(results_of(simulated(seed)).loc["all", "overall"] for seed in range(12))
+    overall = pd.DataFrame(
+        results_of(capture_strings(seed)).loc["all", "overall"] for seed in range(12)
+    )
     assert 0.005 < stats.chi2.sf(overall["statistic"].sum(), overall["df"].sum()) < 0.995
     np.testing.assert_allclose(overall["c_hat"], overall["statistic"] / overall["df"])
 
@@ -53,7 +45,7 @@ def test_one_table_is_pearsons_and_an_animal_that_is_removed_is_not_released():
 
 
 def test_pups_count_from_their_first_sighting_as_adults():
-    adults = simulated(2)
+    adults = capture_strings(2)
     pups = "1000" + adults["ch"]
     dead_pups = pd.Series(["10000000000", "01000000000", "00001000000", "00000100000"] * 100)
     both = results_of(pd.DataFrame({"ch": [*pups, *dead_pups]}), released_as_pups=True)
@@ -61,7 +53,7 @@ def test_pups_count_from_their_first_sighting_as_adults():
 
 
 def test_groups_are_tested_apart_and_summed():
-    north, south = simulated(3).assign(group="North"), simulated(4, transients=0.4)
+    north, south = capture_strings(3).assign(group="North"), capture_strings(4, transients=0.4)
     found = results_of(pd.concat([north, south.assign(group="South")], ignore_index=True))
     pd.testing.assert_frame_equal(found.loc["South"], results_of(south).loc["all"])
     total = found.loc["North", "statistic"] + found.loc["South", "statistic"]

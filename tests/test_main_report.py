@@ -210,7 +210,7 @@ def test_every_check_has_a_figure_and_a_remedy(full):
 
 
 def test_models_go_by_their_names_in_words(full):
-    for name in ("classes_zi", "classes_full", "spline2_all"):
+    for name in ("classes_zi", "spline2_all"):
         assert words(full).count(name) == 1
     ridges = (Path(full.layout.figures("main")) / "figure_08.svg").read_text()
     assert "Zero-inflated" in ridges and "classes_zi" not in ridges
@@ -252,8 +252,8 @@ def test_parts_that_the_data_cannot_inform_drop_out_and_the_report_says_so(tmp_p
         tmp_path, QUICK | {"data": write_tables(tmp_path, histories="ch\n" + "\n".join(rows))}
     )
     text = words(results)
-    assert results.plan.fits == [Fit("strict", "classes"), Fit("strict", "classes_full")]
-    assert "Every pup is recorded" not in text and "Being seen does not depend" in text
+    assert results.plan.fits == [Fit("strict", "classes")]
+    assert "Every pup is recorded" not in text and "Being present or seen does not depend" in text
     for part in ("Tag loss", "Zero inflation", "Breeding", "Age"):
         assert f"{part} is left out" in text
     assert "liberal definition of a breeder codes every record as the strict" in text

@@ -3,6 +3,8 @@
 import textwrap
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from pakake.cleaning._study.prepared import prepare
@@ -36,6 +38,18 @@ def write_tables(folder, **tables):
     for name, text in tables.items():
         (folder / f"{name}.csv").write_text(textwrap.dedent(text).lstrip("\n"), encoding="utf-8")
     return {name: str(folder / f"{name}.csv") for name in tables}
+
+
+def capture_strings(seed, animals=600, transients=0.0, after_seen=0.6, occasions=7):
+    """Simulated adults that survive with chance 0.8, and are seen with chance 0.6."""
+    rng, strings = np.random.default_rng(seed), []
+    for number in range(animals):
+        seen, alive = [0] * (number % (occasions - 1)) + [1], rng.random() >= transients
+        while len(seen) < occasions:
+            alive &= rng.random() < 0.8
+            seen.append(int(alive and rng.random() < (after_seen if seen[-1] else 0.6)))
+        strings.append("".join(map(str, seen)))
+    return pd.DataFrame({"ch": strings})
 
 
 def cleaned(settings, accept=False):

@@ -75,7 +75,10 @@ class Mode:
         # The symmetric root is the same whichever signs the eigenvectors are given.
         root = (vectors / np.sqrt(np.abs(values).clip(min=1e-3))) @ vectors.T
         normal = np.random.default_rng(0).standard_normal((_DRAWS, len(guessed)))
-        return self._labelled(self._at + _WIDENING * normal @ root * guessed)
+        points = self._at + _WIDENING * normal @ root * guessed
+        # Where the data say little, a draw can be so far out that Stan would refuse it.
+        possible = [np.isfinite(np.append(*self._model.log_prob_grad(x))).all() for x in points]
+        return self._labelled(np.vstack([self._at, points[possible]]))
 
     def _labelled(self, points: np.ndarray) -> xr.Dataset:
         """Stan gives its transformed parameters only with a transition: here, too short to move."""

@@ -159,7 +159,8 @@ class _Search:
 
     def _moves(self, larger: Keys, smaller: Keys) -> dict[str, float]:
         after, before = (self._answers(keys, False) for keys in (larger, smaller))
-        return {name: round((after[name] - before[name]).item(), 4) for name in before}
+        shared = (name for name in before if name in after)
+        return {name: round((after[name] - before[name]).item(), 4) for name in shared}
 
     def _bears_on_data(self, key: str) -> bool:
         """Of those that drop out of a model only for want of seasons or deaths."""
@@ -198,8 +199,8 @@ class _Search:
         if "pre_breeders" in keys ^ chosen:  # their non-breeders are different animals
             own.pop(NAMES["breeding"][0], None)
         reach = 0.0
-        for name, draws in own.items():
-            ours, theirs = rough_interval(draws), rough_interval(other[name])
+        for name in own.keys() & other.keys():
+            ours, theirs = rough_interval(own[name]), rough_interval(other[name])
             reach = max(reach, ((theirs - ours) * [-1, 1]).max() / (np.ptp(ours) / 4))
         return reach
 
