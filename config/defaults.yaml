@@ -29,6 +29,9 @@ data:
   swap_converted_dates: null  # true: Excel swapped day and month in the dates that it converted
   named_for_start: null       # birth_season or season, if 2000 there means 2000/01; [] if neither
   not_missing: {}             # per column, codes that look like a blank. {tag_number: [NA, ND]}
+  missing: {}                 # per covariate, codes that mean no value. {mass: [-999]}
+  add_effort_rows: null       # if a season has several rows: true adds them up; false, they repeat
+  confirmed: []               # what a warning names, once you have checked that it was read rightly
   encoding: null              # of text files that are not Unicode; null reads them as cp1252
   max_unusable_share: 0.05    # stop when more of a file's rows than this are faulty
   occasions:                  # wide tables, ch strings and MARK .inp files

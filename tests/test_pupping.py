@@ -147,6 +147,25 @@ def test_keywords_and_overrides_are_the_users():
     ]
 
 
+@pytest.mark.parametrize(
+    ("comment", "code"),
+    [
+        ("nursing: no", "other"),
+        ("with pup - not", "other"),
+        ("nursing: yes", "breeder"),
+        ("nursing, no tags", "breeder"),
+        ("pre-pupping", "other"),
+        ("pre birth", "other"),
+        ("nursing yrlng", "other"),
+        ("suckling yearlng", "other"),
+        ("suckeling pup", "breeder"),
+        ("nrsng", "breeder"),
+    ],
+)
+def test_answers_prefixes_and_slips_of_vowels_are_understood(comment, code):
+    assert Coder(CODING).code(comment) == code
+
+
 def test_doubtful_comments_come_first_in_the_review():
     plain, doubtful = ["nursing", "no pup", "resting"], ["near dead pup", "nrusing", "pup on rock"]
     table = Coder(CODING).review(pd.Series(5 * plain + doubtful))

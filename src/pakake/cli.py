@@ -153,7 +153,7 @@ def _init(options: argparse.Namespace) -> str:
         raise PakakeError(f"{folder / STUDY} exists already, and is left as it is.")
     text = (ROOT / "config" / "study.yaml").read_text(encoding="utf-8")
     if options.files:
-        from pakake.steps._start import guessed_settings
+        from pakake.steps._start import guessed_settings, trial
 
         text = guessed_settings(options.files, folder)
     write(folder / STUDY, text)
@@ -162,8 +162,8 @@ def _init(options: argparse.Namespace) -> str:
             shutil.copytree(ROOT / "profiles" / name, folder / "profiles" / name)
     if options.files:
         return (
-            f"Check each guess in {folder / STUDY}, then run `pakake run check_data` in that"
-            " folder."
+            f"{trial(folder / STUDY)}\nCheck each guess in {folder / STUDY}, then run "
+            "`pakake run check_data` in that folder."
         )
     return f"Name your data in {folder / STUDY}, then run `pakake run` in that folder."
 

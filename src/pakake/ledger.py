@@ -4,7 +4,8 @@ A row is either used as it stands, or has one ledger line with one of four actio
 the number of the row they came from in a `source` column; a wide row gives many records.
 """
 
-from typing import Literal
+from collections.abc import Callable
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,18 @@ Action = Literal["filtered", "duplicate", "dropped", "corrected"]
 COLUMNS = ["file", "row", "action", "reason", "sheet", "value"]
 # One bad row in a short file says little about the file. It still counts toward the total.
 _FEWEST_ROWS_JUDGED_ALONE = 20
+_SMALL_SHARE, _FEWEST_IN_A_SWEEP = 0.05, 3
+
+
+class _Sweep(NamedTuple):
+    """A rule that has changed or left out more than a small share of some kind of record."""
+
+    reason: str
+    kind: str
+    affected: int
+    total: int
+    first: int  # source
+    setting: str
 
 
 def place(file: str, sheet: str = "", row: int | None = None) -> str:
@@ -29,6 +42,12 @@ class Ledger:
         self._part_of_row = np.empty(0, dtype=np.int32)
         self._rows = np.empty(0, dtype=np.int64)
         self._entries: list[pd.DataFrame] = []
+        self._sweeps: dict[str, _Sweep] = {}  # by reason
+        # Each kind of record that is worth counting apart: its column, and which cells make it one.
+        self._kinds: dict[str, tuple[str, Callable[[pd.Series], pd.Series]]] = {
+            "records of deaths": ("dead", lambda dead: dead == 1),
+            "tag counts": ("tags", pd.Series.notna),
+        }
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -53,9 +72,15 @@ class Ledger:
         action: Action,
         reason: str | pd.Series,
         value: str | None = None,
+        setting: str = "",
     ) -> pd.DataFrame:
-        """Log the masked records, quoting their `value` column, and return the rest."""
+        """Log the masked records, quoting their `value` column, and return the rest.
+
+        Give the `setting` that governs a filter if the user may not have meant it.
+        """
         chosen = self._log(records, mask, action, reason, value, faulty=action == "dropped")
+        if action == "dropped" or setting:
+            self._note_sweeps(records, chosen, reason, action == "dropped", setting)
         return records[~chosen] if chosen.any() else records
 
     def correct(
@@ -65,9 +90,39 @@ class Ledger:
         reason: str,
         value: str | None = None,
         faulty: bool = False,
+        setting: str = "",
     ) -> None:
         """Log records that stay in, changed. Faulty ones count toward the unusable share."""
-        self._log(records, mask, "corrected", reason, value, faulty)
+        chosen = self._log(records, mask, "corrected", reason, value, faulty)
+        self._note_sweeps(records, chosen, reason, faulty, setting)
+
+    def _note_sweeps(
+        self,
+        records: pd.DataFrame,
+        chosen: np.ndarray,
+        reason: str | pd.Series,
+        faulty: bool,
+        setting: str,
+    ) -> None:
+        """Faults among records of every kind have a limit of their own, `require_usable`."""
+        if chosen.sum() < _FEWEST_IN_A_SWEEP:
+            return
+        kinds = {} if faulty else {"records": np.ones(len(records), bool)}
+        for kind, (column, is_one) in self._kinds.items():
+            if column in records:
+                kinds[kind] = is_one(records[column]).to_numpy(bool)
+        reasons = pd.Series(
+            reason if isinstance(reason, str) else reason[chosen].to_numpy(), np.flatnonzero(chosen)
+        )
+        for text, places in reasons.groupby(reasons).groups.items():
+            sweeps = [
+                _Sweep(str(text), kind, len(own), int(members.sum()), own.min(), setting)
+                for kind, members in kinds.items()
+                for own in [records["source"].to_numpy()[places][members[places]]]
+                if len(own) >= _FEWEST_IN_A_SWEEP and len(own) > _SMALL_SHARE * members.sum()
+            ]
+            if sweeps:
+                self._sweeps[str(text)] = max(sweeps, key=lambda one: one.affected / one.total)
 
     def _log(
         self,

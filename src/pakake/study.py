@@ -19,7 +19,8 @@ class Covariate(BaseModel):
     levels: list[str]  # the first few, unless all of its values are numbers
     n_levels: int
     span: tuple[float, float] | None  # if all of its values are numbers
-    mixed: str | None  # if some are numbers: where one is not
+    mixed: str | None  # if some are numbers, or all look like quantities: where one is not a number
+    outlier: str | None = None  # of a value that may be a code for none, if no warning has said so
 
 
 class Definition(BaseModel):

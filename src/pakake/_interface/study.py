@@ -99,6 +99,11 @@ class Study(Shown):
         return self.table("ledger")
 
     @property
+    def warnings(self) -> list[str]:
+        """Signs that a file does not mean what it was read to mean, each with its remedy."""
+        return list(self._prepared(MAIN_REPORT)[1].study.warnings)
+
+    @property
     def notes(self) -> list[str]:
         """What may have been misread, what the data cannot inform, and what was assumed."""
         study = self._prepared(MAIN_REPORT)[1].study

@@ -49,8 +49,9 @@ def select(
     require_some(events, "study.last_season")
     unknown = events["birth_season"].isna()
     if not (unknown.all() or selection.keep_unknown_ages):
-        reason = "her age is unknown (see study.keep_unknown_ages)"
-        events = ledger.remove(events, unknown, "filtered", reason, "animal_id")
+        setting = "study.keep_unknown_ages"
+        reason = f"her age is unknown (see {setting})"
+        events = ledger.remove(events, unknown, "filtered", reason, "animal_id", setting)
     young = seasons[-1] - events["birth_season"] < (selection.min_age or 0)
     reason = "her cohort is younger than study.min_age"
     events = ledger.remove(events, young, "filtered", reason, "birth_season")
@@ -138,6 +139,6 @@ def _by_sex(events: pd.DataFrame, selection: Selection, ledger: Ledger) -> pd.Da
             f"{listing(present)}). Map the 'sex' column in data.columns, or remove study.sex."
         )
     events = ledger.remove(
-        events, events["sex"].isna(), "filtered", "sex not recorded", "animal_id"
+        events, events["sex"].isna(), "filtered", "sex not recorded", "animal_id", "study.sex"
     )
     return ledger.remove(events, events["sex"] != selection.sex, "filtered", "the other sex", "sex")

@@ -27,7 +27,7 @@ def without_young_breeders(
         last = events["season"] == events.groupby("animal")["season"].transform("max")
         young &= ~last | (events["age"] == 0)
     reason = f"a breeder younger than {first_age}; read as a non-breeder"
-    ledger.correct(events, young, reason, "animal_id")
+    ledger.correct(events, young, reason, "animal_id", setting="age_classes")
     return events.assign(status=events["status"].mask(young))
 
 

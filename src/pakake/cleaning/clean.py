@@ -8,7 +8,7 @@ import pandas as pd
 
 from pakake._texts import among
 from pakake.cleaning import animals, breeders, effort, events, releases, series, tag_counts
-from pakake.cleaning._study import covariates, deaths, sites, suspicions
+from pakake.cleaning._study import covariates, deaths, identities, meanings, sites, suspicions
 from pakake.cleaning.seasons import study_seasons
 from pakake.config.data import Data, Selection
 from pakake.config.schema import Cleaning
@@ -31,6 +31,8 @@ class Cleaned:
 def clean(export: Export, config: Cleaning) -> Cleaned:
     data, selection = config.data, config.study
     ledger = export.ledger
+    statuses = [status for listed in config.breeder_definitions.values() for status in listed]
+    ledger._kinds["breeding records"] = "status", lambda own: breeders.has_status(own, statuses)
     if "histories" in export.tables:
         found, field_days = events.from_histories(export, data, selection)
     else:
@@ -38,6 +40,8 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
     if data.named_for_start is None:
         export.warnings += suspicions.yearlings_only(found, "histories" not in export.tables)
     everyone = _require_rows(found, export, data)
+    meanings.doubt_meanings(export, found, data)
+    identities.doubt_identities(export, found)
     found = found.assign(animal=pd.factorize(found["animal_id"], sort=True)[0])
     found = animals.with_sex_and_birth(found, selection, ledger)
     others = everyone[~everyone["source"].isin(found["source"])]
@@ -70,15 +74,13 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
 
     found = found.sort_values(["animal", "day"])
     found = tag_counts.settle(found, ledger)
-    statuses = [status for listed in config.breeder_definitions.values() for status in listed]
     suspicions.note_joined_statuses(found, statuses, ledger)
     found = breeders.without_young_breeders(
         found, statuses, config.first_breeding_age, config.conventions, ledger
     )
     male = (found["sex"] == "M") & breeders.has_status(found["status"], statuses)
-    ledger.correct(
-        found, male, "a male with a breeder's status; read as a non-breeder", "animal_id"
-    )
+    reason = "a male with a breeder's status; read as a non-breeder"
+    ledger.correct(found, male, reason, "animal_id", setting="data.codes.sex")
     found = found.assign(status=found["status"].mask(male))
     records = releases.lay_out(found, seasons[-1])
     facts: dict[str, Any] = {}
@@ -101,6 +103,7 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
     unsexed = found["animal_id"][found["sex"].isna()].nunique()
     if unsexed and (found["sex"] == "M").any():
         notes.append(f"The {unsexed:,} animals whose sex is not recorded are taken to be female.")
+    suspicions.doubt_sweeping_rules(export)
     study = Study(
         seasons=seasons,
         effort=days.tolist(),

@@ -62,13 +62,17 @@ def name_tagged_animals(
 
 
 def _without_placeholders(taggings: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
-    """One chip with more tag numbers in a day than she has flippers is no chip's number."""
-    chip = taggings["chip"].replace(PRESENT, np.nan)
-    crowded = taggings["tag_number"].groupby([chip, taggings["day"]]).transform("nunique") > 2
-    shared = chip.isin(chip[crowded].unique())
-    reason = "several animals have this chip; read as chipped, with no number"
-    ledger.correct(taggings, shared, reason, "chip")
-    return taggings.assign(chip=taggings["chip"].mask(shared, PRESENT))
+    """A chip or brand is no one's number if it goes with more tag numbers in a day than she has
+    flippers, or in a season than she could lose."""
+    for kind, marked in (("chip", "chipped"), ("brand", "branded")):
+        mark, tags = taggings[kind].replace(PRESENT, np.nan), taggings["tag_number"]
+        crowded = tags.groupby([mark, taggings["day"]]).transform("nunique") > 2
+        crowded |= tags.groupby([mark, taggings["season"]]).transform("nunique") > 4
+        shared = mark.isin(mark[crowded].unique())
+        reason = f"several animals have this {kind}; read as {marked}, with no number"
+        ledger.correct(taggings, shared, reason, kind, setting=f"data.codes.{kind}")
+        taggings = taggings.assign(**{kind: taggings[kind].mask(shared, PRESENT)})
+    return taggings
 
 
 def _times_reused(label: pd.Series, kind: str, taggings: pd.DataFrame, deaths: Any) -> pd.Series:

@@ -16,7 +16,7 @@ def settle(events: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     events = events.assign(tag_set=tag_set, mark=mark.groupby(day).transform("max"))
     unmarked = (events["tags"] == 0) & (events["mark"] == 0)
     reason = "no tags and no other mark, yet identified; count read as unknown"
-    ledger.correct(events, unmarked, reason, "animal_id")
+    ledger.correct(events, unmarked, reason, "animal_id", setting="data.codes.tags")
     recorded = events["tags"].mask(unmarked)
 
     highest = recorded.groupby([events["animal"], events["tag_set"], events["season"]])
@@ -24,5 +24,5 @@ def settle(events: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     sets = [events["animal"].iloc[::-1], events["tag_set"].iloc[::-1]]
     settled = backwards.groupby(sets).cummax().iloc[::-1]
     reason = "tag count raised to a higher one from that season or later"
-    ledger.correct(events, recorded < settled, reason, "tags")
+    ledger.correct(events, recorded < settled, reason, "tags", setting="data.codes.tags")
     return events.assign(tags=settled)

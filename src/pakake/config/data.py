@@ -15,11 +15,11 @@ _FIELD_COLUMNS = (
 )
 TABLE_COLUMNS: dict[str, tuple[str, ...]] = {
     "taggings": (*_FIELD_COLUMNS, "birth_season", "dead"),
-    "sightings": (*_FIELD_COLUMNS, "dead", "comment"),
-    "events": (*_FIELD_COLUMNS, "birth_season", "dead", "comment", "event"),
+    "sightings": (*_FIELD_COLUMNS, "dead", "comment", "seen"),
+    "events": (*_FIELD_COLUMNS, "birth_season", "dead", "comment", "event", "seen"),
     "histories": (
         *("animal_id", "season", "birth_season", "mark", "days_seen", "status", "sex", "site"),
-        *("tags", "left_tag", "right_tag", "retagged", "dead", "ch", "frequency"),
+        *("tags", "left_tag", "right_tag", "retagged", "dead", "ch", "frequency", "seen"),
     ),
     "effort": ("season", "days", "site"),
     "pup_production": ("season", "pups"),
@@ -27,7 +27,7 @@ TABLE_COLUMNS: dict[str, tuple[str, ...]] = {
     "covariate": ("season", "value"),
     "tag_counts": ("age", "double", "single", "missing"),
     "season_covariates": ("season",),
-    "animal_covariates": ("animal_id",),
+    "animal_covariates": ("animal_id", "sex", "birth_season"),
 }
 ANIMAL_TABLES = ("taggings", "sightings", "events", "histories")
 
@@ -37,7 +37,7 @@ class Source(Section):
 
     file: Text
     sheet: Texts | None = None
-    table: Texts | None = None  # of an SQLite database
+    table: Texts | None = None  # of an SQLite database, or an object in an R data file
 
 
 def _as_sources(given: Any) -> Any:
@@ -102,6 +102,9 @@ class Data(Section):
         Annotated[tuple[Literal["season", "birth_season"], ...], BeforeValidator(as_list)] | None
     ) = None
     not_missing: dict[Text, Texts] = Field(default_factory=dict)
+    missing: dict[Text, Texts] = Field(default_factory=dict)
+    add_effort_rows: bool | None = None
+    confirmed: Texts = ()
 
     def sources(self, table: str) -> tuple[Source, ...]:
         return getattr(self, table) or ()

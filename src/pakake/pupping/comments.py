@@ -6,6 +6,7 @@ comment is in doubt it gets the lesser code, and is marked for review.
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import product
 
 import pandas as pd
 
@@ -15,11 +16,13 @@ from pakake.reading.values import fold
 _CLAUSE_END = re.compile(r"[;,.:!()]|\s-+\s|\bbut\b")
 _FILLERS = re.compile(r"\b(a|an|the|her|its|their|is|was|has been)\b")
 _DENIED_AFTER = r"(?: (?:not|never) (?:seen|observed|present|confirmed|found)| absent)"
+_NOT_YET = re.compile(r"\bpre[- ]")
 _REACH = 3  # words before a keyword, within which a negation or a bystander's word bears on it
 _NOT_COUNTED = {"to", "have", "be", "been", "see", "any", "yet"}
 _LINKS = r"and|then|or|with|of|in|on|at|from|to|for"
 _SIDES = r"(?:(?:l|r|left|right|both|either|1|2|one|two|visible|readable) )*"
-_ENDINGS = ("ing", "ed", "y", "orn", "irth")  # tried in place of a keyword's *
+_VOWELS = "aeiou"
+_ENDINGS = ("", "ing", "ed", "y", "orn", "irth")  # tried in place of a keyword's *
 
 
 class Coder:
@@ -73,7 +76,7 @@ class Coder:
         if fold(comment) in self._overrides:
             return self._overrides[fold(comment)], False
         text = re.sub(r"['’]", "", fold(comment.replace("\n", ";")))
-        text = self._short.sub(lambda match: self._shorthand[match[0]], text)
+        text = self._short.sub(lambda match: self._shorthand[match[0]], _NOT_YET.sub("not ", text))
         spelt = self._speller.corrected(text)
         clauses, birth = self._clauses(spelt), self._patterns["birth"]
         for place, clause in enumerate(clauses):
@@ -110,6 +113,8 @@ class Coder:
             clause = self._patterns["other"].sub("_", clause)
             if joined and (clause == "?" or self._patterns["doubt"].fullmatch(clause)):
                 joined[-1] += f" {clause}"  # "with pup (possibly)"
+            elif joined and self._patterns["negation"].fullmatch(clause):
+                joined[-1] = f"{clause} {joined[-1]}"  # "nursing: no"
             elif clause:
                 joined.append(clause)
         return joined
@@ -155,13 +160,16 @@ def _any_of(phrases: Iterable[str]) -> re.Pattern[str]:
 
 
 class _Speller:
-    """A slip is two letters swapped or, in a long word, one dropped or doubled. A letter changed
-    too often makes another word, as 'falling' from 'calling'."""
+    """A slip is two letters swapped or, in a long word, one dropped or doubled, a vowel put in,
+    or vowels left out. A letter changed too often makes another word, as 'falling' from
+    'calling'."""
 
     def __init__(self, phrases: Iterable[str]) -> None:
-        given = {word for phrase in phrases for word in re.findall(r"[^\W\d]+\*?", fold(phrase))}
+        split = [re.findall(r"[^\W\d]+\*?", fold(phrase)) for phrase in phrases]
+        given = {word for phrase in split for word in phrase}
         words = {word.replace("*", ending) for word in given for ending in _ENDINGS}
-        stems = tuple(word[:-1] for word in given if word.endswith("*"))
+        # A word that starts with one of these is a keyword as it stands.
+        stems = tuple(one[0][:-1] for one in split if len(one) == 1 and one[0].endswith("*"))
         self._meant = {
             slip: word
             for word in sorted(words)
@@ -181,3 +189,7 @@ def _slips(word: str) -> Iterator[str]:
         yield start + 2 * letter + rest
         if len(word) >= 7:
             yield start + rest
+            yield from (start + vowel + letter + rest for vowel in _VOWELS)
+    if len(word) >= 7:
+        kept = ((letter, "") if letter in _VOWELS else (letter,) for letter in word[1:])
+        yield from (word[0] + "".join(letters) for letters in product(*kept))

@@ -1,7 +1,9 @@
 """Read all of a study's tables."""
 
+import json
 import re
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -10,12 +12,26 @@ from pakake.errors import PakakeError, listing
 from pakake.ledger import Ledger
 from pakake.limits import MAX_ROWS
 from pakake.reading import occasions, values
+from pakake.reading._tables.absences import says_if_seen, without_absences
+from pakake.reading._tables.animals import fill_from_animals
 from pakake.reading._tables.columns import further_cells
+from pakake.reading._tables.ids import doubts_of_ids, without_unmarked
+from pakake.reading._tables.numbers import outlier
 from pakake.reading.records import _IDENTITY, Reading, add_fault, to_records
 from pakake.reading.series import _SITE_EFFORT, _checked_rows, _indexed
 from pakake.reading.sheets import Sheet, read_sheets
 
 _COVARIATES = ("season_covariates", "animal_covariates")
+_MOST_STATES = 60  # as many as there could be cohorts
+
+
+class _Unread(NamedTuple):
+    """A column that is not one of pakake's, and has few enough values to be a kind of state."""
+
+    table: str
+    place: str
+    heading: str
+    texts: pd.Series  # by source, folded; without the blank ones
 
 
 @dataclass
@@ -30,6 +46,18 @@ class Export:
     further: list[pd.DataFrame] = field(default_factory=list)  # cells of columns that are not ours
     sheets: list[tuple[int, Sheet]] = field(default_factory=list)  # each after its first source
     warnings: list[str] = field(default_factory=list)  # of what may have been misread
+    _unread: list[_Unread] = field(default_factory=list)
+    _confirmed: tuple[str, ...] = ()  # the setting data.confirmed
+
+    def _doubt(self, warning: str, key: str | None) -> None:
+        """Warn, unless the user has confirmed `key`. Without one, only a setting settles it."""
+        if key is None:
+            self.warnings.append(warning)
+        elif key not in self._confirmed:
+            quoted = json.dumps(key, ensure_ascii=False)
+            self.warnings.append(
+                f"{warning} If it is read rightly, add {quoted} to data.confirmed."
+            )
 
     def has_column(self, name: str, *tables: str) -> bool:
         return any(
@@ -43,6 +71,7 @@ class Export:
 def read_export(data: Data, export: Export | None = None) -> Export:
     """Fill in an export. Pass one in to see how far reading got if it fails."""
     export = Export() if export is None else export
+    export._confirmed = data.confirmed
     for table in ANIMAL_TABLES:
         parts = [_read(sheet, data, export) for sheet in read_sheets(data, table, export.frames)]
         if parts:
@@ -57,11 +86,20 @@ def read_export(data: Data, export: Export | None = None) -> Export:
         ]
         if parts:
             export.tables[table] = pd.concat(parts, ignore_index=True)
+    if "animal_covariates" in export.tables:
+        markings = export.tables["taggings" if "taggings" in export.tables else "histories"]
+        fill_from_animals(markings, export.tables["animal_covariates"], export.ledger)
     for table in (name for name in TABLE_COLUMNS if name not in (*ANIMAL_TABLES, *_COVARIATES)):
         if data.sources(table):
             rows, readings = _checked_rows(data, table, export.frames)
             export.tables[table] = _indexed(rows, table)
             export.readings += readings
+            if table == "covariate" and (far := outlier(rows["value"])) is not None:
+                where = rows["where"][rows["value"] == far].iloc[0]
+                warning = (
+                    f"{where}: {far:g} is far from the other values. If it means none, blank it."
+                )
+                export._doubt(warning, f"{far:g}")
             if table == "effort":
                 export.tables[_SITE_EFFORT] = rows
     export.warnings[:0] = [warning for reading in export.readings for warning in reading.warnings]
@@ -86,12 +124,19 @@ def _read(sheet: Sheet, data: Data, export: Export) -> pd.DataFrame:
     if "left_tag" in sheet.columns or "right_tag" in sheet.columns:
         sheet.require("left_tag")
         sheet.require("right_tag")
+    if "seen" not in data.columns.get(sheet.table, {}) and (folded or not says_if_seen(sheet)):
+        sheet.columns.pop("seen", None)
     export.sheets.append((len(export.ledger), sheet))
     records, reading = to_records(sheet, data, export.ledger)
+    no_id = data.codes.get("animal_id", {}).get("", ())
+    records = without_unmarked(sheet, records, no_id, export.ledger)
     export.readings.append(reading)
     occasion_headings = {sheet.header[position] for position in wide.values()} if folded else ()
     reading.ignored = [heading for heading in reading.ignored if heading not in occasion_headings]
     further = further_cells(sheet, records, reading.ignored * (sheet.table != "sightings"), data)
+    _note_unread(sheet, records, reading.ignored, export)
+    for warning, key in doubts_of_ids(sheet, records, folded, export.ledger):
+        export._doubt(warning, key)
     if folded:
         records, seasons = occasions.unfold(sheet, records, data.occasions, export.ledger, reading)
         owners = records[["record", "animal_id"]].drop_duplicates()
@@ -102,12 +147,24 @@ def _read(sheet: Sheet, data: Data, export: Export) -> pd.DataFrame:
         reading.form += f"; {len(seasons)} occasions a row"
     export.further.append(further)
     add_fault(records, records[time].isna(), f"no {time}; fill it in")
-    return records
+    return without_absences(records, export.ledger) if "seen" in sheet.columns else records
+
+
+def _note_unread(sheet: Sheet, records: pd.DataFrame, headings: list[str], export: Export) -> None:
+    for position, heading in enumerate(sheet.header):
+        if heading in headings and not sheet.form.startswith("MARK"):
+            cells = sheet.cells[position].iloc[records.index]
+            if len(distinct := cells.unique()) <= _MOST_STATES:
+                texts = cells.map({cell: values.word(cell) for cell in distinct}).astype("str")
+                texts = texts.set_axis(records["source"].to_numpy()).dropna()
+                export._unread.append(_Unread(sheet.table, sheet.place, heading, texts))
 
 
 def _covariates(sheet: Sheet, data: Data, export: Export) -> pd.DataFrame:
-    sheet.require(*TABLE_COLUMNS[sheet.table])
+    sheet.require(TABLE_COLUMNS[sheet.table][0])
     records, reading = to_records(sheet, data, export.ledger)
+    if sheet.table == "animal_covariates":
+        _note_unread(sheet, records, reading.ignored, export)
     export.further.append(further_cells(sheet, records, reading.ignored, data))
     reading.ignored = []
     export.readings.append(reading)

@@ -15,6 +15,8 @@ from pakake.reading.records import Reading
 from pakake.reading.sheets import Sheet
 
 _PLAIN_CODES = {"0": OccasionCode(seen=False), "1": OccasionCode()}
+# A single letter is not among them, since it is as likely to be a site or a state.
+_AS_DIGITS = {"true": "1", "yes": "1", "false": "0", "no": "0"}
 
 
 def season_columns(sheet: Sheet, first_season: int | None = None) -> dict[int, int]:
@@ -46,9 +48,8 @@ def unfold(
         cells = cells.set_axis(list(columns), axis=1).set_axis(animals.index)
     if settings.live_dead:
         cells = _from_live_dead_pairs(cells, sheet, animals["source"], ledger)
-        settings = settings.model_copy(
-            update={"codes": _PLAIN_CODES | {"dead": OccasionCode(dead=True)}}
-        )
+        codes = {"dead": OccasionCode(dead=True)} | (settings.codes or _PLAIN_CODES)
+        settings = settings.model_copy(update={"codes": codes})
     elif reading and settings.live_dead is None and _look_like_live_dead_pairs(cells):
         reading.warnings.append(
             f"{sheet.place} looks like MARK's live-dead pairs: no history starts in an even column,"
@@ -109,9 +110,10 @@ def unfold(
 
 
 def _look_like_live_dead_pairs(cells: pd.DataFrame) -> bool:
-    if cells.shape[1] % 2 or cells.shape[1] < 4 or not cells.isin(["0", "1"]).all(axis=None):
+    second = cells.iloc[:, 1::2]
+    if cells.shape[1] % 2 or cells.shape[1] < 4 or not second.isin(["0", "1"]).all(axis=None):
         return False
-    seen = (cells == "1").to_numpy()
+    seen = (cells != "0").to_numpy()
     seen = seen[seen.any(axis=1)]
     later = seen[:, ::-1].cumsum(axis=1)[:, ::-1] - seen
     starts_odd, ends = not (seen.argmax(axis=1) % 2).any(), seen[:, 1:-1:2]
@@ -139,7 +141,7 @@ def _from_live_dead_pairs(
         part.reindex(columns=[*seasons, seasons[-1] + 1], fill_value="0") for part in (live, dead)
     )
     died = (dead == "1").shift(1, axis=1, fill_value=False)
-    for source in sources[(died & (live == "1")).any(axis=1)]:
+    for source in sources[(died & ~live.map(_is_unseen)).any(axis=1)]:
         raise PakakeError(
             f"{ledger.where(source)}: she is seen alive after her death. Correct one."
         )
@@ -173,9 +175,10 @@ def _meanings(
     meanings = {}
     for text in pd.unique(cells.to_numpy().ravel()):
         simple = values.fold(text)
-        unseen = values.is_missing(text) or simple == "0"
-        candidates = [codes.get(text), folded.get(simple), _PLAIN_CODES["0"] if unseen else None]
+        unseen = _PLAIN_CODES["0"] if _is_unseen(text) else None
+        candidates = [codes.get(text), folded.get(simple), unseen]
         candidates += [code for key, code in folded.items() if fnmatch.fnmatchcase(simple, key)]
+        candidates.append(codes.get(_AS_DIGITS.get(simple, "")))
         meaning = next(filter(None, candidates), None)
         if meaning is None:
             source = animals["source"][(cells == text).any(axis=1)].iloc[0]
@@ -185,6 +188,10 @@ def _meanings(
             )
         meanings[text] = meaning
     return meanings
+
+
+def _is_unseen(text: str) -> bool:
+    return values.is_missing(text) or values.fold(text) == "0"
 
 
 def _refuse_partial_surveys(

@@ -39,6 +39,7 @@ _COLUMNS = {
     "other_tag_number": Column(values.identifier),
     "status": Column(values.statuses),
     "dead": Column(values.dead, numeric=True, essential=True),
+    "seen": Column(values._seen, numeric=True, essential=True),
     "comment": Column(values.label),
     "event": Column(values.event, essential=True),
     "mark": Column(values.mark, numeric=True, essential=True),
@@ -55,7 +56,7 @@ _COLUMNS = {
 
 
 _IDENTITY = ("animal_id", "brand", "chip", "tag_number")
-_CODED = ("status", "sex", "dead", "event", "mark", "retagged", "tags", "site")
+_CODED = ("status", "sex", "dead", "event", "mark", "retagged", "tags", "site", "seen")
 _MOST_CODES = 200  # of one column, in the data check
 
 
@@ -224,7 +225,8 @@ def _column(
         codes.setdefault("-", "lost")
     if name in ("brand", "chip"):
         if sheet.table != "sightings":  # there, a mark that no one was given does no harm
-            codes = dict.fromkeys(columns.ticks(name, folded), "yes") | codes
+            cells = sheet.cells[sheet.columns[name]] if name in sheet.columns else pd.Series()
+            codes = dict.fromkeys(columns.ticks(name, folded, cells), "yes") | codes
         if "0" in folded and all(len(t) < 2 for t in folded):
             codes.setdefault("1", "yes")
     if name == "dead" and given:
@@ -232,6 +234,8 @@ def _column(
             codes = dict.fromkeys(folded, "no") | codes  # its other codes are of its other meaning
         elif any(code.isdigit() and column.parse(ours) for code, ours in codes.items()):
             codes.setdefault("1", "unlisted")  # where another number means dead, 1 may not
+    if name == "seen" and list(given) == ["no"]:  # as when it is also the column of statuses
+        codes = dict.fromkeys(folded, "yes") | codes
     if name in ("season", "birth_season"):
         column = replace(column, parse=columns.season_parser(name, first_rows, data, column.parse))
     literal = () if column.numeric else data.not_missing.get(name.removeprefix("other_"), ())

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from pakake.config.data import TABLE_COLUMNS, Data
+from pakake.config.data import ANIMAL_TABLES, TABLE_COLUMNS, Data
 from pakake.errors import PakakeError
 from pakake.ledger import Ledger
-from pakake.reading.records import Reading, to_records
-from pakake.reading.sheets import read_sheets
-from pakake.reading.values import fold
+from pakake.reading.records import _IDENTITY, Reading, to_records
+from pakake.reading.sheets import Sheet, _known_headings, read_sheets
+from pakake.reading.values import fold, simplify
 
 _SITE_EFFORT = "site_effort"  # among an export's tables: the effort table's own rows
 
@@ -44,6 +44,8 @@ def _checked_rows(
         for name in (key, *columns):
             sheet.require(name)
         records, reading = to_records(sheet, data, ledger)
+        if table == "effort" and data.add_effort_rows is None:
+            _refuse_parts_of_seasons(sheet, records, data, ledger)
         parts.append(records)
         readings.append(reading)
     rows = pd.concat(parts, ignore_index=True)
@@ -58,11 +60,37 @@ def _checked_rows(
             raise PakakeError(f"{where}: '{name}' is blank. Fill it in, or remove the row.")
     rows["site"] = rows["site"] if table == "effort" else None
     rows["place"] = rows["site"].fillna("").map(fold)
+    if table == "effort" and data.add_effort_rows:
+        rows["days"] = rows.groupby([key, "place"])["days"].transform("sum")
     if table == "effort":  # it often comes joined to the sightings, and so repeats itself
         rows = rows.drop_duplicates([key, "place", *columns])
     for _, row in rows[rows.duplicated([key, "place"])].iterrows():
         first = rows["where"][(rows[key] == row[key]) & (rows["place"] == row["place"])].iloc[0]
         raise PakakeError(
-            f"{row['where']}: {key} {row[key]:.0f} is repeated from {first}. Keep one of them."
+            f"{row['where']}: {key} {row[key]:.0f} is repeated from {first}. Keep one of them"
+            + ", or set data.add_effort_rows: true" * (table == "effort")
+            + "."
         )
     return rows.astype({key: int}), readings
+
+
+def _refuse_parts_of_seasons(
+    sheet: Sheet, records: pd.DataFrame, data: Data, ledger: Ledger
+) -> None:
+    """Rows with equal days are repeats if they are of animals. Otherwise they may be months."""
+    of_animals = _known_headings(data, "sightings") | _known_headings(data, "histories")
+    named = {name for heading in sheet.header for name in of_animals.get(simplify(heading), ())}
+    own_files = (source for table in ANIMAL_TABLES for source in data.sources(table))
+    if named.intersection(_IDENTITY) or set(data.sources("effort")).intersection(own_files):
+        return
+    keys = [records["season"], records["site"].fillna("").map(fold)]
+    for position, heading in enumerate(sheet.header):
+        cells = sheet.cells[position].iloc[records.index].set_axis(records.index)
+        differs = cells != cells.groupby(keys).transform("first")
+        differs &= records["season"].notna() & records["days"].notna()
+        if position not in sheet.positions_read and differs.any():
+            raise PakakeError(
+                f"{ledger.where(records['source'][differs].iloc[0])}: the rows of one season "
+                f"differ in '{heading}'. Set data.add_effort_rows to true if each has a part of "
+                "the season's days, or to false if each has all of them."
+            )

@@ -13,7 +13,7 @@ from pakake.errors import PakakeError, listing
 from pakake.ledger import place
 from pakake.limits import MAX_CELLS, MAX_ROWS
 from pakake.reading import mark_inp, text_files, values, workbooks
-from pakake.reading._tables import databases, headers
+from pakake.reading._tables import databases, headers, r_files
 from pakake.reading._tables.databases import frame_grid
 from pakake.reading.sources import matching_files
 from pakake.reading.values import fold, is_season_heading, simplify
@@ -86,6 +86,9 @@ def _grids(
             yield name, "SQLite", _grid(rows)
     elif start.startswith(b"PAR1"):
         yield "", "Parquet", _parquet(path)
+    elif path.suffix.lower() in r_files.SUFFIXES:
+        for name, frame in r_files.read_frames(path, sheets, table):
+            yield name, "R data", frame_grid(frame, place(str(path), name))
     elif workbooks.is_workbook(path):
         for name, rows in workbooks.read_sheets(path, sheets, table):
             yield name, "workbook", _grid(rows)

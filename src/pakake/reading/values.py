@@ -215,6 +215,7 @@ tag_count = _choice(
 )
 sex = _choice("sex", {"F": {"f", "female", "♀"}, "M": {"m", "male", "♂"}, None: {"u"}})
 dead = _flag("dead", {"dead", "d"}, {"alive", "live", "a"})
+_seen = _flag("seen", {"seen", "present"}, {"not seen", "absent"})
 retagged = _flag("retagged", {"retagged"}, set())
 mark = _choice(
     "mark",

@@ -1,21 +1,35 @@
 """Write a first study.yaml from the user's own files, with every guess marked as one."""
 
 import json
+import logging
 import os
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import chdir
+from itertools import product
 from pathlib import Path
 
 import pandas as pd
 
+from pakake.cleaning._study.prepared import prepare
 from pakake.cleaning._study.suspicions import by_day_of_year, quiet_start
 from pakake.config import load_config
+from pakake.config._files import read_settings
+from pakake.config.data import TABLE_COLUMNS
 from pakake.errors import PakakeError
 from pakake.reading import values
-from pakake.reading._tables.guessing import Guess, guesses
+from pakake.reading._tables.cells import MARKS, linking_columns
+from pakake.reading._tables.guessing import Guess, guessed_columns, guesses
+from pakake.reading._tables.headers import date_parts
+from pakake.reading._tables.ids import counts_rows
 from pakake.reading.dates import date_parser
 
 _MOST_STATUSES = 60
+_LATER = (
+    "Its animals are all tagged elsewhere, so it may hold resightings, retaggings or deaths. For "
+    "deaths, give it a column 'dead' of 'yes', and add it to the sightings."
+)
+_DOUBTFUL, _FILL_IN = "DOUBTFUL", "FILL IN"
 
 
 def guessed_settings(files: list[Path], folder: Path) -> str:
@@ -24,17 +38,95 @@ def guessed_settings(files: list[Path], folder: Path) -> str:
     tables: dict[str, list[Guess]] = {}
     for guess in every:
         tables.setdefault(guess.table or "", []).append(guess)
-    unused = tables.pop("", []) + _settle_animal_tables(tables)
+    later = _without_later_records(tables)
+    unused = _settle_animal_tables(tables) + tables.pop("", [])
+    _link_by_cells(tables)
     lines = [
         "# Each line marked as a guess is one. Check it, then run `pakake run check_data`.",
         "data:",
         *_sources(tables, folder),
         *(f"  # Not used: {_quoted(guess.sheet.place)}" for guess in unused),
+        *(f"  # Not used: {_quoted(guess.sheet.place)}. {_LATER}" for guess in later),
         *_columns(tables),
         *_time(tables),
         *_statuses(tables),
     ]
     return "\n".join(lines) + "\n"
+
+
+def trial(settings: Path) -> str:
+    """What comes of reading the study with these settings, and which of their lines need her."""
+    marked = (_DOUBTFUL, _FILL_IN, "# Not used", "# To settle")
+    lines = settings.read_text(encoding="utf-8").splitlines()
+    said = [
+        f"Line {n}: {line.strip()}"
+        for n, line in enumerate(lines, 1)
+        if any(m in line for m in marked)
+    ]
+    logging.disable(logging.WARNING)  # its warnings are among what is returned
+    try:
+        with chdir(settings.parent):
+            prepared = prepare(load_config(read_settings(Path(settings.name))).cleaning())
+    except PakakeError as error:
+        return "\n".join([*said, f"With these guesses the study cannot yet be read. {error}"])
+    finally:
+        logging.disable(logging.NOTSET)
+    study, records = prepared.cleaned.study, prepared.cleaned.records
+    first = records[records["released"] & (records["segment"] == 0)]
+    counts = {
+        "animals": study.animals,
+        "of them released as pups": (first["age"] == 0).sum(),
+        "releases": records["released"].sum(),
+        "animal-seasons of resighting": study.resightings,
+        "found dead": prepared.cleaned.animals["season_found_dead"].notna().sum(),
+        "rows not used as they stand": len(prepared.ledger),
+    }
+    said.append(f"With these guesses, seasons {study.seasons[0]} to {study.seasons[-1]} have:")
+    said += [f"{count:>9,} {what}" for what, count in counts.items()]
+    said += [f"CHECK: {text}" for text in filter(None, [*study.warnings, prepared.refusal])]
+    return "\n".join(said)
+
+
+def _mark(doubt: str | None) -> str:
+    return f"# a guess, and {_DOUBTFUL}: {doubt}" if doubt else "# a guess"
+
+
+def _ids(guess: Guess) -> pd.Series:
+    return guess.sheet.cells[guess.columns[min(MARKS & guess.columns.keys())]]
+
+
+def _without_later_records(tables: dict[str, list[Guess]]) -> list[Guess]:
+    """A sheet with each animal once looks like taggings, but is not if they are tagged in another.
+
+    It is returned, unless there are no other sightings, which it is then taken for.
+    """
+    found = sorted(tables.get("taggings", []), key=lambda g: ("table" in g.doubts, -len(_ids(g))))
+    later = [
+        guess
+        for place, guess in enumerate(found)
+        if place and "table" in guess.doubts
+        if _ids(guess).isin(pd.concat(map(_ids, found[:place]))).mean() > 0.5
+    ]
+    if later:
+        tables["taggings"] = [g for g in tables["taggings"] if not any(g is one for one in later)]
+    if later and "sightings" not in tables:
+        tables["sightings"] = later
+        return []
+    return later
+
+
+def _link_by_cells(tables: dict[str, list[Guess]]) -> None:
+    """Where the sightings' ids are row numbers or are not the taggings', look for others."""
+    for taggings, sightings in product(tables.get("taggings", [])[:1], tables.get("sightings", ())):
+        if "animal_id" not in sightings.columns:
+            continue
+        pair, ids = (taggings, sightings), _ids(sightings)
+        if counts_rows(ids) or not ids.isin(_ids(taggings)).any():
+            sightings.doubts["animal_id"] = "it looks like a row number, or matches no tagging"
+            link = linking_columns(taggings.sheet, sightings.sheet)
+            for guess, place in zip(pair, link or (), strict=False):
+                guess.columns["animal_id"] = place
+                guess.doubts["animal_id"] = "its cells, and not its heading, link the two tables"
 
 
 def _quoted(value: object) -> str:
@@ -48,10 +140,22 @@ def _settle_animal_tables(tables: dict[str, list[Guess]]) -> list[Guess]:
     kinds = (("taggings", "sightings"), ("events",), ("histories",), ("sightings",), ("taggings",))
     chosen = next((kind for kind in kinds if tables.keys() >= set(kind)), None)
     if chosen is None:
-        raise PakakeError(
-            "None of these files seems to hold animals with dates or seasons. Run `pakake init` "
-            "without --from, and name the columns yourself."
+        if not tables:
+            raise PakakeError("These files are empty. Check the export.")
+        likeliest = tables.get("") or next(iter(tables.values()))
+        largest = likeliest.pop(
+            max(range(len(likeliest)), key=lambda n: len(likeliest[n].sheet.cells))
         )
+        doubt = {"table": "no file has columns that look like an animal's id and a date"}
+        own = {
+            name: n
+            for name, n in guessed_columns(largest.sheet).items()
+            if name in TABLE_COLUMNS["events"]
+        }
+        tables["events"] = [Guess(largest.sheet, "events", own, doubt)]
+        for name in [name for name, found in tables.items() if not found]:
+            del tables[name]
+        return []
     others = {name for kind in kinds for name in kind} - set(chosen)
     unused = [guess for name in sorted(others) for guess in tables.pop(name, [])]
     if chosen in kinds[-2:]:
@@ -62,10 +166,12 @@ def _settle_animal_tables(tables: dict[str, list[Guess]]) -> list[Guess]:
 def _sources(tables: dict[str, list[Guess]], folder: Path) -> Iterator[str]:
     for table, found in tables.items():
         yield f"  {table}:  # a guess"
-        for sheet in (guess.sheet for guess in found):
+        for guess in found:
+            sheet, doubt = guess.sheet, guess.doubts.get("table")
             file = os.path.relpath(Path(sheet.file).resolve(), folder.resolve())
-            part = f", {'table' if sheet.form == 'SQLite' else 'sheet'}: {_quoted(sheet.name)}"
-            yield f"    - {{file: {_quoted(file)}{part * bool(sheet.name)}}}"
+            kind = "table" if sheet.form in ("SQLite", "R data") else "sheet"
+            part = f", {kind}: {_quoted(sheet.name)}" * bool(sheet.name)
+            yield f"    - {{file: {_quoted(file)}{part}}}" + f"  {_mark(doubt)}" * bool(doubt)
     if any("event" not in guess.columns for guess in tables.get("events", ())):
         yield "  constants: {events: {event: encounter}}  # a guess: her first row is her marking"
 
@@ -82,12 +188,26 @@ def _columns(tables: dict[str, list[Guess]]) -> Iterator[str]:
         mapped = {
             n: h for n, h in headings.items() if {*map(values.simplify, h)} != {values.simplify(n)}
         }
-        yield from [f"    {table}:"] * bool(mapped)
+        blank = _lacking(table, found[0], in_all)
+        yield from [f"    {table}:"] * bool(mapped or blank)
         for name, theirs in sorted(mapped.items()):
-            yield f"      {name}: {_quoted(theirs if theirs[1:] else theirs[0])}  # a guess"
+            doubt = next(filter(None, (guess.doubts.get(name) for guess in found)), None)
+            yield f"      {name}: {_quoted(theirs if theirs[1:] else theirs[0])}  {_mark(doubt)}"
+        yield from (f'      {name}: "?"  # {_FILL_IN} the heading of this column' for name in blank)
         read = {heading for theirs in headings.values() for heading in theirs}
         if rest := [h for h in found[0].sheet.header if h and h not in read][:30]:
             yield f"    # Other columns of the {table}: {_quoted(rest)}"
+
+
+def _lacking(table: str, guess: Guess, guessed: list[str]) -> list[str]:
+    """The columns that a table of dated records must have, and for which there is no guess."""
+    if table not in ("taggings", "sightings", "events"):
+        return []
+    has = {
+        "animal_id": MARKS.intersection(guessed),
+        "date": "date" in guessed or date_parts(guess.sheet.header, []),
+    }
+    return [name for name in has if not has[name]]
 
 
 def _cells(tables: dict[str, list[Guess]], column: str) -> Iterator[tuple[Guess, pd.Series]]:

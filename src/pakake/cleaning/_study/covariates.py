@@ -1,5 +1,7 @@
 """Attach further columns to the study's animals and seasons."""
 
+import json
+
 import numpy as np
 import pandas as pd
 
@@ -7,6 +9,7 @@ from pakake._texts import among
 from pakake.cleaning.identity import LOST_ZEROS, _lost_zeros, _match_ids
 from pakake.errors import PakakeError
 from pakake.ledger import Ledger
+from pakake.reading._tables.numbers import is_quantity, outlier
 from pakake.reading.export import Export
 from pakake.reading.values import fold, simplify
 from pakake.study import Covariate
@@ -31,21 +34,50 @@ def gather(
     parts = [pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in _BLANK.items()})]
     cells = pd.concat(export.further, ignore_index=True) if export.further else pd.DataFrame()
     for origin, rows in owners.items() if len(cells) else ():
-        attached = cells.merge(rows, on="source").sort_values("source")
-        if "owner" in attached and "animal_id" in rows:  # one row of a MARK file has several groups
-            attached = attached[
-                attached["owner"].isna() | (attached["owner"] == attached["animal_id"])
-            ]
+        attached = _attached(cells, rows)
         simplified = {name: simplify(name) for name in attached["name"].unique()}
         for _, column in attached.groupby(attached["name"].map(simplified), sort=False):
             kind, column = _kind(origin, column, export.ledger)
             missing = {"season": len(seasons), "animal": len(animals)}.get(kind, len(column))
             if len(column):
-                found.append(_describe(kind, column, missing - len(column), export.ledger))
+                described = _describe(kind, column, missing - len(column), export.ledger)
+                found.append(
+                    _with_outlier(described, column, export, origin in ("season", "animal"))
+                )
                 table = column.assign(covariate=len(found) - 1, level=_levels(column["text"]))
                 parts.append(table.reindex(columns=list(_BLANK)).astype(_BLANK))
     used = np.concatenate([owners[origin]["source"] for origin in ("season", "animal")])
     return found, pd.concat(parts, ignore_index=True), used.astype(int)
+
+
+def _attached(cells: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
+    """A row of a MARK file is of many animals, so each of its cells names its `owner`."""
+    owned = cells["owner"].notna() if "owner" in cells else np.zeros(len(cells), bool)
+    parts = [cells[~owned].merge(rows, on="source")]
+    if owned.any() and "animal_id" in rows:
+        parts.append(
+            cells[owned]
+            .rename(columns={"owner": "animal_id"})
+            .merge(rows, on=["source", "animal_id"])
+        )
+    return pd.concat(parts, ignore_index=True).sort_values("source")
+
+
+def _with_outlier(found: Covariate, column: pd.DataFrame, export: Export, warn: bool) -> Covariate:
+    """A table of covariates is there to be used, so it gets a warning. Any other column matters
+    only if a formula names it, which then stops."""
+    far = outlier(column["value"])
+    if far is None or found.name in export._confirmed:
+        return found
+    rows = column["source"][column["value"] == far]
+    doubt = (
+        f"'{found.name}' is {far:g} in {len(rows):,} row{'s' * (len(rows) > 1)}, the first at "
+        f"{export.ledger.where(rows.min())}, which is far from its other values. If that means no "
+        f"value, set data.missing: {{{json.dumps(found.name, ensure_ascii=False)}: [{far:g}]}}."
+    )
+    if warn:
+        export._doubt(doubt, found.name)
+    return found if warn else found.model_copy(update={"outlier": doubt})
 
 
 def _season_rows(export: Export, seasons: list[int]) -> pd.DataFrame:
@@ -119,7 +151,7 @@ def _levels(texts: pd.Series) -> pd.Series:
 def _describe(kind: str, column: pd.DataFrame, missing: int, ledger: Ledger) -> Covariate:
     numbers, words = column["value"].dropna(), column[column["value"].isna()].sort_values("source")
     mixed = None
-    if len(numbers) and len(words):
+    if len(words) and (len(numbers) or all(map(is_quantity, words["text"].unique()))):
         mixed = f"{ledger.where(words['source'].iloc[0])} has '{words['text'].iloc[0]}'"
     levels = sorted(_levels(column["text"]).unique()) if len(words) else []
     return Covariate(

@@ -119,7 +119,7 @@ def _main_sites(events: pd.DataFrame, config: Cleaning, ledger: Ledger) -> pd.Da
     chosen = ranked.drop_duplicates(_SEASON).sort_index()
     elsewhere = events.merge(chosen[[*_SEASON, "site"]], "left", indicator=True)["_merge"] != "both"
     reason = "she was mainly at another site that season, which alone a model of movement counts"
-    ledger.correct(events, elsewhere.to_numpy(), reason, "site")
+    ledger.correct(events, elsewhere.to_numpy(), reason, "site", setting="data.codes.site")
     return chosen
 
 

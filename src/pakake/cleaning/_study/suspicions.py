@@ -8,6 +8,7 @@ import pandas as pd
 
 from pakake.config.data import Selection
 from pakake.ledger import Ledger
+from pakake.reading.export import Export
 from pakake.reading.values import fold
 
 YEAR = pd.date_range("2000-01-01", "2000-12-31").strftime("%m-%d")  # a leap year has every day
@@ -72,6 +73,17 @@ def yearlings_only(events: pd.DataFrame, dated: bool) -> list[str]:
                 " {birth_season: null}."
             ]
     return []
+
+
+def doubt_sweeping_rules(export: Export) -> None:
+    """A rule is there for the odd slip. One that applies to many records may have misread them."""
+    for sweep in export.ledger._sweeps.values():
+        governed = f" That goes by {sweep.setting}." * bool(sweep.setting)
+        export._doubt(
+            f"{sweep.affected:,} of the {sweep.total:,} {sweep.kind} are not used as they stand, "
+            f"the first at {export.ledger.where(sweep.first)}: {sweep.reason}.{governed}",
+            re.split(r"[;:]| \(", sweep.reason)[0],
+        )
 
 
 def note_joined_statuses(events: pd.DataFrame, breeding: Collection[str], ledger: Ledger) -> None:

@@ -9,6 +9,7 @@ from pakake.config.data import Data
 from pakake.errors import PakakeError
 from pakake.limits import MAX_SEASONS
 from pakake.reading import values
+from pakake.reading._tables.numbers import as_numbers
 from pakake.reading.sheets import Sheet
 
 _FLAGS = values._YES | values._NO | values._TICKS
@@ -16,8 +17,13 @@ _NAMING = ("animal_id", "brand", "chip", "tag_number", "other_tag_number", "site
 COLUMNS = ["source", "record", "name", "text", "value", "place"]
 
 
-def ticks(name: str, folded: Collection[str]) -> set[str]:
+def ticks(name: str, folded: Collection[str], cells: pd.Series) -> set[str]:
     """The texts of a brand or chip column that say only that she has one."""
+    others = {text for text in folded if text not in values._NO and not values.is_missing(text)}
+    # One value against a 'no' is a ticked box, whatever it is, unless only one row has it.
+    is_box = len(others) == 1 and values._NO.intersection(folded)
+    if is_box and cells.isin([c for c in cells.unique() if values.fold(c) in others]).sum() > 1:
+        return others
     only_flags = all(text in _FLAGS or values.is_missing(text) for text in folded)
     if only_flags and len({"x", "t", "y"} & set(folded)) < 2:  # several letters are brands
         return values._TICKS | {"1"}
@@ -72,20 +78,11 @@ def further_cells(
             raise PakakeError(f"{sheet.place}: two columns are headed '{heading}'. Rename one.")
         text = sheet.cells[position].iloc[records.index]
         literal = data.not_missing.get(heading, ())
-        distinct = {
-            c: _number(c) for c in text.unique() if c in literal or not values.is_missing(c)
-        }
+        gaps = set(map(values.fold, data.missing.get(heading, ())))
+        filled = (c for c in text.unique() if c in literal or not values.is_missing(c))
+        distinct = as_numbers([cell for cell in filled if values.fold(cell) not in gaps])
         cells = pd.DataFrame({"source": records["source"].to_numpy(), "text": text.to_numpy()})
         cells = cells.assign(record=records.index)[cells["text"].isin(distinct)]
         value = cells["text"].map(distinct).astype(float)
         parts.append(cells.assign(name=heading, value=value, place=sheet.place))
     return pd.concat(parts[1:] or parts, ignore_index=True)
-
-
-def _number(text: str) -> float | None:
-    """Yes and no are 1 and 0."""
-    flags = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
-    try:
-        return flags[text.casefold()] if text.casefold() in flags else values.measurement(text)
-    except ValueError:
-        return None

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from pakake.config.data import TABLE_COLUMNS, Data
 from pakake.errors import PakakeError
 from pakake.reading import sheets
 from pakake.reading._tables import headers
+from pakake.reading._tables.cells import MARKS, check_columns, is_about_the_entry
 from pakake.reading.sheets import Sheet
 from pakake.reading.values import is_season_heading, simplify
 
@@ -39,7 +40,6 @@ _NAMES = {
     "sightings": "sight|recapt|observ|survey",
     "taggings": "tag|mark|band|ring|brand|releas",
 }
-_MARKS = {"animal_id", "tag_number", "brand", "chip"}
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,7 @@ class Guess:
     sheet: Sheet
     table: str | None
     columns: dict[str, int]  # every column that it seems to have, and its position
+    doubts: dict[str, str] = field(default_factory=dict)  # why, by column or for the `table`
 
 
 def guesses(path: Path, data: Data) -> Iterator[Guess]:
@@ -63,26 +64,31 @@ def guesses(path: Path, data: Data) -> Iterator[Guess]:
             header = grid.head(50).map(lambda cell: bool(_ours(cell))).sum(axis=1)
             grid = grid.loc[header.idxmax() :] if header.max() > 1 else grid
             sheet = sheets._under_header("histories", path, name, form, grid, {})
-            columns = _columns(sheet)
-            table = _table(sheet, columns, simplify(name or path.stem))
+            columns, title = guessed_columns(sheet), simplify(name or path.stem)
+            named = next(
+                (table for table, words in _NAMES.items() if re.search(words, title)), None
+            )
+            doubts = {} if _is_wide(sheet, columns) else check_columns(sheet, columns, named)
+            table = _table(sheet, columns, named)
+            if table in ("taggings", "sightings") and not named:
+                doubts["table"] = "it goes only by how often an animal recurs"
             own = TABLE_COLUMNS.get(table or "", ())
-            yield Guess(sheet, table, {ours: i for ours, i in columns.items() if ours in own})
+            columns = {ours: place for ours, place in columns.items() if ours in own}
+            yield Guess(sheet, table, columns, doubts)
 
 
 def _ours(heading: str) -> dict[str, int]:
     """The columns that a heading could be, each with its rank."""
     plain, every = simplify(heading), {name for names in TABLE_COLUMNS.values() for name in names}
-    found = {name: 0 for name in every if simplify(name) == plain}
+    found = {name: 0 for name in every - {"seen"} if simplify(name) == plain}
     for name, patterns in _HEADINGS.items():
         for rank, pattern in enumerate(patterns, 1):
             if re.fullmatch(pattern, plain) and not found:
-                found[name] = rank + 5 * bool(
-                    re.search("birth|enter|entry|modif|updat", plain) and name == "date"
-                )
+                found[name] = rank + 5 * (name == "date" and is_about_the_entry(heading))
     return found
 
 
-def _columns(sheet: Sheet) -> dict[str, int]:
+def guessed_columns(sheet: Sheet) -> dict[str, int]:
     ranked = sorted(
         (rank, place, name)
         for place, h in enumerate(sheet.header)
@@ -91,12 +97,15 @@ def _columns(sheet: Sheet) -> dict[str, int]:
     return {name: place for _, place, name in reversed(ranked)}
 
 
-def _table(sheet: Sheet, columns: dict[str, int], name: str) -> str | None:
-    named = next((table for table, words in _NAMES.items() if re.search(words, name)), None)
+def _is_wide(sheet: Sheet, columns: dict[str, int]) -> bool:
+    return bool("ch" in columns or sheet.occasions or sum(map(is_season_heading, sheet.header)) > 2)
+
+
+def _table(sheet: Sheet, columns: dict[str, int], named: str | None) -> str | None:
     dated = "date" in columns or bool(headers.date_parts(sheet.header, []))
-    if "ch" in columns or sheet.occasions or sum(map(is_season_heading, sheet.header)) > 2:
+    if _is_wide(sheet, columns):
         return "histories"
-    if not _MARKS & columns.keys():
+    if not MARKS & columns.keys():
         if "season" not in columns:
             return None
         return (
@@ -118,5 +127,5 @@ def _table(sheet: Sheet, columns: dict[str, int], name: str) -> str | None:
         return "events"
     if named in ("sightings", "taggings"):
         return named
-    ids = sheet.cells[columns[min(_MARKS & columns.keys())]]
+    ids = sheet.cells[columns[min(MARKS & columns.keys())]]
     return "taggings" if ids.nunique() > 0.9 * len(ids) else "sightings"

@@ -139,7 +139,7 @@ def common_limits(results: Results) -> list[str]:
     idle = idle_seasons(study)
     limits = {
         "The data are simulated, so nothing here is a finding about real animals.": study.simulated,
-        "The data may have been misread; see the warning on the first page.": study.warnings,
+        **{f"The data may have been misread. {warning}": True for warning in study.warnings},
         f"These fits have not converged: {'; '.join(unconverged)}.": unconverged,
         f"There was no resighting effort in {spans(idle)}, so rates around then rest on the"
         " model.": idle,

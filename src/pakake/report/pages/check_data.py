@@ -27,6 +27,7 @@ from pakake.report.wording import (
 _WORDS: dict[str, dict[Any, str]] = {
     "sex": {"F": "female", "M": "male"},
     "dead": {0: "alive", 1: "dead"},
+    "seen": {0: "not seen", 1: "seen"},
     "retagged": {0: "no", 1: "yes"},
     "tags": {0: "no tags", 1: "one tag", 2: "two tags"},
     "mark": dict(enumerate(values.MARKS)),

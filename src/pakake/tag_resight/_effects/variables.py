@@ -72,9 +72,11 @@ class Variables:
             raise PakakeError(f"both {found.place} and {other.place} have '{written}'. Rename one.")
         if found.mixed and not as_levels:
             raise PakakeError(
-                f"'{found.name}' has numbers, but {found.mixed}. Correct that, or if its values "
-                f"name groups, write C({written})."
+                f"'{found.name}' has numbers, but {found.mixed}. Correct that to a plain number, "
+                f"with a point for decimals, or if its values name groups, write C({written})."
             )
+        if found.outlier and not as_levels:
+            raise PakakeError(f"{found.outlier} If it is right, add its name to data.confirmed.")
         table, categorical = self._tables.cleaned("covariates"), as_levels or found.span is None
         keys = {"season": ["season"], "animal": ["animal_id"]}.get(
             found.kind, ["animal_id", "season"]

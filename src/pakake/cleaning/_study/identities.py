@@ -1,0 +1,35 @@
+"""Signs that an id stands for many animals, or for none."""
+
+import pandas as pd
+
+from pakake.reading.export import Export
+
+_MOST_MARKINGS_A_SEASON = 3
+_FEWEST_OTHERS, _TIMES_THE_BUSIEST = 20, 5
+_MOST_ODD = 3  # ids that are unlike the rest in form; more are a scheme of their own
+
+
+def doubt_identities(export: Export, events: pd.DataFrame) -> None:
+    """A word such as 'unmarked', or a number such as 0 or 999, does not behave as one animal."""
+    ids = events["animal_id"]
+    rows = events.drop_duplicates(["source", "animal_id"])["animal_id"].value_counts()
+    numbered = rows.index.str.contains(r"\d") & ~rows.index.str.fullmatch("0+")
+    odd = rows[~numbered] if 0 < (~numbered).sum() <= min(_MOST_ODD, numbered.sum()) else rows[:0]
+    signs = dict.fromkeys(odd.index[odd > 1], "is unlike the other ids")
+
+    markings = events[events["marking"]].groupby(["animal_id", "season"])["day"].nunique()
+    for animal, _ in markings.index[markings > _MOST_MARKINGS_A_SEASON]:
+        signs[animal] = f"is marked on more than {_MOST_MARKINGS_A_SEASON} days of one season"
+    if len(rows) > _FEWEST_OTHERS + _MOST_ODD:
+        busiest = max(rows.iloc[_MOST_ODD], _FEWEST_OTHERS / _TIMES_THE_BUSIEST)
+        crowded = rows.index[rows > _TIMES_THE_BUSIEST * busiest]
+        signs |= dict.fromkeys(crowded, "has far more records than any other")
+
+    for animal, sign in sorted(signs.items(), key=lambda pair: -rows[pair[0]])[:5]:
+        export._doubt(
+            f"The id '{animal}' {sign}. Its {rows[animal]:,} rows, the first at "
+            f"{export.ledger.where(events['source'][ids == animal].min())}, are read as one "
+            "animal. If it stands for any animal without an id, list it in data.codes.animal_id: "
+            '{"": [...]}.',
+            animal,
+        )

@@ -1,0 +1,49 @@
+"""Columns of covariates: numbers that look like text, and codes that look like numbers."""
+
+import re
+from collections.abc import Collection
+from unicodedata import normalize
+
+import pandas as pd
+
+from pakake.reading import values
+
+_FLAGS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
+_WITH_UNIT = re.compile(r"([-+−]?[\d.,]*\d)(?: ?(%|°\w?)| ([^\W\d][\w/²³]*\.?))")
+DATE = re.compile(r"\d{4}-\d\d-\d\d(T.*| .*)?|\d\d?[/.-](\d\d?|[A-Za-z]{3})[/.-](\d\d){1,2}")
+_FAR, _FAR_ACROSS_ZERO = 10, 3  # as multiples of the range of all the other values
+
+
+def as_numbers(texts: Collection[str]) -> dict[str, float | None]:
+    """Yes and no are 1 and 0. A unit is dropped, if it is the only one in the column."""
+    dressed = {text: found for text in texts if (found := _WITH_UNIT.fullmatch(text))}
+    if len({(found[2] or found[3]).casefold() for found in dressed.values()}) > 1:
+        dressed = {}
+    return {text: _number(dressed[text][1] if text in dressed else text) for text in texts}
+
+
+def _number(text: str) -> float | None:
+    try:
+        return (
+            _FLAGS[text.casefold()]
+            if text.casefold() in _FLAGS
+            else values.measurement(normalize("NFKC", text))
+        )
+    except ValueError:
+        return None
+
+
+def is_quantity(text: str) -> bool:
+    """Whether a cell that was not read as a number is one for all that, or is a date."""
+    unsure = re.fullmatch(r"[-+]?\d{1,3}(,\d{3})+", text)
+    return bool(unsure or _WITH_UNIT.fullmatch(text) or DATE.fullmatch(text))
+
+
+def outlier(numbers: pd.Series) -> float | None:
+    """The lowest or highest value, if it lies as far from the rest as a code for 'missing' does."""
+    distinct = sorted(numbers.dropna().unique())
+    for value, *rest in (distinct, distinct[::-1]) if len(distinct) > 3 else ():
+        far = _FAR_ACROSS_ZERO if value <= 0 < min(rest) else _FAR
+        if abs(value - rest[0]) > far * abs(rest[-1] - rest[0]):
+            return float(value)
+    return None
