@@ -10,8 +10,9 @@ from benchmarks.first_page.kinds import KINDS
 from benchmarks.first_page.scoring import answers_for, score
 from benchmarks.first_page.simulator import MAX_AGE, Group, Kind, simulate
 from benchmarks.steps import fit_all
-from pakake.config.load import merge
+from pakake.config.load import load_config, merge
 from pakake.report.main.findings import findings
+from pakake.tag_resight._posterior.by_state import life_cycle
 from pakake.tag_resight._posterior.overall import growth_if_mixed
 
 CHECKS = {"draws": 100, "replicates": 100}
@@ -88,5 +89,7 @@ def test_growth_with_groups_mixed_at_birth_is_the_eigenvalue():
     expected = np.abs(np.linalg.eigvals(matrix.reshape(2 * (MAX_AGE + 1), -1))).max()
     ones = xr.DataArray(np.ones((1, 2, 1, 2)), dims=["draw", "kind", "age", "bred"])
     by_kind = [xr.DataArray(values, dims="kind") for values in (survival, shares)]
-    found = growth_if_mixed(ones * by_kind[0], ones * breeding, by_kind[1], 0.5, MAX_AGE)
+    rates = {"survival": ones * by_kind[0], "breeding": ones * breeding}
+    cycle = life_cycle(xr.Dataset(), rates, 0.5, load_config().models["classes"])
+    found = growth_if_mixed(*cycle, by_kind[1], MAX_AGE)
     assert found.item() == pytest.approx(expected)

@@ -39,6 +39,8 @@ def test_each_state_has_its_table_figure_and_methods(results):
         "The rates in which the hidden classes differ",
         "Posterior of recovery and fidelity",
         "Yearly movement between sites",
+        "The share of animals next recorded at the same site",
+        "How long after her last record an animal is found dead",
     ):
         assert caption in text
     for option in ("a formula for tag loss", "pre-breeders", "hidden classes", "recoveries"):

@@ -84,7 +84,7 @@ def test_figures_are_numbered_as_in_the_2012_report(full):
     ]
     assert len(expected) == 60
     assert found[:60] == expected
-    assert len(full.plan.fits) == 13
+    assert len(full.plan.fits) == 12
     assert re.search(r"Table 1\. The chance of each number of tags", words(full))
 
 
@@ -148,7 +148,7 @@ def test_users_text_stays_text(full):
 def test_unconverged_fits_and_simulated_data_are_flagged_first(full):
     for text in (words(full), pdf_words(full)):
         assert (
-            text.index("Not converged: 13 of 13")
+            text.index("Not converged: 12 of 12")
             < text.index("Simulated data.")
             < text.index("Summary")
         )
@@ -203,7 +203,7 @@ def test_the_prose_follows_the_results(edited):
 
 def test_every_check_has_a_figure_and_a_remedy(full):
     keys = {figure.key for figure in figures(full)}
-    for key in CHECKS:
+    for key in CHECKS.keys() - {"moves_p_value", "deaths_p_value"}:  # which need further states
         assert f"predictive/{key.removesuffix('_p_value')}" in keys
     for phrase in ("Try presence_memory: true", "Tail ESS", "E-BFMI", "the pup counts, which"):
         assert phrase in words(full)

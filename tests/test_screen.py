@@ -1,5 +1,6 @@
 """The screen of assumptions: its search, the models that it builds, and what the report says."""
 
+import gc
 import shutil
 from dataclasses import replace
 
@@ -22,6 +23,7 @@ from pakake.report._models.claims import CLAIMS
 from pakake.report.main.findings import findings
 from pakake.report.results import Results
 from pakake.report.tag_resight.view import View
+from pakake.tag_resight._process.rates import Rates
 from pakake.tag_resight._screen.answers import key_answers
 from pakake.tag_resight._screen.departures import DEPARTURES
 from pakake.tag_resight._screen.modes import Mode
@@ -110,6 +112,16 @@ def test_classes_that_one_rate_has_taken_do_not_hide_variation_in_another(tmp_pa
     (breeding,) = (one for one in screen.findings if one.assumption == "breeding_classes")
     assert screen.chosen == ["sighting_classes"]
     assert (breeding.verdict, breeding.limit) == ("fails", "classes_taken")
+
+
+def test_a_screen_leaves_none_of_its_models_in_memory(tmp_path):
+    def compiled():
+        gc.collect()
+        return sum(isinstance(one, Rates) for one in gc.get_objects())
+
+    before = compiled()
+    assert study_of("plain", tmp_path, animals=60, occasions=1)._screen.findings
+    assert compiled() <= before
 
 
 def test_its_aic_and_curvature_agree_with_maximum_likelihood(tmp_path):

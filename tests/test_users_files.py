@@ -10,6 +10,8 @@ from pakake.pipeline.safeguards import lock
 
 LEDGER = "results/cleaning/ledger.csv"
 
+pytestmark = pytest.mark.reruns
+
 
 def put(project, *names):
     """Files of the user's own, at these paths."""

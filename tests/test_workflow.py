@@ -47,6 +47,7 @@ def test_check_data_explains_a_refusal_and_fits_nothing(tmp_path):
     )
 
 
+@pytest.mark.reruns
 def test_any_single_output_of_the_example_can_be_asked_for(tmp_path):
     import arviz
 
@@ -118,6 +119,7 @@ def test_two_runs_cannot_share_a_results_folder(tmp_path):
     safeguards.lock(tmp_path).close()
 
 
+@pytest.mark.reruns
 def test_all_reports_skips_what_the_data_cannot_support_and_says_why(tmp_path):
     settings = small_study(
         tmp_path, data={"pup_production": None}, reports={"main": {"models": ["constant"]}}

@@ -103,12 +103,14 @@ class Compiler:
     def __init__(self, newborn: Any, rate: Callable[[str], Callable[..., Any] | None]) -> None:
         self._rate, self.dead = rate, newborn._replace(alive=DEAD)
         self.chances = Numbering(CERTAIN)
+        # A cache for the whole module would keep alive every model whose methods it had seen.
+        self._arguments = cache(_arguments)
         self.reads = cache(self._reads)
         self._outcomes = cache(self._run)
 
     def _reads(self, function: Callable[..., Any]) -> tuple[str, ...]:
         """The factors and facts that it depends on, itself or through its rates."""
-        rates = {name: self._rate(name) for name in _arguments(function)}
+        rates = {name: self._rate(name) for name in self._arguments(function)}
         names = (self.reads(rate) if rate else [name] for name, rate in rates.items())
         return tuple(dict.fromkeys(name for some in names for name in some))
 
@@ -121,7 +123,7 @@ class Compiler:
         known = dict(zip(self.reads(step.outcomes), values, strict=True))
 
         def called(function: Callable[..., Any]) -> Any:
-            rates = {name: self._rate(name) for name in _arguments(function)}
+            rates = {name: self._rate(name) for name in self._arguments(function)}
             return function(*(called(rate) if rate else known[n] for n, rate in rates.items()))
 
         return [(chance, int(value)) for chance, value in called(step.outcomes) if chance.scale]
@@ -197,6 +199,5 @@ def as_values(column: np.ndarray) -> list[Any]:
     return list(map(tuple, column.tolist())) if column.ndim > 1 else column.tolist()
 
 
-@cache
 def _arguments(function: Callable[..., Any]) -> tuple[str, ...]:
     return tuple(inspect.signature(function).parameters)
