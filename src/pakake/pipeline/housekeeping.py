@@ -115,7 +115,8 @@ def _require_cleaned(currency: Currency, recipes: Recipes) -> None:
     scopes = [Layout.of_report(recipes.config, name).scope for name, _ in recipes.config.reports]
     scope = next((s for s in scopes if f"{s}cleaning/study.json" in currency.record.written), "")
     study = f"{scope}cleaning/study.json"
-    if currency.is_traced(study) and not currency.made_by_other_code(study):
+    upgraded = currency.made_by_other_code(f"{scope}cleaning/account.json")
+    if currency.is_traced(study) and not upgraded:
         cleaned = currency.holds(study)
     else:
         inputs = read_object(currency.record.results / f"{scope}cleaning/inputs.json")
