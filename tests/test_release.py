@@ -5,6 +5,7 @@ templates, and results with a fit of each family.
 """
 
 import json
+import re
 import tarfile
 from pathlib import Path
 
@@ -73,6 +74,10 @@ def test_a_released_study_runs_on_and_keeps_its_paths_and_columns(released):
 
     tables = [f"results/{kind}/{name}" for name in FITS for kind in ("summaries", "checks")]
     tables = [name + (".csv" if "summaries" in name else ".json") for name in tables]
+    # A release fitted this one unasked. Beside the screen of assumptions it is made on request.
+    tables += [
+        name for name in before if re.search(r"(summaries|checks)/.*/classes_full.(csv|json)", name)
+    ]
     released.run("check_data", "results/reports/lifetime.html", *tables)
     after = released.files()
     assert hers.read_text() == "mine"
