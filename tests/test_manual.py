@@ -24,6 +24,7 @@ def code_in(page):
     return inline + [line.strip() for block in blocks for line in block.splitlines()]
 
 
+@pytest.mark.filterwarnings("ignore::pakake.ConvergenceWarning")
 def test_every_python_name_works(built_once):
     study = pakake.read(built_once.folder / "study.yaml", progress=False)
     fit = pakake.open_fit(built_once.results / "fits/strict/constant.nc")

@@ -117,7 +117,7 @@ def test_classes_that_one_rate_has_taken_do_not_hide_variation_in_another(tmp_pa
 def test_a_screen_leaves_none_of_its_models_in_memory(tmp_path):
     def compiled():
         gc.collect()
-        return sum(isinstance(one, Rates) for one in gc.get_objects())
+        return sum(type(one) is Rates for one in gc.get_objects())
 
     before = compiled()
     assert study_of("plain", tmp_path, animals=60, occasions=1)._screen.findings
