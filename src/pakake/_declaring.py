@@ -5,7 +5,8 @@ The Snakefile reads every declaration on every run, so none imports anything hea
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol, Self
 
 from pydantic import BaseModel
 
@@ -66,6 +67,10 @@ class Screen(BaseModel):
     chosen: list[str]  # empty if the leading model stands
     rival: list[str] = []  # it explains the data about as well, and gives other answers
     rival_aic_gain: float | None = None  # over the chosen model
+
+    @classmethod
+    def read(cls, file: str | Path) -> Self:
+        return cls.model_validate_json(Path(file).read_bytes())
 
 
 @dataclass(frozen=True)

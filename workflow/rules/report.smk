@@ -18,8 +18,7 @@ def fits_of(report):
     if not to_screen(SETTINGS, report):
         return files_of(report, planned)
     file = checkpoints.screen.get().output[0]
-    screen = Screen.model_validate_json(Path(file).read_bytes())
-    return [*files_of(report, plan_of(report, screen)), file]
+    return [*files_of(report, plan_of(report, Screen.read(file))), file]
 
 
 def results_for(report):

@@ -50,7 +50,7 @@ class Results:
     def plan(self) -> Plan:
         file = Path(self.layout.screen)
         screened = to_screen(self.config, self.name) and file.exists()
-        screen = Screen.model_validate_json(file.read_bytes()) if screened else None
+        screen = Screen.read(file) if screened else None
         return plan(self.config, self.name, self.study, screen)
 
     @cached_property

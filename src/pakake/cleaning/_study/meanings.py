@@ -12,6 +12,7 @@ from pakake.config.data import Data
 from pakake.errors import listing
 from pakake.reading import values
 from pakake.reading._tables.ids import counts_rows
+from pakake.reading._tables.numbers import has_decimals
 from pakake.reading.export import Export, _Unread
 
 _UNLIKE_PUPS = 0.05  # the share of supposed pups that have a value which no known pup has
@@ -55,7 +56,7 @@ def _ages(events: pd.DataFrame, columns: Columns, data: Data) -> Doubts:
     known, suspects = first & (events["birth_season"] == events["season"]), []
     for column, texts in columns:
         own, of_pups = texts[assumed[texts.index]], texts[known[texts.index]]
-        no_age = own.str.fullmatch(r"-?\d*[.,]\d+").any() or counts_rows(column.texts)
+        no_age = has_decimals(own) or counts_rows(column.texts)
         if not no_age and (~own.isin(of_pups.unique())).sum() > _UNLIKE_PUPS * assumed.sum():
             suspects.append(f"'{column.heading}' of {column.place} ({listing(own.unique(), 4)})")
     if suspects:

@@ -53,7 +53,7 @@ def _fits(report: str, layout: Layout, currency: Currency, forecast: Forecast) -
     screens, file = to_screen(currency.recipes.config, report), layout.link(layout.screen)
     screen = None
     if screens and not currency.why_stale_file(file):
-        screen = Screen.model_validate_json(Path(layout.screen).read_bytes())
+        screen = Screen.read(layout.screen)
     planned = forecast.plan(report, screen)
     if planned.skipped:
         yield f"  it cannot be made: {planned.skipped}"

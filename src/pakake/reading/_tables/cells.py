@@ -7,11 +7,12 @@ import pandas as pd
 
 from pakake.reading._tables import headers
 from pakake.reading._tables.ids import counts_rows
-from pakake.reading._tables.numbers import DATE
+from pakake.reading._tables.numbers import DATE, has_decimals
+from pakake.reading.records import _IDENTITY
 from pakake.reading.sheets import Sheet
 from pakake.reading.values import simplify
 
-MARKS = {"animal_id", "tag_number", "brand", "chip"}
+MARKS = set(_IDENTITY)
 _MOST = 0.8  # of the cells
 
 
@@ -54,8 +55,7 @@ def _dates(sheet: Sheet) -> Iterator[int]:
 
 def _could_identify(sheet: Sheet, place: int) -> bool:
     cells = _filled(sheet, place)
-    is_measure = cells.str.fullmatch(r"-?\d*[.,]\d+").any()
-    return len(cells) > _MOST * len(sheet.cells) and not (is_measure or counts_rows(cells))
+    return len(cells) > _MOST * len(sheet.cells) and not (has_decimals(cells) or counts_rows(cells))
 
 
 def _likeliest_id(sheet: Sheet, taken: set[int], repeats: bool) -> int | None:

@@ -39,6 +39,11 @@ def is_quantity(text: str) -> bool:
     return bool(unsure or _WITH_UNIT.fullmatch(text) or DATE.fullmatch(text))
 
 
+def has_decimals(cells: pd.Series) -> bool:
+    """Whether a column holds measurements, and so neither ids nor the names of groups."""
+    return bool(cells.str.fullmatch(r"-?\d*[.,]\d+").any())
+
+
 def outlier(numbers: pd.Series) -> float | None:
     """The lowest or highest value, if it lies as far from the rest as a code for 'missing' does."""
     distinct = sorted(numbers.dropna().unique())
