@@ -28,7 +28,7 @@ lint: .venv/installed-dev
 
 # The longer studies: see docs/development.md.
 test-install: .venv/installed-dev
-	$(BIN)/pytest -m slow tests/test_installing.py -k installed_pakake
+	$(BIN)/pytest -m slow tests/test_installing.py tests/test_portability.py -k 'not lowest'
 
 test-lowest: .venv/installed-dev
 	$(BIN)/pytest -m slow tests/test_installing.py -k lowest

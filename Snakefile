@@ -1,24 +1,22 @@
 # pakake: from a tag-resight export to a demography report. Start with README.md.
+# To use these rules in a workflow of your own, see docs/snakemake.md.
 
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/clean.smk"
 include: "workflow/rules/fit.smk"
 include: "workflow/rules/report.smk"
-include: "workflow/rules/safeguards.smk"
-include: "workflow/rules/console.smk"
 
 
 report: "reports/workflow.rst"
 
 
-# The main report, and what changed since the previous data.
+# The main report, and what changed since the previous data. As the first rule, it is the default.
 rule main_report:
-    default_target: True
     input:
-        lambda wildcards: finished(MAIN_REPORT),
+        lambda wildcards: PAKAKE.planner.finished("main"),
         # Named apart, the configured models need not wait for the screen of assumptions.
-        lambda wildcards: files_of(MAIN_REPORT, plan_of(MAIN_REPORT)),
+        lambda wildcards: PAKAKE.planner.fits("main", screened=False),
         MAIN.top("changes.html"),
         MAIN.assumptions,
         MAIN.fit_tests,
@@ -29,8 +27,24 @@ rule main_report:
 rule all_reports:
     input:
         rules.main_report.input,
-        lambda wildcards: [path for name in supported() for path in finished(name)],
+        PAKAKE.planner.all_finished,
         MAIN.top("index.html"),
+    localrule: True
+
+
+# Sample every fit of the main report, and stop there.
+rule fits:
+    input:
+        lambda wildcards: PAKAKE.planner.draws("main"),
+        lambda wildcards: PAKAKE.planner.draws("main", screened=False),
+    localrule: True
+
+
+# The same for every report that the data can support.
+rule all_fits:
+    input:
+        rules.fits.input,
+        PAKAKE.planner.all_draws,
     localrule: True
 
 
@@ -40,5 +54,5 @@ rule check_data:
         MAIN.top("check_data.html"),
         MAIN.cleaning("study.json"),
         MAIN.fit_tests,
-        examined(MAIN.scope),
+        PAKAKE.examined(),
     localrule: True

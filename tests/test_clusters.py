@@ -106,5 +106,5 @@ def test_the_generic_profile_runs_and_notices_a_killed_job(
     shutil.rmtree(built.results)
     built.run(target, "--profile", "profiles/generic", "--seconds-between-status-checks", "1")
     assert built.files()[target] == expected
-    assert "Trying to restart job" in built.console
+    assert "[clean] trying again" in built.console
     assert len(list(tools.glob("output.*"))) == 2 + ("summaries" in target)

@@ -11,9 +11,9 @@ from support.workflow import Project
 
 import pakake
 from pakake import cli
-from pakake.config._files import as_typed
 from pakake.config.base import _as_text
 from pakake.errors import PakakeError
+from pakake.pipeline._staleness.sources import Sources
 
 PUPS = "animal_id,date\nA,2001-01-15\nB,2001-01-15"
 
@@ -114,8 +114,10 @@ def test_a_setting_is_the_word_that_she_typed(tmp_path, code):
     study = pakake.read(tmp_path / "study.yaml")
     assert study.histories().query("bred == 1")["animal_id"].tolist() == ["A"]
     assert (study.config.sampler.seed, study.config.data.simulated) == (10, False)
-    restored = as_typed(yaml.safe_load(text) | {"results": "x"}, [tmp_path / "study.yaml"])
-    assert (restored["breeder_definitions"], restored["results"]) == ({"strict": [code]}, "x")
+    given = yaml.safe_load(text) | {"results": "x"}  # as Snakemake hands it over
+    restored = Sources.of_run(given, [tmp_path / "study.yaml"], None, False).recipes().config
+    assert restored.breeder_definitions == study.config.breeder_definitions
+    assert (restored.results, restored.sampler.seed) == ("x", 10)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,3 @@
-# Snakemake applies this to every run of the workflow.
-keep-going: true        # one failing model loses no other fit
-rerun-incomplete: true  # an interrupted job is simply done again
-nolock: true            # pakake locks the results folder itself, in a way that a kill releases
-scheduler: greedy       # the jobs are too alike for the solver to be worth its time
+# Snakemake applies this unless the study has a profiles/default of its own. What a run needs in
+# either case is set by the workflow: see docs/snakemake.md.
+scheduler: greedy  # the jobs are too alike for the solver to be worth its time

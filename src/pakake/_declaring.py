@@ -120,6 +120,7 @@ class Listing:
     rule: str
     name: str
     reads: str
+    schema: type[BaseModel]
     settings: Callable[[Config], BaseModel]
     make: Callable[["pd.DataFrame", Any], "pd.DataFrame"]
 

@@ -1,6 +1,7 @@
 """The `pakake` command."""
 
 import argparse
+import io
 import os
 import re
 import shutil
@@ -17,6 +18,7 @@ from pakake.config.schema import Example
 from pakake.errors import PakakeError
 from pakake.pipeline import housekeeping
 from pakake.pipeline._staleness.sources import Sources
+from pakake.pipeline._workflow.internals import parse_command, run_command
 from pakake.resources import ROOT
 
 STUDY = Path("study.yaml")
@@ -26,7 +28,9 @@ def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     if arguments[:1] == ["run"]:  # all that follows is Snakemake's
         command = _without_undecoded_settings(snakemake_command(arguments[1:]))
-        os.execv(command[0], command)
+        run_command(command[command.index("snakemake") + 1 :])
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a pipe on Windows lacks most characters
+        sys.stdout.reconfigure(errors="backslashreplace")
     options = _parser().parse_args(arguments)
     folder = getattr(options, "directory", Path())
     try:
@@ -40,32 +44,15 @@ def main(arguments: list[str] | None = None) -> None:
 
 def snakemake_command(given: list[str]) -> list[str]:
     """Snakemake on the shipped workflow, with defaults for what the user has not said."""
-
-    parser = argparse.ArgumentParser(add_help=False, exit_on_error=False)
-    parser.add_argument("--directory", "-d", type=Path, default=Path())
-    parser.add_argument("--configfile", "--configfiles", nargs="*")
-    parser.add_argument("--config", nargs="*")  # so that it is not taken as short for the above
-    parser.add_argument("--cores", "-c", "--jobs", "-j", "--profile", nargs="?", const="all")
-    parser.add_argument(*(f"-{flag}" for flag in "nkpfF"), action="store_true")  # as in -nd DIR
-    try:
-        said = parser.parse_known_args(given)[0]
-    except argparse.ArgumentError as error:
-        sys.exit(f"pakake: {error}")
-    defaults = []
-    if said.configfile is None and (said.directory.expanduser() / STUDY).exists():
-        defaults += ["--configfile", str(said.directory.expanduser() / STUDY)]
-    if said.cores is None:
-        defaults += ["--cores", "all"]
     # The Snakefile comes last of ours, so that no option before it takes a target for its value.
-    return [
-        sys.executable,
-        "-m",
-        "snakemake",
-        *defaults,
-        "--snakefile",
-        str(ROOT / "Snakefile"),
-        *given,
-    ]
+    arguments = ["--snakefile", str(ROOT / "Snakefile"), *given]
+    said, defaults = parse_command(arguments), []
+    study = Path(said.directory or "").expanduser() / STUDY
+    if not said.configfile and study.exists():
+        defaults += ["--configfile", str(study)]
+    if said.cores is None and said.jobs is None:
+        defaults += ["--cores", "all"]
+    return [sys.executable, "-m", "snakemake", *defaults, *arguments]
 
 
 def _without_undecoded_settings(command: list[str]) -> list[str]:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from pakake.resources import PACKAGE
 
-_NUMERICAL_PACKAGES = ("numpy", "scipy", "pandas", "arviz-stats")
+_NUMERICAL_PACKAGES = ("numpy", "scipy", "pandas", "arviz-stats", "numba", "formulaic")
 
 
 def digest(*parts: object) -> str:

@@ -9,7 +9,10 @@ from pakake.resources import PACKAGE, ROOT
 
 _PACKAGES = (
     *("snakemake", "stanli", "cmdstanpy", "numpy", "scipy", "pandas", "pyarrow", "xarray"),
-    *("arviz", "arviz-stats", "matplotlib", "jinja2", "typst"),
+    *("arviz", "arviz-stats", "matplotlib", "jinja2", "typst", "numba", "formulaic"),
+    *("h5netcdf", "h5py", "markdown-it-py", "pandera", "pydantic", "python-calamine", "pyyaml"),
+    *("rdata", "portalocker", "psutil", "pygments"),
+    *(f"snakemake-executor-plugin-{name}" for name in ("cluster-generic", "slurm")),
 )
 
 

@@ -1,6 +1,6 @@
 # From the export to histories.
 from pakake.config.load import example_files
-from pakake.pipeline.jobs import require_definition
+from pakake.pipeline._workflow.wiring import as_given, by_megabytes
 
 CLEANED = ["records", "animals", "sightings", "covariates", "rows"]
 
@@ -13,22 +13,16 @@ if EXAMPLE:
             MAIN.top("logs/simulate.log"),
         localrule: True
         params:
-            settings=SETTINGS.example.model_dump_json(),
+            recipe=PAKAKE.recipe("simulate"),
+            settings=as_given(SETTINGS.example),
         script:
             "../scripts/simulate.py"
-
-
-def users_files(wildcards):
-    """Their content decides, through the recipe, and never their timestamps."""
-    this_run()  # first, so that a missing file too sets the earlier results aside
-    names = or_stop(RECIPES.users_files, wildcards.scope)
-    return [ancient(name) for name in names if not set(name) & set("{}")]
 
 
 rule clean:
     input:
         rules.simulate.output if EXAMPLE else [],
-        users_files,
+        PAKAKE.users_files,
     output:
         [ANY.cleaning(f"{name}.parquet") for name in CLEANED],
         ANY.cleaning("ledger.csv"),
@@ -38,35 +32,37 @@ rule clean:
         ANY.path("logs/clean.log"),
     benchmark:
         ANY.path("logs/clean.tsv")
+    wildcard_constraints:
+        **CONSTRAINTS,
     resources:
-        mem_mb=growing(1000, 100, input_megabytes),
-        runtime=growing(10, 0.1, input_megabytes),
+        mem_mb=by_megabytes(1000, 100),
+        runtime=by_megabytes(10, 0.1),
     params:
-        layout=lambda wildcards: [SETTINGS.results, wildcards.scope],
-        settings=lambda wildcards: cleaning_settings(layout_of(wildcards)),
-        content=lambda wildcards: RECIPES.users_files(wildcards.scope),
+        recipe=PAKAKE.recipe("clean"),
+        layout=PAKAKE.layout,
+        settings=PAKAKE.cleaning,
+        content=PAKAKE.users_hashes,
     script:
         "../scripts/clean.py"
 
 
-# Which models to fit is decided after this, from what the data can inform.
-checkpoint accept:
+# No fit starts unless this accepts the cleaned data.
+rule accept:
     input:
         ANY.cleaning("account.json"),
     output:
         ANY.cleaning("study.json"),
     log:
         ANY.path("logs/accept.log"),
+    wildcard_constraints:
+        **CONSTRAINTS,
     localrule: True
     params:
-        layout=lambda wildcards: [SETTINGS.results, wildcards.scope],
+        recipe=PAKAKE.recipe("accept"),
+        layout=PAKAKE.layout,
+        obstacle=PAKAKE.obstacle,
     script:
         "../scripts/accept.py"
-
-
-def statuses(wildcards):
-    or_stop(require_definition, SETTINGS, wildcards.definition)
-    return list(SETTINGS.breeder_definitions[wildcards.definition])
 
 
 rule histories:
@@ -77,8 +73,11 @@ rule histories:
         ANY.histories("{definition}"),
     log:
         ANY.path("logs/histories/{definition}.log"),
+    wildcard_constraints:
+        **CONSTRAINTS,
     localrule: True
     params:
-        statuses=statuses,
+        recipe=PAKAKE.recipe("histories"),
+        statuses=PAKAKE.statuses,
     script:
         "../scripts/histories.py"

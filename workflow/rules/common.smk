@@ -1,7 +1,8 @@
-# Configuration, and the helpers that the other rule files share.
+# Reads the settings, and ties the run to pakake's record of the results folder.
+# A function in any rule must reach pakake through PAKAKE: a workflow that includes this one may
+# reuse the other names.
 import os
 import sys
-from functools import cache
 from pathlib import Path
 
 from snakemake.utils import min_version
@@ -9,89 +10,27 @@ from snakemake.utils import min_version
 min_version("9.27")
 
 # In a checkout, use the library beside this file, installed or not.
-if (Path(workflow.basedir) / "src" / "pakake").is_dir():
-    sys.path.insert(0, str(Path(workflow.basedir) / "src"))
+if (Path(workflow.snakefile).parents[2] / "src" / "pakake").is_dir():
+    sys.path.insert(0, str(Path(workflow.snakefile).parents[2] / "src"))
 
-from pakake._analyses import REPORTS
-from pakake._declaring import MAIN_REPORT, Fit
-from pakake._layout import Layout
-from pakake.config._files import UNDECODED, as_typed, overlaid, read_settings
-from pakake.config.base import NAME_PATTERN
-from pakake.config.load import is_example, load_config
-from pakake.digests import digest
-from pakake.errors import PakakeError
-from pakake.pipeline._staleness.recipes import Recipes
-from pakake.study import Study
+from pakake.config._files import UNDECODED
+from pakake.pipeline._record.lease import RUN_VARIABLE
+from pakake.pipeline._workflow.wiring import CONSTRAINTS, wire
 
-
-def or_stop(function, *arguments):
-    """Show the user's mistakes as one message, without a traceback."""
-    try:
-        return function(*arguments)
-    except PakakeError as error:
-        sys.exit(f"pakake: {error}")
-
-
-CONFIG_FILES = [Path(name).absolute() for name in workflow.configfiles]
-GIVEN = or_stop(as_typed, config, CONFIG_FILES)
-if UNDECODED in os.environ:
-
-    envvars:
-        UNDECODED,
-
-    CONFIG_FILES.insert(0, Path(os.environ[UNDECODED]))
-    GIVEN = overlaid(or_stop(read_settings, CONFIG_FILES[0]), GIVEN)
-
-
-SETTINGS = or_stop(load_config, GIVEN, [file.parent for file in CONFIG_FILES])
-EXAMPLE = is_example(GIVEN)
-CONFIGURATION = SETTINGS.model_dump_json()
+PAKAKE = wire(workflow, config)
+SETTINGS, EXAMPLE = PAKAKE.settings, PAKAKE.recipes.example
+MAIN, ANY, RESULTS = PAKAKE.main, PAKAKE.any, PAKAKE.main.results
 CONDA = "../../envs/cmdstan.yaml"
-UNDER_CONDA = any(way.name == "CONDA" for way in workflow.deployment_settings.deployment_method)
-RECIPES = Recipes(SETTINGS, EXAMPLE, UNDER_CONDA)
-BOOKKEEPING = Path(".snakemake/pakake")
 
-# Snakemake reads any braces in a path as a wildcard, so rules reach such a folder through a link.
-RESULTS = SETTINGS.results
-if set(RESULTS) & set("{}"):
-    RESULTS = str(BOOKKEEPING / f"results-{digest(Path(RESULTS).absolute())[:12]}")
-MAIN = Layout(RESULTS)
-ANY = Layout(RESULTS, "{scope}")
+# For rules of the user's own: the files of a report, and the reports that the data support.
+finished, results_for = PAKAKE.planner.finished, PAKAKE.planner.results
+plan_of, layout_for, supported = (
+    PAKAKE.planner.plan,
+    PAKAKE.planner.layout,
+    PAKAKE.planner.supported,
+)
 
 
-wildcard_constraints:
-    scope=f"(studies/({'|'.join(REPORTS)})/)?",
-    definition=NAME_PATTERN,
-    model=NAME_PATTERN,
-    report="|".join(REPORTS),
-
-
-def for_rules(paths):
-    """Paths in the results folder, as the rules spell them."""
-    return [MAIN.top(Layout(SETTINGS.results).link(path)) for path in paths]
-
-
-def layout_of(wildcards):
-    return Layout(SETTINGS.results, wildcards.scope)
-
-
-def layout_for(report):
-    return Layout(RESULTS, Layout.of_report(SETTINGS, report).scope)
-
-
-def cleaning_settings(layout):
-    return SETTINGS.cleaning(layout.cleaned_for).model_dump_json()
-
-
-def input_megabytes(input):
-    return input.size_mb
-
-
-def thousands_of_animals(input):
-    """Unlike the size of a grouped job's input, this is known before the group starts."""
-    return Study.read(next(name for name in input if name.endswith("study.json"))).animals / 1000
-
-
-def growing(base, each, size=thousands_of_animals):
-    """A resource that grows with the study, and doubles with each retry."""
-    return lambda wildcards, input, attempt: int((base + each * size(input)) * 2 ** (attempt - 1))
+envvars:
+    RUN_VARIABLE,
+    *[UNDECODED] * (UNDECODED in os.environ),

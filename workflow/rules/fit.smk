@@ -1,35 +1,10 @@
 # From histories to fits, summaries and checks. On a cluster the four steps of a fit are one job.
 from pakake._analyses import to_screen
-from pakake.pipeline._staleness.examined import EXAMINED, examined_fits
-from pakake.pipeline.jobs import fit_job
+from pakake._declaring import Fit
+from pakake.pipeline._staleness.examined import EXAMINED
+from pakake.pipeline._workflow.wiring import as_given
 
 FIT = Fit("{definition}", "{model}")
-
-
-@cache
-def _job(scope, definition, model):
-    return or_stop(fit_job, SETTINGS, Layout(SETTINGS.results, scope), Fit(definition, model))
-
-
-def job_of(wildcards):
-    return _job(wildcards.scope, wildcards.definition, wildcards.model)
-
-
-def job_settings(wildcards):
-    return job_of(wildcards).model_dump_json()
-
-
-def data_of(job):
-    return for_rules([job.layout.cleaning("study.json"), *job.data_files])
-
-
-def job_data(wildcards):
-    return data_of(job_of(wildcards))
-
-
-def engine_file(wildcards):
-    job = job_of(wildcards)
-    return MAIN.top(f"work/engines/{job.family}.{job.sampler.engine}.json")
 
 
 rule engine:
@@ -41,7 +16,8 @@ rule engine:
     conda:
         CONDA
     params:
-        results=lambda wildcards: SETTINGS.results,
+        recipe=PAKAKE.recipe("engine"),
+        layout=PAKAKE.layout,
     script:
         "../scripts/engine.py"
 
@@ -55,19 +31,14 @@ rule examine:
         MAIN.top(EXAMINED),
     log:
         ANY.path("logs/examine.log"),
+    wildcard_constraints:
+        **CONSTRAINTS,
     localrule: True
     params:
-        configuration=lambda wildcards: CONFIGURATION,
+        recipe=PAKAKE.recipe("examine"),
+        trials=PAKAKE.trials,
     script:
         "../scripts/examine.py"
-
-
-def examined(scope):
-    return [MAIN.top(EXAMINED.format(scope=scope))] if examined_fits(SETTINGS, scope) else []
-
-
-def screen_job():
-    return _job(MAIN.scope, *to_screen(SETTINGS))
 
 
 if to_screen(SETTINGS):
@@ -75,7 +46,7 @@ if to_screen(SETTINGS):
     # Which extensions of the leading model to fit is decided after this, from their modes.
     checkpoint screen:
         input:
-            lambda wildcards: data_of(screen_job()),
+            PAKAKE.job_data,
         output:
             MAIN.screen,
         log:
@@ -84,35 +55,40 @@ if to_screen(SETTINGS):
             MAIN.top("logs/screen.tsv")
         priority: 2
         resources:
-            mem_mb=growing(1500, 20),
-            runtime=growing(30, 0.3),
+            mem_mb=PAKAKE.by_animals(1500, 20),
+            runtime=PAKAKE.by_animals(30, 0.3),
         params:
-            job=lambda wildcards, input: screen_job().model_dump_json(),
-            configuration=lambda wildcards, input: CONFIGURATION,
+            recipe=PAKAKE.recipe("screen"),
+            job=PAKAKE.job_settings,
+            trials=PAKAKE.trials,
         script:
             "../scripts/screen.py"
+
+    PAKAKE.planner.after_screen = lambda: checkpoints.screen.get()
 
 
 # A mistake in any formula stops every fit, so each of these jobs tries them all. Waiting for
 # `examine` would not do: Snakemake would either redo every fit after it, or, with ancient(), none.
 rule model_data:
     input:
-        job_data,
+        PAKAKE.job_data,
     output:
         ANY.model_data(FIT),
     log:
         ANY.path("logs/model_data/{definition}/{model}.log"),
     benchmark:
         ANY.path("logs/model_data/{definition}/{model}.tsv")
+    wildcard_constraints:
+        **CONSTRAINTS,
     group:
         "fit"
     resources:
-        mem_mb=growing(600, 6),
-        runtime=growing(3, 0.01),
+        mem_mb=PAKAKE.by_animals(600, 6),
+        runtime=PAKAKE.by_animals(3, 0.01),
     params:
-        job=job_settings,
-        # Snakemake redoes no job for a change in a parameter that takes `input`.
-        configuration=lambda wildcards, input: CONFIGURATION,
+        recipe=PAKAKE.recipe("model_data"),
+        job=PAKAKE.job_settings,
+        trials=PAKAKE.trials,
     script:
         "../scripts/model_data.py"
 
@@ -120,10 +96,10 @@ rule model_data:
 # Samples only if the store lacks draws for this very data, program, sampler and engine.
 rule fit:
     input:
-        job_data,
+        PAKAKE.job_data,
         ANY.model_data(FIT),
-        lambda wildcards: for_rules([job_of(wildcards).layout.cleaning("inputs.json")]),
-        engine=engine_file,
+        PAKAKE.job_sources,
+        engine=PAKAKE.engine_file,
     output:
         ANY.fit(FIT),
         ANY.provenance(FIT),
@@ -131,6 +107,8 @@ rule fit:
         ANY.path("logs/fit/{definition}/{model}.log"),
     benchmark:
         ANY.path("logs/fit/{definition}/{model}.tsv")
+    wildcard_constraints:
+        **CONSTRAINTS,
     priority: 1
     group:
         "fit"
@@ -138,18 +116,19 @@ rule fit:
         CONDA
     threads: 1
     resources:
-        mem_mb=growing(1500, 6),
-        runtime=growing(30, 0.1),
+        mem_mb=PAKAKE.by_animals(1500, 6),
+        runtime=PAKAKE.by_animals(30, 0.1),
     params:
-        job=job_settings,
-        cleaning=lambda wildcards: cleaning_settings(job_of(wildcards).layout),
+        recipe=PAKAKE.recipe("fit"),
+        job=PAKAKE.job_settings,
+        cleaning=PAKAKE.cleaning,
     script:
         "../scripts/fit.py"
 
 
 rule summarise:
     input:
-        job_data,
+        PAKAKE.job_data,
         ANY.fit(FIT),
         ANY.provenance(FIT),
     output:
@@ -158,20 +137,23 @@ rule summarise:
         ANY.path("logs/summarise/{definition}/{model}.log"),
     benchmark:
         ANY.path("logs/summarise/{definition}/{model}.tsv")
+    wildcard_constraints:
+        **CONSTRAINTS,
     group:
         "fit"
     resources:
-        mem_mb=growing(1000, 6),
-        runtime=growing(3, 0.01),
+        mem_mb=PAKAKE.by_animals(1000, 6),
+        runtime=PAKAKE.by_animals(3, 0.01),
     params:
-        job=job_settings,
+        recipe=PAKAKE.recipe("summarise"),
+        job=PAKAKE.job_settings,
     script:
         "../scripts/summarise.py"
 
 
 rule check:
     input:
-        job_data,
+        PAKAKE.job_data,
         ANY.model_data(FIT),
         ANY.fit(FIT),
         ANY.provenance(FIT),
@@ -182,13 +164,16 @@ rule check:
         ANY.path("logs/check/{definition}/{model}.log"),
     benchmark:
         ANY.path("logs/check/{definition}/{model}.tsv")
+    wildcard_constraints:
+        **CONSTRAINTS,
     group:
         "fit"
     resources:
-        mem_mb=growing(1000, 10),
-        runtime=growing(10, 0.15),
+        mem_mb=PAKAKE.by_animals(1000, 10),
+        runtime=PAKAKE.by_animals(10, 0.15),
     params:
-        job=job_settings,
-        settings=SETTINGS.checks.model_dump_json(),
+        recipe=PAKAKE.recipe("check"),
+        job=PAKAKE.job_settings,
+        settings=as_given(SETTINGS.checks),
     script:
         "../scripts/check.py"

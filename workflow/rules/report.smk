@@ -1,43 +1,6 @@
 # From summaries and checks to figures, reports and the pages about the data.
-from pakake._analyses import LISTINGS, plan
-from pakake._declaring import Screen
-
-
-def plan_of(report, screen=None):
-    study = checkpoints.accept.get(scope=layout_for(report).scope).output[0]
-    return plan(SETTINGS, report, Study.read(study), screen)
-
-
-def files_of(report, planned):
-    return [path for fit in planned.fits for path in layout_for(report).outputs(fit)]
-
-
-def fits_of(report):
-    """With any that the screen builds, and the screen's own file."""
-    planned = plan_of(report)
-    if not to_screen(SETTINGS, report):
-        return files_of(report, planned)
-    file = checkpoints.screen.get().output[0]
-    return [*files_of(report, plan_of(report, Screen.read(file))), file]
-
-
-def results_for(report):
-    layout = layout_for(report)
-    cleaned = ["study.json", "account.json", "inputs.json"]
-    cleaned += [f"{table}.parquet" for table in ("records", "animals", "covariates")]
-    listings = [MAIN.table(report, listing.name) for listing in REPORTS[report].listings]
-    return [*map(layout.cleaning, cleaned), *fits_of(report), *listings]
-
-
-def finished(report):
-    """Naming the fits as well has any that are missing made again."""
-    pages = [MAIN.report(report, "html"), MAIN.report(report, "pdf"), MAIN.answers(report)]
-    return [*pages, *results_for(report)]
-
-
-def supported():
-    return [report for report in REPORTS if not plan_of(report).skipped]
-
+from pakake._analyses import LISTINGS, REPORTS
+from pakake.pipeline._workflow.wiring import as_given
 
 # Tables for review, which need no fit.
 for name, (owner, listing) in LISTINGS.items():
@@ -53,7 +16,9 @@ for name, (owner, listing) in LISTINGS.items():
             MAIN.top(f"logs/{name}.log"),
         localrule: True
         params:
-            configuration=lambda wildcards: CONFIGURATION,
+            recipe=PAKAKE.recipe(name),
+            listing=name,
+            settings=as_given(listing.settings(SETTINGS)),
         script:
             "../scripts/listing.py"
 
@@ -68,7 +33,8 @@ rule fit_tests:
         MAIN.top("logs/fit_tests.log"),
     localrule: True
     params:
-        results=lambda wildcards: SETTINGS.results,
+        recipe=PAKAKE.recipe("fit_tests"),
+        layout=PAKAKE.layout,
         first_adult_age=SETTINGS.age_classes[0],
     script:
         "../scripts/fit_tests.py"
@@ -76,7 +42,7 @@ rule fit_tests:
 
 rule draw:
     input:
-        lambda wildcards: results_for(wildcards.report),
+        lambda wildcards: PAKAKE.planner.results(wildcards.report),
     output:
         report(
             directory(MAIN.drawings("{report}")),
@@ -88,12 +54,15 @@ rule draw:
         MAIN.top("logs/draw/{report}.log"),
     benchmark:
         MAIN.top("logs/draw/{report}.tsv")
+    wildcard_constraints:
+        **CONSTRAINTS,
     threads: 2
     resources:
-        mem_mb=growing(1500, 10),
-        runtime=growing(10, 0.02),
+        mem_mb=PAKAKE.by_animals(1500, 10),
+        runtime=PAKAKE.by_animals(10, 0.02),
     params:
-        configuration=lambda wildcards: CONFIGURATION,
+        recipe=PAKAKE.recipe("draw"),
+        configuration=PAKAKE.configuration,
     script:
         "../scripts/draw.py"
 
@@ -104,23 +73,23 @@ for name in REPORTS:
         name:
             f"render_{name}"
         input:
-            lambda wildcards, name=name: results_for(name),
+            lambda wildcards, name=name: PAKAKE.planner.results(name),
             MAIN.drawings(name),
         output:
-            MAIN.report(name, "html"),
-            MAIN.report(name, "pdf"),
+            MAIN.documents(name),
             MAIN.answers(name),
             f"{MAIN.figures(name)}/index.csv",
             [MAIN.table(name, table) for table in REPORTS[name].downloads],
-            [MAIN.assumptions] * (name == MAIN_REPORT),
+            [MAIN.assumptions] * (name == "main"),
         log:
             MAIN.top(f"logs/render/{name}.log"),
         benchmark:
             MAIN.top(f"logs/render/{name}.tsv")
         localrule: True
         params:
+            recipe=PAKAKE.recipe(f"render_{name}"),
             report=name,
-            configuration=lambda wildcards: CONFIGURATION,
+            configuration=PAKAKE.configuration,
         script:
             "../scripts/render.py"
 
@@ -131,23 +100,25 @@ for name in REPORTS:
         input:
             MAIN.drawings(name),
         output:
-            os.path.join(MAIN.figures(name), "{figure,figure_[0-9]+[.](svg|csv)}"),
+            f"{MAIN.figures(name)}/{{figure,figure_[0-9]+[.](svg|csv)}}",
         log:
             MAIN.top(f"logs/figure/{name}/{{figure}}.log"),
         localrule: True
+        params:
+            recipe=PAKAKE.recipe(f"figure_of_{name}"),
         script:
             "../scripts/figure.py"
 
 
 PAGES = {
-    "check_data": lambda wildcards: [
+    "check_data": [
         MAIN.cleaning("account.json"),
         MAIN.cleaning("records.parquet"),
         MAIN.cleaning("animals.parquet"),
         MAIN.cleaning("covariates.parquet"),
     ],
-    "changes": lambda wildcards: [*results_for(MAIN_REPORT), MAIN.cleaning("rows.parquet")],
-    "index": lambda wildcards: [path for name in supported() for path in finished(name)],
+    "changes": [lambda wildcards: PAKAKE.planner.results("main"), MAIN.cleaning("rows.parquet")],
+    "index": PAKAKE.planner.all_finished,
 }
 
 for name, inputs in PAGES.items():
@@ -163,7 +134,8 @@ for name, inputs in PAGES.items():
             MAIN.top(f"logs/{name}.log"),
         localrule: True
         params:
+            recipe=PAKAKE.recipe(f"{name}_page"),
             page=name,
-            configuration=lambda wildcards: CONFIGURATION,
+            configuration=PAKAKE.configuration,
         script:
             "../scripts/page.py"

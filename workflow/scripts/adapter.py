@@ -4,7 +4,6 @@ import atexit
 import gc
 import logging
 import os
-import resource
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -24,6 +23,7 @@ from pakake.pipeline._record.files import Job  # noqa: E402
 from pakake.pipeline._record.lease import RUN_VARIABLE, RunEndedError  # noqa: E402
 from pakake.pipeline._record.publishing import publishing  # noqa: E402
 from pakake.pipeline._running import job_logs  # noqa: E402
+from pakake.pipeline._running.memory import peak_megabytes  # noqa: E402
 from pakake.pipeline.safeguards import FAILURE  # noqa: E402
 
 
@@ -31,7 +31,8 @@ from pakake.pipeline.safeguards import FAILURE  # noqa: E402
 def job() -> Iterator[Any]:
     """Yield Snakemake's description of the running job."""
     rule = sys.modules["__main__"].snakemake
-    name = " ".join(filter(None, [rule.rule, "/".join(filter(None, rule.wildcards))]))
+    results, own_name, recipe = rule.params.recipe  # a module may have renamed the rule
+    name = " ".join(filter(None, [own_name, "/".join(filter(None, rule.wildcards))]))
     file = logging.FileHandler(rule.log[0], mode="w", encoding="utf-8")
     file.setFormatter(logging.Formatter(job_logs.FORMAT))
     console = logging.StreamHandler()
@@ -46,10 +47,9 @@ def job() -> Iterator[Any]:
     for other in ("cmdstanpy", "py.warnings"):
         logging.getLogger(other).handlers = [libraries]
     logging.captureWarnings(True)
-    results, recipe = rule.params.recipe
     untraced = rule.params.get("content", ())  # the user's own files, which are in the recipe
     inputs = [path for path in rule.input if path not in untraced]
-    this, run = Job.of(rule.rule, rule.wildcards), os.environ[RUN_VARIABLE]
+    this, run = Job.of(own_name, rule.wildcards), os.environ[RUN_VARIABLE]
     try:
         with publishing(Path(results), run, this, recipe, inputs):
             yield rule
@@ -61,7 +61,4 @@ def job() -> Iterator[Any]:
         reason = job_logs.reason_for(error, name)
         log.error("%s%s", FAILURE, reason)
         sys.exit(job_logs.DISK_FULL_STATUS if reason == job_logs.DISK_FULL else 1)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        2**20 if sys.platform == "darwin" else 2**10
-    )
-    log.debug("done: %.1f CPU seconds, %.0f MB at the peak", sum(os.times()[:4]), peak)
+    log.debug("done: %.1f CPU seconds, %.0f MB at the peak", sum(os.times()[:4]), peak_megabytes())

@@ -5,5 +5,5 @@ from pakake.steps.engine import prepare_engine
 
 with job() as rule:
     prepare_engine(
-        rule.wildcards.program, rule.wildcards.engine, Layout(rule.params.results), rule.output[0]
+        rule.wildcards.program, rule.wildcards.engine, Layout(*rule.params.layout), rule.output[0]
     )

@@ -1,9 +1,7 @@
 from adapter import job
 
-from pakake._layout import Layout
-from pakake.config import Config
+from pakake.pipeline._staleness.examined import Trials
 from pakake.steps._examine import examine_models
 
 with job() as rule:
-    config = Config.model_validate_json(rule.params.configuration)
-    examine_models(config, Layout(config.results, rule.wildcards.scope))
+    examine_models(Trials.model_validate_json(rule.params.trials))

@@ -4,4 +4,4 @@ from pakake._layout import Layout
 from pakake.steps._testing import write_fit_tests
 
 with job() as rule:
-    write_fit_tests(Layout(rule.params.results), rule.params.first_adult_age)
+    write_fit_tests(Layout(*rule.params.layout), rule.params.first_adult_age)

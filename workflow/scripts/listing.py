@@ -1,11 +1,8 @@
 from adapter import job
 
 from pakake._analyses import LISTINGS
-from pakake.config import Config
 from pakake.steps._listing import write_listing
 
 with job() as rule:
-    settings = LISTINGS[rule.rule][1].settings(
-        Config.model_validate_json(rule.params.configuration)
-    )
-    write_listing(rule.rule, rule.input[0], settings, rule.output[0])
+    settings = LISTINGS[rule.params.listing][1].schema.model_validate_json(rule.params.settings)
+    write_listing(rule.params.listing, rule.input[0], settings, rule.output[0])

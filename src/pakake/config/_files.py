@@ -1,6 +1,7 @@
 """Read a settings file, with its words spelt as she typed them."""
 
 import codecs
+import json
 import logging
 from pathlib import Path
 from typing import Any
@@ -38,13 +39,16 @@ def is_utf8(path: Path) -> bool:
     return True
 
 
-def read_settings(path: Path, loader: type[yaml.SafeLoader] = _AsTyped) -> dict[str, Any]:
+def read_settings(path: Path, as_typed: bool = True) -> dict[str, Any]:
     try:
         raw = path.read_bytes()
         if not (is_utf8(path) or raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))):
             log.warning("%s is not UTF-8, so it is read as cp1252.", path)
             raw = raw.decode("cp1252").encode()
-        settings = yaml.load(raw, loader)
+        if path.suffix.lower() == ".json":  # YAML would refuse its tabs
+            settings = json.loads(raw)
+        else:
+            settings = yaml.load(raw, _AsTyped if as_typed else yaml.SafeLoader)
     except OSError as error:
         raise PakakeError(f"{path} cannot be read: {error.strerror}.") from None
     except UnicodeDecodeError:
@@ -56,23 +60,18 @@ def read_settings(path: Path, loader: type[yaml.SafeLoader] = _AsTyped) -> dict[
     return settings or {}
 
 
-def as_typed(given: dict[str, Any], files: list[Path]) -> dict[str, Any]:
-    """Settings that Snakemake has read, with their spelling restored from its files."""
+def within(part: Any, whole: Any) -> bool:
+    """Whether every key of one set of settings is in the other, or is replaced there."""
+    if not (isinstance(part, dict) and isinstance(whole, dict)):
+        return True
+    return all(key in whole and within(value, whole[key]) for key, value in part.items())
 
-    def restore(value: Any, plain: Any, typed: Any) -> Any:
-        if value == plain:
-            return typed
-        if not (isinstance(value, dict) and isinstance(plain, dict)):
-            return value
-        return {
-            k: restore(v, plain[k], typed[k]) if k in plain.keys() & typed else v
-            for k, v in value.items()
-        }
 
-    for file in reversed(files):
-        if file.suffix.lower() != ".json":
-            given = restore(given, read_settings(file, yaml.SafeLoader), read_settings(file))
-    return given
+def beyond(whole: Any, base: Any) -> Any:
+    """What has been laid over `base` to give `whole`."""
+    if not (isinstance(whole, dict) and isinstance(base, dict)):
+        return whole
+    return {k: beyond(v, base.get(k)) for k, v in whole.items() if k not in base or v != base[k]}
 
 
 def overlaid(base: Any, top: Any) -> Any:

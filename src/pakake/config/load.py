@@ -26,6 +26,7 @@ _PUBLISHED = {
 }
 _FULL = "classes_full"
 _WITHOUT_TAG_LOSS = "classes_zi_no_tag_loss"  # like classes_full, it may be a user's own
+_OWN = "own"  # settings for the user's own rules
 _REPLACED_WHOLE = ("breeder_definitions",)
 # Under these keys, values are the user's own words, and never null.
 _WORDS = re.compile(
@@ -40,7 +41,7 @@ def load_config(user: Mapping[str, Any] | None = None, folders: Sequence[Path] =
 
     A relative data path that is not in the working folder is looked for in `folders`.
     """
-    given = _without_null_words(dict(user or {}))
+    given = _without_null_words({k: v for k, v in (user or {}).items() if k != _OWN})
     if isinstance(given.get("results"), str):
         given["results"] = os.path.expanduser(given["results"])
     settings = _shipped("defaults")

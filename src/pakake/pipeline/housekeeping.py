@@ -85,7 +85,7 @@ def prune(results: Path) -> tuple[int, int]:
 
 def _unused(record: Record, sources: Sources) -> tuple[list[str], list[str]]:
     """The files to delete, and the keys of the draws to keep."""
-    from pakake.pipeline._staleness.forecast import forecasting
+    from pakake.pipeline._staleness.forecast import Forecast
 
     recipes = sources.recipes()
     if Path(recipes.config.results).resolve() != record.results.resolve():
@@ -102,10 +102,10 @@ def _unused(record: Record, sources: Sources) -> tuple[list[str], list[str]]:
             stale.append(made)
         names += [f"{ASIDE}/{name}" for name in made.files]
     # An out-of-date fit may be made again from the same draws, if the change did not bear on it.
-    with forecasting(sources, record.results) as forecast:
-        for made in stale:
-            if recipes.is_reported(made.scope, made.fit):
-                keys += forecast.stored(made.scope, made.fit)[0]
+    forecast = Forecast(sources)
+    for made in stale:
+        if recipes.is_reported(made.scope, made.fit):
+            keys += forecast.stored(Layout(str(record.results), made.scope), made.fit)[0]
     data = users_data(recipes)
     return [name for name in names if (record.results / name).resolve() not in data], keys
 

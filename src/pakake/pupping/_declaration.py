@@ -35,6 +35,7 @@ _COMMENTS = Listing(
     rule="code_comments",
     name="comments",
     reads="sightings",
+    schema=Coding,
     settings=lambda config: config.reports.pupping.coding,
     make=_review,
 )

@@ -84,7 +84,7 @@ def prepare(
     """
     export = Export(frames=dict(frames or {}))
     files = input_files(settings.data, [*map(Path, export.frames)])
-    inputs = {str(file): file_digest(file) for file in files}
+    inputs = {file.as_posix(): file_digest(file) for file in files}
     read_export(settings.data, export)
     for name, content in [*inputs.items(), *(expected or {}).items()]:
         if name not in inputs or file_digest(name) != content:

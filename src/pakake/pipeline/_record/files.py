@@ -38,7 +38,7 @@ class Job(NamedTuple):
 class Trace:
     rule: str
     wildcards: dict[str, str]
-    recipe: dict[str, str]  # see _recipes
+    recipe: dict[str, str]  # see _staleness/recipes.py
     inputs: dict[str, str]  # each path's hash
     outputs: dict[str, str]
 
@@ -58,14 +58,15 @@ def read_object(path: Path) -> dict[str, Any]:
 
 def write_object(content: Mapping[str, Any], path: Path) -> None:
     with by_renaming(path) as draft:
-        draft.write_text(json.dumps(content), encoding="utf-8")
+        draft.write_text(json.dumps(content, default=str), encoding="utf-8")
 
 
 def content_of(path: Path) -> str:
     """Its hash; empty unless it is a file that can be read."""
     try:
-        facts = path.stat()
-        return _hashed(path.absolute(), facts.st_ino, facts.st_size, facts.st_ctime_ns)
+        facts = path.stat()  # on Windows, ctime is when the file was created
+        times = facts.st_ctime_ns, facts.st_mtime_ns
+        return _hashed(path.absolute(), facts.st_ino, facts.st_size, *times)
     except OSError:
         return ""
 
@@ -134,7 +135,13 @@ class Record:
         if not self.owns(name) or (os.path.lexists(path) and not self.owns(target)):
             path = path.with_stem(f"{path.stem}.{content_of(source)[:8]}")
         path.parent.mkdir(parents=True, exist_ok=True)
-        source.replace(path)
+        try:
+            source.replace(path)
+        except PermissionError as error:
+            raise PakakeError(
+                f"{source} cannot be moved: {error.strerror}. If it is open in another program, "
+                "close it and run again."
+            ) from None
         if name.startswith(f"{ASIDE}/"):
             self._remove_empty_folders(name)
         return path

@@ -3,6 +3,7 @@
 import errno
 import os
 import re
+import sys
 from pathlib import Path
 
 from pakake.errors import PakakeError
@@ -12,11 +13,15 @@ FORMAT = "%(asctime)s %(levelname)s %(message)s"
 _RECORD = re.compile(r"^\d{4}-\d\d-\d\d [\d:,]+ ([A-Z]+) ", re.MULTILINE)
 DISK_FULL = "The disk is full. Free some space and run again; finished fits are kept."
 DISK_FULL_STATUS = 28  # a job's exit status, since it may be unable to write its log
+if sys.platform == "win32":
+    _DISK_FULL_WORDS = (os.strerror(errno.ENOSPC), "[WinError 112]")
+else:
+    _DISK_FULL_WORDS = (os.strerror(errno.ENOSPC), os.strerror(errno.EDQUOT))
 
 
 def says_disk_full(text: str) -> bool:
     """By its words, because libraries wrap the system's error in kinds of their own."""
-    return any(os.strerror(code) in text for code in (errno.ENOSPC, errno.EDQUOT))
+    return any(words in text for words in _DISK_FULL_WORDS)
 
 
 def reason_for(error: BaseException, job: str) -> str:
@@ -30,6 +35,11 @@ def reason_for(error: BaseException, job: str) -> str:
         return str(error)
     if isinstance(error, MemoryError):
         return f"{job} ran out of memory. Run again with fewer --cores."
+    if isinstance(error, PermissionError) and error.filename:
+        return (
+            f"{job} could not use {error.filename2 or error.filename}: {error.strerror}. If it is "
+            "open in another program, close it. Then run again."
+        )
     if isinstance(error, OSError) and error.filename:
         return f"{job} could not use {error.filename}: {error.strerror}. Mend that and run again."
     return f"{job}: {error!r}. This is a fault in pakake; please report it, with the log."

@@ -89,14 +89,44 @@ class Currency:
                 reasons = (self.why_stale(maker) for maker in self._makers.get(name, ()))
                 return next(filter(None, reasons), f"{name} has been made again")
         try:
-            recipe = self.recipes.of(job)
+            return next((f"{ingredient} changed" for ingredient in self.changed(job)), "")
         except PakakeError as error:
             return str(error).rstrip(".")
-        for ingredient in recipe | trace.recipe:
-            differs = recipe.get(ingredient) != trace.recipe.get(ingredient)
-            if differs and ingredient not in self._ignoring:
-                return f"{ingredient} changed"
+
+    def changed(self, job: Job) -> list[str]:
+        """The ingredients of its own recipe that differ from those it was last done with."""
+        if job not in self.traces:
+            return []
+        now, then = self.recipes.of(job), self.traces[job].recipe
+        return [
+            one for one in now | then if now.get(one) != then.get(one) and one not in self._ignoring
+        ]
+
+    def why_incomplete(self, job: Job) -> str:
+        """Why a current job must be done again all the same. Snakemake itself sees to a missing
+        output that a rule declares, if it is needed; but no rule declares each figure."""
+        for name, content in self.traces[job].outputs.items():
+            path = self.record.results / name
+            if not os.path.lexists(path):
+                if is_figure(name):
+                    return f"{name} is missing"
+            elif content_of(path) != content:
+                # A published figure is the user's to edit, until a run has to replace it.
+                hers = is_figure(name) and not (name.startswith("work/") or self.record.owns(name))
+                if not hers:
+                    return f"{name} is not as pakake last wrote it"
         return ""
+
+    def why_made_again(self, name: str) -> str:
+        """Why a run would make this file again, if it also asks for the file's own inputs."""
+        if why := self.why_stale_file(name):
+            return why
+        jobs = [job for job in self._makers[name] if not self.why_stale(job)]
+        reasons = [self.why_stale_file(one) for job in jobs for one in self.traces[job].inputs]
+        for job in jobs:  # which grows, to all that lie behind the file
+            makers = (maker for one in self.traces[job].inputs for maker in self._makers[one])
+            jobs += {maker for maker in makers if not self.why_stale(maker)} - set(jobs)
+        return next(filter(None, [*reasons, *map(self.why_incomplete, jobs)]), "")
 
     def is_damaged(self, name: str) -> bool:
         """A fit's file is not for editing, so one that has changed is made again unasked."""
@@ -126,15 +156,25 @@ class Currency:
         return bool(codes) and all(then != now for then, now in codes)
 
 
-def settle(record: Record, recipes: Recipes) -> None:
-    """Set aside what is of other data or settings, and bring back what is current again."""
-    strict, lenient = Currency(record, recipes), Currency(record, recipes, ignoring=TOOLS)
+def is_figure(name: str) -> bool:
+    return bool(re.match(r"(work/|reports/\w+/)?figures/", name))
+
+
+def set_aside_outdated(currency: Currency) -> None:
+    """All that is of other data or settings."""
+    record = currency.record
+    lenient = Currency(record, currency.recipes, ignoring=TOOLS)
     names = [n for n in record.written if os.path.lexists(record.results / n)]
-    set_aside([name for name in names if not lenient.holds(name)], strict)
+    set_aside([name for name in names if not lenient.holds(name)], currency)
+
+
+def bring_back(currency: Currency) -> None:
+    """What was set aside, and is current again."""
+    record = currency.record
     for name in record.written:
         aside = f"{ASIDE}/{name}"
         vacant = not os.path.lexists(record.results / name)
-        if vacant and content_of(record.results / aside) in strict.current_contents(name):
+        if vacant and content_of(record.results / aside) in currency.current_contents(name):
             record.move(aside, name)
 
 

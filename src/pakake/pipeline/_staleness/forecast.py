@@ -1,25 +1,25 @@
 """Find out which fits a run would sample, without sampling or touching the results folder."""
 
 import logging
+import shutil
 import tempfile
+import warnings
+import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
-from pakake._analyses import TaskInMemory, own_report, plan, settings_of
-from pakake._declaring import Fit, Plan, Screen, Tables
+from pakake._analyses import TaskInMemory, own_report, plan, run_screen, settings_of, to_screen
+from pakake._declaring import MAIN_REPORT, Fit, Plan, Screen, Tables
 from pakake._layout import Layout
 from pakake.cleaning._study.prepared import prepare
 from pakake.engines.choice import choose_engine
 from pakake.errors import PakakeError
-from pakake.fitting import sampling
-from pakake.fitting.family import analysis_for
-from pakake.fitting.summary import summarise
 from pakake.pipeline._staleness.sources import Sources
-from pakake.simulation.example import write_examples
 from pakake.store import Entry, Store
+from pakake.study import Study
 
 
 class _NotStoredError(Exception):
@@ -39,23 +39,52 @@ class _ReadOnlyStore(Store):
         return entry
 
 
+@contextmanager
+def _silently() -> Iterator[None]:
+    """Messages such as 'sampling' would be untrue here, and the jobs will repeat the others."""
+    earlier = logging.root.manager.disable
+    logging.disable(logging.WARNING)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    finally:
+        logging.disable(earlier)
+
+
 class Forecast:
     """Cleans the data afresh, in memory, and builds each fit's Stan data from them."""
 
-    def __init__(self, sources: Sources, store: Path, scratch: str) -> None:
-        recipes = sources.recipes(results=scratch)
-        self._config, self._store = recipes.config, store
-        self._simulate = recipes.example
+    def __init__(self, sources: Sources) -> None:
+        self._scratch = tempfile.mkdtemp()  # for the example's files
+        weakref.finalize(self, shutil.rmtree, self._scratch, ignore_errors=True)
+        recipes = sources.recipes(results=self._scratch)
+        self._config, self._simulate = recipes.config, recipes.example
         self._tables = cache(self._clean)
 
-    def plan(self, report: str, screen: Screen | None = None) -> Plan:
-        return plan(self._config, report, self._tables(report).study, screen)
+    def study(self, report: str) -> Study:
+        return self._tables(report).study
 
-    def stored(self, scope: str, fit: Fit) -> tuple[list[str], bool]:
+    def plan(self, report: str, screen: Screen | None = None) -> Plan:
+        return plan(self._config, report, self.study(report), screen)
+
+    @_silently()
+    def screen(self) -> Screen:
+        base = to_screen(self._config)
+        assert base
+        return run_screen(
+            TaskInMemory(self._tables(MAIN_REPORT), **settings_of(self._config, base))
+        )
+
+    @_silently()
+    def stored(self, layout: Layout, fit: Fit) -> tuple[list[str], bool]:
         """The keys of the stored draws that the fit would use, and whether they are enough."""
-        tables = self._tables(own_report(fit) or Layout("", scope).cleaned_for)
+        from pakake.fitting import sampling
+        from pakake.fitting.family import analysis_for
+        from pakake.fitting.summary import summarise
+
+        tables = self._tables(own_report(fit) or layout.cleaned_for)
         task = TaskInMemory(tables, **settings_of(self._config, fit))
-        analysis, store = analysis_for(task), _ReadOnlyStore(self._store)
+        analysis, store = analysis_for(task), _ReadOnlyStore(layout.store.folder)
         try:
             sampling.fit(
                 fit.name,
@@ -69,22 +98,14 @@ class Forecast:
             return store.found, False
         return store.found, True
 
+    @_silently()
     def _clean(self, report: str) -> Tables:
         if self._simulate:
-            write_examples(Path(self._config.results) / "example", self._config.example)
+            from pakake.simulation.example import write_examples
+
+            write_examples(Path(self._scratch) / "example", self._config.example)
             self._simulate = False
         prepared = prepare(self._config.cleaning(report))
         if prepared.refusal:
             raise PakakeError(prepared.refusal)
         return prepared.tables()
-
-
-@contextmanager
-def forecasting(sources: Sources, results: Path) -> Iterator[Forecast]:
-    """Messages such as 'sampling' would be untrue here, so none is shown."""
-    logging.disable(logging.WARNING)
-    try:
-        with tempfile.TemporaryDirectory() as scratch:
-            yield Forecast(sources, results / "store", scratch)
-    finally:
-        logging.disable(logging.NOTSET)

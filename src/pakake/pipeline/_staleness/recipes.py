@@ -74,7 +74,8 @@ class Recipes:
         made_here = map(Path, example_files(self.config.results) if self.example else [])
         data = self.config.report(self._layout(scope).cleaned_for).data
         try:
-            return {str(file): file_digest(file) for file in input_files(data, list(made_here))}
+            files = input_files(data, list(made_here))
+            return {file.as_posix(): file_digest(file) for file in files}
         except OSError as error:
             raise PakakeError(f"{error.filename} cannot be read: {error.strerror}.") from None
 

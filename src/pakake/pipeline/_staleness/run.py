@@ -1,7 +1,6 @@
-"""The main process's side of the record: what a run may touch, and what it must do again."""
+"""The main process's side of the record: what a run may touch."""
 
 import logging
-import os
 import re
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -12,9 +11,16 @@ from pakake.config.load import example_files
 from pakake.errors import PakakeError
 from pakake.pipeline._record import lease
 from pakake.pipeline._record.adoption import open_record
-from pakake.pipeline._record.files import ANY_CONTENT, ASIDE, Job, content_of, read_object
+from pakake.pipeline._record.files import ANY_CONTENT, ASIDE, Job, read_object
 from pakake.pipeline._record.publishing import DRAFTS
-from pakake.pipeline._staleness.currency import Currency, set_aside, settle, users_data
+from pakake.pipeline._staleness.currency import (
+    Currency,
+    bring_back,
+    is_figure,
+    set_aside,
+    set_aside_outdated,
+    users_data,
+)
 from pakake.pipeline._staleness.recipes import Recipes
 from pakake.pipeline._staleness.sources import Sources
 from pakake.pipeline._staleness.templates import unused_overrides
@@ -28,7 +34,7 @@ class Run:
         """A run without a name only looks, as a dry run does."""
         self._recipes, self._results = recipes, Path(recipes.config.results)
         self._lease: IO[str] | None = None
-        self._admitted: dict[Job, bool] = {}
+        self._admitted: set[Job] = set()
         refuse_example_over_study(recipes)
         for report, _ in recipes.config.reports:
             recipes.discussion(report)  # a wrong name stops the run before any fit
@@ -38,50 +44,59 @@ class Run:
             for draft in (self._results / DRAFTS).glob("*"):
                 if re.fullmatch("[0-9a-f]{32}", draft.stem):
                     draft.unlink(missing_ok=True)
-        self._currency = Currency(open_record(self._results, keep=bool(name)), recipes)
+        self.currency = Currency(open_record(self._results, keep=bool(name)), recipes)
         if name:
-            settle(self._currency.record, recipes)
+            bring_back(self.currency)
         for warning in unused_overrides(recipes.config):
             log.warning("%s", warning)
 
-    def must_redo(self, job: Job, outputs: Sequence[str], loose: Sequence[str]) -> bool:
-        """Stops if the job would destroy a file that is not pakake's.
+    def set_aside(self) -> None:
+        set_aside_outdated(self.currency)
 
-        Snakemake deletes a job's files before it starts, so this cannot wait until then. `loose`
-        are those whose content is not tracked: logs and scratch folders.
+    def require_free(self, names: Sequence[str]) -> None:
+        """Stop if writing these would destroy a file that is not pakake's."""
+        for name in names:
+            if (self._results / name).resolve() in self._data:
+                raise PakakeError(
+                    f"{self._results / name} is named as data, and this run would write over "
+                    "it. Copy it out of the results folder, and name the copy."
+                )
+        self.currency.record.require_free(n for n in names if not self.currency.is_damaged(n))
+
+    def admit(self, job: Job, outputs: Sequence[str], loose: Sequence[str]) -> None:
+        """Snakemake deletes a job's files before it starts, so this cannot wait until then.
+
+        `loose` are those whose content is not tracked: logs and scratch folders.
         """
         if job not in self._admitted:
-            currency, record = self._currency, self._currency.record
-            for name in (*outputs, *loose):
-                if (self._results / name).resolve() in self._data:
-                    raise PakakeError(
-                        f"{self._results / name} is named as data, and this run would write over "
-                        "it. Copy it out of the results folder, and name the copy."
-                    )
-            record.require_free(
-                name for name in (*outputs, *loose) if not currency.is_damaged(name)
-            )
-            stale = bool(currency.why_stale(job))
-            if self._lease:
-                record.add(dict.fromkeys(loose, ANY_CONTENT))
-                if stale:  # so that it is not lost if the job fails
-                    trace = currency.traces.get(job)
-                    set_aside([*outputs, *(trace.outputs if trace else ())], currency)
-            self._admitted[job] = stale or self._is_incomplete(job, outputs)
-        return self._admitted[job]
+            self._admitted.add(job)
+            self.require_free([*outputs, *loose])
+            self.currency.record.add(dict.fromkeys(loose, ANY_CONTENT))
+            if self.currency.why_stale(job):  # so that they are not lost if the job fails
+                set_aside([*outputs, *self._last_outputs(job)], self.currency)
 
-    def _is_incomplete(self, job: Job, declared: Sequence[str]) -> bool:
-        """Snakemake itself makes a declared output that is missing, if it is needed."""
-        record = self._currency.record
-        for name, content in self._currency.traces[job].outputs.items():
-            if not os.path.lexists(self._results / name):
-                if name not in declared:
-                    return True
-            elif content_of(self._results / name) != content and (
-                name in declared or name.startswith("work/") or record.owns(name)
-            ):
-                return True
-        return False
+    def delete_undeclared(self, jobs: Sequence[tuple[Job, list[str]]], dry: bool) -> list[str]:
+        """Delete what these jobs wrote besides their declared outputs, and what was set aside."""
+        record = self.currency.record
+        declared = [name for _, outputs in jobs for name in outputs]
+        self.require_free(declared)
+        folders = tuple(name.removesuffix("index.csv") for name in declared if is_figure(name))
+        figures = [name for name in record.written if name.startswith(folders)]
+        names = {*declared, *figures, *(n for job, _ in jobs for n in self._last_outputs(job))}
+        names = (names - set(declared)) | {f"{ASIDE}/{name}" for name in names}
+        doomed = [
+            name
+            for name in sorted(names)
+            for path in [self._results / name]
+            if path.is_file() and record.owns(name) and path.resolve() not in self._data
+        ]
+        for name in () if dry else doomed:
+            record.remove(name)
+        return doomed
+
+    def _last_outputs(self, job: Job) -> Iterable[str]:
+        trace = self.currency.traces.get(job)
+        return trace.outputs if trace else ()
 
     @cached_property
     def _data(self) -> set[Path]:
@@ -89,7 +104,7 @@ class Run:
 
     def unconfirmed(self, targets: Iterable[str]) -> list[str]:
         """Why each of these results is missing or out of date, with the data read afresh."""
-        record = self._currency.record
+        record = self.currency.record
         record.refresh()
         currency = Currency(record, self._recipes.afresh())
         reasons = {name: currency.why_stale_file(name) for name in targets}
@@ -101,9 +116,10 @@ class Run:
 
     def finish(self) -> Path | None:
         """Set aside what this run has outdated. Returns the folder, if it holds any report."""
-        if self._lease:
-            self._currency.record.refresh()
-            settle(self._currency.record, self._recipes)
+        self.currency.record.refresh()
+        currency = Currency(self.currency.record, self._recipes)
+        set_aside_outdated(currency)
+        bring_back(currency)
         aside = self._results / ASIDE
         return aside if any(aside.glob("**/*.html")) else None
 

@@ -2,10 +2,11 @@
 
 import os
 from dataclasses import dataclass, field
+from functools import reduce
 from pathlib import Path
 from typing import Any, Self
 
-from pakake.config._files import overlaid, read_settings
+from pakake.config._files import beyond, overlaid, read_settings, within
 from pakake.config.load import is_example, load_config
 from pakake.pipeline._record.files import read_object, write_object
 from pakake.pipeline._staleness.recipes import Recipes
@@ -18,7 +19,7 @@ STUDY = Path("study.yaml")
 class Sources:
     folder: Path  # that the run works in
     files: list[Path] = field(default_factory=list)
-    overrides: dict[str, Any] = field(default_factory=dict)  # from --config
+    overrides: dict[str, Any] = field(default_factory=dict)  # from --config, or from a Snakefile
     conda: bool = False
 
     @classmethod
@@ -26,6 +27,19 @@ class Sources:
         """As `pakake run` would choose them."""
         chosen = files or [STUDY] * STUDY.exists()
         return cls(Path.cwd(), [file.absolute() for file in chosen])
+
+    @classmethod
+    def of_run(
+        cls, given: dict[str, Any], files: list[Path], undecoded: Path | None, conda: bool
+    ) -> Self:
+        """From the settings that Snakemake has gathered, and the files that it read.
+
+        A file counts only if all its keys reached pakake: a module may be handed part of one.
+        """
+        plain = {file: read_settings(file, as_typed=False) for file in files}
+        own = [file for file in files if within(plain[file], given)]
+        overrides = beyond(given, reduce(overlaid, (plain[file] for file in own), {}))
+        return cls(Path.cwd(), [*filter(None, [undecoded]), *own], overrides, conda)
 
     @classmethod
     def of_last_run(cls, results: Path) -> Self | None:
@@ -39,7 +53,7 @@ class Sources:
 
     def remember(self, results: Path) -> None:
         """With relative paths, so that the study can be moved."""
-        paths = [os.path.relpath(path, results.resolve()) for path in (self.folder, *self.files)]
+        paths = [_relative(path, results.resolve()) for path in (self.folder, *self.files)]
         last = {"paths": paths, "overrides": self.overrides, "conda": self.conda}
         write_object(last, results / _LAST_RUN)
 
@@ -50,3 +64,10 @@ class Sources:
             given = overlaid(given, settings)
         config = load_config(given, [file.parent for file in self.files])
         return Recipes(config, is_example(given), self.conda)
+
+
+def _relative(path: Path, start: Path) -> str:
+    try:
+        return Path(os.path.relpath(path, start)).as_posix()
+    except ValueError:  # on another drive
+        return path.as_posix()

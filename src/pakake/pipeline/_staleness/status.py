@@ -10,7 +10,7 @@ from pakake.errors import PakakeError, suggestion
 from pakake.pipeline._record.adoption import open_record
 from pakake.pipeline._record.files import ASIDE
 from pakake.pipeline._staleness.currency import Currency
-from pakake.pipeline._staleness.forecast import Forecast, forecasting
+from pakake.pipeline._staleness.forecast import Forecast
 from pakake.pipeline._staleness.run import refuse_example_over_study
 from pakake.pipeline._staleness.sources import Sources
 from pakake.pipeline._staleness.templates import unused_overrides
@@ -31,19 +31,25 @@ def status(sources: Sources, reports: Sequence[str] = ()) -> Iterator[str]:
     files = ", ".join(file.name for file in sources.files) or "the defaults"
     yield f"Results in {results}, against {files}{' (the simulated example)' * recipes.example}."
     yield from unused_overrides(config)
-    with forecasting(sources, results) as forecast:
-        for name in chosen:
-            layout = Layout.of_report(config, name)
-            paths = [top.report(name, extension) for extension in ("html", "pdf")]
-            reason = max(map(currency.why_stale_file, paths))
-            state = "out of date" if name in made else "not made"
-            if not reason:
-                yield f"{name} report: current"
-            else:
-                yield f"{name} report: {state}" + f", because {reason}" * (name in made)
-                yield from _fits(name, layout, currency, forecast)
-    for page in ("check_data.html", "changes.html", "index.html"):
-        if page in currency.record.written and (reason := currency.why_stale_file(page)):
+    forecast = Forecast(sources)
+    for name in chosen:
+        paths = [
+            *top.documents(name),
+            top.answers(name),
+            *[top.assumptions] * (name == MAIN_REPORT),
+        ]
+        reason = next(filter(None, map(currency.why_made_again, paths)), "")
+        state = "out of date" if name in made else "not made"
+        if not reason:
+            yield f"{name} report: current"
+        else:
+            yield f"{name} report: {state}" + f", because {reason}" * (name in made)
+            yield from _fits(name, Layout.of_report(config, name), currency, forecast)
+    with_main = ["changes.html", top.fit_tests] * (MAIN_REPORT in made)
+    for page in ("check_data.html", "changes.html", top.fit_tests, "index.html"):
+        if page not in currency.record.written:
+            yield from [f"{page}: not made"] * (page in with_main)
+        elif reason := currency.why_stale_file(page):
             yield f"{page}: out of date, because {reason}"
     if any((results / ASIDE).glob("*")):
         yield f"Earlier results are in {results / ASIDE}."
@@ -63,7 +69,7 @@ def _fits(report: str, layout: Layout, currency: Currency, forecast: Forecast) -
         if not currency.why_stale_file(layout.link(layout.fit(fit))):
             groups["current"].append(fit.name)
         else:
-            enough = forecast.stored(layout.scope, fit)[1]
+            enough = forecast.stored(layout, fit)[1]
             groups["from stored draws" if enough else "to sample"].append(fit.name)
     for label, names in groups.items():
         if names or label == "to sample":

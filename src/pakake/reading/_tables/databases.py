@@ -70,4 +70,4 @@ def frame_grid(frame: pd.DataFrame, name: str) -> pd.DataFrame:
 
 
 def frame_digest(frame: pd.DataFrame) -> str:
-    return hashlib.sha256(frame.to_csv().encode()).hexdigest()
+    return hashlib.sha256(frame.to_csv(lineterminator="\n").encode()).hexdigest()

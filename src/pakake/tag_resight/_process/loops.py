@@ -8,11 +8,12 @@ cache does not notice a change in a function that another file holds.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
+
+from pakake.tag_resight._process.compiling import compiled
 
 # With Python's checks for division by zero, Numba would also count references in the inner loops.
-_compiled = njit(cache=True, error_model="numpy")
-_inlined = njit(cache=True, error_model="numpy", inline="always")
+_compiled = compiled(error_model="numpy")
+_inlined = compiled(error_model="numpy", inline="always")
 UNKNOWN, DEAD = -1, 0
 CONTINUES, RETAGGED, REMOVED = range(3)  # what becomes of a history after a sighting
 _TINY = 1e-100  # a running product below this moves into a running log

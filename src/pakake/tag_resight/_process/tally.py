@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from pakake.tag_resight._process.compiling import compiled
 from pakake.tag_resight._process.loops import UNKNOWN, Groups, Histories
 
 
@@ -22,7 +22,7 @@ class Tally(NamedTuple):
     deaths: np.ndarray  # those found, by the seasons since her last record
 
 
-@njit(cache=True)
+@compiled()
 def tally(
     groups: Groups,
     found: Histories,

@@ -1,0 +1,1 @@
+"""What stands between the rules and Snakemake: their inputs, and who decides what is redone."""

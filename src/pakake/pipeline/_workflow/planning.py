@@ -1,0 +1,104 @@
+"""Which files each report needs. That depends on the data, so they may have to be cleaned first."""
+
+from collections.abc import Callable
+from functools import cache, cached_property
+from typing import TYPE_CHECKING
+
+from pakake._analyses import REPORTS, plan, to_screen
+from pakake._declaring import Plan, Screen
+from pakake._layout import Layout
+from pakake.config import Config
+from pakake.errors import PakakeError
+from pakake.pipeline._staleness.sources import Sources
+from pakake.study import Study
+
+if TYPE_CHECKING:
+    from pakake.pipeline._staleness.forecast import Forecast
+
+# A run that is cut at one of these never reaches a fit, or leaves out none.
+_APART_FROM_FITS = {"simulate", "clean", "accept", "histories", "screen", "examine", "fit_tests"}
+
+
+class Planner:
+    """Plans while Snakemake builds the DAG, so that its flags and dry runs see the fits."""
+
+    def __init__(self, config: Config, sources: Sources, results: str) -> None:
+        """`results` is that folder as the rules spell it."""
+        self._config, self._sources, self._main = config, sources, Layout(results)
+        self.study = cache(self._find_study)
+        self.is_current: Callable[[str], bool] = lambda name: True
+        self.after_screen: Callable[[], object] = lambda: None  # Snakemake's checkpoint
+        self.cut_at: set[str] = set()
+        self.obstacles: dict[str, str] = {}  # by scope: why no fit could be planned
+
+    def layout(self, report: str) -> Layout:
+        return Layout(self._main.results, Layout.of_report(self._config, report).scope)
+
+    def plan(self, report: str, screen: Screen | None = None) -> Plan:
+        """Empty if the data cannot be cleaned. The jobs that clean them will say why."""
+        study = self.study(self.layout(report).scope)
+        return plan(self._config, report, study, screen) if study else Plan()
+
+    def supported(self) -> list[str]:
+        return [report for report in REPORTS if not self.plan(report).skipped]
+
+    def draws(self, report: str, screened: bool = True) -> list[str]:
+        layout = self.layout(report)
+        fits, screen = self._fits(report, screened)
+        return [layout.cleaning("study.json"), *screen, *map(layout.fit, fits.fits)]
+
+    def fits(self, report: str, screened: bool = True) -> list[str]:
+        """With their summaries and checks. Those that are not `screened` need not wait for it."""
+        fits, screen = self._fits(report, screened)
+        return [*(file for fit in fits.fits for file in self.layout(report).outputs(fit)), *screen]
+
+    def results(self, report: str) -> list[str]:
+        """All that a report is drawn and written from."""
+        cleaned = ["study.json", "account.json", "inputs.json"]
+        cleaned += [f"{table}.parquet" for table in ("records", "animals", "covariates")]
+        listings = [self._main.table(report, one.name) for one in REPORTS[report].listings]
+        return [*map(self.layout(report).cleaning, cleaned), *self.fits(report), *listings]
+
+    def finished(self, report: str) -> list[str]:
+        """Naming the fits as well has any that are missing made again."""
+        return [*self._main.documents(report), self._main.answers(report), *self.results(report)]
+
+    def all_finished(self, wildcards: object) -> list[str]:
+        return [file for report in self.supported() for file in self.finished(report)]
+
+    def all_draws(self, wildcards: object) -> list[str]:
+        return [file for report in self.supported() for file in self.draws(report)]
+
+    def _fits(self, report: str, screened: bool) -> tuple[Plan, list[str]]:
+        """The plan, and the screen's file if the plan rests on it."""
+        planned, file = self.plan(report), self._main.screen
+        if not (screened and planned.fits and to_screen(self._config, report)):
+            return planned, []
+        if self.cut_at - _APART_FROM_FITS and not self.is_current(self._main.link(file)):
+            # Snakemake would cut the DAG before the checkpoint had added its fits.
+            return self.plan(report, self._foreseen_screen), [file]
+        self.after_screen()
+        return self.plan(report, Screen.read(file)), [file]
+
+    def _find_study(self, scope: str) -> Study | None:
+        layout = Layout(self._main.results, scope)
+        file = layout.cleaning("study.json")
+        if self.is_current(layout.link(file)):
+            return Study.read(file)
+        try:
+            return self._forecast.study(layout.cleaned_for)
+        except PakakeError as error:
+            self.obstacles[layout.scope] = str(error)
+        except Exception as error:  # the job that cleans will meet it too, and log it in full
+            self.obstacles[layout.scope] = f"The fits could not be planned: {error!r}."
+        return None
+
+    @cached_property
+    def _foreseen_screen(self) -> Screen:
+        return self._forecast.screen()
+
+    @cached_property
+    def _forecast(self) -> "Forecast":
+        from pakake.pipeline._staleness.forecast import Forecast  # slow to load
+
+        return Forecast(self._sources)
