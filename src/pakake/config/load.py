@@ -74,7 +74,9 @@ def load_config(user: Mapping[str, Any] | None = None, folders: Sequence[Path] =
         config = _with_extensions(config, shipped_models, given)
     except ValidationError as error:
         raise PakakeError(_explain(error)) from None
-    return _locate_files(config, folders) if folders or "~" in repr(given) else config
+    if folders or "~" in repr(given):
+        config = _locate_files(config, folders).model_copy(update={"console": config.console})
+    return config
 
 
 def is_example(user: Mapping[str, Any]) -> bool:

@@ -79,7 +79,6 @@ class Run:
         """Delete what these jobs wrote besides their declared outputs, and what was set aside."""
         record = self.currency.record
         declared = [name for _, outputs in jobs for name in outputs]
-        self.require_free(declared)
         folders = tuple(name.removesuffix("index.csv") for name in declared if is_figure(name))
         figures = [name for name in record.written if name.startswith(folders)]
         names = {*declared, *figures, *(n for job, _ in jobs for n in self._last_outputs(job))}

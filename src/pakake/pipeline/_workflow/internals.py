@@ -119,7 +119,7 @@ class Host:
         _surround(workflow, "delete_output", delete)
         _surround(workflow, "_build_dag", build)
         for method in ("generate_unit_tests", "export_cwl"):
-            _surround(workflow, method, lambda *_: acting("export"))
+            _surround(workflow, method, lambda *_, **__: acting("export"))
 
     def _decide_in(self, dag: Any) -> None:
         """Have the supervisor say which of its jobs are out of date."""

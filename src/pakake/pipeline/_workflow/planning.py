@@ -64,7 +64,10 @@ class Planner:
         return [*self._main.documents(report), self._main.answers(report), *self.results(report)]
 
     def all_finished(self, wildcards: object) -> list[str]:
-        return [file for report in self.supported() for file in self.finished(report)]
+        """With what the index needs to say why a report is left out."""
+        cleaned = ("study.json", "account.json")
+        accounts = [self.layout(report).cleaning(name) for report in REPORTS for name in cleaned]
+        return accounts + [file for report in self.supported() for file in self.finished(report)]
 
     def all_draws(self, wildcards: object) -> list[str]:
         return [file for report in self.supported() for file in self.draws(report)]

@@ -174,9 +174,10 @@ class Supervisor:
 
     def _delete_undeclared(self) -> None:
         """Snakemake deletes the outputs that rules declare, but the figures are not among them."""
-        jobs = [self._files(node)[:2] for node in self._host.nodes() if node.job]
+        jobs = [self._files(node) for node in self._host.nodes() if node.job]
+        self._run.require_free([name for _, outputs, loose in jobs for name in outputs + loose])
         dry = self._flags.purpose == "dry delete"
-        for name in self._run.delete_undeclared(jobs, dry):
+        for name in self._run.delete_undeclared([job[:2] for job in jobs], dry):
             self._console.say(f"{'Would delete' if dry else 'Deleting'} {self._results / name}")
 
     def _jobs_to_do(self) -> dict[int, Scheduled]:
