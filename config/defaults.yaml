@@ -165,6 +165,7 @@ population:
   max_age: null               # no female lives past it, in the growth rate; null: study.max_age
 
 templates: null               # a folder whose files replace those of the same name in reports/
+word_template: null           # a .docx or .dotx that gives the Word files their page and styles
 
 reports:
   main:

@@ -44,8 +44,10 @@
   context if query(<summary-end>).all(end => end.location().page() == 1) { pagebreak(weak: true) }
   outline(depth: 2)
 }
-// A long hash or path may break anywhere.
-#let code(words) = raw(if words.len() > 32 { words.clusters().join("\u{200b}") } else { words })
+// A word too long for any line breaks between boxes, so that what is copied has no added character.
+#let code(words) = if words.contains(regex("[^ /]{73}")) {
+  words.clusters().chunks(24).map(part => box(raw(part.join()))).join()
+} else { raw(words) }
 #let report-figure(body) = block(breakable: false, above: 1.1em, below: 1.1em, body)
 
 #let report-table(caption, aligns, header, cells) = {

@@ -32,7 +32,7 @@ def test_a_run_shows_the_account_the_verdict_and_the_path_and_no_more(built_once
         "be trusted?",
     ):
         assert phrase in built_once.console
-    assert "Report: results/report.html (and .pdf)" in lines[-2:]
+    assert "Report: results/report.html (and .pdf, .docx)" in lines[-2:]
     assert "localrule" in min(built_once.folder.glob(".snakemake/log/*")).read_text()
 
 

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -44,6 +45,20 @@ def test_an_installed_pakake_builds_the_report(tmp_path, source, python):
         "import arviz; assert arviz.from_netcdf('my results/fits/strict/classes_zi.nc').posterior"
     )
     run(tools / "python", "-c", opens, cwd=study)
+
+
+def test_the_workflow_runs_from_within_the_package_as_a_wheel_lays_it_out(tmp_path):
+    build = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["hatch"]["build"]
+    shutil.copytree(ROOT / "src/pakake", tmp_path / "site/pakake")
+    (tmp_path / "site/pakake/bundle").mkdir()
+    for source, target in build["targets"]["wheel"]["force-include"].items():
+        copy = shutil.copytree if (ROOT / source).is_dir() else shutil.copy
+        copy(ROOT / source, tmp_path / "site" / target)
+    (tmp_path / "study.yaml").write_text("example: {scale: 0.05, last_season: 2001}")
+    variables = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+    command = sys.executable, "-m", "pakake", "run", "results/cleaning/ledger.csv"
+    run(*command, cwd=tmp_path, env=variables)
+    assert "site/pakake/bundle" in max(tmp_path.glob(".snakemake/log/*")).read_text()
 
 
 def test_the_conda_environment_has_the_pinned_versions():

@@ -10,7 +10,15 @@ from scipy.optimize import minimize
 from scipy.special import expit, logit
 from support.exports import cleaned, write_tables
 from support.models import evaluate, random_point, sample, stan_log_likelihood
-from support.reports import assert_released_templates_render, build, clean_for, own_example, words
+from support.reports import (
+    assert_findings_are_brief,
+    assert_released_templates_render,
+    assert_word_matches_html,
+    build,
+    clean_for,
+    own_example,
+    words,
+)
 from support.workflow import QUICK, small_study
 
 from pakake.cohorts import Cohorts
@@ -402,6 +410,8 @@ def test_the_example_report_has_its_figures_and_says_what_is_real(tmp_path):
     example.write_integrated(tmp_path / "results/example/integrated", 1, 0.3, published=True)
     results = build(tmp_path, settings, "integrated")
     assert_released_templates_render(results)
+    assert_word_matches_html(results)
+    assert_findings_are_brief(results)
     models = ["base", "naive", "reference", "no_covariate", "sigma_0_8"]
     assert [fit.model for fit in results.plan.fits] == models
     assert [figure.key.split("/")[0] for figure in figures(results)] == [
@@ -410,7 +420,7 @@ def test_the_example_report_has_its_figures_and_says_what_is_real(tmp_path):
     ]  # fmt: skip
     text = words(results)
     assert "Partly simulated data. Real: the pup census (Edwards and Roberts 2021, Table 5)" in text
-    assert "1996 1,342.5 0.00" in text and "projected to be" in text
+    assert "1996 1,342.5 0.00" in text and "projected to" in text and "Pups in 2029" in text
     assert "It lowers the coefficient of variation" in text and "26 extra deaths a year" in text
     table = pd.read_csv(results.layout.table("integrated", "scenarios")).query("season == 2029")
     assert table["scenario"].tolist() == ["baseline", "'=bycatch"] * 2

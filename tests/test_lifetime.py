@@ -10,7 +10,14 @@ from scipy import integrate, stats
 from scipy.special import expit
 from support.exports import SHARED, needs_shared, write_tables
 from support.models import evaluate, random_point, sample, stan_log_likelihood, without_likelihood
-from support.reports import assert_released_templates_render, build, own_example, words
+from support.reports import (
+    assert_findings_are_brief,
+    assert_released_templates_render,
+    assert_word_matches_html,
+    build,
+    own_example,
+    words,
+)
 from support.workflow import QUICK
 
 import pakake
@@ -141,6 +148,8 @@ def test_the_real_1991_cohort_gives_lifetimes_alone(tmp_path):
 def test_the_example_report_lists_each_animal(tmp_path):
     results = build(tmp_path, own_example(tmp_path, 0.3, **QUICK), "lifetime")
     assert_released_templates_render(results)
+    assert_word_matches_html(results)
+    assert_findings_are_brief(results)
     table = pd.read_csv(results.layout.table("lifetime", "animals"))
     assert (table["lifetime_q2.5"] >= table["age_last_seen"]).all()
     mothers = table.dropna(subset="age_first_with_pup")
@@ -149,7 +158,7 @@ def test_the_example_report_lists_each_animal(tmp_path):
     )
     assert [figure.key for figure in figures(results)] == ["lifetime", "recruitment", "sightings"]
     assert "the free model leads" in words(results)
-    assert "the constraint lowers it" in words(results)
+    assert "To require it lowers the median age" in words(results)
 
 
 def test_pups_that_cleaning_clears_do_not_raise_the_recruitment_age(tmp_path):

@@ -11,7 +11,9 @@ import pytest
 from scipy.special import expit, logit
 from support.exports import write_tables
 from support.reports import (
+    assert_findings_are_brief,
     assert_released_templates_render,
+    assert_word_matches_html,
     build,
     page,
     pdf_words,
@@ -186,15 +188,15 @@ def test_the_prose_follows_the_results(edited):
     )
     for one, other in (
         (
-            "age-class model predicts best. It is clearly better than the age-class model",
-            "The linear-age model predicts best",
+            "age-class model predicts clearly best. No check rejects it",
+            "The linear-age model predicts clearly best. It fails the check of deviance",
         ),
         ("It also predicts best", "The linear-age model predicts clearly better"),
         ("trusted? As far as it could be checked.", "trusted? Only with care."),
         ("None of the checks of fit rejects", "age-class model fails the check of deviance, so"),
         ("Survival of breeders was high after 2003.", "Survival of breeders was low after 2003."),
-        ("tags are not lost independently", "consistent with independent loss"),
-        ("breeding is higher in every group", "breeding is lower in every group"),
+        ("Tags are not lost independently", "consistent with independent loss"),
+        ("raises breeding in every group", "lowers breeding in every group"),
     ):
         assert one in first and one not in second
         assert other in second and other not in first
@@ -205,7 +207,7 @@ def test_every_check_has_a_figure_and_a_remedy(full):
     keys = {figure.key for figure in figures(full)}
     for key in CHECKS.keys() - {"moves_p_value", "deaths_p_value"}:  # which need further states
         assert f"predictive/{key.removesuffix('_p_value')}" in keys
-    for phrase in ("Try presence_memory: true", "Tail ESS", "E-BFMI", "the pup counts, which"):
+    for phrase in ("Try presence_memory: true", "Tail ESS", "E-BFMI", "factor of the pup counts"):
         assert phrase in words(full)
 
 
@@ -263,5 +265,7 @@ def test_parts_that_the_data_cannot_inform_drop_out_and_the_report_says_so(tmp_p
     assert all(len(figure.values) for figure in figures(results))
 
 
-def test_the_released_templates_still_render(full):
+def test_the_released_templates_still_render_and_word_matches(full):
     assert_released_templates_render(full)
+    assert_word_matches_html(full)
+    assert_findings_are_brief(full)

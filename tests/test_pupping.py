@@ -10,7 +10,15 @@ import xarray as xr
 from scipy import stats
 from support.exports import SHARED, needs_shared
 from support.models import evaluate, random_point, stan_log_likelihood
-from support.reports import assert_released_templates_render, build, clean_for, own_example, words
+from support.reports import (
+    assert_findings_are_brief,
+    assert_released_templates_render,
+    assert_word_matches_html,
+    build,
+    clean_for,
+    own_example,
+    words,
+)
 from support.workflow import QUICK
 
 import pakake
@@ -346,6 +354,8 @@ def test_data_simulated_at_the_papers_estimates_and_size_are_recovered(tmp_path)
         tmp_path, own_example(tmp_path, 1, sampler=sampler, checks=QUICK["checks"]), "pupping"
     )
     assert_released_templates_render(results)
+    assert_word_matches_html(results)
+    assert_findings_are_brief(results)
     posterior = results.posterior(results.plan.fits[0])
     for name, true in ESTIMATES.items():
         draws = posterior[name]

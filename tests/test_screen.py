@@ -9,7 +9,13 @@ import pandas as pd
 import pytest
 import yaml
 from support.models import maximum_likelihood
-from support.reports import assert_released_templates_render, build, words
+from support.reports import (
+    assert_findings_are_brief,
+    assert_released_templates_render,
+    assert_word_matches_html,
+    build,
+    words,
+)
 
 import pakake
 from benchmarks.first_page.kinds import KINDS
@@ -261,3 +267,5 @@ def test_the_report_has_the_table_the_figure_and_the_classical_tests(rivals):
     assert set(table["data"]) == {"simulated"}
     assert Fit("strict", SCREEN) not in rivals.plan.fits
     assert_released_templates_render(rivals)
+    assert_word_matches_html(rivals)
+    assert_findings_are_brief(rivals)

@@ -8,7 +8,13 @@ import pandas as pd
 import pytest
 import xarray as xr
 from support.exports import cleaned, write_tables
-from support.reports import assert_released_templates_render, build, words
+from support.reports import (
+    assert_findings_are_brief,
+    assert_released_templates_render,
+    assert_word_matches_html,
+    build,
+    words,
+)
 from support.workflow import small_study
 
 from pakake.config import load_config
@@ -126,5 +132,7 @@ def test_the_shipped_report_has_nine_fits_and_the_papers_figures_and_tables(tmp_
     assert "tagged animals born in" in text and "for want of the number of pups born" in text
 
 
-def test_the_released_templates_still_render(recovered):
+def test_the_released_templates_still_render_and_word_matches(recovered):
     assert_released_templates_render(recovered)
+    assert_word_matches_html(recovered)
+    assert_findings_are_brief(recovered)

@@ -112,7 +112,7 @@ class Layout:
         return self.top(f"reports/{report}/{name}.csv")
 
     def documents(self, report: str) -> list[str]:
-        return [self.report(report, extension) for extension in ("html", "pdf")]
+        return [self.report(report, extension) for extension in ("html", "pdf", "docx")]
 
     def report(self, report: str, extension: str) -> str:
         return self.top(f"{'report' if report == MAIN_REPORT else f'reports/{report}'}.{extension}")

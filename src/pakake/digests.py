@@ -7,7 +7,7 @@ from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-from pakake.resources import PACKAGE
+from pakake.resources import PACKAGE, ROOT
 
 _NUMERICAL_PACKAGES = ("numpy", "scipy", "pandas", "arviz-stats", "numba", "formulaic")
 
@@ -63,9 +63,10 @@ def code_digest(
 @cache
 def _imports(path: Path) -> list[Path]:
     """The files that it imports from pakake, at any depth of its code; or from beside a script."""
-    inside = path.is_relative_to(PACKAGE)
+    # Once installed, the workflow's scripts lie within the package, but are not its modules.
+    inside = path.is_relative_to(PACKAGE) and not path.is_relative_to(ROOT / "workflow")
     package = path.parent.relative_to(PACKAGE.parent).parts if inside else ()
-    files = [folder / "__init__.py" for folder in path.parents if folder.is_relative_to(PACKAGE)]
+    files = [PACKAGE.parent.joinpath(*package[: n + 1], "__init__.py") for n in range(len(package))]
     for statement in _statements(ast.parse(path.read_bytes()).body):
         names = [alias.name for alias in statement.names]
         where = f"{path}, line {statement.lineno}"

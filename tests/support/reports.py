@@ -6,6 +6,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
+import docx
 import pypdf
 
 from benchmarks.steps import clean_for, fit_all
@@ -72,6 +73,54 @@ def words(results):
     """The report's visible text, on one line."""
     text = re.sub(r"(?s)<(style|details).*?</\1>|<[^>]+>", "", page(results).replace("</t", " </t"))
     return " ".join(html.unescape(text).split())
+
+
+def assert_word_matches_html(results):
+    """Each is read by other means than those that wrote the Word file."""
+    text = re.sub(r"(?s)<(style|details|nav)\b.*?</\1>", "", page(results))
+    text = re.sub(r'(?s)<a class="[^"]*screen-only.*?</a>', "", text)
+    word = docx.Document(results.layout.report(results.name, "docx"))
+
+    def plain(markup):
+        return " ".join(html.unescape(re.sub(r"<[^>]+>", "", markup)).split())
+
+    def styled(*names):
+        return [" ".join(one.text.split()) for one in word.paragraphs if one.style.name in names]
+
+    for tag, style in {"h1": "Title", **{f"h{n + 1}": f"Heading {n}" for n in (1, 2, 3)}}.items():
+        assert styled(style) == [*map(plain, re.findall(rf"(?s)<{tag}\b.*?>(.*?)</{tag}>", text))]
+    assert styled("toc 1", "toc 2") == styled("Heading 1", "Heading 2")
+    captions = re.findall(r"(?s)<(?:fig)?caption>(.*?)</(?:fig)?caption>", text)
+    assert styled("Caption") == [*map(plain, captions)]
+    tables = [
+        [
+            [*map(plain, re.findall(r"(?s)<t[hd]\b.*?>(.*?)</t[hd]>", row))]
+            for row in re.findall(r"(?s)<tr>.*?</tr>", table)
+        ]
+        for table in re.findall(r"(?s)<table>.*?</table>", text)
+    ]
+    assert tables == [
+        [[" ".join(cell.text.split()) for cell in row.cells] for row in table.rows]
+        for table in word.tables
+    ]
+    figures = re.findall(r'<figure\b[^>]*>\s*<img src="[^"]*" alt="([^"]*)"', text)
+    pictures = word.element.xpath("//wp:docPr/@descr")
+    assert figures and pictures == [*map(html.unescape, figures)]
+    assert len(word.element.xpath("//m:oMath")) == text.count("data-typst=")
+    everything = " ".join(" ".join(one.text for one in word.paragraphs).split())
+    for paragraph in re.findall(r"(?s)<p>(.*?)</p>", text):
+        assert plain(paragraph) in everything
+
+
+def assert_findings_are_brief(results):
+    """In the results, a paragraph that leads to a table is short, and has one estimate at most."""
+    text = re.search(r'(?s)<h2 id="results">.*?<h2 id="(limits|discussion)">', page(results))[0]
+    text = re.sub(r'(?s)<span id="from-.*?</span>', "", text)
+    found = re.findall(r'(?s)<p>((?:(?!</p>).)*)</p>\s*<div class="scroll"', text)
+    assert found
+    for finding in (" ".join(re.sub(r"<[^>]+>", "", one).split()) for one in found):
+        assert len(re.findall(r"\d\.\d", finding)) <= 3, finding
+        assert len(re.findall(r"\.(?: [A-Z]|$)", finding)) <= 3, finding
 
 
 def pdf_words(results):

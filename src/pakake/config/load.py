@@ -203,7 +203,8 @@ def _locate_files(config: Config, folders: Sequence[Path]) -> Config:
             for source in data[table] or ():
                 source["file"] = locate(source["file"])
         data["truth"] = locate(data["truth"])
-    settings["templates"] = locate(settings["templates"])
+    for key in ("templates", "word_template"):
+        settings[key] = locate(settings[key])
     for report in settings["reports"].values():
         report["discussion"] = locate(report["discussion"])
     return Config.model_validate(settings)

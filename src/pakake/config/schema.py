@@ -72,6 +72,7 @@ class Config(Section):
     templates: str | None
     reports: Reports
     example: Example
+    word_template: str | None = None
     # No result depends on it, so it is left out of every dump and hash.
     console: Annotated[Literal["brief", "full"], Field(exclude=True)] = "brief"
 

@@ -3,7 +3,6 @@
 All text reaches Typst inside string literals, so none of it can act as markup or code.
 """
 
-import base64
 import re
 import tempfile
 from dataclasses import dataclass, field
@@ -13,16 +12,15 @@ from pathlib import Path
 import typst
 
 from pakake.errors import PakakeError
+from pakake.report import _markup
 
 _VOID = {"img", "br", "hr", "meta", "link"}
-_SCREEN_ONLY = {"head", "script", "style", "details"}
 _WRAPPERS = {
     **{"strong": "strong", "b": "strong", "em": "emph", "i": "emph", "var": "emph"},
     **{"sub": "sub", "sup": "super", "h1": "report-title", "figcaption": "caption-text"},
 }
 _CLASSES = ("warning", "simulated", "byline", "note", "first-page")  # functions in print.typ
 _FALLBACKS = "#let first-page(body) = body"  # for a user's print.typ that lacks them
-_NUMERIC = re.compile(r"[<>+−]?[\d.,]+%?( \(.*\))?[*†‡ ]*|–|")
 
 
 @dataclass
@@ -87,11 +85,11 @@ def quote(text: str) -> str:
 class _Typst:
     def __init__(self, folder: Path, html: str) -> None:
         self._folder, self._images = folder, 0
-        self._anchors = set(re.findall(r'<\w+[^<>]* id="([\w-]+)"', html))
+        self._anchors = _markup.anchors(html)
 
     def of(self, element: Element) -> str:
-        attributes, classes = element.attributes, element.attributes.get("class", "").split()
-        if element.tag in _SCREEN_ONLY or "screen-only" in classes:
+        attributes, classes = element.attributes, _markup.classes(element)
+        if not _markup.is_printed(element):
             return ""
         if "data-typst" in attributes:
             return f"\n\n$ {attributes['data-typst']} $\n\n"
@@ -156,23 +154,16 @@ class _Typst:
         return f"#report-figure[{self._inner(element)}];"
 
     def _img(self, element: Element) -> str:
-        embedded = re.match(
-            r"data:image/(\w+).*?;base64,(.*)", element.attributes["src"], re.DOTALL
-        )
-        if not embedded:
-            raise PakakeError("An image in a template must be embedded, as a data: address.")
+        kind, content = _markup.picture(element)
         self._images += 1
-        name = f"image{self._images}.{embedded[1]}"
-        (self._folder / name).write_bytes(base64.b64decode(embedded[2]))
+        name = f"image{self._images}.{kind}"
+        (self._folder / name).write_bytes(content)
         alt = quote(element.attributes.get("alt", ""))
         return f"#image({quote(name)}, width: 100%, alt: {alt});"
 
     def _table(self, element: Element) -> str:
-        head, *rows = [row.find("th", "td") for row in element.find("tr")]
-        align = [
-            "right" if all(_NUMERIC.fullmatch(cell.text.strip()) for cell in column) else "left"
-            for column in zip(*(rows or [head]), strict=False)
-        ]
+        head, *rows = _markup.cells(element)
+        align = ["right" if numeric else "left" for numeric in _markup.numeric_columns(element)]
         caption = "".join(self._inner(found) for found in element.find("caption"))
         header, *body = ["".join(f"[{self._inner(c)}], " for c in row) for row in (head, *rows)]
         return f"#report-table([{caption}], ({', '.join(align)},), ({header}), ({''.join(body)}));"

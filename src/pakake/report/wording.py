@@ -65,6 +65,11 @@ def sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def _within_a_sentence(text: str) -> str:
+    """Without its first capital, unless that begins an abbreviation such as SD."""
+    return text if text[:2].isupper() else text[:1].lower() + text[1:]
+
+
 def _shortened(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most - 1]}…"
 

@@ -1,4 +1,4 @@
-"""Write a report as HTML and PDF, or one of the pages that go with the reports."""
+"""Write a report as HTML, PDF and Word, or one of the pages that go with the reports."""
 
 import logging
 from importlib import import_module
@@ -19,6 +19,7 @@ log = logging.getLogger(__name__)
 
 
 def render_report(config: Config, report: str) -> None:
+    from pakake.report._word.writing import word_file
     from pakake.report.pdf import write_pdf
 
     results = Results(config, report)
@@ -40,6 +41,8 @@ def render_report(config: Config, report: str) -> None:
     preamble = next(style for style in styles if style.exists()).read_text(encoding="utf-8")
     with drafting(layout.report(report, "pdf")) as draft:
         write_pdf(html, preamble, results.settings.title, results.stamp, draft)
+    about = results.settings.title, results.settings.authors, results.stamp
+    write(layout.report(report, "docx"), word_file(html, config.word_template, *about))
 
     published = Path(layout.figures(report))
     for name in (f"{figure['name']}.{kind}" for figure in figures for kind in ("svg", "csv")):
@@ -54,7 +57,7 @@ def render_report(config: Config, report: str) -> None:
     write_json(conclusion.as_json(), layout.answers(report))
     for fit in context["unconverged"]:
         log.info("NOT CONVERGED: %s: %s", fit["name"], "; ".join(fit["convergence"].problems))
-    log.info("wrote %s and its PDF", layout.report(report, "html"))
+    log.info("wrote %s, and its PDF and Word files", layout.report(report, "html"))
 
 
 def render_page(config: Config, page: str) -> None:

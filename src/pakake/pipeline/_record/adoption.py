@@ -32,6 +32,7 @@ _SIGNATURES = {
     "reports/*/comments.csv": rb"\A(\xef\xbb\xbf)?comment,code,count,overridden",
     "work/**/examined.txt": rb"\A([\w-]+/[\w-]+\n)*\Z",
     **dict.fromkeys(["answers.json", "reports/*/answers.json"], rb'"reasons_for_care": '),
+    **dict.fromkeys(["report.docx", "reports/*.docx"], rb"Made with pakake\Z"),
     "screen.json": rb'"rival_aic_gain": ',
     "assumptions.csv": rb"\A(\xef\xbb\xbf)?assumption,verdict,claim,",
     "fit_tests.csv": rb"\A(\xef\xbb\xbf)?group,test,statistic,df,p_value,direction,",

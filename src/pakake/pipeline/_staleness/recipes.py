@@ -8,6 +8,7 @@ results, and decide what is out of date.
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from pakake._analyses import (
     LISTINGS,
@@ -38,7 +39,7 @@ CODE, ENGINE, TEMPLATES = "pakake or a library", "the engine", "the templates"
 # A result made with other tools is made again when it is asked for, and stands until then.
 TOOLS = (CODE, ENGINE, TEMPLATES)
 Recipe = dict[str, str]
-_RENDERING = ("pandas", "jinja2", "typst")
+_RENDERING = ("pandas", "jinja2", "typst", "python-docx")
 
 
 class Recipes:
@@ -164,20 +165,18 @@ class Recipes:
     def _render(self, report: str) -> Recipe:
         return {
             SETTINGS: self._settings(report),
-            TEMPLATES: digest(self._templates("*"), self.discussion(report)),
+            TEMPLATES: digest(self._templates("*"), self.discussion(report), self.word_template()),
             CODE: _code("render", f"pakake.report.{report}.findings", packages=_RENDERING),
         }
 
     def discussion(self, report: str) -> str | None:
         """Its hash, if the report has one."""
         file = self.config.report(report).discussion
-        try:
-            return file_digest(file) if file else None
-        except OSError as error:
-            raise PakakeError(
-                f"reports.{report}.discussion: {file} cannot be read: {error.strerror}. Name a "
-                "Markdown file."
-            ) from None
+        return _digest_of_named(file, f"reports.{report}.discussion", "a Markdown file")
+
+    def word_template(self) -> str | None:
+        """Its hash, if there is one."""
+        return _digest_of_named(self.config.word_template, "word_template", "a .docx or .dotx file")
 
     def _figure_of(self, report: str) -> Recipe:
         return {}
@@ -192,7 +191,17 @@ class Recipes:
     def _settings(self, report: str | None) -> str:
         """All but those of the other reports."""
         others = {name for name, _ in self.config.reports if report not in (name, None)}
-        return digest(self.config.model_dump_json(exclude={"results": True, "reports": others}))
+        apart: Any = {"results": True, "word_template": True, "reports": others}
+        return digest(self.config.model_dump_json(exclude=apart))
+
+
+def _digest_of_named(file: str | None, setting: str, kind: str) -> str | None:
+    try:
+        return file_digest(file) if file else None
+    except OSError as error:
+        raise PakakeError(
+            f"{setting}: {file} cannot be read: {error.strerror}. Name {kind}."
+        ) from None
 
 
 def _code(script: str, *modules: str, **options: tuple[str, ...]) -> str:

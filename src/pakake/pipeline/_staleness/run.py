@@ -38,6 +38,10 @@ class Run:
         refuse_example_over_study(recipes)
         for report, _ in recipes.config.reports:
             recipes.discussion(report)  # a wrong name stops the run before any fit
+        if recipes.word_template():
+            from pakake.report._word.template import Template  # slow to load
+
+            Template(recipes.config.word_template)
         if name:
             self._lease = lease.take(self._results, name)
             sources.remember(self._results)

@@ -220,7 +220,7 @@ class Supervisor:
         for name in REPORTS:
             if f"render_{name}" in rules and not self._run.unconfirmed([Layout("").answers(name)]):
                 yield f"\n{for_console(read_object(Path(layout.answers(name))))}"
-                yield f"Report: {layout.report(name, 'html')} (and .pdf)"
+                yield f"Report: {layout.report(name, 'html')} (and .pdf, .docx)"
         for page, label in (("check_data", "How the data were read"), ("index", "All reports")):
             if f"{page}_page" in rules:
                 yield f"{label}: {layout.top(f'{page}.html')}"

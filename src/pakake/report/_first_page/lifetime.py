@@ -14,7 +14,7 @@ from pakake.report._tables import builders
 from pakake.report._tables.sample_sizes import KeyRate, SampleSize, known_alive, weak_rates
 from pakake.report.parameters import Parameter
 from pakake.report.results import Results
-from pakake.report.wording import estimate, number, plural
+from pakake.report.wording import _within_a_sentence, estimate, number, plural
 
 _PRIOR = "Lifetimes lean on a fixed prior, which was chosen for California sea lions."
 
@@ -22,9 +22,7 @@ _PRIOR = "Lifetimes lean on a fixed prior, which was chosen for California sea l
 def first_page(results: Results, found: dict[str, Any]) -> dict[str, Any]:
     lead, parameters = found["lead"], found["parameters"]
     data = Observations.of(results.tables, lifetime_models(results.config)[lead.model])
-    rates = [
-        KeyRate(p.label[0].lower() + p.label[1:], p.row, _sample_size(data, p)) for p in parameters
-    ]
+    rates = [KeyRate(_within_a_sentence(p.label), p.row, _sample_size(data, p)) for p in parameters]
     said = [
         f"The animals' expected lifetime averages {number(found['mean_lifetime'], 1)} whole years,"
         f" and {estimate(found['alive_interval'], 0)} were still alive in"

@@ -14,13 +14,13 @@ from pakake.report._tables import builders
 from pakake.report._tables.sample_sizes import KeyRate, SampleSize, weak_rates
 from pakake.report.parameters import Parameter
 from pakake.report.pupping.view import FIT, View
-from pakake.report.wording import number, plural, spans
+from pakake.report.wording import _within_a_sentence, number, plural, spans
 
 
 def first_page(view: View, found: dict[str, Any]) -> dict[str, Any]:
     results, curve, left_out = view.results, found["curve"], found["left_out"]
     rates = [
-        KeyRate(one.label[0].lower() + one.label[1:], one.row, _sample_size(view, one, curve))
+        KeyRate(_within_a_sentence(one.label), one.row, _sample_size(view, one, curve))
         for one in curve
     ]
     limits = [

@@ -34,6 +34,12 @@ def shift(change: Mapping[str, Any], first: str) -> str:
     )
 
 
+def figures_in_brief(caption: str, figures: Mapping[str, str | None]) -> Grid:
+    """The figures behind a finding. Those that are None or empty are left out."""
+    rows = [[sentence(what), value] for what, value in figures.items() if value]
+    return Grid(None, caption, ["Quantity", "Value"], rows)
+
+
 def elasticities(growth: Mapping[str, Any], model: str) -> Grid:
     rows = [[sentence(term), estimate(row, 3)] for term, row in growth["elasticities"].items()]
     caption = (

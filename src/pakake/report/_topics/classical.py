@@ -59,6 +59,8 @@ def _findings(whole: pd.DataFrame) -> list[str]:
     overall = whole.loc[OVERALL]
     outcome = "fails" if overall["p_value"] < MISFIT else "passes"
     summary = f"The overall test {outcome}, and c-hat is {overall['c_hat']:.2f}."
+    if len(said) == 1 and outcome == "passes":
+        said.append("Chance alone fails one of the parts in up to a fifth of studies.")
     return [summary, *(said or ["None of its parts fails."])]
 
 
@@ -75,7 +77,7 @@ def _grid(table: pd.DataFrame) -> Grid:
         "Classical tests of fit: each chi-square statistic, its degrees of freedom in brackets, "
         "and its p-value. A dash is a test for which there are too few animals."
     )
-    return Grid("classical", caption, ["Group", *TESTS, "Overall", "c-hat"], rows)
+    return Grid("classical", caption, ["Group", *TESTS, "Overall", "c-hat"], rows, 6)
 
 
 def _named(group: str) -> str:

@@ -1,45 +1,67 @@
 """The sentences and small tables of the main report's results."""
 
+from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 from pakake.report._first_page.tag_resight import seasons_in_words
+from pakake.report._tables.builders import figures_in_brief
 from pakake.report._tables.grid import Grid
 from pakake.report.tag_resight.view import View
-from pakake.report.wording import BLANK, and_list, chance, estimate, number, p_value, sentence
+from pakake.report.wording import (
+    BLANK,
+    chance,
+    estimate,
+    number,
+    p_value,
+    sentence,
+    spans,
+)
 
 _SUBJECTS = {"survival": "survival", "breeding": "the chance of breeding next season"}
+_MOST = 0.75
 
 
 def ranking(view: View, found: dict[str, Any]) -> str:
-    names = view.results._names
-    worse, close = ([f"the {names(j.fit)}" for j in found[kind]] for kind in ("worse", "close"))
-    if not (worse or close):
+    names, close = view.results._names, found["close"]
+    if not (found["worse"] or close):
         return ""
-    parts = [f"clearly better than {and_list(worse)}"] * bool(worse)
-    parts += [f"not clearly better than {and_list(close, 'or')}"] * bool(close)
-    return f"The {names(found['best'].fit)} predicts best. It is {', but '.join(parts)}."
+    best = f"The {names(found['best'].fit)} predicts"
+    if not close:
+        return f"{best} clearly best."
+    others = f"the {names(close[0].fit)}" if len(close) == 1 else f"{len(close)} others"
+    return f"{best} best, but not clearly better than {others}."
 
 
 def verdict(view: View, found: dict[str, Any]) -> str:
-    names = view.results._names
-    said = [ranking(view, found)]
-    if gains := found["inflation"]:
-        each = (
-            f"{'raises' if gain.elpd > 0 else 'lowers'} the elpd of the {names(model)} by "
-            f"{number(abs(gain.elpd))} (SE {number(gain.se)})"
-            for model, gain in gains.items()
-        )
-        said.append(f"Zero inflation {and_list(each)}.")
-    alike: dict[str, list[str]] = {}
-    for one in found["rejected"]:
-        alike.setdefault(one.verdict.headline, []).append(f"the {names(one.fit)}")
-    for how, models in alike.items():
-        said.append(
-            sentence(f"{and_list(models)} {how.replace('fails', 'fail', len(models) > 1)}.")
-        )
-    if accepted := [f"the {names(one.fit)}" for one in found["accepted"]]:
-        said.append(f"No check rejects {and_list(accepted, 'or')}.")
-    return " ".join(filter(None, said))
+    best, rejected, ranked = found["best"], found["rejected"], ranking(view, found)
+    it = "it" if ranked else f"the {view.results._names(best.fit)}"
+    others = sum(one.fit != best.fit for one in rejected)
+    also = "one other model" if others == 1 else f"{others} other models"
+    if best.failed:
+        checked = f"{it} {best.verdict.headline}" + f", and checks reject {also}" * bool(others)
+    else:
+        checked = f"no check rejects {it}" + f", though they reject {also}" * bool(others)
+    return f"{ranked} {sentence(checked)}.".strip()
+
+
+def verdict_grid(view: View, found: dict[str, Any]) -> Grid:
+    standing = {one.fit: "clearly worse" for one in found["worse"]}
+    standing |= {one.fit: "not clearly worse" for one in found["close"]}
+    standing[found["best"].fit] = "best"
+    gains = {m: f"{number(g.elpd)} ({number(g.se)})" for m, g in found["inflation"].items()}
+    columns = {
+        "Model": [view.results._names.label(one.fit) for one in found["models"]],
+        "Predicts": [standing.get(one.fit, "other data") for one in found["models"]],
+        "Checks failed": [", ".join(one.failed) or "none" for one in found["models"]],
+        "Gain in elpd from zero inflation (SE)": [
+            gains.get(one.fit.model, BLANK) for one in found["models"]
+        ],
+    }
+    shown = [True, len(standing) > 1, True, bool(gains)]
+    header = list(compress(columns, shown))
+    rows = [list(row) for row in zip(*(columns[name] for name in header), strict=True)]
+    return Grid(None, "How each model fares.", header, rows, len(header) - bool(gains))
 
 
 def extremes(rate: str, found: dict[str, Any]) -> str:
@@ -47,26 +69,30 @@ def extremes(rate: str, found: dict[str, Any]) -> str:
     means = sorted((one for one in found["means"] if one[1] is not None), key=lambda m: m[1]["q50"])
     if len(means) < 2:
         return f"{_SUBJECTS[rate]} is {estimate(means[0][1] if means else None)}"
-    return (
-        f"{_SUBJECTS[rate]} is estimated to be highest for {means[-1][0].who}, and lowest for"
-        f" {means[0][0].who}"
+    highest, lowest = means[-1][0].who, means[0][0].who
+    return f"{_SUBJECTS[rate]} is estimated to be highest for {highest}, and lowest for {lowest}"
+
+
+def finding(rate: str, found: dict[str, Any]) -> str:
+    """The extremes often rest on a few old animals, so they serve only without breeders."""
+    if not (contrast := found["contrast"]):
+        return sentence(extremes(rate, found))
+    group, direction = contrast["group"], contrast["direction"]
+    how = (
+        f"{direction} for breeders than for"
+        if direction
+        else "not clearly different for breeders and"
     )
+    ages = f"at age {group.age_label} " * bool(group.ages)
+    return sentence(f"{ages}{_SUBJECTS[rate]} is {how} non-breeders")
 
 
 def details(rate: str, found: dict[str, Any]) -> str:
+    """What `patterns_grid` tabulates, as prose for a user's template."""
     said = []
     if contrast := found["contrast"]:
-        group, direction = contrast["group"], contrast["direction"]
-        subject = f"At age {group.age_label} it" if group.ages else "It"
-        how = (
-            f"{direction} for breeders than for"
-            if direction
-            else "not clearly different for breeders and"
-        )
         sure = chance(contrast["chance_higher"])
-        said.append(
-            f"{subject} is {how} non-breeders (the chance that breeders' is higher is {sure})."
-        )
+        said.append(f"{finding(rate, found)} (the chance that breeders' is higher is {sure}).")
     for line in found["slopes"]:
         trend = f"{line['trend']} with age" if line["trend"] else "shows no clear trend with age"
         said.append(f"For adult {line['who']} it {trend}.")
@@ -85,18 +111,93 @@ def rates_grid(name: str, rates: dict[str, Any]) -> Grid:
             for one in found[kind]:
                 who, row = (label.format(one["who"]), one[key]) if key else (one[0].who, one[1])
                 cells.setdefault(sentence(who), {})[rate] = estimate(row)
-    rows = [[who, *(row.get(rate, BLANK) for rate in rates)] for who, row in cells.items()]
     caption = f"The {name}: rates averaged over seasons, with 95% intervals."
+    return _by_rate(caption, cells, rates)
+
+
+def patterns_grid(rates: dict[str, Any]) -> Grid | None:
+    """What differs clearly: between breeding states, with age, and among seasons."""
+    cells: dict[str, dict[str, str]] = {}
+    for rate, found in rates.items():
+        said = {}
+        if contrast := found["contrast"]:
+            group, sure = contrast["group"], chance(contrast["chance_higher"])
+            ages = f", at age {group.age_label}" * bool(group.ages)
+            said[f"Chance that breeders' is the higher{ages}"] = sure
+        for line in found["slopes"]:
+            said[f"Trend with age, adult {line['who']}"] = line["trend"] or "none is clear"
+        for year in found["years"]:
+            when = "in" if rate == "breeding" else "after"
+            ways = [f"{way} {when} {spans(year[way])}" for way in ("low", "high") if year[way]]
+            said[f"Seasons that stand out, {year['who']}"] = "; ".join(ways) or "none"
+        for what, words in said.items():
+            cells.setdefault(what, {})[rate] = words
+    caption = "Patterns in those rates."
+    caption += " Breeders are those of the season before." * ("breeding" in rates)
+    return replace(_by_rate(caption, cells, rates), numeric=len(rates) + 1) if cells else None
+
+
+def _by_rate(caption: str, cells: dict[str, dict[str, str]], rates: dict[str, Any]) -> Grid:
+    rows = [[who, *(row.get(rate, BLANK) for rate in rates)] for who, row in cells.items()]
     return Grid(None, caption, ["", *map(sentence, rates)], rows)
+
+
+def sighting(found: dict[str, Any]) -> str:
+    said = []
+    if pairs := found["pairs"]:
+        share = found["breeders_higher"] / pairs
+        who = "Breeders" if share >= _MOST else "Non-breeders" if share <= 1 - _MOST else ""
+        said.append(
+            f"{who} are mostly the easier to see."
+            if who
+            else "Neither breeders nor non-breeders are consistently easier to see."
+        )
+    if (odds := found["odds_ratio"]) is not None:
+        effect = "raises" if odds["q2.5"] > 1 else "lowers" if odds["q97.5"] < 1 else ""
+        said.append(f"A second tag {effect or 'has no clear effect on'} the chance of a sighting.")
+    return " ".join(said)
 
 
 def sighting_grid(found: dict[str, Any], tag_loss: bool, daily: bool) -> Grid:
     marks = {"brand": "a brand", "chip": "a chip" + " alone" * tag_loss}
-    seen = f"Seen {'on one day' if daily else 'in a season'}, with"
-    rows = [[f"{seen} {marks.get(m, m)}", number(p, 3)] for m, p in found["typical"].items()]
-    rows += [[f"Present, {who}", estimate(row)] for who, row in found["availability"].items()]
+    seen = f"seen {'on one day' if daily else 'in a season'}, with"
+    figures = {f"{seen} {marks.get(m, m)}": number(p, 3) for m, p in found["typical"].items()}
+    figures |= {f"present, {who}": estimate(row) for who, row in found["availability"].items()}
+    if found["odds_ratio"] is not None:
+        figures["odds ratio of a sighting, with a second tag"] = estimate(found["odds_ratio"])
+    if found["pairs"]:
+        higher = f"{found['breeders_higher']} of {found['pairs']}"
+        figures["estimates in which breeders are the easier to see"] = higher
     caption = "Sighting and presence. Each chance of a sighting is the middle one of those drawn."
-    return Grid(None, caption, ["Chance of being", "Estimate"], rows)
+    return figures_in_brief(caption, figures)
+
+
+def tag_loss_grid(tags: dict[str, Any]) -> Grid:
+    lost = {(1, 0): "a lone tag", (2, 1): "one of two", (2, 0): "both of two"}
+    rows = {f"loss of {what}": (tags["rates"][change], 2) for change, what in lost.items()}
+    caption = "The chance of loss in a year."
+    if tags["excess_both"] is not None:
+        rows["excess loss of both"] = (tags["excess_both"], 3)
+        rows["excess loss of one"] = (tags["excess_one"], 3)
+        caption += " An excess is over what independent loss at a lone tag's rate would give."
+    return figures_in_brief(
+        caption, {what: estimate(*one) for what, one in rows.items() if one[0] is not None}
+    )
+
+
+def growth_grid(growth: dict[str, Any], counts: Any, by_season: bool) -> Grid:
+    figures = {
+        "growth rate at the mean rates": estimate(growth["mean"], 3),
+        "chance that it is below 1": chance(growth["below_1"]),
+    }
+    for way in ("below", "above") * by_season:
+        figures[f"seasons clearly {way} 1"] = spans(growth[f"seasons_{way}"]) or "none"
+    if counts:
+        figures[f"yearly factor of the pup counts, {spans(counts['seasons'])}"] = estimate(
+            counts, 3
+        )
+    caption = "The growth rate." + " The model does not use the pup counts." * bool(counts)
+    return figures_in_brief(caption, figures)
 
 
 def curves_grid(name: str, curves: list[dict[str, Any]]) -> Grid:

@@ -47,6 +47,9 @@ def findings(results: Results) -> dict[str, Any]:
         "has_covariate": view.has_covariate,
         "finds_dead": "mean_found_dead" in results.posterior(lead),
         "covariate_verdict": _covariate_verdict(view),
+        "covariate_finding": _covariate_verdict(view, in_figures=False),
+        "precision_table": _precision_grid(view) if lead == REFERENCE else None,
+        "sweep_table": _sweep_grid(view) if len(view.sweep) > 1 else None,
         "scenarios": scenario_grid(view, scenarios),
         "downloads": {"scenarios": scenarios},
         "models": view.models,
@@ -112,7 +115,27 @@ def _precision(view: View) -> list[dict[str, Any]]:
     ]
 
 
-def _covariate_verdict(view: View) -> str:
+def _precision_grid(view: View) -> Grid:
+    name = view.settings.covariate_name
+    rows = [
+        [sentence(group["of"]), number(group["without"], 2), number(group["with"], 2)]
+        for group in _precision(view)
+    ]
+    caption = "The mean coefficient of variation of pup survival."
+    return Grid(None, caption, ["Cohorts", f"Without {name}", f"With {name}"], rows)
+
+
+def _sweep_grid(view: View) -> Grid:
+    kinds = ["resightings", "census", "covariate"]
+    rows = [
+        [f"{sigma:g}", *(number(row[kind], 3) for kind in kinds)]
+        for sigma, row in view.errors().iterrows()
+    ]
+    header = ["σ", "Resightings", "Census", sentence(view.settings.covariate_name)]
+    return Grid(None, "The prediction error for each kind of data.", header, rows, 0)
+
+
+def _covariate_verdict(view: View, in_figures: bool = True) -> str:
     """A gain is claimed only if the link is clear, and the fit without the covariate is wider."""
     if view.slope is None:
         return ""
@@ -124,7 +147,8 @@ def _covariate_verdict(view: View) -> str:
         )
     link = f"Pups survive {'better' if view.slope['q50'] > 0 else 'worse'} when {name} is higher"
     gains = [
-        f"from {number(group['without'], 2)} to {number(group['with'], 2)} for {group['of']}"
+        f"from {number(group['without'], 2)} to {number(group['with'], 2)} " * in_figures
+        + f"for {group['of']}"
         for group in _precision(view)
         if group["with"] < (1 - _SMALLEST_GAIN) * group["without"]
     ]

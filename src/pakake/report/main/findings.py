@@ -14,6 +14,7 @@ from pakake.report._models.verdict import meanings_grid
 from pakake.report._tables.key_rates import side_by_side
 from pakake.report._topics import estimates, further_states, screen
 from pakake.report._topics.classical import classical_tests
+from pakake.report._topics.differences import differences
 from pakake.report._topics.effects import section, with_effects
 from pakake.report._topics.predictive import p_values_grid
 from pakake.report.main.truth import truth_against_estimates
@@ -39,16 +40,19 @@ def findings(results: Results) -> dict[str, Any]:
     tag_tables = {
         f.model: t for f in view.featured(lead.definition) if (t := shared.tag_loss(view, f))
     }
-    truth = _truth(view)
+    truth, tags, growth = _truth(view), shared.tag_loss(view, lead), shared.growth(view, lead)
+    counts, by_season = pup_trend(view.study), not view._rows(lead, "growth_rate").empty
     return first_page(view, assumptions, everything[lead.definition]) | {
         "methods": shared.methods(view),
         "lead": next(j for j in everything[lead.definition]["models"] if j.fit == lead),
         "key_rates": key_rates(view, lead),
-        "tags": shared.tag_loss(view, lead),
+        "tags": tags,
+        "tag_loss_table": tags and estimates.tag_loss_grid(tags),
         "tag_tables": tag_tables,
         "tags_table": estimates.tags_grid(view, tag_tables),
         "comparison_tables": [estimates.comparison_grid(view, *one) for one in everything.items()],
-        "growth": shared.growth(view, lead),
+        "growth": growth,
+        "growth_table": growth and estimates.growth_grid(growth, counts, by_season),
         "sighting": _sighting(view, lead),
         "everything": everything,
         "definitions": {name: _definition(view, name) for name in view.definitions},
@@ -59,7 +63,7 @@ def findings(results: Results) -> dict[str, Any]:
         "truth": truth,
         "truth_table": estimates.truth_grid(truth),
         "check_tables": [p_values_grid(view), meanings_grid(results.checks(lead))],
-        "pup_trend": pup_trend(view.study),
+        "pup_trend": counts,
         "assumptions": [test for test in assumptions if test.fit != lead],
         "assumptions_file": assumptions_file(view, assumptions),
         "screen": screen.section(view),
@@ -82,14 +86,19 @@ def _verdict(view: View, fits: list[Fit]) -> dict[str, Any]:
     return found | {
         "ranking": estimates.ranking(view, found),
         "in_words": estimates.verdict(view, found),
+        "table": estimates.verdict_grid(view, found),
     }
 
 
 def _definition(view: View, name: str) -> dict[str, Any]:
+    first = view.lead.definition
+    shifts = None if name == first else _against_first(view, name)
+    model = view.results._names(view.lead)
     return {
         "verdict": _verdict(view, view.primary(name)),
         "models": [_model(view, fit) for fit in view.featured(name)],
-        "against_first": None if name == view.lead.definition else _against_first(view, name),
+        "against_first": shifts,
+        "differences": differences(shifts or {}, f"the {name} definition", (first, name), model),
     }
 
 
@@ -106,11 +115,17 @@ def _model(view: View, fit: Fit) -> dict[str, Any]:
             }
     for rate, found in rates.items():
         found |= {
+            "finding": estimates.finding(rate, found),
             "extremes": estimates.extremes(rate, found),
             "details": estimates.details(rate, found),
         }
-    table = estimates.rates_grid(view.results._names(fit), rates)
-    return {"fit": fit, "label": view.variant(fit).label, "rates": rates, "table": table}
+    return {
+        "fit": fit,
+        "label": view.variant(fit).label,
+        "rates": rates,
+        "table": estimates.rates_grid(view.results._names(fit), rates),
+        "patterns": estimates.patterns_grid(rates),
+    }
 
 
 def _contrast(view: View, fit: Fit, groups: list[Group]) -> dict[str, Any] | None:
@@ -163,7 +178,8 @@ def _sighting(view: View, fit: Fit) -> dict[str, Any]:
         },
     }
     tag_loss, daily = bool(view.variant(fit).model.tag_loss), max(view.study.effort) > 1
-    return found | {"table": estimates.sighting_grid(found, tag_loss, daily)}
+    table = estimates.sighting_grid(found, tag_loss, daily)
+    return found | {"finding": estimates.sighting(found), "table": table}
 
 
 def _class_in_words(name: str) -> str:

@@ -16,7 +16,8 @@ def context(results: Results) -> dict[str, Any]:
                 "title": settings.title,
                 "skipped": own.plan.skipped,
                 "links": {
-                    kind: own.layout.link(own.layout.report(name, kind)) for kind in ("html", "pdf")
+                    kind: own.layout.link(own.layout.report(name, kind))
+                    for kind in ("html", "pdf", "docx")
                 },
                 "fits": len(own.plan.fits),
                 "unconverged": sum(bool(own.convergence(fit).problems) for fit in own.plan.fits),

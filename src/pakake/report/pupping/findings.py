@@ -158,8 +158,8 @@ def _definitions(found: dict[str, Any]) -> Grid:
     ]
     rows.append(["mixture model", number(expected), number(expected / alive, 3), BLANK, BLANK])
     caption = (
-        "Breeding among adults known to be alive. The last two columns are the model's expected"
-        " numbers."
+        f"Breeding in the {alive:,} animal-seasons of adults known to be alive. The last two "
+        "columns are the model's expected numbers."
     )
     header = ["Definition", "Breeders", "Share", "Breeders missed", "Counted wrongly"]
     return Grid("definitions", caption, header, rows)

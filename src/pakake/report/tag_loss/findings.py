@@ -11,6 +11,8 @@ from pakake.report._first_page.deciding import pup_trend
 from pakake.report._first_page.tag_loss import first_page
 from pakake.report._tables import builders
 from pakake.report._tables.grid import Grid
+from pakake.report._topics import estimates
+from pakake.report._topics.differences import differences
 from pakake.report.results import Results
 from pakake.report.tag_loss.pairs import Pair, _papers_first, group_rates, is_curve, leading, pairs
 from pakake.report.tag_loss.population import numbers, population
@@ -38,6 +40,8 @@ def findings(results: Results) -> dict[str, Any]:
         "pup_trend": pup_trend(view.study),
         "judged": {j.fit: j for fit in view.fits for j in comparison.judge(view, [fit])},
     }
+    if growth := next(iter(found["lead"]["growth"].values()), None):
+        found["growth_table"] = estimates.growth_grid(growth, found["pup_trend"], by_season=False)
     return found | first_page(view, found["lead"], counted) | {"grids": list(_grids(view, found))}
 
 
@@ -48,6 +52,8 @@ def _section(view: View, pair: Pair) -> dict[str, Any]:
         for rate in rates
     }
     tags = shared.tag_loss(view, pair.first)
+    bias = {rate: shared.shifts(view, pair.modelled, pair.ignored, rate) for rate in rates}
+    headings = ("tag loss modelled", "tag loss ignored")
     return {
         "pair": pair,
         "name": pair.first.model,
@@ -60,20 +66,26 @@ def _section(view: View, pair: Pair) -> dict[str, Any]:
         ]
         if tags
         else [],
-        "bias": {rate: shared.shifts(view, pair.modelled, pair.ignored, rate) for rate in rates},
-        "others": [
-            {
-                "fit": fit,
-                "model": view.results._names(fit),
-                "tables": {rate: _rows(view, fit, rate) for rate in view.rates(fit)},
-                "shifts": {
-                    r: shared.shifts(view, Fit(pair.first.definition, fit.model), fit, r)
-                    for r in rates
-                },
-            }
-            for fit in pair.other_definitions
-        ],
+        "tag_loss_table": tags and estimates.tag_loss_grid(tags),
+        "bias": bias,
+        "differences": differences(
+            bias, "ignoring tag loss", headings, view.results._names(pair.first)
+        ),
+        "others": [_under_another_definition(view, pair, fit) for fit in pair.other_definitions],
         "growth": {h: found for h, fit in pair.fits.items() if (found := shared.growth(view, fit))},
+    }
+
+
+def _under_another_definition(view: View, pair: Pair, fit: Fit) -> dict[str, Any]:
+    first, model = Fit(pair.first.definition, fit.model), view.results._names(fit)
+    shifts = {rate: shared.shifts(view, first, fit, rate) for rate in view.rates(pair.first)}
+    cause, headings = f"the {fit.definition} definition", (first.definition, fit.definition)
+    return {
+        "fit": fit,
+        "model": model,
+        "tables": {rate: _rows(view, fit, rate) for rate in view.rates(fit)},
+        "shifts": shifts,
+        "differences": differences(shifts, cause, headings, model),
     }
 
 

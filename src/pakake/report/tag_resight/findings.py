@@ -111,8 +111,12 @@ def tag_loss(view: View, fit: Fit) -> dict[str, Any] | None:
     each = [f"{estimate(rates[c])} for {what}" for c, what in lost.items() if rates[c] is not None]
     if not each:
         return None
+    lone = rates[1, 0]
     return {
         "in_words": f"The chance of loss in a year is {and_list(each)}",
+        "finding": f"Of lone tags, about {lone['q50']:.0%} are lost in a year."
+        if lone is not None
+        else "",
         "rates": rates,
         "excess_both": both,
         "excess_one": one,
