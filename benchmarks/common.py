@@ -30,8 +30,8 @@ def hardware() -> str:
     return f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}"
 
 
-def show(name: str, table: pd.DataFrame) -> None:
+def show(name: str, table: pd.DataFrame, data: str = "simulated") -> None:
     OUTPUT.mkdir(parents=True, exist_ok=True)
-    table.assign(data="simulated").to_csv(OUTPUT / f"{name}.csv", index=False)
-    print(f"\n{name} (simulated data; {hardware()})")
+    table.assign(data=data).to_csv(OUTPUT / f"{name}.csv", index=False)
+    print(f"\n{name} ({data} data; {hardware()})")
     print(table.to_string(index=False, float_format="{:.4g}".format), flush=True)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from pakake.resources import PACKAGE, ROOT
 
-_NUMERICAL_PACKAGES = ("numpy", "scipy", "pandas", "arviz-stats", "numba", "formulaic")
+_NUMERICAL_PACKAGES = ("numpy", "scipy", "pandas", "numba", "formulaic")
 
 
 def digest(*parts: object) -> str:

@@ -1,4 +1,4 @@
-# From histories to fits, summaries and checks. On a cluster the four steps of a fit are one job.
+# From histories to fits, summaries and checks. On a cluster the three steps of a fit are one job.
 from pakake._analyses import to_screen
 from pakake._declaring import Fit
 from pakake.pipeline._staleness.examined import EXAMINED
@@ -67,8 +67,7 @@ if to_screen(SETTINGS):
     PAKAKE.planner.after_screen = lambda: checkpoints.screen.get()
 
 
-# A mistake in any formula stops every fit, so each of these jobs tries them all. Waiting for
-# `examine` would not do: Snakemake would either redo every fit after it, or, with ancient(), none.
+# A fit writes this file too. The rule lets it be asked for without sampling.
 rule model_data:
     input:
         PAKAKE.job_data,
@@ -80,24 +79,22 @@ rule model_data:
         ANY.path("logs/model_data/{definition}/{model}.tsv")
     wildcard_constraints:
         **CONSTRAINTS,
-    group:
-        "fit"
     resources:
         mem_mb=PAKAKE.by_animals(600, 6),
         runtime=PAKAKE.by_animals(3, 0.01),
     params:
         recipe=PAKAKE.recipe("model_data"),
         job=PAKAKE.job_settings,
-        trials=PAKAKE.trials,
     script:
         "../scripts/model_data.py"
 
 
 # Samples only if the store lacks draws for this very data, program, sampler and engine.
+# A mistake in any formula stops every fit, so each of these jobs tries them all. Waiting for
+# `examine` would not do, since Snakemake would then redo every fit after it.
 rule fit:
     input:
         PAKAKE.job_data,
-        ANY.model_data(FIT),
         PAKAKE.job_sources,
         engine=PAKAKE.engine_file,
     output:
@@ -116,12 +113,14 @@ rule fit:
         CONDA
     threads: 1
     resources:
-        mem_mb=PAKAKE.by_animals(1500, 6),
-        runtime=PAKAKE.by_animals(30, 0.1),
+        mem_mb=PAKAKE.by_animals(1500, 10),
+        runtime=PAKAKE.by_animals(40, 0.25),
     params:
         recipe=PAKAKE.recipe("fit"),
         job=PAKAKE.job_settings,
         cleaning=PAKAKE.cleaning,
+        trials=PAKAKE.trials,
+        checks=PAKAKE.checks_to_come,
     script:
         "../scripts/fit.py"
 
@@ -154,7 +153,6 @@ rule summarise:
 rule check:
     input:
         PAKAKE.job_data,
-        ANY.model_data(FIT),
         ANY.fit(FIT),
         ANY.provenance(FIT),
     output:

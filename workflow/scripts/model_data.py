@@ -1,10 +1,7 @@
 from adapter import job
 
-from pakake.pipeline._staleness.examined import Trials
 from pakake.pipeline.jobs import FitJob
-from pakake.steps._examine import try_models
 from pakake.steps.fit import build_model_data
 
 with job() as rule:
-    try_models(Trials.model_validate_json(rule.params.trials))
     build_model_data(FitJob.model_validate_json(rule.params.job))

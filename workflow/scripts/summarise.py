@@ -1,7 +1,10 @@
 from adapter import job
 
-from pakake.pipeline.jobs import FitJob
-from pakake.steps.fit import summarise_fit
+from pakake.pipeline._record.handover import collect
 
 with job() as rule:
-    summarise_fit(FitJob.model_validate_json(rule.params.job))
+    if not collect(rule.params.recipe[0], rule.output):
+        from pakake.pipeline.jobs import FitJob
+        from pakake.steps.fit import summarise_fit
+
+        summarise_fit(FitJob.model_validate_json(rule.params.job))

@@ -1,13 +1,18 @@
-"""R-hat, effective sample size and PSIS for many quantities at once.
+"""R-hat, effective sample size, PSIS and prior sensitivity for many quantities at once.
 
-ArviZ computes these one quantity at a time, which took as long as sampling did. The methods are
-those of Vehtari et al. (2021, 2024), and the tests hold the results against ArviZ's.
+ArviZ computes these one quantity at a time, which takes as long as sampling does. The methods are
+those of Vehtari et al. (2021, 2024) and Kallioinen et al. (2024), and the tests hold the results
+against ArviZ's.
 Draws are by quantity, chain and draw.
 """
 
+from functools import cache
+
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
-from scipy.special import logsumexp, ndtri, softmax
+from scipy.special import logsumexp, ndtri, rel_entr, softmax
+
+_POWER = 1.01
 
 
 def rhat(draws: np.ndarray) -> np.ndarray:
@@ -38,10 +43,15 @@ def _normal_scores(draws: np.ndarray) -> np.ndarray:
     place = np.arange(size, dtype=np.int32)
     first = np.maximum.accumulate(np.insert(steps, 0, True, 1) * place, axis=1)
     from_end = np.maximum.accumulate(np.insert(steps[:, ::-1], 0, True, 1) * place, axis=1)
-    by_twice_the_rank = ndtri((np.arange(2 * size) / 2 + 5 / 8) / (size + 1 / 4))
+    by_twice_the_rank = _scores_by_twice_the_rank(size)
     scores = np.empty_like(flat, dtype=float)
     np.put_along_axis(scores, order, by_twice_the_rank[first + size - 1 - from_end[:, ::-1]], 1)
     return scores.reshape(draws.shape)
+
+
+@cache
+def _scores_by_twice_the_rank(size: int) -> np.ndarray:
+    return ndtri((np.arange(2 * size) / 2 + 5 / 8) / (size + 1 / 4))
 
 
 def _plain_rhat(draws: np.ndarray) -> np.ndarray:
@@ -70,6 +80,32 @@ def _plain_ess(draws: np.ndarray) -> np.ndarray:
     time = 2 * (np.minimum.accumulate(pairs, axis=1) * counted).sum(axis=1) - 1 + last
     total = chains * length
     return np.where(variance[:, 0] > 0, total / np.maximum(time, 1 / np.log10(total)), total)
+
+
+def prior_sensitivity(draws: np.ndarray, log_prior: np.ndarray) -> np.ndarray:
+    """The distance that each posterior moves, for each doubling of the prior's power."""
+    flat = draws.reshape(len(draws), -1)
+    order = flat.argsort(axis=1)
+    widths = np.diff(np.take_along_axis(flat, order, 1), axis=1)
+    plain, slopes = np.arange(1, flat.shape[1]) / flat.shape[1], []
+    for power in (1 / _POWER, _POWER):
+        weights = softmax((power - 1) * log_prior.ravel())[order]
+        rising, falling = weights.cumsum(axis=1)[:, :-1], weights[:, ::-1].cumsum(axis=1)[:, :-1]
+        each_way = (
+            _jensen_shannon(plain, rising, widths),
+            _jensen_shannon(plain, falling, widths[:, ::-1]),
+        )
+        slopes.append(np.maximum(*each_way) / np.log2(_POWER))
+    return np.mean(slopes, axis=0)
+
+
+def _jensen_shannon(first: np.ndarray, second: np.ndarray, widths: np.ndarray) -> np.ndarray:
+    """The cumulative form of that distance, between two distribution functions that are steps."""
+    middle = (first + second) / 2
+    divergence = (rel_entr(first, middle) + rel_entr(second, middle)) / np.log(2)
+    return np.sqrt(
+        (widths * divergence).sum(axis=1).clip(min=0) / (2 * widths * middle).sum(axis=1)
+    )
 
 
 def leave_one_out(log_likelihood: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -1,10 +1,8 @@
-"""Convergence, prior sensitivity and leave-one-out statistics. The only module that calls ArviZ.
-
-Its array interface is the same in the releases for Python 3.11 and for later Pythons.
-"""
+"""Convergence, prior sensitivity and leave-one-out statistics."""
 
 import warnings
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -42,11 +40,12 @@ def _further(
     draws: np.ndarray, transitions: dict[str, np.ndarray], max_depth: int
 ) -> dict[str, Any]:
     """The fields of `Convergence` that set no threshold."""
-    from arviz_stats.base import array_stats
-
+    energy = transitions["energy"]
     tail = _by_distinct_column(_batched.ess_tail, draws)
     with np.errstate(all="ignore"):
-        ebfmi = np.nan_to_num(array_stats.bfmi(transitions["energy"])).min()
+        ebfmi = np.nan_to_num(
+            (np.diff(energy) ** 2).mean(axis=1) / energy.var(axis=1, ddof=1)
+        ).min()
     return {
         "min_ess_tail": float(np.nanmin(tail)) if np.isfinite(tail).any() else 0.0,
         "max_tree_depth": int(transitions["tree_depth"].max()),
@@ -58,15 +57,7 @@ def _further(
 def _prior_sensitivity(draws: np.ndarray, log_prior: np.ndarray) -> np.ndarray:
     """How far each column's posterior moves as the prior is raised to a power near 1, by the
     measure of Kallioinen et al. (2024). Such small powers need no smoothing of the weights."""
-    from arviz_stats.base import array_stats
-
-    powers = 1 / 1.01, 1.01
-    lower, upper = (np.exp((power - 1) * (log_prior - log_prior.max())) for power in powers)
-
-    def sensitivity(columns: np.ndarray) -> np.ndarray:
-        return np.array([array_stats.power_scale_sense(c, lower, upper, *powers) for c in columns])
-
-    return _by_distinct_column(sensitivity, draws)
+    return _by_distinct_column(partial(_batched.prior_sensitivity, log_prior=log_prior), draws)
 
 
 def leave_one_out(log_likelihood: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -21,12 +21,12 @@ def publishing(
 ) -> Iterator[None]:
     """Hold back what the block writes. `inputs` are the results that it reads."""
     files = [file for name in map(Path, inputs) for file in (name, *name.glob("[!.]*"))]
-    read = {str(_name(file, results)): file_digest(file) for file in files if file.is_file()}
+    read = {str(name_within(file, results)): file_digest(file) for file in files if file.is_file()}
     drafts: dict[str, Path] = {}
 
     @contextmanager
     def writer(path: Path) -> Iterator[Path]:
-        name = _name(path, results)
+        name = name_within(path, results)
         if name is None:  # scratch
             with by_renaming(path) as draft:
                 yield draft
@@ -79,7 +79,7 @@ def _place(draft: Path, path: Path) -> None:
         draft.unlink()
 
 
-def _name(path: Path, results: Path) -> str | None:
+def name_within(path: Path, results: Path) -> str | None:
     """Its path from the results folder, however that is spelt; None if it is outside."""
     path = Path(os.path.abspath(path))
     for folder in path.parents:

@@ -9,6 +9,7 @@ from pakake._declaring import Plan, Screen
 from pakake._layout import Layout
 from pakake.config import Config
 from pakake.errors import PakakeError
+from pakake.pipeline._record.files import Job
 from pakake.pipeline._staleness.sources import Sources
 from pakake.study import Study
 
@@ -29,6 +30,7 @@ class Planner:
         self.is_current: Callable[[str], bool] = lambda name: True
         self.after_screen: Callable[[], object] = lambda: None  # Snakemake's checkpoint
         self.cut_at: set[str] = set()
+        self.to_do: set[Job] = set()  # once Snakemake has scheduled them
         self.obstacles: dict[str, str] = {}  # by scope: why no fit could be planned
 
     def layout(self, report: str) -> Layout:

@@ -111,6 +111,7 @@ class Supervisor:
     def scheduled(self) -> None:
         nodes, purpose = self._host.nodes(), self._flags.purpose
         waiting = [node for node in nodes if node.job and node.needed and not node.finished]
+        self._planner.to_do = {node.job for node in waiting if node.job}
         if not self._host.is_main:
             if waiting:  # before Snakemake deletes their files
                 with lease.exclusively(self._results):

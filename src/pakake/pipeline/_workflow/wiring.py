@@ -15,6 +15,7 @@ from pakake.config._files import UNDECODED
 from pakake.config.base import NAME_PATTERN
 from pakake.digests import digest
 from pakake.errors import PakakeError
+from pakake.pipeline._record.files import Job
 from pakake.pipeline._running.commands import BOOKKEEPING
 from pakake.pipeline._staleness.examined import EXAMINED, examined_fits, trials
 from pakake.pipeline._staleness.sources import Sources
@@ -117,6 +118,11 @@ class Wiring:
 
     def job_settings(self, wildcards: Wildcards) -> str:
         return self.job(wildcards).model_dump_json()
+
+    def checks_to_come(self, wildcards: Wildcards, input: object) -> str:
+        """Their settings, if this run will check the fit."""
+        wanted = Job.of("check", wildcards) in self.planner.to_do
+        return self.settings.checks.model_dump_json() * wanted
 
     def job_data(self, wildcards: Wildcards) -> list[str]:
         job = self.job(wildcards)
