@@ -70,11 +70,20 @@ def test_a_full_disk_ends_in_one_line(built, tmp_path, monkeypatch):
     assert "Traceback" not in built.console and "Errno" not in built.console
 
 
-def test_time_remaining_goes_by_the_pace_so_far():
+def test_progress_says_what_is_done_and_promises_no_time():
     fits = [(Job("fit", ()), done) for done in (True, False, False, False)]
-    assert Progress.of(fits).in_words(100) == "25% done, 1 of 4 fits, about 5 min left"
-    quick = [(Job("summarise", ()), True), *fits[1:] * 3]
-    assert Progress.of(quick).in_words(100) == "1% done, 0 of 9 fits"
+    jobs = [(Job("clean", ()), True), *fits]
+    assert Progress.of(jobs).in_words(100) == "1 of 4 fits, 2 of 5 jobs, after 2 min"
+
+
+def test_a_retry_is_told_while_the_fit_goes_on(built):
+    built.settings["sampler"] |= {"draws": 1000, "max_depth": 1, "retries": 5}
+    process = built.start("results/fits/strict/constant.nc")
+    told = next(line for line in process.stdout if "RETRY" in line)
+    assert told.startswith("[fit strict/constant] RETRY: R-hat")
+    rest = process.communicate()[0]
+    assert "At fault: " in rest and "Raise sampler.max_depth" in rest and "were not made" in rest
+    assert len(built.sampler_runs()) < 1 + 6
 
 
 def test_the_last_fits_share_the_cores_that_are_left(tmp_path, monkeypatch):

@@ -53,6 +53,10 @@ def test_diagnostics_and_leave_one_out_equal_arviz(length):
     np.testing.assert_allclose(
         _batched.ess_tail(draws), array_stats.ess(draws, method="tail", prob=0.05)
     )
+    log_prior, powers = -(draws[1] ** 2) / 9, (1 / 1.01, 1.01)
+    weights = [np.exp((power - 1) * log_prior) for power in powers]
+    theirs = [array_stats.power_scale_sense(one, *weights, *powers) for one in draws[1::3]]
+    np.testing.assert_allclose(_batched.prior_sensitivity(draws[1::3], log_prior), theirs, 1e-4)
     likelihood = -np.abs(draws[1::3]) / 3
     ours = leave_one_out(likelihood.reshape(len(likelihood), -1))
     np.testing.assert_allclose(ours, array_stats.loo(likelihood), rtol=1e-6)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 MAX_RHAT = 1.01
 MIN_ESS_BULK = 400
+_RETRY = "RETRY: "  # in a fit's log, precedes what the console repeats at once
 
 
 @dataclass(frozen=True)

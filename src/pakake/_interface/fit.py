@@ -88,10 +88,8 @@ class Fit(Shown):
         found = self._convergence
         if self.converged:
             return f"Converged: R-hat {found.max_rhat:.3f}, bulk ESS {found.min_ess_bulk:,.0f}."
-        return (
-            f"NOT CONVERGED: {'; '.join(found.problems)}. Do not rely on it. Raise sampler.draws "
-            "or sampler.target_accept."
-        )
+        advice = self.provenance.get("diagnosis") or "Raise sampler.draws or sampler.target_accept."
+        return f"NOT CONVERGED: {'; '.join(found.problems)}. Do not rely on it. {advice}"
 
     def _lines(self) -> list[str]:
         chains, draws = (self.posterior.sizes[name] for name in SAMPLE)

@@ -9,10 +9,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pakake.config.models import Sampler
-from pakake.engines import embedded
+from pakake.engines import _warping, embedded
 from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
 
+Point = dict[str, list[float]]  # by parameter
 STAN_ADAPTS_FROM = 150  # warm-up iterations
 _FEWEST_DRAWS = 400  # for a pilot to be worth its cost
 _PILOT_DRAWS, _PILOT_DEPTH, _HESSIANS = 200, 7, 10
@@ -21,42 +22,57 @@ _PILOT_DRAWS, _PILOT_DEPTH, _HESSIANS = 200, 7, 10
 @dataclass(frozen=True)
 class Tuned(StanInput):
     covariance: np.ndarray = field(default_factory=lambda: np.zeros(0))
-    starts: list[dict[str, list[float]]] | None = None
+    starts: list[Point] = field(default_factory=list)
 
-    def starting_values(self, chains: int, seed: int) -> list[dict[str, list[float]]]:
-        return self.starts or super().starting_values(chains, seed)
+    def starting_values(self, chains: int, seed: int) -> list[Point]:
+        return self.starts
 
     def inverse_metric(self) -> np.ndarray:
         return self.covariance if self.metric == "dense_e" else self.covariance.diagonal().copy()
 
 
-def piloted(given: StanInput, settings: Sampler) -> StanInput:
-    """The chains keep their dispersed starts."""
+def piloted(given: StanInput, settings: Sampler, warp: bool = False) -> StanInput:
+    """The chains keep their dispersed starts. Only stanli can `warp`."""
     if settings.warmup >= STAN_ADAPTS_FROM or settings.chains * settings.draws < _FEWEST_DRAWS:
         return given
     length = {"chains": 1, "warmup": STAN_ADAPTS_FROM, "draws": _PILOT_DRAWS, "thin": 1}
     effort = {"target_accept": 0.8, "max_depth": min(settings.max_depth, _PILOT_DEPTH)}
     plain = StanInput(given.program, given.data, given.guess)
     pilot = embedded.sample(plain, settings.model_copy(update=length | effort), threads=1)
-    return _tuned(given, pilot, None)
+    return _tuned(given, pilot, given.starting_values(settings.chains, settings.seed), warp)
 
 
-def resumed(given: StanInput, earlier: Draws) -> StanInput:
+def resumed(given: StanInput, earlier: Draws, warp: bool = False) -> StanInput:
     """Each chain starts where it ended."""
     ends = {name: earlier[name][:, -1].tolist() for name in given.guess}
     starts = [dict(zip(ends, chain, strict=True)) for chain in zip(*ends.values(), strict=True)]
-    return _tuned(given, earlier, starts)
+    return _tuned(given, earlier, starts, warp)
 
 
-def _tuned(given: StanInput, draws: Draws, starts: list | None) -> Tuned:
-    """Curvature gives the correlations. It understates the spread of a skewed parameter, and the
-    draws' SD makes steps too long for its steep side, so each scale lies between."""
+def _tuned(given: StanInput, draws: Draws, starts: list[Point], warp: bool) -> Tuned:
     points = np.concatenate([draws[name] for name in given.guess], axis=2)
     points = points.reshape(-1, points.shape[2])
     guessed = np.concatenate([sd for _, sd in given.guess.values()])
-    sd = np.where(np.ptp(points, axis=0) > 0, points.std(axis=0), guessed)
+    seen = np.where(np.ptp(points, axis=0) > 0, points.std(axis=0), guessed)
     least = [given.least_sd.get(name, np.zeros(len(c))) for name, (c, _) in given.guess.items()]
-    sd = np.maximum(sd, np.concatenate(least))
+    sd = np.maximum(seen, np.concatenate(least))
+    if warp and given.program in _warping.PROGRAMS:
+        curves = _warping.fitted_warp(embedded.compile_model(given), points, sd)
+        flat = np.array([np.concatenate([start[name] for name in given.guess]) for start in starts])
+        starts = [{_warping.SAMPLED: u} for u in curves.inverse(flat).round(6).tolist()]
+        points = curves.inverse(points)
+        sd = sd / seen * np.where(np.ptp(points, axis=0) > 0, points.std(axis=0), 1)
+        guess = {_warping.SAMPLED: ([0.0] * len(sd), [1.0] * len(sd))}
+        given = StanInput(given.program, given.data | curves.stan_data(), guess, given.metric)
+    # A dense metric pays where the gradient costs more than multiplying by it does.
+    dense = given.metric == "dense_e" or given.data.get("n_edge", 0) > len(sd) ** 2 / 2
+    metric, covariance = "dense_e" if dense else "diag_e", _covariance(given, points, sd)
+    return Tuned(given.program, given.data, given.guess, metric, covariance, starts)
+
+
+def _covariance(given: StanInput, points: np.ndarray, sd: np.ndarray) -> np.ndarray:
+    """Curvature gives the correlations. It understates the spread of a skewed parameter, and the
+    draws' SD makes steps too long for its steep side, so each scale lies between."""
     model, curvature = embedded.compile_model(given), np.zeros((len(sd), len(sd)))
     for point in points[:: max(len(points) // _HESSIANS, 1)][:_HESSIANS]:
         slope = model.log_prob_grad(point)[1]
@@ -66,13 +82,7 @@ def _tuned(given: StanInput, draws: Draws, starts: list | None) -> Tuned:
     covariance = (vectors / np.maximum(np.abs(values), 0.05)) @ vectors.T
     scale = sd * covariance.diagonal() ** -0.33
     # Rounded, so that the last bits of linear algebra do not change the draws.
-    covariance = ((covariance + covariance.T) / 2).round(6) * np.outer(*[_figures(scale)] * 2)
-    # A dense metric pays where the gradient costs more than multiplying by it does.
-    dense = given.metric == "dense_e" or given.data.get("n_edge", 0) > len(sd) ** 2 / 2
-    metric = "dense_e" if dense else "diag_e"
-    return Tuned(
-        given.program, given.data, given.guess, metric, covariance, starts, modes=given.modes
-    )
+    return ((covariance + covariance.T) / 2).round(6) * np.outer(*[_figures(scale)] * 2)
 
 
 def _figures(values: np.ndarray) -> np.ndarray:

@@ -70,6 +70,17 @@ class Draws:
         values = np.concatenate([self.values, more.values], axis=1)
         return type(self)(self.columns, values, more.cpu_seconds, every)
 
+    def _of_chains(self, chosen: np.ndarray) -> Self:
+        """They count as having taken no time."""
+        every = self.unthinned and self.unthinned._of_chains(chosen)
+        return type(self)(self.columns, self.values[chosen], 0, every)
+
+    def _beside(self, others: "Draws") -> Self:
+        """With further chains of the same length."""
+        every = self.unthinned and others.unthinned and self.unthinned._beside(others.unthinned)
+        values = np.concatenate([self.values, others.values])
+        return type(self)(self.columns, values, self.cpu_seconds + others.cpu_seconds, every)
+
     def to_bytes(self) -> bytes:
         buffer = io.BytesIO()
         arrays: dict[str, Any] = {"columns": self.columns, "values": self.values}

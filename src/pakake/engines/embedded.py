@@ -2,11 +2,13 @@
 
 import time
 from functools import cache
+from itertools import compress
 
 import numpy as np
 import stanli
 
 from pakake.config.models import Sampler
+from pakake.engines import _warping
 from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
 from pakake.engines.programs import source
@@ -15,7 +17,9 @@ _translated = cache(stanli.stan_to_mir)  # most of the work of building a model,
 
 
 def compile_model(given: StanInput) -> stanli.Model:
-    return stanli.Model(mir=_translated(source(given.program)), data=given.data)
+    code = source(given.program)
+    code = _warping.warped_source(code) if _warping.SAMPLED in given.guess else code
+    return stanli.Model(mir=_translated(code), data=given.data)
 
 
 def sample(given: StanInput, settings: Sampler, threads: int) -> Draws:
@@ -36,7 +40,9 @@ def sample(given: StanInput, settings: Sampler, threads: int) -> Draws:
         inv_metric=given.inverse_metric(),
     )
     values = np.concatenate([fit.sampler_stats, fit.draws()], axis=2)
-    return Draws([*stanli.SAMPLER_COLUMNS, *fit.names], values, time.process_time() - started)
+    columns = [*stanli.SAMPLER_COLUMNS, *fit.names]
+    own = [name.partition("[")[0] not in _warping.ADDED_COLUMNS for name in columns]
+    return Draws(list(compress(columns, own)), values[:, :, own], time.process_time() - started)
 
 
 def mode(given: StanInput, start: np.ndarray | None = None) -> tuple[Draws, np.ndarray]:

@@ -36,7 +36,11 @@ def sample(
     started = time.process_time()
     try:
         with contextlib.redirect_stdout(io.StringIO()):
-            given = _tuning.resumed(given, after) if after else _tuning.piloted(given, settings)
+            warp = engine.name == "stanli"  # CmdStan would have to compile a second program
+            if after:
+                given = _tuning.resumed(given, after, warp)
+            else:
+                given = _tuning.piloted(given, settings, warp)
         tuning_seconds = time.process_time() - started
         if after:
             every["warmup"] = min(settings.warmup, _tuning.STAN_ADAPTS_FROM - 50)

@@ -72,6 +72,7 @@ class Fitter:
             "sampler": sampled.settings.model_dump(),
             "keys": sampled.keys,
             "retries": list(sampled.retries),
+            "diagnosis": sampled.diagnosis,
             "cpu_seconds": sampled.cpu_seconds,
             "convergence": asdict(sampled.convergence),
             "warnings": warnings,

@@ -4,30 +4,31 @@ import datetime
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 import pandas as pd
 
 from pakake.config.models import Sampler
-from pakake.convergence import Convergence
+from pakake.convergence import _RETRY, Convergence
 from pakake.digests import derived_seed, digest
 from pakake.engines import run
 from pakake.engines.choice import Engine
 from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
 from pakake.engines.programs import source
+from pakake.fitting import _trouble
 from pakake.fitting.diagnostics import WORST_RHAT, _further, convergence
 from pakake.store import Entry, Store
 
 log = logging.getLogger(__name__)
 # With fewer, even independent draws often miss the limit on R-hat, so thinning cannot help.
 _FEWEST_DRAWS_RETRIED = 2000
-_HIGHEST_RHAT_KEPT = 1.1  # beyond it, the draws so far may be from before the chains had settled
+_TRIAL = "The chains are short, as for a trial. Raise sampler.draws."
 _Threads = int | Callable[[], int]
 RUN_LOG = "sampler_runs.tsv"
 # Part of every stored run's key. Change one when an edit in pakake.engines changes its draws.
-_ADAPTER_REVISIONS = {"cmdstan": "2", "stanli": "2"}
+_ADAPTER_REVISIONS = {"cmdstan": "2", "stanli": "3"}
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class Sampled:
     keys: list[str]  # of every attempt
     cpu_seconds: float  # of every attempt
     retries: tuple[str, ...] = ()  # why each attempt but the last fell short
+    diagnosis: str = ""  # if it has not converged: what is at fault, and why
 
 
 def next_attempt(settings: Sampler, verdict: Convergence) -> Sampler:
@@ -75,17 +77,21 @@ def fit(
     `threads` may be a function, which is asked before each run. The draws do not depend on it.
     """
     keys: list[str] = []
-    reasons, cpu_seconds = [], 0.0
+    verdicts: list[Convergence] = []
+    cpu_seconds, diagnosis = 0.0, ""
     trial = settings.chains * settings.draws < _FEWEST_DRAWS_RETRIED
     attempt = settings.model_copy(update={"seed": derived_seed(settings.seed, name)})
-    build = partial(_sample, name, given, engine, store, threads, attempt)
+    chains = _Chains(name, given, engine, store, threads)
+    build = partial(chains.first, attempt)
     for retries_left in reversed(range(1 + settings.retries * (not trial))):
         own = draws_key(given, attempt, engine)
         keys.append(digest(own, keys[-1]) if keys else own)
         draws = Draws.from_bytes(store.fetch("draws", keys[-1], build)["draws.npz"])
         cpu_seconds += draws.cpu_seconds
         verdict = convergence(draws.parameters, draws.transitions["diverging"])
-        if not (verdict.problems and retries_left):
+        hopeless = verdicts and _trouble.is_hopeless(verdict, verdicts[-1], draws, retries_left)
+        last = hopeless or not retries_left
+        if last or not verdict.problems:
             table = summary(keys[-1], draws)
             verdict = Convergence(
                 float(np.fmax(verdict.max_rhat, min(table["rhat"].max(), WORST_RHAT))),
@@ -95,40 +101,75 @@ def fit(
         if not verdict.problems:
             log.info("converged (%.0f CPU seconds of sampling)", cpu_seconds)
             break
-        problems = "; ".join(verdict.problems)
-        if retries_left:
-            keep = not verdict.divergences and verdict.max_rhat <= _HIGHEST_RHAT_KEPT
-            log.info("%s, so the chains %s", problems, "go on" if keep else "are sampled again")
-            reasons.append(problems)
-            earlier, attempt = attempt, next_attempt(attempt, verdict)
-            more = (earlier if keep else attempt).model_copy(
-                update={"seed": derived_seed(attempt.seed, f"run {len(keys) + 1}")}
+        if last:
+            diagnosis = _TRIAL if trial else _trouble.diagnosis(verdict, draws, table, attempt)
+            diagnosis += " Further attempts were unlikely to help, and were not made." * bool(
+                retries_left
             )
-            build = partial(_sample, name, given, engine, store, threads, more, draws, keep)
-        else:
-            log.warning("NOT CONVERGED: %s", problems)
+            log.warning("NOT CONVERGED: %s. %s", "; ".join(verdict.problems), diagnosis)
+            break
+        verdicts.append(verdict)
+        earlier, attempt = attempt, next_attempt(attempt, verdict)
+        seed = derived_seed(attempt.seed, f"run {len(keys) + 1}")
+        again = attempt.model_copy(update={"seed": seed})
+        build = partial(chains.again, again, draws, verdict, longer=attempt.thin > earlier.thin)
     verdict = replace(verdict, **_further(draws.parameters, draws.transitions, attempt.max_depth))
-    return Sampled(draws, verdict, attempt, keys, cpu_seconds, tuple(reasons))
+    reasons = tuple("; ".join(one.problems) for one in verdicts)
+    return Sampled(draws, verdict, attempt, keys, cpu_seconds, reasons, diagnosis)
 
 
-def _sample(
-    name: str,
-    given: StanInput,
-    engine: Engine,
-    store: Store,
-    threads: _Threads,
-    settings: Sampler,
-    after: Draws | None = None,
-    keep: bool = False,
-) -> Entry:
-    iterations = f"{settings.warmup} + {settings.draws * settings.thin} iterations"
-    cores = min(threads() if callable(threads) else threads, settings.chains)
-    on = f", on {cores} cores" * (cores > 1)
-    log.info("sampling %d chains of %s with %s%s", settings.chains, iterations, engine.label, on)
-    store.folder.mkdir(parents=True, exist_ok=True)
-    with (store.folder / RUN_LOG).open("a", encoding="utf-8") as runs:
-        now = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
-        runs.write(f"{now}\t{name}\t{engine.label}\t{iterations}\n")
-    draws = run.sample(engine, given, settings, cores, after)
-    draws = after.followed_by(draws).thinned(2) if after and keep else draws
+@dataclass(frozen=True)
+class _Chains:
+    """Makes the store's entry for each attempt."""
+
+    name: str
+    given: StanInput
+    engine: Engine
+    store: Store
+    threads: _Threads
+
+    def first(self, settings: Sampler) -> Entry:
+        self._put_on_record(settings)
+        return _entry(self._sample(settings))
+
+    def again(self, settings: Sampler, earlier: Draws, verdict: Convergence, longer: bool) -> Entry:
+        """A chain that has not diverged is as good as one of a first attempt that passes, so it
+        keeps its draws. None does if most have diverged, or if the chains have not met."""
+        kept = earlier.transitions["diverging"].sum(axis=1) == 0
+        kept &= kept.mean() >= 0.5 and verdict.max_rhat <= _trouble.APART
+        plans = ["the chains go on for as long again"] * bool(longer and kept.any())
+        plans += [f"{(~kept).sum()} of {len(kept)} chains are sampled afresh"] * (not kept.all())
+        log.info("%s%s, so %s", _RETRY, "; ".join(verdict.problems), ", and ".join(plans))
+        self._put_on_record(settings)
+        parts = []
+        if kept.any():
+            draws = earlier._of_chains(kept)
+            if longer:
+                half = settings.model_copy(update={"thin": settings.thin // 2})
+                draws = draws.followed_by(self._sample(half, draws)).thinned(2)
+            parts.append(draws)
+        if not kept.all():
+            own = settings.model_copy(update={"seed": derived_seed(settings.seed, "afresh")})
+            parts.append(self._sample(own, earlier._of_chains(~kept)))
+        return _entry(reduce(Draws._beside, parts))
+
+    def _sample(self, settings: Sampler, after: Draws | None = None) -> Draws:
+        settings = settings.model_copy(update={"chains": len(after.values)} if after else {})
+        cores = min(self.threads() if callable(self.threads) else self.threads, settings.chains)
+        what = settings.chains, _iterations(settings), self.engine.label
+        log.info("sampling %d chains of %s with %s%s", *what, f", on {cores} cores" * (cores > 1))
+        return run.sample(self.engine, self.given, settings, cores, after)
+
+    def _put_on_record(self, settings: Sampler) -> None:
+        self.store.folder.mkdir(parents=True, exist_ok=True)
+        with (self.store.folder / RUN_LOG).open("a", encoding="utf-8") as runs:
+            now = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
+            runs.write(f"{now}\t{self.name}\t{self.engine.label}\t{_iterations(settings)}\n")
+
+
+def _iterations(settings: Sampler) -> str:
+    return f"{settings.warmup} + {settings.draws * settings.thin} iterations"
+
+
+def _entry(draws: Draws) -> Entry:
     return {"draws.npz": replace(draws, values=draws.values.astype(np.float32)).to_bytes()}

@@ -12,11 +12,14 @@ import signal
 import sys
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from types import TracebackType
 
+from pakake.convergence import _RETRY
 from pakake.pipeline._record.files import Job
 from pakake.pipeline._running import job_logs
 from pakake.pipeline._running.job_logs import DISK_FULL
@@ -24,6 +27,7 @@ from pakake.pipeline._running.progress import Progress, duration
 
 INTERRUPTED = "Stopped at your request. Finished fits are kept; run again to go on."
 _PIPED_STEP, _PIPED_PAUSE = 0.1, 10  # a share of the work, and seconds
+_WATCH_PAUSE = 1
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,7 @@ class Console:
         self.started = False
         self._scheduled, self._lock = scheduled, threading.RLock()
         self._jobs, self._failed = dict[int, Scheduled](), dict[int, Scheduled]()
+        self._retries_told = Counter[Job]()
         self._errors: list[str] = []  # Snakemake's, which matter only if no job's log says more
         self._ending = self._status = self._snakemakes_log = ""
         self._began = self._printed = time.monotonic()
@@ -70,6 +75,7 @@ class Console:
                 os.dup2(file.fileno(), 2)
         if threading.current_thread() is threading.main_thread():
             signal.signal(signal.SIGINT, self._interrupt)
+        threading.Thread(target=self._watch, args=[time.time()], daemon=True).start()
         self._update()
 
     def hears(self, event: str, jobs: list[int], level: int, text: str) -> bool:
@@ -148,10 +154,31 @@ class Console:
         ]
         return [f"{reason}\n(log: {log})" for reason, log in logged.items()] or unexplained[:1]
 
+    def _watch(self, since: float) -> None:
+        """A fit that is retried may take long, so the user is told before it ends."""
+        while not self._ended:
+            time.sleep(_WATCH_PAUSE)
+            with self._lock:
+                for one in () if self._ended else list(self._jobs.values()):
+                    with suppress(OSError):  # it has not started
+                        if (
+                            one.job.rule == "fit"
+                            and not one.finished
+                            and one.log.stat().st_mtime > since
+                        ):
+                            self._tell_retries(one)
+                self._show_progress()
+
+    def _tell_retries(self, one: Scheduled) -> None:
+        retries = [text for text in job_logs.messages(one.log, "INFO") if text.startswith(_RETRY)]
+        self.say(*(f"[{one.name}] {text}" for text in retries[self._retries_told[one.job] :]))
+        self._retries_told[one.job] = len(retries)
+
     def _finished(self, number: int) -> None:
         self._failed.pop(number, None)
         if one := self._jobs.get(number):
             self._jobs[number] = replace(one, finished=True)
+            self._tell_retries(one)
             levels = ["WARNING", *["INFO"] * (one.job.rule == "clean")]
             self.say(*(f"[{one.name}] {text}" for text in job_logs.messages(one.log, *levels)))
 
@@ -165,7 +192,13 @@ class Console:
     def _update(self) -> None:
         """A checkpoint renumbers the jobs that it replaces, and forgets those that are done."""
         done = {number: one for number, one in self._jobs.items() if one.finished}
-        self._jobs, now = self._scheduled() | done, time.monotonic()
+        self._jobs = self._scheduled() | done
+        self._show_progress()
+
+    def _show_progress(self) -> None:
+        if self._ended:
+            return
+        now = time.monotonic()
         progress = Progress.of((one.job, one.finished) for one in self._jobs.values())
         words = progress.in_words(now - self._began)
         self._show(words)

@@ -1,0 +1,91 @@
+"""Whether a fit that has not converged can still do so; and if not, what is at fault and why."""
+
+import numpy as np
+import pandas as pd
+
+from pakake.config.models import Sampler
+from pakake.convergence import MAX_RHAT, MIN_ESS_BULK, Convergence
+from pakake.engines.draws import Draws
+from pakake.fitting.diagnostics import ess_bulk, rhat
+from pakake.fitting.summary import STATISTICS
+
+APART = 1.1  # an R-hat beyond this is of chains that have not met
+_MOST_NAMED = 3
+_MANY_DIVERGENCES = 0.005  # as a share of transitions
+_WELL_MIXED = 25  # effective draws in a chain by itself
+
+
+def is_hopeless(now: Convergence, before: Convergence, draws: Draws, retries_left: int) -> bool:
+    """Judged from the second attempt on, since the first may only have been badly tuned."""
+    best_ess = now.min_ess_bulk * 2**retries_left  # each retry doubles the length
+    diverging = draws.transitions["diverging"].mean() > _MANY_DIVERGENCES
+    return (
+        min(now.max_rhat, before.max_rhat) > APART
+        or (now.max_rhat <= APART and best_ess < MIN_ESS_BULK / 2)
+        or (diverging and now.divergences >= before.divergences > 0)
+    )
+
+
+def diagnosis(verdict: Convergence, draws: Draws, table: pd.DataFrame, settings: Sampler) -> str:
+    """For a fit whose chains were long enough to judge. `table` is its summary."""
+    said = []
+    if verdict.max_rhat > MAX_RHAT or verdict.min_ess_bulk < MIN_ESS_BULK:
+        said += [
+            f"At fault: {'; '.join(_slowest(draws, table))}.",
+            _why_slow(verdict, draws, settings),
+        ]
+    if verdict.divergences:
+        said.append(
+            f"The divergences come at extreme values of {_diverging(draws)}, where the posterior "
+            "is likely too narrow for the sampler's steps. Raise sampler.target_accept, or "
+            "tighten that prior."
+        )
+    return " ".join(said)
+
+
+def _slowest(draws: Draws, table: pd.DataFrame) -> list[str]:
+    """The worst row of each quantity; or Stan's own parameter, if the summary shows no fault."""
+    rows = table[(table["rhat"] > MAX_RHAT) | (table["ess_bulk"] < MIN_ESS_BULK)]
+    rows = rows.sort_values("ess_bulk", kind="stable").drop_duplicates("quantity")
+    rows = rows.drop_duplicates("ess_bulk").head(_MOST_NAMED)  # one may repeat another's draws
+    names = []
+    for _, row in rows.drop(columns=STATISTICS).iterrows():
+        keys = ", ".join(f"{key} {value}" for key, value in row.drop("quantity").dropna().items())
+        names.append(f"{row['quantity']} ({keys})" if keys else row["quantity"])
+    return names or [_names(draws)[_worst(draws)]]
+
+
+def _why_slow(verdict: Convergence, draws: Draws, settings: Sampler) -> str:
+    worst = draws.parameters[:, :, [_worst(draws)]]
+    alone = np.median([ess_bulk(chain[None]) for chain in worst])
+    if verdict.max_rhat > APART and alone > _WELL_MIXED:
+        return (
+            "The chains settle on different answers, so the data likely allow more than one "
+            "explanation, and more draws will not help. Drop an option of the model, or give it a "
+            "prior that rules one out."
+        )
+    if (draws.transitions["tree_depth"] >= settings.max_depth).mean() > 0.1:
+        return "Trajectories are often cut short. Raise sampler.max_depth."
+    return (
+        "The chains move slowly there, likely because the data cannot tell these apart from other "
+        "parameters. Simplify the model, tighten their priors, or raise sampler.draws."
+    )
+
+
+def _worst(draws: Draws) -> int:
+    excess = np.fmax(
+        (rhat(draws.parameters) - 1) / (MAX_RHAT - 1), MIN_ESS_BULK / ess_bulk(draws.parameters)
+    )
+    return int(np.nan_to_num(excess).argmax())
+
+
+def _diverging(draws: Draws) -> str:
+    """The parameter whose rank at the divergent draws is furthest from the middle."""
+    values = draws.parameters.reshape(-1, draws.parameters.shape[2])
+    ranks = values.argsort(axis=0).argsort(axis=0) / len(values) - 0.5
+    offset = np.abs(ranks[draws.statistics["diverging"].ravel()].mean(axis=0))
+    return _names(draws)[int((offset * (np.ptp(values, axis=0) > 0)).argmax())]
+
+
+def _names(draws: Draws) -> list[str]:
+    return [name.replace("_raw", "") for name in draws.columns if not name.endswith("__")]
