@@ -5,7 +5,7 @@ BIN := .venv/bin
 ARGS ?=
 
 .PHONY: report reports test test-reruns lint test-install test-lowest test-slurm pins
-.PHONY: first-page benchmark benchmark-cleaning benchmark-numpyro benchmark-release benchmark-states first-attempts scaling calibrate calibrate-others
+.PHONY: first-page benchmark benchmark-cleaning benchmark-numpyro benchmark-release benchmark-reports benchmark-states first-attempts scaling calibrate calibrate-others
 
 report: .venv/installed
 	$(BIN)/snakemake $(ARGS) --cores $(CORES)
@@ -49,6 +49,9 @@ benchmark-numpyro: .venv/installed
 benchmark-release: .venv/installed
 	$(BIN)/python -m benchmarks.against_release $(ARGS)
 
+benchmark-reports: .venv/installed
+	$(BIN)/python -m benchmarks.whole_reports $(ARGS)
+
 benchmark-states: .venv/installed
 	$(BIN)/python -m benchmarks.cost_of_states $(ARGS)
 
@@ -59,7 +62,7 @@ first-page: .venv/installed
 	$(BIN)/python -m benchmarks.first_page $(ARGS)
 
 scaling: .venv/installed
-	$(BIN)/python -m benchmarks.scaling $(ARGS)
+	ulimit -v 8000000; $(BIN)/python -m benchmarks.scaling $(ARGS)
 
 calibrate: .venv/installed
 	$(BIN)/python -m benchmarks.calibrate $(ARGS)

@@ -1,12 +1,8 @@
 """CPU time and disk space of this checkout and of the release, run at once on a core each."""
 
 import argparse
-import io
-import os
 import re
-import subprocess
 import sys
-import tarfile
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -15,9 +11,11 @@ import pandas as pd
 import yaml
 
 from benchmarks.common import show
+from benchmarks.runs import run_workflow, unpacked
 from pakake.resources import ROOT
 
 RELEASE = "bcccb65"
+_OF_A_FIT = {"model_data", "fit", "summarise", "check"}
 _CHECK = "results/checks/strict/classes_zi.json"
 
 
@@ -25,7 +23,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("targets", nargs="*", default=["main_report", "all_reports"])
     parser.add_argument(
-        "--checks-at", type=float, metavar="SCALE", help="of one fit's checks alone"
+        "--checks-at", type=float, metavar="SCALE", help="of one fit and its checks"
     )
     parser.add_argument("--folder", type=Path, help="to keep the results in")
     options = parser.parse_args()
@@ -33,12 +31,7 @@ def main() -> None:
     settings = {"sampler": {"engine": "stanli"}, "example": {"scale": options.checks_at or 1}}
     with tempfile.TemporaryDirectory() as scratch:
         folder = options.folder or Path(scratch)
-        archive = subprocess.run(
-            ["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True
-        )
-        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-            files.extractall(Path(scratch, "code"), filter="data")
-        versions = {"this": ROOT, RELEASE: Path(scratch, "code")}
+        versions = {"this": ROOT, RELEASE: unpacked(RELEASE, Path(scratch, "code"))}
         with ThreadPoolExecutor(2) as pool:
             runs = [
                 pool.submit(_run, v, folder / k, settings, targets) for k, v in versions.items()
@@ -55,24 +48,13 @@ def _run(code: Path, folder: Path, settings: dict, targets: list[str]) -> dict[s
     (folder / "study.yaml").write_text(yaml.safe_dump(settings))
     found, seconds = {}, 0.0
     for target in targets:
-        command = [sys.executable, "-m", "snakemake", target, "--configfile", "study.yaml"]
-        with (folder / "console.txt").open("a") as console:
-            process = subprocess.Popen(
-                [*command, "--cores", "1", "-s", str(code / "Snakefile")],
-                cwd=folder, stdout=console, stderr=console,
-                env=os.environ | {"OMP_NUM_THREADS": "1"},
-            )  # fmt: skip
-            _, status, used = os.wait4(process.pid, 0)
-        if status:
-            sys.exit((folder / "console.txt").read_text()[-3000:])
-        seconds += used.ru_utime + used.ru_stime
+        seconds += run_workflow(code, folder, target).cpu_seconds
         files = [path for path in (folder / "results").rglob("*") if path.is_file()]
         found[f"{target}: CPU seconds"] = seconds
         found[f"{target}: megabytes"] = sum(path.stat().st_size for path in files) / 1e6
-        for stage in ("fit", "check"):
-            logs = [p.read_text() for p in files if p.suffix == ".log" and stage in p.parts]
-            each = [float(s) for log in logs for s in re.findall(r"done: ([\d.]+) CPU", log)]
-            found[f"{target}: {stage} jobs, CPU seconds each"] = sum(each) / len(each)
+        logs = [p.read_text() for p in files if p.suffix == ".log" and _OF_A_FIT & set(p.parts)]
+        each = [float(s) for log in logs for s in re.findall(r"done: ([\d.]+) CPU", log)]
+        found[f"{target}: CPU seconds of the fits' jobs"] = sum(each)
         print(folder.name, found, file=sys.stderr, flush=True)
     return found
 

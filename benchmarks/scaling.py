@@ -2,8 +2,6 @@
 
 import argparse
 import re
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
@@ -11,6 +9,7 @@ import pandas as pd
 import yaml
 
 from benchmarks.common import show
+from benchmarks.runs import run_workflow
 from pakake.jsonfiles import read_json
 from pakake.resources import ROOT
 
@@ -20,7 +19,7 @@ SIZES = {
     "100x": {"scale": 100},
     "30-seasons": {"last_season": 2027},
 }
-STAGES = ("clean", "histories", "model_data", "fit", "summarise", "check", "draw", "render")
+STAGES = ("clean", "histories", "fit", "summarise", "check", "draw", "render")
 
 
 def main() -> None:
@@ -40,10 +39,9 @@ def _measure(size: str) -> pd.DataFrame:
     with tempfile.TemporaryDirectory() as name:
         results = Path(name) / "results"
         (Path(name) / "study.yaml").write_text(yaml.safe_dump(settings))
-        command = [sys.executable, "-m", "snakemake", "--configfile", "study.yaml", "--cores", "1"]
-        subprocess.run(
-            [*command, "-s", ROOT / "Snakefile"], cwd=name, check=True, capture_output=True
-        )
+        for target in ("fits", "main_report"):  # apart, so that the checks have a job of their own
+            cost = run_workflow(ROOT, Path(name), target)
+            print(f"{size}, {target}: {cost}", flush=True)
         account, fit = (
             read_json(results / "cleaning/account.json"),
             read_json(results / "fits/strict/classes_zi.json"),

@@ -4,9 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from scipy.stats import fisher_exact
 from support.exports import capture_strings
 
 import pakake
+from pakake._fit_tests import _fisher_exact
 
 
 def results_of(table, **data):
@@ -58,3 +60,11 @@ def test_groups_are_tested_apart_and_summed():
     pd.testing.assert_frame_equal(found.loc["South"], results_of(south).loc["all"])
     total = found.loc["North", "statistic"] + found.loc["South", "statistic"]
     assert found.loc["all", "statistic"].tolist() == pytest.approx(total.tolist())
+
+
+def test_fishers_exact_test_equals_scipys():
+    for table in np.random.default_rng(1).poisson([[1, 8], [3, 300]], (50, 2, 2)) + np.eye(
+        2, dtype=int
+    ):
+        assert _fisher_exact(table) == pytest.approx(fisher_exact(table).pvalue)
+    assert _fisher_exact(np.array([[3, 1], [1, 3]])) == pytest.approx(34 / 70)

@@ -40,6 +40,7 @@ def main() -> None:
     sound = studies[~studies["fault"]]
     print(f"With no fault, {sound['alarm'].sum()} of {len(sound)} pages raise an alarm,")
     print(f"and {sound['extended'].sum()} get an extension.")
+    print(f"Of {studies['fits'].sum()} fits, {studies['retried'].sum()} were retried.")
 
 
 def _study(task: tuple[str, int]) -> dict[str, Any]:

@@ -56,6 +56,7 @@ def scored(kind: Kind, seed: int, folder: Path) -> dict[str, Any]:
     assert screen
     cpu_seconds = time.process_time() - start
     true_model = Fit("strict", name_of(kind.relaxes)) if kind.relaxes else results.plan.fits[0]
+    attempts = [len(read_json(results.layout.provenance(f))["keys"]) for f in results.plan.fits]
     summarised(results, true_model)
     own = next(one for one in saved["answers"] if one["quantity"] == "growth_rate")
     true = next(estimates(View(results), true_model))
@@ -63,6 +64,8 @@ def scored(kind: Kind, seed: int, folder: Path) -> dict[str, Any]:
         "right_choice": set(screen.chosen) == set(kind.relaxes),
         "chosen": " ".join(screen.chosen),
         "unconverged": len(saved["unconverged"]),
+        "fits": len(attempts),
+        "retried": sum(count > 1 for count in attempts),
         "error": own["median"] - kind.truth()["growth_rate"],
         "width_ratio": (own["high"] - own["low"]) / (true.high - true.low),
         "true_model_covers": true.low <= kind.truth()["growth_rate"] <= true.high,

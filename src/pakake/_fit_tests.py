@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc, chdtri
+from scipy.special import chdtrc, chdtri, gammaln, softmax
 
 from pakake._declaring import Tables
 
@@ -124,9 +124,16 @@ def _pooled(table: np.ndarray) -> np.ndarray:
     return table
 
 
-def _summed(tables: list[np.ndarray]) -> dict[str, float]:
-    from scipy.stats import fisher_exact  # slow to load
+def _fisher_exact(table: np.ndarray) -> float:
+    """Two-sided, for a 2 x 2 table. SciPy's would add a second to every job that loads it."""
+    (first, second), column = table.sum(axis=1), table[:, 0].sum()
+    corner = np.arange(max(0, column - second), min(first, column) + 1)
+    cells = corner, first - corner, column - corner, second - column + corner
+    chances = softmax(-gammaln(np.array(cells) + 1).sum(axis=0))
+    return min(chances[chances <= chances[corner == table[0, 0]] * (1 + 1e-7)].sum(), 1)
 
+
+def _summed(tables: list[np.ndarray]) -> dict[str, float]:
     total = {"statistic": 0.0, "df": 0, "signed": 0.0}
     for whole in tables:
         table = whole[np.ix_(whole.any(axis=1), whole.any(axis=0))]
@@ -134,7 +141,7 @@ def _summed(tables: list[np.ndarray]) -> dict[str, float]:
             continue
         expected = _expected(table)
         if expected.min() < _LEAST_EXPECTED:
-            statistic = chdtri(1, fisher_exact(table).pvalue)
+            statistic = chdtri(1, _fisher_exact(table))
         else:
             statistic = ((table - expected) ** 2 / expected).sum()
         total["statistic"] += round(statistic, 3)

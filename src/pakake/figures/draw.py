@@ -12,6 +12,7 @@ import matplotlib.style
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from pakake.convergence import MAX_RHAT
@@ -27,7 +28,19 @@ def save(figure: Figure, path: Path, styles: list[Path], stamp: str) -> None:
     # Users' text stays text, whatever their style file says; and files repeat byte for byte.
     fixed = {"text.parse_math": False, "text.usetex": False, "svg.hashsalt": "pakake"}
     with mpl.style.context([*styles, fixed]):
-        draw(figure, stamp).savefig(path, metadata={"Date": None, "Creator": None})
+        canvas = draw(figure, stamp)
+        if path.suffix == ".svg":
+            _lay_out_once(canvas)
+        canvas.savefig(path, metadata={"Date": None, "Creator": None})
+
+
+def _lay_out_once(canvas: mpl.figure.Figure) -> None:
+    """Left to itself, `savefig` draws the whole figure twice, once only for its layout."""
+    FigureCanvasSVG(canvas)
+    canvas.set_dpi(72)  # as SVG has
+    if engine := canvas.get_layout_engine():
+        engine.execute(canvas)
+    canvas.set_layout_engine(None)
 
 
 def draw(figure: Figure, stamp: str) -> mpl.figure.Figure:
