@@ -388,3 +388,14 @@ def test_a_table_of_animals_or_a_column_with_nothing_in_it_changes_nothing(read)
     blank = with_column(TAGGINGS, "class", *[""] * 4)
     study = read(taggings=blank, animal_covariates="animal_id,sex,mass\n")
     assert counts(study) == (4, 4) and not study.warnings
+
+
+def test_confirming_the_ids_that_were_named_brings_out_the_next(read):
+    ids = [f"x{n}" for n in range(6)]
+    markings = "".join(f"{one},2001-01-{day}\n" for one in ids for day in range(10, 14))
+    study = read(taggings=TAGGINGS + markings, sightings=SIGHTINGS)
+    named = [one for one in ids if any(f"'{one}'" in warning for warning in study.warnings)]
+    assert len(named) == 5
+    (last,) = set(ids) - set(named)
+    (warning,) = study.with_settings(data(confirmed=named)).warnings
+    assert f"'{last}'" in warning

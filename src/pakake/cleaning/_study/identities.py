@@ -25,6 +25,7 @@ def doubt_identities(export: Export, events: pd.DataFrame) -> None:
         crowded = rows.index[rows > _TIMES_THE_BUSIEST * busiest]
         signs |= dict.fromkeys(crowded, "has far more records than any other")
 
+    signs = {animal: sign for animal, sign in signs.items() if animal not in export._confirmed}
     for animal, sign in sorted(signs.items(), key=lambda pair: -rows[pair[0]])[:5]:
         export._doubt(
             f"The id '{animal}' {sign}. Its {rows[animal]:,} rows, the first at "

@@ -2,7 +2,7 @@
 
 Those jobs then only publish them, which spares each the loading of its libraries. What is handed
 over belongs to one run, and so to one version of the code and settings. It lies among the drafts,
-which the next run clears.
+which a run clears as it starts and ends.
 """
 
 import os

@@ -45,9 +45,7 @@ class Run:
         if name:
             self._lease = lease.take(self._results, name)
             sources.remember(self._results)
-            for draft in (self._results / DRAFTS).glob("*"):
-                if re.fullmatch("[0-9a-f]{32}", draft.stem):
-                    draft.unlink(missing_ok=True)
+            self._clear_drafts()
         self.currency = Currency(open_record(self._results, keep=bool(name)), recipes)
         if name:
             bring_back(self.currency)
@@ -97,6 +95,11 @@ class Run:
             record.remove(name)
         return doomed
 
+    def _clear_drafts(self) -> None:
+        for draft in (self._results / DRAFTS).glob("*"):
+            if re.fullmatch("[0-9a-f]{32}", draft.stem):
+                draft.unlink(missing_ok=True)
+
     def _last_outputs(self, job: Job) -> Iterable[str]:
         trace = self.currency.traces.get(job)
         return trace.outputs if trace else ()
@@ -119,6 +122,7 @@ class Run:
 
     def finish(self) -> Path | None:
         """Set aside what this run has outdated. Returns the folder, if it holds any report."""
+        self._clear_drafts()
         self.currency.record.refresh()
         currency = Currency(self.currency.record, self._recipes)
         set_aside_outdated(currency)
