@@ -125,10 +125,16 @@ def test_data_that_change_during_a_run_make_it_fail(finished):
 
 
 def test_a_run_that_wrongly_finds_nothing_to_do_fails(finished):
-    """The control: with the guard that forces jobs disabled, only the last check is left."""
+    """The control: with the guards that force jobs disabled, only the last check is left."""
     broken = Project(finished.folder, finished.settings, own_code=True)
-    broken.edit_code("workflow/rules/safeguards.smk", "if run and or_stop", "if 0 and or_stop")
+    supervising = "src/pakake/pipeline/_workflow/supervising.py"
+    broken.edit_code(supervising, "return self._run.currency.why_stale", "return ''  # ")
+    broken.edit_code(
+        supervising,
+        "if not self._console.started:\n            or_stop(refuse",
+        "if 0:\n            or_stop(refuse",
+    )
     broken.edit_code("reports/main.html", ">Introduction<", ">Preamble<")
-    broken.run("--rerun-triggers", "input", succeeds=False)
+    broken.run(succeeds=False)
     assert "Nothing to be done" not in broken.console
     assert_no_verdict(broken)

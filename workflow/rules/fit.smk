@@ -55,7 +55,7 @@ if to_screen(SETTINGS):
             MAIN.top("logs/screen.tsv")
         priority: 2
         resources:
-            mem_mb=PAKAKE.by_animals(1500, 20),
+            mem_mb=PAKAKE.by_animals(2000, 20),
             runtime=PAKAKE.by_animals(30, 0.3),
         params:
             recipe=PAKAKE.recipe("screen"),
@@ -113,7 +113,7 @@ rule fit:
         CONDA
     threads: 1
     resources:
-        mem_mb=PAKAKE.by_animals(1500, 10),
+        mem_mb=PAKAKE.by_animals(2000, 10),
         runtime=PAKAKE.by_animals(40, 0.25),
     params:
         recipe=PAKAKE.recipe("fit"),

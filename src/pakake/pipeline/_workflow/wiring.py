@@ -136,13 +136,15 @@ class Wiring:
         return self.main.top(f"work/engines/{job.family}.{job.sampler.engine}.json")
 
     def by_animals(self, base: float, each: float) -> Callable[..., int]:
-        """A resource that grows by `each` for a thousand animals, and doubles with each retry."""
+        """A resource that grows by `each` for a thousand animals over 14 seasons, as the example
+        has, and doubles with each retry."""
 
         def amount(wildcards: Wildcards, attempt: int) -> int:
             report = wildcards.get("report")
             layout = self.planner.layout(report) if report else self.job(wildcards).layout
             study = self.planner.study(layout.scope)
-            return int((base + each * (study.animals if study else 0) / 1000) * 2 ** (attempt - 1))
+            size = study.animals / 1000 * len(study.seasons) / 14 if study else 0
+            return int((base + each * size) * 2 ** (attempt - 1))
 
         return amount
 
