@@ -9,13 +9,14 @@ dependencies:
   - make
   - pip
   - pip:
-      - arviz-stats==0.8.0
       - cmdstanpy==1.3.2
       - formulaic==1.2.2
       - h5netcdf==1.9.0
       - h5py==3.16.0
+      - numba==0.68.1
       - numpy==2.4.6
       - pandas==3.1.2
+      - portalocker==4.5.0
       - pyarrow==26.0.1
       - pydantic==2.14.4
       - pyyaml==6.0.5

@@ -1,9 +1,15 @@
 """How much memory a job has used."""
 
+import re
 import sys
+from contextlib import suppress
+from pathlib import Path
 
 
 def peak_megabytes() -> float:
+    with suppress(OSError, IndexError):  # on Linux, `resource` would count the parent's peak too
+        status = Path("/proc/self/status").read_text(encoding="ascii", errors="replace")
+        return int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) / 2**10
     try:
         import resource
     except ImportError:  # Windows, where psutil knows the peak

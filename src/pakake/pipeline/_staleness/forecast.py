@@ -64,6 +64,9 @@ class Forecast:
     def study(self, report: str) -> Study:
         return self._tables(report).study
 
+    def forget_tables(self) -> None:
+        self._tables.cache_clear()
+
     def plan(self, report: str, screen: Screen | None = None) -> Plan:
         return plan(self._config, report, self.study(report), screen)
 

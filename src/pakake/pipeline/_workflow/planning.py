@@ -91,7 +91,9 @@ class Planner:
         if self.is_current(layout.link(file)):
             return Study.read(file)
         try:
-            return self._forecast.study(layout.cleaned_for)
+            study = self._forecast.study(layout.cleaned_for)
+            self._forecast.forget_tables()  # or a large study's would be held throughout the run
+            return study
         except PakakeError as error:
             self.obstacles[layout.scope] = str(error)
         except Exception as error:  # the job that cleans will meet it too, and log it in full
