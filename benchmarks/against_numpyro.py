@@ -25,19 +25,29 @@ def main() -> None:
     parser.add_argument("--chains", type=int, default=2, help="of NumPyro")
     parser.add_argument("--warmup", type=int, default=400, help="NumPyro iterations a chain")
     parser.add_argument("--draws", type=int, default=1000, help="NumPyro draws a chain")
+    parser.add_argument("--seeds", type=int, default=6, help="of pakake, which a retry can slow")
     options = parser.parse_args()
     fresh = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(1, fresh, max_tasks_per_child=1) as pool:
-        names, ours, seconds = pool.submit(_pakake).result()
+        runs = list(pool.map(_pakake, range(1, options.seeds + 1)))
+        names, ours, seconds = runs[0]
         theirs = pool.submit(_numpyro, options.chains, options.warmup, options.draws).result()
     compare(names, {"pakake": (ours, seconds), "NumPyro": theirs}, "numpyro")
+    ratio = _pooled_speed(runs) / (ess_bulk(theirs[0]).min() / theirs[1])
+    print(f"Over {len(runs)} seeds, pakake gives {ratio:.0f} times NumPyro's ESS a second.")
     if ess_bulk(theirs[0]).min() < MIN_ESS_BULK:
         sys.exit(f"NumPyro's ESS is below {MIN_ESS_BULK}, too few to compare. Raise --draws.")
 
 
-def _pakake() -> tuple[list[str], np.ndarray, float]:
+def _pooled_speed(runs: list[tuple[list[str], np.ndarray, float]]) -> float:
+    sizes, seconds = zip(*((ess_bulk(draws).min(), cpu) for _, draws, cpu in runs), strict=True)
+    print(f"pakake's ESS by seed: {np.round(sizes)}; CPU seconds: {np.round(seconds, 1)}")
+    return sum(sizes) / sum(seconds)
+
+
+def _pakake(seed: int) -> tuple[list[str], np.ndarray, float]:
     reading = time.process_time()
-    study, _ = example_study({})
+    study, _ = example_study({"sampler": {"seed": seed}})
     reading = time.process_time() - reading
     fit = study.fit("classes_zi", threads=1)
     seconds = time.process_time() - reading

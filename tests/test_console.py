@@ -9,6 +9,7 @@ import pytest
 
 from pakake.pipeline._record.files import Job
 from pakake.pipeline._running import cores
+from pakake.pipeline._running.console import Console, Scheduled
 from pakake.pipeline._running.progress import Progress
 
 SUMMARY = "results/summaries/strict/constant.csv"
@@ -76,14 +77,24 @@ def test_progress_says_what_is_done_and_promises_no_time():
     assert Progress.of(jobs).in_words(100) == "1 of 4 fits, 2 of 5 jobs, after 2 min"
 
 
-def test_a_retry_is_told_while_the_fit_goes_on(built):
-    built.settings["sampler"] |= {"draws": 1000, "max_depth": 1, "retries": 5}
-    process = built.start("results/fits/strict/constant.nc")
-    told = next(line for line in process.stdout if "RETRY" in line)
-    assert told.startswith("[fit strict/constant] RETRY: R-hat")
-    rest = process.communicate()[0]
-    assert "At fault: " in rest and "Raise sampler.max_depth" in rest and "were not made" in rest
-    assert len(built.sampler_runs()) < 1 + 6
+@pytest.mark.reruns
+def test_a_retry_is_told_once_and_a_fit_that_still_fails_is_explained(built):
+    built.settings["sampler"] |= {"draws": 1000, "max_depth": 1, "retries": 1}
+    built.run("results/report.html")
+    before, after = built.console.split("[fit strict/constant] RETRY: R-hat")
+    assert "NOT CONVERGED" not in before
+    for text in (after, (built.results / "report.html").read_text()):
+        assert "At fault: " in text and "Raise sampler.max_depth" in text
+
+
+def test_a_retry_is_told_before_its_job_ends(tmp_path, capsys):
+    job = Scheduled(Job("fit", (("model", "mine"),)), False, tmp_path / "fit.log")
+    job.log.write_text("2030-01-01 00:00:00,000 INFO RETRY: bulk ESS 99 is below 400\n")
+    console = Console(lambda: {1: job})
+    console.start(None)
+    console._look_for_retries(since=0)
+    console._look_for_retries(since=0)
+    assert capsys.readouterr().err == "[fit mine] RETRY: bulk ESS 99 is below 400\n"
 
 
 def test_the_last_fits_share_the_cores_that_are_left(tmp_path, monkeypatch):

@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 import pakake
 from pakake.digests import digest
 
@@ -16,6 +18,7 @@ def print_digests():
             print(f"{definition}/{model}", digest(given.to_json()))
 
 
+@pytest.mark.reruns
 def test_stan_data_do_not_depend_on_pythons_hash_seed():
     printed = {
         subprocess.run(

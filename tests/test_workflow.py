@@ -30,6 +30,7 @@ def test_a_mistake_stops_before_any_fit_and_is_named_last(tmp_path, mistake, mes
     assert not (project.results / "report.html").exists()
 
 
+@pytest.mark.reruns
 def test_check_data_explains_a_refusal_and_fits_nothing(tmp_path):
     project = Project(tmp_path, small_study(tmp_path, data={"max_unusable_share": 0}))
     assert project.run("check_data", succeeds=False) == []

@@ -159,15 +159,16 @@ class Console:
         while not self._ended:
             time.sleep(_WATCH_PAUSE)
             with self._lock:
-                for one in () if self._ended else list(self._jobs.values()):
-                    with suppress(OSError):  # it has not started
-                        if (
-                            one.job.rule == "fit"
-                            and not one.finished
-                            and one.log.stat().st_mtime > since
-                        ):
-                            self._tell_retries(one)
-                self._show_progress()
+                if not self._ended:
+                    self._look_for_retries(since)
+                    self._show_progress()
+
+    def _look_for_retries(self, since: float) -> None:
+        """In the logs of unfinished fits, apart from those that an earlier run left."""
+        for one in self._jobs.values():
+            with suppress(OSError):  # it has not started
+                if one.job.rule == "fit" and not one.finished and one.log.stat().st_mtime > since:
+                    self._tell_retries(one)
 
     def _tell_retries(self, one: Scheduled) -> None:
         retries = [text for text in job_logs.messages(one.log, "INFO") if text.startswith(_RETRY)]
