@@ -4,7 +4,7 @@ BIN := .venv/bin
 # Extra arguments for Snakemake, such as ARGS="--configfile study.yaml".
 ARGS ?=
 
-.PHONY: report reports test test-reruns lint test-install test-lowest test-slurm pins
+.PHONY: report reports test test-reruns test-studies lint test-install test-lowest test-slurm pins
 .PHONY: first-page benchmark benchmark-cleaning benchmark-numpyro benchmark-release benchmark-reports benchmark-states first-attempts scaling calibrate calibrate-others
 
 report: .venv/installed
@@ -18,6 +18,9 @@ test: .venv/installed-dev
 
 test-reruns: .venv/installed-dev
 	$(BIN)/pytest -n 2 --dist loadgroup -m reruns
+
+test-studies: .venv/installed-dev
+	$(BIN)/pytest -n 2 --dist loadgroup -m studies
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -21,7 +21,7 @@ from pakake.report.main.findings import findings
 from pakake.report.results import Results
 from pakake.report.tag_resight.view import View
 
-pytestmark = pytest.mark.xdist_group("assumptions")
+pytestmark = [pytest.mark.xdist_group("assumptions"), pytest.mark.studies]
 PLAIN, FULL = Fit("strict", "plain"), Fit("strict", "full")
 
 

@@ -15,6 +15,8 @@ from pakake.report.main.findings import findings
 from pakake.tag_resight._posterior.by_state import life_cycle
 from pakake.tag_resight._posterior.overall import growth_if_mixed
 
+pytestmark = pytest.mark.studies
+
 CHECKS = {"draws": 100, "replicates": 100}
 # One small model, and no test of its assumptions.
 SIMPLE = {"year_effects": False, "resighting": "constant", "zero_inflation": False}

@@ -427,6 +427,7 @@ def test_the_example_report_has_its_figures_and_says_what_is_real(tmp_path):
     assert (table["ratio_q97.5"][1::2] < 1).all()
 
 
+@pytest.mark.studies
 def test_noise_gains_nothing_and_brands_say_nothing_of_chips_or_tags(tmp_path):
     example.write_integrated(tmp_path, 1, 0.3)
     histories = pd.read_csv(tmp_path / "histories.csv").assign(mark="brand")

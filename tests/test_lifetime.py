@@ -161,6 +161,7 @@ def test_the_example_report_lists_each_animal(tmp_path):
     assert "To require it lowers the median age" in words(results)
 
 
+@pytest.mark.studies
 def test_pups_that_cleaning_clears_do_not_raise_the_recruitment_age(tmp_path):
     settings = own_example(tmp_path, 8, age_classes=[6, 15], checks=QUICK["checks"])
     results = build(tmp_path, settings, "lifetime")

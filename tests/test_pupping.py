@@ -348,6 +348,7 @@ def test_the_export_is_read_back_as_the_counts_that_were_simulated(tmp_path):
     )
 
 
+@pytest.mark.studies
 def test_data_simulated_at_the_papers_estimates_and_size_are_recovered(tmp_path):
     sampler = {"chains": 2, "warmup": 200, "draws": 250, "retries": 0}
     results = build(

@@ -35,7 +35,7 @@ from pakake.tag_resight._screen.departures import DEPARTURES
 from pakake.tag_resight._screen.modes import Mode
 from pakake.tag_resight._screen.search import _Search
 
-pytestmark = pytest.mark.xdist_group("screen")
+pytestmark = [pytest.mark.xdist_group("screen"), pytest.mark.studies]
 SIMPLE = {"year_effects": False, "resighting": "constant", "zero_inflation": False}
 CONVERGED = {"max_rhat": 1, "min_ess_bulk": 999, "divergences": 0}
 

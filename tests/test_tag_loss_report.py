@@ -29,7 +29,7 @@ from pakake.simulation.example import write_example
 
 MODELLED, IGNORED = Fit("strict", "classes_tag_loss"), Fit("strict", "classes_no_tag_loss")
 
-pytestmark = pytest.mark.xdist_group("tag loss")
+pytestmark = [pytest.mark.xdist_group("tag loss"), pytest.mark.studies]
 
 
 @pytest.fixture(scope="module")
