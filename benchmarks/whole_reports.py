@@ -23,7 +23,7 @@ from pakake.jsonfiles import read_json
 from pakake.pipeline.safeguards import provenance_files
 from pakake.resources import ROOT
 
-RELEASE = "9ed98dd"
+RELEASE = "2a953f1"
 DATA = ROOT.parent / "shared" / "data"
 _AGE_CLASSES = {"reports": {"main": {"models": ["classes"]}}}
 # Each real study's worked configuration and folder, and what is changed in it.
@@ -34,7 +34,6 @@ _REAL: dict[str, tuple[str, str, dict[str, Any]]] = {
     "geese": ("geese", "geese", {}),
 }
 STUDIES = ("dippers", "plain", "geese", "steller", "marion", "example")
-_BEYOND_THE_RELEASE = {"geese"}  # it has no movement
 
 
 def main() -> None:
@@ -50,8 +49,7 @@ def main() -> None:
         def measure_all(version: str) -> list[dict[str, Any]]:
             code = ROOT if version == "this" else unpacked(version, Path(scratch, "code", version))
             _measure("warm-up", code, Path(scratch, "warm-up", version))
-            able = [n for n in studies if version != RELEASE or n not in _BEYOND_THE_RELEASE]
-            return [{"version": version} | _measure(n, code, top / version / n) for n in able]
+            return [{"version": version} | _measure(n, code, top / version / n) for n in studies]
 
         table = pd.concat(map(pd.DataFrame, pool.map(measure_all, options.versions)))
     theirs = table[table["version"] == RELEASE].set_index("study")["cpu_seconds"]

@@ -13,7 +13,7 @@ from pakake.resources import PACKAGE, ROOT
 
 # Module-level names that were made public on purpose since the release.
 # Those of `pakake` itself are imported there, and are listed in its __all__.
-ADDED = {"pakake.study.Covariate"}
+ADDED = set()
 
 
 def load(folder):

@@ -11,7 +11,7 @@ import pytest
 
 from pakake.resources import ROOT
 
-RELEASES = ("bcccb65", "9ed98dd")
+RELEASES = ("bcccb65", "9ed98dd", "2a953f1")
 _KEPT = ("src", "stan", "reports", "config", "docs/examples", "Snakefile")
 
 
