@@ -15,6 +15,7 @@ from pakake.tag_resight.variant import (
     _FEWEST_DEATHS_FOR_EMIGRATION,
     Variant,
     _can_estimate_tag_loss,
+    _is_seldom_searched,
     _other_marks_tell,
     _tag_loss_for,
     reduce_model,
@@ -127,6 +128,11 @@ def _dropped_parts(
         notes.append(
             "Zero inflation is left out, because with one occasion a season an absent animal "
             "cannot be told from one that was missed."
+        )
+    if _is_seldom_searched(study) and any(model.year_effects for model in models):
+        notes.append(
+            "Many seasons were not searched, so the years between one search and the next share "
+            "their year effects."
         )
     notes += _dropped_states(models, definitions[0], study)
     pooled = [

@@ -162,8 +162,12 @@ class Design:
 
     @cached_property
     def varies_by_year(self) -> np.ndarray:
-        """By rate, age and breeding state. Juvenile breeding has no year effect."""
+        """By rate, age and breeding state. Juvenile breeding has no year effect, and nor has a
+        rate whose formula gives each season a value."""
         varies = self.possible & self.variant.model.year_effects
+        for index, rate in enumerate(RATES):
+            if rate in self.effects.of and self.effects.of[rate].regression.has_each_season:
+                varies[index] = False
         varies[1, : self.variant.model.first_breeding_age] = False
         return varies
 
@@ -171,6 +175,19 @@ class Design:
     def year_groups(self) -> list[tuple[int, int]]:
         """The rate and breeding state of each set of year effects."""
         return [(int(r), int(b)) for r, b in np.argwhere(self.varies_by_year.any(axis=1))]
+
+    @cached_property
+    def _year_of_interval(self) -> np.ndarray:
+        """Which of a set of year effects each interval has: its own, or else one that it shares
+        with the others between the same two searches."""
+        if not self.variant.shares_year_effects:
+            return np.arange(len(self.seasons) - 1)
+        return np.r_[0, np.cumsum(self.effort[1:-1] > 0)]
+
+    @property
+    def _n_years(self) -> int:
+        """The size of each set of year effects."""
+        return int(self._year_of_interval[-1]) + 1
 
     @cached_property
     def knot_groups(self) -> list[int]:

@@ -33,7 +33,7 @@ class Geometry:
 def geometry(design: Design, prior_sd: float) -> Geometry:
     predictors, weight, guess = _working_regression(design)
     knots = [design.knot_groups.index(t.rate) for t in design.terms if t.kind == "knot"]
-    years = np.arange(len(design.year_groups)).repeat(len(design.seasons) - 1)
+    years = np.arange(len(design.year_groups)).repeat(design._n_years)
     group = np.r_[knots, len(design.knot_groups) + years].astype(int)
     n_effect = len(design.effects.labels(*RATES))
     n_fixed = n_effect + len(design.terms) - len(knots)
@@ -99,12 +99,12 @@ def _working_regression(design: Design) -> tuple[np.ndarray, np.ndarray, np.ndar
     (start, rate, age, bred, effect), counts = every[rows].T, np.bincount(which)
 
     effects = stacked_rows(design.effects)[effect + rate * len(design.effects.rows("survival"))]
-    years = np.zeros((len(start), len(design.year_groups), n_intervals))
+    years = np.zeros((len(start), len(design.year_groups), design._n_years))
     for group, (group_rate, group_bred) in enumerate(design.year_groups):
         member = (
             design.varies_by_year[rate, age, bred] & (rate == group_rate) & (bred == group_bred)
         )
-        years[member, group, start[member]] = 1
+        years[member, group, design._year_of_interval[start[member]]] = 1
     predictors = np.hstack(
         [effects, design.age_design[rate, age, bred], years.reshape(len(start), -1)]
     )

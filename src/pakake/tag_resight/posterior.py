@@ -58,7 +58,8 @@ def _rates(design: Design, draws: Draws) -> Variables:
     sample = coefficient.shape[:2]
     age_term = np.tensordot(coefficient[..., :n_terms], design.age_design, axes=(2, 3))
     typical = expit(age_term) * design.possible
-    years = coefficient[..., n_terms:].reshape(*sample, -1, len(design.seasons) - 1)
+    years = coefficient[..., n_terms:].reshape(*sample, -1, design._n_years)
+    years = years[..., design._year_of_interval]
     variables: Variables = {"coefficient": (("term",), coefficient[..., :n_terms])}
     for index, rate in enumerate(RATES[: design.n_bred]):
         variables[f"typical_{rate}"] = ("age", "bred"), typical[:, :, index, :, : design.n_bred]

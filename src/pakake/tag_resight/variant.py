@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal
 
 from pakake.config.models import Model
@@ -20,6 +21,7 @@ class Variant:
     breeding: bool  # whether there are two breeding states
     ages: bool
     growth_ages: int = 0  # how many ages the growth rate may use; 0 if there can be none
+    shares_year_effects: bool = False  # among the intervals between one search and the next
 
     def same_model(self, other: "Variant") -> bool:
         aside = {"sampler", "exploratory", "extends_leading"}
@@ -81,7 +83,15 @@ def reduce_model(model: Model, study: Study, definition: str) -> Variant:
     changes["effects"] = model.effects.model_copy(update=formulas)
     grows = breeding and study.has_ages and not study.growth_obstacle(model.age_classes[0])
     growth_ages = (study.female_ages or (0, study.oldest_followed))[1] + 1 if grows else 0
-    return Variant(model.model_copy(update=changes), breeding, study.has_ages, growth_ages)
+    reduced = model.model_copy(update=changes)
+    return Variant(reduced, breeding, study.has_ages, growth_ages, _is_seldom_searched(study))
+
+
+def _is_seldom_searched(study: Study) -> bool:
+    """Whether most intervals start or end in a season without effort. Too few then show how much
+    single years vary, and their year effects would wander without limit."""
+    searched = [True, *map(bool, study.effort[1:])]
+    return 2 * sum(map(all, pairwise(searched))) < len(searched) - 1
 
 
 def _prime_age(model: Model, study: Study) -> int:

@@ -10,6 +10,8 @@ from pakake.reading.values import simplify
 
 FUNCTIONS = ("log", "sqrt", "square", "C")
 _CALL = re.compile(rf"({'|'.join(FUNCTIONS)})\((?:`([^`]+)`|([^\W\d][\w.]*))\)")
+_SINCE = re.compile(r"since\((\d+)\)")
+SEASON = "season"
 _LONGEST = 500
 _SAME = ("age", "knots", "centre_age", "age_classes", "conventions", "tag_loss")
 _SAME_DATA = ("recoveries", "movement")
@@ -23,6 +25,12 @@ _RESIGHTING = ("constant", "season", "season_age")  # each includes those before
 class Factor(NamedTuple):
     name: str
     function: str = ""
+    since: int | None = None  # for a step in time: the first season in which it is 1
+
+    @property
+    def is_of_time(self) -> bool:
+        """Whether it is `season`, a function of that, or a step."""
+        return self.since is not None or simplify(self.name) == SEASON
 
     @property
     def label(self) -> str:
@@ -38,7 +46,7 @@ def parse(formula: str, where: str) -> tuple[tuple[Factor, ...], ...]:
     def refuse(problem: str) -> PakakeError:
         return PakakeError(
             f"{where}: {problem}. A formula joins names with + : and *, and may wrap a name in "
-            f"{', '.join(f'{name}()' for name in FUNCTIONS)}."
+            f"{', '.join(f'{name}()' for name in FUNCTIONS)}. A step in time is like since(2008)."
         )
 
     if len(formula) > _LONGEST or re.search(r"\*\*|\^", formula):
@@ -61,6 +69,8 @@ def parse(formula: str, where: str) -> tuple[tuple[Factor, ...], ...]:
                 factors.append(Factor(factor.expr))
             elif call:
                 factors.append(Factor(call[2] or call[3], call[1]))
+            elif step := _SINCE.fullmatch(factor.expr):
+                factors.append(Factor(factor.expr, since=int(step[1])))
             else:
                 raise refuse(f"'{factor.expr}' is not allowed")
         found.append(tuple(factors))

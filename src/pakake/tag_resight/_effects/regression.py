@@ -90,6 +90,11 @@ class Regression:
     def variables(self) -> dict[str, Variable]:
         return {coding.variable.name: coding.variable for coding in self._codings}
 
+    @property
+    def has_each_season(self) -> bool:
+        """Whether C(season) is a term by itself."""
+        return any(len(t) == 1 and t[0].is_of_time and t[0].function == "C" for t in self.terms)
+
     def levels(self, name: str) -> list[str]:
         return next(c.levels for c in self._codings if c.variable.name == name)
 
@@ -149,7 +154,7 @@ class Regression:
                 raise PakakeError(
                     f"{self._where}: results use the name '{name}'. Rename the column."
                 )
-            if len(levels) > MOST_LEVELS:
+            if len(levels) > MOST_LEVELS and not factor.is_of_time:
                 raise PakakeError(
                     f"{self._where}: '{name}' has {len(levels):,} levels, and the limit is "
                     f"{MOST_LEVELS}. Group them."

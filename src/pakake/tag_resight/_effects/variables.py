@@ -10,9 +10,10 @@ from pakake._declaring import Tables
 from pakake.config.models import Model
 from pakake.errors import PakakeError, suggestion
 from pakake.reading.values import simplify
-from pakake.tag_resight._effects.formulas import Factor
+from pakake.tag_resight._effects.formulas import SEASON, Factor
 
 UNKNOWN_LEVEL = "unknown"
+EACH_SEASON = "each_season"  # the variable that C(season) stands for
 OF_THE_MOMENT = ("age", "pup", "breeder", "newly_marked", "newly_marked_older")
 OF_HER_TAGS = ("tag_age", "newly_tagged")
 OF_HER_STATE = {"pre_breeder": "pre_breeders", "current_site": "movement"}  # with their settings
@@ -37,12 +38,24 @@ class Variables:
         self._find = cache(self._variable)
 
     def of(self, factor: Factor, where: str) -> Variable:
+        if factor.is_of_time:
+            return self._of_time(factor)
         try:
             return self._find(
                 simplify(factor.name) or factor.name, factor.name, factor.function == "C"
             )
         except PakakeError as error:
             raise PakakeError(f"{where}: {error}") from None
+
+    def _of_time(self, factor: Factor) -> Variable:
+        """These are covariates of seasons that need no table."""
+        seasons = pd.Index(self._tables.study.seasons).to_series()
+        seasons.index = seasons.index.astype(float)
+        if factor.since is not None:
+            return Variable(factor.name, "season", False, 1.0 * (seasons >= factor.since))
+        if factor.function == "C":
+            return Variable(EACH_SEASON, "season", True, seasons.astype("str"))
+        return Variable(SEASON, "season", False, seasons.astype(float))
 
     def _variable(self, key: str, written: str, as_levels: bool) -> Variable:
         study = self._tables.study
@@ -63,7 +76,7 @@ class Variables:
             return own
         if not matches:
             known = [*(c.name for c in study.covariates), *OF_THE_MOMENT, *_OF_THE_ANIMAL]
-            known += [*OF_HER_TAGS, *OF_HER_STATE]
+            known += [*OF_HER_TAGS, *OF_HER_STATE, SEASON]
             raise PakakeError(
                 f"no covariate with values is named '{written}'. {suggestion(written, known)}"
             )

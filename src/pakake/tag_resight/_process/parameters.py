@@ -76,7 +76,7 @@ class Vector:
         sizes = {
             "rate_effect": len(design.effects.labels(*RATES)),
             "age_term": len(design.terms),
-            "year_effect": len(design.year_groups) * (len(design.seasons) - 1),
+            "year_effect": len(design.year_groups) * design._n_years,
             "sighting": design._n_free_cells,
             "log_recording_rate": int(bool(model.missed_pups)),
             "days_exponent": int(bool(model.missed_pups) and design.counts_days),
@@ -106,11 +106,12 @@ class Vector:
         """The vector by chain and draw. It undoes `posterior.label_draws`."""
         design, sample = self._design, (posterior.sizes["chain"], posterior.sizes["draw"])
         found = {str(name): draws.data for name, draws in posterior.items()}
+        years = np.unique(design._year_of_interval, return_index=True)[1]
         found |= {
             "age_term": found["coefficient"],
             "year_effect": np.concatenate(
                 [np.zeros((*sample, 0))]
-                + [found[f"{RATES[r]}_year_effect"][..., bred] for r, bred in design.year_groups],
+                + [found[f"{RATES[r]}_year_effect"][..., years, b] for r, b in design.year_groups],
                 axis=2,
             ),
             "sighting": _logit(found["sighting"]),

@@ -179,8 +179,9 @@ class Rates:
         return self._chance(age_term, year, *shifts)
 
     def _year_effect(self, rate: int, bred: int, season: int) -> Term:
-        group = self._design.year_groups.index((rate, bred))
-        return self._one("year_effect", group * (len(self._design.seasons) - 1) + season - 1)
+        design = self._design
+        first = design.year_groups.index((rate, bred)) * design._n_years
+        return self._one("year_effect", first + design._year_of_interval[season - 1])
 
     def _effects(self, rate: str, row: int) -> Term:
         if not row:
