@@ -42,11 +42,18 @@ class Plan:
     skipped: str | None = None  # why the data cannot support the report
     assumptions: list[Fit] = field(default_factory=list)  # fits that test the leading one's
     screen: "Screen | None" = None  # the models that it builds are among `assumptions`
+    kept: list[Fit] = field(default_factory=list)  # the setting chosen_model's, its rivals last
 
 
 # What stands in the way of a verdict, or of allowing for a failure, besides too few animals.
 Limit = Literal[
-    "", "one_occasion", "no_direct_evidence", "classes_taken", "too_few_seasons", "too_few_deaths"
+    "",
+    "one_occasion",
+    "no_direct_evidence",
+    "classes_taken",
+    "too_few_seasons",
+    "too_few_deaths",
+    "not_built",
 ]
 
 
@@ -58,6 +65,16 @@ class Finding(BaseModel):
     aic_gain: float | None = None  # from relaxing it; None if the data cannot inform that model
     moves: dict[str, float] = {}  # the change in each key answer from relaxing it, between modes
     limit: Limit = ""
+    obstacle: str = ""  # why the model that relaxes it was `not_built`
+
+
+class Change(BaseModel):
+    """A lasting change in a rate."""
+
+    rate: str  # survival or breeding
+    rises: bool
+    since: int  # the season in which its first interval starts
+    is_step: bool  # or else a straight line in the logit
 
 
 class Screen(BaseModel):
@@ -67,6 +84,7 @@ class Screen(BaseModel):
     chosen: list[str]  # empty if the leading model stands
     rival: list[str] = []  # it explains the data about as well, and gives other answers
     rival_aic_gain: float | None = None  # over the chosen model
+    changes: list[Change] = []  # the chosen model allows for each, or the leading one does already
 
     @classmethod
     def read(cls, file: str | Path) -> Self:

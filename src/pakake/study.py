@@ -64,6 +64,7 @@ class Study(BaseModel):
     known_by_tags_alone: int = 0
     witnesses_of_tag_loss: int = 0
     has_double_tags: bool = True
+    seasons_without_status: list[int] = []  # in which adults were seen, but none was given one
     # These are counted only if some model has recoveries or movement.
     recoveries: int = 0  # animals found dead
     sites: list[str] = []

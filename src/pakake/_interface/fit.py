@@ -15,6 +15,7 @@ from pakake._interface.showing import SIMULATED, Shown
 from pakake._texts import original_text
 from pakake.convergence import Convergence
 from pakake.errors import PakakeError
+from pakake.fitting._columns import IDENTIFIED
 from pakake.fitting.files import SAMPLE, _text_keys, read_posterior
 from pakake.fitting.summary import STATISTICS
 from pakake.jsonfiles import read_json
@@ -109,7 +110,7 @@ class Fit(Shown):
         rows = rows[rows["sd"] > 0].drop_duplicates(["quantity", "bred", "mean", "sd"])
         rows = rows[rows.groupby("quantity")["mean"].transform("size") <= _MOST_ROWS_SHOWN / 4]
         rows = rows.head(_MOST_ROWS_SHOWN).dropna(axis=1, how="all")
-        keys = [name for name in rows if name not in (*STATISTICS, "data")]
+        keys = [name for name in rows if name not in (*STATISTICS, IDENTIFIED, "data")]
         return rows[keys].astype(object).fillna("").join(rows[["q50", "q2.5", "q97.5"]])
 
 

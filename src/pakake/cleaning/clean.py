@@ -9,6 +9,7 @@ import pandas as pd
 from pakake._texts import among
 from pakake.cleaning import animals, breeders, effort, events, releases, series, tag_counts
 from pakake.cleaning._study import covariates, deaths, identities, meanings, sites, suspicions
+from pakake.cleaning._study.statuses import doubt_unmentioned_statuses, seasons_without_status
 from pakake.cleaning.seasons import study_seasons
 from pakake.config.data import Data, Selection
 from pakake.config.schema import Cleaning
@@ -83,7 +84,9 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
     ledger.correct(found, male, reason, "animal_id", setting="data.codes.sex")
     found = found.assign(status=found["status"].mask(male))
     records = releases.lay_out(found, seasons[-1])
-    facts: dict[str, Any] = {}
+    coding = export, found, statuses, config.first_breeding_age
+    doubt_unmentioned_statuses(*coding)
+    facts: dict[str, Any] = {"seasons_without_status": seasons_without_status(*coding)}
     recovered = np.zeros(0, int)
     records["tagged_season"] = releases._tagged_seasons(records, found)
     if "found_dead" in further:

@@ -12,6 +12,7 @@ from pakake.config.models import Model
 
 SCREEN = "assumption_screen"  # the model to which the screen adds
 _PREFIX = "extended"
+OF_CHANGE = {"survival": "survival_change", "breeding": "breeding_change"}
 Changes = Callable[[Model], dict[str, Any]]
 
 
@@ -23,7 +24,7 @@ def _adding(rate: str, *terms: str) -> Changes:
     def changes(model: Model) -> dict[str, Any]:
         formula = getattr(model.effects, rate)
         own = {re.sub(r"[\W_]", "", term).lower() for term in (formula or "").split("+")}
-        new = [term for term in terms if term.replace("_", "") not in own]
+        new = [term for term in terms if re.sub(r"[\W_]", "", term) not in own]
         longer = " + ".join(filter(None, [formula, *new]))
         return {"effects": model.effects.model_copy(update={rate: longer})}
 
@@ -32,6 +33,11 @@ def _adding(rate: str, *terms: str) -> Changes:
 
 def _classes_in(rate: str) -> Changes:
     return lambda model: {"hidden_classes": tuple(dict.fromkeys([*model.hidden_classes, rate]))}
+
+
+def _changing(rate: str, term: str) -> Changes:
+    """Year effects stay beside a change, or are added, since a run of bad years is not one."""
+    return lambda model: _adding(rate, term)(model) | {"year_effects": True}
 
 
 RELAXATIONS: dict[str, Changes] = {
@@ -45,16 +51,34 @@ RELAXATIONS: dict[str, Changes] = {
     "pre_breeders": _switching("pre_breeders"),
     "ageing_tags": _adding("tag_loss", "newly_tagged", "tag_age"),
     "emigration": _switching("emigration"),
+    **{assumption: _changing(rate, "season") for rate, assumption in OF_CHANGE.items()},
 }
 
 
+def key_of_change(rate: str, since: int | None) -> str:
+    """What relaxes this rate by a straight line in time, or by a step in that season."""
+    return OF_CHANGE[rate] if since is None else f"{OF_CHANGE[rate]}_{since}"
+
+
+def split(key: str) -> tuple[str, int | None]:
+    """The assumption that a key relaxes, and the season of its step if it is one."""
+    assumption, _, season = key.rpartition("_")
+    is_step = assumption in OF_CHANGE.values() and season.isdecimal()
+    return (assumption, int(season)) if is_step else (key, None)
+
+
 def in_order(keys: Collection[str]) -> list[str]:
-    return [key for key in RELAXATIONS if key in keys]
+    return [key for assumption in RELAXATIONS for key in sorted(keys) if split(key)[0] == assumption]
 
 
 def relaxed(model: Model, keys: Collection[str]) -> Model:
     for key in in_order(keys):
-        model = model.model_copy(update=RELAXATIONS[key](model))
+        assumption, since = split(key)
+        changes = RELAXATIONS[assumption]
+        if since is not None:
+            (rate,) = (rate for rate in OF_CHANGE if OF_CHANGE[rate] == assumption)
+            changes = _changing(rate, f"since({since})")
+        model = model.model_copy(update=changes(model))
     return model
 
 

@@ -2,15 +2,17 @@
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit
 
 from pakake.config.models import Sampler
 from pakake.convergence import MAX_RHAT, MIN_ESS_BULK, Convergence
 from pakake.engines.draws import Draws
+from pakake.fitting._columns import IDENTIFIED
 from pakake.fitting.diagnostics import ess_bulk, rhat
 from pakake.fitting.summary import STATISTICS
 
 APART = 1.1  # an R-hat beyond this is of chains that have not met
-_MOST_NAMED = 3
+_MOST_NAMED, _MOST_COMPARED = 3, 10
 _MANY_DIVERGENCES = 0.005  # as a share of transitions
 _WELL_MIXED = 25  # effective draws in a chain by itself
 
@@ -35,24 +37,29 @@ def diagnosis(verdict: Convergence, draws: Draws, table: pd.DataFrame, settings:
             _why_slow(verdict, draws, settings),
         ]
     if verdict.divergences:
+        culprit = _as_in_the_summary(_diverging(draws), draws, table)
         said.append(
-            f"The divergences come at extreme values of {_diverging(draws)}, where the posterior "
-            "is likely too narrow for the sampler's steps. Raise sampler.target_accept, or "
-            "tighten that prior."
+            f"The divergences come at extreme values of {culprit}, where the posterior is likely "
+            "too narrow for the sampler's steps. Raise sampler.target_accept, or tighten that "
+            "prior."
         )
     return " ".join(said)
 
 
 def _slowest(draws: Draws, table: pd.DataFrame) -> list[str]:
-    """The worst row of each quantity; or Stan's own parameter, if the summary shows no fault."""
+    """The worst row of each quantity; or the worst parameter, if the summary shows no fault."""
     rows = table[(table["rhat"] > MAX_RHAT) | (table["ess_bulk"] < MIN_ESS_BULK)]
     rows = rows.sort_values("ess_bulk", kind="stable").drop_duplicates("quantity")
     rows = rows.drop_duplicates("ess_bulk").head(_MOST_NAMED)  # one may repeat another's draws
-    names = []
-    for _, row in rows.drop(columns=STATISTICS).iterrows():
-        keys = ", ".join(f"{key} {value}" for key, value in row.drop("quantity").dropna().items())
-        names.append(f"{row['quantity']} ({keys})" if keys else row["quantity"])
-    return names or [_names(draws)[_worst(draws)]]
+    return [_named(row) for _, row in rows.iterrows()] or [
+        _as_in_the_summary(_worst(draws), draws, table)
+    ]
+
+
+def _named(row: pd.Series) -> str:
+    keys = row.drop(["quantity", *STATISTICS, IDENTIFIED], errors="ignore").dropna()
+    listed = ", ".join(f"{key} {value}" for key, value in keys.items())
+    return f"{row['quantity']} ({listed})" if listed else row["quantity"]
 
 
 def _why_slow(verdict: Convergence, draws: Draws, settings: Sampler) -> str:
@@ -79,13 +86,28 @@ def _worst(draws: Draws) -> int:
     return int(np.nan_to_num(excess).argmax())
 
 
-def _diverging(draws: Draws) -> str:
+def _diverging(draws: Draws) -> int:
     """The parameter whose rank at the divergent draws is furthest from the middle."""
     values = draws.parameters.reshape(-1, draws.parameters.shape[2])
     ranks = values.argsort(axis=0).argsort(axis=0) / len(values) - 0.5
     offset = np.abs(ranks[draws.statistics["diverging"].ravel()].mean(axis=0))
-    return _names(draws)[int((offset * (np.ptp(values, axis=0) > 0)).argmax())]
+    return int((offset * (np.ptp(values, axis=0) > 0)).argmax())
 
 
-def _names(draws: Draws) -> list[str]:
-    return [name.replace("_raw", "") for name in draws.columns if not name.endswith("__")]
+def _as_in_the_summary(place: int, draws: Draws, table: pd.DataFrame) -> str:
+    """One of Stan's parameters, by the row of the summary that follows it most closely.
+
+    A row is that of a parameter if it has the same quartiles, as they are or as probabilities.
+    """
+    values = draws.parameters.reshape(-1, draws.parameters.shape[2])
+    rows = table.reindex(columns=["q25", "q50", "q75"]).to_numpy(float)
+    with np.errstate(all="ignore"):
+        centred = values - values.mean(axis=0)
+        likeness = np.nan_to_num(np.abs(centred[:, place] @ centred) / values.std(axis=0))
+    for other in np.argsort(-likeness, kind="stable")[:_MOST_COMPARED]:
+        quartiles = np.quantile(values[:, other], [0.25, 0.5, 0.75])
+        for scale in (quartiles, expit(quartiles)):
+            if len(same := np.flatnonzero(np.isclose(rows, scale, rtol=1e-4).all(axis=1))):
+                return _named(table.iloc[same[0]])
+    names = [name for name in draws.columns if not name.endswith("__")]
+    return names[place].partition("[")[0].replace("_raw", "")

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from pakake.fitting._columns import IDENTIFIED
 from pakake.fitting.diagnostics import _prior_sensitivity, ess_bulk, rhat
 from pakake.fitting.files import SAMPLE
 
@@ -32,9 +33,10 @@ def summarise(
         if draws.notnull().any()
     ]
     table = pd.concat(parts, ignore_index=True)
-    further = [key for key in table.columns if key not in (*_FIRST_KEYS, *STATISTICS)]
-    table = table.reindex(columns=[*_FIRST_KEYS, *further, *STATISTICS])
-    return table.astype(dict.fromkeys(_FIRST_KEYS[1:], "Int64"))
+    last = [IDENTIFIED] if IDENTIFIED in table else []
+    further = [key for key in table.columns if key not in (*_FIRST_KEYS, *STATISTICS, *last)]
+    table = table.reindex(columns=[*_FIRST_KEYS, *further, *STATISTICS, *last])
+    return table.astype(dict.fromkeys(_FIRST_KEYS[1:], "Int64") | dict.fromkeys(last, float))
 
 
 def _rows(name: str, draws: xr.DataArray, log_prior: np.ndarray | None) -> pd.DataFrame:

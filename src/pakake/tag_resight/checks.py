@@ -32,15 +32,20 @@ _DAYS_CLASSES = {"1": 1, "2": 2, "3-4": 3, "5-8": 5, "9-16": 9, "17+": 17}  # an
 
 
 def check(
-    design: Design, posterior: xr.Dataset, histories: pd.DataFrame, settings: Checks, seed: int
+    design: Design,
+    posterior: xr.Dataset,
+    histories: pd.DataFrame,
+    settings: Checks,
+    seed: int,
+    study: "StudyArrays | None" = None,
 ) -> tuple[dict[str, Any], xr.Dataset]:
-    """Headline figures, and the draws behind them."""
+    """Headline figures, and the draws behind them. `study` spares building it again."""
     from pakake.tag_resight._process.loops import Histories
     from pakake.tag_resight._process.study import AtDraw, StudyArrays, at_draws
 
     rng, releases = np.random.default_rng(seed), histories[histories["released"]]
-    animal = pd.factorize(releases["animal_id"])[0]
-    study = StudyArrays(design, animal)
+    study = study or StudyArrays.of(design, histories)
+    animal = study.animal
     youngest = releases.groupby("animal_id")["age"].transform("min")
     cohorts = _Cohorts(design, study, (youngest == 0).to_numpy(bool, na_value=False))
     again = study.room_for_a_replicate()

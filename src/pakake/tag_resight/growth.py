@@ -33,6 +33,14 @@ def _growth_of(cycle: LifeCycle, max_age: int | None) -> np.ndarray:
     return _without_a_last_age(cycle)
 
 
+def _with_old_age(births: np.ndarray, oldest: int) -> np.ndarray:
+    """`LifeCycle.births`, if survival falls in a straight line from that of the oldest age that
+    was followed, to 0 at the last age."""
+    last = len(births)
+    kept = ((last - np.arange(last)) / max(last - oldest, 1)).clip(max=1)
+    return births * kept.cumprod().reshape(-1, *[1] * (births.ndim - 1))
+
+
 def _root_over_sites(births: np.ndarray) -> np.ndarray:
     """From `LifeCycle.births`. At the growth rate, the matrix of discounted daughters has a
     dominant eigenvalue of 1. Its two eigenvectors weigh the sites into one Euler-Lotka equation,

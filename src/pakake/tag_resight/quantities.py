@@ -3,10 +3,18 @@
 import xarray as xr
 from scipy.special import expit, logit
 
+from pakake.fitting._columns import IDENTIFIED
 from pakake.fitting.summary import POOLED
 from pakake.tag_resight._posterior import by_state, overall
 from pakake.tag_resight._posterior.doubts import RESTING, classes_are_told_apart, share_resting
-from pakake.tag_resight._posterior.life_cycles import LifeCycles, of_females
+from pakake.tag_resight._posterior.identified import (
+    BY_SEASON,
+    OF_MEANS,
+    OF_SIGHTING,
+    identified,
+    mean_over_seasons,
+)
+from pakake.tag_resight._posterior.life_cycles import RECENT_INTERVALS, LifeCycles, of_females
 from pakake.tag_resight.variant import Variant
 
 _WITH_OWN_KEYS = ("sighting", "effect", "class_difference", "tag_loss", "recovery")
@@ -21,12 +29,18 @@ def quantities(
         if f"typical_{rate}" in posterior
     }
     means = {rate: draws.mean("season", skipna=False) for rate, draws in seasonal.items()}
+    of_identified = {r: mean_over_seasons(posterior, r, draws) for r, draws in seasonal.items()}
     found: dict[str, xr.DataArray] = {}
+    marks, share = {"sighting": identified(posterior, OF_SIGHTING)}, overall.shares(posterior)
     for rate, draws in seasonal.items():
         found |= by_state.every_table(posterior, rate, rate, draws)
+        marks[rate] = identified(posterior, BY_SEASON, rate)
     for rate, draws in means.items():
         found |= by_state.every_table(posterior, rate, f"mean_{rate}", draws)
         found[f"any_season_{rate}"] = found[rate].rename(season=POOLED)
+    for rate, draws in of_identified.items():
+        found |= by_state.every_table(posterior, rate, f"identified_{rate}", draws)
+        marks[f"identified_{rate}"] = identified(posterior, OF_MEANS, rate)
     found |= _named_in(posterior)
     if "presence_memory" in posterior:
         name = "availability" if "availability" in posterior else "sighting"
@@ -37,13 +51,18 @@ def quantities(
         found |= _tag_retention(posterior)
     if variant.growth_ages:
         cycles = LifeCycles(variant, posterior, female_share, max_age)
-        found |= cycles.growth(seasonal, means)
-    if (share := overall.shares(posterior)) is not None:
+        marks["growth_rate"] = cycles.is_identified(seasonal)
+        marks["identified_growth_rate"] = cycles.is_identified(of_identified)
+        marks["recent_growth_rate"] = marks["identified_growth_rate"]
+        usable = overall.holds_overall(marks["growth_rate"], share)
+        recent = usable["season"].data[usable.data][-RECENT_INTERVALS:]
+        found |= cycles.growth(seasonal, means, of_identified, recent)
+    if share is not None:
         found |= overall.overall(found, share)
-        if variant.growth_ages and max_age:
-            mixed = overall.growth_if_mixed(*cycles.of(means), share, max_age)
-            found["mixed_mean_growth_rate"] = mixed
-            found["mixed_mean_growth_rate_below_1"] = overall.below_1(mixed)
+        marks |= {f"overall_{name}": overall.holds_overall(one, share) for name, one in marks.items()}
+    for name, draws in found.items():
+        if (mark := marks.get(name.partition(" ")[0])) is not None:
+            found[name] = draws.assign_coords({IDENTIFIED: mark.variable})
     if variant.model.missed_pups:
         adult = variant.model.age_classes[0] + variant.model.pre_breeders
         found[RESTING] = share_resting(of_females(found["mean_breeding"]), adult)

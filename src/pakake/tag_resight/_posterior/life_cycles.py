@@ -6,15 +6,25 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from pakake.fitting.files import SAMPLE
+from pakake.tag_resight._posterior import overall
 from pakake.tag_resight._posterior.by_state import life_cycle
 from pakake.tag_resight._posterior.further_states import RELEASES_BY_SITE
-from pakake.tag_resight._posterior.overall import below_1
+from pakake.tag_resight._posterior.identified import BY_SEASON, OF_MEANS, identified
 from pakake.tag_resight._process.projection import LifeCycle
 from pakake.tag_resight.age_terms import STATES, class_labels
-from pakake.tag_resight.growth import _LONGEST_LIFE, _NUDGE, _growth_of
+from pakake.tag_resight.growth import (
+    _LONGEST_LIFE,
+    _NUDGE,
+    _growth_of,
+    _root_over_sites,
+    _with_old_age,
+)
 from pakake.tag_resight.variant import Variant
 
 Rates = dict[str, xr.DataArray]  # by age and state
+RECENT_INTERVALS = 5
+_MOST_UNIDENTIFIED = 0.25  # of the elasticities, which sum to about 1
 
 
 class LifeCycles:
@@ -23,6 +33,7 @@ class LifeCycles:
     ) -> None:
         self._variant, self._posterior = variant, posterior
         self._female_share, self._max_age = female_share, max_age
+        self._share = overall.shares(posterior)
 
     def of(self, rates: Rates) -> tuple[LifeCycle, xr.DataArray]:
         """From females' rates, up to the oldest age that is followed. Later ages take its rates,
@@ -31,19 +42,41 @@ class LifeCycles:
         females = {name: of_females(rate).isel(age=ages) for name, rate in rates.items()}
         return life_cycle(self._posterior, females, self._female_share, self._variant.model)
 
-    def growth(self, seasonal: Rates, means: Rates) -> dict[str, xr.DataArray]:
-        """The quantities, from each season's rates and from their means."""
+    def growth(self, seasonal: Rates, over_all: Rates, means: Rates, recent: np.ndarray) -> dict[str, xr.DataArray]:
+        """The quantities, from each season's rates, their means `over_all` seasons, and their
+        `means` over those that identify them.
+
+        `recent` are the seasons of the recent growth rate. With none, it is the whole study's.
+        """
         seasons = seasonal["survival"]["season"]
-        if not (self._variant.model.year_effects or "effect" in self._posterior):
+        varies = self._variant.model.year_effects or "effect" in self._posterior
+        if not varies:
             seasonal = {name: rate.isel(season=[0]) for name, rate in seasonal.items()}
-        by_season = self._growth(seasonal).reindex(season=seasons, method="nearest")
-        found: dict[str, xr.DataArray] = {}
-        mean = self._growth(means)
-        for name, growth in (("growth_rate", by_season), ("mean_growth_rate", mean)):
-            found |= {name: growth, f"{name}_below_1": below_1(growth)}
-        changes = {term: np.log(mean / self._growth(rates)) for term, rates in self._nudged(means)}
+        found = {"growth_rate": self.growth_rate(seasonal).reindex(season=seasons, method="nearest")}
+        whole = latest = self._variants(means)
+        if varies and len(recent):
+            each = [
+                self._variants({name: rate.sel(season=one, drop=True) for name, rate in seasonal.items()})
+                for one in recent
+            ]
+            latest = {
+                prefix: xr.concat([one[prefix] for one in each], "season").prod(
+                    "season", skipna=False
+                )
+                ** (1 / len(each))
+                for prefix in whole
+            }
+        plain = self._variants(over_all, with_old_age=False)
+        found |= {f"{prefix}mean_growth_rate": draws for prefix, draws in plain.items()}
+        found |= {f"{prefix}identified_growth_rate": draws for prefix, draws in whole.items()}
+        found |= {f"{prefix}recent_growth_rate": draws for prefix, draws in latest.items()}
+        found |= {f"{name}_below_1": overall.below_1(draws) for name, draws in found.items()}
+        mean = whole[""]
+        changes = {term: np.log(mean / self.growth_rate(r)) for term, r in self._nudged(means)}
         stacked = np.stack(list(changes.values()), axis=-1) / _NUDGE
         found["elasticity"] = mean.expand_dims(term=list(changes), axis=-1).copy(data=stacked)
+        if self._has_unfollowed_ages:
+            found[overall.UNFOLLOWED_BIRTHS] = self._unfollowed_births(means, mean)
         if self._variant.model.pre_breeders:
             cycle, shape = self.of(means)
             sites = np.array(json.loads(self._posterior.attrs.get(RELEASES_BY_SITE, "[1]")))
@@ -51,16 +84,58 @@ class LifeCycles:
             found["age_at_first_breeding"] = shape.copy(data=ages)
         return found
 
-    def _growth(self, rates: Rates) -> xr.DataArray:
+    def growth_rate(self, rates: Rates) -> xr.DataArray:
         """One season at a time where there are sites, since each has a matrix for every age."""
         if self._variant.model.movement and "season" in rates["survival"].dims:
             each = (
-                self._growth({name: rate.isel(season=season) for name, rate in rates.items()})
+                self.growth_rate({name: rate.isel(season=season) for name, rate in rates.items()})
                 for season in range(rates["survival"].sizes["season"])
             )
             return xr.concat(each, "season").transpose("chain", "draw", ...)
         cycle, shape = self.of(rates)
         return shape.copy(data=_growth_of(cycle, self._max_age))
+
+    def is_identified(self, rates: Rates) -> xr.DataArray:
+        """Whether the growth rate that these give rests mostly on rates that the data identify."""
+        centre = self._posterior.mean(SAMPLE, keepdims=True, keep_attrs=True)
+        cycles = LifeCycles(self._variant, centre, self._female_share, self._max_age)
+        rates = {n: rate.mean(SAMPLE, keepdims=True, skipna=False) for n, rate in rates.items()}
+        mark = BY_SEASON if "season" in rates["survival"].dims else OF_MEANS
+        lowered = {
+            name: rate * np.exp(-_NUDGE * ~identified(self._posterior, mark, name))
+            for name, rate in rates.items()
+        }
+        elasticity = (cycles.growth_rate(rates) / cycles.growth_rate(lowered) - 1) / _NUDGE
+        return elasticity.isel(chain=0, draw=0, drop=True) < _MOST_UNIDENTIFIED
+
+    @property
+    def _has_unfollowed_ages(self) -> bool:
+        return bool(self._max_age and self._max_age > self._variant.growth_ages)
+
+    def _variants(self, rates: Rates, with_old_age: bool = True) -> dict[str, xr.DataArray]:
+        """The growth rate, by the prefix of its name: as it stands; `lower_`, if the old die
+        faster; and each of those `mixed_`, if a pup's group does not depend on her mother's."""
+        if not self._max_age:
+            return {"": self.growth_rate(rates)}
+        cycle, shape = self.of(rates)
+        births = {"": cycle.births(self._max_age)}
+        if with_old_age and self._has_unfollowed_ages:
+            births["lower_"] = _with_old_age(births[""], cycle.oldest)
+        found = {prefix: shape.copy(data=_root_over_sites(one)) for prefix, one in births.items()}
+        if self._share is not None:
+            for prefix, one in births.items():
+                found[f"mixed_{prefix}"] = overall.growth_if_mixed(one, shape, self._share)
+        return found
+
+    def _unfollowed_births(self, rates: Rates, growth: xr.DataArray) -> xr.DataArray:
+        """In a stable population, the share of births to mothers who have lived through an age at
+        which no marked animal was followed."""
+        cycle, shape = self.of(rates)
+        births = cycle.births(self._max_age or _LONGEST_LIFE).sum(axis=(-2, -1))
+        ages = np.arange(1.0, len(births) + 1).reshape(-1, *[1] * shape.ndim)
+        discounted = births * growth.data.clip(min=1e-3) ** -ages
+        later = discounted[cycle.oldest + 1 :].sum(axis=0)
+        return shape.copy(data=later / discounted.sum(axis=0).clip(min=1e-300))
 
     def _nudged(self, rates: Rates) -> Iterator[tuple[str, Rates]]:
         """With one rate of one age class and state a little lower, so that no chance passes 1."""

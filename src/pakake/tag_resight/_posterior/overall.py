@@ -9,17 +9,20 @@ import numpy as np
 import xarray as xr
 
 from pakake.fitting.summary import POOLED
-from pakake.tag_resight._process.projection import LifeCycle
 from pakake.tag_resight.growth import _root_over_sites
 
 SIZES = "animals_by_stratum"  # an attribute of the posterior
+UNFOLLOWED_BIRTHS = "share_of_births_at_ages_not_followed"
+_MOST_OF_THE_STUDY = 0.75
 _AVERAGED = (
     *(
         prefix + rate
-        for prefix in ("", "mean_", "any_season_")
+        for prefix in ("", "mean_", "any_season_", "identified_")
         for rate in ("survival", "breeding", "first_breeding")
     ),
     *("growth_rate", "mean_growth_rate", "elasticity", "age_at_first_breeding"),
+    *(f"{old}{when}_growth_rate" for old in ("", "lower_") for when in ("identified", "recent")),
+    UNFOLLOWED_BIRTHS,
 )
 
 
@@ -45,17 +48,20 @@ def below_1(growth: xr.DataArray) -> xr.DataArray:
     return (growth < 1).astype(float).expand_dims(POOLED)
 
 
-def growth_if_mixed(
-    cycle: LifeCycle, shape: xr.DataArray, share: xr.DataArray, max_age: int
-) -> xr.DataArray:
+def holds_overall(marks: xr.DataArray, share: xr.DataArray | None) -> xr.DataArray:
+    """Whether something that is true or false of each group is true of most of the females."""
+    return marks if share is None else _mean(marks, share) >= _MOST_OF_THE_STUDY
+
+
+def growth_if_mixed(births: np.ndarray, shape: xr.DataArray, share: xr.DataArray) -> xr.DataArray:
     """The growth rate if each pup joins a group by these shares, whatever her mother's was.
 
     That suits a trait such as mass, where the mean of the groups' own growth rates suits separate
-    colonies. `shape` names the first axes of the cycle's rates.
+    colonies. `shape` names the middle axes of `LifeCycle.births`.
     """
     sites = "daughters_site", "mothers_site"
-    births = xr.DataArray(cycle.births(max_age), shape.coords, ("mothers_age", *shape.dims, *sites))
-    mixed = _mean(births, share).transpose("mothers_age", ..., *sites)
+    named = xr.DataArray(births, shape.coords, ("mothers_age", *shape.dims, *sites))
+    mixed = _mean(named, share).transpose("mothers_age", ..., *sites)
     return mixed[0, ..., 0, 0].copy(data=_root_over_sites(np.asarray(mixed)))
 
 

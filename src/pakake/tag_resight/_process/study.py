@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import Self
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from pakake.fitting.files import thinned
@@ -22,6 +24,7 @@ class StudyArrays:
     def __init__(self, design: Design, animal: np.ndarray) -> None:
         """`animal` numbers the design's histories, of which one animal's are together."""
         self.design, self.model, found = design, Model(design), design.encounters
+        self.animal = animal
         self._groups, self.records = Groups(design, found), Records(design)
         self.continued = np.append(animal[1:] == animal[:-1], False)
         self.opening = np.insert(~self.continued[:-1], 0, True)  # an animal's first release
@@ -30,6 +33,11 @@ class StudyArrays:
         self.distinct = self.histories(rows)
         self.most_days = int(max(design.effort.max(), found.days_at_release.max()))
         self.groups, self.compiled = self._compile()
+
+    @classmethod
+    def of(cls, design: Design, histories: pd.DataFrame) -> Self:
+        """From the histories that the design was built from."""
+        return cls(design, pd.factorize(histories["animal_id"][histories["released"]])[0])
 
     def histories(self, rows: np.ndarray) -> loops.Histories:
         found, group = self.design.encounters.take(rows), self._groups.of_history[rows]

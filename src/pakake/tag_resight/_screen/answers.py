@@ -28,7 +28,7 @@ def key_answers(
     }
     found = {}
     if variant.growth_ages:
-        found[GROWTH] = LifeCycles(variant, posterior, female_share, max_age)._growth(means)
+        found[GROWTH] = LifeCycles(variant, posterior, female_share, max_age).growth_rate(means)
     for rate in (rate for rate in NAMES if rate in means):
         adults = by_state.among_the_living(posterior, rate, means[rate])
         adults = adults.isel(age=_prime_age(variant.model, study) * variant.ages)

@@ -64,7 +64,11 @@ class Mode:
     @cached_property
     def posterior(self) -> xr.Dataset:
         """With the mode as its one draw."""
-        return self._labelled(self._at[None])
+        return label_draws(self.design, self.as_draws)
+
+    @cached_property
+    def as_draws(self) -> Draws:
+        return self._draws(self._at[None])
 
     def nearby(self) -> xr.Dataset:
         """Draws from the normal distribution that has the posterior's curvature at the mode."""
@@ -78,15 +82,15 @@ class Mode:
         points = self._at + _WIDENING * normal @ root * guessed
         # Where the data say little, a draw can be so far out that Stan would refuse it.
         possible = [np.isfinite(np.append(*self._model.log_prob_grad(x))).all() for x in points]
-        return self._labelled(np.vstack([self._at, points[possible]]))
+        return label_draws(self.design, self._draws(np.vstack([self._at, points[possible]])))
 
-    def _labelled(self, points: np.ndarray) -> xr.Dataset:
+    def _draws(self, points: np.ndarray) -> Draws:
         """Stan gives its transformed parameters only with a transition: here, too short to move."""
         fit = self._model.sample(
             chains=len(points), parallel_chains=1, warmup=0, samples=1, inits=points, refresh=0,
             adapt_engaged=False, step_size=1e-200, max_depth=1,
         )  # fmt: skip
-        return label_draws(self.design, Draws(list(fit.names), fit.draws().swapaxes(0, 1), 0))
+        return Draws(list(fit.names), fit.draws().swapaxes(0, 1), 0)
 
 
 def _starts(given: StanInput, centre: Point, near: Point) -> Iterator[Point]:

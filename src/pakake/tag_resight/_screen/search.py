@@ -5,15 +5,20 @@ docs/assumptions.md states these rules.
 
 import logging
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from functools import cache, cached_property
 
 import numpy as np
 
 from pakake._declaring import CLEAR_GAIN, Finding, Limit, Screen, Task
-from pakake.config._relaxing import RELAXATIONS, in_order, name_of, relaxed
+from pakake.config._relaxing import OF_CHANGE, in_order, key_of_change, name_of, relaxed
 from pakake.config.models import Model
 from pakake.errors import PakakeError
+from pakake.tag_resight._posterior.curvature import Curvature
+from pakake.tag_resight._process.study import StudyArrays
 from pakake.tag_resight._screen.answers import NAMES, key_answers
+from pakake.tag_resight._screen.change import Evidence, evidence_of_change
 from pakake.tag_resight._screen.departures import DEPARTURES, record_grows_with_days
 from pakake.tag_resight._screen.modes import Mode, rough_interval
 from pakake.tag_resight.design import Design
@@ -32,11 +37,18 @@ _LEAST_REACH = 1  # in SDs: a rival must stretch some 95% interval by a quarter
 
 
 def screen(task: Task) -> Screen:
-    return _Search(task).result()
+    """A lasting change is looked for first, so that no other option is taken to explain it."""
+    search = _Search(task)
+    if lasting := search.keys_for(search.evidence_of_change(_NONE), _NONE):
+        search = _Search(task, lasting)
+    return search.result()
 
 
 class _Search:
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task, lasting: Keys = _NONE) -> None:
+        """Every model of the search has the `lasting` changes."""
+        self._lasting, self._obstacles = lasting, dict[Keys, str]()
+        self.evidence_of_change = cache(self._evidence_of_change)
         self._task, self._tables, self._base = task, task.tables, Model.model_validate(task.model)
         self._histories = self._tables.histories(task.fit.definition)
         self._modes: dict[Keys, Mode] = {}
@@ -45,19 +57,54 @@ class _Search:
 
     def result(self) -> Screen:
         chosen = self._choose()
-        findings = [found for key in RELAXATIONS if (found := self._finding(key, chosen))]
-        rival = self._rival(chosen)
+        findings = [found for key in DEPARTURES if (found := self._finding(key, chosen))]
+        rival, evidence = self._rival(chosen), self.evidence_of_change(chosen)
+        lasting = self.keys_for(evidence, chosen)
+        findings += [
+            _finding_of_change(rate, one)
+            for rate, one in evidence.items()
+            # Where her own model has the change already, nothing that it assumes has failed.
+            if not _is_clear(one) or key_of_change(rate, _step(one)) in lasting
+        ]
         return Screen(
             findings=findings,
-            chosen=in_order(chosen),
-            rival=in_order(rival),
+            chosen=in_order(chosen | lasting),
+            rival=in_order(rival | lasting) if rival else [],
             rival_aic_gain=round(self._gain(rival, chosen), 1) if rival else None,
+            changes=[one.change for one in evidence.values() if one and _is_clear(one)],
         )
 
+    def _evidence_of_change(self, keys: Keys) -> dict[str, Evidence | None]:
+        """By rate, in this model with year effects."""
+        self._aic(keys)
+        mode, study = self._modes[keys], self._tables.study
+        if not (variant := mode.design.variant).model.year_effects:
+            model = variant.model.model_copy(update={"year_effects": True})
+            mode = Mode(self._design_of(replace(variant, model=model)))
+        curvature = Curvature(StudyArrays.of(mode.design, self._histories), mode.as_draws)
+        rates = list(OF_CHANGE)[: mode.design.n_bred]
+        return {rate: evidence_of_change(mode.design, study, curvature, rate) for rate in rates}
+
+    def keys_for(self, evidence: dict[str, Evidence | None], keys: Keys) -> Keys:
+        """Of the clear changes, those for which the model that relaxes `keys` has no term."""
+        lasting = set()
+        for rate in (rate for rate, one in evidence.items() if _is_clear(one)):
+            key = key_of_change(rate, _step(evidence[rate]))
+            without, extended = (self._reduced(one) for one in (keys, keys | {key}))
+            with suppress(PakakeError):  # her formula spans it, as C(season) does
+                if not extended.same_model(without) and self._design_of(extended):
+                    lasting.add(key)
+        return frozenset(lasting)
+
     def _variant(self, keys: Keys) -> Variant:
-        return reduce_model(
-            relaxed(self._base, keys), self._tables.study, self._task.fit.definition
-        )
+        return self._reduced(keys | self._lasting)
+
+    def _reduced(self, keys: Keys) -> Variant:
+        model = relaxed(self._base, keys)
+        return reduce_model(model, self._tables.study, self._task.fit.definition)
+
+    def _design_of(self, variant: Variant) -> Design:
+        return Design.build(variant, self._tables.study, self._histories, self._tables)
 
     def _build(self, keys: Keys) -> Design | None:
         """None if one of these adds nothing for these data, or cannot be told from the others."""
@@ -67,10 +114,11 @@ class _Search:
         if any(variant.same_model(self._variant(keys - {key})) for key in keys):
             return None
         try:
-            return Design.build(variant, self._tables.study, self._histories, self._tables)
-        except PakakeError:
+            return self._design_of(variant)
+        except PakakeError as error:
             if not keys:
                 raise
+            self._obstacles[keys] = str(error).partition(": ")[2].partition(". ")[0].rstrip(".")
             return None
 
     def _aic(self, keys: Keys, near: Keys | None = None) -> float:
@@ -122,7 +170,10 @@ class _Search:
         if self._design(larger) is None:
             untested = self._bears_on_data(key) and relaxed(self._base, [key]) != self._base
             limit: Limit = "too_few_deaths" if key == "emigration" else "too_few_seasons"
-            return Finding(assumption=key, verdict="cannot_tell", limit=limit) if untested else None
+            if obstacle := self._obstacles.get(larger, ""):
+                limit = "not_built"
+            found = Finding(assumption=key, verdict="cannot_tell", limit=limit, obstacle=obstacle)
+            return found if untested else None
         gain = self._gain(larger, smaller)
         found = Finding(
             assumption=key,
@@ -180,15 +231,18 @@ class _Search:
 
     def _rival(self, chosen: Keys) -> Keys:
         """Of the models that explain the data about as well, the one whose answers reach furthest
-        beyond the chosen one's. With no sign of any fault there is none."""
+        beyond the chosen one's. With no sign of any fault there is none. An option of her own model
+        that others can pass for is such a sign, or else adding it would hide the rival."""
+        own = (key for alike in _LOOK_ALIKE for key in alike)
+        departs = bool(chosen) or any(relaxed(self._base, [key]) == self._base for key in own)
         gains = {keys: self._gain(keys, chosen) for keys in self._modes if keys != chosen}
         close = [
             keys
             for keys, gain in gains.items()
-            for founded in [chosen and (_MISSED not in keys or self._missed_pups_show)]
+            for founded in [departs and (_MISSED not in keys or self._missed_pups_show)]
             if gain > (-CLEAR_GAIN if founded else CLEAR_GAIN)
         ]
-        if chosen and self._has_one_occasion and chosen | {_MISSED} in gains:
+        if departs and self._has_one_occasion and chosen | {_MISSED} in gains:
             close.append(chosen | {_MISSED})  # it has the chosen one as its limit
         reaches = {keys: self._reach(keys, chosen) for keys in close}
         furthest = max(reaches, key=reaches.__getitem__, default=_NONE)
@@ -205,8 +259,24 @@ class _Search:
         return reach
 
 
+def _is_clear(evidence: Evidence | None) -> bool:
+    return evidence is not None and evidence.aic_gain > CLEAR_GAIN
+
+
+def _step(evidence: Evidence | None) -> int | None:
+    return evidence.change.since if evidence and evidence.change.is_step else None
+
+
+def _finding_of_change(rate: str, evidence: Evidence | None) -> Finding:
+    found = Finding(assumption=OF_CHANGE[rate], verdict="cannot_tell")
+    if evidence is None:
+        return found.model_copy(update={"limit": "too_few_seasons"})
+    verdict = "fails" if _is_clear(evidence) else "holds" if evidence.is_small else "cannot_tell"
+    return found.model_copy(update={"verdict": verdict, "aic_gain": round(evidence.aic_gain, 1)})
+
+
 def _with_one_more(keys: Keys) -> Iterator[Keys]:
-    yield from (keys | {key} for key in RELAXATIONS if key not in keys)
+    yield from (keys | {key} for key in DEPARTURES if key not in keys)
 
 
 def _with_one_less_or_another(keys: Keys) -> Iterator[Keys]:

@@ -1,0 +1,78 @@
+"""Signs that the statuses do not say who bred as the definitions of a breeder take them to."""
+
+from collections.abc import Collection
+
+import pandas as pd
+from scipy.special import bdtr
+
+from pakake.cleaning.breeders import has_status
+from pakake.reading.export import Export
+from pakake.reading.values import fold
+
+_WITHOUT_STATUS = "seasons without a status"  # for data.confirmed
+_BY_CHANCE = 1e-4  # that a season would have so few statuses, if it were like the others
+_NEARLY_NONE = 0.1  # as a share of those expected
+_COMMON, _FEWEST_ADULTS = 0.05, 20  # a share of the adults' records, and their number
+_RARELY_YOUNG = 0.1  # the share of the young that have a status, over that of the adults
+
+
+def seasons_without_status(
+    export: Export, events: pd.DataFrame, breeding: Collection[str], adult_age: int
+) -> list[int]:
+    """Those in which adult females were seen and next to none was given a status. It warns of
+    them, and gives none if the user has confirmed that they are right."""
+    adults = _adult_females(events, adult_age)
+    if not _having(adults, breeding).any():
+        return []
+    noted = adults["status"].notna().groupby([adults["season"], adults["animal_id"]]).any()
+    counts = noted.groupby("season").agg(["sum", "size"])
+    usual = (counts["sum"] / counts["size"])[counts["sum"] > 0].median()
+    blank = counts["sum"] <= _NEARLY_NONE * usual * counts["size"]
+    blank &= bdtr(counts["sum"], counts["size"], min(usual, 0.9)) < _BY_CHANCE
+    seasons = [int(season) for season in counts.index[blank]]
+    if seasons:
+        first = adults["source"][adults["season"].isin(seasons) & adults["status"].isna()].min()
+        export._doubt(
+            f"In {', '.join(map(str, seasons))}, {counts['size'][blank].sum():,} adult females were seen "
+            f"and {counts['sum'][blank].sum():,} were given a status; the first without one is at "
+            f"{export.ledger.where(first)}. The models read them as non-breeders, so those seasons "
+            "are left out of the averages, and a model without year effects gives too little "
+            "breeding. Add their statuses, or end the study before them with study.last_season.",
+            _WITHOUT_STATUS,
+        )
+    return [] if _WITHOUT_STATUS in export._confirmed else seasons
+
+
+def doubt_unmentioned_statuses(
+    export: Export, events: pd.DataFrame, breeding: Collection[str], adult_age: int
+) -> None:
+    """Non-breeders have a status too, which no definition mentions. So one is doubted only if it is
+    common and belongs to adults, as breeding does; and then only if non-breeders seem to have
+    another, or if it takes the place of the breeders' own in some seasons."""
+    adults = _adult_females(events, adult_age)
+    breeds = _having(adults, breeding)
+    if not breeds.any():  # then breeding is left out, with a note that lists the statuses
+        return
+    young, common = events[events["age"] < adult_age], max(_COMMON * len(adults), _FEWEST_ADULTS)
+    noted = {one for joined in adults["status"].dropna().unique() for one in joined.split("|")}
+    for status in sorted(noted - set(map(fold, breeding))):
+        has = _having(adults, [status]) & ~breeds
+        of_adults = not _having(young, [status]).mean() > _RARELY_YOUNG * has.mean()
+        by_season = pd.DataFrame({"has": has, "breeds": breeds}).groupby(adults["season"]).sum()
+        instead = by_season["has"][by_season["breeds"] <= _COMMON * by_season["has"]].sum()
+        if has.sum() >= common and of_adults and max((~has & ~breeds).sum(), instead) >= common:
+            export._doubt(
+                f"{has.sum():,} records of adult females have the status '{status}', the first at "
+                f"{export.ledger.where(adults['source'][has].min())}. No definition of a breeder "
+                f"mentions it, so they are read as non-breeders, and only {breeds.sum():,} as "
+                "breeders. If it means a breeder, add it to breeder_definitions.",
+                status,
+            )
+
+
+def _adult_females(events: pd.DataFrame, adult_age: int) -> pd.DataFrame:
+    return events[events["seen"] & ~(events["age"] < adult_age) & (events["sex"] != "M")]
+
+
+def _having(events: pd.DataFrame, statuses: Collection[str]) -> pd.Series:
+    return has_status(events["status"], statuses)

@@ -1,0 +1,5 @@
+"""A column of the summary that the reports read too."""
+
+# 1 if the data identify the quantity, 0 if they do not, and blank if it was not judged. A quantity
+# gets it from a coordinate of this name.
+IDENTIFIED = "identified_by_data"

@@ -1,0 +1,78 @@
+"""The slope and curvature of the likelihood at one point, with no prior.
+
+The curvature is the expected one, Fisher's information: the variance of the slope over histories
+that the model simulates. Unlike a Hessian it is exactly flat along a ridge wherever it is taken,
+and it does not depend on which animals happened to die.
+"""
+
+from functools import cached_property
+
+import numpy as np
+import xarray as xr
+
+from pakake.engines.draws import Draws
+from pakake.tag_resight._process.loops import Histories
+from pakake.tag_resight._process.study import AtDraw, StudyArrays
+from pakake.tag_resight.posterior import label_draws
+
+_NUDGE = 1e-6
+_FEWEST_SIMULATED = 3000  # animals; a smaller study is simulated several times over
+
+
+class Curvature:
+    """With respect to each of the model's parameters, on the scale on which it adds to a logit.
+
+    Attributes:
+        nudged: A posterior whose first draw is the point. Each later one has one parameter moved.
+        is_year_effect: By parameter.
+    """
+
+    def __init__(self, study: StudyArrays, draws: Draws) -> None:
+        """The point is the median of the draws."""
+        self._study, design = study, study.design
+        point = np.median(draws.values, axis=(0, 1))
+        unscaled = [not name.partition("[")[0].endswith(("_raw", "__")) for name in draws.columns]
+        steps = np.vstack([0 * point, _NUDGE * np.eye(len(point))[unscaled]])
+        nudged = label_draws(design, Draws(draws.columns, (point + steps)[None], 0))
+        vectors = study.model.vector.from_posterior(nudged)[0]
+        moved = np.abs(vectors - vectors[0]) > _NUDGE / 100
+        kept = np.r_[0, np.flatnonzero(moved.any(axis=1))]  # an SD, say, is only in the prior
+        self.nudged, self._vectors = nudged.isel(draw=kept), vectors[kept]
+        years = study.model.vector.places.get("year_effect", [])
+        self.is_year_effect = moved[kept[1:]][:, years].any(axis=1)
+
+    def derivatives(self, values: xr.DataArray) -> xr.DataArray:
+        """Of a quantity that was worked out from `nudged`. Each `draw` is now a parameter."""
+        values = values.isel(chain=0, drop=True)
+        return (values.isel(draw=slice(1, None)) - values.isel(draw=0, drop=True)) / _NUDGE
+
+    def covariance(self, prior_sd: np.ndarray) -> np.ndarray:
+        """Of the parameters, under independent normal priors. An SD of 0 fixes its parameter."""
+        scale = np.outer(prior_sd, prior_sd)
+        return scale * np.linalg.inv(np.eye(len(scale)) + scale * self.information)
+
+    @cached_property
+    def information(self) -> np.ndarray:
+        """By parameter and parameter."""
+        study, rng, parts = self._study, np.random.default_rng(0), []
+        process = AtDraw(study, self._vectors[0])
+        for _ in range(-(-_FEWEST_SIMULATED // study.opening.sum())):
+            room = study.room_for_a_replicate()
+            rows = process.simulate(room, rng)[0]
+            parts.append([column[:rows] for column in room])
+        slopes = self._slopes(Histories(*map(np.concatenate, zip(*parts, strict=True))))
+        return slopes @ slopes.T / len(parts)
+
+    @cached_property
+    def slope(self) -> np.ndarray:
+        """Of the log likelihood of the real histories, by parameter."""
+        return self._slopes(self._study.distinct) @ np.bincount(self._study.which)
+
+    def _slopes(self, histories: Histories) -> np.ndarray:
+        """By parameter and history."""
+        at_point, *nudged = (
+            AtDraw(self._study, vector).log_likelihood_of(histories, len(histories.first))
+            for vector in self._vectors
+        )
+        with np.errstate(invalid="ignore"):  # far out, a history can be impossible
+            return np.nan_to_num((np.array(nudged) - at_point) / _NUDGE, posinf=0, neginf=0)
