@@ -17,8 +17,10 @@ rule main_report:
         lambda wildcards: PAKAKE.planner.finished("main"),
         # Named apart, the configured models need not wait for the screen of assumptions.
         lambda wildcards: PAKAKE.planner.fits("main", screened=False),
+        PAKAKE.planner.former_files,
         MAIN.top("changes.html"),
         MAIN.assumptions,
+        MAIN.chosen_model,
         MAIN.fit_tests,
     localrule: True
 

@@ -158,6 +158,9 @@ models:
   classes_no_tag_loss: {<<: *classes, tag_loss: false, exploratory: true}
   quadratic_no_tag_loss: {<<: *quadratic, tag_loss: false, exploratory: true}
 
+chosen_model: null            # the model that answers and its rivals, as results/chosen_model.yaml
+                              # names them; null lets the screen of assumptions choose each year
+
 population:
   female_share: 0.5           # the share of pups that are female
   model: classes_zi           # whose sampled states give the tag-loss report its numbers alive

@@ -28,8 +28,9 @@ def main() -> None:
     with ProcessPoolExecutor(options.processes) as pool:
         studies = pd.DataFrame(pool.map(_study, tasks))
     show("first_page_studies", studies)
-    counted = ["alarm", "unreliable", "extended", "right_choice", "rival", "growth_covered"]
-    counted += ["true_model_covers", "wrong_trend"]
+    studies = studies.reindex(columns=studies.columns.union(["width_ratio"], sort=False))
+    counted = ["right", "disowned", "alarm", "change_claimed", "extended", "right_choice", "rival"]
+    counted += ["headline_covered", "wrong_trend"]
     by_kind = studies.groupby(["fault", "kind"], sort=False).agg(
         studies=("number", "size"),
         **{name: (name, "sum") for name in counted},
@@ -40,6 +41,8 @@ def main() -> None:
     sound = studies[~studies["fault"]]
     print(f"With no fault, {sound['alarm'].sum()} of {len(sound)} pages raise an alarm,")
     print(f"and {sound['extended'].sum()} get an extension.")
+    steady = studies[[not KINDS[name].change for name in studies["kind"]]]
+    print(f"With no change, {steady['change_claimed'].sum()} of {len(steady)} claim one.")
     print(f"Of {studies['fits'].sum()} fits, {studies['retried'].sum()} were retried.")
 
 

@@ -4,7 +4,10 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
-from benchmarks.first_page.simulator import Group, Kind
+import numpy as np
+
+from benchmarks.first_page.simulator import Kind
+from benchmarks.first_page.truth import Group
 
 MARKOV = (Group(adult_survival=(0.85, 0.92), breeding=(0.4, 0.8)),)
 BREEDERS_EASIER = (0.4, 0.55, 0.92)
@@ -48,6 +51,17 @@ _PAIRS = (
     ("late first breeding", "mothers differ"),
     ("late first breeding", "lasting absence"),
 )
+
+
+def _changing(survival: Any = 0, breeding: Any = 0, **more: Any) -> Kind:
+    """Each rate's logit gains this much in each of the 13 intervals, and the change lasts."""
+    shifts = np.column_stack([np.broadcast_to(rate, 13) for rate in (survival, breeding)])
+    change = "improving" if shifts[-1].sum() > shifts[0].sum() else "worsening"
+    return Kind(shifts=tuple(map(tuple, shifts.tolist())), change=change, fault=True, **more)
+
+
+_BRIEF: dict[str, Any] = {"occasions": 1, "adults_of_unknown_age": True, "animals": 600}
+_BRIEF["groups"] = (Group(adult_survival=(0.5, 0.5), breeding=(1e-9, 1e-9)),)
 _MISSED: dict[str, Any] = {"fault": True, "relaxes": ("missed_pups",)}
 KINDS = {
     "plain": Kind(pup_counts=0),
@@ -96,4 +110,18 @@ KINDS = {
     **{name: _with(name) for name in _FAULTS},
     "hard to see, one occasion": _with("hard to see", occasions=1),
     **{" and ".join(pair): _with(*pair) for pair in _PAIRS},
+    "steady decline": _changing(np.linspace(1.2, -0.3, 13), relaxes=("survival_trend",)),
+    "steady recovery": _changing(np.linspace(-0.9, 0.75, 13), relaxes=("survival_trend",)),
+    "a step in breeding": _changing(
+        breeding=np.repeat([0.4, -1.1], [8, 5]),
+        groups=(STEADY,),
+        relaxes=("breeding_step_2008",),
+    ),
+    "bad years, no trend": Kind(year_sd=0.5),
+    "old age in a short study": Kind(
+        groups=(Group(juvenile_survival=0.82, adult_survival=(0.92, 0.92), ageing=0.25),)
+    ),
+    "alternate seasons": Kind(n_seasons=15, searched_every=2),
+    "two seasons": Kind(n_seasons=2, **_BRIEF),
+    "three seasons": Kind(n_seasons=3, **_BRIEF),
 }

@@ -10,7 +10,7 @@ from pakake._declaring import Fit
 from pakake.config._relaxing import keys_of, name_of
 from pakake.config.load import merge
 from pakake.jsonfiles import read_json, write_json
-from pakake.report._first_page.estimates import estimates
+from pakake.report._models.answering import Answering
 from pakake.report.main.findings import findings
 from pakake.report.results import Results
 from pakake.report.tag_resight.view import View
@@ -28,46 +28,61 @@ def _answers(results: Results) -> dict[str, Any]:
 
 
 def score(kind: Kind, saved: dict[str, Any]) -> dict[str, Any]:
-    truths = {None: kind.truth()} | {str(group.label): group.truth() for group in kind.groups}
+    """`kind` is as it was `drawn` for this study.
+
+    A page is right if it covers its headline, which is the growth rate that its trend speaks of or
+    else survival; says of change what is true; and calls no false trend. It is disowned if it
+    gives no headline or calls itself unreliable.
+    """
+    truth = kind.truth()
+    truths = {None: truth} | {str(group.label): group.truth() for group in kind.groups}
     covered = {
         (one["quantity"], group): one["low"] <= truths[group][one["quantity"]] <= one["high"]
         for one in saved["answers"]
         for group in [one["group"] and str(one["group"])]
     }
+    spoken_of = "recent_growth_rate" if saved["change"] else "growth_rate"
+    headline = covered.get((spoken_of, None), covered.get(("adult_survival", None)))
     growth = [group.growth_rate() for group in kind.groups if group.label and not group.is_male]
-    true_trends = {"unclear", "growing" if kind.truth()["growth_rate"] > 1 else "declining"}
+    true_trends = {None, "unclear", "growing" if truth["recent_growth_rate"] > 1 else "declining"}
     true_trends |= {"mixed"} if growth and min(growth) < 1 < max(growth) else set()
+    disowned = saved["trust"] == "unreliable" or headline is None
+    right = bool(headline) and saved["change"] == kind.change and saved["trend"] in true_trends
     return {
         "alarm": saved["trust"] != "checked",
-        "unreliable": saved["trust"] == "unreliable",
+        "disowned": disowned,
+        "right": right and not disowned,
+        "change_claimed": bool(saved["change"]),
         "extended": any(keys_of(name.partition("/")[2]) for name in saved["models"]),
         "rival": len(saved["models"]) > 1,
-        "growth_covered": covered["growth_rate", None],
-        "rates_covered": sum(covered.values()) / len(covered),
+        "headline_covered": bool(headline),
+        "rates_covered": sum(covered.values()) / len(covered) if covered else float("nan"),
         "wrong_trend": saved["trend"] not in true_trends,
         "reasons": "; ".join(saved["reasons_for_care"]),
     }
 
 
 def scored(kind: Kind, seed: int, folder: Path) -> dict[str, Any]:
-    start = time.process_time()
+    start, kind = time.process_time(), kind.drawn(seed)
     results = fit_all(folder, simulate(kind, seed, folder))
     saved, screen = _answers(results), results.plan.screen
     assert screen
-    cpu_seconds = time.process_time() - start
-    true_model = Fit("strict", name_of(kind.relaxes)) if kind.relaxes else results.plan.fits[0]
     attempts = [len(read_json(results.layout.provenance(f))["keys"]) for f in results.plan.fits]
-    summarised(results, true_model)
-    own = next(one for one in saved["answers"] if one["quantity"] == "growth_rate")
-    true = next(estimates(View(results), true_model))
-    return score(kind, saved) | {
+    found = score(kind, saved) | {
         "right_choice": set(screen.chosen) == set(kind.relaxes),
         "chosen": " ".join(screen.chosen),
         "unconverged": len(saved["unconverged"]),
         "fits": len(attempts),
         "retried": sum(count > 1 for count in attempts),
+        "cpu_seconds": time.process_time() - start,
+    }
+    true_model = Fit("strict", name_of(kind.relaxes)) if kind.relaxes else results.plan.fits[0]
+    summarised(results, true_model)
+    own = next((one for one in saved["answers"] if one["quantity"] == "growth_rate"), None)
+    true = Answering(View(results), true_model).growth()
+    if own is None or true is None:
+        return found
+    return found | {
         "error": own["median"] - kind.truth()["growth_rate"],
-        "width_ratio": (own["high"] - own["low"]) / (true.high - true.low),
-        "true_model_covers": true.low <= kind.truth()["growth_rate"] <= true.high,
-        "cpu_seconds": cpu_seconds,
+        "width_ratio": (own["high"] - own["low"]) / (true["q97.5"] - true["q2.5"]),
     }

@@ -1,79 +1,22 @@
-"""Marked animals with known rates, one at a time. It shares no code with pakake's own simulator,
-and its true growth rate is an eigenvalue, where pakake solves the Euler-Lotka equation."""
+"""Marked animals with known rates, one at a time. It shares no code with pakake's own simulator."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-SEASONS, COHORTS = range(2000, 2014), range(2000, 2010)
-FIRST_BREEDING_AGE, MAX_AGE, FEMALE_SHARE = 4, 30, 0.5
-BREEDER, NEVER_BRED = 1, 2  # states; in state 0 she is resting
-_PRIME_AGE = 9
+from benchmarks.first_page.truth import (
+    FIRST_BREEDING_AGE,
+    MAX_AGE,
+    NEVER_BRED,
+    Group,
+    true_answers,
+)
 
-
-@dataclass(frozen=True)
-class Group:
-    """Animals with the same rates. Pairs are for last season's non-breeders and breeders."""
-
-    share: float = 1
-    label: dict[str, str] = field(default_factory=dict)  # such as {"site": "North"}
-    pup_survival: float | None = None  # None: as juveniles
-    juvenile_survival: float = 0.75
-    adult_survival: tuple[float, float] = (0.87, 0.87)
-    breeding: tuple[float, float] = (0.6, 0.6)
-    first_breeding: float | None = None  # None: as a non-breeder
-    seen: float | None = None  # in a season, if present; None: as her kind of study has it
-
-    @property
-    def is_male(self) -> bool:
-        return self.label.get("sex") == "M"
-
-    def survival(self, age: int, bred: int) -> float:
-        if age >= FIRST_BREEDING_AGE:
-            return self.adult_survival[bred]
-        return self.pup_survival if age == 0 and self.pup_survival else self.juvenile_survival
-
-    def breeds_next(self, age: int, state: int) -> float:
-        if age < FIRST_BREEDING_AGE - 1 or self.is_male:
-            return 0
-        return (*self.breeding, self.first_breeding or self.breeding[0])[state]
-
-    def growth_rate(self) -> float:
-        return _true_answers([self])["growth_rate"]
-
-    def truth(self) -> dict[str, float]:
-        if self.is_male:
-            return {"non_breeder_survival": self.adult_survival[0]}
-        return _true_answers([self])
-
-
-def _true_answers(classes: Sequence[Group]) -> dict[str, float]:
-    """For females counted just after births. A pup joins a class by its share."""
-    shares = np.array([one.share for one in classes]) / sum(one.share for one in classes)
-    shape = MAX_AGE + 1, len(classes), 3
-    matrix = np.zeros(shape + shape)
-    for age, place, state in np.ndindex(MAX_AGE, *shape[1:]):
-        survives = classes[place].survival(age, state == BREEDER)
-        breeds, column = classes[place].breeds_next(age, state), matrix[..., age, place, state]
-        column[age + 1, place, NEVER_BRED if state == NEVER_BRED else 0] = survives * (1 - breeds)
-        column[age + 1, place, BREEDER] = survives * breeds
-        column[0, :, NEVER_BRED] = survives * breeds * FEMALE_SHARE * shares
-    square = matrix.reshape(np.prod(shape), -1)
-    found = {"growth_rate": float(np.abs(np.linalg.eigvals(square)).max())}
-    living = np.outer(shares, [0, 0, 1])
-    for age in range(_PRIME_AGE):
-        living = np.tensordot(matrix[age + 1, :, :, age], living)
-    if not any(one.first_breeding for one in classes):  # then no model need tell these two apart
-        living[:, 0] += living[:, NEVER_BRED]
-    for state, name in enumerate(("non_breeder", "breeder")):
-        for rate, chance in (("survival", Group.survival), ("breeds", Group.breeds_next)):
-            each = [chance(one, _PRIME_AGE, state) for one in classes]
-            found[f"{name}_{rate}"] = float(np.average(each, weights=living[:, state]))
-    return found
+_FIRST_SEASON, _MOST_COHORTS, _RECENT_INTERVALS = 2000, 10, 5
 
 
 @dataclass(frozen=True)
@@ -94,12 +37,41 @@ class Kind:
     fault: bool = False  # whether her model is wrong, so that the page should say so
     relaxes: tuple[str, ...] = ()  # the assumptions that the true model does without
     animals: int = 1400
+    n_seasons: int = 14
+    searched_every: int = 1  # seasons
+    adults_of_unknown_age: bool = False  # if so, they are marked as such, and never seen to breed
+    # What each interval adds to the logits of survival and of breeding; empty if they are constant.
+    shifts: tuple[tuple[float, float], ...] = ()
+    year_sd: float = 0  # of further shifts in both, which `drawn` makes by chance
+    change: str | None = None  # whether the shifts last, and are `improving` or `worsening`
+
+    @property
+    def seasons(self) -> range:
+        return range(_FIRST_SEASON, _FIRST_SEASON + self.n_seasons)
+
+    def drawn(self, seed: int) -> "Kind":
+        """With the good and bad years of one study."""
+        if not self.year_sd:
+            return self
+        years = np.random.default_rng([seed, 1]).normal(0, self.year_sd, (self.n_seasons - 1, 2))
+        shifts = years + (np.array(self.shifts) if self.shifts else 0)
+        return replace(self, shifts=tuple(map(tuple, shifts.tolist())), year_sd=0)
 
     def truth(self) -> dict[str, float]:
-        """For the whole study: the mean over its females."""
-        if not any(group.label for group in self.groups):
-            return _true_answers(self.groups)
-        females = [group for group in self.groups if not group.is_male]
+        """For the whole study. Rates that vary are averaged over its intervals, and their recent
+        growth rate is the geometric mean of the last five."""
+        if not self.shifts:
+            return self._truth_in_a_year(0, 0)
+        years = pd.DataFrame([self._truth_in_a_year(*shifts) for shifts in self.shifts])
+        recent = np.exp(np.log(years["growth_rate"][-_RECENT_INTERVALS:]).mean())
+        return years.mean().to_dict() | {"recent_growth_rate": recent}
+
+    def _truth_in_a_year(self, survival: float, breeding: float) -> dict[str, float]:
+        """The mean over its females."""
+        groups = [group.shifted(survival, breeding) for group in self.groups]
+        if not any(group.label for group in groups):
+            return true_answers(groups)
+        females = [group for group in groups if not group.is_male]
         rates = pd.DataFrame([group.truth() for group in females])
         means = np.average(rates, axis=0, weights=[group.share for group in females])
         return dict(zip(rates, means.tolist(), strict=True))
@@ -108,22 +80,27 @@ class Kind:
 def simulate(kind: Kind, seed: int, folder: Path) -> dict[str, Any]:
     """Write a study's tables, and return the settings that analyse it."""
     rng, rows, shares = np.random.default_rng(seed), [], [group.share for group in kind.groups]
+    kind, seasons = kind.drawn(seed), kind.seasons
+    cohorts = seasons[: min(_MOST_COHORTS, len(seasons) - 1)]
     for number in range(kind.animals):
         group = kind.groups[rng.choice(len(shares), p=shares)]
         born, mark = (
-            COHORTS[number % len(COHORTS)],
+            cohorts[number % len(cohorts)],
             "brand" if rng.random() < kind.branded else "tag",
         )
         animal = {"animal_id": f"a{number}", "birth_season": born, "mark": mark, "sex": "F"}
+        if kind.adults_of_unknown_age:
+            animal["birth_season"] = None
         rows += [animal | group.label | row for row in _life(kind, group, born, mark, rng)]
+    days = [kind.occasions * _is_searched(kind, season) for season in seasons]
     tables = {
         "histories": pd.DataFrame(rows).dropna(axis=1, how="all"),
-        "effort": pd.DataFrame({"season": SEASONS, "days": kind.occasions}),
+        "effort": pd.DataFrame({"season": seasons, "days": days}),
     }
     if kind.pup_counts is not None:
-        trend = (kind.truth()["growth_rate"] + kind.pup_counts) ** np.arange(len(SEASONS))
-        pups = 3000 * trend * rng.lognormal(0, 0.05, len(SEASONS))
-        tables["pup_production"] = pd.DataFrame({"season": SEASONS, "pups": pups.round()})
+        trend = (kind.truth()["growth_rate"] + kind.pup_counts) ** np.arange(len(seasons))
+        pups = 3000 * trend * rng.lognormal(0, 0.05, len(seasons))
+        tables["pup_production"] = pd.DataFrame({"season": seasons, "pups": pups.round()})
     folder.mkdir(parents=True, exist_ok=True)
     for name, table in tables.items():
         table.to_csv(folder / f"{name}.csv", index=False)
@@ -136,6 +113,10 @@ def simulate(kind: Kind, seed: int, folder: Path) -> dict[str, Any]:
     }
 
 
+def _is_searched(kind: Kind, season: int) -> bool:
+    return (kind.seasons[-1] - season) % kind.searched_every == 0
+
+
 def _life(
     kind: Kind, group: Group, born: int, mark: str, rng: np.random.Generator
 ) -> Iterator[dict[str, Any]]:
@@ -143,10 +124,13 @@ def _life(
     state = NEVER_BRED
     bred, present, tags = 0, 1, None if kind.tag_loss is None else 2
     yield {"season": born, "status": 1, "days_seen": 1, "tags": tags}
-    for age, season in enumerate(range(born + 1, SEASONS[-1] + 1)):
-        if rng.random() > group.survival(age, bred):
+    for age, season in enumerate(range(born + 1, kind.seasons.stop)):
+        rates = group.shifted(*kind.shifts[season - 1 - _FIRST_SEASON]) if kind.shifts else group
+        if kind.adults_of_unknown_age:
+            age = FIRST_BREEDING_AGE
+        if rng.random() > rates.survival(age, bred):
             return
-        bred = int(rng.random() < group.breeds_next(age, state))
+        bred = int(rng.random() < rates.breeds_next(age, state))
         state = state if state == NEVER_BRED and not bred else bred
         if tags and kind.tag_loss:
             loss = kind.new_tag_loss if kind.new_tag_loss and age == 0 else kind.tag_loss
@@ -157,7 +141,7 @@ def _life(
         present = int(rng.random() < own / (1 + own))
         seen = group.seen or kind.seen[(age + 1 >= FIRST_BREEDING_AGE) + bred]
         days = present * rng.binomial(kind.occasions, 1 - (1 - seen) ** (1 / kind.occasions))
-        if days and (tags or mark == "brand"):
+        if days and (tags or mark == "brand") and _is_searched(kind, season):
             recorded = bred and rng.binomial(days, kind.pup_recorded)
             yield {
                 "season": season,

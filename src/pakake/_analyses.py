@@ -43,8 +43,7 @@ def plan(config: Config, report: str, study: Study, screen: Screen | None = None
     planned = REPORTS[report].plan(config, study)
     if screen and (base := to_screen(config, report)):
         built = [Fit(base.definition, name_of(k)) for k in (screen.chosen, screen.rival) if k]
-        planned.fits += built
-        planned.assumptions += built
+        planned.add_assumptions(built)
         planned.screen = screen
     return planned
 

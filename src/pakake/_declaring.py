@@ -44,6 +44,12 @@ class Plan:
     screen: "Screen | None" = None  # the models that it builds are among `assumptions`
     kept: list[Fit] = field(default_factory=list)  # the setting chosen_model's, its rivals last
 
+    def add_assumptions(self, fits: list[Fit]) -> None:
+        """Add those that it lacks, as fits that stand beside the listed models."""
+        new = [fit for fit in fits if fit not in self.fits]
+        self.fits += new
+        self.assumptions += new
+
 
 # What stands in the way of a verdict, or of allowing for a failure, besides too few animals.
 Limit = Literal[

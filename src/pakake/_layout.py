@@ -96,6 +96,10 @@ class Layout:
         return self.top("assumptions.csv")
 
     @property
+    def chosen_model(self) -> str:
+        return self.top("chosen_model.yaml")
+
+    @property
     def fit_tests(self) -> str:
         return self.top("fit_tests.csv")
 

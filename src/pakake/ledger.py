@@ -52,6 +52,10 @@ class Ledger:
     def __len__(self) -> int:
         return len(self._rows)
 
+    @property
+    def _places(self) -> set[str]:
+        return {place(file, sheet) for file, sheet in self._parts}
+
     def register(self, file: str, sheet: str, rows: np.ndarray) -> np.ndarray:
         """Take in a file's rows, numbered as a spreadsheet shows them, and return their sources."""
         start = len(self)

@@ -80,7 +80,7 @@ for name in REPORTS:
             MAIN.answers(name),
             f"{MAIN.figures(name)}/index.csv",
             [MAIN.table(name, table) for table in REPORTS[name].downloads],
-            [MAIN.assumptions] * (name == "main"),
+            [MAIN.assumptions, MAIN.chosen_model] if name == "main" else [],
         log:
             MAIN.top(f"logs/render/{name}.log"),
         benchmark:

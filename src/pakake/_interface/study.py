@@ -169,7 +169,7 @@ class Study(Shown):
         """
         from pakake.report._models.claims import findings_table
 
-        table = findings_table(self._screen.findings)
+        table = findings_table(self._screen.findings, self._screen.chosen)
         return _labelled(table, self._prepared(MAIN_REPORT)[1].study.simulated)
 
     @cached_property
@@ -296,14 +296,14 @@ class Study(Shown):
 
     def _lines(self) -> list[str]:
         prepared, tables = self._prepared(MAIN_REPORT)
-        study, rows = tables.study, len(prepared.export.ledger)
+        study = tables.study
         return [
             f"Study of {study.animals:,} animals, seasons {study.seasons[0]}-{study.seasons[-1]}",
             *[SIMULATED] * study.simulated,
             f"{study.resightings:,} animal-seasons of resighting. Definitions of a breeder: "
             f"{', '.join(study.definitions)}.",
             *self.notes,
-            f"{rows:,} rows read; {len(prepared.ledger):,} are in .ledger.",
+            f"{prepared.rows_read}; {len(prepared.ledger):,} are in .ledger.",
         ]
 
     def _table(self) -> pd.DataFrame:

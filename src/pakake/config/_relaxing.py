@@ -68,7 +68,9 @@ def split(key: str) -> tuple[str, int | None]:
 
 
 def in_order(keys: Collection[str]) -> list[str]:
-    return [key for assumption in RELAXATIONS for key in sorted(keys) if split(key)[0] == assumption]
+    return [
+        key for assumption in RELAXATIONS for key in sorted(keys) if split(key)[0] == assumption
+    ]
 
 
 def relaxed(model: Model, keys: Collection[str]) -> Model:

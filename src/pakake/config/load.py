@@ -232,7 +232,9 @@ def _extending_models(config: Config) -> list[str]:
 def _testing_models(config: Config) -> list[str]:
     """With the screen, classes_full is fitted only on request, but is the same as if listed."""
     listed = config.reports.main.assumption_models
-    return list(dict.fromkeys([*listed, *[_FULL] * (SCREEN in listed)]))
+    kept = [SCREEN, *config.chosen_model.names] if config.chosen_model else []
+    kept = [name for name in kept if name in config.models]  # the others are built on the screen's
+    return list(dict.fromkeys([*listed, *[_FULL] * (SCREEN in listed), *kept]))
 
 
 def _giving_way(shipped: _Settings, priors: Any, own: _Settings | None = None) -> _Settings:

@@ -3,10 +3,17 @@
 from collections.abc import Collection, Iterable
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    model_validator,
+)
 
-from pakake.config._relaxing import WithExtended
-from pakake.config.base import Ages, Name, Section, Share, Text, Texts
+from pakake.config._relaxing import WithExtended, keys_of
+from pakake.config.base import Ages, Name, Section, Share, Text, Texts, as_list
 from pakake.config.data import Data, Selection
 from pakake.config.models import Checks, Conventions, Model, Priors, Sampler
 from pakake.config.reports import OWN_FAMILY, Report, Reports, TagResightReport
@@ -46,6 +53,17 @@ class Example(Section):
     sites: Annotated[int, Field(ge=1, le=3)] = 1
 
 
+class _ChosenModel(Section):
+    """Each is one of `models`, or one that the screen of assumptions could build."""
+
+    model: Name
+    rivals: Annotated[tuple[Name, ...], BeforeValidator(lambda names: as_list(names or []))] = ()
+
+    @property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys([self.model, *self.rivals]))
+
+
 class Cleaning(Section):
     """All that reading and cleaning depend on."""
 
@@ -73,6 +91,7 @@ class Config(Section):
     reports: Reports
     example: Example
     word_template: str | None = None
+    chosen_model: _ChosenModel | None = None
     # No result depends on it, so it is left out of every dump and hash.
     console: Annotated[Literal["brief", "full"], Field(exclude=True)] = "brief"
 
@@ -104,6 +123,8 @@ class Config(Section):
         for name in set(self.breeder_definitions) & set(OWN_FAMILY):
             raise ValueError(f"breeder_definitions: '{name}' names a report. Choose another name.")
         _require_defined("population.model", [self.population.model], self.models)
+        kept = self.chosen_model.names if self.chosen_model else []
+        _require_defined("chosen_model", [name for name in kept if not keys_of(name)], self.models)
         for name, report in self.reports:
             if isinstance(report, TagResightReport):
                 _require_defined(f"reports.{name}.models", report.models, self.models)

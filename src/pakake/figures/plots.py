@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from pakake.figures.spec import Figure
+from pakake.fitting._columns import IDENTIFIED
 
 Style = dict[str, Any]  # color, marker, linestyle and label
 EXTRAPOLATED = "extrapolated"  # an optional column: estimates that no animal informs directly
@@ -15,6 +16,8 @@ EXTRAPOLATED = "extrapolated"  # an optional column: estimates that no animal in
 
 def intervals(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
     hollow = rows[EXTRAPOLATED].to_numpy(bool) if EXTRAPOLATED in rows else np.zeros(len(x), bool)
+    if IDENTIFIED in rows:
+        hollow = hollow | (rows[IDENTIFIED] == 0).to_numpy()
     colour = style["color"]
     for chosen, face, alpha in ((~hollow, colour, 1), (hollow, "white", 0.45)):
         at, part = x[chosen], rows[chosen]

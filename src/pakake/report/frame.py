@@ -18,7 +18,7 @@ from pakake.report._tables import builders
 from pakake.report._tables.builders import convergence_grids
 from pakake.report._tables.grid import PRIOR_NOTE, Grid
 from pakake.report.results import Results
-from pakake.report.wording import BLANK, number, sentence
+from pakake.report.wording import BLANK, and_list, number, plural, sentence
 from pakake.study import ONE_OCCASION
 
 
@@ -28,6 +28,7 @@ def data_context(results: Results) -> dict[str, Any]:
         "settings": results.settings,
         "study": results.study,
         "account": results.account,
+        "rows_read": _rows_read(results.account["rows_by_table"]),
         "simulated": results.study.simulated,
         "ledger_file": results.layout.scope + "cleaning/ledger.csv",
         "season_rows": _seasons(results),
@@ -72,6 +73,11 @@ def fits_context(results: Results) -> dict[str, Any]:
         ),
         "configuration_file": layout.link(f"{layout.figures(results.name)}/provenance.json"),
     }
+
+
+def _rows_read(by_table: dict[str, int]) -> str:
+    (table, rows), *others = by_table.items()
+    return and_list([f"{plural(rows, 'row')} of {table}", *(f"{n:,} of {t}" for t, n in others)])
 
 
 def _cleaning(results: Results) -> Grid:

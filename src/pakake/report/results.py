@@ -55,6 +55,7 @@ class Results:
 
     @cached_property
     def _names(self) -> Names:
+        """`_models.leading.answering` adds which of them are rejected."""
         return Names.of(self.config, self.study, self.plan)
 
     @cached_property

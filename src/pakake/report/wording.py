@@ -7,6 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from pakake.fitting._columns import IDENTIFIED
+
 BLANK = "–"
 INTERVALS = "Points are medians; thick and thin bars are central 50% and 95% intervals."
 BANDS = "The line is the median; shading shows central 50% and 95% intervals."
@@ -22,8 +24,15 @@ def estimate(row: Mapping[str, float] | pd.Series | None, places: int = 2) -> st
     """A median with its central 95% interval."""
     if row is None:
         return BLANK
+    if not _is_identified(row):
+        return "not identified"
     median, low, high = (number(row[key], places) for key in ("q50", "q2.5", "q97.5"))
     return f"{median} ({low} to {high})" if low.startswith("−") else f"{median} ({low}–{high})"
+
+
+def _is_identified(row: Mapping[str, float] | pd.Series) -> bool:
+    """A row of a summary that was not judged counts as identified."""
+    return row.get(IDENTIFIED) != 0
 
 
 def chance(value: float) -> str:

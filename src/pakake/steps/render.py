@@ -31,8 +31,9 @@ def render_report(config: Config, report: str) -> None:
         picture, values = (drawings / f"{figure['name']}.{kind}" for kind in ("svg", "csv"))
         figure["address"] = svg_address(picture.read_bytes())
         figure["values_address"] = _address("text/csv", values.read_bytes())
-    context = data_context(results) | fits_context(results) | {"summary_figure": first}
-    context |= import_module(f"pakake.report.{report}.findings").findings(results)
+    # The findings come first, since they decide which models are named as rejected.
+    found = import_module(f"pakake.report.{report}.findings").findings(results)
+    context = data_context(results) | fits_context(results) | {"summary_figure": first} | found
     conclusion = context["conclusion"]
     context["alarms"] = [(caution.headline, caution.text) for caution in conclusion.at("banner")]
     html = fill(f"{report}.html", context, config.templates, figures)
@@ -52,6 +53,7 @@ def render_report(config: Config, report: str) -> None:
         write_csv(table, Path(layout.table(report, name)), simulated)
     if report == MAIN_REPORT:
         write_csv(context["assumptions_file"], Path(layout.assumptions), simulated)
+        write(layout.chosen_model, context["chosen_model_file"])
     provenance = {"inputs": results.inputs, "configuration": config.model_dump(mode="json")}
     write_json(provenance | context["software"], published / "provenance.json")
     write_json(conclusion.as_json(), layout.answers(report))

@@ -39,7 +39,13 @@ def _main(config: Config, study: Study) -> Plan:
         else:
             planned.assumptions.append(fit)
             planned.fits += [fit] * (fit not in own)
+    planned.kept = [Fit(definition, name) for name in _kept(config)]
+    planned.add_assumptions(planned.kept)
     return planned
+
+
+def _kept(config: Config) -> list[str]:
+    return config.chosen_model.names if config.chosen_model else []
 
 
 def _tag_loss(config: Config, study: Study) -> Plan:
@@ -201,7 +207,9 @@ FAMILY = Family(
     may_be_refused=lambda model: any(model["effects"].values()),
 )
 REPORTS = [
-    Report(MAIN_REPORT, _main, lambda config: _candidates(config, config.reports.main)),
+    Report(
+        MAIN_REPORT, _main, lambda config: _candidates(config, config.reports.main, *_kept(config))
+    ),
     Report(
         "tag_loss",
         _tag_loss,

@@ -59,7 +59,9 @@ def quantities(
         found |= cycles.growth(seasonal, means, of_identified, recent)
     if share is not None:
         found |= overall.overall(found, share)
-        marks |= {f"overall_{name}": overall.holds_overall(one, share) for name, one in marks.items()}
+        marks |= {
+            f"overall_{name}": overall.holds_overall(one, share) for name, one in marks.items()
+        }
     for name, draws in found.items():
         if (mark := marks.get(name.partition(" ")[0])) is not None:
             found[name] = draws.assign_coords({IDENTIFIED: mark.variable})

@@ -1,6 +1,7 @@
 """Read and clean a study, and account for it. The workflow and the Python interface share this."""
 
 import logging
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from functools import cache
@@ -42,6 +43,7 @@ class Prepared:
     def account(self) -> dict[str, Any]:
         return {
             "rows": len(self.export.ledger),
+            "rows_by_table": self.rows_by_table,
             "used": len(self.export.ledger) - len(self.ledger),
             "reasons": self._reasons(),
             "readings": [asdict(reading) for reading in self.export.readings],
@@ -49,6 +51,23 @@ class Prepared:
             "refusal": self.refusal,
             "evidence": evidence(self.export, self.cleaned),
         }
+
+    @property
+    def rows_by_table(self) -> dict[str, int]:
+        """Of the tables whose rows the ledger accounts for."""
+        rows = Counter[str]()
+        for reading in self.export.readings:
+            if reading.place in self.export.ledger._places:
+                rows[reading.table.replace("_", " ")] += reading.rows
+        return dict(rows)
+
+    @property
+    def rows_read(self) -> str:
+        """Such as '294 rows read from histories, 6 from season covariates'."""
+        (table, rows), *others = self.rows_by_table.items()
+        return ", ".join(
+            [f"{rows:,} rows read from {table}", *(f"{n:,} from {t}" for t, n in others)]
+        )
 
     def tables(self) -> Tables:
         from pakake.cleaning.schemas import HISTORIES
@@ -101,15 +120,14 @@ def prepare(
     except PakakeError as error:
         refusal = str(error)
 
-    log.info(
-        "%s rows read; %s animals enter", f"{len(export.ledger):,}", f"{cleaned.study.animals:,}"
-    )
+    prepared = Prepared(settings, export, cleaned, inputs, refusal)
+    log.info("%s; %s animals enter", prepared.rows_read, f"{cleaned.study.animals:,}")
     faults = cleaned.ledger[cleaned.ledger["faulty"]]
     if len(faults) and not refusal:
         log.warning("%d rows are faulty:\n%s", len(faults), export.ledger.commonest(faults))
     for note in cleaned.study.notes:
         log.warning("%s", note)
-    return Prepared(settings, export, cleaned, inputs, refusal)
+    return prepared
 
 
 def evidence(export: Export, cleaned: Cleaned) -> dict[str, Any]:

@@ -24,17 +24,25 @@ def seasons_without_status(
     adults = _adult_females(events, adult_age)
     if not _having(adults, breeding).any():
         return []
-    noted = adults["status"].notna().groupby([adults["season"], adults["animal_id"]]).any()
-    counts = noted.groupby("season").agg(["sum", "size"])
-    usual = (counts["sum"] / counts["size"])[counts["sum"] > 0].median()
-    blank = counts["sum"] <= _NEARLY_NONE * usual * counts["size"]
-    blank &= bdtr(counts["sum"], counts["size"], min(usual, 0.9)) < _BY_CHANCE
+    seen = adults.assign(noted=adults["status"].notna(), age=adults["age"].fillna(-1))
+    seen = seen.groupby(["season", "age", "animal_id"], as_index=False)["noted"].any()
+    # Where only breeders get a status, the youngest adults seldom have one.
+    usual = seen[seen.groupby("season")["noted"].transform("mean") > _NEARLY_NONE]
+    by_age = (usual if len(usual) else seen).groupby("age")["noted"].mean()
+    # An age that only the doubtful seasons have takes the chance of the nearest that others have.
+    seen["chance"] = by_age.reindex(seen["age"], method="nearest").to_numpy()
+    counts = seen.groupby("season").agg(
+        sum=("noted", "sum"), size=("noted", "size"), chance=("chance", "mean")
+    )
+    blank = counts["sum"] <= _NEARLY_NONE * counts["chance"] * counts["size"]
+    blank &= bdtr(counts["sum"], counts["size"], counts["chance"].clip(upper=0.9)) < _BY_CHANCE
     seasons = [int(season) for season in counts.index[blank]]
     if seasons:
         first = adults["source"][adults["season"].isin(seasons) & adults["status"].isna()].min()
+        with_one, in_all = counts.loc[blank, ["sum", "size"]].sum()
         export._doubt(
-            f"In {', '.join(map(str, seasons))}, {counts['size'][blank].sum():,} adult females were seen "
-            f"and {counts['sum'][blank].sum():,} were given a status; the first without one is at "
+            f"In {', '.join(map(str, seasons))}, {in_all:,} adult females were seen, "
+            f"and a status was given to {with_one:,}; the first without one is at "
             f"{export.ledger.where(first)}. The models read them as non-breeders, so those seasons "
             "are left out of the averages, and a model without year effects gives too little "
             "breeding. Add their statuses, or end the study before them with study.last_season.",

@@ -2,14 +2,16 @@
 
 from collections.abc import Callable
 from functools import cache, cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pakake._analyses import REPORTS, plan, to_screen
-from pakake._declaring import Plan, Screen
+from pakake._declaring import MAIN_REPORT, Fit, Plan, Screen
 from pakake._layout import Layout
 from pakake.config import Config
+from pakake.config.load import _FULL
 from pakake.errors import PakakeError
-from pakake.pipeline._record.files import Job
+from pakake.pipeline._record.files import ASIDE, Job
 from pakake.pipeline._staleness.sources import Sources
 from pakake.study import Study
 
@@ -64,6 +66,20 @@ class Planner:
     def finished(self, report: str) -> list[str]:
         """Naming the fits as well has any that are missing made again."""
         return [*self._main.documents(report), self._main.answers(report), *self.results(report)]
+
+    @cached_property
+    def former_fit(self) -> Fit | None:
+        """The fit that release 9ed98dd made unasked, if the results folder has it and no report
+        does. Her scripts may read its files, so they are kept up to date."""
+        planned, screen = self.plan(MAIN_REPORT), to_screen(self._config)
+        if not (screen and planned.fits) or Fit(screen.definition, _FULL) in planned.fits:
+            return None
+        fit, results = Fit(screen.definition, _FULL), Path(self._config.results)
+        names = (Layout(folder).fit(fit) for folder in ("", ASIDE))
+        return fit if any((results / name).is_file() for name in names) else None
+
+    def former_files(self, wildcards: object) -> list[str]:
+        return self._main.outputs(self.former_fit) if self.former_fit else []
 
     def all_finished(self, wildcards: object) -> list[str]:
         """With what the index needs to say why a report is left out."""

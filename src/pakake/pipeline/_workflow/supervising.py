@@ -222,6 +222,11 @@ class Supervisor:
             if f"render_{name}" in rules and not self._run.unconfirmed([Layout("").answers(name)]):
                 yield f"\n{for_console(read_object(Path(layout.answers(name))))}"
                 yield f"Report: {layout.report(name, 'html')} (and .pdf, .docx)"
+        if "render_main" in rules and (former := self._planner.former_fit):
+            yield (
+                f"No report uses {former.name}, but this folder has it, so it is kept up to date. "
+                f"To stop that, run `pakake forget {former.name}`."
+            )
         for page, label in (("check_data", "How the data were read"), ("index", "All reports")):
             if f"{page}_page" in rules:
                 yield f"{label}: {layout.top(f'{page}.html')}"

@@ -1,6 +1,5 @@
 """A manager's four questions, and the wording that every report's answers share."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -31,6 +30,7 @@ class Answers:
     trust: Answer
     misfits: list[str]  # a sentence for each leading model that fails a check
     limits: list[str]  # the report's own, for its closing section
+    change: Answer | None = None  # whether things are getting better or worse
 
 
 SILENT_ON_GROWTH = Answer("This analysis cannot say.", "The main report gives a growth rate.")
@@ -47,6 +47,7 @@ def assemble(
     basis: Sequence[str],
     limits: list[str],
     judged: Sequence[Fit] = (),
+    change: Answer | None = None,
 ) -> dict[str, Any]:
     """The template variables of any report's first page.
 
@@ -55,32 +56,28 @@ def assemble(
     """
     fit = Fit(*conclusion.models[0].split("/"))
     misfits = misfit_limits(results, *dict.fromkeys(judged or [fit]))
-    answers = Answers(
-        growing, rates, seasons, _trust(results, conclusion, fit, *basis), misfits, limits
-    )
+    trust = _trust(results, conclusion, fit, *basis)
+    answers = Answers(growing, rates, seasons, trust, misfits, limits, change)
     return {"conclusion": conclusion, "answers": answers, "key_rates_table": table}
 
 
-def growing(conclusion: Conclusion, estimates: str) -> Answer:
-    """`estimates` are the sentences that give the figures. A hedge always says why it is one."""
+def growing(conclusion: Conclusion, estimates: str, chances: str = "") -> Answer:
+    """`estimates` are the sentences that give the figures, and `chances` the chances of decline if
+    there are several. A hedge always says why it is one."""
     saved = conclusion.as_json()
     assert conclusion.chance_of_decline is not None
     whole = "For the study as a whole, the" if conclusion.trend == "mixed" else "The"
-    said = [f"{whole} chance of decline is {chance(conclusion.chance_of_decline)}.", estimates]
-    if len(conclusion.models) > 1:  # the chance is the less certain model's, or else a half
-        lean = "at least" if conclusion.chance_of_decline > 0.5 else "at most"
-        least = f"{lean} {chance(conclusion.chance_of_decline)}"
-        least = re.sub("at (least|most) (?=over|under)", "", least)
-        said[0] = f"{whole} chance of decline is {least} in each of two rival models."
-        if conclusion.chance_of_decline == 0.5:
-            said[0] = "Two rival models lean opposite ways."
+    when = " at recent rates" if conclusion.change else ""
+    chances = chances or chance(conclusion.chance_of_decline)
+    said = [f"{whole} chance of decline{when} is {chances}.", estimates]
     if conclusion.trust == "unreliable":
         grave = (one.because for one in conclusion.cautions if one.trust == "unreliable")
         said[0] = f"No estimate can be relied on, because {and_list(grave)}."
     elif _hedges(conclusion):
         said[0] = f"{said[0][:-1]}, if the model is right."
-        said.append(f"There is doubt because {and_list(saved['reasons_for_care'])}.")
     said += [one.text for one in conclusion.at("growth")]
+    if conclusion.trust != "unreliable" and _hedges(conclusion):
+        said.append(f"There is doubt because {and_list(saved['reasons_for_care'])}.")
     return Answer(trend_in_words(saved), " ".join(said))
 
 

@@ -10,6 +10,7 @@ _TRUST = {
     "with_care": "Only with care.",
     "unreliable": "Not at all, as it stands.",
 }
+CHANGES = {"improving": "Better.", "worsening": "Worse."}
 _TRENDS = {  # flatly, and with a reason for care
     "growing": ("Yes.", "Probably."),
     "declining": ("No, it is declining.", "It is probably declining."),
@@ -23,10 +24,10 @@ def trend_in_words(saved: Saved) -> str:
         return "Not known."
     if saved["trend"] in _TRENDS:
         return _TRENDS[saved["trend"]][bool(saved["reasons_for_care"])]
-    decline = saved["chance_of_decline"]
-    if max(decline, 1 - decline) < _LEANING:
+    least, most = saved.get("chance_of_decline_range") or [saved["chance_of_decline"]] * 2
+    if max(least, 1 - most) < _LEANING:
         return "The data cannot tell."
-    return f"The data cannot tell, but they lean to {'decline' if decline > 0.5 else 'growth'}."
+    return f"The data cannot tell, but they lean to {'decline' if least > 0.5 else 'growth'}."
 
 
 def trust_in_words(saved: Saved) -> str:
@@ -36,6 +37,8 @@ def trust_in_words(saved: Saved) -> str:
 def verdict(saved: Saved) -> list[str]:
     """For the console and the index."""
     lines = [f"Is the population growing? {trend_in_words(saved)}"] if saved["trend"] else []
+    if saved.get("change") and saved["trust"] != "unreliable":
+        lines.append(f"Are things getting better or worse? {CHANGES[saved['change']]}")
     lines.append(f"How far can this be trusted? {trust_in_words(saved)}")
     return lines + [f"{why[0].upper()}{why[1:]}." for why in saved["reasons_for_care"]]
 

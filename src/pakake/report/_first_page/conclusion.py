@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, Literal, Self
 
+GROWTH, RECENT_GROWTH = "growth_rate", "recent_growth_rate"
+Direction = Literal["improving", "worsening"]
 Trust = Literal["unreliable", "with_care", "checked"]
 Trend = Literal["growing", "declining", "unclear", "mixed"]
 # Where a caution stands on the page. One that is `elsewhere` has a banner or a note of its own.
@@ -52,6 +54,9 @@ class Conclusion:
     title: str
     data: str  # whether they are simulated
     unconverged: list[str]  # any fits of the report
+    change: Direction | None = None  # if it lasts; `trend` is then that of the recent growth rate
+    # The least and the greatest, over the models and the variants of the growth rate.
+    chance_of_decline_range: tuple[float, float] | None = None
 
     def at(self, place: Place) -> list[Caution]:
         return [caution for caution in self.cautions if caution.place == place]
@@ -60,11 +65,13 @@ class Conclusion:
         return {
             "trust": self.trust,
             "trend": self.trend,
+            "change": self.change,
             "models": self.models,
             "answers": [asdict(estimate) for estimate in self.estimates],
             "cautions": [f"{one.headline} {one.text}".strip() for one in self.cautions],
             "reasons_for_care": [*dict.fromkeys(c.because for c in self.cautions if c.because)],
             "chance_of_decline": self.chance_of_decline,
+            "chance_of_decline_range": self.chance_of_decline_range,
             "unconverged": self.unconverged,
             "title": self.title,
             "data": self.data,

@@ -1,19 +1,27 @@
 """Decide the trust and the trend. docs/reports.md states these rules."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any, get_args
 
 import numpy as np
 from scipy.special import stdtrit
 
 from pakake._declaring import Fit
-from pakake.report._first_page.conclusion import Caution, Conclusion, Estimate, Trend, Trust
+from pakake.report._first_page.conclusion import (
+    GROWTH,
+    RECENT_GROWTH,
+    Caution,
+    Conclusion,
+    Direction,
+    Estimate,
+    Trend,
+    Trust,
+)
 from pakake.report._models.verdict import Verdict, options_of, p_values_of
 from pakake.report.results import Results
 from pakake.study import Study
 from pakake.tables import data_label
 
-GROWTH = "growth_rate"
 SURE = 0.975  # the posterior probability at which a difference is called
 
 
@@ -22,17 +30,25 @@ def conclude(
     fit: Fit,
     estimates: Iterable[Estimate],
     cautions: Iterable[Caution] = (),
-    chance_of_decline: float | None = None,
+    chances_of_decline: Collection[float] = (),
+    change: Direction | None = None,
 ) -> Conclusion:
-    """`fit` gives the answers. The cautions that any fit can have are added to the report's own."""
+    """`fit` gives the answers. The cautions that any fit can have are added to the report's own.
+
+    A trend is called only if every one of the chances is sure of it.
+    """
     estimates, every = list(estimates), [*_of_the_fit(results, fit), *cautions]
     every.sort(key=lambda caution: get_args(Trust).index(caution.trust))
     trust = every[0].trust if every else "checked"
     partly = "partly " * bool(results.study.simulated and results.settings.data.published)
+    ends = (min(chances_of_decline), max(chances_of_decline)) if chances_of_decline else None
+    growth = [one for one in estimates if one.quantity == (RECENT_GROWTH if change else GROWTH)]
     return Conclusion(
         trust=trust,
-        trend=None if chance_of_decline is None else _trend(trust, chance_of_decline, estimates),
-        chance_of_decline=chance_of_decline,
+        trend=_trend(trust, ends, growth) if ends else None,
+        chance_of_decline=_least_certain(chances_of_decline) if ends else None,
+        chance_of_decline_range=ends,
+        change=change,
         models=[fit.name],
         estimates=estimates,
         cautions=every,
@@ -71,15 +87,21 @@ def _of_the_fit(results: Results, fit: Fit) -> Iterator[Caution]:
         yield Caution(text, "with_care", f"the model {verdict.headline}")
 
 
-def _trend(trust: Trust, chance_of_decline: float, estimates: list[Estimate]) -> Trend:
+def _trend(trust: Trust, chances_of_decline: tuple[float, float], growth: list[Estimate]) -> Trend:
     if trust == "unreliable":
         return "unclear"
-    groups = [one for one in estimates if one.quantity == GROWTH and one.group]
+    groups = [one for one in growth if one.group]
     if any(up.low > down.high and up.median > 1 > down.median for up in groups for down in groups):
         return "mixed"
-    if max(chance_of_decline, 1 - chance_of_decline) <= SURE:
-        return "unclear"
-    return "declining" if chance_of_decline > 0.5 else "growing"
+    least, most = chances_of_decline
+    return "declining" if least > SURE else "growing" if most < 1 - SURE else "unclear"
+
+
+def _least_certain(chances: Collection[float]) -> float:
+    """Where some are sure of growth and all the others of decline, it is their middle."""
+    nearest = min(chances, key=lambda chance: abs(chance - 0.5))
+    opposed = min(chances) < 0.5 < max(chances) and max(nearest, 1 - nearest) > SURE
+    return (min(chances) + max(chances)) / 2 if opposed else nearest
 
 
 def pup_trend(study: Study) -> dict[str, Any] | None:

@@ -46,7 +46,7 @@ def first_page(
         " counts."
     )
     pups = scenarios.query("quantity == 'pup_production' and scenario == 'baseline'")
-    decline = float(pups["chance_of_decline"].iloc[-1]) if view.settings.projection_years else None
+    decline = [float(pups["chance_of_decline"].iloc[-1])] if view.settings.projection_years else []
     conclusion = conclude(results, lead, (rate.estimate for rate in rates), [], decline)
     caption = (
         "Key rates. Age 8 includes all older ages. Animal-seasons are those of animals known to be "

@@ -3,43 +3,39 @@
 from collections.abc import Iterator
 from typing import Any
 
-from pakake.report._first_page.answers import (
-    assemble,
-)
-from pakake.report._first_page.tag_resight import (
-    basis,
-    conclusion_of,
-    growth_answer,
-    model_limits,
-    rates_answer,
-    seasons_answer,
-)
+from pakake.report._first_page.answers import assemble
+from pakake.report._first_page.change import change_answer
+from pakake.report._first_page.growth import growth_answer
+from pakake.report._first_page.seasons import seasons_answer
+from pakake.report._first_page.tag_resight import basis, conclusion_of, model_limits, rates_answer
+from pakake.report._models.answering import Answering
 from pakake.report._models.assumptions import Tested
-from pakake.report._models.leading import cautions, trusted
-from pakake.report._models.rivals import rival_of
+from pakake.report._models.leading import cautions
 from pakake.report._tables.key_rates import first_page_table
 from pakake.report._tables.sample_sizes import weak_rates
 from pakake.report.tag_resight.view import View
 from pakake.report.wording import and_list
 
 
-def first_page(view: View, tests: list[Tested], ranking: dict[str, Any]) -> dict[str, Any]:
+def first_page(
+    answering: Answering, tests: list[Tested], ranking: dict[str, Any]
+) -> dict[str, Any]:
     """`ranking` is of the models under the first definition."""
-    results, fit = view.results, trusted(view)
-    rival = rival_of(view, fit)
-    conclusion = conclusion_of(view, fit, *cautions(view, tests), rival=rival)
-    grid, rates = first_page_table(view, fit, rival)
+    view, fit = answering.view, answering.fit
+    conclusion = conclusion_of(answering, *cautions(answering, tests))
+    grid, rates = first_page_table(answering)
     said = []
     if fit == view.lead and conclusion.trust != "unreliable":
         said = [_against_the_others(view, ranking)]
         said += [] if any(test.alarm for test in tests) else [*{t.headline: 0 for t in tests}]
     return assemble(
-        results,
+        view.results,
         conclusion,
         grid,
-        growing=growth_answer(view, fit, conclusion),
-        rates=rates_answer(view, fit),
-        seasons=seasons_answer(view, fit),
+        growing=growth_answer(answering, conclusion),
+        change=change_answer(answering, conclusion),
+        rates=rates_answer(answering),
+        seasons=seasons_answer(answering),
         basis=[basis(view), *said],
         limits=[*_untested(view, tests), *weak_rates(rates), *model_limits(view, fit)],
         judged=[view.lead, fit],

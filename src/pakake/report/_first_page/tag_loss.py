@@ -9,14 +9,10 @@ from pakake.report._first_page.answers import (
     misfit_limits,
 )
 from pakake.report._first_page.conclusion import Caution
-from pakake.report._first_page.tag_resight import (
-    basis,
-    conclusion_of,
-    growth_answer,
-    model_limits,
-    rates_answer,
-    seasons_answer,
-)
+from pakake.report._first_page.growth import growth_answer
+from pakake.report._first_page.seasons import seasons_answer
+from pakake.report._first_page.tag_resight import basis, conclusion_of, model_limits, rates_answer
+from pakake.report._models.answering import Answering
 from pakake.report._tables import builders
 from pakake.report._tables.grid import Grid, prior_mark
 from pakake.report._tables.key_rates import SampleSizes
@@ -29,7 +25,8 @@ from pakake.report.wording import estimate, number, sentence
 def first_page(view: View, lead: dict[str, Any], counted: dict[str, Any] | None) -> dict[str, Any]:
     """`lead` is the leading pair's section, and `counted` the numbers alive."""
     results, fit, bias = view.results, lead["pair"].first, lead["bias"]["survival"]
-    sizes, rates = SampleSizes(view, fit), rates_answer(view, fit)
+    answering = Answering(view, fit)
+    sizes, rates = SampleSizes(view, fit), rates_answer(answering)
     compared = [
         (KeyRate(f"survival of {group.who}", before, sizes.rate(group, {})), after)
         for group, before, after, _ in (bias["each"] if bias else [])
@@ -57,14 +54,14 @@ def first_page(view: View, lead: dict[str, Any], counted: dict[str, Any] | None)
     if not view.variant(fit).model.effects.tag_loss:
         limits.append("Tag loss is taken to be the same at every age of tag, and in every season.")
     limits += ["Numbers alive are those of tagged cohorts only."] * bool(counted)
-    conclusion = conclusion_of(view, fit, *_of_numbers_alive(view, fit, counted))
+    conclusion = conclusion_of(answering, *_of_numbers_alive(view, fit, counted))
     return assemble(
         results,
         conclusion,
         Grid(None, caption, ["Rate", HEADING, *HANDLING, "Bias"], rows),
-        growing=growth_answer(view, fit, conclusion),
+        growing=growth_answer(answering, conclusion),
         rates=rates,
-        seasons=seasons_answer(view, fit),
+        seasons=seasons_answer(answering),
         basis=[basis(view), "The main report tests its assumptions."],
         limits=limits,
         judged=[fit, *([counted["fit"]] if counted else [])],

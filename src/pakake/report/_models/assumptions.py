@@ -21,6 +21,7 @@ from pakake.tag_resight._screen import departures
 # to matter. It holds if the 95% interval has no large departure. Otherwise the data cannot tell.
 SURE = 0.995
 PUPS_MISSED, MEMORY, PUP_EFFECT = (0.05, 0.1), (0.5, 1.0), (0.2, 0.5)  # matters; is large
+FAILS = "an assumption of the leading model fails"
 State = Literal["fails", "holds", "unclear"]
 _STATES = {"fails": "Fails", "holds": "Holds", "unclear": "Cannot tell"}
 _CHANCE_GAPS = 0.05  # a p-value below this is evidence
@@ -48,6 +49,7 @@ class Tested:
     replaces: bool  # whether its fit may give the first page's answers, in the leading one's place
     by_screen: bool = False
     grave: bool = False  # whether the leading model is shown to mislead, and nothing can replace it
+    shown: str = ""  # the sentences of the explanation that say what fails
 
 
 def tested(view: View, fit: Fit) -> Tested:
@@ -62,7 +64,7 @@ def tested(view: View, fit: Fit) -> Tested:
         explanation = f"The {names(fit)}, which tests them, {flaw}."
         because = "the assumptions could not be tested"
     elif failed:
-        because = f"an assumption of the {names(view.lead)} fails"
+        because = FAILS
         outcome = (
             f"This page still answers from the {names(view.lead)}, because the {names(fit)} "
             f"{obstacle}. Add {and_list(one.remedy for one in failed)} to your model."
@@ -87,6 +89,7 @@ def tested(view: View, fit: Fit) -> Tested:
         ),
         because=because,
         replaces=bool(failed) and not obstacle,
+        shown=" ".join(one.failure for one in failed),
     )
 
 

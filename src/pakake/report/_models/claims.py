@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from pakake._declaring import Finding
+from pakake.config._relaxing import OF_CHANGE, split
 from pakake.report.wording import and_list
 
 RECORDED = "every pup is recorded"
@@ -92,6 +93,16 @@ CLAIMS = {
         "emigration: true",
         "searches of other sites",
     ),
+    **{
+        assumption: Claim(
+            f"{rate} has no lasting change",
+            f"{rate} has changed over time",
+            f"a lasting change in {rate}",
+            f"season in effects.{rate}",
+            "more seasons of resighting",
+        )
+        for rate, assumption in OF_CHANGE.items()
+    },
 }
 LIMITS = {
     "one_occasion": "there is only one occasion a season",
@@ -103,19 +114,35 @@ LIMITS = {
 COLUMNS = ["assumption", "verdict", "claim", "evidence", "aic_gain", "setting", "tested_by"]
 
 
+def claim_of(key: str) -> Claim:
+    """For a key of a model's name, which may be that of a step in time."""
+    assumption, since = split(key)
+    claim = CLAIMS[assumption]
+    if since is None:
+        return claim
+    return claim._replace(setting=claim.setting.replace("season", f"since({since})"))
+
+
+def limit_of(found: Finding) -> str:
+    """What stands in the way, as a clause."""
+    if found.limit == "not_built":
+        return f"the model that would test it cannot be built: {found.obstacle}"
+    return LIMITS[found.limit]
+
+
 def difference(relaxed: list[str], other: list[str]) -> str:
     """How one model differs from another, as 'with missed pups but without pre-breeders'."""
     parts = {"with": (relaxed, other), "without": (other, relaxed)}
     return " but ".join(
         f"{word} {options}"
         for word, (own, rest) in parts.items()
-        if (options := and_list(CLAIMS[key].option for key in own if key not in rest))
+        if (options := and_list(claim_of(key).option for key in own if key not in rest))
     )
 
 
 def evidence(found: Finding) -> str:
     if found.aic_gain is None:
-        return LIMITS[found.limit]
+        return limit_of(found)
     way = "lowers" if found.aic_gain > 0 else "raises"
     change = f"relaxing it {way} AIC by {abs(found.aic_gain):.1f}"
     if found.limit:
@@ -124,13 +151,15 @@ def evidence(found: Finding) -> str:
     return change + ruled_out.get(found.verdict, ", but a large departure is not ruled out")
 
 
-def findings_table(findings: Iterable[Finding]) -> pd.DataFrame:
+def findings_table(findings: Iterable[Finding], chosen: Iterable[str]) -> pd.DataFrame:
+    """`chosen` is what the chosen model relaxes."""
+    claims = CLAIMS | {split(key)[0]: claim_of(key) for key in chosen}
     rows = [
         {
             **found.model_dump(include=set(COLUMNS)),
             "claim": CLAIMS[found.assumption].assumed,
             "evidence": evidence(found),
-            "setting": CLAIMS[found.assumption].setting,
+            "setting": claims[found.assumption].setting,
             "tested_by": "screen",
             **{f"change_in_{name}": change for name, change in found.moves.items()},
         }

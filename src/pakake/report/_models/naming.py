@@ -1,12 +1,12 @@
 """Each model's name in words: the fewest that tell it from the others in its report."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 from pakake._declaring import Fit, Plan
 from pakake.config import Config, load_config
-from pakake.config._relaxing import name_of
+from pakake.config._relaxing import keys_of, name_of
 from pakake.config.models import Model
 from pakake.config.reports import OWN_FAMILY
 from pakake.report.wording import sentence
@@ -35,6 +35,7 @@ _OTHERS = {"by_age": "sighting-by-age model", "no_covariate": "no-covariate mode
 class Names:
     phrases: dict[str, str]  # by the configuration's name
     several_definitions: bool
+    rejected: frozenset[str] = frozenset()  # they make an assumption that is shown to fail
 
     @classmethod
     def of(cls, config: Config, study: Study, plan: Plan) -> "Names":
@@ -44,16 +45,23 @@ class Names:
             for fit in reversed(plan.fits)
             if fit.definition not in OWN_FAMILY
         }
-        rival = name_of(plan.screen.rival) if plan.screen and plan.screen.rival else ""
-        return cls(phrases | _told_apart(models, rival), len({f.definition for f in plan.fits}) > 1)
+        screened = (
+            [name_of(k) for k in (plan.screen.chosen, plan.screen.rival)] if plan.screen else []
+        )
+        answers, *rivals = [*(fit.model for fit in plan.kept), *screened] or [""]
+        phrases |= _told_apart(models, {name for name in rivals if keys_of(name)} - {answers})
+        return cls(phrases, len({f.definition for f in plan.fits}) > 1)
 
     def __call__(self, fit: Fit | str) -> str:
         """For a sentence, after 'the': 'zero-inflated age-class model'."""
-        return self.phrases[fit if isinstance(fit, str) else fit.model]
+        name = fit if isinstance(fit, str) else fit.model
+        return f"rejected {self.phrases[name]}" if name in self.rejected else self.phrases[name]
 
     def label(self, fit: Fit | str) -> str:
         """For a table or a figure: 'Zero-inflated age-class'."""
-        return sentence(self(fit).replace(" model", "", 1))
+        name = fit if isinstance(fit, str) else fit.model
+        label = sentence(self.phrases[name].replace(" model", "", 1))
+        return f"{label} (rejected)" if name in self.rejected else label
 
     def in_full(self, fit: Fit) -> str:
         return self.label(fit) + f", {fit.definition}" * self.several_definitions
@@ -70,10 +78,10 @@ def _own_family(name: str) -> str:
     return _OTHERS.get(name, f"{name} model")
 
 
-def _told_apart(models: dict[str, Model], rival: str = "") -> dict[str, str]:
+def _told_apart(models: dict[str, Model], rival_models: Collection[str] = ()) -> dict[str, str]:
     built_in = load_config({}).models
     kinds = {name: "extended " for name, model in models.items() if model.extends_leading}
-    kinds |= {rival: "rival "}
+    kinds |= dict.fromkeys(rival_models, "rival ")
     phrases = {
         name: f"{kinds.get(name, '')}{_AGE_TERMS[m.age]} model" for name, m in models.items()
     }

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 
-from pakake._declaring import CLEAR_GAIN, Fit, Screen
-from pakake.config._relaxing import in_order
+from pakake._declaring import CLEAR_GAIN, Fit
+from pakake.config._relaxing import in_order, keys_of
 from pakake.report._first_page.conclusion import Caution, Estimate
-from pakake.report._first_page.estimates import estimates
+from pakake.report._models.answering import Answering
 from pakake.report._models.assumptions import flaw_of
-from pakake.report._models.claims import CLAIMS, difference
-from pakake.report.tag_resight.view import View
+from pakake.report._models.claims import claim_of, difference
 from pakake.report.wording import and_list, sentence
 
 _SURVIVAL, _BREEDING, _GROWTH = "survival", "breeding", "the growth rate"
@@ -16,33 +15,36 @@ _SURVIVAL, _BREEDING, _GROWTH = "survival", "breeding", "the growth rate"
 _STRETCH, _SLIGHT = 0.25, {_SURVIVAL: 0.02, _BREEDING: 0.02, _GROWTH: 0.005}
 
 
-def rival_of(view: View, fit: Fit) -> Fit | None:
-    """The screen's rival, if `fit` is the model that it is a rival to."""
-    screen = view.results.plan.screen
-    if screen and fit == (view._built(screen.chosen) or view.lead):
-        return view._built(screen.rival)
-    return None
-
-
-def cautions(view: View, fit: Fit) -> Iterator[Caution]:
-    rival, screen = rival_of(view, fit), view.results.plan.screen
-    if not (rival and screen):
+def cautions(answering: Answering) -> Iterator[Caution]:
+    """One for all the rivals together, if there are any."""
+    if not answering.rivals:
         return
-    firm = _firmness(view, fit, rival, screen)
+    firm = _firmness(answering)
     settled, open_ = ([topic for topic in firm if firm[topic] == way] for way in (True, False))
-    unlike = difference(screen.rival, screen.chosen)
-    gain, flaw = screen.rival_aic_gain or 0, flaw_of(view, rival)
-    how = "better" if gain > CLEAR_GAIN else "about as well"
-    said = [f"A rival model, {unlike}, explains the data {how}, so the intervals here span both."]
-    said += [f"It {flaw}, so that span is rough."] * bool(flaw)
+    said = [_introduced(answering, rival) for rival in answering.rivals]
     said += [_state(settled, "firm")] * bool(settled) + [_state(open_, "not firm")] * bool(open_)
     if not open_:
         yield Caution(" ".join(said))
         return
-    at_issue = in_order(set(screen.rival) ^ set(screen.chosen))
-    fieldwork = and_list(dict.fromkeys(CLAIMS[key].fieldwork for key in at_issue))
-    text = " ".join([*said, f"What would settle it is {fieldwork}."])
-    yield Caution(text, "with_care", _state(open_, "not firm", as_clause=True))
+    own = set(keys_of(answering.fit.model))
+    at_issue = in_order(set().union(*(own ^ set(keys_of(fit.model)) for fit in answering.rivals)))
+    if fieldwork := and_list(dict.fromkeys(claim_of(key).fieldwork for key in at_issue)):
+        said.append(f"What would settle it is {fieldwork}.")
+    yield Caution(" ".join(said), "with_care", _state(open_, "not firm", as_clause=True))
+
+
+def _introduced(answering: Answering, rival: Fit) -> str:
+    view, screen = answering.view, answering.view.results.plan.screen
+    own, other = keys_of(answering.fit.model), keys_of(rival.model)
+    said = f"The intervals here span those of the {view.results._names(rival)} too."
+    if screen and screen.rival and (own, other) == (screen.chosen, screen.rival):
+        how = "better" if (screen.rival_aic_gain or 0) > CLEAR_GAIN else "about as well"
+        said = (
+            f"A rival model, {difference(other, own)}, explains the data {how}, so the intervals "
+            "here span both."
+        )
+    flaw = flaw_of(view, rival)
+    return f"{said} It {flaw}, so that span is rough." if flaw else said
 
 
 def _state(topics: list[str], state: str, as_clause: bool = False) -> str:
@@ -50,15 +52,17 @@ def _state(topics: list[str], state: str, as_clause: bool = False) -> str:
     return clause if as_clause else f"{sentence(clause)}."
 
 
-def _firmness(view: View, fit: Fit, rival: Fit, screen: Screen) -> dict[str, bool]:
+def _firmness(answering: Answering) -> dict[str, bool]:
     """For each of survival, breeding and growth that the page gives."""
-    firm: dict[str, bool] = {}
-    for own, span in zip(estimates(view, fit), estimates(view, fit, rival), strict=True):
+    view, firm = answering.view, dict[str, bool]()
+    for own, span in zip(
+        Answering(view, answering.fit).estimates, answering.estimates, strict=True
+    ):
         topic, width = _topic(own), own.high - own.low
         steady = span.high - span.low - width < max(_STRETCH * width, _SLIGHT[topic])
         firm[topic] = firm.get(topic, True) and steady
     # With one occasion a season only the model's form limits how many pups are missed.
-    if any(one.limit == "one_occasion" for one in screen.findings):
+    if max(view.study.effort[1:]) <= 1 and not view.variant(view.lead).model.missed_pups:
         firm |= dict.fromkeys(firm.keys() - {_SURVIVAL}, False)
     return {topic: firm[topic] for topic in (_SURVIVAL, _BREEDING, _GROWTH) if topic in firm}
 

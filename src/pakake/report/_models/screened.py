@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from pakake._declaring import Fit, Screen
-from pakake.report._first_page.estimates import estimates
-from pakake.report._models.assumptions import Assumption, Tested, flaw_of, headline_for
-from pakake.report._models.claims import CLAIMS, evidence
+from pakake.report._models.answering import Answering
+from pakake.report._models.assumptions import FAILS, Assumption, Tested, flaw_of, headline_for
+from pakake.report._models.claims import CLAIMS, claim_of, evidence
 from pakake.report._topics.screen import verdicts_grid
 from pakake.report.tag_resight.view import View
 from pakake.report.wording import and_list
@@ -36,7 +36,8 @@ def screened(view: View, screen: Screen) -> Tested:
     )
     if not screen.chosen:
         return test
-    flaw, failures = flaw_of(view, fit), (f"that {CLAIMS[key].failure}" for key in screen.chosen)
+    flaw, failures = flaw_of(view, fit), (f"that {claim_of(key).failure}" for key in screen.chosen)
+    shown = f"The records show {and_list(failures)}."
     outcome = f"So this page answers from the {names(fit)}, which allows for that."
     if flaw:
         outcome = (
@@ -51,8 +52,9 @@ def screened(view: View, screen: Screen) -> Tested:
     return replace(
         test,
         alarm=True,
-        explanation=f"The records show {and_list(failures)}. {outcome}",
-        because=f"an assumption of the {names(view.lead)} fails",
+        explanation=f"{shown} {outcome}",
+        shown=shown,
+        because=FAILS,
         replaces=not flaw,
         grave=bool(flaw) and _contradicts(view, fit, view.lead),
     )
@@ -60,6 +62,6 @@ def screened(view: View, screen: Screen) -> Tested:
 
 def _contradicts(view: View, fit: Fit, other: Fit) -> bool:
     """Whether any of its medians for the whole study is outside the other's 95% interval."""
-    theirs = {one.quantity: one for one in estimates(view, other) if not one.group}
-    own = (one for one in estimates(view, fit) if not one.group and one.quantity in theirs)
+    theirs = {one.quantity: one for one in Answering(view, other).estimates if not one.group}
+    own = (e for e in Answering(view, fit).estimates if not e.group and e.quantity in theirs)
     return any(not theirs[e.quantity].low <= e.median <= theirs[e.quantity].high for e in own)

@@ -40,11 +40,11 @@ def figures_in_brief(caption: str, figures: Mapping[str, str | None]) -> Grid:
     return Grid(None, caption, ["Quantity", "Value"], rows)
 
 
-def elasticities(growth: Mapping[str, Any], model: str) -> Grid:
+def elasticities(growth: Mapping[str, Any], model: str, spanned: str = "") -> Grid:
     rows = [[sentence(term), estimate(row, 3)] for term, row in growth["elasticities"].items()]
     caption = (
         f"Elasticities in {model}: the percentage change in the growth rate for a 1% change in "
-        "each rate."
+        f"each rate.{spanned}"
     )
     return Grid("elasticities", caption, ["Rate", "Elasticity"], rows)
 

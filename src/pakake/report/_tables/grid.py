@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from pakake.report.wording import _is_identified
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -26,4 +28,6 @@ PRIOR_NOTE = (
 
 
 def prior_mark(row: pd.Series | None) -> str:
-    return PRIOR_MARK * bool(row is not None and row.get("prior_sensitivity", 0) > SENSITIVE)
+    if row is None or not _is_identified(row):
+        return ""
+    return PRIOR_MARK if row.get("prior_sensitivity", 0) > SENSITIVE else ""

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from pakake._declaring import Fit
-from pakake.report._first_page.conclusion import Estimate
-from pakake.report._first_page.estimates import growth_rows, prime_aged
+from pakake.report._first_page.conclusion import GROWTH, RECENT_GROWTH
+from pakake.report._models.answering import Answering, prime_aged
 from pakake.report._tables.grid import Grid, prior_mark
-from pakake.report._tables.sample_sizes import HEADING, KeyRate, SampleSize, legend
+from pakake.report._tables.sample_sizes import FEW_MARK, HEADING, KeyRate, SampleSize, legend
 from pakake.report._topics.effects import stratum_name
 from pakake.report.tag_resight.view import Group, View
 from pakake.report.wording import BLANK, estimate, sentence
@@ -80,48 +80,46 @@ class SampleSizes:
 class _Line:
     kind: str
     who: str
-    support: SampleSize
+    support: SampleSize | None
     quantity: str
     keys: dict[str, Any]
     stratum: dict[str, str]  # empty for the whole study
 
-    def row(self, view: View, fit: Fit, column: dict[str, str]) -> pd.Series | None:
+    def row(self, answering: Answering, column: dict[str, str]) -> pd.Series | None:
         stratum = column or self.stratum
         if self.kind == _TAGS:
-            return None if column else view.results.row(fit, self.quantity)
-        if self.kind != _GROWTH:
-            return view._row(fit, self.quantity, stratum, **self.keys)
-        return _spanning(*growth_rows(view, fit, stratum))
+            return None if column else answering.row(self.quantity)
+        if self.kind == _GROWTH:
+            return answering.growth(self.quantity, stratum)
+        return answering.row(self.quantity, stratum, **self.keys)
 
 
-def _spanning(first: pd.Series | None = None, *others: pd.Series | None) -> pd.Series | None:
-    """The first row of a summary, with an interval that spans the others' too."""
-    if first is None:
-        return None
-    span = Estimate.of("", first, *(row for row in others if row is not None))
-    return pd.Series(first.to_dict() | span.row)
-
-
-def first_page_table(view: View, fit: Fit, rival: Fit | None = None) -> tuple[Grid, list[KeyRate]]:
-    strata = view._strata(fit)
+def first_page_table(answering: Answering) -> tuple[Grid, list[KeyRate]]:
+    """The table, and each of its rates for the whole study."""
+    view, fit = answering.view, answering.fit
+    strata, sizes = view._strata(fit), SampleSizes(view, fit)
     lines = list(_lines(view, fit, "pup" in view.names(fit, "survival")))
-    columns: dict[str, tuple[Fit, dict[str, str]]] = {view._whole_study(fit): (fit, {})}
+    if view._varies_by_season(fit) and answering.has_growth and answering.recent_seasons:
+        first, *_ = seasons = answering.recent_seasons
+        who = f"at the rates of {first}–{seasons[-1] + 1}"
+        lines.append(_Line(_GROWTH, who, None, RECENT_GROWTH, {}, {}))
+    columns: dict[str, dict[str, str]] = {view._whole_study(fit): {}}
     if len(strata) > _MOST_COLUMNS:
-        lines += _one_rate_by_group(view, fit)
-    else:  # the females are the whole study already
-        columns |= {stratum_name(one): (fit, one) for one in strata if one != {"sex": "F"}}
-    rows = _rows(view, lines, list(columns.values()), rival)
-    spanned = f" Each interval spans the {view.results._names(rival)}'s too." if rival else ""
+        lines += _one_rate_by_group(answering)
+    else:
+        for one in (one for one in strata if one != {"sex": "F"}):  # who are the whole study
+            columns[stratum_name(one) + FEW_MARK * sizes.growth(one).few] = one
+    rows = _rows(lines, [(answering, stratum) for stratum in columns.values()])
+    names = [sentence(name) for name in columns] if strata else ["Estimate"]
     males = " Males count as non-breeders." * (view.variant(fit).breeding and "males" in columns)
     caption = (
-        f"Key rates, averaged over seasons: medians and 95% intervals. {view.named(fit)}{spanned}"
-        f"{males} {MEANING}{legend(rows)}"
+        f"Key rates, averaged over seasons: medians and 95% intervals. {view.named(fit)}"
+        f"{answering.spanned}{males} {MEANING}{legend([names, *rows])}"
     )
-    names = [sentence(name) for name in columns] if strata else ["Estimate"]
     rates = [
         KeyRate(_IN_A_SENTENCE[line.kind].format(line.who), row, line.support)
         for line in lines
-        if (row := line.row(view, fit, {})) is not None
+        if (row := line.row(answering, {})) is not None
     ]
     return Grid(None, caption, ["Rate", "For", HEADING, *names], rows, 2), rates
 
@@ -132,11 +130,12 @@ def side_by_side(view: View) -> Grid | None:
         return None
     fits = [view.lead, *view.assumed]
     apart = any("pup" in view.names(fit, "survival") for fit in fits)
-    rows = _rows(view, list(_lines(view, view.lead, apart)), [(fit, {}) for fit in fits])
+    columns: list[tuple[Answering, dict[str, str]]] = [(Answering(view, fit), {}) for fit in fits]
+    rows = _rows(list(_lines(view, view.lead, apart)), columns)
     header = ["Rate", "For", HEADING, *map(view.results._names.label, fits)]
     if len(fits) > _MOST_COLUMNS:  # the sample sizes, which the first page has too, make room
         header, *rows = ([*row[:2], *row[3:]] for row in (header, *rows))
-    caption = f"Key rates of each model: medians and 95% intervals.{legend(rows)}"
+    caption = f"Key rates of each model by itself: medians and 95% intervals.{legend(rows)}"
     return Grid("assumptions-rates", caption, header, rows, 2)
 
 
@@ -146,43 +145,43 @@ def _lines(view: View, fit: Fit, pups_apart: bool) -> Iterator[_Line]:
     for rate in view.rates(fit):
         for group in view.groups(fit, rate, recruits=True, pups_apart=pups_apart):
             support = sizes.rate(group, females)
-            yield _Line(_HEADINGS[rate], group.who, support, f"mean_{rate}", group.keys, {})
+            yield _Line(_HEADINGS[rate], group.who, support, f"identified_{rate}", group.keys, {})
     for (before, after), what in _TAG_CHANGES.items():
         yield _Line(_TAGS, what, sizes.tags(before), f"tags_{before}_to_{after}", {}, {})
-    yield _Line(_GROWTH, "at the mean rates", sizes.growth(females), "growth", {}, {})
+    yield _Line(_GROWTH, "at the mean rates", sizes.growth(females), GROWTH, {}, {})
 
 
-def _one_rate_by_group(view: View, fit: Fit) -> Iterator[_Line]:
+def _one_rate_by_group(answering: Answering) -> Iterator[_Line]:
     """Growth, or failing that the survival of the youngest adults."""
+    view, fit = answering.view, answering.fit
     sizes, adults = SampleSizes(view, fit), prime_aged(view, fit, "survival")[:1]
     for stratum in view._strata(fit):
         name = stratum_name(stratum)
-        if growth_rows(view, fit, stratum):
-            yield _Line(_GROWTH, name, sizes.growth(stratum), "growth", {}, stratum)
+        if answering.growth(GROWTH, stratum) is not None:
+            yield _Line(_GROWTH, name, sizes.growth(stratum), GROWTH, {}, stratum)
             continue
         for group in adults:
             who, support = f"{name}: {group.who}", sizes.rate(group, stratum)
-            yield _Line(_HEADINGS["survival"], who, support, "mean_survival", group.keys, stratum)
+            yield _Line(
+                _HEADINGS["survival"], who, support, "identified_survival", group.keys, stratum
+            )
 
 
-def _rows(
-    view: View,
-    lines: list[_Line],
-    columns: list[tuple[Fit, dict[str, str]]],
-    rival: Fit | None = None,
-) -> list[list[str]]:
+def _rows(lines: list[_Line], columns: list[tuple[Answering, dict[str, str]]]) -> list[list[str]]:
     rows, kind = [], ""
     for line in sorted(lines, key=lambda line: list(_IN_A_SENTENCE).index(line.kind)):
-        found = [line.row(view, *column) for column in columns]
-        if rival:
-            others = (line.row(view, rival, stratum) for _, stratum in columns)
-            found = list(map(_spanning, found, others))
+        found = [line.row(*column) for column in columns]
         if found[0] is not None:
             heading = line.kind if len(columns) == 1 else _BRIEFLY.get(line.kind, line.kind)
             places = 2 + (line.kind in (_GROWTH, _TAGS))
             cells = [BLANK if f is None else estimate(f, places) + prior_mark(f) for f in found]
             rows.append(
-                [heading * (line.kind != kind), sentence(line.who), str(line.support), *cells]
+                [
+                    heading * (line.kind != kind),
+                    sentence(line.who),
+                    str(line.support or BLANK),
+                    *cells,
+                ]
             )
             kind = line.kind
     return rows

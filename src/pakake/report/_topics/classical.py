@@ -51,16 +51,19 @@ def classical_tests(results: Results) -> ClassicalTests:
 
 
 def _findings(whole: pd.DataFrame) -> list[str]:
-    failed = whole.drop(OVERALL).query(f"p_value < {MISFIT}")
+    """Where the overall test passes, its parts share one chance of a false alarm."""
+    overall, parts = whole.loc[OVERALL], whole.drop(OVERALL).query("df > 0")
+    passes = overall["p_value"] >= MISFIT
+    limit = MISFIT / len(parts) if passes else MISFIT
     said = [
         f"Test {test} fails: {_MEANINGS[str(test)][bool(row['direction'] < 0)]}."
-        for test, row in failed.iterrows()
+        if row["p_value"] < limit
+        else f"Test {test} has a p-value of {row['p_value']:.3f}, which chance often gives one of "
+        f"{len(parts)} tests."
+        for test, row in parts.query(f"p_value < {MISFIT}").iterrows()
     ]
-    overall = whole.loc[OVERALL]
-    outcome = "fails" if overall["p_value"] < MISFIT else "passes"
+    outcome = "passes" if passes else "fails"
     summary = f"The overall test {outcome}, and c-hat is {overall['c_hat']:.2f}."
-    if len(said) == 1 and outcome == "passes":
-        said.append("Chance alone fails one of the parts in up to a fifth of studies.")
     return [summary, *(said or ["None of its parts fails."])]
 
 

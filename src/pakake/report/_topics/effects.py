@@ -16,7 +16,7 @@ from pakake.report.tag_resight.figures import RATE_LABELS
 from pakake.report.tag_resight.view import Group, View
 from pakake.report.wording import BANDS, INTERVALS, chance, estimate, plural, sentence
 from pakake.tag_resight._effects.regression import column_of, values_of
-from pakake.tag_resight._effects.variables import OF_HER_TAGS, Variable
+from pakake.tag_resight._effects.variables import EACH_SEASON, OF_HER_TAGS, Variable
 from pakake.tag_resight._posterior.options import recorded_chance
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.posterior import seasonal_rate
@@ -114,7 +114,7 @@ def _by_group(view: View, fit: Fit) -> Grid | None:
         for stratum in view._strata(fit)
         for rate in view.rates(fit)
         for group in view.groups(fit, rate, recruits=True)
-        if (row := view.results.row(fit, f"mean_{rate}", **group.keys, **stratum)) is not None
+        if (row := view.results.row(fit, f"identified_{rate}", **group.keys, **stratum)) is not None
     ]
     caption = f"Rates of each group in the {view.results._names(fit)}, averaged over seasons."
     return Grid(f"groups/{fit.model}", caption, ["Group", "Rate", "Estimate"], rows, 2)
@@ -140,18 +140,21 @@ class _Contrast:
 
     def figure(self) -> Figure:
         points, name = self._points(), self.variable.name
+        of_time = self.variable.kind == "season" and not self.variable.place
+        along = "season" if of_time else name.replace("_", " ")
         age, bred = self._kind_of_animal(points)
         situations = self._situations(points, age, bred)
         keys = {column: situations[column] for column in ("x", "group") if column in situations}
         values = quantiles(self._chances(situations, age, bred), **keys)
         smooth = pd.api.types.is_float_dtype(values["x"])
         yearly = self._yearly(age, bred) if smooth and self.variable.kind == "season" else None
-        subject = sentence(f"{RATE_NAMES.get(self.rate, self.rate)} by {name.replace('_', ' ')}")
+        subject = sentence(f"{RATE_NAMES.get(self.rate, self.rate)} by {along}")
         if name in _TWO_LEVELS:
             groups = " against ".join(reversed(_TWO_LEVELS[name][1].values())).lower()
             subject = sentence(f"{RATE_NAMES.get(self.rate, self.rate)}: {groups}")
+        when = "without year effects" if of_time else "in a typical season"
         caption = (
-            f"{subject}{self._who(age, bred)}, in a typical season. Any other covariate is at its "
+            f"{subject}{self._who(age, bred)}, {when}. Any other covariate is at its "
             f"mean or first level. From the {self.view.results._names(self.fit)}. "
             f"{BANDS if smooth else INTERVALS}"
         )
@@ -166,7 +169,7 @@ class _Contrast:
             "response" if smooth else "intervals",
             values.rename(columns={"x": x}),
             x=x,
-            xlabel=sentence(name.replace("_", " ")) if name not in _TWO_LEVELS else "Group",
+            xlabel=sentence(along) if name not in _TWO_LEVELS else "Group",
             ylabel=_AXES[self.rate],
             series="group" if "group" in values else None,
             ylim=(0, None) if self.rate in ("sighting", *_LEVELS) else (0, 1.02),
@@ -178,6 +181,13 @@ class _Contrast:
         if variable.name in _TWO_LEVELS and variable.kind == "moment":
             column, labels = _TWO_LEVELS[variable.name]
             points = pd.DataFrame({column: list(labels), "x": list(labels.values())})
+        elif variable.name == EACH_SEASON and not variable.place:
+            levels = regression.levels(variable.name)
+            points = pd.DataFrame({column: levels, "x": list(map(int, levels))})
+        elif since := next(
+            (f.since for t in regression.terms for f in t if f.name == variable.name), None
+        ):
+            points = pd.DataFrame({column: [0, 1], "x": [f"Before {since}", f"From {since}"]})
         elif variable.categorical:
             levels = regression.levels(variable.name)
             points = pd.DataFrame(

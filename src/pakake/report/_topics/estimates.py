@@ -4,12 +4,13 @@ from dataclasses import replace
 from itertools import compress
 from typing import Any
 
-from pakake.report._first_page.tag_resight import seasons_in_words
+from pakake.report._first_page.seasons import seasons_in_words
 from pakake.report._tables.builders import figures_in_brief
 from pakake.report._tables.grid import Grid
 from pakake.report.tag_resight.view import View
 from pakake.report.wording import (
     BLANK,
+    _is_identified,
     chance,
     estimate,
     number,
@@ -66,9 +67,12 @@ def verdict_grid(view: View, found: dict[str, Any]) -> Grid:
 
 def extremes(rate: str, found: dict[str, Any]) -> str:
     """Follows 'In the ... model,'."""
-    means = sorted((one for one in found["means"] if one[1] is not None), key=lambda m: m[1]["q50"])
+    means = [one for one in found["means"] if one[1] is not None and _is_identified(one[1])]
+    means.sort(key=lambda one: one[1]["q50"])
+    if not means:
+        return f"{_SUBJECTS[rate]} is not identified by these data"
     if len(means) < 2:
-        return f"{_SUBJECTS[rate]} is {estimate(means[0][1] if means else None)}"
+        return f"{_SUBJECTS[rate]} is {estimate(means[0][1])}"
     highest, lowest = means[-1][0].who, means[0][0].who
     return f"{_SUBJECTS[rate]} is estimated to be highest for {highest}, and lowest for {lowest}"
 
@@ -100,7 +104,7 @@ def details(rate: str, found: dict[str, Any]) -> str:
     return " ".join(said + (seasons or ["No season stands out clearly."] * bool(found["years"])))
 
 
-def rates_grid(name: str, rates: dict[str, Any]) -> Grid:
+def rates_grid(name: str, rates: dict[str, Any], spanned: str) -> Grid:
     cells: dict[str, dict[str, str]] = {}
     for kind, label, key in (
         ("means", "", ""),
@@ -111,11 +115,11 @@ def rates_grid(name: str, rates: dict[str, Any]) -> Grid:
             for one in found[kind]:
                 who, row = (label.format(one["who"]), one[key]) if key else (one[0].who, one[1])
                 cells.setdefault(sentence(who), {})[rate] = estimate(row)
-    caption = f"The {name}: rates averaged over seasons, with 95% intervals."
+    caption = f"The {name}: rates averaged over seasons, with 95% intervals.{spanned}"
     return _by_rate(caption, cells, rates)
 
 
-def patterns_grid(rates: dict[str, Any]) -> Grid | None:
+def patterns_grid(name: str, rates: dict[str, Any]) -> Grid | None:
     """What differs clearly: between breeding states, with age, and among seasons."""
     cells: dict[str, dict[str, str]] = {}
     for rate, found in rates.items():
@@ -126,13 +130,13 @@ def patterns_grid(rates: dict[str, Any]) -> Grid | None:
             said[f"Chance that breeders' is the higher{ages}"] = sure
         for line in found["slopes"]:
             said[f"Trend with age, adult {line['who']}"] = line["trend"] or "none is clear"
-        for year in found["years"]:
+        for year in found["standouts"]:
             when = "in" if rate == "breeding" else "after"
             ways = [f"{way} {when} {spans(year[way])}" for way in ("low", "high") if year[way]]
             said[f"Seasons that stand out, {year['who']}"] = "; ".join(ways) or "none"
         for what, words in said.items():
             cells.setdefault(what, {})[rate] = words
-    caption = "Patterns in those rates."
+    caption = f"Patterns in the rates of the {name}."
     caption += " Breeders are those of the season before." * ("breeding" in rates)
     return replace(_by_rate(caption, cells, rates), numeric=len(rates) + 1) if cells else None
 
@@ -158,7 +162,7 @@ def sighting(found: dict[str, Any]) -> str:
     return " ".join(said)
 
 
-def sighting_grid(found: dict[str, Any], tag_loss: bool, daily: bool) -> Grid:
+def sighting_grid(name: str, found: dict[str, Any], tag_loss: bool, daily: bool) -> Grid:
     marks = {"brand": "a brand", "chip": "a chip" + " alone" * tag_loss}
     seen = f"seen {'on one day' if daily else 'in a season'}, with"
     figures = {f"{seen} {marks.get(m, m)}": number(p, 3) for m, p in found["typical"].items()}
@@ -168,14 +172,17 @@ def sighting_grid(found: dict[str, Any], tag_loss: bool, daily: bool) -> Grid:
     if found["pairs"]:
         higher = f"{found['breeders_higher']} of {found['pairs']}"
         figures["estimates in which breeders are the easier to see"] = higher
-    caption = "Sighting and presence. Each chance of a sighting is the middle one of those drawn."
+    caption = (
+        f"Sighting and presence in the {name}. Each chance of a sighting is the median over "
+        "seasons and kinds of animal."
+    )
     return figures_in_brief(caption, figures)
 
 
-def tag_loss_grid(tags: dict[str, Any]) -> Grid:
+def tag_loss_grid(tags: dict[str, Any], whose: str = "") -> Grid:
     lost = {(1, 0): "a lone tag", (2, 1): "one of two", (2, 0): "both of two"}
     rows = {f"loss of {what}": (tags["rates"][change], 2) for change, what in lost.items()}
-    caption = "The chance of loss in a year."
+    caption = f"The chance of loss in a year. {whose}".strip()
     if tags["excess_both"] is not None:
         rows["excess loss of both"] = (tags["excess_both"], 3)
         rows["excess loss of one"] = (tags["excess_one"], 3)
@@ -183,21 +190,6 @@ def tag_loss_grid(tags: dict[str, Any]) -> Grid:
     return figures_in_brief(
         caption, {what: estimate(*one) for what, one in rows.items() if one[0] is not None}
     )
-
-
-def growth_grid(growth: dict[str, Any], counts: Any, by_season: bool) -> Grid:
-    figures = {
-        "growth rate at the mean rates": estimate(growth["mean"], 3),
-        "chance that it is below 1": chance(growth["below_1"]),
-    }
-    for way in ("below", "above") * by_season:
-        figures[f"seasons clearly {way} 1"] = spans(growth[f"seasons_{way}"]) or "none"
-    if counts:
-        figures[f"yearly factor of the pup counts, {spans(counts['seasons'])}"] = estimate(
-            counts, 3
-        )
-    caption = "The growth rate." + " The model does not use the pup counts." * bool(counts)
-    return figures_in_brief(caption, figures)
 
 
 def curves_grid(name: str, curves: list[dict[str, Any]]) -> Grid:

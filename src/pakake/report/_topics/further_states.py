@@ -10,7 +10,7 @@ import pandas as pd
 from pakake._declaring import Fit
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import density
-from pakake.report._first_page.estimates import prime_aged
+from pakake.report._models.answering import prime_aged
 from pakake.report._tables.grid import PRIOR_MARK, PRIOR_NOTE, Grid, prior_mark
 from pakake.report._topics.effects import stratum_name
 from pakake.report.tag_resight.figures import PROBABILITY
@@ -111,7 +111,10 @@ class _Model:
 
     def _first_breeding(self) -> pd.DataFrame:
         """By the age at which she breeds."""
-        rows, first = self._view._rows(self._fit, "mean_first_breeding"), self._model.age_classes[0]
+        rows, first = (
+            self._view._rows(self._fit, "identified_first_breeding"),
+            self._model.age_classes[0],
+        )
         rows = rows.assign(age=rows["age"] + 1)
         return rows[rows["age"].between(first, first + 4)]
 
@@ -255,7 +258,7 @@ class _Model:
             return [
                 _Line(
                     sentence(f"{rate} of {group.who}"),
-                    self._one(f"mean_{rate}", **group.keys, **state),
+                    self._one(f"identified_{rate}", **group.keys, **state),
                 )
                 for group in prime_aged(self._view, self._fit, rate)
             ]

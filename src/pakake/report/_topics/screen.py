@@ -2,18 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
-import yaml
 
 from pakake._declaring import CLEAR_GAIN, Finding
-from pakake.config import Config
-from pakake.config._relaxing import name_of
-from pakake.config.models import INHERITED_KEYS, Model
 from pakake.figures.spec import Figure
-from pakake.report._first_page.estimates import estimates
-from pakake.report._models.claims import CLAIMS, LIMITS, difference
+from pakake.report._first_page.conclusion import RECENT_GROWTH
+from pakake.report._models.answering import Answering
+from pakake.report._models.claims import CLAIMS, difference, limit_of
 from pakake.report._tables.grid import Grid
 from pakake.report.tag_resight.view import View
 from pakake.report.wording import BLANK, number, sentence
@@ -34,7 +30,7 @@ _ANSWERS = {
 class Section:
     finding: str
     grid: Grid
-    settings: str  # YAML for the chosen model; empty if the leading one stands
+    settings: str  # YAML that keeps the model that answers, and its rivals
     clear_gain: int = CLEAR_GAIN
 
 
@@ -47,8 +43,8 @@ def findings(view: View) -> list[Finding]:
     smaller, larger = (
         {
             e.quantity: e.median
-            for e in estimates(view, view._built(keys) or view.lead)
-            if not e.group
+            for e in Answering(view, view._built(keys) or view.lead).estimates
+            if not e.group and e.quantity != RECENT_GROWTH
         }
         for keys in pair
     )
@@ -60,7 +56,8 @@ def findings(view: View) -> list[Finding]:
     ]
 
 
-def section(view: View) -> Section | None:
+def section(view: View, settings: str) -> Section | None:
+    """`settings` keep the model that answers."""
     screen, names = view.results.plan.screen, view.results._names
     if not (screen and screen.findings):
         return None
@@ -74,14 +71,13 @@ def section(view: View) -> Section | None:
             f"{abs(gain):.1f} {'lower' if gain > 0 else 'higher'}."
         )
     said += [
-        f"No model here allows that {claim.failure}, as {LIMITS[one.limit]}."
+        f"No model here allows that {claim.failure}, as {limit_of(one)}."
         if one.verdict == "fails"
-        else f"The data cannot tell whether {claim.assumed}, as {LIMITS[one.limit]}."
+        else f"The data cannot tell whether {claim.assumed}, as {limit_of(one)}."
         for one in screen.findings
         for claim in [CLAIMS[one.assumption]]
         if one.limit
     ]
-    settings = as_settings(view.results.config, screen.chosen, view.study.seasons[-1])
     return Section(" ".join(said), verdicts_grid(view), settings)
 
 
@@ -143,28 +139,3 @@ def figures(view: View) -> Iterator[Figure]:
             bounds=(0,),
             height=1.15,
         )
-
-
-def as_settings(config: Config, chosen: list[str], last_season: int) -> str:
-    """What to add to a study.yaml, so that the chosen model leads and nothing is screened."""
-    if not chosen:
-        return ""
-    plain = Model(**{key: getattr(config, key) for key in INHERITED_KEYS}).model_dump(mode="json")
-    model = config._model(name_of(chosen)).model_dump(mode="json")
-    own = _unlike(model | {"extends_leading": False, "exploratory": False}, plain)
-    name = f"chosen_{last_season}"
-    while name in config.models:
-        name += "_again"
-    main = {"models": [name, *config.reports.main.models], "assumption_models": []}
-    settings = {"models": {name: own}, "reports": {"main": main}}
-    return yaml.safe_dump(
-        settings, sort_keys=False, default_flow_style=None, allow_unicode=True, width=80
-    )
-
-
-def _unlike(settings: dict[str, Any], plain: dict[str, Any]) -> dict[str, Any]:
-    return {
-        key: _unlike(value, plain[key]) if isinstance(value, dict) else value
-        for key, value in settings.items()
-        if value != plain[key]
-    }

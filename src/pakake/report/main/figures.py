@@ -12,7 +12,8 @@ import pandas as pd
 from pakake._declaring import Fit
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import density, trace
-from pakake.report._models.leading import trusted
+from pakake.fitting._columns import IDENTIFIED
+from pakake.report._models.leading import answering_for
 from pakake.report._topics import further_states, screen
 from pakake.report._topics.effects import effect_figures, with_effects
 from pakake.report._topics.predictive import predictive_figures, titled, under
@@ -22,6 +23,7 @@ from pakake.report.tag_resight.figures import (
     PROBABILITY,
     RATE_LABELS,
     RATE_PHRASES,
+    _open_points,
     growth_figure,
     sighting_figures,
 )
@@ -30,23 +32,24 @@ from pakake.report.wording import INTERVALS, sentence
 
 
 def figures(results: Results) -> Iterator[Figure]:
-    view = View(results)
+    answering = answering_for(results)
+    view, answers = answering.view, answering.fit
     yield from _traces(view, view.lead)  # 1-3
     yield from sighting_figures(view, view.lead)  # 4-7
     for definition in view.definitions:  # 8-31, 32-55
         yield _deviances(view, f"{definition}/deviance", view.primary(definition))
         yield _replicate_deviances(view, definition)
         for fit in view.featured(definition):
-            for rate in view.rates(fit):
-                yield from (_by_season(view, fit, group) for group in view.groups(fit, rate))
-                yield from _by_age(view, fit, rate)
+            yield from _rates(view, fit)
     if view.exploratory:  # 56-60
         fits = view.featured(view.definitions[0]) + view.exploratory
         yield _deviances(view, "exploratory/deviance", fits)
         yield from _exploratory(view)
+    if answers not in view.featured(answers.definition):
+        yield from _rates(view, answers)
     yield from screen.figures(view)
     yield from predictive_figures(view)
-    yield from growth_figure(view, view.lead)
+    yield from growth_figure(view, answers)
     yield from _recovery(view)
     yield from further_states.figures(view)
     for fit in with_effects(view):
@@ -55,13 +58,19 @@ def figures(results: Results) -> Iterator[Figure]:
 
 def _summary(results: Results, numbered: list[Figure]) -> Figure | None:
     """For the first page: growth, or failing that the survival of the youngest adults."""
-    view = View(results)
-    fit = trusted(view)
+    answering = answering_for(results)
+    view, fit = answering.view, answering.fit
     for growth in growth_figure(view, fit):
         return replace(growth, height=0.8)  # the key rates need the room
     groups, adult = view.groups(fit, "survival"), view.variant(fit).model.age_classes[0]
     chosen = [group for group in groups if (group.age or 0) >= adult] or groups
     return _by_season(view, fit, chosen[0]) if chosen else None
+
+
+def _rates(view: View, fit: Fit) -> Iterator[Figure]:
+    for rate in view.rates(fit):
+        yield from (_by_season(view, fit, group) for group in view.groups(fit, rate))
+        yield from _by_age(view, fit, rate)
 
 
 def _traces(view: View, fit: Fit) -> Iterator[Figure]:
@@ -136,7 +145,7 @@ def _replicate_deviances(view: View, definition: str) -> Figure:
 
 
 def _by_season(view: View, fit: Fit, group: Group) -> Figure:
-    values = view.by_season(fit, group)[["season", *INTERVAL, "extrapolated"]]
+    values = view.by_season(fit, group)[["season", *INTERVAL, "extrapolated", IDENTIFIED]]
     if group.rate == "survival":
         subject = f"Survival of {group.who}, from the season shown to the next"
         xlabel = "Season at the start of the interval"
@@ -144,10 +153,13 @@ def _by_season(view: View, fit: Fit, group: Group) -> Figure:
         values = values.assign(season=values["season"] + 1)
         subject = f"Breeding in the season shown, by survivors of the previous season's {group.who}"
         xlabel = "Season of breeding"
-    hollow = " Open points are seasons with no animal of that age under study."
+    hollow = _open_points(values)
+    if values["extrapolated"].any():
+        other = ", or whose rate the data do not identify" if hollow else ""
+        hollow = f" Open points are seasons with no animal of that age under study{other}."
     return Figure(
         f"{fit.name}/{group.rate}/season/{group.bred}/{group.age}",
-        f"{subject}. {view.named(fit)} {INTERVALS}{hollow * bool(values['extrapolated'].any())}",
+        f"{subject}. {view.named(fit)} {INTERVALS}{hollow}",
         "intervals",
         values,
         x="season",
@@ -195,12 +207,13 @@ def _exploratory(view: View) -> Iterator[Figure]:
     for rate in view.rates(fits[0]) if view.study.has_ages else ():
         for bred, state in enumerate(view.states(fits[0])):
             values = pd.concat(
-                view.by_age(fit, f"mean_{rate}", bred).assign(model=fit.model) for fit in fits
-            )[["model", "age", *INTERVAL]]
+                view.by_age(fit, f"identified_{rate}", bred).assign(model=fit.model) for fit in fits
+            )[["model", "age", *INTERVAL, IDENTIFIED]]
             caption = (
                 f"{RATE_PHRASES[rate]} by age, for {state}, averaged over seasons. Each panel is "
                 "an "
                 f"exploratory model{under(view, fits[0].definition)}. {INTERVALS}"
+                + _open_points(values)
             )
             if len(values):
                 yield _age_figure(f"exploratory/{rate}/{bred}", caption, values, rate, bred, view)

@@ -1,21 +1,30 @@
 """Every number and claim in the main report's text."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from pakake._declaring import Fit
+from pakake.fitting._columns import IDENTIFIED
 from pakake.jsonfiles import read_json
 from pakake.report._first_page.deciding import pup_trend
 from pakake.report._first_page.main import first_page
-from pakake.report._first_page.tag_resight import year_effects
-from pakake.report._models.leading import assumptions_file, every_test, trusted
+from pakake.report._first_page.seasons import standouts, year_effects
+from pakake.report._models.answering import Answering
+from pakake.report._models.leading import (
+    answering_for,
+    assumptions_file,
+    chosen_model_settings,
+    every_test,
+)
 from pakake.report._models.verdict import meanings_grid
 from pakake.report._tables.key_rates import side_by_side
 from pakake.report._topics import estimates, further_states, screen
 from pakake.report._topics.classical import classical_tests
 from pakake.report._topics.differences import differences
 from pakake.report._topics.effects import section, with_effects
+from pakake.report._topics.growth import growth_grid
 from pakake.report._topics.predictive import p_values_grid
 from pakake.report.main.truth import truth_against_estimates
 from pakake.report.results import Results
@@ -23,15 +32,21 @@ from pakake.report.tag_resight import comparison
 from pakake.report.tag_resight import findings as shared
 from pakake.report.tag_resight.figures import sighting_rows
 from pakake.report.tag_resight.view import Group, View
-from pakake.report.wording import dashes
+from pakake.report.wording import _is_identified, dashes
 from pakake.resources import ROOT
 
 _SURE = 0.975
+_KEEPING = """\
+# Add these settings to yours, to keep this model and its rivals from year to year. The screen of
+# assumptions still runs, and the report says if newer data call for another model.
+"""
 
 
 def findings(results: Results) -> dict[str, Any]:
-    view = View(results)
-    lead = view.lead
+    """The variables of the template. Those under `answer` are of the model that answers, and
+    their namesakes outside it are of the leading model."""
+    answering = answering_for(results)
+    view, lead, kept = answering.view, answering.view.lead, chosen_model_settings(answering)
     everything = {
         name: _verdict(view, [fit for fit in results.plan.fits if fit.definition == name])
         for name in view.definitions
@@ -41,21 +56,23 @@ def findings(results: Results) -> dict[str, Any]:
         f.model: t for f in view.featured(lead.definition) if (t := shared.tag_loss(view, f))
     }
     truth, tags, growth = _truth(view), shared.tag_loss(view, lead), shared.growth(view, lead)
-    counts, by_season = pup_trend(view.study), not view._rows(lead, "growth_rate").empty
-    return first_page(view, assumptions, everything[lead.definition]) | {
+    counts = pup_trend(view.study)
+    return first_page(answering, assumptions, everything[lead.definition]) | {
+        "answer": _answer(answering),
+        "chosen_model_file": _KEEPING + kept,
         "methods": shared.methods(view),
         "lead": next(j for j in everything[lead.definition]["models"] if j.fit == lead),
         "key_rates": key_rates(view, lead),
         "tags": tags,
-        "tag_loss_table": tags and estimates.tag_loss_grid(tags),
+        "tag_loss_table": tags and estimates.tag_loss_grid(tags, view.named(lead)),
         "tag_tables": tag_tables,
         "tags_table": estimates.tags_grid(view, tag_tables),
         "comparison_tables": [estimates.comparison_grid(view, *one) for one in everything.items()],
         "growth": growth,
-        "growth_table": growth and estimates.growth_grid(growth, counts, by_season),
+        "growth_table": growth and growth_grid(Answering(view, lead), growth, counts),
         "sighting": _sighting(view, lead),
         "everything": everything,
-        "definitions": {name: _definition(view, name) for name in view.definitions},
+        "definitions": {name: _definition(answering, name) for name in view.definitions},
         "exploratory": _exploratory(view),
         "checks": comparison.CHECKS,
         "misfit": comparison.MISFIT,
@@ -66,12 +83,28 @@ def findings(results: Results) -> dict[str, Any]:
         "pup_trend": counts,
         "assumptions": [test for test in assumptions if test.fit != lead],
         "assumptions_file": assumptions_file(view, assumptions),
-        "screen": screen.section(view),
+        "screen": screen.section(view, kept),
         "classical": classical_tests(results),
         "assumptions_table": side_by_side(view),
-        "trusted": trusted(view),
+        "trusted": answering.fit,
         "further_states": further_states.topics(view),
         "effects": [section(view, fit) for fit in with_effects(view)],
+    }
+
+
+def _answer(answering: Answering) -> dict[str, Any]:
+    view, fit = answering.view, answering.fit
+    tags, growth = shared._tag_loss_of(answering), shared._growth_of(answering)
+    return {
+        "fit": fit,
+        "spanned": answering.spanned,
+        "model": None if fit in view.featured(fit.definition) else _model(answering, fit),
+        "sighting": _sighting(view, fit),
+        "tags": tags,
+        "tag_loss_table": tags
+        and estimates.tag_loss_grid(tags, view.named(fit) + answering.spanned),
+        "growth": growth,
+        "growth_table": growth and growth_grid(answering, growth),
     }
 
 
@@ -90,25 +123,30 @@ def _verdict(view: View, fits: list[Fit]) -> dict[str, Any]:
     }
 
 
-def _definition(view: View, name: str) -> dict[str, Any]:
+def _definition(answering: Answering, name: str) -> dict[str, Any]:
+    view = answering.view
     first = view.lead.definition
     shifts = None if name == first else _against_first(view, name)
     model = view.results._names(view.lead)
     return {
         "verdict": _verdict(view, view.primary(name)),
-        "models": [_model(view, fit) for fit in view.featured(name)],
+        "models": [_model(answering, fit) for fit in view.featured(name)],
         "against_first": shifts,
         "differences": differences(shifts or {}, f"the {name} definition", (first, name), model),
     }
 
 
-def _model(view: View, fit: Fit) -> dict[str, Any]:
+def _model(answering: Answering, fit: Fit) -> dict[str, Any]:
+    """Only the model that answers spans the rivals, and names the seasons that stand out."""
+    view, answers, name = answering.view, fit == answering.fit, answering.view.results._names(fit)
+    own = answering if answers else Answering(view, fit)
     rates: dict[str, dict[str, Any]] = {}
     for rate in view.rates(fit):
         groups = view.groups(fit, rate)
         if groups:
             rates[rate] = {
-                "means": [(group, view.mean(fit, group)) for group in groups],
+                "means": [(group, own.mean(group)) for group in groups],
+                "standouts": standouts(own, rate) if answers else [],
                 "contrast": _contrast(view, fit, groups),
                 "years": year_effects(view, fit, rate),
                 "slopes": _slopes(view, fit, rate),
@@ -123,8 +161,8 @@ def _model(view: View, fit: Fit) -> dict[str, Any]:
         "fit": fit,
         "label": view.variant(fit).label,
         "rates": rates,
-        "table": estimates.rates_grid(view.results._names(fit), rates),
-        "patterns": estimates.patterns_grid(rates),
+        "table": estimates.rates_grid(name, rates, own.spanned),
+        "patterns": estimates.patterns_grid(name, rates),
     }
 
 
@@ -132,6 +170,9 @@ def _contrast(view: View, fit: Fit, groups: list[Group]) -> dict[str, Any] | Non
     """Breeders against non-breeders, at the youngest age shown for both."""
     group = next((group for group in groups if group.bred), None)
     if group is None:
+        return None
+    means = (view.mean(fit, replace(group, bred=bred)) for bred in (0, 1))
+    if not all(row is None or _is_identified(row) for row in means):
         return None
     draws = view.rate_draws(fit, group)
     higher = float((draws.sel(bred=1) > draws.sel(bred=0)).mean())
@@ -162,6 +203,7 @@ def _against_first(view: View, name: str) -> dict[str, Any] | None:
 
 def _sighting(view: View, fit: Fit) -> dict[str, Any]:
     rows = sighting_rows(view, fit)
+    rows = rows[rows[IDENTIFIED] != 0]
     paired = rows.set_index(["season", "age_group", "seen_by", "bred"])["q50"].unstack("bred")
     paired = paired.reindex(columns=[0, 1]).dropna()
     odds = view.results.row(fit, "two_tag_log_odds_ratio")
@@ -178,7 +220,7 @@ def _sighting(view: View, fit: Fit) -> dict[str, Any]:
         },
     }
     tag_loss, daily = bool(view.variant(fit).model.tag_loss), max(view.study.effort) > 1
-    table = estimates.sighting_grid(found, tag_loss, daily)
+    table = estimates.sighting_grid(view.results._names(fit), found, tag_loss, daily)
     return found | {"finding": estimates.sighting(found), "table": table}
 
 
@@ -196,7 +238,8 @@ def _exploratory(view: View) -> dict[str, Any] | None:
     curves = []
     for rate in view.rates(fit) if view.study.has_ages else ():
         for bred, who in enumerate(view.states(fit)):
-            rows = view.by_age(fit, f"mean_{rate}", bred)
+            rows = view.by_age(fit, f"identified_{rate}", bred)
+            rows = rows[rows[IDENTIFIED] != 0]
             if len(rows):
                 peak, oldest = rows.loc[rows["q50"].idxmax()], rows.iloc[-1]
                 curves.append({"rate": rate, "who": who, "peak": peak, "oldest": oldest})

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from pakake.figures.spec import INTERVAL
+from pakake.fitting._columns import IDENTIFIED
 from pakake.report.tag_resight.view import View
 
 _KEYS = ["quantity", "season", "age", "bred"]
@@ -14,7 +15,9 @@ def truth_against_estimates(view: View) -> pd.DataFrame:
     if truth is None:
         return pd.DataFrame()
     parts = [
-        view.by_season(fit, group).query("not extrapolated").assign(kind=rate)
+        view.by_season(fit, group)
+        .query(f"not extrapolated and {IDENTIFIED} != 0")
+        .assign(kind=rate)
         for rate in view.rates(fit)
         for group in view.groups(fit, rate)
     ]

@@ -4,18 +4,21 @@ from typing import Any
 
 import pandas as pd
 
+from pakake.cleaning.seasons import season_of
+from pakake.report._models.answering import Answering
+from pakake.report._models.leading import answering_for
 from pakake.report._tables.grid import Grid
-from pakake.report.main.findings import key_rates
-from pakake.report.pages.versions import Version, remember
+from pakake.report._topics.shifts import key_estimates, shifts
+from pakake.report.pages.versions import Version, _with_other_settings, remember
 from pakake.report.results import Results
-from pakake.report.tag_resight.view import View
-from pakake.report.wording import estimate, number, sentence
 
 _MOST_LISTED = 200
 _IDENTITY = ["table", "animal_id", "brand", "chip", "tag_number", "date", "season", "age"]
 
 
 def context(results: Results) -> dict[str, Any]:
+    answering = answering_for(results)
+    view, folder = answering.view, results.layout.store.folder / "versions"
     current = Version(
         inputs=results.inputs,
         settings=results.config.model_dump(
@@ -24,38 +27,48 @@ def context(results: Results) -> dict[str, Any]:
         fits={fit.name: results.provenance(fit)["keys"][-1] for fit in results.plan.fits},
         seasons=results.study.seasons,
         animals=results.study.animals,
-        estimates=_estimates(View(results)),
+        estimates=key_estimates(answering),
         rows=results.cleaned("rows"),
         unconverged=[fit.name for fit in results.plan.fits if results.convergence(fit).problems],
         simulated=results.study.simulated,
+        models=[fit.name for fit in answering.fits],
+        medians={
+            fit.name: {
+                name: row["q50"] for name, row in key_estimates(Answering(view, fit)).items()
+            }
+            for fit in dict.fromkeys([*answering.fits, view.lead])
+        },
     )
-    previous = remember(current, results.layout.store.folder / "versions")
-    if previous is None:
-        return {"previous": None, "current": current}
-    return {
+    previous, other = remember(current, folder), _with_other_settings(current, folder)
+    found = {
         "previous": previous,
         "current": current,
-        "records": compare_rows(previous.rows, current.rows),
+        "since_other_settings": other and shifts("settings", other, current, None),
+    }
+    if previous is None:
+        return found
+    records = compare_rows(previous.rows, current.rows)
+    records["corrections"] = _corrections(previous, current, results.settings.study.season_start)
+    moved = shifts("estimates", previous, current, records)
+    return found | {
+        "records": records,
+        "causes": moved.causes,
         "most_listed": _MOST_LISTED,
-        "estimates_table": _shifts(previous, current),
+        "estimates_table": moved.grid,
         "fits_table": _outcomes(previous.fits, current.fits),
     }
 
 
-def _shifts(previous: Version, current: Version) -> Grid:
-    rows = []
-    for name in current.estimates | previous.estimates:
-        before, after = previous.estimates.get(name), current.estimates.get(name)
-        shift = after["q50"] - before["q50"] if before and after else None
-        in_sds = shift / before["sd"] if before and before["sd"] and shift is not None else None
-        cells = estimate(before, 3), estimate(after, 3), number(shift, 3), number(in_sds, 1)
-        rows.append([name, *cells])
-    caption = (
-        "Medians and 95% intervals. Means are over all seasons, so a new season enters them. A "
-        "shift under about 0.1 SD can be sampling noise."
-    )
-    header = ["Estimate", "Before", "Now", "Shift", "Shift in earlier SDs"]
-    return Grid("estimates", caption, header, rows)
+def _corrections(previous: Version, current: Version, season_start: str) -> int:
+    """How many records have changed, apart from those of the seasons that are new."""
+    earlier = []
+    for rows in (previous.rows, current.rows):
+        season = rows["season"] if "season" in rows else pd.Series(float("nan"), rows.index)
+        if "date" in rows:
+            dated = rows["date"].dropna()
+            season = season.fillna(season_of(dated, season_start))
+        earlier.append(rows[~(season > previous.seasons[-1]).fillna(False)])
+    return compare_rows(*earlier)["total"]
 
 
 def _outcomes(before: dict[str, str], after: dict[str, str]) -> Grid:
@@ -111,16 +124,3 @@ def _shown(value: Any) -> str:
     if pd.isna(value):
         return ""
     return f"{value:g}" if isinstance(value, float) else str(value).removeprefix("\0")
-
-
-def _estimates(view: View) -> dict[str, dict[str, float]]:
-    fit = view.lead
-    rows = {sentence(f"mean {g.rate} of {g.who}"): row for g, row in key_rates(view, fit)}
-    for before, after in ((1, 0), (2, 0), (2, 1)):
-        rows[f"Tags {before} to {after}"] = view.results.row(fit, f"tags_{before}_to_{after}")
-    rows["Growth rate"] = view._row(fit, "mean_growth_rate")
-    return {
-        f"{name} ({fit.name})": {key: float(row[key]) for key in ("q2.5", "q50", "q97.5", "sd")}
-        for name, row in rows.items()
-        if row is not None
-    }

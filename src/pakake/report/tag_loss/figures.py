@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from pakake.figures.spec import INTERVAL, Figure
+from pakake.fitting._columns import IDENTIFIED
+from pakake.report._models.answering import Answering
 from pakake.report.results import Results
 from pakake.report.tag_loss.pairs import (
     HANDLING,
@@ -21,6 +23,7 @@ from pakake.report.tag_resight.figures import (
     PROBABILITY,
     RATE_LABELS,
     RATE_PHRASES,
+    _open_points,
     growth_figure,
     sighting_figures,
 )
@@ -62,7 +65,7 @@ def _rates(view: View, pair: Pair, rate: str) -> Iterator[Figure]:
         if curve:
             for bred, state in enumerate(view.states(fit)):
                 parts.append(
-                    view.by_age(fit, f"mean_{rate}", bred).assign(
+                    view.by_age(fit, f"identified_{rate}", bred).assign(
                         of=sentence(state), handling=handling
                     )
                 )
@@ -73,9 +76,9 @@ def _rates(view: View, pair: Pair, rate: str) -> Iterator[Figure]:
         yield Figure(
             f"{pair.first.model}/{rate}",
             f"{RATE_PHRASES[rate]}, with tag loss modelled and ignored. {view.named(pair.first)} "
-            f"{INTERVALS}",
+            f"{INTERVALS}{_open_points(values)}",
             "intervals",
-            values[["handling", "of", *["age"] * curve, *INTERVAL]],
+            values[["handling", "of", *["age"] * curve, *INTERVAL, IDENTIFIED]],
             x="age" if curve else "of",
             xlabel="Age at the start of the interval" if curve else "At the start of the interval",
             ylabel=RATE_LABELS[rate],
@@ -145,21 +148,20 @@ def _numbers(view: View, found: Population) -> Iterator[Figure]:
 
 
 def _growth(view: View) -> Iterator[Figure]:
-    values = pd.concat(
-        view._rows(fit, "mean_growth_rate").assign(
-            handling=handling, age_term=sentence(view.variant(fit).label)
-        )
+    values = pd.DataFrame(
+        row.to_dict() | {"handling": handling, "age_term": sentence(view.variant(fit).label)}
         for pair in pairs(view)
         for handling, fit in pair.fits.items()
+        if (row := Answering(view, fit).growth()) is not None
     )
     if len(values):
         yield Figure(
             "mean-growth",
             "The population growth rate at the mean rates, with tag loss modelled and ignored. "
-            "Below "
-            f"the dashed line the population shrinks. {INTERVALS}",
+            f"Below the dashed line the population shrinks. {INTERVALS} The thin bars allow for "
+            f"the oldest animals to die faster.{_open_points(values)}",
             "intervals",
-            values[["handling", "age_term", *INTERVAL]],
+            values[["handling", "age_term", *INTERVAL, IDENTIFIED]],
             x="age_term",
             xlabel="Model",
             ylabel="Growth rate",

@@ -9,10 +9,12 @@ from pakake._declaring import Fit
 from pakake.figures.values import quantiles
 from pakake.report._first_page.deciding import pup_trend
 from pakake.report._first_page.tag_loss import first_page
+from pakake.report._models.answering import Answering
 from pakake.report._tables import builders
 from pakake.report._tables.grid import Grid
 from pakake.report._topics import estimates
 from pakake.report._topics.differences import differences
+from pakake.report._topics.growth import growth_grid
 from pakake.report.results import Results
 from pakake.report.tag_loss.pairs import Pair, _papers_first, group_rates, is_curve, leading, pairs
 from pakake.report.tag_loss.population import numbers, population
@@ -41,7 +43,9 @@ def findings(results: Results) -> dict[str, Any]:
         "judged": {j.fit: j for fit in view.fits for j in comparison.judge(view, [fit])},
     }
     if growth := next(iter(found["lead"]["growth"].values()), None):
-        found["growth_table"] = estimates.growth_grid(growth, found["pup_trend"], by_season=False)
+        found["growth_table"] = growth_grid(
+            Answering(view, found["lead"]["pair"].first), growth, found["pup_trend"]
+        )
     return found | first_page(view, found["lead"], counted) | {"grids": list(_grids(view, found))}
 
 

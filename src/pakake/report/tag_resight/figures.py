@@ -8,6 +8,8 @@ import pandas as pd
 from pakake._declaring import Fit
 from pakake.cleaning.breeders import has_status
 from pakake.figures.spec import INTERVAL, Figure
+from pakake.fitting._columns import IDENTIFIED
+from pakake.report._models.answering import Answering
 from pakake.report.tag_resight.view import View
 from pakake.report.wording import INTERVALS, sentence
 
@@ -24,6 +26,12 @@ _SEEN_BY = {
     "two tags": "two flipper tags",
     "tags": "flipper tags",
 }
+
+
+def _open_points(values: pd.DataFrame) -> str:
+    """For a caption: a sentence with a space before it, if the figure has any."""
+    some = (values[IDENTIFIED] == 0).any()
+    return " Open points are not identified by the data, and are no estimates." if some else ""
 
 
 def sighting_rows(view: View, fit: Fit) -> pd.DataFrame:
@@ -64,9 +72,9 @@ def sighting_figures(view: View, fit: Fit) -> Iterator[Figure]:
             f"The chance of sighting an animal with {mark}"
             f" {'on one day' if daily else 'in a season'}"
             f"{', if she is present' if model.zero_inflation else ''}."
-            f" {view.named(fit, of_sighting=True)} {INTERVALS}{gaps}{scale}",
+            f" {view.named(fit, of_sighting=True)} {INTERVALS}{_open_points(values)}{gaps}{scale}",
             "intervals",
-            values[["season", "ages", "state", *INTERVAL]],
+            values[["season", "ages", "state", *INTERVAL, IDENTIFIED]],
             x="season" if by_season else "state",
             xlabel="Season" if by_season else "Breeding state",
             ylabel="Daily sighting probability" if daily else "Sighting probability",
@@ -86,14 +94,15 @@ def sighting_figures(view: View, fit: Fit) -> Iterator[Figure]:
 
 def growth_figure(view: View, fit: Fit) -> Iterator[Figure]:
     rows = view._rows(fit, "growth_rate")
-    if len(rows) and view._varies_by_season(fit):
+    if Answering(view, fit).has_growth and view._varies_by_season(fit):
         below = view._rows(fit, "growth_rate_below_1")["mean"].to_numpy()
         yield Figure(
             "growth",
             "The yearly growth rate that each season's rates would give if they lasted. Below the "
-            f"dashed line the population shrinks. {view.named(fit)} {INTERVALS}",
+            f"dashed line the population shrinks. {view.named(fit)} {INTERVALS}"
+            + _open_points(rows),
             "intervals",
-            rows[["season", *INTERVAL]].assign(chance_below_1=below),
+            rows[["season", *INTERVAL]].assign(chance_below_1=below).join(rows[IDENTIFIED]),
             x="season",
             xlabel="Season at the start of the interval",
             ylabel="Growth rate",

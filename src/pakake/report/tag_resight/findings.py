@@ -6,9 +6,11 @@ import numpy as np
 
 from pakake._declaring import Fit
 from pakake.config.models import Model, Priors
+from pakake.report._first_page.conclusion import RECENT_GROWTH
+from pakake.report._models.answering import Answering
 from pakake.report._models.naming import Names
 from pakake.report.tag_resight.view import View
-from pakake.report.wording import and_list, dashes, estimate
+from pakake.report.wording import _is_identified, and_list, dashes, estimate
 from pakake.tag_resight.age_terms import class_labels
 
 TAG_CHANGES = ((1, 0), (1, 1), (2, 0), (2, 1), (2, 2))
@@ -102,11 +104,15 @@ def _options(view: View) -> dict[str, list[str]]:
 
 
 def tag_loss(view: View, fit: Fit) -> dict[str, Any] | None:
-    if not view.variant(fit).model.tag_loss:
+    return _tag_loss_of(Answering(view, fit))
+
+
+def _tag_loss_of(answering: Answering) -> dict[str, Any] | None:
+    if not answering.view.variant(answering.fit).model.tag_loss:
         return None
-    row = view.results.row
-    rates = {(a, b): row(fit, f"tags_{a}_to_{b}") for a, b in TAG_CHANGES}
-    both, one = row(fit, "excess_loss_of_both_tags"), row(fit, "excess_loss_of_one_tag")
+    row = answering.row
+    rates = {(a, b): row(f"tags_{a}_to_{b}") for a, b in TAG_CHANGES}
+    both, one = row("excess_loss_of_both_tags"), row("excess_loss_of_one_tag")
     lost = {(1, 0): "a lone tag", (2, 1): "one of two", (2, 0): "both of two"}
     each = [f"{estimate(rates[c])} for {what}" for c, what in lost.items() if rates[c] is not None]
     if not each:
@@ -130,19 +136,25 @@ def _in_words(term: str) -> str:
 
 
 def growth(view: View, fit: Fit) -> dict[str, Any] | None:
-    mean = view._row(fit, "mean_growth_rate")
-    if mean is None:
+    return _growth_of(Answering(view, fit))
+
+
+def _growth_of(answering: Answering) -> dict[str, Any] | None:
+    if not answering.has_growth:
         return None
-    below = view._rows(fit, "growth_rate_below_1")
-    elasticities = view._rows(fit, "elasticity")
+    view, fit, seasons = answering.view, answering.fit, answering.growth_by_season
+    terms = view._rows(fit, "elasticity")
+    varies = view._varies_by_season(fit) and answering.recent_seasons
     return {
-        "mean": mean,
-        "below_1": view._rows(fit, "mean_growth_rate_below_1")["mean"].item(),
+        "mean": answering.growth(),
+        "recent": answering.growth(RECENT_GROWTH) if varies else None,
+        "recent_seasons": answering.recent_seasons,
+        "below_1": next(iter(answering.chances_of_decline().values())),
         "whom": view.named(fit) if view._rate_strata(fit) else "",
-        "seasons_below": below["season"][below["mean"] > 0.975].tolist(),
-        "seasons_above": below["season"][below["mean"] < 0.025].tolist(),
-        "elasticities": {_in_words(row["term"]): row for _, row in elasticities.iterrows()},
-        "largest": int(np.argmax(elasticities["q50"])),
+        "seasons_below": seasons["season"][seasons["chance_below_1"] > 0.975].tolist(),
+        "seasons_above": seasons["season"][seasons["chance_below_1"] < 0.025].tolist(),
+        "elasticities": {_in_words(t): answering.row("elasticity", term=t) for t in terms["term"]},
+        "largest": int(np.argmax(terms["q50"])),
     }
 
 
@@ -153,7 +165,11 @@ def shifts(view: View, first: Fit | None, other: Fit | None, rate: str) -> dict[
     if view.variant(other).breeding != view.variant(first).breeding:
         return None
     means = [(g, view.mean(first, g), view.mean(other, g)) for g in view.groups(first, rate)]
-    each = [(g, a, b, b["q50"] - a["q50"]) for g, a, b in means if a is not None and b is not None]
+    each = [
+        (g, a, b, b["q50"] - a["q50"])
+        for g, a, b in means
+        if a is not None and b is not None and _is_identified(a) and _is_identified(b)
+    ]
     if not each:
         return None
     moved = np.array([shift for *_, shift in each])

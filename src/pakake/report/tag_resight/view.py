@@ -12,7 +12,8 @@ from pakake._declaring import Fit
 from pakake.config._relaxing import name_of
 from pakake.reading.values import simplify
 from pakake.report.results import Results
-from pakake.tag_resight._effects.formulas import parse
+from pakake.tag_resight._effects.formulas import Factor, parse
+from pakake.tag_resight._posterior.identified import mean_over_seasons
 from pakake.tag_resight._posterior.overall import shares
 from pakake.tag_resight.age_terms import class_labels
 from pakake.tag_resight.design import Design
@@ -61,20 +62,23 @@ class View:
 
     def names(self, fit: Fit, rate: str) -> set[str]:
         """The variables in its formula for a rate."""
+        return {simplify(factor.name) for factor in self._factors(fit, rate)}
+
+    def _factors(self, fit: Fit, rate: str) -> set[Factor]:
         formula = getattr(self.variant(fit).model.effects, rate)
-        return (
-            {simplify(f.name) for term in parse(formula, rate) for f in term} if formula else set()
-        )
+        return {factor for term in parse(formula, rate) for factor in term} if formula else set()
 
     def rate_draws(self, fit: Fit, group: Group) -> xr.DataArray:
-        """A group's mean rate, by chain, draw and breeding state."""
-        return self._seasonal_draws(fit, group).mean("season")
+        """A group's mean rate in the seasons that identify it, by chain, draw and state."""
+        return self._draws(fit, group, by_season=False)
 
-    def _seasonal_draws(self, fit: Fit, group: Group) -> xr.DataArray:
-        """For the whole study, by chain, draw, season and breeding state."""
-        posterior = self.results.posterior(fit)
-        rate = seasonal_rate(posterior.sel(age=[group.age or 0]), group.rate).mean("age")
-        share = shares(posterior)
+    def _draws(self, fit: Fit, group: Group, by_season: bool) -> xr.DataArray:
+        """For the whole study."""
+        posterior = self.results.posterior(fit).sel(age=[group.age or 0])
+        rate = seasonal_rate(posterior, group.rate)
+        if not by_season:
+            rate = mean_over_seasons(posterior, group.rate, rate)
+        rate, share = rate.mean("age"), shares(posterior)
         return rate if share is None else (rate * share).sum(share.dims, skipna=False)
 
     def _rows(
@@ -153,13 +157,19 @@ class View:
         )
 
     def _varies_by_season(self, fit: Fit) -> bool:
-        return self.variant(fit).model.year_effects or self._has_season_covariate(fit)
-
-    def _has_season_covariate(self, fit: Fit, rate: str | None = None) -> bool:
-        named = set().union(
-            *(self.names(fit, one) for one in ([rate] if rate else self.rates(fit)))
+        return self.variant(fit).model.year_effects or any(
+            self._has_season_covariate(fit, rate)
+            or any(factor.is_of_time for factor in self._factors(fit, rate))
+            for rate in self.rates(fit)
         )
-        return any(c.kind == "season" and simplify(c.name) in named for c in self.study.covariates)
+
+    def _has_season_covariate(self, fit: Fit, rate: str) -> bool:
+        """Whether its formula can set single seasons apart, as a line or a step in time cannot."""
+        covariates = {simplify(c.name) for c in self.study.covariates if c.kind == "season"}
+        return any(
+            simplify(factor.name) in covariates or (factor.is_of_time and factor.function == "C")
+            for factor in self._factors(fit, rate)
+        )
 
     def named(self, fit: Fit, of_sighting: bool = False) -> str:
         """For captions."""
@@ -261,4 +271,4 @@ class View:
         return rows[rows["age"].between(youngest, self.study.oldest_followed) & (rows["q97.5"] > 0)]
 
     def mean(self, fit: Fit, group: Group) -> pd.Series | None:
-        return self._row(fit, f"mean_{group.rate}", **group.keys)
+        return self._row(fit, f"identified_{group.rate}", **group.keys)

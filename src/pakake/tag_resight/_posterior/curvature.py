@@ -38,7 +38,7 @@ class Curvature:
         moved = np.abs(vectors - vectors[0]) > _NUDGE / 100
         kept = np.r_[0, np.flatnonzero(moved.any(axis=1))]  # an SD, say, is only in the prior
         self.nudged, self._vectors = nudged.isel(draw=kept), vectors[kept]
-        years = study.model.vector.places.get("year_effect", [])
+        years = study.model.vector.places.get("year_effect", range(0))
         self.is_year_effect = moved[kept[1:]][:, years].any(axis=1)
 
     def derivatives(self, values: xr.DataArray) -> xr.DataArray:

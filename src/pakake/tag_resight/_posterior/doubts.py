@@ -78,6 +78,8 @@ def informed(design: Design) -> dict[str, Any]:
         level, labels = design._first_breeding
         told = np.isin(np.arange(len(labels)), level[found.age[at_risk]])
         known["first_breeding_level"] = xr.DataArray(told, dims="pre_breeder_age")
-        names = (f"{prefix}first_breeding" for prefix in ("", "mean_", "any_season_", "identified_"))
+        names = (
+            f"{prefix}first_breeding" for prefix in ("", "mean_", "any_season_", "identified_")
+        )
         known |= dict.fromkeys(names, xr.DataArray(told[level], dims="age"))
     return known

@@ -6,7 +6,13 @@ import numpy as np
 import xarray as xr
 
 from pakake.tag_resight._posterior import by_state
-from pakake.tag_resight._posterior.identified import BY_SEASON, OF_MEANS, OF_SIGHTING, RATE_KEY, mean_over
+from pakake.tag_resight._posterior.identified import (
+    BY_SEASON,
+    OF_MEANS,
+    OF_SIGHTING,
+    RATE_KEY,
+    mean_over,
+)
 
 if TYPE_CHECKING:  # Numba is slow to import
     from pakake.tag_resight._posterior.curvature import Curvature

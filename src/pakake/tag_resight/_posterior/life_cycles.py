@@ -42,7 +42,9 @@ class LifeCycles:
         females = {name: of_females(rate).isel(age=ages) for name, rate in rates.items()}
         return life_cycle(self._posterior, females, self._female_share, self._variant.model)
 
-    def growth(self, seasonal: Rates, over_all: Rates, means: Rates, recent: np.ndarray) -> dict[str, xr.DataArray]:
+    def growth(
+        self, seasonal: Rates, over_all: Rates, means: Rates, recent: np.ndarray
+    ) -> dict[str, xr.DataArray]:
         """The quantities, from each season's rates, their means `over_all` seasons, and their
         `means` over those that identify them.
 
@@ -52,11 +54,15 @@ class LifeCycles:
         varies = self._variant.model.year_effects or "effect" in self._posterior
         if not varies:
             seasonal = {name: rate.isel(season=[0]) for name, rate in seasonal.items()}
-        found = {"growth_rate": self.growth_rate(seasonal).reindex(season=seasons, method="nearest")}
+        found = {
+            "growth_rate": self.growth_rate(seasonal).reindex(season=seasons, method="nearest")
+        }
         whole = latest = self._variants(means)
         if varies and len(recent):
             each = [
-                self._variants({name: rate.sel(season=one, drop=True) for name, rate in seasonal.items()})
+                self._variants(
+                    {name: rate.sel(season=one, drop=True) for name, rate in seasonal.items()}
+                )
                 for one in recent
             ]
             latest = {

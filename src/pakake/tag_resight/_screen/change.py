@@ -59,7 +59,9 @@ def _seasonal_logits(
     """The season, breeding state and logit of each informed rate of prime-aged females, and their
     covariance. One step of Fisher's scoring undoes the shrinkage of the mode."""
     nudged = curvature.nudged
-    rates = of_females(by_state.among_the_living(nudged, rate, by_state.rate_by_state(nudged, rate)))
+    rates = of_females(
+        by_state.among_the_living(nudged, rate, by_state.rate_by_state(nudged, rate))
+    )
     rates = rates.isel(age=_prime_age(design.variant.model, study) * design.variant.ages)
     rates = rates.isel(season=np.unique(design._year_of_interval, return_index=True)[1])
     own = ("chain", "draw", "season", "bred")
@@ -75,7 +77,12 @@ def _seasonal_logits(
     logits = at_mode + curvature.slope @ parameters @ slopes
     covariance = slopes.T @ parameters @ slopes
     informed = np.diag(covariance) < _MOST_SD**2
-    return seasons[informed], state[informed], logits[informed], covariance[np.ix_(informed, informed)]
+    return (
+        seasons[informed],
+        state[informed],
+        logits[informed],
+        covariance[np.ix_(informed, informed)],
+    )
 
 
 class _Regression:
