@@ -20,6 +20,7 @@ from pakake.report.main.figures import figures
 from pakake.report.main.findings import findings
 from pakake.report.results import Results
 from pakake.report.tag_resight.view import View
+from pakake.steps.draw import draw_figures
 
 pytestmark = [pytest.mark.xdist_group("assumptions"), pytest.mark.studies]
 PLAIN, FULL = Fit("strict", "plain"), Fit("strict", "full")
@@ -104,6 +105,7 @@ def altered(faulty, tmp_path):
 
 def test_a_sound_extension_gives_the_answers_and_the_page_names_it_alone(altered):
     results = altered(lead=dict.fromkeys(TAG_RESIGHT, 0))
+    draw_figures(results.config, "main", processes=1)  # the model that answers has its own
     rerender(results)
     first_page = words(results).partition("Contents")[0]
     assert "do not hold for these data" in first_page
@@ -111,7 +113,7 @@ def test_a_sound_extension_gives_the_answers_and_the_page_names_it_alone(altered
     assert "breeding is underestimated" in first_page and "tend to be missed in the" in first_page
     assert "column" not in first_page and re.search("Females +Males", first_page)
     saved = read_json(results.layout.answers("main"))
-    bred = results.row(FULL, "mean_breeding", age=9, bred=1)["q50"]
+    bred = results.row(FULL, "identified_breeding", age=9, bred=1)["q50"]
     (answer,) = (
         a for a in saved["answers"] if (a["quantity"], a["group"]) == ("breeder_breeds", None)
     )

@@ -2,6 +2,7 @@
 
 from types import SimpleNamespace
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -25,7 +26,7 @@ def concluded(decline, *cautions, estimates=(), problems=(), warnings=(), gaps=0
         settings=SimpleNamespace(title="Seals", data=SimpleNamespace(published={})),
         plan=SimpleNamespace(fits=[FIT]),
     )
-    return conclude(results, FIT, estimates, cautions, decline)
+    return conclude(results, FIT, estimates, cautions, np.atleast_1d(decline).tolist())
 
 
 @pytest.mark.parametrize(
@@ -42,6 +43,22 @@ def test_the_answer_on_growth_is_no_surer_than_the_fit(decline, trend, flatly, w
     assert (plain.trust, doubted.trust) == ("checked", "with_care")
     assert plain.trend == doubted.trend == trend
     assert [answers.growing(one, "").short for one in (plain, doubted)] == [flatly, with_care]
+
+
+@pytest.mark.parametrize(
+    ("chances", "trend", "given", "short"),
+    [
+        ([0.999, 0.98], "declining", 0.98, "No, it is declining."),
+        ([0.9, 0.16], "unclear", 0.16, "The data cannot tell."),
+        ([0.93, 0.001], "unclear", 0.93, "The data cannot tell."),
+        ([0.99, 0.001], "unclear", 0.4955, "The data cannot tell."),
+    ],
+)
+def test_several_chances_of_decline_must_agree(chances, trend, given, short):
+    found = concluded(chances)
+    assert (found.trend, found.chance_of_decline) == (trend, pytest.approx(given))
+    assert found.as_json()["chance_of_decline_range"] == (min(chances), max(chances))
+    assert answers.growing(found, "").short == short
 
 
 def test_probably_says_why():

@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import xarray as xr
+from support.first_page import NO_SCREEN, SIMPLE
 
 from benchmarks.first_page.kinds import KINDS
 from benchmarks.first_page.scoring import answers_for, score
-from benchmarks.first_page.simulator import MAX_AGE, Group, Kind, simulate
+from benchmarks.first_page.simulator import Kind, simulate
+from benchmarks.first_page.truth import MAX_AGE, Group
 from benchmarks.steps import fit_all
 from pakake.config.load import load_config, merge
 from pakake.report.main.findings import findings
@@ -18,9 +20,7 @@ from pakake.tag_resight._posterior.overall import growth_if_mixed
 pytestmark = pytest.mark.studies
 
 CHECKS = {"draws": 100, "replicates": 100}
-# One small model, and no test of its assumptions.
-SIMPLE = {"year_effects": False, "resighting": "constant", "zero_inflation": False}
-ALONE = {"checks": CHECKS, "reports": {"main": {"assumption_models": []}}}
+ALONE = {"checks": CHECKS} | NO_SCREEN
 
 
 def simple(kind, **model):
@@ -92,6 +92,6 @@ def test_growth_with_groups_mixed_at_birth_is_the_eigenvalue():
     ones = xr.DataArray(np.ones((1, 2, 1, 2)), dims=["draw", "kind", "age", "bred"])
     by_kind = [xr.DataArray(values, dims="kind") for values in (survival, shares)]
     rates = {"survival": ones * by_kind[0], "breeding": ones * breeding}
-    cycle = life_cycle(xr.Dataset(), rates, 0.5, load_config().models["classes"])
-    found = growth_if_mixed(*cycle, by_kind[1], MAX_AGE)
+    cycle, shape = life_cycle(xr.Dataset(), rates, 0.5, load_config().models["classes"])
+    found = growth_if_mixed(cycle.births(MAX_AGE), shape, by_kind[1])
     assert found.item() == pytest.approx(expected)

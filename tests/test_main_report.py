@@ -134,7 +134,7 @@ def test_sighting_cells_without_data_are_blank(full):
 def test_the_page_stands_alone_and_its_links_resolve(full):
     html = page(full)
     assert set(re.findall(r'href="#([^"]+)"', html)) <= set(re.findall(r' id="([^"]+)"', html))
-    assert not re.search(r'(src|href)="(?!#|data:)', html)
+    assert re.findall(r'(?:src|href)="(?!#|data:)([^"]*)', html) == ["changes.html"]
     assert all(len(alt) > 20 for alt in re.findall(r'<img [^>]*alt="([^"]*)"', html))
     assert html.count("<img ") == html.count(' alt="') > 60
     assert len(html) < 15e6
@@ -177,7 +177,7 @@ def test_the_prose_follows_the_results(edited):
         summary.loc[year & (summary["season"] == 2003), ["q2.5", "q97.5"]] = np.sign(liberal_shift)
         summary.loc[summary["quantity"].str.startswith("excess"), ["q2.5", "q97.5"]] = excess
         summary.to_csv(edited.layout.summary(LEAD), index=False)
-        summary.loc[summary["quantity"] == "mean_breeding", "q50"] += liberal_shift
+        summary.loc[summary["quantity"] == "identified_breeding", "q50"] += liberal_shift
         summary.to_csv(edited.layout.summary(Fit("liberal", "classes_zi")), index=False)
         rerender(edited)
         return words(edited)
@@ -207,7 +207,7 @@ def test_every_check_has_a_figure_and_a_remedy(full):
     keys = {figure.key for figure in figures(full)}
     for key in CHECKS.keys() - {"moves_p_value", "deaths_p_value"}:  # which need further states
         assert f"predictive/{key.removesuffix('_p_value')}" in keys
-    for phrase in ("Try presence_memory: true", "Tail ESS", "E-BFMI", "factor of the pup counts"):
+    for phrase in ("Try presence_memory: true", "Tail ESS", "E-BFMI", "changed by a factor of"):
         assert phrase in words(full)
 
 

@@ -17,6 +17,8 @@ import yaml
 from support.release import RELEASES
 from support.workflow import Project
 
+from pakake._declaring import Fit
+from pakake._layout import Layout
 from pakake.fitting.files import read_posterior
 
 FORMATS = Path(__file__).parent / "formats"
@@ -74,11 +76,10 @@ def test_a_released_study_runs_on_and_keeps_its_paths_and_columns(released):
 
     tables = [f"results/{kind}/{name}" for name in FITS for kind in ("summaries", "checks")]
     tables = [name + (".csv" if "summaries" in name else ".json") for name in tables]
-    # A release fitted this one unasked. Beside the screen of assumptions it is made on request.
+    released.run("check_data", "results/reports/lifetime.html", *tables)
     tables += [
         name for name in before if re.search(r"(summaries|checks)/.*/classes_full.(csv|json)", name)
     ]
-    released.run("check_data", "results/reports/lifetime.html", *tables)
     after = released.files()
     assert hers.read_text() == "mine"
     internal = ("results/work/", "results/store/", "results/logs/")
@@ -89,6 +90,19 @@ def test_a_released_study_runs_on_and_keeps_its_paths_and_columns(released):
         else:
             old, new = (files[name].splitlines()[0].split(b",") for files in (before, after))
             assert set(old) <= set(new)
+
+
+@pytest.mark.reruns
+@pytest.mark.parametrize("released", ["9ed98dd"], indirect=True)
+def test_a_fit_that_a_release_made_unasked_is_kept_up_to_date_until_she_stops_it(released):
+    files = [f"results/{name}" for name in Layout("").outputs(Fit("strict", "classes_full"))]
+    released.edit_table("effort", lambda rows: rows.assign(days="89"))
+    assert "strict/classes_full" in released.run()
+    assert set(files) <= set(released.files())
+    assert "To stop that, run `pakake forget strict/classes_full`" in released.console
+    released.pakake("forget", "strict/classes_full")
+    assert released.run() == [] and "classes_full" not in released.console
+    assert not set(files) & set(released.files())
 
 
 def test_a_released_folder_is_guarded_like_any_other(released):

@@ -79,7 +79,7 @@ def test_one_divergence_costs_only_its_own_chain(fit, fault, later_runs, share_k
     [
         ("strays", "At fault: survival (age 4). The chains settle on different answers"),
         ("crawls", "At fault: survival (age 4). The chains move slowly"),
-        ("diverges", "The divergences come at extreme values of x[1]"),
+        ("diverges", "The divergences come at extreme values of survival (age 4)"),
     ],
 )
 def test_a_fit_that_cannot_converge_stops_early_and_says_why(fit, fault, words):

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from support.first_page import SIMPLE
 from support.models import maximum_likelihood
 from support.reports import (
     assert_findings_are_brief,
@@ -22,7 +23,7 @@ from benchmarks.first_page.kinds import KINDS
 from benchmarks.first_page.simulator import simulate
 from pakake._declaring import Fit
 from pakake.config import Config, load_config
-from pakake.config._relaxing import RELAXATIONS, SCREEN, name_of
+from pakake.config._relaxing import OF_CHANGE, RELAXATIONS, SCREEN, name_of
 from pakake.config.load import merge
 from pakake.jsonfiles import read_json, write_json
 from pakake.report._models.claims import CLAIMS
@@ -36,7 +37,7 @@ from pakake.tag_resight._screen.modes import Mode
 from pakake.tag_resight._screen.search import _Search
 
 pytestmark = [pytest.mark.xdist_group("screen"), pytest.mark.studies]
-SIMPLE = {"year_effects": False, "resighting": "constant", "zero_inflation": False}
+WHEN = ("identified", "recent")
 CONVERGED = {"max_rhat": 1, "min_ess_bulk": 999, "divergences": 0}
 
 
@@ -47,7 +48,7 @@ def study_of(name, folder, **changes):
 
 
 def test_every_assumption_has_its_words_and_its_measure():
-    assert list(RELAXATIONS) == list(CLAIMS) == list(DEPARTURES)
+    assert list(RELAXATIONS) == list(CLAIMS) == [*DEPARTURES, *OF_CHANGE.values()]
 
 
 def test_an_extension_keeps_her_formulas_priors_and_options():
@@ -118,6 +119,28 @@ def test_classes_that_one_rate_has_taken_do_not_hide_variation_in_another(tmp_pa
     (breeding,) = (one for one in screen.findings if one.assumption == "breeding_classes")
     assert screen.chosen == ["sighting_classes"]
     assert (breeding.verdict, breeding.limit) == ("fails", "classes_taken")
+
+
+def test_a_model_that_cannot_be_built_is_not_put_down_to_too_few_seasons(tmp_path, monkeypatch):
+    build = _Search._design_of
+
+    def refusing_memory(search, variant):
+        if variant.model.presence_memory:
+            raise pakake.PakakeError("models.NAME.effects: 'site' has too many levels. Group them.")
+        return build(search, variant)
+
+    monkeypatch.setattr(_Search, "_design_of", refusing_memory)
+    found = study_of("plain", tmp_path, animals=60).assumptions().set_index("assumption")
+    assert found.loc["presence_memory", "evidence"].endswith("built: 'site' has too many levels")
+    short = study_of("three seasons", tmp_path).assumptions().set_index("assumption")
+    assert short.loc["presence_memory", "evidence"] == "there are too few seasons"
+
+
+def test_the_rival_stays_if_she_adds_the_chosen_option_to_her_own_model(tmp_path):
+    study = study_of("mothers differ", tmp_path, occasions=1)
+    own = study.with_settings({"models": {"mine": {"hidden_classes": ["breeding"]}}})._screen
+    assert study._screen.rival == ["missed_pups", "breeding_classes"]
+    assert (own.chosen, own.rival) == ([], ["missed_pups"])
 
 
 def test_a_screen_leaves_none_of_its_models_in_memory(tmp_path):
@@ -204,7 +227,7 @@ def test_the_page_spans_the_rivals_and_says_what_is_firm(rivals, altered):
     saved = found["conclusion"].as_json()
     assert (saved["trust"], saved["models"]) == ("with_care", [chosen.name, rival.name])
     (answer,) = (one for one in saved["answers"] if one["quantity"] == "breeder_breeds")
-    own, other = (rivals.row(fit, "mean_breeding", age=9, bred=1) for fit in (chosen, rival))
+    own, other = (rivals.row(fit, "identified_breeding", age=9, bred=1) for fit in (chosen, rival))
     assert other["q97.5"] > own["q97.5"] + 0.02
     assert [answer[key] for key in ("low", "median", "high")] == pytest.approx(
         [min(own["q2.5"], other["q2.5"]), own["q50"], other["q97.5"]]
@@ -220,17 +243,18 @@ def test_the_page_spans_the_rivals_and_says_what_is_firm(rivals, altered):
 
 def test_a_trend_is_called_only_if_the_rivals_agree(altered):
     def trend(*chances, rival=True):
-        summary = [{("mean_growth_rate_below_1", "mean"): chance} for chance in chances]
+        names = [f"{old}{when}_growth_rate_below_1" for old in ("", "lower_") for when in WHEN]
+        summary = [{(name, "mean"): chance for name in names} for chance in chances]
         found = altered(summary=summary, rival=rival)
         return found["conclusion"].trend, found["answers"].growing.more
 
     assert trend(0.999, 0.98)[0] == trend(0.999, 0.6, rival=False)[0] == "declining"
-    assert trend(0.999, 0.6)[0] == "unclear" and "at least 60%" in trend(0.999, 0.6)[1]
-    assert trend(0.999, 0.01)[0] == "unclear" and "opposite ways" in trend(0.999, 0.01)[1]
+    assert trend(0.999, 0.6)[0] == trend(0.999, 0.01)[0] == "unclear"
+    assert "is 16% in the rival age-class model, and 90% in the extended" in trend(0.9, 0.16)[1]
 
 
 def test_if_the_chosen_model_has_not_converged_the_leading_one_is_not_passed_as_right(altered):
-    far = {("mean_growth_rate", "q50"): 1.5}
+    far = {("identified_growth_rate", "q50"): 1.5}
     saved = altered({"divergences": 2}, (far, {}))["conclusion"].as_json()
     assert (saved["trust"], saved["models"]) == ("unreliable", ["strict/mine"])
     assert "still answers from" in saved["cautions"][0]
@@ -240,24 +264,14 @@ def test_its_key_answers_are_the_first_pages(rivals, altered):
     fit = rivals.plan.fits[1]
     own = key_answers(View(rivals).variant(fit), rivals.study, rivals.posterior(fit), 0.5, 30)
     page = {one.quantity: one.median for one in altered()["conclusion"].estimates}
+    assert page.pop("recent_growth_rate") == pytest.approx(page["growth_rate"])
     assert {name: np.median(draws) for name, draws in own.items()} == pytest.approx(page, abs=1e-5)
-
-
-def test_the_printed_settings_give_the_chosen_model_and_screen_nothing(rivals, altered):
-    printed = yaml.safe_load(altered()["screen"].settings)
-    config = load_config(
-        merge({"models": {"mine": SIMPLE}, "sampler": {"chains": 2, "draws": 300}}, printed)
-    )
-    (name,) = printed["models"]
-    chosen = rivals.config._model(rivals.plan.fits[1].model)
-    assert config.models[name] == chosen.model_copy(update={"extends_leading": False})
-    assert config.reports.main.models[0] == name and not config.reports.main.assumption_models
 
 
 def test_the_report_has_the_table_the_figure_and_the_classical_tests(rivals):
     text = words(rivals)
     assert "Females are alike in how often they breed Fails" in text
-    assert "How far each key answer moves" in text and "hidden_classes: [breeding]" in text
+    assert "How far each key answer moves" in text
     assert "Classical tests of fit" in text and "c-hat is" in text
     table = pd.read_csv(rivals.layout.assumptions).set_index("assumption")
     assert table["verdict"][["breeding_classes", "missed_pups"]].tolist() == [

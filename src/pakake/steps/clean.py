@@ -45,9 +45,9 @@ def _input_rows(export: Export) -> pd.DataFrame:
         if name.endswith("_covariates"):
             table = _with_covariates(table, pd.concat(export.further))
         if "source" not in table:
-            table = table.drop(columns="where").reset_index()
-        content = table.drop(columns=["source", "fault"], errors="ignore").dropna(axis=1, how="all")
-        parts.append(content.assign(table=name))
+            table = table.reset_index()
+        content = table.drop(columns=["source", "where", "fault"], errors="ignore")
+        parts.append(content.dropna(axis=1, how="all").assign(table=name))
     rows = pd.concat(parts, ignore_index=True)
     return rows.astype({name: "str" for name in rows if rows[name].dtype == object})
 

@@ -13,7 +13,7 @@ from pakake.report._first_page.change import direction
 from pakake.report._first_page.conclusion import Caution, Conclusion
 from pakake.report._first_page.deciding import conclude
 from pakake.report._first_page.growth import chances_of_decline, growth_cautions
-from pakake.report._models.answering import Answering, prime_aged
+from pakake.report._models.answering import Answering, prime_aged, young
 from pakake.report.tag_resight.view import Group, View
 from pakake.report.wording import _is_identified, and_list, plural, sentence, spans
 
@@ -34,13 +34,13 @@ def rates_answer(answering: Answering) -> Answer:
     adult = view.variant(fit).model.age_classes[0]
 
     def typical(rate: str) -> list[tuple[Group, pd.Series]]:
-        young = [g for g in view.groups(fit, rate) if g.age is not None and g.age < adult]
-        rows = [(group, answering.mean(group)) for group in young + prime_aged(view, fit, rate)]
+        groups = dict.fromkeys(young(view, fit, rate) + prime_aged(view, fit, rate))
+        rows = [(group, answering.mean(group)) for group in groups]
         return [(group, row) for group, row in rows if row is not None and _is_identified(row)]
 
     def who(group: Group) -> str:
-        young = group.ages and 0 < group.ages[-1] < adult
-        return f"young aged {group.age_label}" if young else group.who
+        is_young = group.ages and 0 < group.ages[-1] < adult
+        return f"young aged {group.age_label}" if is_young else group.who
 
     survival = and_list(f"{in_100(row)} {who(group)}" for group, row in typical("survival"))
     breeding = and_list(f"{in_100(row)} {group.state_label}" for group, row in typical("breeding"))

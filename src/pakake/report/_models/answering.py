@@ -99,13 +99,16 @@ class Answering:
     def _key_rows(self, stratum: Stratum) -> Iterator[tuple[str, pd.Series | None]]:
         view, fit = self.view, self.fit
         yield from ((name, self.growth(name, stratum)) for name in _IN_SUMMARY)
-        adults = [group for rate in view.rates(fit) for group in prime_aged(view, fit, rate)]
-        for group in adults:
+        adults = {
+            g: self.mean(g, stratum) for r in view.rates(fit) for g in prime_aged(view, fit, r)
+        }
+        for group, row in adults.items():
             name = NAMES[group.rate][group.bred] if view.variant(fit).breeding else WITHOUT_BREEDING
-            yield name, self.mean(group, stratum)
-        for group in () if adults else view.groups(fit, "survival"):  # none is followed as an adult
-            name = "pup_survival" if group.ages == range(1) else "juvenile_survival"
-            yield name, self.mean(group, stratum)
+            yield name, row
+        if not any(row is not None and _is_identified(row) for row in adults.values()):
+            for group in young(view, fit, "survival"):
+                name = "pup_survival" if group.ages == range(1) else "juvenile_survival"
+                yield name, self.mean(group, stratum)
 
     def _growth_variants(self, quantity: str, stratum: Stratum | None) -> Iterator[GrowthVariant]:
         for fit in self._having(stratum):
@@ -125,6 +128,14 @@ def prime_aged(view: View, fit: Fit, rate: str) -> list[Group]:
     adult = view.variant(fit).model.age_classes[0]
     groups = [g for g in view.groups(fit, rate) if g.age is None or g.age >= adult]
     return [group for group in groups if group.age == groups[0].age]
+
+
+def young(view: View, fit: Fit, rate: str) -> list[Group]:
+    """The groups that are below the first breeding age."""
+    adult = view.variant(fit).model.age_classes[0]
+    return [
+        group for group in view.groups(fit, rate) if group.age is not None and group.age < adult
+    ]
 
 
 def _spanning(first: pd.Series | None = None, *others: pd.Series | None) -> pd.Series | None:

@@ -29,7 +29,7 @@ def answering_for(results: Results) -> Answering:
     """
     view = View(results)
     tests, screen = every_test(view), results.plan.screen
-    chosen = [_chosen(view, tests)]
+    chosen = [_chosen(view, tests)] if tests or not results.plan.kept else []
     if screen and screen.rival and chosen == [view._built(screen.chosen) or view.lead]:
         chosen.append(view._built(screen.rival) or view.lead)
     fit, *others = dict.fromkeys([*results.plan.kept, *chosen])

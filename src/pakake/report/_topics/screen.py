@@ -30,7 +30,7 @@ _ANSWERS = {
 class Section:
     finding: str
     grid: Grid
-    settings: str  # YAML that keeps the model that answers, and its rivals
+    settings: str  # YAML that keeps the model that answers; empty if the leading one does alone
     clear_gain: int = CLEAR_GAIN
 
 

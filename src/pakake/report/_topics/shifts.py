@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from pakake.config._relaxing import SCREEN, keys_of
 from pakake.report._first_page.conclusion import RECENT_GROWTH
 from pakake.report._models.answering import Answering
 from pakake.report._tables.grid import Grid
@@ -94,7 +95,7 @@ def _causes(before: Version, now: Version, records: dict[str, Any] | None) -> It
         yield f"Corrected records: {count} of earlier seasons added, altered or removed."
     if before.models != now.models:
         yield f"Another model: the answers were from {_whose(before)}, and are from {_whose(now)}."
-    if before.settings != now.settings:
+    if _differ(*(_settings_in_use(one, before, now) for one in (before, now))):
         yield "Other settings: those of the study or of a model have changed."
     if before.of_leading_model:
         yield (
@@ -102,3 +103,18 @@ def _causes(before: Version, now: Version, records: dict[str, Any] | None) -> It
             "model answered. Its averages took in seasons that the data do not identify, and its "
             "growth rate did not allow for old age."
         )
+
+
+def _settings_in_use(version: Version, before: Version, now: Version) -> dict[str, Any]:
+    """Its settings, less those of any model that was not fitted both times."""
+    names = (fit.partition("/")[2] for fit in before.fits.keys() & now.fits.keys())
+    fitted = {SCREEN if keys_of(name) else name for name in names}
+    models = version.settings["models"]
+    return version.settings | {"models": {name: models.get(name) for name in fitted}}
+
+
+def _differ(before: Any, now: Any) -> bool:
+    """A setting that only one of them has came with an upgrade, and is no change of hers."""
+    if isinstance(before, dict) and isinstance(now, dict):
+        return any(_differ(before[key], now[key]) for key in before.keys() & now.keys())
+    return before != now

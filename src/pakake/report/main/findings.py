@@ -83,7 +83,7 @@ def findings(results: Results) -> dict[str, Any]:
         "pup_trend": counts,
         "assumptions": [test for test in assumptions if test.fit != lead],
         "assumptions_file": assumptions_file(view, assumptions),
-        "screen": screen.section(view, kept),
+        "screen": screen.section(view, kept if answering.fits != (lead,) else ""),
         "classical": classical_tests(results),
         "assumptions_table": side_by_side(view),
         "trusted": answering.fit,

@@ -72,6 +72,8 @@ def _migrated(version: Version) -> Version:
             fit: {n: row["q50"] for n, row in rows.items()} for fit in version.models
         }
         version.estimates, version.of_leading_model = rows, True
+    # They also stored the file and row of each season's effort, which are no part of a record.
+    version.rows = version.rows.drop(columns="where", errors="ignore")
     return version
 
 

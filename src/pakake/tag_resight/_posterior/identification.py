@@ -21,9 +21,9 @@ _FLAT = 1000  # the SD of a logit that nothing informs
 # A rate is not identified beyond both of these SDs: that of its logit, and its own.
 _MOST_LOGIT_SD, _MOST_SD = 2.5, 0.1
 _RIDGE_SD = 0.3 * _FLAT  # very near 0 or 1, even a flat ridge hardly moves the rate itself
-# Nor is a season's survival, if not knowing the chances of sighting multiplies its SD by this much
-# and takes that of its logit beyond the second figure.
-_CONFOUNDING, _LEAST_CONFOUNDED_SD = 3, 0.5
+# Nor are a season's rates, if not knowing the chances of sighting multiplies the SD of its survival
+# by this much more than it does in the season that is least affected.
+_CONFOUNDING = 2
 
 
 def marks_of_identification(
@@ -69,12 +69,17 @@ def _is_identified(
 def _is_confounded(
     curvature: "Curvature", survival: xr.DataArray, free: np.ndarray
 ) -> xr.DataArray:
-    """In a large study, the way in which age and season add up seems to separate the last survival
-    from the last sighting. That rests on the model's form alone."""
+    """By season, as its best-informed rate has it.
+
+    In a large study, the way in which age and season add up seems to separate the last survival
+    from the last sighting. That rests on the model's form alone.
+    """
     of_sighting = (curvature.derivatives(curvature.nudged["sighting"]) != 0).any("sighting_cell")
     known = curvature.covariance(_FLAT * ~of_sighting.data)
     logit_sd, if_known = (_sds(curvature, survival, one)[1] for one in (free, known))
-    return (logit_sd > _CONFOUNDING * if_known) & (logit_sd > _LEAST_CONFOUNDED_SD)
+    cells = [key for key in if_known.dims if key != "season"]
+    inflation = (logit_sd / if_known).where(if_known == if_known.min(cells)).max(cells)
+    return inflation > _CONFOUNDING * inflation.min()
 
 
 def _sds(
