@@ -12,6 +12,7 @@ from benchmarks.first_page.scoring import answers_for, score
 from benchmarks.first_page.simulator import Kind, simulate
 from benchmarks.first_page.truth import MAX_AGE, Group
 from benchmarks.steps import fit_all
+from pakake.config._relaxing import in_order
 from pakake.config.load import load_config, merge
 from pakake.report.main.findings import findings
 from pakake.tag_resight._posterior.by_state import life_cycle
@@ -95,3 +96,7 @@ def test_growth_with_groups_mixed_at_birth_is_the_eigenvalue():
     cycle, shape = life_cycle(xr.Dataset(), rates, 0.5, load_config().models["classes"])
     found = growth_if_mixed(cycle.births(MAX_AGE), shape, by_kind[1])
     assert found.item() == pytest.approx(expected)
+
+
+def test_each_kind_names_what_the_screen_can_relax():
+    assert all(set(in_order(kind.relaxes)) == set(kind.relaxes) for kind in KINDS.values())

@@ -110,12 +110,12 @@ KINDS = {
     **{name: _with(name) for name in _FAULTS},
     "hard to see, one occasion": _with("hard to see", occasions=1),
     **{" and ".join(pair): _with(*pair) for pair in _PAIRS},
-    "steady decline": _changing(np.linspace(1.2, -0.3, 13), relaxes=("survival_trend",)),
-    "steady recovery": _changing(np.linspace(-0.9, 0.75, 13), relaxes=("survival_trend",)),
+    "steady decline": _changing(np.linspace(1.2, -0.3, 13), relaxes=("survival_change",)),
+    "steady recovery": _changing(np.linspace(-0.9, 0.75, 13), relaxes=("survival_change",)),
     "a step in breeding": _changing(
         breeding=np.repeat([0.4, -1.1], [8, 5]),
         groups=(STEADY,),
-        relaxes=("breeding_step_2008",),
+        relaxes=("breeding_change_2008",),
     ),
     "bad years, no trend": Kind(year_sd=0.5),
     "old age in a short study": Kind(

@@ -28,19 +28,19 @@ def chances_of_decline(
 ) -> dict[GrowthVariant, float]:
     """All that must agree before a trend is called.
 
-    With no lasting change they are the whole study's. But if that is sure of one trend and the
-    recent rate leans the other way, the page must not call the past the present.
+    With no lasting change they are the whole study's. But if that is sure of a trend and the recent
+    rate is not, the page must not call the past the present.
     """
     if not answering.has_growth:
         return {}
     whole, recent = map(answering.chances_of_decline, (GROWTH, RECENT_GROWTH))
     if change:
         return recent
-    variant, lately = next(iter(recent.items()))
-    turned = (min(whole.values()) > SURE and lately < 0.5) or (
-        max(whole.values()) < 1 - SURE and lately > 0.5
-    )
-    return whole | {variant: lately} if turned else whole
+    return whole | recent if _are_sure(whole) and not _are_sure(whole | recent) else whole
+
+
+def _are_sure(chances: dict[GrowthVariant, float]) -> bool:
+    return min(chances.values()) > SURE or max(chances.values()) < 1 - SURE
 
 
 def chances_in_words(answering: Answering, change: Direction | None) -> str:

@@ -10,7 +10,7 @@ import pandas as pd
 from pakake._declaring import Fit
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import density
-from pakake.report._models.answering import prime_aged
+from pakake.report._models.answering import Answering, prime_aged
 from pakake.report._tables.grid import PRIOR_MARK, PRIOR_NOTE, Grid, prior_mark
 from pakake.report._topics.effects import stratum_name
 from pakake.report.tag_resight.figures import PROBABILITY
@@ -33,19 +33,21 @@ class _Line(NamedTuple):
     row: pd.Series | None
 
 
-def topics(view: View) -> list[Topic]:
-    return [describe(_Model(view, fit)) for fit, describe, _ in _chosen(view)]
+def topics(answering: Answering) -> list[Topic]:
+    return [describe(_Model(answering.view, fit)) for fit, describe, _ in _chosen(answering)]
 
 
-def figures(view: View) -> Iterator[Figure]:
-    for fit, _, draw in _chosen(view):
-        yield from draw(_Model(view, fit))
+def figures(answering: Answering) -> Iterator[Figure]:
+    for fit, _, draw in _chosen(answering):
+        yield from draw(_Model(answering.view, fit))
 
 
 def _chosen(
-    view: View,
+    answering: Answering,
 ) -> Iterator[tuple[Fit, Callable[..., Topic], Callable[..., Iterator[Figure]]]]:
-    """A model that extends the leading one has its states too, so they are shown only once."""
+    """The model that answers comes first. Any other that extends the leading one has its states
+    too, and those are not shown again."""
+    view = answering.view
     for option, describe, draw in (
         (lambda m: m.effects.tag_loss, _Model.tag_loss, lambda _: iter(())),
         (lambda m: m.pre_breeders, _Model.pre_breeders, _Model.first_breeding_figure),
@@ -53,7 +55,7 @@ def _chosen(
         (lambda m: m.recoveries, _Model.recoveries, _Model.recoveries_figure),
         (lambda m: m.movement, _Model.movement, _Model.flows_figure),
     ):
-        fits = [fit for fit in view.fits if fit.definition == view.lead.definition]
+        fits = [answering.fit, *(f for f in view.fits if f.definition == view.lead.definition)]
         fits += [] if option(view.variant(view.lead).model) else view.assumed
         for fit in dict.fromkeys(fits):
             if option(view.variant(fit).model):

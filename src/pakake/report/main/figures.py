@@ -51,7 +51,7 @@ def figures(results: Results) -> Iterator[Figure]:
     yield from predictive_figures(view)
     yield from growth_figure(view, answers)
     yield from _recovery(view)
-    yield from further_states.figures(view)
+    yield from further_states.figures(answering)
     for fit in with_effects(view):
         yield from effect_figures(view, fit)
 

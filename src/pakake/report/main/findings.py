@@ -87,7 +87,7 @@ def findings(results: Results) -> dict[str, Any]:
         "classical": classical_tests(results),
         "assumptions_table": side_by_side(view),
         "trusted": answering.fit,
-        "further_states": further_states.topics(view),
+        "further_states": further_states.topics(answering),
         "effects": [section(view, fit) for fit in with_effects(view)],
     }
 
