@@ -12,7 +12,7 @@ import pakake
 from benchmarks.first_page.kinds import KINDS
 from benchmarks.first_page.truth import MAX_AGE, Group
 from pakake.config import load_config
-from pakake.config._relaxing import SCREEN
+from pakake.config._relaxing import SCREEN, model_named
 from pakake.tag_resight._screen.change import _Regression
 from pakake.tag_resight._screen.search import _Search
 from pakake.tag_resight.posterior import seasonal_rate
@@ -70,7 +70,7 @@ def test_three_seasons_are_too_few_to_show_a_change(tmp_path):
 
 def test_a_model_that_is_named_for_a_step_has_it_with_year_effects():
     config = load_config({"reports": {"main": {"models": ["constant"]}}})
-    model = config._model("extended-survival_change-breeding_change_2008")
+    model = model_named(config, "extended-survival_change-breeding_change_2008")
     assert (model.effects.survival, model.effects.breeding) == ("season", "since(2008)")
     assert model.year_effects
 

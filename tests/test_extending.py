@@ -5,8 +5,8 @@ from support.exports import write_tables
 from support.reports import clean_for
 
 from pakake.config import load_config
+from pakake.config._declarations.options import extends
 from pakake.study import Definition, Study
-from pakake.tag_resight._effects.formulas import extends
 from pakake.tag_resight.variant import reduce_model
 
 MINE = {"age": "linear", "year_effects": False, "effects": {"survival": "sex", "sighting": "sex"}}

@@ -23,7 +23,7 @@ from support.workflow import QUICK, small_study
 
 from pakake.cohorts import Cohorts
 from pakake.config import load_config
-from pakake.config.reports import _Scenario
+from pakake.config._scenario import Scenario
 from pakake.engines.embedded import compile_model
 from pakake.errors import PakakeError
 from pakake.fitting.files import each_draw
@@ -289,7 +289,7 @@ def test_a_scenario_equals_a_projection_worked_by_hand():
 
     def after_a_year(**changes):
         females = np.r_[100.0, np.zeros(7), 1000]
-        return project(females, draw, np.array([0.5]), 0.5, _Scenario(**changes))[1, [0, 1, 8]]
+        return project(females, draw, np.array([0.5]), 0.5, Scenario(**changes))[1, [0, 1, 8]]
 
     np.testing.assert_allclose(after_a_year(), [360, 50, 900])
     np.testing.assert_allclose(after_a_year(extra_deaths=95), [324, 45, 810])
@@ -302,7 +302,7 @@ def test_a_scenario_equals_a_projection_worked_by_hand():
 def test_the_baseline_is_the_projection_and_scenarios_share_its_seasons(from_the_model):
     found, _, fits = from_the_model
     given = found, MODELS["reference"], fits["reference"], 0.5, 1
-    scenarios = {"same": _Scenario(), "disease": _Scenario(pup_survival=0.8)}
+    scenarios = {"same": Scenario(), "disease": Scenario(pup_survival=0.8)}
     baseline, same, disease = projections(*given, scenarios)["pup_production"]
     own = quantities(*given)["pup_production"].sel(season=baseline["season"])
     np.testing.assert_allclose(baseline.transpose(*own.dims), own)

@@ -1,24 +1,19 @@
 """What is derived from the declared process: its arcs, its compiled loops and Stan's density."""
 
-import os
-import pickle
-import subprocess
-import sys
 from collections import Counter
 from dataclasses import replace
-from itertools import count
 
 import numpy as np
 import pytest
 from support import densities
 from support.enumeration import DEAD, NaiveModel
 from support.models import evaluate, random_point, random_study, small_variant, stan_log_likelihood
-from support.options import FORMULAS, Case
-from support.release import release
+from support.options import Case
+from support.random_models import random_cases, shipped_cases
+from support.release import called_in_release
 
 import pakake
 from pakake.engines.embedded import compile_model
-from pakake.errors import PakakeError
 from pakake.tag_resight._process import biology
 from pakake.tag_resight._process.language import changes
 from pakake.tag_resight._process.study import StudyArrays, at_draws
@@ -29,7 +24,6 @@ from pakake.tag_resight.rates import rate_draws
 from pakake.tag_resight.stan_data import stan_input
 from pakake.tag_resight.table import Compiler
 
-SWITCHES = ("missed_pups", "presence_memory", "year_effects", "zero_inflation", "tag_loss")
 # The release's Stan parameters that make up each of the two general vectors, in order.
 JOINED = {
     "probability_logit": ["availability_logit", "tag_logit", "release_logit", "weight"],
@@ -39,22 +33,7 @@ JOINED = {
 
 @pytest.fixture(scope="module")
 def cases():
-    """Twenty random combinations of options."""
-    found, rng = [], np.random.default_rng(1)
-    for seed in count():
-        options = {name: bool(rng.integers(2)) for name in SWITCHES}
-        options["age"] = str(rng.choice(["constant", "classes", "quadratic", "spline2_all"]))
-        options["conventions"] = str(rng.choice(["text", "appendix"]))
-        effects = {
-            rate: formulas[rng.integers(len(formulas))] for rate, formulas in FORMULAS.items()
-        }
-        effects["pup_recorded"] = effects["pup_recorded"] if options["missed_pups"] else None
-        try:
-            found.append(Case(small_variant(effects=effects, **options), seed, seed % 4 == 0))
-        except PakakeError:  # so few animals cannot always tell a covariate from the other terms
-            continue
-        if len(found) == 20:
-            return found
+    return random_cases(20)
 
 
 def totals(values, bounds):
@@ -83,27 +62,11 @@ def test_a_step_that_forgets_an_outcome_shows_in_those_sums(monkeypatch):
     assert totals(at.chances.taken, at.study.compiled.arcs.bounds).min() < 0.99
 
 
-def shipped_cases():
-    """Every shipped model, on a small example."""
-    study = pakake.read({"example": {"scale": 0.08}}, progress=False)
-    tables = study._prepared("main")[1]
-    cleaned = {name: tables.cleaned(name) for name in ("animals", "covariates")}
-    shared = {"study": tables.study.model_dump(), "rows": tables.histories("strict")}
-    for name in study.config.models:
-        model = study._analysis(name)._design.variant.model
-        yield shared | {"cleaned": cleaned, "model": model.model_dump()}
-
-
 def test_log_densities_are_those_of_the_release(cases, tmp_path):
     """The release says which settings it knows. Later ones take their defaults."""
-    given, found = tmp_path / "given", tmp_path / "found"
     inputs = [*shipped_cases(), *(case.inputs for case in cases)]
-    given.write_bytes(pickle.dumps(inputs))
-    environment = os.environ | {"PYTHONPATH": str(release("9ed98dd") / "src")}
-    subprocess.run([sys.executable, densities.__file__, given, found], env=environment, check=True)
-    for case, (model, points, expected) in zip(
-        inputs, pickle.loads(found.read_bytes()), strict=True
-    ):
+    released = called_in_release("9ed98dd", densities.at_random_points, inputs, tmp_path)
+    for case, (model, points, expected) in zip(inputs, released, strict=True):
         ours = stan_input(densities.design_of(case | {"model": model}))
         for point in points:
             point |= {"weight": point["weight_raw"][:1], "weight_slope": point["weight_raw"][1:]}

@@ -23,14 +23,15 @@ from benchmarks.first_page.kinds import KINDS
 from benchmarks.first_page.simulator import simulate
 from pakake._declaring import Fit
 from pakake.config import Config, load_config
-from pakake.config._relaxing import OF_CHANGE, RELAXATIONS, SCREEN, name_of
+from pakake.config._declarations.assumptions import ASSUMPTIONS, OF_CHANGE
+from pakake.config._relaxing import SCREEN, model_named, name_of
 from pakake.config.load import merge
 from pakake.jsonfiles import read_json, write_json
 from pakake.report._models.claims import CLAIMS
 from pakake.report.main.findings import findings
 from pakake.report.results import Results
 from pakake.report.tag_resight.view import View
-from pakake.tag_resight._process.rates import Rates
+from pakake.tag_resight._process.rates import RateEquations
 from pakake.tag_resight._screen.answers import key_answers
 from pakake.tag_resight._screen.departures import DEPARTURES
 from pakake.tag_resight._screen.modes import Mode
@@ -48,21 +49,21 @@ def study_of(name, folder, **changes):
 
 
 def test_every_assumption_has_its_words_and_its_measure():
-    assert list(RELAXATIONS) == list(CLAIMS) == [*DEPARTURES, *OF_CHANGE.values()]
+    assert list(ASSUMPTIONS) == list(CLAIMS) == [*DEPARTURES, *OF_CHANGE.values()]
 
 
 def test_an_extension_keeps_her_formulas_priors_and_options():
     mine = {"hidden_classes": ["survival"], "priors": {"year_sd_max": 3}}
     mine["effects"] = {"survival": "mass * sex", "tag_loss": "position + Tag.Age"}
     config = load_config({"models": {"mine": mine}, "reports": {"main": {"models": ["mine"]}}})
-    model = config._model(name_of(["ageing_tags", "sighting_classes", "transients"]))
+    model = model_named(config, name_of(["ageing_tags", "sighting_classes", "transients"]))
     assert model.effects.survival == "mass * sex + newly_marked_older"
     assert model.effects.tag_loss == "position + Tag.Age + newly_tagged"
     assert model.hidden_classes == ("survival", "sighting")
     assert (model.priors.year_sd_max, model.priors.uniform_rates) == (3, True)
     for name in ("extended", "extended-nonsense", "extended-ageing_tags-transients"):
         with pytest.raises(KeyError):
-            config._model(name)
+            model_named(config, name)
 
 
 def test_assumption_models_keeps_its_meaning():
@@ -146,7 +147,7 @@ def test_the_rival_stays_if_she_adds_the_chosen_option_to_her_own_model(tmp_path
 def test_a_screen_leaves_none_of_its_models_in_memory(tmp_path):
     def compiled():
         gc.collect()
-        return sum(type(one) is Rates for one in gc.get_objects())
+        return sum(type(one) is RateEquations for one in gc.get_objects())
 
     before = compiled()
     assert study_of("plain", tmp_path, animals=60, occasions=1)._screen.findings

@@ -66,7 +66,7 @@ Limit = Literal[
 class Finding(BaseModel):
     """What the screen makes of one assumption, in a model that relaxes all others that fail."""
 
-    assumption: str  # a key of `config._relaxing.RELAXATIONS`
+    assumption: str  # a key of `config._declarations.assumptions.ASSUMPTIONS`
     verdict: Literal["holds", "fails", "cannot_tell"]
     aic_gain: float | None = None  # from relaxing it; None if the data cannot inform that model
     moves: dict[str, float] = {}  # the change in each key answer from relaxing it, between modes

@@ -1,11 +1,5 @@
-"""Log densities of tag-resight models, by whichever pakake is on the path.
+"""Stan's data and log densities of tag-resight models, by whichever pakake is on the path."""
 
-As a script, it reads pickled cases from one file, and writes their points and densities to another.
-"""
-
-import pickle
-import sys
-from pathlib import Path
 from types import SimpleNamespace
 
 from pakake._declaring import Tables
@@ -14,7 +8,7 @@ from pakake.engines.embedded import compile_model
 from pakake.study import Study
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.stan_data import stan_input
-from pakake.tag_resight.variant import Variant
+from pakake.tag_resight.variant import Variant, reduce_model
 
 
 def known_part(section, settings):
@@ -39,11 +33,17 @@ def densities(given, points):
     return [model.log_prob_grad(model.unconstrain(point))[0] for point in points]
 
 
-if __name__ == "__main__":
-    found = []
-    for case in pickle.loads(Path(sys.argv[1]).read_bytes()):
-        design = design_of(case)
-        given = stan_input(design)
-        points = given.starting_values(2, 1)
-        found.append((design.variant.model.model_dump(), points, densities(given, points)))
-    Path(sys.argv[2]).write_bytes(pickle.dumps(found))
+def at_random_points(case):
+    design = design_of(case)
+    given = stan_input(design)
+    points = given.starting_values(2, 1)
+    return design.variant.model.model_dump(), points, densities(given, points)
+
+
+def stan_json(case):
+    return stan_input(design_of(case)).to_json()
+
+
+def as_fitted(case):
+    model, study = known_part(Model, case["model"]), Study.model_validate(case["study"])
+    return reduce_model(model, study, "strict").model.model_dump()

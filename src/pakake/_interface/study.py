@@ -20,9 +20,10 @@ from pakake._interface.settings import Settings, plain_settings
 from pakake._interface.showing import SIMULATED, Shown, showing_progress
 from pakake._layout import Layout
 from pakake.cleaning._study.prepared import Prepared, prepare
+from pakake.config._extending import leading_model
 from pakake.config._files import overlaid, read_settings
 from pakake.config._relaxing import SCREEN
-from pakake.config.load import _leading_model, is_example, load_config
+from pakake.config.load import is_example, load_config
 from pakake.digests import code_digest, digest
 from pakake.engines.run import _ready_engine
 from pakake.errors import PakakeError, suggestion
@@ -176,7 +177,7 @@ class Study(Shown):
     def _screen(self) -> _declaring.Screen:
         if not (base := _analyses.to_screen(self.config)):
             raise PakakeError(f"Add {SCREEN} to reports.main.assumption_models.")
-        self._analysis(_leading_model(self.config))  # so that a mistake is named as hers
+        self._analysis(leading_model(self.config))  # so that a mistake is named as hers
         return _analyses.run_screen(self._task(base.model, base.definition)[0])
 
     def with_settings(self, changes: Mapping[str, Any]) -> "Study":

@@ -1,58 +1,20 @@
-"""The assumptions that the screen can relax, each as a change to a model's settings.
+"""The models that the screen of assumptions builds.
 
-A model that the screen builds is named for what it relaxes, as in `extended-transients`. So its
-settings follow from its name and the configuration, and only the choice of it depends on the data.
+Each is named for what it relaxes, as in `extended-transients`. So its settings follow from its name
+and the configuration, and only the choice of it depends on the data.
 """
 
-import re
-from collections.abc import Callable, Collection, Iterator, Mapping
-from typing import Any
+from collections.abc import Collection, Iterator, Mapping
+from typing import TYPE_CHECKING
 
+from pakake.config._declarations.assumptions import ASSUMPTIONS, OF_CHANGE, Assumption
 from pakake.config.models import Model
+
+if TYPE_CHECKING:
+    from pakake.config.schema import Config
 
 SCREEN = "assumption_screen"  # the model to which the screen adds
 _PREFIX = "extended"
-OF_CHANGE = {"survival": "survival_change", "breeding": "breeding_change"}
-Changes = Callable[[Model], dict[str, Any]]
-
-
-def _switching(key: str) -> Changes:
-    return lambda _: {key: True}
-
-
-def _adding(rate: str, *terms: str) -> Changes:
-    def changes(model: Model) -> dict[str, Any]:
-        formula = getattr(model.effects, rate)
-        own = {re.sub(r"[\W_]", "", term).lower() for term in (formula or "").split("+")}
-        new = [term for term in terms if re.sub(r"[\W_]", "", term) not in own]
-        longer = " + ".join(filter(None, [formula, *new]))
-        return {"effects": model.effects.model_copy(update={rate: longer})}
-
-    return changes
-
-
-def _classes_in(rate: str) -> Changes:
-    return lambda model: {"hidden_classes": tuple(dict.fromkeys([*model.hidden_classes, rate]))}
-
-
-def _changing(rate: str, term: str) -> Changes:
-    """Year effects stay beside a change, or are added, since a run of bad years is not one."""
-    return lambda model: _adding(rate, term)(model) | {"year_effects": True}
-
-
-RELAXATIONS: dict[str, Changes] = {
-    "pup_survival": _switching("pups_apart"),
-    "transients": _adding("survival", "newly_marked_older"),
-    "absence": _switching("zero_inflation"),
-    "presence_memory": _switching("presence_memory"),
-    "missed_pups": _switching("missed_pups"),
-    "sighting_classes": _classes_in("sighting"),
-    "breeding_classes": _classes_in("breeding"),
-    "pre_breeders": _switching("pre_breeders"),
-    "ageing_tags": _adding("tag_loss", "newly_tagged", "tag_age"),
-    "emigration": _switching("emigration"),
-    **{assumption: _changing(rate, "season") for rate, assumption in OF_CHANGE.items()},
-}
 
 
 def key_of_change(rate: str, since: int | None) -> str:
@@ -67,24 +29,27 @@ def split(key: str) -> tuple[str, int | None]:
     return (assumption, int(season)) if is_step else (key, None)
 
 
+def assumption_of(key: str) -> Assumption:
+    """For a key of a model's name, which may be that of a step in time."""
+    name, since = split(key)
+    assumption = ASSUMPTIONS[name]
+    return assumption if since is None else assumption._replace(members=(f"since({since})",))
+
+
 def in_order(keys: Collection[str]) -> list[str]:
-    return [
-        key for assumption in RELAXATIONS for key in sorted(keys) if split(key)[0] == assumption
-    ]
+    """Those that name an assumption, in the order of the declarations."""
+    return [key for name in ASSUMPTIONS for key in sorted(keys) if split(key)[0] == name]
 
 
 def relaxed(model: Model, keys: Collection[str]) -> Model:
+    """The model without these assumptions."""
     for key in in_order(keys):
-        assumption, since = split(key)
-        changes = RELAXATIONS[assumption]
-        if since is not None:
-            (rate,) = (rate for rate in OF_CHANGE if OF_CHANGE[rate] == assumption)
-            changes = _changing(rate, f"since({since})")
-        model = model.model_copy(update=changes(model))
+        model = assumption_of(key).relax(model)
     return model
 
 
 def name_of(keys: Collection[str]) -> str:
+    """The name of the screen's model that relaxes these."""
     return "-".join([_PREFIX, *in_order(keys)])
 
 
@@ -92,6 +57,11 @@ def keys_of(name: str) -> list[str]:
     """What a model of this name relaxes. Empty if the screen builds none by that name."""
     keys = name.split("-")[1:]
     return keys if name == name_of(keys) else []
+
+
+def model_named(config: "Config", name: str) -> Model:
+    """One of the configured models, or one that the screen of assumptions could build."""
+    return WithExtended(config.models)[name]
 
 
 class WithExtended(Mapping[str, Model]):

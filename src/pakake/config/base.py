@@ -33,6 +33,7 @@ def _as_text(value: Any) -> Any:
 
 
 def as_list(value: Any) -> Any:
+    """One value stands for a list of it alone."""
     return value if isinstance(value, list | tuple) else [value]
 
 

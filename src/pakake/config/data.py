@@ -58,6 +58,8 @@ class OccasionCode(Section):
 
 
 class Occasions(Section):
+    """How to read capture histories: their occasions, and what each code means."""
+
     first_season: int | None
     codes: dict[Text, OccasionCode] | None
     groups: Texts | None
@@ -74,6 +76,8 @@ _Headings = Annotated[Texts, BeforeValidator(lambda given: () if given in (None,
 
 
 class Data(Section):
+    """The user's files, and how to read them."""
+
     taggings: Sources | None
     sightings: Sources | None
     events: Sources | None
@@ -107,6 +111,7 @@ class Data(Section):
     confirmed: Texts = ()
 
     def sources(self, table: str) -> tuple[Source, ...]:
+        """The files of one table; none if the settings name none."""
         return getattr(self, table) or ()
 
     @model_validator(mode="after")

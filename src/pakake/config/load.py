@@ -11,6 +11,7 @@ from typing import Any
 import yaml
 from pydantic import ValidationError
 
+from pakake.config._extending import FULL, leading_model, testing_models
 from pakake.config._relaxing import SCREEN
 from pakake.config.data import ANIMAL_TABLES, TABLE_COLUMNS
 from pakake.config.models import INHERITED_KEYS, Model
@@ -24,7 +25,6 @@ _PUBLISHED = {
     name: f"Edwards and Roberts (2021), Table {table}"
     for name, table in (("pup_census", 5), ("covariate", 5), ("tag_counts", 6))
 }
-_FULL = "classes_full"
 _WITHOUT_TAG_LOSS = "classes_zi_no_tag_loss"  # like classes_full, it may be a user's own
 _OWN = "own"  # settings for the user's own rules
 _REPLACED_WHOLE = ("breeder_definitions",)
@@ -33,7 +33,6 @@ _WORDS = re.compile(
     r"(^|\.)data\.(codes|columns|constants)\.[^.]+\..|^breeder_definitions\."
     r"|^reports\.\w+\.(title$|covariate_name$|(keywords|shorthand|statuses)\.)"
 )
-_Settings = dict[str, Any]
 
 
 def load_config(user: Mapping[str, Any] | None = None, folders: Sequence[Path] = ()) -> Config:
@@ -51,14 +50,14 @@ def load_config(user: Mapping[str, Any] | None = None, folders: Sequence[Path] =
             if Example(**settings["example"] | (given.get("example") or {})).published_series:
                 settings["reports"]["integrated"]["data"]["published"] = _PUBLISHED
     if _defines_classes_full(given):
-        del settings["models"][_FULL]
-    elif _own_model(given, _FULL):  # settings for it would otherwise do nothing
-        settings["reports"]["main"]["assumption_models"].append(_FULL)
+        del settings["models"][FULL]
+    elif _own_model(given, FULL):  # settings for it would otherwise do nothing
+        settings["reports"]["main"]["assumption_models"].append(FULL)
     if "age" in _own_model(given, _WITHOUT_TAG_LOSS):
         del settings["models"][_WITHOUT_TAG_LOSS]
         settings["reports"]["tag_loss"]["models"].remove(_WITHOUT_TAG_LOSS)
     built_in = set(settings["models"])
-    for name in built_in & {_FULL, SCREEN}:
+    for name in built_in & {FULL, SCREEN}:
         settings["models"][name] = _giving_way(
             settings["models"][name], given.get("priors"), _own_model(given, name)
         )
@@ -87,6 +86,7 @@ def is_example(user: Mapping[str, Any]) -> bool:
 
 
 def merge(base: Settings, override: Mapping[str, Any]) -> Settings:
+    """The base with the override laid over it, section by section."""
     merged = dict(base)
     for key, value in override.items():
         nested = isinstance(base.get(key), dict) and key not in _REPLACED_WHOLE
@@ -99,14 +99,14 @@ def merge(base: Settings, override: Mapping[str, Any]) -> Settings:
 
 def _defines_classes_full(given: Settings) -> bool:
     """Settings of format 1 may have a model of their own by that name, which must stay as it is."""
-    own = _own_model(given, _FULL)
+    own = _own_model(given, FULL)
     later_keys = {"missed_pups", "presence_memory", "effects", "pups_apart", "extends_leading"}
     return "age" in own and not later_keys & set(own)
 
 
 def _with_extensions(config: Config, shipped_models: Settings, given: Settings) -> Config:
     """Each model with `extends_leading` becomes the leading model, with its own settings on top."""
-    name = _leading_model(config)
+    name = leading_model(config)
     leading, settings = config.models[name], config.model_dump()
     settings["console"] = config.console  # which dumps leave out
     for other in _extending_models(config):
@@ -175,15 +175,15 @@ def _inherit(settings: Settings, section: str, keys: tuple[str, ...]) -> None:
 
 def _explain(error: ValidationError) -> str:
     problems: dict[str, str] = {}
-    for found in error.errors():
-        message = found["msg"].removeprefix("Value error, ")
-        if found["type"] not in ("value_error", "missing"):
-            message += f", not {found['input']!r}"
-        if found["type"] == "string_type" and found["input"] is None:
+    for fault in error.errors():
+        message = fault["msg"].removeprefix("Value error, ")
+        if fault["type"] not in ("value_error", "missing"):
+            message += f", not {fault['input']!r}"
+        if fault["type"] == "string_type" and fault["input"] is None:
             message = (
                 "this is blank, null or NULL, which is no text. If you mean the word, quote it"
             )
-        where = ".".join(str(part) for part in found["loc"])
+        where = ".".join(str(part) for part in fault["loc"])
         # An inherited mistake repeats under every model and report. Its first place is its source.
         problems.setdefault(message, f"{where}: {message}" if where else message)
     return "The configuration has a problem.\n  " + "\n  ".join(problems.values())
@@ -210,34 +210,13 @@ def _locate_files(config: Config, folders: Sequence[Path]) -> Config:
     return Config.model_validate(settings)
 
 
-def _leading_model(config: Config) -> str:
-    """The main report's first model that is neither exploratory nor listed again with zero
-    inflation. The report's own choice differs only if the data make some models alike."""
-    listed = {name: config.models[name] for name in config.reports.main.models}
-    primary = {name: model for name, model in listed.items() if not model.exploratory} or listed
-    return next(
-        name
-        for name, model in primary.items()
-        if model.zero_inflation
-        or model.model_copy(update={"zero_inflation": True}) not in primary.values()
-    )
-
-
 def _extending_models(config: Config) -> list[str]:
     """A model that is also compared with the others stays as it is defined."""
-    names = (name for name in _testing_models(config) if name not in config.reports.main.models)
+    names = (name for name in testing_models(config) if name not in config.reports.main.models)
     return [name for name in names if config.models[name].extends_leading]
 
 
-def _testing_models(config: Config) -> list[str]:
-    """With the screen, classes_full is fitted only on request, but is the same as if listed."""
-    listed = config.reports.main.assumption_models
-    kept = [SCREEN, *config.chosen_model.names] if config.chosen_model else []
-    kept = [name for name in kept if name in config.models]  # the others are built on the screen's
-    return list(dict.fromkeys([*listed, *[_FULL] * (SCREEN in listed), *kept]))
-
-
-def _giving_way(shipped: _Settings, priors: Any, own: _Settings | None = None) -> _Settings:
+def _giving_way(shipped: Settings, priors: Any, own: Settings | None = None) -> Settings:
     """A shipped model, less the defaults that would override the user's `priors`, or the formula
     for survival that she gives in her `own` settings for it."""
     chosen = set(priors) if isinstance(priors, dict) else set()
@@ -249,7 +228,7 @@ def _giving_way(shipped: _Settings, priors: Any, own: _Settings | None = None) -
     return shipped | {"priors": kept} | ({"pups_apart": False} if formula else {})
 
 
-def _without_retreat(additions: _Settings, leading: Model) -> _Settings:
+def _without_retreat(additions: Settings, leading: Model) -> Settings:
     """Missed pups that the leading model has are not left for the data to decide."""
     retreats = leading.missed_pups is True and additions.get("missed_pups") == "auto"
     return additions | {"missed_pups": True} if retreats else additions

@@ -6,12 +6,12 @@ from pydantic import (
     AfterValidator,
     BeforeValidator,
     Field,
-    NonNegativeFloat,
     NonNegativeInt,
     PositiveFloat,
     model_validator,
 )
 
+from pakake.config._scenario import Scenario
 from pakake.config.base import Ages, Name, Names, Section, Text, Texts, as_list
 from pakake.config.data import Data, Selection
 from pakake.config.models import Sampler
@@ -21,6 +21,8 @@ OWN_FAMILY = ("integrated", "pupping", "lifetime")
 
 
 class Report(Section):
+    """The settings that every report has."""
+
     title: Text
     authors: Texts = ()
     discussion: str | None = None
@@ -30,26 +32,25 @@ class Report(Section):
 
 
 class TagResightReport(Report):
+    """A report on some of the configured `models`."""
+
     models: Names
     assumption_models: Annotated[tuple[Name, ...], BeforeValidator(lambda v: as_list(v or []))] = ()
 
 
 class FamilyReport(Report):
+    """A report whose analysis has models of its own."""
+
     sampler: Sampler
 
 
 class Statuses(Section):
+    """What the integrated model takes each of an adult's statuses to mean."""
+
     breeder: Texts
     non_breeder: Texts
     unknown: Texts
     otherwise: Literal["non_breeder", "unknown"]
-
-
-class _Scenario(Section):
-    extra_deaths: NonNegativeFloat = 0
-    pup_survival: NonNegativeFloat = 1
-    survival: NonNegativeFloat = 1
-    breeding: NonNegativeFloat = 1
 
 
 def _not_baseline(name: str) -> str:
@@ -65,7 +66,7 @@ class IntegratedReport(FamilyReport):
     sigma_sweep: tuple[PositiveFloat, ...]
     recovery_replicates: Annotated[int, Field(ge=5)]
     projection_years: Annotated[NonNegativeInt, Field(le=100)]
-    scenarios: dict[Annotated[Text, AfterValidator(_not_baseline)], _Scenario] = Field(
+    scenarios: dict[Annotated[Text, AfterValidator(_not_baseline)], Scenario] = Field(
         default_factory=dict
     )
 
@@ -77,6 +78,8 @@ class IntegratedReport(FamilyReport):
 
 
 class Keywords(Section):
+    """The words in a comment that give it each code."""
+
     birth: Texts
     breeder: Texts
     yearling: Texts
@@ -100,6 +103,7 @@ class Coding(Section):
 class PuppingReport(FamilyReport, Coding):
     @property
     def coding(self) -> Coding:
+        """Those of its settings that decide the code of a comment."""
         return Coding(**{name: getattr(self, name) for name in Coding.model_fields})
 
 
@@ -110,6 +114,8 @@ class LifetimeReport(FamilyReport):
 
 
 class Reports(Section):
+    """Each report's settings, by its name."""
+
     main: TagResightReport
     tag_loss: TagResightReport
     integrated: IntegratedReport

@@ -12,7 +12,8 @@ from pydantic import (
     model_validator,
 )
 
-from pakake.config._relaxing import WithExtended, keys_of
+from pakake.config._declarations.options import columns_read
+from pakake.config._relaxing import keys_of
 from pakake.config.base import Ages, Name, Section, Share, Text, Texts, as_list
 from pakake.config.data import Data, Selection
 from pakake.config.models import Checks, Conventions, Model, Priors, Sampler
@@ -21,6 +22,8 @@ from pakake.errors import suggestion
 
 
 class Population(Section):
+    """The settings of numbers alive and of the growth rate."""
+
     female_share: Annotated[float, Field(gt=0, le=1)]
     model: Name
     min_age: NonNegativeInt
@@ -35,6 +38,8 @@ class _ExampleEffects(Section):
 
 
 class Example(Section):
+    """The settings of the simulated example."""
+
     seed: NonNegativeInt
     last_season: Annotated[int, Field(ge=2000, le=2100)]
     model: Literal["classes_zi", "classes_tag_loss"]
@@ -61,6 +66,7 @@ class _ChosenModel(Section):
 
     @property
     def names(self) -> list[str]:
+        """The model and then its rivals."""
         return list(dict.fromkeys([self.model, *self.rivals]))
 
 
@@ -76,6 +82,8 @@ class Cleaning(Section):
 
 
 class Config(Section):
+    """Every setting, with the defaults filled in."""
+
     results: Annotated[Text, Field(min_length=1)]
     data: Data
     study: Selection
@@ -96,19 +104,17 @@ class Config(Section):
     console: Annotated[Literal["brief", "full"], Field(exclude=True)] = "brief"
 
     def report(self, name: str) -> Report:
+        """The settings of the report with this name."""
         return getattr(self.reports, name)
 
-    def _model(self, name: str) -> Model:
-        """One of `models`, or one that the screen of assumptions could build."""
-        return WithExtended(self.models)[name]
-
     def cleaning(self, report: str = "main") -> Cleaning:
+        """The settings by which this report's data are read and cleaned."""
         own, main = self.report(report), self.reports.main
         shared = isinstance(own, TagResightReport) or (own.data, own.study) == (
             main.data,
             main.study,
         )
-        needed = {name for model in self.models.values() for name in model._further_columns}
+        needed = set().union(*map(columns_read, self.models.values())) - {"tags"}  # always there
         return Cleaning(
             data=own.data,
             study=own.study,
@@ -120,8 +126,10 @@ class Config(Section):
 
     @model_validator(mode="after")
     def _reports_name_what_exists(self) -> Self:
-        for name in set(self.breeder_definitions) & set(OWN_FAMILY):
-            raise ValueError(f"breeder_definitions: '{name}' names a report. Choose another name.")
+        if taken := sorted(set(self.breeder_definitions) & set(OWN_FAMILY)):
+            raise ValueError(
+                f"breeder_definitions: '{taken[0]}' names a report. Choose another name."
+            )
         _require_defined("population.model", [self.population.model], self.models)
         kept = self.chosen_model.names if self.chosen_model else []
         _require_defined("chosen_model", [name for name in kept if not keys_of(name)], self.models)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pakake.fitting._columns import IDENTIFIED
+from pakake.fitting._columns import IDENTIFIED, IS_KEY
 from pakake.fitting.diagnostics import _prior_sensitivity, ess_bulk, rhat
 from pakake.fitting.files import SAMPLE
 
@@ -46,7 +46,7 @@ def _rows(name: str, draws: xr.DataArray, log_prior: np.ndarray | None) -> pd.Da
     keys = {
         str(key): coordinate.broadcast_like(first).transpose(*first.dims).to_numpy().ravel()
         for key, coordinate in first.coords.items()
-        if not str(key).endswith("_cell")
+        if coordinate.attrs.get(IS_KEY, True)
     }
     defined = first.notnull().to_numpy().ravel()
     values = draws.to_numpy().reshape(draws.sizes["chain"], -1, first.size)[:, :, defined]

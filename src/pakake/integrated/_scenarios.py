@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from pakake.config.reports import _Scenario
+from pakake.config._scenario import Scenario
 from pakake.fitting.files import SAMPLE
 from pakake.integrated._declaration import IntegratedModel
 from pakake.integrated.data import MATURE_AGE, Observations
@@ -19,14 +19,14 @@ def projections(
     posterior: xr.Dataset,
     female_share: float,
     seed: int,
-    scenarios: dict[str, _Scenario],
+    scenarios: dict[str, Scenario],
 ) -> xr.Dataset:
     """Female pups and mature females, by scenario, from the last season on."""
     values = {str(name): draws.data for name, draws in posterior.items()}
     survival = _with_future(found, model, values, np.random.default_rng(seed))[..., :-1]
     past, future = np.split(survival, [survival.shape[-1] - model.projection_years], axis=-1)
     *_, latest = _numbers(values, past, female_share)
-    every = {BASELINE: _Scenario()} | scenarios
+    every = {BASELINE: Scenario()} | scenarios
     numbers = np.array([project(latest, values, future, female_share, s) for s in every.values()])
     dimensions = "scenario", "season", *SAMPLE
     seasons = found.cohorts.seasons[-1] + np.arange(model.projection_years + 1)
@@ -40,7 +40,7 @@ def projections(
 
 
 def project(
-    females: np.ndarray, draw: Draw, pup_survival: np.ndarray, female_share: float, how: _Scenario
+    females: np.ndarray, draw: Draw, pup_survival: np.ndarray, female_share: float, how: Scenario
 ) -> np.ndarray:
     """By season and age, from these females. No multiplier takes a chance past 1."""
     factors = dict.fromkeys(["immature_survival", "mature_survival"], how.survival)

@@ -8,6 +8,10 @@ import re
 import unicodedata
 from collections.abc import Callable
 
+from pakake._spelling import fold as fold
+from pakake._spelling import is_plain
+from pakake._spelling import simplify as simplify
+
 Parser = Callable[[str], object]
 
 MARKS = ("tag", "chip", "brand")  # in rising rank
@@ -26,27 +30,6 @@ _DEAD = {"dead", "died", "death", "deceased", "carcass", "found dead", "mortalit
 _NO = {"no", "n", "false", "f", "0"}
 
 
-def simplify(heading: str) -> str:
-    """A heading without case, spaces or punctuation."""
-    return re.sub(r"[\W_]+", "", fold(heading))
-
-
-def fold(text: str) -> str:
-    """A value without differences of case, spacing or number format."""
-    if _is_plain(text):
-        return str(int(text)) if text.isdigit() and len(text) < 100 else text.lower()
-    text = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
-    if re.fullmatch(r"\d([.,]\d+)?e\+0\d", text):  # a cell in scientific format
-        text = repr(float(text.replace(",", ".")))
-    whole = re.fullmatch(r"\+?(\d+)(?:[.,]0+)?", text)
-    return str(int(whole[1])) if whole and len(text) < 100 else text
-
-
-def _is_plain(text: str) -> bool:
-    """Most cells are, and so need none of the patterns."""
-    return text.isascii() and text.isalnum()
-
-
 def is_missing(text: str) -> bool:
     return fold(text) in _MISSING
 
@@ -63,7 +46,7 @@ def label(text: str) -> str | None:
 def identifier(text: str) -> str | None:
     if is_missing(text):
         return None
-    if _is_plain(text):
+    if is_plain(text):
         return text
     if re.fullmatch(r"\d([.,]\d+)?[Ee]\+\d+", text):
         raise ValueError("Excel has turned this id into a rounded number; restore it as text")

@@ -13,6 +13,8 @@ STATES = ("non-breeder", "breeder")
 
 @dataclass(frozen=True)
 class Term:
+    """One column of the design matrix, for one rate and breeding state."""
+
     rate: int
     bred: int
     name: str
@@ -21,6 +23,7 @@ class Term:
 
     @property
     def label(self) -> str:
+        """As the summary names it."""
         return f"{RATES[self.rate]}, {STATES[self.bred]}, {self.name}"
 
 

@@ -13,9 +13,10 @@ from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
 from pakake.fitting._priors import only_informed
 from pakake.tag_resight import checks, quantities, stan_data
-from pakake.tag_resight._posterior.doubts import informed, warnings
+from pakake.tag_resight._effects.matrices import refuse_names
+from pakake.tag_resight._parameters.vector import Vector
+from pakake.tag_resight._posterior.doubts import warnings
 from pakake.tag_resight._posterior.identification import marks_of_identification
-from pakake.tag_resight._posterior.priors import log_prior
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.posterior import label_draws
 from pakake.tag_resight.variant import reduce_model
@@ -25,12 +26,16 @@ if TYPE_CHECKING:  # Numba is slow to import, and a model's data are built witho
 
 
 class Analysis:
+    """One fit. `fitting.family.Analysis` describes its methods."""
+
     def __init__(self, job: Task) -> None:
         tables = job.tables
         study = tables.study
         variant = reduce_model(Model.model_validate(job.model), study, job.fit.definition)
         self._histories = tables.histories(job.fit.definition)
         self._design = Design.build(variant, study, self._histories, tables, job.fit.model)
+        self._vector = Vector(self._design)
+        refuse_names(self._design.effects, self._vector.names(), job.fit.model)
         self._life_cycle = job.female_share, job.max_age or study.max_age
         self._without_status = study.seasons_without_status
         self._marks: dict[bytes, dict[str, xr.Variable]] = {}  # by the point that they are for
@@ -54,14 +59,14 @@ class Analysis:
         return StudyArrays.of(self._design, self._histories)
 
     def quantities(self, posterior: xr.Dataset) -> dict[str, xr.DataArray]:
-        found = quantities.quantities(self._design.variant, posterior, *self._life_cycle)
-        return only_informed(found, informed(self._design))
+        every = quantities.quantities(self._design.variant, posterior, *self._life_cycle)
+        return only_informed(every, self._vector.informed())
 
     def warnings(self, summary: pd.DataFrame) -> list[str]:
         return warnings(summary)
 
     def log_prior(self, posterior: xr.Dataset) -> np.ndarray:
-        return log_prior(self._design, posterior)
+        return self._vector.log_prior(posterior)
 
     def check(
         self, posterior: xr.Dataset, settings: Checks, seed: int, given: StanInput | None = None

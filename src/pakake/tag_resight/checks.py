@@ -50,8 +50,8 @@ def check(
     cohorts = _Cohorts(design, study, (youngest == 0).to_numpy(bool, na_value=False))
     again = study.room_for_a_replicate()
 
-    def counts(found: Histories, rows: int) -> dict[str, np.ndarray]:
-        return _counts(study.tally(found, rows))
+    def counts(replicate: Histories, rows: int) -> dict[str, np.ndarray]:
+        return _counts(study.tally(replicate, rows))
 
     real = _informative(counts(study.everyone, len(animal)), design)
 
@@ -97,21 +97,21 @@ def check(
     return headline, draws
 
 
-def _counts(found: "Tally") -> dict[str, np.ndarray]:
+def _counts(tally: "Tally") -> dict[str, np.ndarray]:
     """The targets of the predictive checks."""
     starts = list(_DAYS_CLASSES.values())
-    pups = np.vstack([found.pups_by_days, np.zeros((starts[-1], 2), int)])
+    pups = np.vstack([tally.pups_by_days, np.zeros((starts[-1], 2), int)])
     return {
-        "animals_seen": found.animals_seen,
-        "breeders_seen": found.breeders_seen,
-        "days_seen": found.days_seen[1:],
-        "returns": found.returns,
-        "gaps": found.gaps[1:],
-        "never_seen": found.released,
+        "animals_seen": tally.animals_seen,
+        "breeders_seen": tally.breeders_seen,
+        "days_seen": tally.days_seen[1:],
+        "returns": tally.returns,
+        "gaps": tally.gaps[1:],
+        "never_seen": tally.released,
         "pups_by_days": np.add.reduceat(pups, starts),
-        "tags_by_age": found.tags_by_age[1:],
-        "moves": found.moves,
-        "deaths": found.deaths[1:],
+        "tags_by_age": tally.tags_by_age[1:],
+        "moves": tally.moves,
+        "deaths": tally.deaths[1:],
     }
 
 
@@ -135,16 +135,16 @@ class _Cohorts:
     """Counts living animals: those that entered as pups by birth season, and the rest together."""
 
     def __init__(self, design: Design, study: "StudyArrays", as_pup: np.ndarray) -> None:
-        found, order = design.encounters, np.lexsort((study.continued, as_pup, study.which))
-        birth = design.seasons[0] + found.first - found.at_release(found.age)
+        encounters, order = design.encounters, np.lexsort((study.continued, as_pup, study.which))
+        birth = design.seasons[0] + encounters.first - encounters.at_release(encounters.age)
         self.names, self.rows = np.unique(birth[as_pup]), study.which[order]
         cohort = np.where(as_pup, np.searchsorted(self.names, birth), len(self.names))[order]
         self._shape = len(self.names) + 1, len(design.seasons) + 1
         self._offset = cohort * self._shape[1]
-        self._first = found.first[order]
+        self._first = encounters.first[order]
         self._entering = self._by_cell(self._first)
         # A retagged animal is alive throughout, and her next history counts that season.
-        self._continued, self._last = study.continued[order], found.last[order]
+        self._continued, self._last = study.continued[order], encounters.last[order]
 
     def _by_cell(self, season: np.ndarray) -> np.ndarray:
         return np.bincount(self._offset + season, minlength=np.prod(self._shape)).reshape(

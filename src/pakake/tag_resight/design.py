@@ -11,6 +11,10 @@ from pakake._declaring import Tables
 from pakake.study import Study
 from pakake.tag_resight._effects.matrices import Effect, Effects, with_effects
 from pakake.tag_resight._effects.regression import require_distinct
+from pakake.tag_resight._parameters import layout
+from pakake.tag_resight._parameters.layout import NONE as NONE
+from pakake.tag_resight._parameters.layout import ONE_TAG as ONE_TAG
+from pakake.tag_resight._parameters.layout import TWO_TAGS as TWO_TAGS
 from pakake.tag_resight._process.histories import encounters_for
 from pakake.tag_resight.age_terms import (
     RATES,
@@ -23,16 +27,15 @@ from pakake.tag_resight.age_terms import (
 from pakake.tag_resight.encounters import BRAND, CHIP, TAG, UNKNOWN, Encounters
 from pakake.tag_resight.variant import Variant
 
-NONE = -1  # in an index array: no parameter applies
 # What an observer has to go on. Without tag loss, the first and second serve for any tags or chip.
 SEEN_BY = ("one tag", "chip", "brand", "two tags")
-ONE_TAG, TWO_TAGS = 0, 3
 _MANY_DAYS = 8
-_AGES_OF_RECRUITMENT = 4  # that each have a chance of first breeding; all later ages share one
 
 
 @dataclass(frozen=True)
 class Design:
+    """A model with a study's histories, and the parameters that those call for."""
+
     variant: Variant
     seasons: list[int]
     effort: np.ndarray
@@ -52,27 +55,29 @@ class Design:
     ) -> Self:
         """`tables` give sexes and covariates. `name` is the model's, for messages."""
         model, releases = variant.model, histories[histories["released"]]
-        found = encounters_for(variant, study, histories)
+        encounters = encounters_for(variant, study, histories)
         if tables and "M" in study.sexes and variant.breeding:
             sex = tables.cleaned("animals").set_index("animal_id")["sex"]
-            found = replace(found, male=(releases["animal_id"].map(sex) == "M").to_numpy(int))
+            encounters = replace(
+                encounters, male=(releases["animal_id"].map(sex) == "M").to_numpy(int)
+            )
         if model.missed_pups and max(study.effort[1:]) > 1:
-            found = replace(found, release_days=releases["days_seen"].to_numpy().clip(min=1))
+            encounters = replace(
+                encounters, release_days=releases["days_seen"].to_numpy().clip(min=1)
+            )
         effects = Effects()
         if any(formula for _, formula in model.effects):
             if tables is None:
                 raise ValueError("a model with effects needs the study's tables")
-            found, effects = with_effects(variant, found, histories, tables, name)
-        design = cls(variant, study.seasons, np.array(study.effort), found, effects)
+            encounters, effects = with_effects(variant, encounters, histories, tables, name)
+        design = cls(variant, study.seasons, np.array(study.effort), encounters, effects)
         if model.movement:
             by_site = np.array(study.site_effort)
             sites = tuple(study.sites)
             design = replace(design, effort=by_site.max(axis=1), sites=sites, site_effort=by_site)
         for rate, effect in effects.of.items():
-            columns, own = design._against_own_terms(rate, effect)
-            require_distinct(
-                effect.regression.labels, columns, own, f"models.{name}.effects.{rate}"
-            )
+            columns, own = cls._against_own_terms(design, rate, effect)
+            require_distinct(effect.regression.labels, columns, own, rate, name)
         return design
 
     def _against_own_terms(self, rate: str, effect: Effect) -> tuple[np.ndarray, np.ndarray]:
@@ -83,7 +88,7 @@ class Design:
             own = self.age_design[RATES.index(rate), cells["age"], cells["bred"]]
             own = own[:, [t.kind != "knot" for t in self.terms]]
             if rate == "breeding" and model.pre_breeders:
-                level, labels = self._first_breeding
+                level, labels = layout.first_breeding_levels(self)
                 never = cells[["pre_breeder"]].to_numpy()
                 own = np.hstack(
                     [own * (1 - never), np.eye(len(labels))[level[cells["age"]]] * never]
@@ -109,42 +114,31 @@ class Design:
 
     @property
     def counts_days(self) -> bool:
+        """Whether any season has more than one occasion."""
         return bool(self.effort[1:].max() > 1)
 
     def may_be_released_with_pup(self, age: Any) -> Any:
+        """Whether a female of this age can be a breeder at her release."""
         return age >= max(self.variant.model.first_breeding_age, self.variant.ages)
-
-    def _effort_at(self, season: Any, site: Any) -> Any:
-        return self.effort[season] if self.site_effort is None else self.site_effort[season, site]
-
-    @cached_property
-    def _first_breeding(self) -> tuple[np.ndarray, list[str]]:
-        """By age, a pre-breeder's level of breeding a season later, or NONE; and their labels."""
-        model, age = self.variant.model, np.arange(self.n_ages)
-        if not model.pre_breeders:
-            return np.full(self.n_ages, NONE), []
-        first = model.age_classes[0] - 1
-        possible = (age >= model.first_breeding_age - 1) | (model.conventions == "appendix")
-        group = (age - first).clip(-1, _AGES_OF_RECRUITMENT)
-        groups = np.unique(group[possible]).tolist()
-        names = {-1: f"under {first}", _AGES_OF_RECRUITMENT: f"{first + _AGES_OF_RECRUITMENT}+"}
-        labels = [names.get(one, str(first + one)) for one in groups]
-        return np.where(possible, np.searchsorted(groups, group), NONE), labels
 
     @cached_property
     def n_ages(self) -> int:
+        """From 0 to the oldest that any animal could reach."""
         return int(self.encounters.age.max()) + 1
 
     @property
     def n_bred(self) -> int:
+        """The number of breeding states."""
         return 2 if self.variant.breeding else 1
 
     @property
     def n_tags(self) -> int:
+        """The number of tag counts that it tells apart."""
         return 3 if self.variant.model.tag_loss else 1
 
     @cached_property
     def possible(self) -> np.ndarray:
+        """By rate, age and breeding state: False where the rate is zero by construction."""
         return possible_rates(self.variant, self.n_ages)
 
     @cached_property
@@ -177,20 +171,8 @@ class Design:
         return [(int(r), int(b)) for r, b in np.argwhere(self.varies_by_year.any(axis=1))]
 
     @cached_property
-    def _year_of_interval(self) -> np.ndarray:
-        """Which of a set of year effects each interval has: its own, or else one that it shares
-        with the others between the same two searches."""
-        if not self.variant.shares_year_effects:
-            return np.arange(len(self.seasons) - 1)
-        return np.r_[0, np.cumsum(self.effort[1:-1] > 0)]
-
-    @property
-    def _n_years(self) -> int:
-        """The size of each set of year effects."""
-        return int(self._year_of_interval[-1]) + 1
-
-    @cached_property
     def knot_groups(self) -> list[int]:
+        """The rates whose splines have knots. Each has an SD for them."""
         return sorted({term.rate for term in self.terms if term.kind == "knot"})
 
     @cached_property
@@ -204,17 +186,19 @@ class Design:
     def can_be_bred(self) -> np.ndarray:
         """By age and breeding state: whether a living animal can be in it after a season."""
         reached = np.ones((self.n_ages, 2), dtype=bool)
-        reached[:, 1] = self.possible[1].any(axis=1) | (self._first_breeding[0] != NONE)
+        reached[:, 1] = self.possible[1].any(axis=1) | (
+            layout.first_breeding_levels(self)[0] != NONE
+        )
         if self.variant.ages:
             reached[:, 1] = np.r_[False, reached[:-1, 1]]
         return reached
 
     @cached_property
     def _sighting(self) -> tuple[np.ndarray, pd.DataFrame]:
-        model, found = self.variant.model, self.encounters
-        row, season = np.nonzero(found.followed & (self.effort > 0))
+        model, encounters = self.variant.model, self.encounters
+        row, season = np.nonzero(encounters.followed & (self.effort > 0))
         at_risk = np.zeros((len(self.seasons), self.n_ages, 3), dtype=bool)
-        at_risk[season, found.age[row, season], found.mark[row]] = True
+        at_risk[season, encounters.age[row, season], encounters.mark[row]] = True
         used = at_risk[:, :, None, :, None] & self.can_be_bred[:, :, None, None]
         used = used & (self.seen_by != NONE)
         season, age, bred, mark, tags = np.nonzero(used)
@@ -239,33 +223,21 @@ class Design:
         """Cells that some animal could be in. Two-tag cells come last, in one-tag order."""
         return self._sighting[1]
 
-    @property
-    def _n_free_cells(self) -> int:
-        """Those with a parameter of their own: all but the cells with two tags."""
-        return int((self.sighting_cells["seen_by"] != TWO_TAGS).sum())
-
-    @cached_property
-    def _sightings(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """For each season in which an animal was seen: her free cell as recorded, taking uncounted
-        tags for one; her days seen; and the days of effort."""
-        found = self.encounters
-        row, season = at = np.nonzero(found.days)
-        tags = np.where(found.tags[at] == UNKNOWN, 1, found.tags[at])
-        cell = self.sighting_index[season, found.age[at], found.bred[at], found.mark[row], tags]
-        effort = self._effort_at(season, None if found.site is None else found.site[at])
-        return cell % self._n_free_cells, found.days[at], effort
-
     @cached_property
     def empty_cells(self) -> tuple[np.ndarray, np.ndarray]:
         """Free sighting cells of many days in which no one was seen, and their mean effort.
 
         Their posterior has a second mode, in which p is high and no animal was there.
         """
-        effort = self.effort[self.sighting_cells["season"]][: self._n_free_cells].astype(float)
+        effort = self.effort[self.sighting_cells["season"]][: layout.n_free_cells(self)].astype(
+            float
+        )
         if self.variant.model.resighting == "constant":
             effort[:] = self.effort[1:].mean()
         alone = not self.variant.model.pooled_sighting  # a pooled cell is held by the others
-        empty = np.setdiff1d(np.flatnonzero((effort >= _MANY_DAYS) & alone), self._sightings[0])
+        empty = np.setdiff1d(
+            np.flatnonzero((effort >= _MANY_DAYS) & alone), layout.sightings(self)[0]
+        )
         return empty, effort[empty]
 
     @cached_property
@@ -296,6 +268,7 @@ class Design:
 
     @property
     def availability_labels(self) -> list[str]:
+        """The classes of age and state that have a chance of being present."""
         return self._availability[1]
 
     @cached_property
@@ -304,7 +277,11 @@ class Design:
 
         Each kind has an estimated distribution of tag counts.
         """
-        found = self.encounters
-        uncounted = (found.at_release(found.tags) == UNKNOWN) & (found.last > found.first)
-        pup = found.at_release(found.age)[uncounted] == 0
-        return sorted(set(zip(pup.tolist(), (found.mark[uncounted] == TAG).tolist(), strict=True)))
+        encounters = self.encounters
+        uncounted = (encounters.at_release(encounters.tags) == UNKNOWN) & (
+            encounters.last > encounters.first
+        )
+        pup = encounters.at_release(encounters.age)[uncounted] == 0
+        return sorted(
+            set(zip(pup.tolist(), (encounters.mark[uncounted] == TAG).tolist(), strict=True))
+        )

@@ -37,6 +37,7 @@ class Encounters:
     def from_histories(
         cls, histories: pd.DataFrame, seasons: list[int], ages: bool, tags: bool
     ) -> Self:
+        """Without `ages` or `tags`, all of those are 0."""
         row = histories["released"].to_numpy().cumsum() - 1
         column = histories["season"].to_numpy() - seasons[0]
         released = histories[histories["released"]]
@@ -73,23 +74,28 @@ class Encounters:
 
     @property
     def females(self) -> np.ndarray:
+        """By history. All are, unless the model tells the sexes apart."""
         return np.ones(len(self), bool) if self.male is None else self.male == 0
 
     @property
     def profiles(self) -> np.ndarray:
+        """By history. All are 0 in a model with no formula."""
         return np.zeros(len(self), int) if self.profile is None else self.profile
 
     @property
     def days_at_release(self) -> np.ndarray:
+        """By history. All are 1 unless the model uses them."""
         return np.ones(len(self), int) if self.release_days is None else self.release_days
 
     def _arrays(self) -> dict[str, np.ndarray]:
         return {f.name: array for f in fields(self) if (array := getattr(self, f.name)) is not None}
 
     def at_release(self, values: np.ndarray) -> np.ndarray:
+        """From an array by history and season, each history's first value."""
         return values[np.arange(len(self)), self.first]
 
     def take(self, rows: np.ndarray) -> Self:
+        """These histories alone."""
         return replace(self, **{name: array[rows] for name, array in self._arrays().items()})
 
     def distinct(self) -> tuple[Self, np.ndarray]:

@@ -6,12 +6,15 @@ direction as far as the data inform it. The information is only a rough guess fr
 a poor guess costs speed, never correctness.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from pakake.kernel.distinct import distinct_rows
 from pakake.tag_resight._effects.matrices import stacked_rows
+from pakake.tag_resight._parameters import layout
+from pakake.tag_resight._parameters.whitening import Geometry as Geometry
+from pakake.tag_resight._parameters.whitening import whitened
 from pakake.tag_resight.age_terms import RATES
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.encounters import UNKNOWN
@@ -22,23 +25,16 @@ _INFORMATION = np.array([0.06, 0.15])
 _BREEDERS_SURVIVAL, _ITS_SHARE = (0, 1), 0.4
 
 
-@dataclass(frozen=True)
-class Geometry:
-    mixing: np.ndarray  # from sampled values to [effects, fixed terms, knots, year effects]
-    centre: np.ndarray  # of the effects and fixed terms
-    group: np.ndarray  # of each random effect: knot groups, then year groups
-    information: np.ndarray  # of each rotated random effect
-
-
 def geometry(design: Design, prior_sd: float) -> Geometry:
+    """For survival and breeding, whose age terms have priors of this SD."""
     predictors, weight, guess = _working_regression(design)
     knots = [design.knot_groups.index(t.rate) for t in design.terms if t.kind == "knot"]
-    years = np.arange(len(design.year_groups)).repeat(design._n_years)
+    years = np.arange(len(design.year_groups)).repeat(layout.n_years(design))
     group = np.r_[knots, len(design.knot_groups) + years].astype(int)
     n_effect = len(design.effects.labels(*RATES))
     n_fixed = n_effect + len(design.terms) - len(knots)
     prior = np.where(np.arange(n_fixed) < n_effect, design.variant.model.priors.effect_sd, prior_sd)
-    shape = _whitened(predictors, weight, guess, prior, group)
+    shape = whitened(predictors, weight, guess, prior, group)
     strength = shape.information.copy()
     if _BREEDERS_SURVIVAL in design.year_groups:
         theirs = len(design.knot_groups) + design.year_groups.index(_BREEDERS_SURVIVAL)
@@ -46,65 +42,36 @@ def geometry(design: Design, prior_sd: float) -> Geometry:
     return replace(shape, information=strength.round(2))
 
 
-def _whitened(
-    predictors: np.ndarray,
-    weight: np.ndarray,
-    guess: np.ndarray,
-    prior: np.ndarray,
-    group: np.ndarray,
-) -> Geometry:
-    """For a weighted regression whose fixed columns, which come first, have these `prior` SDs."""
-    information = predictors.T @ (weight[:, None] * predictors)
-    fixed, random = slice(len(prior)), slice(len(prior), None)
-    covariance = np.linalg.inv(information[fixed, fixed] + np.diag(prior**-2.0))
-    shared = covariance @ information[fixed, random]
-    remaining = information[random, random] - information[random, fixed] @ shared
-    rotation, strength = np.zeros_like(remaining), np.zeros(len(group))
-    for member in (group == g for g in np.unique(group)):
-        block = np.ix_(member, member)
-        strength[member], rotation[block] = _directions(remaining[block])
-    mixing = np.block(
-        [[np.linalg.cholesky(covariance), -shared @ rotation], [np.zeros_like(shared.T), rotation]]
-    )
-    centre = covariance @ predictors[:, fixed].T @ (weight * guess)
-    # The last bits of linear algebra vary from run to run, and must not count as changed data.
-    # The caller rounds the information, after any scaling.
-    return Geometry(mixing.round(6), centre.round(4), group, strength.clip(min=0))
-
-
-def _directions(information: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Eigenvalues and vectors, with ties and signs settled so that rounding error cannot choose."""
-    order = np.arange(1.0, len(information) + 1)
-    values, vectors = np.linalg.eigh(information + np.diag(1e-3 * order))
-    return values, vectors * np.sign(np.sqrt(order + 1) @ vectors)
-
-
 def _working_regression(design: Design) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Predictors, weight and a guess at the logit, for each cell with animals known alive."""
-    found, n_intervals = design.encounters, len(design.seasons) - 1
+    encounters, n_intervals = design.encounters, len(design.seasons) - 1
     season = np.arange(n_intervals + 1)
-    last_seen = np.where(found.bred != UNKNOWN, season, 0).max(axis=1)
-    known_alive = (season >= found.first[:, None]) & (season <= last_seen[:, None])
-    row, start = np.nonzero(known_alive[:, :-1] & found.followed[:, 1:])
-    state, cells = found.bred[row, start].clip(min=0), []
+    last_seen = np.where(encounters.bred != UNKNOWN, season, 0).max(axis=1)
+    known_alive = (season >= encounters.first[:, None]) & (season <= last_seen[:, None])
+    row, start = np.nonzero(known_alive[:, :-1] & encounters.followed[:, 1:])
+    state, cells = encounters.bred[row, start].clip(min=0), []
     for index, name in enumerate(RATES):
-        effect = design.effects.row_of(name, found.profiles[row], start)[np.arange(len(row)), state]
+        effect = design.effects.row_of(name, encounters.profiles[row], start)[
+            np.arange(len(row)), state
+        ]
         columns = np.column_stack(
-            [start, np.full(len(row), index), found.age[row, start], state, effect]
+            [start, np.full(len(row), index), encounters.age[row, start], state, effect]
         )
-        applies = design.possible[index, columns[:, 2], state] & (found.females[row] | (index == 0))
+        applies = design.possible[index, columns[:, 2], state] & (
+            encounters.females[row] | (index == 0)
+        )
         cells.append(columns[applies])
     every = np.concatenate(cells)
     rows, which = distinct_rows(every)
     (start, rate, age, bred, effect), counts = every[rows].T, np.bincount(which)
 
     effects = stacked_rows(design.effects)[effect + rate * len(design.effects.rows("survival"))]
-    years = np.zeros((len(start), len(design.year_groups), design._n_years))
+    years = np.zeros((len(start), len(design.year_groups), layout.n_years(design)))
     for group, (group_rate, group_bred) in enumerate(design.year_groups):
         member = (
             design.varies_by_year[rate, age, bred] & (rate == group_rate) & (bred == group_bred)
         )
-        years[member, group, design._year_of_interval[start[member]]] = 1
+        years[member, group, layout.year_of_interval(design)[start[member]]] = 1
     predictors = np.hstack(
         [effects, design.age_design[rate, age, bred], years.reshape(len(start), -1)]
     )

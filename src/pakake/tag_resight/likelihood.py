@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import gammaln, xlog1py, xlogy
 
+from pakake.config._declarations.options import extensions
 from pakake.kernel import markov
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.encounters import UNKNOWN, Encounters
@@ -18,6 +19,7 @@ _UNSEEN, _SEEN, _ENDED = range(3)
 
 
 def binomial_log_pmf(seen: np.ndarray, effort: np.ndarray, p: np.ndarray) -> np.ndarray:
+    """Of being seen on this many days, out of those of effort."""
     ways = gammaln(effort + 1) - gammaln(seen + 1) - gammaln(effort - seen + 1)
     return ways + xlogy(seen, p) + xlog1py(effort - seen, -p)
 
@@ -32,9 +34,7 @@ class Process:
     def __post_init__(self) -> None:
         design = self.design
         males = not design.encounters.females.all()
-        model = design.variant.model
-        others = design.memory or model.missed_pups or model._further_states
-        if males or design.effects.of or others:
+        if males or design.effects.of or extensions(design.variant.model).keys() - {"effects"}:
             raise ValueError(
                 "this likelihood has no males, missed pups, memory, effects or further states"
             )
@@ -54,6 +54,7 @@ class Process:
 
     @cached_property
     def age_after(self) -> np.ndarray:
+        """By age: her age a season later."""
         ages = np.arange(self.design.n_ages)
         return np.minimum(ages + self.design.variant.ages, ages[-1])
 
@@ -87,6 +88,7 @@ class Process:
         return matrices.reshape(len(present), -1, *present.shape[-2:])
 
     def initial(self, found: Encounters) -> np.ndarray:
+        """By history and state: its chance at her release."""
         n_tags, tags = self.design.n_tags, found.at_release(found.tags)
         uncounted = self.rates.release_tags[1 * (found.at_release(found.age) == 0), found.mark]
         shares = np.where((tags == UNKNOWN)[:, None], uncounted, np.eye(n_tags)[tags])
@@ -126,4 +128,5 @@ class Process:
         return log_likelihood + np.bincount(row, scale, len(found)), filtered, steps
 
     def log_likelihood(self, found: Encounters) -> np.ndarray:
+        """By history."""
         return self.filter(found)[0]

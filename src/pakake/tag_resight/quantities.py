@@ -5,6 +5,7 @@ from scipy.special import expit, logit
 
 from pakake.fitting._columns import IDENTIFIED
 from pakake.fitting.summary import POOLED
+from pakake.tag_resight._parameters.block import TYPICAL
 from pakake.tag_resight._posterior import by_state, overall
 from pakake.tag_resight._posterior.doubts import RESTING, classes_are_told_apart, share_resting
 from pakake.tag_resight._posterior.identified import (
@@ -14,15 +15,15 @@ from pakake.tag_resight._posterior.identified import (
     identified,
     mean_over_seasons,
 )
+from pakake.tag_resight._posterior.keys import with_cells_marked, with_plain_keys
 from pakake.tag_resight._posterior.life_cycles import RECENT_INTERVALS, LifeCycles, of_females
 from pakake.tag_resight.variant import Variant
-
-_WITH_OWN_KEYS = ("sighting", "effect", "class_difference", "tag_loss", "recovery")
 
 
 def quantities(
     variant: Variant, posterior: xr.Dataset, female_share: float, max_age: int | None = None
 ) -> dict[str, xr.DataArray]:
+    """The draws of each, by its name. No female outlives `max_age`."""
     seasonal = {
         rate: by_state.rate_by_state(posterior, rate)
         for rate in by_state.RATES
@@ -30,25 +31,25 @@ def quantities(
     }
     means = {rate: draws.mean("season", skipna=False) for rate, draws in seasonal.items()}
     of_identified = {r: mean_over_seasons(posterior, r, draws) for r, draws in seasonal.items()}
-    found: dict[str, xr.DataArray] = {}
+    named: dict[str, xr.DataArray] = {}
     marks, share = {"sighting": identified(posterior, OF_SIGHTING)}, overall.shares(posterior)
     for rate, draws in seasonal.items():
-        found |= by_state.every_table(posterior, rate, rate, draws)
+        named |= by_state.every_table(posterior, rate, rate, draws)
         marks[rate] = identified(posterior, BY_SEASON, rate)
     for rate, draws in means.items():
-        found |= by_state.every_table(posterior, rate, f"mean_{rate}", draws)
-        found[f"any_season_{rate}"] = found[rate].rename(season=POOLED)
+        named |= by_state.every_table(posterior, rate, f"mean_{rate}", draws)
+        named[f"any_season_{rate}"] = named[rate].rename(season=POOLED)
     for rate, draws in of_identified.items():
-        found |= by_state.every_table(posterior, rate, f"identified_{rate}", draws)
+        named |= by_state.every_table(posterior, rate, f"identified_{rate}", draws)
         marks[f"identified_{rate}"] = identified(posterior, OF_MEANS, rate)
-    found |= _named_in(posterior)
+    named |= _named_in(posterior)
     if "presence_memory" in posterior:
         name = "availability" if "availability" in posterior else "sighting"
         words = ["absent", "present"] if name == "availability" else ["unseen", "seen"]
         half = xr.DataArray([-0.5, 0.5], {"last_season": words}) * posterior["presence_memory"]
-        found[f"{name}_after"] = expit(logit(found[name]) + half)
+        named[f"{name}_after"] = expit(logit(named[name]) + half)
     if variant.model.tag_loss:
-        found |= _tag_retention(posterior)
+        named |= _tag_retention(posterior)
     if variant.growth_ages:
         cycles = LifeCycles(variant, posterior, female_share, max_age)
         marks["growth_rate"] = cycles.is_identified(seasonal)
@@ -56,35 +57,31 @@ def quantities(
         marks["recent_growth_rate"] = marks["identified_growth_rate"]
         usable = overall.holds_overall(marks["growth_rate"], share)
         recent = usable["season"].data[usable.data][-RECENT_INTERVALS:]
-        found |= cycles.growth(seasonal, means, of_identified, recent)
+        named |= cycles.growth(seasonal, means, of_identified, recent)
     if share is not None:
-        found |= overall.overall(found, share)
+        named |= overall.overall(named, share)
         marks |= {
             f"overall_{name}": overall.holds_overall(one, share) for name, one in marks.items()
         }
-    for name, draws in found.items():
+    for name, draws in named.items():
         if (mark := marks.get(name.partition(" ")[0])) is not None:
-            found[name] = draws.assign_coords({IDENTIFIED: mark.variable})
+            named[name] = draws.assign_coords({IDENTIFIED: mark.variable})
     if variant.model.missed_pups:
         adult = variant.model.age_classes[0] + variant.model.pre_breeders
-        found[RESTING] = share_resting(of_females(found["mean_breeding"]), adult)
+        named[RESTING] = share_resting(of_females(named["mean_breeding"]), adult)
     if variant.model.hidden_classes and not classes_are_told_apart(variant.model, posterior):
-        found = {name: draws for name, draws in found.items() if "hidden_class" not in draws.dims}
+        named = {name: draws for name, draws in named.items() if "hidden_class" not in draws.dims}
     if not variant.ages:
-        found = {name: draws.drop_vars("age", errors="ignore") for name, draws in found.items()}
-    return found
+        named = {name: draws.drop_vars("age", errors="ignore") for name, draws in named.items()}
+    return {name: with_cells_marked(draws) for name, draws in named.items()}
 
 
 def _named_in(posterior: xr.Dataset) -> dict[str, xr.DataArray]:
     """The posterior's own variables, with plain names for the keys of their cells."""
-    found = {str(name): draws for name, draws in posterior.items() if "typical_" not in str(name)}
-    shifted = expit(logit(found["sighting"]) + by_state.shifts(posterior, "sighting"))
-    found |= by_state.every_table(posterior, "sighting", "sighting", shifted)
-    for name, draws in found.items():
-        prefix = f"{name.partition(' ')[0]}_" if name.startswith(_WITH_OWN_KEYS) else ""
-        keys = [key for key in map(str, draws.coords) if not key.endswith("_cell")]
-        found[name] = draws.rename({key: key.removeprefix(prefix) for key in keys})
-    return found
+    own = {str(n): draws for n, draws in posterior.items() if not str(n).startswith(TYPICAL)}
+    shifted = expit(logit(own["sighting"]) + by_state.shifts(posterior, "sighting"))
+    own |= by_state.every_table(posterior, "sighting", "sighting", shifted)
+    return {name: with_plain_keys(draws) for name, draws in own.items()}
 
 
 def _tag_retention(posterior: xr.Dataset) -> dict[str, xr.DataArray]:

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from pakake.fitting.files import each_draw, thinned
-from pakake.tag_resight._posterior.options import DESIGN
+from pakake.tag_resight._posterior.keys import DESIGN
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.encounters import TAG
 from pakake.tag_resight.posterior import seasonal_rate
@@ -15,6 +15,8 @@ from pakake.tag_resight.posterior import seasonal_rate
 
 @dataclass(frozen=True)
 class Rates:
+    """The probabilities of the plain models, at one draw."""
+
     survival: np.ndarray  # by interval, age and breeding state
     breeding: np.ndarray
     tag_change: np.ndarray  # by tag count before and after

@@ -21,6 +21,7 @@ class Paths:
 
     @classmethod
     def along(cls, process: Process, found: Encounters, states: np.ndarray) -> "Paths":
+        """`states` are by history and season."""
         row, start = np.nonzero(
             found.followed[:, 1:] & (states[:, :-1] < 2 * process.design.n_tags)
         )

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pakake.kernel.graph import Graph
-from pakake.tag_resight._process.rates import Model
+from pakake.tag_resight._process.rates import CompiledProcess
 from pakake.tag_resight._process.stan_graph import Likelihood
 from pakake.tag_resight.design import Design
 
@@ -48,6 +48,7 @@ class Section:
         return self.start + self.keys.setdefault(key, len(self.keys))
 
     def column(self, position: int, offset: int = 1) -> list[int]:
+        """One part of every key, with the offset added."""
         return [int(key[position]) + offset for key in self.keys]
 
 
@@ -66,7 +67,8 @@ class Compiler:
         self.log_constant = 0.0
 
     def compile(self) -> Graph:
-        model = Model(self.design)
+        """The graph of the design's histories."""
+        model = CompiledProcess(self.design)
         likelihood, places = Likelihood(model), model.vector.places
         chances = {"age_term": self.rate, "availability": self.presence}
         chances |= {"log_recording_rate": self.recorded, "release_weight": self.weight}

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from pakake._declaring import Fit
+from pakake.config._declarations.informing import other_marks_tell
 from pakake.report._first_page.conclusion import Caution
 from pakake.report._models.answering import Answering
 from pakake.report._models.verdict import MISFIT
@@ -15,7 +16,6 @@ from pakake.report._tables.sample_sizes import FEW_ANIMALS
 from pakake.report._topics.effects import stratum_name
 from pakake.report.tag_resight.view import View
 from pakake.report.wording import _is_identified, and_list, number, plural
-from pakake.tag_resight.variant import _other_marks_tell
 
 _SOME_MISSING, _MOSTLY_MISSING = 0.1, 0.5  # shares of the animals
 
@@ -39,7 +39,7 @@ def _of_marks(view: View, fit: Fit) -> Iterator[Caution]:
             "Each tag is assumed to be lost independently. If both tend to go together, survival "
             "and growth are higher than shown."
         )
-    elif tag_loss and not _other_marks_tell(view.study):
+    elif tag_loss and not other_marks_tell(view.study):
         yield Caution(
             "With too few brands or chips, losing both tags looks just like dying, so survival and "
             "growth rest on the prior. More draws will not help. Set tag_loss to independent.",

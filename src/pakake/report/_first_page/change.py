@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from pakake._declaring import CLEAR_GAIN, Change
-from pakake.config._relaxing import OF_CHANGE
+from pakake.config._declarations.assumptions import OF_CHANGE
 from pakake.report._first_page.answers import Answer
 from pakake.report._first_page.brief import CHANGES
 from pakake.report._first_page.conclusion import RECENT_GROWTH, Conclusion, Direction

@@ -8,13 +8,13 @@ import numpy as np
 import xarray as xr
 
 from pakake._declaring import Fit
+from pakake.config._declarations.options import extends, extensions
 from pakake.report._first_page.deciding import verdict_of, warnings_of
 from pakake.report._models.claims import LIMITS, RECORDED
 from pakake.report._tables.grid import Grid
 from pakake.report._topics.effects import RATE_NAMES
 from pakake.report.tag_resight.view import View
 from pakake.report.wording import and_list, estimate, number, sentence
-from pakake.tag_resight._effects.formulas import extends
 from pakake.tag_resight._screen import departures
 
 # An assumption fails if the data are this sure that it is false, and the departure is big enough
@@ -140,7 +140,7 @@ def pups_are_missed(view: View, fit: Fit) -> Literal["hardly", "shown", "unfound
 
 
 def _whose(view: View) -> str:
-    own = view.variant(view.lead).model._departs_from_paper
+    own = extensions(view.variant(view.lead).model)
     return "the leading model's" if own else "the paper's"
 
 

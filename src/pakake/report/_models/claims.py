@@ -6,7 +6,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from pakake._declaring import Finding
-from pakake.config._relaxing import OF_CHANGE, split
+from pakake.config._declarations.assumptions import OF_CHANGE
+from pakake.config._relaxing import split
 from pakake.report.wording import and_list
 
 RECORDED = "every pup is recorded"

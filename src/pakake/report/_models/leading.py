@@ -7,7 +7,8 @@ import pandas as pd
 import yaml
 
 from pakake._declaring import Fit
-from pakake.config._relaxing import OF_CHANGE, keys_of, relaxed
+from pakake.config._declarations.assumptions import OF_CHANGE
+from pakake.config._relaxing import keys_of, model_named, relaxed
 from pakake.report._first_page.conclusion import Caution, Trust
 from pakake.report._models import rivals
 from pakake.report._models.answering import Answering
@@ -46,7 +47,7 @@ def _rejected(view: View, tests: list[Tested]) -> set[str]:
     def lacks(fit: Fit, key: str) -> bool:
         if rates := [rate for rate in OF_CHANGE if OF_CHANGE[rate] == key]:
             return not any(factor.is_of_time for factor in view._factors(fit, rates[0]))
-        model = relaxed(view.results.config._model(fit.model), [key])
+        model = relaxed(model_named(view.results.config, fit.model), [key])
         return not reduce_model(model, view.study, fit.definition).same_model(view.variant(fit))
 
     fits = [fit for fit in view.results.plan.fits if fit.definition == view.lead.definition]

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from pakake._declaring import Fit, Plan
 from pakake.config import Config, load_config
-from pakake.config._relaxing import keys_of, name_of
+from pakake.config._declarations.options import extensions
+from pakake.config._relaxing import keys_of, model_named, name_of
 from pakake.config.models import Model
 from pakake.config.reports import OWN_FAMILY
 from pakake.report.wording import sentence
@@ -41,7 +42,7 @@ class Names:
     def of(cls, config: Config, study: Study, plan: Plan) -> "Names":
         phrases = {f.model: _own_family(f.model) for f in plan.fits if f.definition in OWN_FAMILY}
         models = {
-            fit.model: reduce_model(config._model(fit.model), study, fit.definition).model
+            fit.model: reduce_model(model_named(config, fit.model), study, fit.definition).model
             for fit in reversed(plan.fits)
             if fit.definition not in OWN_FAMILY
         }
@@ -86,7 +87,7 @@ def _told_apart(models: dict[str, Model], rival_models: Collection[str] = ()) ->
         name: f"{kinds.get(name, '')}{_AGE_TERMS[m.age]} model" for name, m in models.items()
     }
     # Words cannot say all that a user may add, so such a model goes by her own name for it.
-    own = {n for n, m in models.items() if m._departs_from_paper and not m.extends_leading}
+    own = {n for n, m in models.items() if extensions(m) and not m.extends_leading}
     phrases |= {name: f"{phrases[name]} “{name}”" for name in own}
     for form, has in _FEATURES.items():
         lacking = {phrases[name] for name, model in models.items() if not has(model)}

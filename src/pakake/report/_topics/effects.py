@@ -15,9 +15,10 @@ from pakake.report._tables.grid import Grid
 from pakake.report.tag_resight.figures import RATE_LABELS
 from pakake.report.tag_resight.view import Group, View
 from pakake.report.wording import BANDS, INTERVALS, chance, estimate, plural, sentence
+from pakake.tag_resight._effects.built_in import OF_HER_TAGS
 from pakake.tag_resight._effects.regression import column_of, values_of
-from pakake.tag_resight._effects.variables import EACH_SEASON, OF_HER_TAGS, Variable
-from pakake.tag_resight._posterior.options import recorded_chance
+from pakake.tag_resight._effects.variables import EACH_SEASON, Variable
+from pakake.tag_resight._parameters.missed_pups import recorded_chance
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.posterior import seasonal_rate
 
@@ -178,7 +179,7 @@ class _Contrast:
     def _points(self) -> pd.DataFrame:
         effect, variable = self.design.effects.of[self.rate], self.variable
         regression, column = effect.regression, column_of(variable)
-        if variable.name in _TWO_LEVELS and variable.kind == "moment":
+        if variable.name in _TWO_LEVELS and variable.built_in:
             column, labels = _TWO_LEVELS[variable.name]
             points = pd.DataFrame({column: list(labels), "x": list(labels.values())})
         elif variable.name == EACH_SEASON and not variable.place:

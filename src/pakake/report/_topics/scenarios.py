@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 import xarray as xr
 
-from pakake.config.reports import _Scenario
+from pakake.config._scenario import Scenario
 from pakake.digests import derived_seed
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import quantiles
@@ -68,7 +68,7 @@ def scenario_grid(view: View, table: pd.DataFrame) -> Grid | None:
     return Grid("scenarios", caption, header, rows, 2)
 
 
-def _in_words(scenario: _Scenario) -> str:
+def _in_words(scenario: Scenario) -> str:
     changes = scenario.model_dump(exclude_defaults=True)
     return and_list(_CHANGES[key].format(value) for key, value in changes.items()) or "no change"
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from pakake._declaring import Fit
+from pakake.config._declarations.options import extensions
 from pakake.config.models import Model, Priors
 from pakake.report._first_page.conclusion import RECENT_GROWTH
 from pakake.report._models.answering import Answering
@@ -189,7 +190,9 @@ def _described(model: Model, every: list[Model], conventions: str, breeding: boo
         "pooled sighting": model.pooled_sighting,
         **{
             name + f" in {and_list(model.hidden_classes)}" * ("classes" in name): True
-            for name in model._further_states
+            for key, option in extensions(model).items()
+            for name in [option.words]
+            if key not in ("missed_pups", "presence_memory", "effects")
         },
         "effects": any(formula for _, formula in model.effects),
         "no year effects": not model.year_effects and any(m.year_effects for m in every),

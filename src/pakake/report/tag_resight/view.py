@@ -9,16 +9,17 @@ import pandas as pd
 import xarray as xr
 
 from pakake._declaring import Fit
-from pakake.config._relaxing import name_of
+from pakake.config._declarations.informing import YEARS_INTO_LAST_CLASS, prime_age
+from pakake.config._declarations.terms import Factor, parse
+from pakake.config._relaxing import model_named, name_of
 from pakake.reading.values import simplify
 from pakake.report.results import Results
-from pakake.tag_resight._effects.formulas import Factor, parse
 from pakake.tag_resight._posterior.identified import mean_over_seasons
 from pakake.tag_resight._posterior.overall import shares
 from pakake.tag_resight.age_terms import class_labels
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.posterior import seasonal_rate
-from pakake.tag_resight.variant import _YEARS_INTO_LAST_CLASS, Variant, _prime_age, reduce_model
+from pakake.tag_resight.variant import Variant, reduce_model
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class View:
         self.definitions = list(dict.fromkeys(fit.definition for fit in self.fits))
 
     def variant(self, fit: Fit) -> Variant:
-        return reduce_model(self.results.config._model(fit.model), self.study, fit.definition)
+        return reduce_model(model_named(self.results.config, fit.model), self.study, fit.definition)
 
     def _design(self, fit: Fit) -> Design:
         tables = self.results.tables
@@ -226,7 +227,7 @@ class View:
         first, found = model.age_classes[0], []
         bounds = zip((0, *model.age_classes), (*model.age_classes, None), strict=True)
         for label, (low, high) in zip(class_labels(model.age_classes), bounds, strict=True):
-            age = low + _YEARS_INTO_LAST_CLASS if high is None else (low + high - 1) // 2
+            age = low + YEARS_INTO_LAST_CLASS if high is None else (low + high - 1) // 2
             age = min(age, self.study.oldest_followed)
             ages = range(low, high or self.study.oldest_age + 1)
             level = model.age == "classes" or (
@@ -250,7 +251,7 @@ class View:
         states = enumerate(self.states(fit))
         if not self.study.has_ages:
             return [Group(rate, bred, None, None, "all", state) for bred, state in states]
-        age = _prime_age(self.variant(fit).model, self.study)
+        age = prime_age(self.variant(fit).model, self.study)
         ages, label = (
             (range(age, age + 1), str(age)) if "age" in self.names(fit, rate) else (None, "all")
         )

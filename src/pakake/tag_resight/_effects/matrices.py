@@ -12,27 +12,15 @@ import numpy as np
 import pandas as pd
 
 from pakake._declaring import Tables
+from pakake.config._declarations.rates import FORMULA_RATES
+from pakake.config._declarations.terms import parse
 from pakake.errors import PakakeError
-from pakake.tag_resight._effects.formulas import parse
+from pakake.tag_resight._effects.built_in import OF_HER_MARKING, OF_HER_TAGS
 from pakake.tag_resight._effects.regression import MOST_LEVELS, Regression, column_of
-from pakake.tag_resight._effects.variables import (
-    OF_HER_STATE,
-    OF_HER_TAGS,
-    UNKNOWN_LEVEL,
-    Variable,
-    Variables,
-    in_order,
-)
+from pakake.tag_resight._effects.variables import UNKNOWN_LEVEL, Variable, Variables, in_order
+from pakake.tag_resight.age_terms import RATES
 from pakake.tag_resight.encounters import Encounters
 from pakake.tag_resight.variant import Variant
-
-RATES = ("survival", "breeding", "sighting", "pup_recorded", "tag_loss", "recovery")
-OF_AN_INTERVAL = (
-    "survival",
-    "breeding",
-    "tag_loss",
-    "recovery",
-)  # they go by the season it starts in
 
 
 @dataclass(frozen=True)
@@ -41,55 +29,58 @@ class Effect:
 
     regression: Regression
     rows: np.ndarray  # the distinct rows of its design matrix
-    # The row, by profile, season and `Effects.situation`. None if it differs between sightings.
+    # The row, by profile, season and `Effects.state_number`. None if it differs between sightings.
     index: np.ndarray | None
-    at_risk: pd.DataFrame  # the situations in which it applies, each with its `row` and `count`
+    at_risk: pd.DataFrame  # the design data where it applies, each with its `row` and `count`
 
 
 @dataclass(frozen=True)
 class Effects:
+    """All of a model's formulas, by rate."""
+
     of: dict[str, Effect] = field(default_factory=dict)
     states: tuple[int, int, int] = (1, 1, 2)  # how many values of site, pre_breeder and bred count
     retagged: np.ndarray | None = None  # by profile and season: her profile if she gets new tags
 
-    def situation(self, bred: Any, pre_breeder: Any, site: Any) -> Any:
+    def state_number(self, bred: Any, pre_breeder: Any, site: Any) -> Any:
         """The number of her state, among those that the formulas tell apart."""
         sites, kinds, _ = self.states
         return ((site % sites) * kinds + pre_breeder % kinds) * 2 + bred
 
     def labels(self, *rates: str) -> list[tuple[str, str]]:
         """The rate and term of each coefficient, in Stan's order."""
-        chosen = [rate for rate in rates or RATES if rate in self.of]
+        chosen = [rate for rate in rates or FORMULA_RATES if rate in self.of]
         return [(rate, label) for rate in chosen for label in self.of[rate].regression.labels]
 
     @property
     def scale(self) -> np.ndarray:
+        """What turns each coefficient per SD into one per unit of the user's covariates."""
         return np.concatenate([[], *(effect.regression.scale for effect in self.of.values())])
 
     @property
     def strata(self) -> dict[str, list[str]]:
         """The levels of each covariate that puts animals in groups. Rates are given for each."""
-        found = self._categories
-        room = MOST_LEVELS // int(np.prod([len(levels) for levels in found.values()]))
+        strata = self._categories
+        room = MOST_LEVELS // int(np.prod([len(levels) for levels in strata.values()]))
         for name in self._switches:
             if room >= 2:
-                found[name], room = ["0", "1"], room // 2
-        return found
+                strata[name], room = ["0", "1"], room // 2
+        return strata
 
     @property
     def _categories(self) -> dict[str, list[str]]:
-        found: dict[str, list[str]] = {}
-        for effect in (self.of[rate] for rate in RATES[:4] if rate in self.of):
+        categories: dict[str, list[str]] = {}
+        for effect in (one for rate, one in self.of.items() if FORMULA_RATES[rate].makes_groups):
             for name, variable in effect.regression.variables.items():
                 if variable.categorical and variable.kind == "animal":
-                    levels = [*found.get(name, []), *effect.regression.levels(name)]
-                    found[name] = in_order(pd.Series(levels))
-        return found
+                    levels = [*categories.get(name, []), *effect.regression.levels(name)]
+                    categories[name] = in_order(pd.Series(levels))
+        return categories
 
     @property
     def _switches(self) -> dict[str, Variable]:
         """Covariates of animals that are 0 or 1, and act on survival or breeding."""
-        regressions = [self.of[rate].regression for rate in RATES[:2] if rate in self.of]
+        regressions = [self.of[rate].regression for rate in RATES if rate in self.of]
         return {
             name: variable
             for regression in regressions
@@ -115,10 +106,11 @@ class Effects:
         return dict(zip(self.of, np.split(effect * self.scale, ends[:-1], axis=-1), strict=False))
 
     def rows(self, rate: str) -> np.ndarray:
+        """The distinct rows of its design matrix. With no formula there is one, of no columns."""
         return self.of[rate].rows if rate in self.of else np.zeros((1, 0))
 
     def row_of(self, rate: str, profile: np.ndarray, season: np.ndarray) -> np.ndarray:
-        """The row for each of these, and for each `situation`."""
+        """The row for each of these, and for each `state_number`."""
         index = self.of[rate].index if rate in self.of else None
         if index is None:
             return np.zeros((*np.broadcast(profile, season).shape, prod(self.states)), np.int32)
@@ -126,14 +118,14 @@ class Effects:
 
 
 def with_effects(
-    variant: Variant, found: Encounters, histories: pd.DataFrame, tables: Tables, name: str
+    variant: Variant, encounters: Encounters, histories: pd.DataFrame, tables: Tables, name: str
 ) -> tuple[Encounters, Effects]:
     """The histories with their profiles, and the effects. `name` is the model's, for messages."""
-    formulas = {rate: text for rate in RATES if (text := getattr(variant.model.effects, rate))}
+    formulas = {rate: text for rate, text in variant.model.effects if text}
     where = {rate: f"models.{name}.effects.{rate}" for rate in formulas}
     terms = {rate: t for rate, text in formulas.items() if (t := parse(text, where[rate]))}
     if not terms:
-        return found, Effects()
+        return encounters, Effects()
     releases = histories[histories["released"]]
     ids = releases["animal_id"].to_numpy()
     lookup = Variables(tables, pd.Index(pd.unique(ids)), variant.model)
@@ -142,82 +134,98 @@ def with_effects(
         for rate in terms
     }
     for rate, used in variables.items():
-        for one in (v for v in used.values() if v.kind == "sighting" and rate != "pup_recorded"):
-            raise PakakeError(
-                f"{where[rate]}: '{one.name}' changes from season to season in {one.place}, or is "
-                "blank at her release. It is known only when she is seen, so only pup_recorded "
-                "can use it."
-            )
-    for one in variables.get("pup_recorded", {}).values():
-        if one.kind == "moment" and one.name in (*OF_HER_STATE, *OF_HER_TAGS):
-            raise PakakeError(
-                f"{where['pup_recorded']}: the recording of a pup cannot depend on '{one.name}'. "
-                "Remove it from the formula."
-            )
+        for variable in used.values():
+            _require_known(variable, rate, where[rate])
     every = [variable for used in variables.values() for variable in used.values()]
-    named, seasons = {v.name for v in every if v.kind == "moment"}, tables.study.seasons
-    tagged = releases["tagged_season"] - seasons[0] if named.intersection(OF_HER_TAGS) else None
-    profile, profiles, retagged = _profiles(variant, found, ids, every, tagged)
-    sites = tables.study.sites if "current_site" in named else [""]
+    facts, seasons = {v.built_in.fact for v in every if v.built_in}, tables.study.seasons
+    tagged = releases["tagged_season"] - seasons[0] if facts.intersection(OF_HER_TAGS) else None
+    profile, profiles, retagged = _profiles(variant, encounters, ids, every, tagged)
+    sites = tables.study.sites if "current_site" in facts else [""]
     states = len(sites), 1 + variant.model.pre_breeders, 2
-    found, effects = replace(found, profile=profile), {}
+    encounters, effects = replace(encounters, profile=profile), {}
     for rate in terms:
-        older = "newly_marked_older" in named
-        situations = _Situations(variant, profiles, seasons, rate, sites, states, older)
+        older = "newly_marked_older" in facts
+        design_data = _DesignData(variant, profiles, seasons, rate, sites, states, older)
         by_sighting = [v for v in variables[rate].values() if v.kind == "sighting"]
-        applies = _at_risk(variant, found, np.array(tables.study.effort), rate)
+        applies = _at_risk(variant, encounters, np.array(tables.study.effort), rate)
         row, season, state = np.nonzero(np.tile(applies, len(sites)))
-        table = situations.at(profile[row], season, state)
+        table = design_data.at(profile[row], season, state)
         for variable in by_sighting:
             keys = pd.MultiIndex.from_arrays([ids[row], table["season"].astype(float)])
             values = variable.values.reindex(keys).reset_index(drop=True)  # type: ignore[union-attr]
             table[column_of(variable)] = (
                 values.fillna(UNKNOWN_LEVEL) if variable.categorical else values
             )
-        regression = Regression(terms[rate], variables[rate], table, where[rate])
-        rows, which = _distinct(regression.matrix(table if by_sighting else situations.every()))
+        regression = Regression(terms[rate], variables[rate], table, rate, name)
+        rows, which = _distinct(regression.matrix(table if by_sighting else design_data.every()))
         index = None if by_sighting else which.reshape(len(profiles), len(seasons), -1)
         table["row"] = which if index is None else index[profile[row], season, state]
-        if rate == "pup_recorded":
-            recording = np.zeros_like(found.days)
+        if FORMULA_RATES[rate].at_a_sighting:
+            recording = np.zeros_like(encounters.days)
             recording[row, season] = table["row"]
-            found = replace(found, recording=recording)
-        table["mark"] = found.mark[row]
+            encounters = replace(encounters, recording=recording)
+        table["mark"] = encounters.mark[row]
         counted = table.value_counts(dropna=False, sort=False).sort_index().reset_index()
         effects[rate] = Effect(regression, rows, index, counted)
     strata = Effects(effects).strata
-    keys = {"hidden_class": variant.model.hidden_classes, "pre_breeder": variant.model.pre_breeders}
-    keys |= dict.fromkeys(["current_site", "from_site", "to_site"], variant.model.movement)
-    for key in filter(keys.get, strata):
-        raise PakakeError(
-            f"models.{name}.effects: results use the name '{key}'. Rename the column."
-        )
     if np.prod([len(levels) for levels in strata.values()]) > MOST_LEVELS:
         raise PakakeError(
             f"models.{name}.effects: {' by '.join(strata)} makes more than {MOST_LEVELS} groups. "
             "Merge some levels, or fit the covariates in separate models."
         )
-    return found, Effects(effects, states, retagged)
+    return encounters, Effects(effects, states, retagged)
+
+
+def _require_known(variable: Variable, rate: str, where: str) -> None:
+    """What is known at a sighting is not known otherwise, and the reverse."""
+    declared, at_a_sighting = variable.built_in, FORMULA_RATES[rate].at_a_sighting
+    if variable.kind == "sighting" and not at_a_sighting:
+        raise PakakeError(
+            f"{where}: '{variable.name}' changes from season to season in {variable.place}, or is "
+            "blank at her release. It is known only when she is seen, so only pup_recorded can use "
+            "it."
+        )
+    if at_a_sighting and declared and (declared.option or declared.fact in OF_HER_TAGS):
+        raise PakakeError(
+            f"{where}: {FORMULA_RATES[rate].words} cannot depend on '{variable.name}'. Remove it "
+            "from the formula."
+        )
+
+
+def refuse_names(effects: Effects, taken: set[str], model: str) -> None:
+    """Stop if results would have a key for a covariate, and use its name for something else."""
+    keys = set(effects.strata)
+    for rate, effect in effects.of.items():
+        named = (v for v in effect.regression.variables.values() if not v.built_in)
+        levelled = {v.name for v in named if v.categorical or effect.regression.is_switch(v.name)}
+        if FORMULA_RATES[rate].at_a_sighting:
+            keys |= {name for name in levelled if effect.regression.levels(name)}
+        elif not FORMULA_RATES[rate].makes_groups:  # each is stored with the rate as a prefix
+            keys, taken = keys | (levelled & {"cell"}), taken | (levelled & {"cell"})
+    if clashing := sorted(keys & taken):
+        raise PakakeError(
+            f"models.{model}.effects: results use the name '{clashing[0]}'. Rename the column."
+        )
 
 
 def _profiles(
     variant: Variant,
-    found: Encounters,
+    encounters: Encounters,
     ids: np.ndarray,
     variables: list[Variable],
     tagged: pd.Series | None,
 ) -> tuple[np.ndarray, pd.DataFrame, np.ndarray | None]:
     """Each history's profile; what each profile is, in order of content alone; and, if the season
     of her tagging counts, `Effects.retagged`."""
-    birth = (found.first - found.at_release(found.age)) * variant.ages
-    entry = pd.Series(found.first).groupby(ids).transform("min").to_numpy()
-    marks_entry = any(variable.name.startswith("newly_marked") for variable in variables)
+    birth = (encounters.first - encounters.at_release(encounters.age)) * variant.ages
+    entry = pd.Series(encounters.first).groupby(ids).transform("min").to_numpy()
+    marks_entry = any(v.built_in and v.built_in.fact in OF_HER_MARKING for v in variables)
     table = pd.DataFrame({"birth": birth, "entry": entry if marks_entry else -2})
     for variable in variables:
         if variable.kind == "animal":
             table[column_of(variable)] = variable.values.loc[ids].to_numpy()  # type: ignore[union-attr]
     if tagged is not None:  # a replicate may retag anyone, in any season in which someone was
-        seasons = pd.DataFrame({"tagged": np.unique(found.first[found.first > entry])})
+        seasons = pd.DataFrame({"tagged": np.unique(encounters.first[encounters.first > entry])})
         possible = table.drop_duplicates().merge(seasons, "cross")
         table = pd.concat([table.assign(tagged=tagged.to_numpy()), possible], ignore_index=True)
     profile = table.groupby(list(table)).ngroup().to_numpy()
@@ -225,14 +233,16 @@ def _profiles(
     if tagged is None:
         return profile, profiles, None
     kin = profiles.groupby([name for name in profiles if name != "tagged"]).ngroup()
-    retagged = np.arange(len(profiles))[:, None].repeat(found.days.shape[1], axis=1)
+    retagged = np.arange(len(profiles))[:, None].repeat(encounters.days.shape[1], axis=1)
     for season in seasons["tagged"]:
         retagged[:, season] = profiles.index[profiles["tagged"] == season][kin]
-    return profile[: len(found)], profiles, retagged
+    return profile[: len(encounters)], profiles, retagged
 
 
 @dataclass(frozen=True)
-class _Situations:
+class _DesignData:
+    """For any profile, season and state."""
+
     variant: Variant
     profiles: pd.DataFrame
     seasons: list[int]
@@ -246,7 +256,7 @@ class _Situations:
         table = self.profiles.iloc[profile].reset_index(drop=True)
         birth, entry = table.pop("birth"), table.pop("entry")
         # She is sighted in the season that ends an interval.
-        start = season - (self.rate not in OF_AN_INTERVAL)
+        start = season - (not FORMULA_RATES[self.rate].of_an_interval)
         if "tagged" in table:
             tagged = table.pop("tagged")
             table["tag_age"] = (season - tagged).clip(lower=0)
@@ -266,31 +276,34 @@ class _Situations:
 
     def every(self) -> pd.DataFrame:
         shape = len(self.profiles), len(self.seasons), prod(self.states)
+        """By profile, then season, then state."""
         return self.at(*np.indices(shape).reshape(3, -1))
 
 
-def _at_risk(variant: Variant, found: Encounters, effort: np.ndarray, rate: str) -> np.ndarray:
-    """By history, season and her situation at one site: whether the rate could apply."""
-    model, female = variant.model, found.females[:, None]
-    adult = found.age >= model.first_breeding_age
+def _at_risk(variant: Variant, encounters: Encounters, effort: np.ndarray, rate: str) -> np.ndarray:
+    """By history, season and her state at one site: whether the rate could apply."""
+    model, female = variant.model, encounters.females[:, None]
+    adult = encounters.age >= model.first_breeding_age
     if rate == "pup_recorded" and model.conventions == "appendix":  # where juveniles may breed
-        adult |= found.age > 0
+        adult |= encounters.age > 0
     may_be_bred = adult & female & variant.breeding
     applies = np.stack([np.ones_like(adult), may_be_bred], axis=-1)
     if model.pre_breeders:
-        applies[..., 0] = (found.age > model.first_breeding_age) | ~female
+        applies[..., 0] = (encounters.age > model.first_breeding_age) | ~female
         never_bred = np.stack([np.ones_like(adult) & female, np.zeros_like(adult)], axis=-1)
         applies = np.concatenate([applies, never_bred], axis=-1)
-    if rate in OF_AN_INTERVAL:
-        applies &= np.roll(found.followed, -1, axis=1)[..., None]
+    if FORMULA_RATES[rate].of_an_interval:
+        applies &= np.roll(encounters.followed, -1, axis=1)[..., None]
     else:
-        applies &= (found.followed & (effort > 0))[..., None]
+        applies &= (encounters.followed & (effort > 0))[..., None]
     if rate == "breeding":
-        recruit = (found.age >= model.first_breeding_age - 1) | (model.conventions == "appendix")
+        recruit = (encounters.age >= model.first_breeding_age - 1) | (
+            model.conventions == "appendix"
+        )
         applies &= (recruit & female)[..., None]
     if rate == "pup_recorded":
         applies[..., ::2] = False
-        applies[..., 1] &= found.days > 0
+        applies[..., 1] &= encounters.days > 0
     return applies
 
 

@@ -1,7 +1,7 @@
-"""One formula as a design matrix, for any table of situations.
+"""One formula as a design matrix, for any design data.
 
-A situation has a season, age, bred, newly_marked and pre_breeder, and a column for each other
-variable.
+As in program MARK, design data have a row for each case in which a rate applies. Their columns are
+the season, the facts that built-in variables are worked out from, and each covariate of animals.
 """
 
 from collections.abc import Callable
@@ -11,27 +11,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pakake.config._declarations.terms import Factor
 from pakake.errors import PakakeError
+from pakake.fitting._columns import IDENTIFIED
 from pakake.fitting.files import SAMPLE
-from pakake.fitting.summary import STATISTICS
-from pakake.tag_resight._effects.formulas import Factor
+from pakake.fitting.summary import POOLED, STATISTICS
 from pakake.tag_resight._effects.variables import Variable, in_order, mean_of
 
 MOST_LEVELS = 24
-# A categorical covariate becomes a dimension of the posterior, and a column of the summary.
-_TAKEN = {
-    *STATISTICS,
-    *SAMPLE,
-    "quantity",
-    "season",
-    "bred",
-    "term",
-    "rate",
-    "data",
-    "days",
-    "tags",
-}
-_TAKEN |= {"release", "effect", "coefficient", "sighting", "availability", "age_group", "seen_by"}
+# A categorical covariate becomes a dimension of the posterior, and a column of the summary. These
+# are taken in every model, and each block of parameters has more.
+_TAKEN = {*STATISTICS, *SAMPLE, IDENTIFIED, POOLED, "quantity", "season", "bred", "data", "rate"}
+_TAKEN |= {"term", "days", "tags", "release", "effect", "coefficient", "sighting", "availability"}
+_TAKEN |= {"age_group", "seen_by"}
 _FUNCTIONS: dict[str, Callable[[Any, float], Any]] = {
     "": lambda values, mean: values,
     "log": lambda values, mean: np.log(values),
@@ -53,6 +45,7 @@ class _Coding:
     switch: bool = False  # whether it is 0 or 1, and so taken as it is
 
     def apply(self, values: pd.Series) -> np.ndarray | pd.Categorical:
+        """Each level's number, or the values per SD."""
         if self.levels:
             codes = pd.Index(self.levels).get_indexer(values)
             # A level that no animal at risk has is never used, so any code will do for it.
@@ -70,11 +63,12 @@ class Regression:
         terms: tuple[tuple[Factor, ...], ...],
         variables: dict[Factor, Variable],
         at_risk: pd.DataFrame,
-        where: str,
+        rate: str,
+        model: str,
     ) -> None:
         from formulaic import Formula
 
-        self.terms, self._where = terms, where
+        self.terms, self._rate, self._where = terms, rate, f"models.{model}.effects.{rate}"
         self._codings = [self._coding(f, v, at_risk) for f, v in variables.items()]
         # Formulaic sees only these names, and never the user's text.
         safe = {coding.factor: f"x{place}" for place, coding in enumerate(self._codings)}
@@ -88,6 +82,7 @@ class Regression:
 
     @property
     def variables(self) -> dict[str, Variable]:
+        """By name."""
         return {coding.variable.name: coding.variable for coding in self._codings}
 
     @property
@@ -95,7 +90,12 @@ class Regression:
         """Whether C(season) is a term by itself."""
         return any(len(t) == 1 and t[0].is_of_time and t[0].function == "C" for t in self.terms)
 
+    def variable_of(self, factor: Factor) -> Variable:
+        """For a factor of one of its terms."""
+        return next(c.variable for c in self._codings if c.factor == factor)
+
     def levels(self, name: str) -> list[str]:
+        """Of a categorical variable, the reference first."""
         return next(c.levels for c in self._codings if c.variable.name == name)
 
     def is_switch(self, name: str) -> bool:
@@ -108,17 +108,17 @@ class Regression:
         coding = next(c for c in self._codings if c.variable.name == name)
         return coding.levels[0] if coding.levels else coding.mean
 
-    def matrix(self, situations: pd.DataFrame) -> np.ndarray:
-        """A variable that the situations lack is at its reference."""
-        coded = self._spec.get_model_matrix(self._coded(situations), output="numpy")
+    def matrix(self, design_data: pd.DataFrame) -> np.ndarray:
+        """A variable that the design data lack is at its reference."""
+        coded = self._spec.get_model_matrix(self._coded(design_data), output="numpy")
         return np.asarray(coded, dtype=float)[:, 1:].round(9) + 0
 
-    def _coded(self, situations: pd.DataFrame) -> pd.DataFrame:
+    def _coded(self, design_data: pd.DataFrame) -> pd.DataFrame:
         columns = {}
         for place, coding in enumerate(self._codings):
-            values = values_of(coding.variable, situations)
+            values = values_of(coding.variable, design_data)
             reference = self.reference(coding.variable.name)
-            values = pd.Series(reference, situations.index) if values is None else values
+            values = pd.Series(reference, design_data.index) if values is None else values
             columns[f"x{place}"] = coding.apply(values.fillna(reference))
         return pd.DataFrame(columns)
 
@@ -132,14 +132,14 @@ class Regression:
         name, values = variable.name, values_of(variable, at_risk)
         assert values is not None
         if variable.kind == "season":
-            for season in sorted(set(at_risk["season"][values.isna()]))[:1]:
+            if values.isna().any():
                 raise PakakeError(
-                    f"{self._where}: '{name}' has no value for season {season}. Add it to "
-                    f"{variable.place}."
+                    f"{self._where}: '{name}' has no value for season "
+                    f"{at_risk['season'][values.isna()].min()}. Add it to {variable.place}."
                 )
             values = values.groupby(at_risk["season"]).first()
         if values.nunique() < 2:
-            males = " Males never breed." * (name == "sex" and not self._where.endswith("survival"))
+            males = " Males never breed." if name == "sex" and self._rate != "survival" else ""
             raise PakakeError(
                 f"{self._where}: '{name}' is the same wherever this rate applies, so it can have "
                 f"no effect. Remove it from the formula.{males}"
@@ -179,32 +179,34 @@ class Regression:
         return _Coding(factor, variable, [], mean, float(centre), sd or 1)
 
 
-def values_of(variable: Variable, situations: pd.DataFrame) -> pd.Series | None:
-    if column_of(variable) in situations:
-        return situations[column_of(variable)]
-    if variable.kind == "season" and "season" in situations:
-        return situations["season"].astype(float).map(variable.values)
-    if variable.name == "pup" and "age" in situations:
-        return 1 * (situations["age"] == 0)
+def values_of(variable: Variable, design_data: pd.DataFrame) -> pd.Series | None:
+    """None if the design data lack it."""
+    if column_of(variable) in design_data:
+        values = design_data[column_of(variable)]
+        return variable.built_in.value(values) if variable.built_in else values
+    if variable.kind == "season" and "season" in design_data:
+        return design_data["season"].astype(float).map(variable.values)
     return None
 
 
 def column_of(variable: Variable) -> str:
-    """Its column in a table of situations, apart from those that every situation has."""
-    if variable.kind == "moment":
-        return "bred" if variable.name == "breeder" else variable.name
+    """The column of design data that holds it, or that it is worked out from."""
+    if variable.built_in:
+        return variable.built_in.fact
     return f"{'level' if variable.categorical else 'value'} of {variable.name}"
 
 
-def require_distinct(labels: list[str], columns: np.ndarray, own: np.ndarray, where: str) -> None:
+def require_distinct(
+    labels: list[str], columns: np.ndarray, own: np.ndarray, rate: str, model: str
+) -> None:
     """Stop at the first column that the model's `own` and the earlier ones already span."""
     kept = own
     for label, column in zip(labels, columns.T, strict=True):
         fitted = kept @ np.linalg.lstsq(kept, column, rcond=None)[0] if kept.size else 0
         if np.abs(column - fitted).max() < 1e-6:
-            hint = " Or let sighting vary less, with `resighting`." * where.endswith("sighting")
+            hint = " Or let sighting vary less, with `resighting`." if rate == "sighting" else ""
             raise PakakeError(
-                f"{where}: '{label}' repeats the model's own terms or earlier ones, so the data "
-                f"cannot tell their effects apart. Remove it.{hint}"
+                f"models.{model}.effects.{rate}: '{label}' repeats the model's own terms or "
+                f"earlier ones, so the data cannot tell their effects apart. Remove it.{hint}"
             )
         kept = np.column_stack([kept, column])

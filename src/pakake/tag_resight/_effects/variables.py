@@ -7,43 +7,49 @@ from functools import cache
 import pandas as pd
 
 from pakake._declaring import Tables
+from pakake._spelling import simplify
+from pakake.config._declarations.terms import SEASON, Factor
 from pakake.config.models import Model
 from pakake.errors import PakakeError, suggestion
-from pakake.reading.values import simplify
-from pakake.tag_resight._effects.formulas import SEASON, Factor
+from pakake.tag_resight._effects.built_in import BUILT_IN, OF_HER_TAGS, RESERVED, BuiltIn
 
 UNKNOWN_LEVEL = "unknown"
 EACH_SEASON = "each_season"  # the variable that C(season) stands for
-OF_THE_MOMENT = ("age", "pup", "breeder", "newly_marked", "newly_marked_older")
-OF_HER_TAGS = ("tag_age", "newly_tagged")
-OF_HER_STATE = {"pre_breeder": "pre_breeders", "current_site": "movement"}  # with their settings
 _OF_THE_ANIMAL = ("sex", "site", "birth_season")
-_NEED_AGES = ("age", "pup", "birth_season")
 
 
 @dataclass(frozen=True, eq=False)
 class Variable:
+    """What a name in a formula stands for."""
+
     name: str
-    kind: str  # season, animal, sighting, or moment: what her age, state and tagging decide
+    kind: str  # what it has one value for: a season, an animal or a sighting; or else built_in
     categorical: bool
     # By season, by animal, or by both. Those of animals have no gaps.
     values: pd.Series | None = None
     place: str = ""
     missing: int = 0  # animals that were given the mean, or the level 'unknown'
 
+    @property
+    def built_in(self) -> BuiltIn | None:
+        """Its declaration, if it is one of those."""
+        return BUILT_IN[self.name] if self.kind == "built_in" else None
+
 
 class Variables:
+    """Finds them for one model. A covariate keeps the spelling in which it is first met."""
+
     def __init__(self, tables: Tables, animals: pd.Index, model: Model) -> None:
         self._tables, self._animals, self._model = tables, animals, model
-        self._find = cache(self._variable)
+        self._find, self._spellings = cache(self._variable), dict[str, str]()
 
     def of(self, factor: Factor, where: str) -> Variable:
+        """An error names the setting `where`."""
         if factor.is_of_time:
             return self._of_time(factor)
+        written = self._spellings.setdefault(factor.variable, factor.name)
         try:
-            return self._find(
-                simplify(factor.name) or factor.name, factor.name, factor.function == "C"
-            )
+            return self._find(factor.variable, written, factor.function == "C")
         except PakakeError as error:
             raise PakakeError(f"{where}: {error}") from None
 
@@ -59,61 +65,68 @@ class Variables:
 
     def _variable(self, key: str, written: str, as_levels: bool) -> Variable:
         study = self._tables.study
-        for name in (name for name in (*OF_THE_MOMENT, *_OF_THE_ANIMAL) if simplify(name) == key):
-            if name in _NEED_AGES and not study.has_ages:
-                raise PakakeError(f"'{name}' needs the birth season of every animal.")
-            if name in OF_THE_MOMENT:
-                if as_levels:
-                    raise PakakeError(f"C({name}) is not needed. For age, set age_classes.")
-                return Variable(name, "moment", False)
-            values = self._tables.cleaned("animals").set_index("animal_id")[name]
-            if name == "birth_season" and as_levels:
-                values = values.astype("Int64").astype("str")
-            return self._of_animals(name, values, name != "birth_season" or as_levels, "the export")
-
-        matches = [(n, c) for n, c in enumerate(study.covariates) if simplify(c.name) == key]
-        if own := self._of_a_further_state(key, as_levels, bool(matches)):
-            return own
-        if not matches:
-            known = [*(c.name for c in study.covariates), *OF_THE_MOMENT, *_OF_THE_ANIMAL]
-            known += [*OF_HER_TAGS, *OF_HER_STATE, SEASON]
+        own = next((name for name in (*BUILT_IN, *_OF_THE_ANIMAL) if simplify(name) == key), "")
+        columns = {n: c for n, c in enumerate(study.covariates) if simplify(c.name) == key}
+        if own in _OF_THE_ANIMAL:
+            return self._of_the_export(own, as_levels)
+        if own and (own in RESERVED or not columns):
+            return self._built_in(own, as_levels)
+        if own and self._has_state(BUILT_IN[own]):
+            raise PakakeError(f"'{own}' names both a column and a state. Rename the column.")
+        if not columns:
+            known = [*(c.name for c in study.covariates), *BUILT_IN, *_OF_THE_ANIMAL, SEASON]
             raise PakakeError(
                 f"no covariate with values is named '{written}'. {suggestion(written, known)}"
             )
-        (number, found), *others = matches
-        for _, other in others:
-            raise PakakeError(f"both {found.place} and {other.place} have '{written}'. Rename one.")
-        if found.mixed and not as_levels:
+        if len(columns) > 1:
+            first, second, *_ = (column.place for column in columns.values())
+            raise PakakeError(f"both {first} and {second} have '{written}'. Rename one.")
+        ((number, column),) = columns.items()
+        if column.mixed and not as_levels:
             raise PakakeError(
-                f"'{found.name}' has numbers, but {found.mixed}. Correct that to a plain number, "
+                f"'{column.name}' has numbers, but {column.mixed}. Correct that to a plain number, "
                 f"with a point for decimals, or if its values name groups, write C({written})."
             )
-        if found.outlier and not as_levels:
-            raise PakakeError(f"{found.outlier} If it is right, add its name to data.confirmed.")
-        table, categorical = self._tables.cleaned("covariates"), as_levels or found.span is None
-        keys = {"season": ["season"], "animal": ["animal_id"]}.get(
-            found.kind, ["animal_id", "season"]
-        )
-        rows = table[table["covariate"] == number].set_index(keys)
+        if column.outlier and not as_levels:
+            raise PakakeError(f"{column.outlier} If it is right, add its name to data.confirmed.")
+        table, categorical = self._tables.cleaned("covariates"), as_levels or column.span is None
+        keys = {"season": ["season"], "animal": ["animal_id"], "sighting": ["animal_id", "season"]}
+        rows = table[table["covariate"] == number].set_index(keys[column.kind])
         values = rows["level" if categorical else "value"]
-        if found.kind == "animal":
-            return self._of_animals(written, values, categorical, found.place)
-        return Variable(written, found.kind, categorical, values, found.place)
+        if column.kind == "animal":
+            return self._of_animals(written, values, categorical, column.place)
+        return Variable(written, column.kind, categorical, values, column.place)
 
-    def _of_a_further_state(self, key: str, as_levels: bool, is_column: bool) -> Variable | None:
-        """A user's column of the same name stands, if the model lacks that state."""
-        name = next((n for n in (*OF_HER_TAGS, *OF_HER_STATE) if simplify(n) == key), None)
-        option = OF_HER_STATE.get(name or "")
-        has_it = getattr(self._model, option) if option else self._model.effects.tag_loss
-        if name is None or (is_column and not has_it):
-            return None
-        if is_column:
-            raise PakakeError(f"'{name}' names both a column and a state. Rename the column.")
-        if option and not has_it:
-            raise PakakeError(f"'{name}' needs {option}: true, and data that can inform it.")
-        if as_levels and name != "current_site":
+    def _of_the_export(self, name: str, as_levels: bool) -> Variable:
+        values = self._tables.cleaned("animals").set_index("animal_id")[name]
+        if name != "birth_season":
+            return self._of_animals(name, values, True, "the export")
+        self._require_ages(name)
+        values = values.astype("Int64").astype("str") if as_levels else values
+        return self._of_animals(name, values, as_levels, "the export")
+
+    def _built_in(self, name: str, as_levels: bool) -> Variable:
+        declared = BUILT_IN[name]
+        if declared.fact == "age":
+            self._require_ages(name)
+        if declared.option and not self._has_state(declared):
+            raise PakakeError(
+                f"'{name}' needs {declared.option}: true, and data that can inform it."
+            )
+        if as_levels and name in RESERVED:
+            raise PakakeError(f"C({name}) is not needed. For age, set age_classes.")
+        if as_levels and not declared.categorical:
             raise PakakeError(f"C({name}) is not possible. Use {name} as it is.")
-        return Variable(name, "moment", name == "current_site")
+        return Variable(name, "built_in", declared.categorical)
+
+    def _has_state(self, declared: BuiltIn) -> bool:
+        if declared.option:
+            return bool(getattr(self._model, declared.option))
+        return declared.fact in OF_HER_TAGS and bool(self._model.effects.tag_loss)
+
+    def _require_ages(self, name: str) -> None:
+        if not self._tables.study.has_ages:
+            raise PakakeError(f"'{name}' needs the birth season of every animal.")
 
     def _of_animals(self, name: str, values: pd.Series, categorical: bool, place: str) -> Variable:
         values = values.reindex(self._animals)

@@ -10,8 +10,8 @@ from scipy.special import expit, logit
 
 from pakake.config.models import Model
 from pakake.fitting.files import SAMPLE
-from pakake.tag_resight._posterior.options import effect_of
-from pakake.tag_resight._process.projection import KEYS, LifeCycle, Rate
+from pakake.tag_resight._posterior.keys import DESIGN
+from pakake.tag_resight._process.projection import KEYS, KeyedRate, LifeCycle
 
 STATE_KEYS = ("pre_breeder", "hidden_class", "current_site")
 LIVING = "typical_share_of_living"  # by age, breeding state and those keys
@@ -46,8 +46,11 @@ def rate_by_state(posterior: xr.Dataset, rate: str) -> xr.DataArray:
 
 
 def shifts(posterior: xr.Dataset, rate: str) -> xr.DataArray | int:
-    """What formulas and hidden classes add to a rate's logit."""
-    effect = effect_of(posterior, rate)
+    """What formulas and hidden classes add to a rate's logit. It is NaN where no animal can be."""
+    effect: xr.DataArray | int = 0
+    if DESIGN + rate in posterior.coords:
+        design = posterior[DESIGN + rate].reset_coords(drop=True)
+        effect = xr.dot(posterior["effect"].reset_coords(drop=True), design, dim="effect_cell")
     if rate not in posterior.coords.get("class_difference_rate", ()):
         return effect
     difference = posterior["class_difference"].sel(class_difference_rate=rate, drop=True)
@@ -101,5 +104,5 @@ def life_cycle(
         values = rate.fillna(0).expand_dims([key for key in shape.dims if key not in rate.dims])
         data = values.transpose(*shape.dims, *keys).data
         data = np.broadcast_to(data, shape.shape + data.shape[shape.ndim :])
-        arrays[name] = Rate(data, tuple(_FACTORS.get(key, key) for key in keys))
+        arrays[name] = KeyedRate(data, tuple(_FACTORS.get(key, key) for key in keys))
     return LifeCycle(arrays, female_share, model), shape

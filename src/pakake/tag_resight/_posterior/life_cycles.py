@@ -9,17 +9,17 @@ import xarray as xr
 from pakake.fitting.files import SAMPLE
 from pakake.tag_resight._posterior import overall
 from pakake.tag_resight._posterior.by_state import life_cycle
-from pakake.tag_resight._posterior.further_states import RELEASES_BY_SITE
 from pakake.tag_resight._posterior.identified import BY_SEASON, OF_MEANS, identified
+from pakake.tag_resight._posterior.keys import RELEASES_BY_SITE
+from pakake.tag_resight._process.euler_lotka import (
+    LONGEST_LIFE,
+    NUDGE,
+    growth_of,
+    root_over_sites,
+    with_old_age,
+)
 from pakake.tag_resight._process.projection import LifeCycle
 from pakake.tag_resight.age_terms import STATES, class_labels
-from pakake.tag_resight.growth import (
-    _LONGEST_LIFE,
-    _NUDGE,
-    _growth_of,
-    _root_over_sites,
-    _with_old_age,
-)
 from pakake.tag_resight.variant import Variant
 
 Rates = dict[str, xr.DataArray]  # by age and state
@@ -28,6 +28,8 @@ _MOST_UNIDENTIFIED = 0.25  # of the elasticities, which sum to about 1
 
 
 class LifeCycles:
+    """The life cycle of each draw of a posterior, under any of its rates."""
+
     def __init__(
         self, variant: Variant, posterior: xr.Dataset, female_share: float, max_age: int | None
     ) -> None:
@@ -54,7 +56,7 @@ class LifeCycles:
         varies = self._variant.model.year_effects or "effect" in self._posterior
         if not varies:
             seasonal = {name: rate.isel(season=[0]) for name, rate in seasonal.items()}
-        found = {
+        named = {
             "growth_rate": self.growth_rate(seasonal).reindex(season=seasons, method="nearest")
         }
         whole = latest = self._variants(means)
@@ -72,23 +74,23 @@ class LifeCycles:
                 ** (1 / len(each))
                 for prefix in whole
             }
-        plain = self._variants(over_all, with_old_age=False)
-        found |= {f"{prefix}mean_growth_rate": draws for prefix, draws in plain.items()}
-        found |= {f"{prefix}identified_growth_rate": draws for prefix, draws in whole.items()}
-        found |= {f"{prefix}recent_growth_rate": draws for prefix, draws in latest.items()}
-        found |= {f"{name}_below_1": overall.below_1(draws) for name, draws in found.items()}
+        plain = self._variants(over_all, ageing=False)
+        named |= {f"{prefix}mean_growth_rate": draws for prefix, draws in plain.items()}
+        named |= {f"{prefix}identified_growth_rate": draws for prefix, draws in whole.items()}
+        named |= {f"{prefix}recent_growth_rate": draws for prefix, draws in latest.items()}
+        named |= {f"{name}_below_1": overall.below_1(draws) for name, draws in named.items()}
         mean = whole[""]
         changes = {term: np.log(mean / self.growth_rate(r)) for term, r in self._nudged(means)}
-        stacked = np.stack(list(changes.values()), axis=-1) / _NUDGE
-        found["elasticity"] = mean.expand_dims(term=list(changes), axis=-1).copy(data=stacked)
+        stacked = np.stack(list(changes.values()), axis=-1) / NUDGE
+        named["elasticity"] = mean.expand_dims(term=list(changes), axis=-1).copy(data=stacked)
         if self._has_unfollowed_ages:
-            found[overall.UNFOLLOWED_BIRTHS] = self._unfollowed_births(means, mean)
+            named[overall.UNFOLLOWED_BIRTHS] = self._unfollowed_births(means, mean)
         if self._variant.model.pre_breeders:
             cycle, shape = self.of(means)
             sites = np.array(json.loads(self._posterior.attrs.get(RELEASES_BY_SITE, "[1]")))
-            ages = cycle.age_at_first_breeding(self._max_age or _LONGEST_LIFE, sites)
-            found["age_at_first_breeding"] = shape.copy(data=ages)
-        return found
+            ages = cycle.age_at_first_breeding(self._max_age or LONGEST_LIFE, sites)
+            named["age_at_first_breeding"] = shape.copy(data=ages)
+        return named
 
     def growth_rate(self, rates: Rates) -> xr.DataArray:
         """One season at a time where there are sites, since each has a matrix for every age."""
@@ -99,7 +101,7 @@ class LifeCycles:
             )
             return xr.concat(each, "season").transpose("chain", "draw", ...)
         cycle, shape = self.of(rates)
-        return shape.copy(data=_growth_of(cycle, self._max_age))
+        return shape.copy(data=growth_of(cycle, self._max_age))
 
     def is_identified(self, rates: Rates) -> xr.DataArray:
         """Whether the growth rate that these give rests mostly on rates that the data identify."""
@@ -108,37 +110,37 @@ class LifeCycles:
         rates = {n: rate.mean(SAMPLE, keepdims=True, skipna=False) for n, rate in rates.items()}
         mark = BY_SEASON if "season" in rates["survival"].dims else OF_MEANS
         lowered = {
-            name: rate * np.exp(-_NUDGE * ~identified(self._posterior, mark, name))
+            name: rate * np.exp(-NUDGE * ~identified(self._posterior, mark, name))
             for name, rate in rates.items()
         }
-        elasticity = (cycles.growth_rate(rates) / cycles.growth_rate(lowered) - 1) / _NUDGE
+        elasticity = (cycles.growth_rate(rates) / cycles.growth_rate(lowered) - 1) / NUDGE
         return elasticity.isel(chain=0, draw=0, drop=True) < _MOST_UNIDENTIFIED
 
     @property
     def _has_unfollowed_ages(self) -> bool:
         return bool(self._max_age and self._max_age > self._variant.growth_ages)
 
-    def _variants(self, rates: Rates, with_old_age: bool = True) -> dict[str, xr.DataArray]:
+    def _variants(self, rates: Rates, ageing: bool = True) -> dict[str, xr.DataArray]:
         """The growth rate, by the prefix of its name: as it stands; `lower_`, if the old die
         faster; and each of those `mixed_`, if a pup's group does not depend on her mother's."""
         if not self._max_age:
             return {"": self.growth_rate(rates)}
         cycle, shape = self.of(rates)
         births = {"": cycle.births(self._max_age)}
-        if with_old_age and self._has_unfollowed_ages:
-            births["lower_"] = _with_old_age(births[""], cycle.oldest)
-        found = {prefix: shape.copy(data=_root_over_sites(one)) for prefix, one in births.items()}
+        if ageing and self._has_unfollowed_ages:
+            births["lower_"] = with_old_age(births[""], cycle.oldest)
+        growth = {prefix: shape.copy(data=root_over_sites(one)) for prefix, one in births.items()}
         if self._share is not None:
             for prefix, one in births.items():
-                found[f"mixed_{prefix}"] = overall.growth_if_mixed(one, shape, self._share)
-        return found
+                growth[f"mixed_{prefix}"] = overall.growth_if_mixed(one, shape, self._share)
+        return growth
 
     def _unfollowed_births(self, rates: Rates, growth: xr.DataArray) -> xr.DataArray:
         """In a stable population, the share of births to mothers who have lived through an age at
         which no marked animal was followed."""
         cycle, shape = self.of(rates)
-        births = cycle.births(self._max_age or _LONGEST_LIFE).sum(axis=(-2, -1))
-        ages = np.arange(1.0, len(births) + 1).reshape(-1, *[1] * shape.ndim)
+        births = cycle.births(self._max_age or LONGEST_LIFE).sum(axis=(-2, -1))
+        ages = np.arange(1.0, len(births) + 1).reshape((-1,) + (1,) * shape.ndim)
         discounted = births * growth.data.clip(min=1e-3) ** -ages
         later = discounted[cycle.oldest + 1 :].sum(axis=0)
         return shape.copy(data=later / discounted.sum(axis=0).clip(min=1e-300))
@@ -154,8 +156,9 @@ class LifeCycles:
                     cells = (member == k) & (rate["bred"] == bred) & followed
                     if (cells * of_females(rate)[0, 0] > 0).any():
                         who = "breeding, pre-breeder" if "first" in name else f"{name}, {state}"
-                        yield f"{who}, age {label}", rates | {name: rate * np.exp(-_NUDGE * cells)}
+                        yield f"{who}, age {label}", rates | {name: rate * np.exp(-NUDGE * cells)}
 
 
 def of_females(rates: xr.DataArray) -> xr.DataArray:
+    """Without the males, if the rates are by sex."""
     return rates.isel(sex=rates["sex"].data != "M") if "sex" in rates.dims else rates

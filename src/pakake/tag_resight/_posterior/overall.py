@@ -9,9 +9,9 @@ import numpy as np
 import xarray as xr
 
 from pakake.fitting.summary import POOLED
-from pakake.tag_resight.growth import _root_over_sites
+from pakake.tag_resight._posterior.keys import SIZES
+from pakake.tag_resight._process.euler_lotka import root_over_sites
 
-SIZES = "animals_by_stratum"  # an attribute of the posterior
 UNFOLLOWED_BIRTHS = "share_of_births_at_ages_not_followed"
 _MOST_OF_THE_STUDY = 0.75
 _AVERAGED = (
@@ -36,9 +36,11 @@ def shares(posterior: xr.Dataset) -> xr.DataArray | None:
     return females / females.sum()
 
 
-def overall(found: dict[str, xr.DataArray], share: xr.DataArray) -> dict[str, xr.DataArray]:
+def overall(quantities: dict[str, xr.DataArray], share: xr.DataArray) -> dict[str, xr.DataArray]:
     """`overall_NAME`, for each of the main quantities that has been found."""
-    means = {f"overall_{n}": _mean(found[n], share) for n in _AVERAGED if n in found}
+    means = {
+        f"overall_{n}": mean_by_share(quantities[n], share) for n in _AVERAGED if n in quantities
+    }
     growth = (name for name in means if name.endswith("growth_rate"))
     return means | {f"{name}_below_1": below_1(means[name]) for name in growth}
 
@@ -50,7 +52,7 @@ def below_1(growth: xr.DataArray) -> xr.DataArray:
 
 def holds_overall(marks: xr.DataArray, share: xr.DataArray | None) -> xr.DataArray:
     """Whether something that is true or false of each group is true of most of the females."""
-    return marks if share is None else _mean(marks, share) >= _MOST_OF_THE_STUDY
+    return marks if share is None else mean_by_share(marks, share) >= _MOST_OF_THE_STUDY
 
 
 def growth_if_mixed(births: np.ndarray, shape: xr.DataArray, share: xr.DataArray) -> xr.DataArray:
@@ -61,9 +63,10 @@ def growth_if_mixed(births: np.ndarray, shape: xr.DataArray, share: xr.DataArray
     """
     sites = "daughters_site", "mothers_site"
     named = xr.DataArray(births, shape.coords, ("mothers_age", *shape.dims, *sites))
-    mixed = _mean(named, share).transpose("mothers_age", ..., *sites)
-    return mixed[0, ..., 0, 0].copy(data=_root_over_sites(np.asarray(mixed)))
+    mixed = mean_by_share(named, share).transpose("mothers_age", ..., *sites)
+    return mixed[0, ..., 0, 0].copy(data=root_over_sites(np.asarray(mixed)))
 
 
-def _mean(draws: xr.DataArray, share: xr.DataArray) -> xr.DataArray:
+def mean_by_share(draws: xr.DataArray, share: xr.DataArray) -> xr.DataArray:
+    """Over the groups, each by its share."""
     return (draws * share).sum(share.dims, skipna=False)

@@ -16,18 +16,18 @@ from pakake.tag_resight._process.language import (
     NEVER,
     Chance,
     Columns,
-    Numbering,
-    Step,
+    Enumeration,
+    ProcessStep,
     alike,
 )
-from pakake.tag_resight._process.rates import Model
+from pakake.tag_resight._process.rates import CompiledProcess
 
 
 class Evaluator:
     """Gives the values of some chances, from the vector of parameters."""
 
-    def __init__(self, model: Model, chances: Sequence[Chance]) -> None:
-        used = Numbering[int]()
+    def __init__(self, model: CompiledProcess, chances: Sequence[Chance]) -> None:
+        used = Enumeration[int]()
         entries = [[2 * used(e // 2) + e % 2 for e in chance.entries] for chance in chances]
         width = max(map(len, entries), default=0)
         self._entries = np.array([one + [-1] * (width - len(one)) for one in entries], int).T.copy()
@@ -61,18 +61,18 @@ class Compiled:
     `plain`, `by_days` and `daily` evaluate the chances that they point to.
     """
 
-    def __init__(self, model: Model, contexts: Columns, releases: Columns) -> None:
+    def __init__(self, model: CompiledProcess, contexts: Columns, releases: Columns) -> None:
         self._model, self._process, self._records = model, model.process, Records(model.design)
-        self.states = Numbering(model.dead)
-        self._plain, self._by_days = Numbering[Chance](), Numbering[Chance]()
-        self._detections = Numbering((NEVER, 0))
+        self.states = Enumeration(model.dead)
+        self._plain, self._by_days = Enumeration[Chance](), Enumeration[Chance]()
+        self._detections = Enumeration((NEVER, 0))
         entering = self._releases(releases)
-        released, found, done = self.states.items[1:], [], 0
+        released, parts, done = self.states.items[1:], [], 0
         while done < len(self.states.items):  # until no season or retagging gives a new state
             new, done = range(done, len(self.states.items)), len(self.states.items)
-            found.append(self._season(contexts, new))
+            parts.append(self._season(contexts, new))
             remarked = [[self._remarked(old, one) for one in released] for old in range(done)]
-        context, state, *columns = np.concatenate(found, axis=1)
+        context, state, *columns = np.concatenate(parts, axis=1)
         order, bounds = _listed(context, state, (len(contexts["mark"]), done))
         effort, days = np.ogrid[: model.design.effort.max() + 1, : model.design.effort.max() + 1]
         by_arc = np.array(columns, np.uint32)[:, order].copy()
@@ -96,7 +96,7 @@ class Compiled:
         table |= {
             f"{field}_recorded_later": np.ones_like(table["mark"]) for field in self._records.fields
         }
-        moves = [step for step in process.transitions if step not in process.shortcuts]
+        moves = [step for step in process.transitions if step not in process.likelihood_only]
         table, table["move"] = self._run(moves, table, self._plain)
         table, table["presence"] = self._run(process.presence, table, self._plain)
         living = np.flatnonzero(table["alive"] == ALIVE)
@@ -145,7 +145,7 @@ class Compiled:
         return self.states(self.states.items[old]._replace(**marks) if old else released)
 
     def _run(
-        self, steps: Sequence[Step], table: Columns, numbering: Numbering[Chance]
+        self, steps: Sequence[ProcessStep], table: Columns, numbering: Enumeration[Chance]
     ) -> tuple[Columns, np.ndarray]:
         """The table after these steps, and the number of each row's product of their chances."""
         table, chances = self._model.arcs(steps, table)

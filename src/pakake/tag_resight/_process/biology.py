@@ -2,11 +2,10 @@
 
 Nothing else in pakake knows these rules: Stan's data, the checks, the replicates and the growth
 rate are all derived from them. `language` explains the notation. An argument of type `Chance` is
-one of the `parameters` below, or a rate of that name in `rates.Rates`.
+a `Probability` that a block of `_parameters` declares, or a rate in `rates.RateEquations`.
 """
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pakake.config.models import Model
 from pakake.tag_resight._process.language import (
@@ -16,19 +15,12 @@ from pakake.tag_resight._process.language import (
     FOUND_DEAD,
     NEVER,
     Chance,
+    DeclaredProcess,
     Outcomes,
-    Process,
-    Step,
+    ProcessStep,
     changes,
 )
-from pakake.tag_resight._process.parameters import (
-    Coefficient,
-    Parameter,
-    Probability,
-    releases_may_be_pre_breeders,
-    releases_may_hide_pups,
-)
-from pakake.tag_resight.design import TWO_TAGS, Design
+from pakake.tag_resight.design import Design
 from pakake.tag_resight.encounters import BRAND, TAG, UNKNOWN
 
 
@@ -39,7 +31,7 @@ class State(NamedTuple):
     bred: int = 0  # 1 if she has a pup this season
     tags: int = 0  # flipper tags, from 0 to 2
     present: int = 1  # at the study site this season
-    was_about: int = 0  # with presence memory: 1 if she was present, or seen, last season
+    there_last_season: int = 0  # with presence memory: 1 if she was present, or seen, last season
     bred_before: int = 0  # under the appendix's conventions: `bred`, last season
     pre_breeder: int = 0  # 1 until she first breeds
     hidden_class: int = 0  # 0 or 1, for life
@@ -52,6 +44,7 @@ class State(NamedTuple):
 
 @changes("bred")
 def enter_breeding_state(recorded_bred: int, unrecorded_breeder: Chance) -> Outcomes:
+    """One who is released without a pup may have one that was missed."""
     breeds = CERTAIN if recorded_bred else unrecorded_breeder
     yield ~breeds, 0
     yield breeds, 1
@@ -61,6 +54,7 @@ def enter_breeding_state(recorded_bred: int, unrecorded_breeder: Chance) -> Outc
 def enter_tags(
     recorded_tags: int, released_untagged: Chance, released_with_one: Chance
 ) -> Outcomes:
+    """If they were not counted, she may have any number."""
     if recorded_tags != UNKNOWN:
         yield CERTAIN, recorded_tags
         return
@@ -69,8 +63,9 @@ def enter_tags(
     yield ~released_untagged * ~released_with_one, 2
 
 
-@changes("was_about")
+@changes("there_last_season")
 def enter_as_seen() -> Outcomes:
+    """She was there in the season of her release."""
     yield CERTAIN, 1
 
 
@@ -107,6 +102,7 @@ def survive(survival: Chance) -> Outcomes:
 
 @changes("alive")
 def survive_or_be_found(survival: Chance, recovery: Chance) -> Outcomes:
+    """A death that is found is her last record."""
     yield ~survival * ~recovery, DEAD
     yield ~survival * recovery, FOUND_DEAD
     yield survival, ALIVE
@@ -127,6 +123,7 @@ def breed(breeding: Chance) -> Outcomes:
 
 @changes("bred")
 def breed_or_start_to(pre_breeder: int, breeding: Chance, first_breeding: Chance) -> Outcomes:
+    """A pre-breeder has a chance of her own."""
     breeds = first_breeding if pre_breeder else breeding
     yield ~breeds, 0
     yield breeds, 1
@@ -134,6 +131,7 @@ def breed_or_start_to(pre_breeder: int, breeding: Chance, first_breeding: Chance
 
 @changes("pre_breeder")
 def recruit(pre_breeder: int, bred: int) -> Outcomes:
+    """She stops being a pre-breeder with her first pup."""
     yield CERTAIN, pre_breeder and not bred
 
 
@@ -144,6 +142,7 @@ def move(movement: list[Chance]) -> Outcomes:
 
 @changes("bred_before")
 def note_breeding_state(bred: int) -> Outcomes:
+    """Keep it for `availability`, before this season changes it."""
     yield CERTAIN, bred
 
 
@@ -162,6 +161,7 @@ def lose_tags_freely(
 
 @changes("tags")
 def lose_tags_independently(tags: int, tags_matter: bool, loses_lone_tag: Chance) -> Outcomes:
+    """Each goes with the chance of a lone tag."""
     lost, kept = loses_lone_tag, ~loses_lone_tag
     if not (tags and tags_matter):
         yield CERTAIN, 0
@@ -182,18 +182,21 @@ def vanish_with_last_tag(mark: int, tags: int) -> Outcomes:
 
 @changes("present")
 def come_ashore(availability: Chance) -> Outcomes:
+    """She may be away for the whole season."""
     yield ~availability, 0
     yield availability, 1
 
 
 @changes("seen")
 def be_seen_on_a_day(present: int, emigrated: int, sighting: Chance, effort: int) -> Outcomes:
+    """Its one outcome is her daily chance, with the days of effort."""
     visible = present and not emigrated
     yield sighting if visible and effort else NEVER, effort
 
 
 @changes("bred")
 def record_pup(bred: int, pup_recorded: Chance) -> Outcomes:
+    """A pup can be missed, but is never recorded in error."""
     recorded = pup_recorded if bred else NEVER
     yield ~recorded, 0
     yield recorded, 1
@@ -209,23 +212,24 @@ def note_site(site: int) -> Outcomes:
     yield CERTAIN, site
 
 
-@changes("was_about")
+@changes("there_last_season")
 def remember_presence(present: int) -> Outcomes:
     yield CERTAIN, present
 
 
-@changes("was_about")
+@changes("there_last_season")
 def remember_sighting(seen: bool) -> Outcomes:
     yield CERTAIN, seen
 
 
-def reproduce_and_move(model: Model | None) -> list[Step]:
+def reproduce_and_move(model: Model | None) -> list[ProcessStep]:
     """After `survive`, these are the steps that decide the growth rate."""
     breeding = [breed_or_start_to, recruit] if model and model.pre_breeders else [breed]
-    return breeding + [move] * bool(model and model.movement)
+    return [*breeding, move] if model and model.movement else breeding
 
 
 def daughters(state: State, female_share: float) -> float:
+    """The expected number that a female in this state has in a season."""
     return female_share * state.bred
 
 
@@ -234,85 +238,42 @@ def tags_matter(mark: int, tags_recorded_later: bool) -> bool:
     return mark != BRAND or tags_recorded_later
 
 
-def process(design: Design) -> Process:
+def process(design: Design) -> DeclaredProcess:
     """The steps that a model's settings choose."""
     model, memory = design.variant.model, design.memory
-    lagged = model.zero_inflation and model.conventions == "appendix"
-    loss = lose_tags_independently if model.tag_loss == "independent" else lose_tags_freely
-    tags = [loss, vanish_with_last_tag] * bool(model.tag_loss)
-    remembering = {"presence": [remember_presence], "sighting": [remember_sighting], None: []}
+    independent = model.tag_loss == "independent"
+    lose_tags = lose_tags_independently if independent else lose_tags_freely
     entry = {
+        enter_tags: True,
+        enter_breeding_state: True,
         enter_as_seen: memory,
         enter_as_pre_breeder: model.pre_breeders,
         enter_class: model.hidden_classes,
         enter_site: model.movement,
     }
-    return Process(
+    transitions = {
+        survive_or_be_found if model.recoveries else survive: True,
+        leave_for_good: model.emigration,
+        lose_tags: model.tag_loss,
+        vanish_with_last_tag: model.tag_loss,
+        note_breeding_state: model.zero_inflation and model.conventions == "appendix",
+    }
+    return DeclaredProcess(
         newborn=State(),
-        entry=[enter_tags, enter_breeding_state, *filter(entry.get, entry)],
-        transitions=[
-            survive_or_be_found if model.recoveries else survive,
-            *[leave_for_good] * model.emigration,
-            *tags,
-            *[note_breeding_state] * lagged,
-            *reproduce_and_move(model),
-        ],
-        presence=[come_ashore] * model.zero_inflation,
+        entry=_chosen(entry),
+        transitions=_chosen(transitions) + reproduce_and_move(model),
+        presence=_chosen({come_ashore: model.zero_inflation}),
         detection=be_seen_on_a_day,
-        afterwards=remembering[memory],
-        records=[record_pup, count_tags, *[note_site] * model.movement],
-        fleeting=["present", "bred_before"],
+        afterwards=_chosen(
+            {remember_presence: memory == "presence", remember_sighting: memory == "sighting"}
+        ),
+        records=_chosen({record_pup: True, count_tags: True, note_site: model.movement}),
+        within_a_season=["present", "bred_before"],
         marks=["tags"],
-        shortcuts=[vanish_with_last_tag],
+        likelihood_only=[vanish_with_last_tag],
         mixture="hidden_class" if model.hidden_classes else None,
     )
 
 
-def parameters(design: Design) -> Iterator[Parameter]:
-    """Those with a plain prior. The others, of survival, breeding, the cells of sighting, the
-    recording of a pup and hidden classes, have scales of their own: see stan/tag_resight.stan."""
-    model, priors = design.variant.model, design.variant.model.priors
-    sharp = min(1, 6 / (design.encounters.days.sum() + 1) ** 0.5)  # many sightings, small SDs
-    if (design.sighting_cells["seen_by"] == TWO_TAGS).any():
-        yield Coefficient("two_tag_log_odds_ratio", priors.log_odds_ratio_sd, (0, sharp / 2))
-    if classes := design.availability_labels:
-        yield Probability(
-            "availability", priors.availability, (1, 0.3), "availability_class", classes
-        )
-    if design.memory:
-        yield Coefficient("presence_memory", priors.presence_memory_sd, demographic=True)
-    both, one, neither = priors.two_tags  # a Dirichlet prior, which is these two Betas in turn
-    losses = {
-        "loses_lone_tag": priors.one_tag,
-        "loses_both": (both, one + neither),
-        "loses_one": (one, neither),
-    }
-    for name in list(losses)[: {True: 3, "independent": 1, False: 0}[model.tag_loss]]:
-        yield Probability(name, losses[name], (-2, 2 * sharp), reported=False, demographic=True)
-    for name in ("none_at_release", "one_at_release") if design.release_groups else ():
-        yield Probability(name, (1, 1), (0, 1), "release", design.release_groups, reported=False)
-    spreads = {"sighting": sharp, "pup_recorded": 0.2, "tag_loss": 2 * sharp, "recovery": 0.2}
-    for rate, spread in spreads.items():
-        if terms := design.effects.labels(rate):
-            name, start = f"{rate}_effect", (0, spread)
-            yield Coefficient(name, priors.effect_sd, start, "term", terms, False, demographic=True)
-    if releases_may_hide_pups(design):
-        yield Probability("release_weight", (1, 1), (-0.5, 0.3), reported=False)
-        if design.counts_days:
-            yield Coefficient("release_weight_slope", 1, (-0.5, 0.3))
-    if ages := design._first_breeding[1]:
-        name, prior = "first_breeding_level", priors.first_breeding
-        yield Probability(name, prior, (-1, 0.3), "pre_breeder_age", ages, demographic=True)
-    if releases_may_be_pre_breeders(design):
-        yield Probability("pre_breeder_at_release", (1, 1), (0, 0.5))
-    if model.recoveries:
-        yield Probability(
-            "recovery_level", priors.recovery, (-1, 0.3), reported=False, demographic=True
-        )
-    if model.emigration:
-        yield Probability("fidelity", priors.fidelity, (2.5, 0.3), demographic=True)
-    # Dirichlet(1) rows as Betas in turn: that she stays; if not, that she goes to each other site.
-    for turn in range(len(design.sites) - 1):
-        name, prior = f"movement_{turn}", (1, len(design.sites) - 1 - turn)
-        start = (0 if turn else 1, 0.3)
-        yield Probability(name, prior, start, "from_site", design.sites, False, demographic=True)
+def _chosen(steps: dict[ProcessStep, Any]) -> list[ProcessStep]:
+    return [step for step, applies in steps.items() if applies]

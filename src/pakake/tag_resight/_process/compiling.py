@@ -28,7 +28,7 @@ def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     def decorate(function: Callable[..., Any]) -> Any:
         dispatcher = njit(**options)(function)
         with suppress(RuntimeError):  # nowhere to keep it
-            dispatcher._cache = _ForgivingCache(function)
+            dispatcher._cache = _ForgivingCache(function)  # noqa: SLF001 (Numba has no other way)
         return dispatcher
 
     return decorate

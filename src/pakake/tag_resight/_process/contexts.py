@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pakake.config._declarations.rates import FORMULA_RATES
 from pakake.kernel.distinct import distinct_rows
-from pakake.tag_resight._effects.matrices import OF_AN_INTERVAL
 from pakake.tag_resight._process.language import Columns
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.encounters import Encounters
@@ -18,17 +18,17 @@ _LONG_AGO = -1000  # the birth of an animal of unknown age
 class Groups:
     """Animals that are alike in birth, sex and covariates, and so share each season's context."""
 
-    def __init__(self, design: Design, found: Encounters) -> None:
+    def __init__(self, design: Design, encounters: Encounters) -> None:
         self._design = design
-        birth = found.first - found.at_release(found.age)
-        birth = birth if design.variant.ages else np.full(len(found), _LONG_AGO)
-        rows = [np.column_stack([birth - _LONG_AGO, found.females, found.profiles])]
+        birth = encounters.first - encounters.at_release(encounters.age)
+        birth = birth if design.variant.ages else np.full(len(encounters), _LONG_AGO)
+        rows = [np.column_stack([birth - _LONG_AGO, encounters.females, encounters.profiles])]
         if (retagged := design.effects.retagged) is not None:  # new tags give her another profile
             real = np.unique(rows[0], axis=0)
             rows += [np.column_stack([real[:, :2], later[real[:, 2]]]) for later in retagged.T]
         every = np.concatenate(rows)
         members, which = distinct_rows(every)
-        self.of_history, (birth, female, self.profile) = which[: len(found)], every[members].T
+        self.of_history, (birth, female, self.profile) = which[: len(encounters)], every[members].T
         self.birth, self.female = birth + _LONG_AGO, female == 1
 
     @cached_property
@@ -55,7 +55,7 @@ class Groups:
     def contexts(self, group: np.ndarray, mark: np.ndarray, season: np.ndarray) -> Columns:
         """Of the interval that ends in `season`, and of that season's fieldwork."""
         design, profile = self._design, self.profile[group]
-        lags = dict.fromkeys(OF_AN_INTERVAL, 1) | {"sighting": 0}
+        lags = {r: one.of_an_interval for r, one in FORMULA_RATES.items() if not one.at_a_sighting}
         return {
             "season": season,
             "age": self.ages[group, season - 1],
@@ -98,8 +98,9 @@ class Records:
         return sum(abs(getattr(state, field) - value) for field, value in pairs)
 
     def code(self, values: list[np.ndarray]) -> np.ndarray:
+        """From the values of each of `fields`."""
         return np.ravel_multi_index([np.add(field, 1) for field in values], self._shape)
 
-    def of(self, found: Encounters) -> np.ndarray:
+    def of(self, encounters: Encounters) -> np.ndarray:
         """By history and season."""
-        return self.code([getattr(found, field) for field in self.fields])
+        return self.code([getattr(encounters, field) for field in self.fields])

@@ -11,6 +11,7 @@ from pakake.tag_resight.variant import Variant
 
 
 def encounters_for(variant: Variant, study: Study, histories: pd.DataFrame) -> Encounters:
+    """The histories as arrays, with only the columns that this model uses."""
     model, rows = variant.model, histories
     if model.recoveries:
         deaths = rows["found_dead"].groupby(rows["released"].cumsum()).cumsum()
@@ -19,20 +20,22 @@ def encounters_for(variant: Variant, study: Study, histories: pd.DataFrame) -> E
         recorded = rows["released"] | (rows["site_days"] > 0)
         kept = {name: rows[name].where(recorded) for name in ("bred", "tags", "site")}
         rows = rows.assign(days_seen=rows["site_days"], **kept)
-    found = Encounters.from_histories(rows, study.seasons, variant.ages, bool(model.tag_loss))
+    encounters = Encounters.from_histories(rows, study.seasons, variant.ages, bool(model.tag_loss))
     history = rows["released"].to_numpy().cumsum() - 1
     if model.recoveries:
-        found = replace(found, found_dead=np.bincount(history, rows["found_dead"]).astype(int))
+        encounters = replace(
+            encounters, found_dead=np.bincount(history, rows["found_dead"]).astype(int)
+        )
     if model.movement:
-        site = np.full_like(found.days, UNKNOWN)
+        site = np.full_like(encounters.days, UNKNOWN)
         site[history, rows["season"] - study.seasons[0]] = pd.Index(study.sites).get_indexer(
             rows["site"]
         )
-        found = replace(found, site=site)
+        encounters = replace(encounters, site=site)
     if model.pre_breeders or model.hidden_classes:
         # One who is retagged outside the fieldwork starts afresh: her old history lacks the proof
         # that she was alive, and to add it would favour survival.
         ids = rows["animal_id"][rows["released"]].to_numpy()
-        ends_seen = found.days[np.arange(len(found)), found.last] > 0
-        found = replace(found, joined=np.r_[0, (ids[1:] == ids[:-1]) & ends_seen[:-1]])
-    return found
+        ends_seen = encounters.days[np.arange(len(encounters)), encounters.last] > 0
+        encounters = replace(encounters, joined=np.r_[0, (ids[1:] == ids[:-1]) & ends_seen[:-1]])
+    return encounters

@@ -19,7 +19,7 @@ _Item = TypeVar("_Item", bound=Hashable)
 Columns = dict[str, np.ndarray]  # a table of contexts or states, with a row for each
 
 
-class Numbering(Generic[_Item]):
+class Enumeration(Generic[_Item]):
     """Numbers things from 0, in the order in which they are first met."""
 
     def __init__(self, *first: _Item) -> None:
@@ -45,6 +45,7 @@ class Chance:
 
     @classmethod
     def of(cls, probability: int) -> "Chance":
+        """The symbol for the probability with this number."""
         return cls((2 * probability,))
 
     def __mul__(self, other: "Chance") -> "Chance":
@@ -66,43 +67,51 @@ DEAD, ALIVE, FOUND_DEAD = range(3)  # the factor `alive`. To be found dead is a 
 Outcomes = Iterator[tuple[Chance, int]]
 
 
-class Step(NamedTuple):
+class ProcessStep(NamedTuple):
+    """What `changes` makes."""
+
     factor: str
     outcomes: Callable[..., Outcomes]
 
 
-def changes(factor: str) -> Callable[[Callable[..., Outcomes]], Step]:
+def changes(factor: str) -> Callable[[Callable[..., Outcomes]], ProcessStep]:
     """Make a step of a function that yields each new value of this factor with its chance."""
-    return lambda outcomes: Step(factor, outcomes)
+    return lambda outcomes: ProcessStep(factor, outcomes)
 
 
 @dataclass(frozen=True)
-class Process:
+class DeclaredProcess:
     """A release is followed by seasons. Each runs `transitions` to `records`, in this order."""
 
     newborn: Any  # a named tuple of factors, the first of which is `alive`; entry starts from it
-    entry: Sequence[Step]  # reads her record at release, as `recorded_FIELD`
-    transitions: Sequence[Step]
-    presence: Sequence[Step]  # these have no term in the conditional deviance
-    detection: Step  # yields one outcome: the chance of being seen on a day, and the days of effort
-    afterwards: Sequence[Step]  # certain changes, which may read whether she was `seen`
-    records: Sequence[Step]  # if she is seen; each yields the value written in one field
-    fleeting: Sequence[str]  # factors that are forgotten before `records`
+    entry: Sequence[ProcessStep]  # reads her record at release, as `recorded_FIELD`
+    transitions: Sequence[ProcessStep]
+    presence: Sequence[ProcessStep]  # these have no term in the conditional deviance
+    detection: (
+        ProcessStep  # yields one outcome: the chance of being seen on a day, and the days of effort
+    )
+    afterwards: Sequence[ProcessStep]  # certain changes, which may read whether she was `seen`
+    records: Sequence[ProcessStep]  # if she is seen; each yields the value written in one field
+    within_a_season: Sequence[str]  # factors that are forgotten before `records`
     marks: Sequence[str]  # factors that retagging sets afresh
-    shortcuts: Sequence[Step]  # those of the transitions that only Stan's likelihood takes
+    likelihood_only: Sequence[
+        ProcessStep
+    ]  # those of the transitions that only Stan's likelihood takes
     mixture: str | None = None  # a factor with two values that never changes after entry
 
     def between_seasons(self, state: Any) -> Any:
-        """Without its fleeting factors."""
-        return state._replace(**{name: getattr(self.newborn, name) for name in self.fleeting})
+        """With the factors that last only within a season reset."""
+        return state._replace(
+            **{name: getattr(self.newborn, name) for name in self.within_a_season}
+        )
 
 
-class Compiler:
+class StepRunner:
     """Runs steps, given a newborn's state and a function that finds each rate by its name."""
 
     def __init__(self, newborn: Any, rate: Callable[[str], Callable[..., Any] | None]) -> None:
         self._rate, self.dead = rate, newborn._replace(alive=DEAD)
-        self.chances = Numbering(CERTAIN)
+        self.chances = Enumeration(CERTAIN)
         # A cache for the whole module would keep alive every model whose methods it had seen.
         self._arguments = cache(_arguments)
         self.reads = cache(self._reads)
@@ -114,12 +123,12 @@ class Compiler:
         names = (self.reads(rate) if rate else [name] for name, rate in rates.items())
         return tuple(dict.fromkeys(name for some in names for name in some))
 
-    def context_of(self, steps: Iterable[Step]) -> list[str]:
+    def context_of(self, steps: Iterable[ProcessStep]) -> list[str]:
         """The facts that these steps read, besides the factors."""
         names = (name for step in steps for name in self.reads(step.outcomes))
         return [name for name in dict.fromkeys(names) if name not in self.dead._fields]
 
-    def _run(self, step: Step, values: tuple[Any, ...]) -> list[tuple[Chance, int]]:
+    def _run(self, step: ProcessStep, values: tuple[Any, ...]) -> list[tuple[Chance, int]]:
         known = dict(zip(self.reads(step.outcomes), values, strict=True))
 
         def called(function: Callable[..., Any]) -> Any:
@@ -129,7 +138,7 @@ class Compiler:
         return [(chance, int(value)) for chance, value in called(step.outcomes) if chance.scale]
 
     def outcomes(
-        self, step: Step, context: Mapping[str, Any], state: Any
+        self, step: ProcessStep, context: Mapping[str, Any], state: Any
     ) -> list[tuple[Chance, int]]:
         """Those that are possible, for a living animal."""
         names = self.reads(step.outcomes)
@@ -137,7 +146,7 @@ class Compiler:
         return self._outcomes(step, tuple(values))
 
     def paths(
-        self, steps: Iterable[Step], context: Mapping[str, Any], state: Any
+        self, steps: Iterable[ProcessStep], context: Mapping[str, Any], state: Any
     ) -> list[tuple[tuple[Chance, ...], Any]]:
         """Each way through these steps: a chance for each step, and the state that it ends in."""
         paths: list[tuple[tuple[Chance, ...], Any]] = [((), state)]
@@ -156,7 +165,7 @@ class Compiler:
             for chances, after in paths
         ]
 
-    def arcs(self, steps: Sequence[Step], table: Columns) -> tuple[Columns, np.ndarray]:
+    def arcs(self, steps: Sequence[ProcessStep], table: Columns) -> tuple[Columns, np.ndarray]:
         """`paths`, for every row of a table of contexts and states at once.
 
         Returns the table with a row for each path, and each path's numbered chances by step.
@@ -172,7 +181,9 @@ class Compiler:
                 self._outcomes(step, tuple(read)) if alive == ALIVE else [(CERTAIN, 0)]
                 for alive, *read in values
             ]
-            found = np.array([(self.chances(c), v) for one in each for c, v in one]).reshape(-1, 2)
+            outcomes = np.array([(self.chances(c), v) for one in each for c, v in one]).reshape(
+                -1, 2
+            )
             sizes = np.array([len(one) for one in each])
             row = np.arange(len(kind)).repeat(sizes[kind])
             outcome = (
@@ -181,8 +192,8 @@ class Compiler:
                 - np.searchsorted(row, row)
             )
             table = {name: column[row] for name, column in table.items()}
-            table[step.factor] = found[outcome, 1].astype(np.int32)
-            chances = np.column_stack([chances[row], found[outcome, 0].astype(np.int32)])
+            table[step.factor] = outcomes[outcome, 1].astype(np.int32)
+            chances = np.column_stack([chances[row], outcomes[outcome, 0].astype(np.int32)])
         return table, chances
 
 

@@ -42,6 +42,8 @@ class Outcomes(NamedTuple):
 
 
 class Recording(NamedTuple):
+    """What is written down of an animal at a release and at a sighting."""
+
     records: Outcomes  # by row of effects and state: the full records that a sighting can give
     agree: np.ndarray  # by the record as written, and a full record
     releases: Outcomes  # by kind of release and its record: her states
@@ -49,7 +51,7 @@ class Recording(NamedTuple):
     joins: bool  # whether the likelihood carries her state through a retagging
 
 
-class Groups(NamedTuple):
+class GroupArrays(NamedTuple):
     """A group is animals alike in birth, sex and covariates."""
 
     birth: np.ndarray  # far in the past where ages are unknown
@@ -114,8 +116,9 @@ class Draw(NamedTuple):
 
 @_compiled
 def chances(
-    arcs: Arcs, groups: Groups, plain: np.ndarray, by_days: np.ndarray, daily: np.ndarray
+    arcs: Arcs, groups: GroupArrays, plain: np.ndarray, by_days: np.ndarray, daily: np.ndarray
 ) -> Draw:
+    """All that the loops need at one draw, from the values of `Compiled`'s chances."""
     log_not_daily = np.log1p(-daily)
     overlooked = np.exp(arcs.effort * log_not_daily)
     taken, unseen = np.empty(len(arcs.move)), np.empty(len(arcs.move))
@@ -156,18 +159,18 @@ def _written(
 
 
 @_inlined
-def _last_to_filter(found: Histories, row: int) -> int:
+def _last_to_filter(histories: Histories, row: int) -> int:
     """Her last sighting, if the seasons after it are a tail; otherwise the end of her history."""
-    end = found.last[row]
-    if end == found.days.shape[1] - 1 and not found.found_dead[row]:
-        while end > found.first[row] and not found.days[row, end]:
+    end = histories.last[row]
+    if end == histories.days.shape[1] - 1 and not histories.found_dead[row]:
+        while end > histories.first[row] and not histories.days[row, end]:
             end -= 1
     return end
 
 
 @_compiled
 def forward(
-    arcs: Arcs, recording: Recording, groups: Groups, draw: Draw, found: Histories, count: int,
+    arcs: Arcs, recording: Recording, groups: GroupArrays, draw: Draw, histories: Histories, count: int,
     filtered: np.ndarray,
 ) -> np.ndarray:  # fmt: skip
     """The log likelihood of the first `count` histories.
@@ -179,17 +182,17 @@ def forward(
     n_states, releases, records = filtered.shape[2], recording.releases, recording.records
     result, written, carried = np.zeros(count), np.zeros(n_states), np.zeros(n_states)
     for row in range(count):
-        at, end = min(row, len(filtered) - 1), _last_to_filter(found, row)
-        first, mark, group = found.first[row], found.mark[row], found.group[row]
-        for state in range(n_states if found.joined[row] else 0):
+        at, end = min(row, len(filtered) - 1), _last_to_filter(histories, row)
+        first, mark, group = histories.first[row], histories.mark[row], histories.group[row]
+        for state in range(n_states if histories.joined[row] else 0):
             carried[state] = filtered[min(row - 1, len(filtered) - 1), first, state]
         for t in range(first, end + 1):
             for state in range(n_states):
                 filtered[at, t, state] = 0
-        kind, record = groups.release[group, mark, first], found.record[row, first]
+        kind, record = groups.release[group, mark, first], histories.record[row, first]
         for one in range(releases.bounds[kind, record], releases.bounds[kind, record + 1]):
-            chance = draw.by_days[releases.chance[one], found.release_days[row]]
-            if not found.joined[row]:
+            chance = draw.by_days[releases.chance[one], histories.release_days[row]]
+            if not histories.joined[row]:
                 filtered[at, first, releases.value[one]] += chance
                 continue
             for state in range(1, n_states):
@@ -197,9 +200,9 @@ def forward(
                 filtered[at, first, after] += carried[state] * chance
         total, product = 0.0, 1.0
         for t in range(first + 1, end + 1):
-            context, days, highest = groups.context[group, mark, t], found.days[row, t], -1e300
-            effects, record = found.recording[row, t], found.record[row, t]
-            dies = t == found.last[row] and found.found_dead[row]
+            context, days, highest = groups.context[group, mark, t], histories.days[row, t], -1e300
+            effects, record = histories.recording[row, t], histories.record[row, t]
+            dies = t == histories.last[row] and histories.found_dead[row]
             for state in range(1, n_states if days else 0):
                 written[state] = _written(
                     records, recording.agree, draw.by_days, effects, state, record, days
@@ -231,7 +234,7 @@ def forward(
             total, product = total + (highest if days else 0.0), product * chance
             if product < _TINY:
                 total, product = total + np.log(product), 1.0
-        if end < found.last[row]:
+        if end < histories.last[row]:
             run, chance = groups.tail[group, mark, end], 0.0
             for state in range(n_states):
                 chance += filtered[at, end, state] * draw.tail[run, state]
@@ -256,7 +259,7 @@ def _choose(weights: np.ndarray, count: int, uniform: float) -> int:
 
 @_compiled
 def sample_states(
-    arcs: Arcs, recording: Recording, groups: Groups, draw: Draw, found: Histories,
+    arcs: Arcs, recording: Recording, groups: GroupArrays, draw: Draw, histories: Histories,
     filtered: np.ndarray, rows: np.ndarray, rng: np.random.Generator,
 ) -> tuple[np.ndarray, float]:  # fmt: skip
     """For each of `rows`, which may repeat, her state in each season of her history; and the
@@ -268,10 +271,14 @@ def sample_states(
     room = max(n_states, (arcs.bounds[:, -1] - arcs.bounds[:, 0]).max())
     weights, logs = np.zeros(room), np.zeros(room)
     ways, origins = np.zeros(room, np.int64), np.zeros(room, np.int64)
-    path, total = np.zeros((len(rows), found.days.shape[1]), np.int16), 0.0
+    path, total = np.zeros((len(rows), histories.days.shape[1]), np.int16), 0.0
     for place, row in enumerate(rows):
-        first, last, end = found.first[row], found.last[row], _last_to_filter(found, row)
-        mark, group, product = found.mark[row], found.group[row], 1.0
+        first, last, end = (
+            histories.first[row],
+            histories.last[row],
+            _last_to_filter(histories, row),
+        )
+        mark, group, product = histories.mark[row], histories.group[row], 1.0
         run = groups.tail[group, mark, end] if end < last else 0
         for state in range(n_states):
             weights[state] = filtered[row, end, state] * draw.tail[run, state]
@@ -280,14 +287,14 @@ def sample_states(
         for step in range(last - first):
             back = step < end - first
             t = end - step if back else first + step + 1
-            context, days, count = groups.context[group, mark, t], found.days[row, t], 0
+            context, days, count = groups.context[group, mark, t], histories.days[row, t], 0
             if back:
                 after, highest = path[place, t], -1e300
                 for state in range(n_states):
                     if not filtered[row, t - 1, state]:
                         continue
                     for arc in range(arcs.bounds[context, state], arcs.bounds[context, state + 1]):
-                        if t == last and found.found_dead[row]:
+                        if t == last and histories.found_dead[row]:
                             chance = draw.taken[arc] * arcs.found_dead[arc]
                             weights[count] = filtered[row, t - 1, state] * chance
                         elif not days and arcs.if_unseen[arc] == after:
@@ -318,8 +325,8 @@ def sample_states(
             if days:
                 total += _log_days(arcs, draw, detection, days)
                 product *= _written(
-                    records, recording.agree, draw.by_days, found.recording[row, t],
-                    arcs.if_seen[arc], found.record[row, t], days,
+                    records, recording.agree, draw.by_days, histories.recording[row, t],
+                    arcs.if_seen[arc], histories.record[row, t], days,
                 )  # fmt: skip
             else:
                 total += arcs.effort[detection] * draw.log_not_daily[detection]
@@ -344,7 +351,7 @@ def _outcome(
 
 @_compiled
 def simulate(
-    arcs: Arcs, recording: Recording, groups: Groups, draw: Draw, field: Fieldwork,
+    arcs: Arcs, recording: Recording, groups: GroupArrays, draw: Draw, field: Fieldwork,
     releases: Histories, out: Histories, rng: np.random.Generator,
 ) -> tuple[int, float]:  # fmt: skip
     """New histories from these first releases, written to `out`. Returns their number and their

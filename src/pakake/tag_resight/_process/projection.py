@@ -11,20 +11,24 @@ import numpy as np
 from pakake.config.models import Model
 from pakake.tag_resight._process import biology
 from pakake.tag_resight._process.biology import State
-from pakake.tag_resight._process.language import Chance, Compiler, Numbering
+from pakake.tag_resight._process.language import Chance, Enumeration, StepRunner
 
 Females = dict[State, Any]  # numbers in each state, by draw and anything else
 KEYS = ("age", "bred", "pre_breeder", "hidden_class", "site", "to_site")
 
 
-class Rate(NamedTuple):
+class KeyedRate(NamedTuple):
+    """The draws of a rate, with the names of the axes that it varies along."""
+
     values: np.ndarray  # its first axes are draws and anything else, and its last are `keys`
     keys: tuple[str, ...] = KEYS[:2]
 
 
 class LifeCycle:
+    """Carries females from one season to the next by the process's own steps."""
+
     def __init__(
-        self, rates: Mapping[str, Rate], female_share: float, model: Model | None = None
+        self, rates: Mapping[str, KeyedRate], female_share: float, model: Model | None = None
     ) -> None:
         """`rates` are those that the model's steps name, and with hidden classes `class_share`.
         The oldest age's hold from then on."""
@@ -34,8 +38,8 @@ class LifeCycle:
         self._shape = survival.values.shape[: -len(survival.keys)]
         self.oldest = survival.values.shape[-len(survival.keys)] - 1
         self.n_sites = rates["movement"].values.shape[-1] if "movement" in rates else 1
-        self._numbering = Numbering[tuple[str, tuple[int, ...]]]()
-        self._compiler = Compiler(State(), cache(self._rate))
+        self._numbering = Enumeration[tuple[str, tuple[int, ...]]]()
+        self._compiler = StepRunner(State(), cache(self._rate))
         self.transitions = cache(self._transitions)
 
     def _rate(self, name: str) -> Callable[..., Any] | None:
@@ -66,16 +70,18 @@ class LifeCycle:
 
     def entering(self, number: Any = 1.0, **factors: int) -> Females:
         """This many females with these factors, split between any hidden classes."""
-        shares = self._rates.get("class_share", Rate(np.ones(1))).values
+        shares = self._rates.get("class_share", KeyedRate(np.ones(1))).values
         return {
             State(hidden_class=one, **factors): number * shares[..., one] * np.ones(self._shape)
             for one in range(shares.shape[-1])
         }
 
     def newborns(self, site: int = 0) -> Females:
+        """One female pup, born at this site."""
         return self.entering(site=site, pre_breeder=int("first_breeding" in self._rates))
 
     def a_year_later(self, age: int, females: Females) -> Females:
+        """The survivors of these females, who are of this age."""
         later: Females = defaultdict(float)
         for state, number in females.items():
             for after, chance in self.transitions(min(age, self.oldest), state):
@@ -110,4 +116,5 @@ class LifeCycle:
         return total_age / recruits
 
     def fecundity(self, state: State) -> float:
+        """Her expected daughters in a season."""
         return biology.daughters(state, self._female_share)

@@ -6,16 +6,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pakake.tag_resight._parameters import layout
+from pakake.tag_resight._parameters.movement import destinations
+from pakake.tag_resight._parameters.vector import Vector
 from pakake.tag_resight._process import biology
-from pakake.tag_resight._process.language import CERTAIN, NEVER, Chance, Compiler, Numbering
-from pakake.tag_resight._process.parameters import Vector, destinations
+from pakake.tag_resight._process.language import CERTAIN, NEVER, Chance, Enumeration, StepRunner
 from pakake.tag_resight.age_terms import RATES
 from pakake.tag_resight.design import NONE, Design
 from pakake.tag_resight.encounters import TAG
 
 Term = tuple[tuple[int, float], ...]  # a weighted sum: places in the `Vector`, with their weights
 Terms = tuple[Term, ...]
-Rows = tuple[int, ...]  # of a formula's design matrix, by `Rates.situation`
+Rows = tuple[int, ...]  # of a formula's design matrix, by `RateEquations.state_number`
 
 
 class Predictor(NamedTuple):
@@ -26,14 +28,15 @@ class Predictor(NamedTuple):
     per_log_day: int | None = None  # the place of b
 
 
-class Rates:
+class RateEquations:
     """Each public method is a rate that a step can name. `age` is at the start of the interval, and
     `season` counts its end from 0. Both are those of the release, for the rates that apply then."""
 
-    def __init__(self, design: Design) -> None:
+    def __init__(self, design: Design, vector: Vector, predictors: Enumeration[Predictor]) -> None:
         self._design, self._model = design, design.variant.model
-        self._vector = Vector(design, list(biology.parameters(design)))
-        self._predictors = Numbering[Predictor]()
+        self._vector, self._predictors = vector, predictors
+        self._year_of_interval = layout.year_of_interval(design)
+        self._first_breeding_level = layout.first_breeding_levels(design)[0]
 
     def survival(self, season: int, age: int, bred: int, survival_shifts: Terms) -> Chance:
         """logit S = age term + year effect + shifts."""
@@ -47,18 +50,18 @@ class Rates:
 
     def first_breeding(self, season: int, age: int, breeding_shifts: Terms) -> Chance:
         """logit = a level for her age + the non-breeders' year effect + breeding's shifts."""
-        level = self._design._first_breeding[0][age]
+        level = self._first_breeding_level[age]
         if level == NONE:
             return NEVER
         varies = age >= self._model.first_breeding_age and (1, 0) in self._design.year_groups
         year = self._year_effect(1, 0, season) if varies else ()
         return self._chance(self._one("first_breeding_level", level), year, *breeding_shifts)
 
-    def recovery(self, mark: int, tags: int, recovery_rows: Rows, situation: int) -> Chance:
+    def recovery(self, mark: int, tags: int, recovery_rows: Rows, state_number: int) -> Chance:
         """Seber's r: that a death is found, and the animal known by a mark that she still had."""
         if self._design.seen_by[mark, tags] == NONE:
             return NEVER
-        effects = self._effects("recovery", recovery_rows[situation])
+        effects = self._effects("recovery", recovery_rows[state_number])
         return self._chance(self._one("recovery_level"), effects)
 
     def loses_lone_tag(self, tag_loss_effects: Term) -> Chance:
@@ -68,6 +71,7 @@ class Rates:
         return self._chance(self._one("loses_both"), tag_loss_effects)
 
     def loses_one(self, tag_loss_effects: Term) -> Chance:
+        """Of two tags, given that she does not lose both."""
         return self._chance(self._one("loses_one"), tag_loss_effects)
 
     def movement(self, site: int) -> list[Chance]:
@@ -80,22 +84,24 @@ class Rates:
         return [chances[other] for other in sorted(chances)]
 
     def effort(self, season: int, site: int) -> int:
-        return int(self._design._effort_at(season, site))
+        """The days on which she could be seen."""
+        return int(layout.effort_at(self._design, season, site))
 
     def n_sites(self) -> int:
         return len(self._design.sites)
 
-    def availability(self, age: int, bred: int, bred_before: int, was_about: int) -> Chance:
+    def availability(self, age: int, bred: int, bred_before: int, there_last_season: int) -> Chance:
         """logit psi = a level for her age class and state, plus or minus half of gamma."""
         deciding = bred_before if self._model.conventions == "appendix" else bred
         level = self._design.availability_index[self._a_season_older(age), deciding]
         return self._chance(
-            self._one("availability", level), self._memory_contrast("presence", age, was_about)
+            self._one("availability", level),
+            self._memory_contrast("presence", age, there_last_season),
         )
 
     def sighting(
         self, season: int, age: int, mark: int, sighting_shifts: Terms, bred: int, tags: int,
-        was_about: int,
+        there_last_season: int,
     ) -> Chance:  # fmt: skip
         """Daily: logit p = her cell's own + log delta with two tags + shifts + any memory."""
         cell = self._cells[season, self._a_season_older(age), bred, mark, tags]
@@ -106,7 +112,7 @@ class Rates:
             self._one("sighting", free),
             self._one("two_tag_log_odds_ratio") if two_tags else (),
             *sighting_shifts,
-            self._memory_contrast("sighting", age, was_about),
+            self._memory_contrast("sighting", age, there_last_season),
         )
 
     def pup_recorded(self, recording_row: int) -> Chance:
@@ -143,20 +149,21 @@ class Rates:
 
     # What formulas and hidden classes add to the logit of each rate.
 
-    def situation(self, bred: int, pre_breeder: int, site: int) -> int:
-        return self._design.effects.situation(bred, pre_breeder, site)
+    def state_number(self, bred: int, pre_breeder: int, site: int) -> int:
+        """Which of the rows of a formula is hers."""
+        return self._design.effects.state_number(bred, pre_breeder, site)
 
-    def survival_shifts(self, survival_rows: Rows, situation: int, hidden_class: int) -> Terms:
-        return self._shifts("survival", survival_rows[situation], hidden_class)
+    def survival_shifts(self, survival_rows: Rows, state_number: int, hidden_class: int) -> Terms:
+        return self._shifts("survival", survival_rows[state_number], hidden_class)
 
-    def breeding_shifts(self, breeding_rows: Rows, situation: int, hidden_class: int) -> Terms:
-        return self._shifts("breeding", breeding_rows[situation], hidden_class)
+    def breeding_shifts(self, breeding_rows: Rows, state_number: int, hidden_class: int) -> Terms:
+        return self._shifts("breeding", breeding_rows[state_number], hidden_class)
 
-    def sighting_shifts(self, sighting_rows: Rows, situation: int, hidden_class: int) -> Terms:
-        return self._shifts("sighting", sighting_rows[situation], hidden_class)
+    def sighting_shifts(self, sighting_rows: Rows, state_number: int, hidden_class: int) -> Terms:
+        return self._shifts("sighting", sighting_rows[state_number], hidden_class)
 
-    def tag_loss_effects(self, tag_loss_rows: Rows, situation: int) -> Term:
-        return self._effects("tag_loss", tag_loss_rows[situation])
+    def tag_loss_effects(self, tag_loss_rows: Rows, state_number: int) -> Term:
+        return self._effects("tag_loss", tag_loss_rows[state_number])
 
     def _shifts(self, rate: str, row: int, hidden_class: int) -> Terms:
         differing = self._model.hidden_classes
@@ -179,9 +186,8 @@ class Rates:
         return self._chance(age_term, year, *shifts)
 
     def _year_effect(self, rate: int, bred: int, season: int) -> Term:
-        design = self._design
-        first = design.year_groups.index((rate, bred)) * design._n_years
-        return self._one("year_effect", first + design._year_of_interval[season - 1])
+        first = self._design.year_groups.index((rate, bred)) * (self._year_of_interval[-1] + 1)
+        return self._one("year_effect", first + self._year_of_interval[season - 1])
 
     def _effects(self, rate: str, row: int) -> Term:
         if not row:
@@ -191,11 +197,11 @@ class Rates:
         first = len(effects.labels("survival")) if rate == "breeding" else 0
         return _term(places[first:], effects.rows(rate)[row])
 
-    def _memory_contrast(self, acts_on: str, age: int, was_about: int) -> Term:
-        """In logits: +gamma/2 if she was about last season, -gamma/2 if not, 0 at age 1."""
+    def _memory_contrast(self, acts_on: str, age: int, there_last_season: int) -> Term:
+        """In logits: +gamma/2 if she was there last season, -gamma/2 if not, 0 at age 1."""
         if self._design.memory != acts_on or (self._design.variant.ages and age == 0):
             return ()
-        return ((self._vector.places["presence_memory"][0], was_about - 0.5),)
+        return ((self._vector.places["presence_memory"][0], there_last_season - 0.5),)
 
     def _a_season_older(self, age: int) -> int:
         return min(age + self._design.variant.ages, self._design.n_ages - 1)
@@ -216,22 +222,24 @@ class Rates:
         slope = self._vector.places.get(per_log_day, [None])[0]
         return Chance.of(self._predictors(Predictor(tuple(filter(None, terms)), link, slope)))
 
-    def _named(self, name: str) -> Callable[..., Any] | None:
+    def __call__(self, name: str) -> Callable[..., Any] | None:
         """What a step's argument stands for. None if it is a factor or a fact of the context."""
         if name == "tags_matter":
             return biology.tags_matter
-        single = name in (one.name for one in self._vector.probabilities if not one.dimension)
+        single = any(p.name == name and not p.dimension for p in self._vector.plain.probabilities)
         return getattr(self, name, (lambda: self._chance(self._one(name))) if single else None)
 
 
-class Model(Compiler):
-    """A compiler for one design's process."""
+class CompiledProcess(StepRunner):
+    """Runs the steps of one design's process."""
 
     def __init__(self, design: Design) -> None:
-        rates = Rates(design)
-        self.design, self.process, self.vector = design, biology.process(design), rates._vector
-        super().__init__(self.process.newborn, cache(rates._named))
-        self.predictors = rates._predictors.items  # of the probabilities met so far, by number
+        self.design, self.process, self.vector = design, biology.process(design), Vector(design)
+        predictors = Enumeration[Predictor]()
+        self.predictors = predictors.items  # of the probabilities met so far, by number
+        super().__init__(
+            self.process.newborn, cache(RateEquations(design, self.vector, predictors))
+        )
 
 
 def _term(places: Sequence[int], weights: np.ndarray) -> Term:

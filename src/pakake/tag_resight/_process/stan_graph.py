@@ -23,11 +23,11 @@ from pakake.tag_resight._process.language import (
     FOUND_DEAD,
     Chance,
     Columns,
-    Numbering,
-    Step,
+    Enumeration,
+    ProcessStep,
     as_values,
 )
-from pakake.tag_resight._process.rates import Model, Predictor
+from pakake.tag_resight._process.rates import CompiledProcess, Predictor
 from pakake.tag_resight._process.stan_sums import (
     Ratio,
     linear_sums,
@@ -43,7 +43,7 @@ _Detection = tuple[int, int]  # the number of a daily probability, and the days 
 class _Stage(NamedTuple):
     """Steps that are taken together, in one context, which is given as names and values."""
 
-    steps: tuple[Step, ...]
+    steps: tuple[ProcessStep, ...]
     context: tuple[tuple[str, Any], ...]
 
 
@@ -74,9 +74,7 @@ class _Release(NamedTuple):
 _Animal = list[tuple[_Release, list[tuple[Any, ...]]]]  # joined histories, with their seasons
 
 
-_CACHED = (
-    *("_paths", "_observed", "_can_give", "_node", "_season", "_reached", "_order", "_observation"),
-)
+_CACHED = ("_paths", "_observed", "_can_give", "_node", "_season", "_reached", "_order")
 
 
 class Likelihood:
@@ -86,18 +84,18 @@ class Likelihood:
     those of the first class, and `_ratios` has what turns each history into the second's.
     """
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: CompiledProcess) -> None:
         self._model, self._process, self._records = model, model.process, Records(model.design)
-        self._stages, self._states = Numbering[_Stage](), Numbering(model.dead)
+        self._stages, self._states = Enumeration[_Stage](), Enumeration(model.dead)
         self.graph = Graph(ONE + 1, self._edges)
         self.entries: dict[tuple[Any, ...], int] = {}  # of the table: what each is, and its node
         self.days: Counter[tuple[int, bool]] = Counter()  # by reference, and whether seen
         self.log_ways = 0.0  # the sum of log binomial coefficients
         self._ratios: Counter[Ratio] = Counter()
-        for method in _CACHED:
+        for method in (*_CACHED, "_observation"):
             setattr(self, method, cache(getattr(self, method)))
-        found, which = model.design.encounters.distinct()
-        for animal, count in self._animals(found, np.bincount(which).tolist()):
+        encounters, which = model.design.encounters.distinct()
+        for animal, count in self._animals(encounters, np.bincount(which).tolist()):
             history = self._occasions(animal, 0 if self._process.mixture else None)
             self.graph.add(0, history, count)
             for sighting in _sightings(history):
@@ -124,34 +122,39 @@ class Likelihood:
         powers = sorted((node, power) for node, power in nodes.items() if power)
         return Ratio(tuple(powers), tuple(sorted(binomials.items())))
 
-    def _animals(self, found: Encounters, counts: list[int]) -> Iterator[tuple[_Animal, int]]:
+    def _animals(self, encounters: Encounters, counts: list[int]) -> Iterator[tuple[_Animal, int]]:
         """Those that are followed for at least a season, each with the number that are like her."""
         design, process = self._model.design, self._process
-        groups, (row, season) = Groups(design, found), np.nonzero(found.followed)
-        contexts = groups.contexts(groups.of_history[row], found.mark[row], season)
-        entering = groups.releases(groups.of_history, found.mark, found.first)
+        groups, (row, season) = Groups(design, encounters), np.nonzero(encounters.followed)
+        contexts = groups.contexts(groups.of_history[row], encounters.mark[row], season)
+        entering = groups.releases(groups.of_history, encounters.mark, encounters.first)
         for field in self._records.fields:
-            values = getattr(found, field)
+            values = getattr(encounters, field)
             known = np.flip(np.flip(values != UNKNOWN, axis=1).cumsum(axis=1) > 0, axis=1)
             contexts[f"{field}_recorded_later"] = known[row, season]
-            entering[f"recorded_{field}"] = found.at_release(values)
+            entering[f"recorded_{field}"] = encounters.at_release(values)
         first, *rest = process.transitions
         parts = [first], rest, [*process.presence, process.detection]
         stages = np.column_stack([self._number(steps, contexts) for steps in parts])
-        recording = np.zeros_like(found.days) if found.recording is None else found.recording
-        facts = [grid[row, season] for grid in (found.days, self._records.of(found), recording)]
+        recording = (
+            np.zeros_like(encounters.days) if encounters.recording is None else encounters.recording
+        )
+        facts = [
+            grid[row, season] for grid in (encounters.days, self._records.of(encounters), recording)
+        ]
         joined, dead = (
-            0 * found.last if a is None else a for a in (found.joined, found.found_dead)
+            0 * encounters.last if a is None else a
+            for a in (encounters.joined, encounters.found_dead)
         )
         own_survival = contexts["survival_rows"].sum(axis=1) > 0
-        columns = stages, own_survival, (season == found.last[row]) & (dead[row] > 0), *facts
+        columns = stages, own_survival, (season == encounters.last[row]) & (dead[row] > 0), *facts
         seasons = zip(*map(as_values, columns), strict=True)
         marking = [step for step in process.entry if step.factor in process.marks]
         stage = np.where(joined, *(self._number(s, entering) for s in (marking, process.entry)))
-        releases = map(_Release, *map(as_values, (stage, found.days_at_release, joined > 0)))
+        releases = map(_Release, *map(as_values, (stage, encounters.days_at_release, joined > 0)))
         animal: _Animal = []
         for place, (release, length) in enumerate(
-            zip(releases, found.last - found.first, strict=True)
+            zip(releases, encounters.last - encounters.first, strict=True)
         ):
             if length:
                 animal.append((release, list(islice(seasons, length))))
@@ -170,7 +173,7 @@ class Likelihood:
                 history += occasions
         return history
 
-    def _number(self, steps: Sequence[Step], contexts: Columns) -> list[int]:
+    def _number(self, steps: Sequence[ProcessStep], contexts: Columns) -> list[int]:
         """The stage of these steps in each context."""
         names, size = self._model.context_of(steps), len(contexts["mark"])
         if not size:
@@ -277,11 +280,10 @@ class Likelihood:
         arcs: list[tuple[tuple[Chance, ...], int]] = [((), state)]
         for stage in occasion.stages[: len(occasion.stages) - observes]:
             arcs = [(a + b, after) for a, before in arcs for b, after in self._paths(stage, before)]
-        found = (self._states.items[after].alive == FOUND_DEAD for _, after in arcs)
         arcs = [
-            arc
-            for arc, is_found in zip(arcs, found, strict=True)
-            if is_found == occasion.found_dead
+            (chances, after)
+            for chances, after in arcs
+            if (self._states.items[after].alive == FOUND_DEAD) == occasion.found_dead
         ]
         if occasion.later:
             arcs = [
@@ -311,9 +313,8 @@ class Likelihood:
         key = sighting and sighting._replace(days=0, reference=(0, 0))
         for chances, daily, after in self._observed(stage, key, state):
             nodes = [self._node(chance, sighting.days if sighting else 1) for chance in chances]
-            if (
-                sighting and daily and daily != sighting.reference
-            ):  # her site, so her effort, is known
+            # Her site, and so her effort, is known at a sighting.
+            if sighting and daily and daily != sighting.reference:
                 own, reference = daily[0], sighting.reference[0]
                 nodes.append(self._entry("ratio", own, reference, sighting.days, daily[1]))
             elif daily and not sighting:
@@ -341,9 +342,10 @@ class Likelihood:
         needed, predictors = self.graph.needed_entries(), self._model.predictors
         used: dict[Hashable, list[Any]] = defaultdict(list)
         for (kind, *what), node in self.entries.items():
-            used[kind] += [what] * (node in needed)
+            if node in needed:
+                used[kind].append(what)
         chances = sorted({p: 0 for p, _ in used["chance"]}, key=lambda p: p.link != "logit")
-        daily = Numbering(*dict.fromkeys(reference for reference, _ in self.days))
+        daily = Enumeration(*dict.fromkeys(reference for reference, _ in self.days))
         compared = [*used["ratio"], *(one for ratio in self._ratios for one, _ in ratio.binomials)]
         for number in [p for p, _ in used["unseen"]] + [p for one in compared for p in one[:2]]:
             daily(number)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from pakake.tag_resight._process.language import Numbering
+from pakake.tag_resight._process.language import Enumeration
 from pakake.tag_resight._process.rates import Predictor, Term
 
 Binomials = tuple[int, int, int, int]  # one daily probability over another, for k days seen of n
@@ -28,7 +28,7 @@ def mixture_sums(
     ratios: Mapping[Ratio, int], roots: Mapping[int, int], daily: Callable[[int], int], n_daily: int
 ) -> dict[str, Any]:
     """The log of each ratio. The sums follow the log roots, daily logits and log complements."""
-    binomials = Numbering(*sorted({one for ratio in ratios for one, _ in ratio.binomials}))
+    binomials = Enumeration(*sorted({one for ratio in ratios for one, _ in ratio.binomials}))
     start, rows = len(roots) + 2 * n_daily, []
     for own, other, days, effort in binomials.items:
         above, below = (len(roots) + daily(one) for one in (own, other))

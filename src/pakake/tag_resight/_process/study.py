@@ -13,7 +13,7 @@ from pakake.kernel.distinct import distinct_rows
 from pakake.tag_resight._process import loops
 from pakake.tag_resight._process.arcs import Compiled
 from pakake.tag_resight._process.contexts import Groups, Records
-from pakake.tag_resight._process.rates import Model
+from pakake.tag_resight._process.rates import CompiledProcess
 from pakake.tag_resight._process.tally import Tally, tally
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.encounters import UNKNOWN
@@ -21,17 +21,20 @@ from pakake.tag_resight.replicates import counted_share
 
 
 class StudyArrays:
+    """A design's histories and compiled arcs. `distinct` has one of each kind of history."""
+
     def __init__(self, design: Design, animal: np.ndarray) -> None:
         """`animal` numbers the design's histories, of which one animal's are together."""
-        self.design, self.model, found = design, Model(design), design.encounters
+        self.design, self.model, encounters = design, CompiledProcess(design), design.encounters
         self.animal = animal
-        self._groups, self.records = Groups(design, found), Records(design)
+        self._groups, self.records = Groups(design, encounters), Records(design)
         self.continued = np.append(animal[1:] == animal[:-1], False)
         self.opening = np.insert(~self.continued[:-1], 0, True)  # an animal's first release
-        self.everyone = self.histories(np.arange(len(found)))
-        rows, self.which = found._distinct_rows()
+        self.everyone = self.histories(np.arange(len(encounters)))
+        self.which = encounters.distinct()[1]
+        rows = np.unique(self.which, return_index=True)[1]
         self.distinct = self.histories(rows)
-        self.most_days = int(max(design.effort.max(), found.days_at_release.max()))
+        self.most_days = int(max(design.effort.max(), encounters.days_at_release.max()))
         self.groups, self.compiled = self._compile()
 
     @classmethod
@@ -40,11 +43,23 @@ class StudyArrays:
         return cls(design, pd.factorize(histories["animal_id"][histories["released"]])[0])
 
     def histories(self, rows: np.ndarray) -> loops.Histories:
-        found, group = self.design.encounters.take(rows), self._groups.of_history[rows]
-        recording = np.zeros_like(found.days) if found.recording is None else found.recording
-        flags = [0 * group if one is None else one for one in (found.found_dead, found.joined)]
-        by_row = found.first, found.last, found.mark, group, found.days_at_release, *flags
-        by_season = found.days, self.records.of(found), recording
+        """These rows of the design's encounters."""
+        encounters, group = self.design.encounters.take(rows), self._groups.of_history[rows]
+        recording = (
+            np.zeros_like(encounters.days) if encounters.recording is None else encounters.recording
+        )
+        flags = [
+            0 * group if one is None else one for one in (encounters.found_dead, encounters.joined)
+        ]
+        by_row = (
+            encounters.first,
+            encounters.last,
+            encounters.mark,
+            group,
+            encounters.days_at_release,
+            *flags,
+        )
+        by_season = encounters.days, self.records.of(encounters), recording
         arrays = [*(array.astype(np.int64) for array in by_row), self.continued[rows]]
         return loops.Histories(*arrays, *(array.astype(np.int32) for array in by_season))
 
@@ -59,17 +74,18 @@ class StudyArrays:
         size = self.opening.sum() + 5 * self.continued.sum() + 100
         return self.histories(np.zeros(size, int))
 
-    def tally(self, found: loops.Histories, count: int) -> Tally:
+    def tally(self, histories: loops.Histories, count: int) -> Tally:
+        """What the predictive checks count, in the first `count` of these."""
         decoded = map(self.records.field, ("bred", "tags", "site"))
-        return tally(self.groups, found, count, self.design.effort.max(), *decoded)
+        return tally(self.groups, histories, count, self.design.effort.max(), *decoded)
 
-    def _compile(self) -> tuple[loops.Groups, Compiled]:
-        design, groups, found = self.design, self._groups, self.design.encounters
+    def _compile(self) -> tuple[loops.GroupArrays, Compiled]:
+        design, groups, encounters = self.design, self._groups, self.design.encounters
         seasons = np.arange(len(design.seasons))
         # A group is followed from its first release, with its own marks and any given at retagging.
         entry = np.full((len(groups.birth), 3), len(seasons))
-        np.minimum.at(entry, (groups.of_history, found.mark), found.first)
-        for mark in np.unique(found.mark[~self.opening]):
+        np.minimum.at(entry, (groups.of_history, encounters.mark), encounters.first)
+        for mark in np.unique(encounters.mark[~self.opening]):
             entry[:, mark] = entry[:, : mark + 1].min(axis=1)
             np.minimum.at(entry[:, mark], groups.retagged, np.maximum(entry[:, [mark]], seasons))
         numbers, tables = np.zeros((2, *entry.shape, len(seasons)), np.int64), []
@@ -89,7 +105,7 @@ class StudyArrays:
             runs.append(distinct)
         recording = design.effects.row_of("pup_recorded", groups.profile[:, None], seasons)[..., 1]
         effect = design.effects.of.get("pup_recorded")
-        arrays = loops.Groups(
+        arrays = loops.GroupArrays(
             groups.birth.astype(np.int64),
             groups.female,
             design.variant.model.age_classes[0],
@@ -106,20 +122,24 @@ class StudyArrays:
 
     @cached_property
     def fieldwork(self) -> loops.Fieldwork:
-        design, found = self.design, self.design.encounters
-        row, season = np.nonzero(found.days)
+        """How often the real animals were counted, retagged and removed."""
+        design, encounters = self.design, self.design.encounters
+        row, season = np.nonzero(encounters.days)
         n_seasons, adult_age = len(design.seasons), self.groups.adult_age
-        closes = season == found.last[row]
+        closes = season == encounters.last[row]
         retagged = closes & self.continued[row]
         outcome = np.select(
             [retagged, closes & (season < n_seasons - 1)], [loops.RETAGGED, loops.REMOVED], 0
         )
         following = row + retagged
-        new = found.mark[following] * retagged, found.at_release(found.tags)[following] * retagged
+        new = (
+            encounters.mark[following] * retagged,
+            encounters.at_release(encounters.tags)[following] * retagged,
+        )
         adult = season - self._groups.birth[self._groups.of_history[row]] >= adult_age
         strata = n_seasons, 2, 3, 4
         like = np.ravel_multi_index(
-            (season, 1 * adult, found.mark[row], found.tags[row, season] + 1), strata
+            (season, 1 * adult, encounters.mark[row], encounters.tags[row, season] + 1), strata
         )
         order, size = (
             np.lexsort((*new, outcome, like)),
@@ -130,7 +150,7 @@ class StudyArrays:
         records, tags = self.records, self.records.field("tags")
         others = dict(zip(records.fields, records.values.T[..., None], strict=True))
         return loops.Fieldwork(
-            counted_share(found),
+            counted_share(encounters),
             records.code(list((others | {"tags": np.unique(tags)}).values())),
             *(values.reshape(strata)[..., tags + 1].copy() for values in (start, size)),
             *(values[order].astype(np.int64) for values in (outcome, *new)),
@@ -139,9 +159,9 @@ class StudyArrays:
 
     def _recordings(self, row: np.ndarray, season: np.ndarray) -> tuple[np.ndarray, ...]:
         """Those of each season's seen adult females; or of all seasons', for one that has none."""
-        found, n_seasons = self.design.encounters, len(self.design.seasons)
-        adult = found.age[row, season] >= self.design.variant.model.first_breeding_age
-        row, season = (values[adult & found.females[row]] for values in (row, season))
+        encounters, n_seasons = self.design.encounters, len(self.design.seasons)
+        adult = encounters.age[row, season] >= self.design.variant.model.first_breeding_age
+        row, season = (values[adult & encounters.females[row]] for values in (row, season))
         recording = self.everyone.recording[row, season].astype(np.int64)
         size = np.bincount(season, minlength=n_seasons)
         start = np.where(size > 0, size.cumsum() - size, 0)
@@ -150,6 +170,8 @@ class StudyArrays:
 
 
 class AtDraw:
+    """A study's process, at one vector of its parameters."""
+
     def __init__(self, study: StudyArrays, vector: np.ndarray) -> None:
         self.study, compiled = study, study.compiled
         plain, daily = compiled.plain(vector)[:, 0], compiled.daily(vector)[:, 0]
@@ -160,17 +182,18 @@ class AtDraw:
 
     @cached_property
     def _filtered(self) -> tuple[np.ndarray, np.ndarray]:
-        found = self.study.distinct
-        states = np.empty((len(found.days), *self._shape))
-        return loops.forward(*self._model, found, len(states), states), states
+        distinct = self.study.distinct
+        states = np.empty((len(distinct.days), *self._shape))
+        return loops.forward(*self._model, distinct, len(states), states), states
 
     @property
     def log_likelihood(self) -> np.ndarray:
         """Of each distinct real history."""
         return self._filtered[0]
 
-    def log_likelihood_of(self, found: loops.Histories, count: int) -> np.ndarray:
-        return loops.forward(*self._model, found, count, np.empty((1, *self._shape)))
+    def log_likelihood_of(self, histories: loops.Histories, count: int) -> np.ndarray:
+        """For each of the first `count` of these histories."""
+        return loops.forward(*self._model, histories, count, np.empty((1, *self._shape)))
 
     def sample_states(self, rows: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, float]:
         """For these distinct histories: the state in each season, and the conditional deviance.

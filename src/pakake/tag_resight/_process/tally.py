@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pakake.tag_resight._process.compiling import compiled
-from pakake.tag_resight._process.loops import UNKNOWN, Groups, Histories
+from pakake.tag_resight._process.loops import UNKNOWN, GroupArrays, Histories
 
 
 class Tally(NamedTuple):
+    """Numbers of animals, or of animal-seasons."""
+
     animals_seen: np.ndarray  # by season
     breeders_seen: np.ndarray
     days_seen: np.ndarray  # by days, from 0
@@ -24,8 +26,8 @@ class Tally(NamedTuple):
 
 @compiled()
 def tally(
-    groups: Groups,
-    found: Histories,
+    groups: GroupArrays,
+    histories: Histories,
     count: int,
     most_days: int,
     bred_of: np.ndarray,
@@ -34,7 +36,7 @@ def tally(
 ) -> Tally:
     """Of the first `count` histories, of which one animal's are read as one. The last three
     arrays decode a record."""
-    n_seasons = found.days.shape[1]
+    n_seasons = histories.days.shape[1]
     seen, breeders = np.zeros(n_seasons, np.int64), np.zeros(n_seasons, np.int64)
     days_seen, pups = np.zeros(most_days + 1, np.int64), np.zeros((most_days + 1, 2), np.int64)
     returns, gaps = np.zeros((2, 2), np.int64), np.zeros(n_seasons, np.int64)
@@ -42,22 +44,22 @@ def tally(
     moves, deaths = np.zeros((2, 3), np.int64), np.zeros(n_seasons, np.int64)
     entry = previous = site = earlier_site = 0
     for row in range(count):
-        first, group = found.first[row], found.group[row]
+        first, group = histories.first[row], histories.group[row]
         retagged, adult_in = (
-            row > 0 and found.continued[row - 1],
+            row > 0 and histories.continued[row - 1],
             groups.birth[group] + groups.adult_age,
         )
         if not retagged:
             entry = previous = first
-            site, earlier_site = site_of[found.record[row, first]], UNKNOWN
-        new_tags = tags_of[found.record[row, first]] == 2 and (
+            site, earlier_site = site_of[histories.record[row, first]], UNKNOWN
+        new_tags = tags_of[histories.record[row, first]] == 2 and (
             retagged or first == groups.birth[group]
         )
-        for t in range(first + 1, found.last[row] + 1):
-            days = found.days[row, t]
+        for t in range(first + 1, histories.last[row] + 1):
+            days = histories.days[row, t]
             if not days:
                 continue
-            bred, counted = bred_of[found.record[row, t]], tags_of[found.record[row, t]]
+            bred, counted = bred_of[histories.record[row, t]], tags_of[histories.record[row, t]]
             seen[t] += 1
             breeders[t] += bred
             days_seen[days] += 1
@@ -68,12 +70,12 @@ def tally(
                 pups[days, bred] += 1
             if new_tags and counted != UNKNOWN:
                 tags[t - first, counted] += 1
-            now = site_of[found.record[row, t]]
+            now = site_of[histories.record[row, t]]
             if earlier_site != UNKNOWN:
                 moves[1 * (site != earlier_site), (now != site) * (1 + (now != earlier_site))] += 1
             previous, earlier_site, site = t, site, now
-        if found.found_dead[row]:
-            deaths[found.last[row] - previous] += 1
-        if not found.continued[row]:
+        if histories.found_dead[row]:
+            deaths[histories.last[row] - previous] += 1
+        if not histories.continued[row]:
             released[entry, 1 * (previous > entry)] += 1
     return Tally(seen, breeders, days_seen, returns, gaps, released, pups, tags, moves, deaths)

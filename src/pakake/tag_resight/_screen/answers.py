@@ -3,10 +3,11 @@
 import numpy as np
 import xarray as xr
 
+from pakake.config._declarations.informing import prime_age
 from pakake.study import Study
 from pakake.tag_resight._posterior import by_state, overall
 from pakake.tag_resight._posterior.life_cycles import LifeCycles
-from pakake.tag_resight.variant import Variant, _prime_age
+from pakake.tag_resight.variant import Variant
 
 GROWTH = "growth_rate"
 # By rate, for non-breeders and breeders.
@@ -26,14 +27,14 @@ def key_answers(
         for rate in by_state.RATES
         if f"typical_{rate}" in posterior
     }
-    found = {}
+    answers = {}
     if variant.growth_ages:
-        found[GROWTH] = LifeCycles(variant, posterior, female_share, max_age).growth_rate(means)
+        answers[GROWTH] = LifeCycles(variant, posterior, female_share, max_age).growth_rate(means)
     for rate in (rate for rate in NAMES if rate in means):
         adults = by_state.among_the_living(posterior, rate, means[rate])
-        adults = adults.isel(age=_prime_age(variant.model, study) * variant.ages)
+        adults = adults.isel(age=prime_age(variant.model, study) * variant.ages)
         names = NAMES[rate] if variant.breeding else (WITHOUT_BREEDING,)
-        found |= {name: adults.isel(bred=bred) for bred, name in enumerate(names)}
+        answers |= {name: adults.isel(bred=bred) for bred, name in enumerate(names)}
     if (share := overall.shares(posterior)) is not None:
-        found = {name: overall._mean(draws, share) for name, draws in found.items()}
-    return {name: draws.data.ravel() for name, draws in found.items() if draws.notnull().any()}
+        answers = {name: overall.mean_by_share(draws, share) for name, draws in answers.items()}
+    return {name: draws.data.ravel() for name, draws in answers.items() if draws.notnull().any()}

@@ -12,12 +12,13 @@ import numpy as np
 from scipy.special import logit, logsumexp
 
 from pakake._declaring import Change
+from pakake.config._declarations.informing import prime_age
 from pakake.study import Study
+from pakake.tag_resight._parameters import layout
 from pakake.tag_resight._posterior import by_state
 from pakake.tag_resight._posterior.curvature import Curvature
 from pakake.tag_resight._posterior.life_cycles import of_females
 from pakake.tag_resight.design import Design
-from pakake.tag_resight.variant import _prime_age
 
 _FREE_SD, _OTHERS_SD = 10, 3  # about the mode, for year effects and for every other parameter
 _MOST_SD = 1.5  # of a season's logit against the others', if that season is to count
@@ -27,6 +28,8 @@ _LARGE = 0.5  # a change in the logit, from the first season to the last
 
 
 class Evidence(NamedTuple):
+    """What the data say of a lasting change in one rate."""
+
     change: Change  # the one that is best supported
     aic_gain: float  # a step is charged for the choice of its season too
     is_small: bool  # whether a large drift over the study is ruled out
@@ -43,13 +46,13 @@ def evidence_of_change(
     regression = _Regression(seasons, state, logits, covariance)
     gain, drift, sd = regression.on((seasons - distinct[0]) / np.ptp(distinct))
     is_small = abs(drift) + 2 * sd < _LARGE
-    found = [(gain, Change(rate=rate, rises=drift > 0, since=distinct[0], is_step=False))]
+    candidates = [(gain, Change(rate=rate, rises=drift > 0, since=distinct[0], is_step=False))]
     steps = distinct[_FEWEST_BESIDE_A_STEP : 1 - _FEWEST_BESIDE_A_STEP]
     for since in steps:
         gain, size, _ = regression.on(1.0 * (seasons >= since))
         change = Change(rate=rate, rises=size > 0, since=since, is_step=True)
-        found.append((gain - 2 * np.log(len(steps)), change))
-    gain, change = max(found, key=lambda one: round(one[0], 3))
+        candidates.append((gain - 2 * np.log(len(steps)), change))
+    gain, change = max(candidates, key=lambda one: round(one[0], 3))
     return Evidence(change, float(gain), bool(is_small))
 
 
@@ -62,8 +65,8 @@ def _seasonal_logits(
     rates = of_females(
         by_state.among_the_living(nudged, rate, by_state.rate_by_state(nudged, rate))
     )
-    rates = rates.isel(age=_prime_age(design.variant.model, study) * design.variant.ages)
-    rates = rates.isel(season=np.unique(design._year_of_interval, return_index=True)[1])
+    rates = rates.isel(age=prime_age(design.variant.model, study) * design.variant.ages)
+    rates = rates.isel(season=np.unique(layout.year_of_interval(design), return_index=True)[1])
     own = ("chain", "draw", "season", "bred")
     values = logit(rates.where(rates > 0)).mean([key for key in rates.dims if key not in own])
     values = values.transpose(*own)

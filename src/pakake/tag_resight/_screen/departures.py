@@ -15,10 +15,13 @@ _YEARS_OF_WEAR = 5
 
 
 class Departure(NamedTuple):
+    """How to measure a departure from an assumption, and what size counts as large."""
+
     size: Callable[[xr.Dataset], xr.DataArray]  # by draw; 0 if the assumption holds
     large: float
 
     def is_ruled_out(self, draws: xr.Dataset) -> bool:
+        """Whether the 95% interval holds no large departure."""
         return bool(np.abs(rough_interval(self.size(draws))).max() < self.large)
 
 

@@ -68,6 +68,7 @@ class Mode:
 
     @cached_property
     def as_draws(self) -> Draws:
+        """The mode, as Stan's one draw."""
         return self._draws(self._at[None])
 
     def nearby(self) -> xr.Dataset:

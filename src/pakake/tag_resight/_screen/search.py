@@ -12,7 +12,8 @@ from functools import cache, cached_property
 import numpy as np
 
 from pakake._declaring import CLEAR_GAIN, Finding, Limit, Screen, Task
-from pakake.config._relaxing import OF_CHANGE, in_order, key_of_change, name_of, relaxed
+from pakake.config._declarations.assumptions import ASSUMPTIONS, OF_CHANGE
+from pakake.config._relaxing import in_order, key_of_change, name_of, relaxed
 from pakake.config.models import Model
 from pakake.errors import PakakeError
 from pakake.tag_resight._posterior.curvature import Curvature
@@ -27,12 +28,8 @@ from pakake.tag_resight.variant import Variant, reduce_model
 log = logging.getLogger(__name__)
 Keys = frozenset[str]  # the assumptions that a model relaxes
 _NONE: Keys = frozenset()
-_MISSED, _CLASSES = "missed_pups", {"sighting_classes", "breeding_classes"}
-# Each of these can pass for another of its set, so the search also tries to swap them.
-_LOOK_ALIKE = (
-    {"presence_memory", "sighting_classes", "transients"},
-    {_MISSED, "breeding_classes", "pre_breeders"},
-)
+_MISSED = "missed_pups"
+_CLASSES = {key for key, one in ASSUMPTIONS.items() if one.option == "hidden_classes"}
 _LEAST_REACH = 1  # in SDs: a rival must stretch some 95% interval by a quarter
 
 
@@ -57,7 +54,7 @@ class _Search:
 
     def result(self) -> Screen:
         chosen = self._choose()
-        findings = [found for key in DEPARTURES if (found := self._finding(key, chosen))]
+        findings = [finding for key in DEPARTURES if (finding := self._finding(key, chosen))]
         rival, evidence = self._rival(chosen), self.evidence_of_change(chosen)
         lasting = self.keys_for(evidence, chosen)
         findings += [
@@ -109,8 +106,6 @@ class _Search:
     def _build(self, keys: Keys) -> Design | None:
         """None if one of these adds nothing for these data, or cannot be told from the others."""
         variant = self._variant(keys)
-        if "emigration" in keys and not self._base.recoveries:
-            return None
         if any(variant.same_model(self._variant(keys - {key})) for key in keys):
             return None
         try:
@@ -168,60 +163,56 @@ class _Search:
         """None if the leading model does not assume it, or it has no meaning for these data."""
         larger, smaller = chosen | {key}, chosen - {key}
         if self._design(larger) is None:
-            untested = self._bears_on_data(key) and relaxed(self._base, [key]) != self._base
-            limit: Limit = "too_few_deaths" if key == "emigration" else "too_few_seasons"
-            if obstacle := self._obstacles.get(larger, ""):
-                limit = "not_built"
-            found = Finding(assumption=key, verdict="cannot_tell", limit=limit, obstacle=obstacle)
-            return found if untested else None
+            return self._untested(key, self._obstacles.get(larger, ""))
         gain = self._gain(larger, smaller)
-        found = Finding(
+        finding = Finding(
             assumption=key,
             verdict="fails" if key in chosen else "cannot_tell",
             aic_gain=round(gain, 1),
             moves=self._moves(larger, smaller),
         )
         if key in chosen:
-            return found
+            return finding
         if key == _MISSED and self._has_one_occasion:
             # The posterior is then a long ridge, and its mode can be far from its median.
-            return found.model_copy(update={"limit": "one_occasion", "moves": {}})
+            return finding.model_copy(update={"limit": "one_occasion", "moves": {}})
         if key == _MISSED and gain > 0:
-            return found.model_copy(update={"limit": "no_direct_evidence"})
+            return finding.model_copy(update={"limit": "no_direct_evidence"})
         if key in _CLASSES and self._variant(chosen).model.hidden_classes:
-            return self._apart_from_other_classes(found, chosen)
-        return self._if_ruled_out(found, larger)
+            return self._apart_from_other_classes(finding, chosen)
+        return self._if_ruled_out(finding, larger)
 
-    def _if_ruled_out(self, found: Finding, keys: Keys) -> Finding:
-        holds = DEPARTURES[found.assumption].is_ruled_out(self._nearby(keys))
-        return found.model_copy(update={"verdict": "holds"}) if holds else found
+    def _if_ruled_out(self, finding: Finding, keys: Keys) -> Finding:
+        holds = DEPARTURES[finding.assumption].is_ruled_out(self._nearby(keys))
+        return finding.model_copy(update={"verdict": "holds"}) if holds else finding
 
-    def _apart_from_other_classes(self, found: Finding, chosen: Keys) -> Finding:
+    def _apart_from_other_classes(self, finding: Finding, chosen: Keys) -> Finding:
         """A model has only two classes. Animals may differ in one rate along other lines than in
         the rate that has taken them, so this one is tried with the classes to itself."""
         without = chosen - _CLASSES
-        alone = without | {found.assumption}
+        alone = without | {finding.assumption}
         if self._base.hidden_classes or self._design(alone) is None:
-            return found.model_copy(update={"limit": "classes_taken"})
+            return finding.model_copy(update={"limit": "classes_taken"})
         if (gain := self._gain(alone, without)) <= CLEAR_GAIN:
-            return self._if_ruled_out(found, alone)
+            return self._if_ruled_out(finding, alone)
         failure = {"verdict": "fails", "aic_gain": round(gain, 1), "limit": "classes_taken"}
-        return found.model_copy(update=failure | {"moves": self._moves(alone, without)})
+        return finding.model_copy(update=failure | {"moves": self._moves(alone, without)})
 
     def _moves(self, larger: Keys, smaller: Keys) -> dict[str, float]:
         after, before = (self._answers(keys, False) for keys in (larger, smaller))
         shared = (name for name in before if name in after)
         return {name: round((after[name] - before[name]).item(), 4) for name in shared}
 
-    def _bears_on_data(self, key: str) -> bool:
-        """Of those that drop out of a model only for want of seasons or deaths."""
-        variant = self._variant(_NONE)
-        return {
-            "presence_memory": True,
-            "sighting_classes": True,
-            "breeding_classes": variant.breeding,
-            "emigration": variant.model.recoveries,
-        }.get(key, False)
+    def _untested(self, key: str, obstacle: str) -> Finding | None:
+        """For an assumption that no model of these data can do without."""
+        assumption, variant = ASSUMPTIONS[key], self._variant(_NONE)
+        is_made = assumption.relax(self._base) != self._base
+        if not (
+            assumption.limit and is_made and assumption.bears_on(variant.model, variant.breeding)
+        ):
+            return None
+        limit: Limit = "not_built" if obstacle else assumption.limit
+        return Finding(assumption=key, verdict="cannot_tell", limit=limit, obstacle=obstacle)
 
     def _key_answers(self, keys: Keys, nearby: bool) -> dict[str, np.ndarray]:
         mode, study, task = self._modes[keys], self._tables.study, self._task
@@ -233,7 +224,7 @@ class _Search:
         """Of the models that explain the data about as well, the one whose answers reach furthest
         beyond the chosen one's. With no sign of any fault there is none. An option of her own model
         that others can pass for is such a sign, or else adding it would hide the rival."""
-        own = (key for alike in _LOOK_ALIKE for key in alike)
+        own = (key for key, one in ASSUMPTIONS.items() if one.shows_in)
         departs = bool(chosen) or any(relaxed(self._base, [key]) == self._base for key in own)
         gains = {keys: self._gain(keys, chosen) for keys in self._modes if keys != chosen}
         close = [
@@ -268,11 +259,11 @@ def _step(evidence: Evidence | None) -> int | None:
 
 
 def _finding_of_change(rate: str, evidence: Evidence | None) -> Finding:
-    found = Finding(assumption=OF_CHANGE[rate], verdict="cannot_tell")
+    finding = Finding(assumption=OF_CHANGE[rate], verdict="cannot_tell")
     if evidence is None:
-        return found.model_copy(update={"limit": "too_few_seasons"})
+        return finding.model_copy(update={"limit": "too_few_seasons"})
     verdict = "fails" if _is_clear(evidence) else "holds" if evidence.is_small else "cannot_tell"
-    return found.model_copy(update={"verdict": verdict, "aic_gain": round(evidence.aic_gain, 1)})
+    return finding.model_copy(update={"verdict": verdict, "aic_gain": round(evidence.aic_gain, 1)})
 
 
 def _with_one_more(keys: Keys) -> Iterator[Keys]:
@@ -282,5 +273,6 @@ def _with_one_more(keys: Keys) -> Iterator[Keys]:
 def _with_one_less_or_another(keys: Keys) -> Iterator[Keys]:
     for key in in_order(keys):
         yield keys - {key}
-        alike = next((group for group in _LOOK_ALIKE if key in group), set())
+        sign = ASSUMPTIONS[key].shows_in
+        alike = {other for other, one in ASSUMPTIONS.items() if sign and one.shows_in == sign}
         yield from ((keys - {key}) | {other} for other in in_order(alike - keys))

@@ -1,0 +1,1 @@
+"""The rates, formula terms, options and assumptions of a tag-resight model, each declared once."""

@@ -1,0 +1,158 @@
+"""Each assumption that the screen tests: its words, and the change of settings that relaxes it.
+
+A model that the screen builds lists them in this order in its name, so add new ones at the end.
+"""
+
+from typing import Literal, NamedTuple
+
+from pakake.config._declarations.options import OPTIONS
+from pakake.config._declarations.rates import FORMULA_RATES
+from pakake.config._declarations.terms import SEASON, with_terms
+from pakake.config.models import Model
+
+
+class Assumption(NamedTuple):
+    """It is relaxed by switching on an `option`, or by adding `members` to it or to a formula."""
+
+    assumed: str
+    failure: str  # a clause, for what is true if it fails
+    fieldwork: str  # that would tell
+    option: str = ""
+    rate: str = ""  # whose formula gains the members, as terms
+    members: tuple[str, ...] = ()
+    name: str = ""  # of what relaxes it, if that is not just the option
+    # Assumptions whose failures can pass for each other share this. The screen tries to swap them.
+    shows_in: Literal["", "returns", "pups"] = ""
+    # If the data cannot inform what relaxes it, the report says so, and that this is the reason.
+    limit: Literal["", "too_few_seasons", "too_few_deaths"] = ""
+
+    @property
+    def words(self) -> str:
+        """The name of what relaxes it."""
+        return self.name or OPTIONS[self.option].words
+
+    @property
+    def setting(self) -> str:
+        """What the user would write to relax it."""
+        if not self.members:
+            return f"{self.option}: true"
+        return (
+            f"{' + '.join(self.members)} in {f'effects.{self.rate}' if self.rate else self.option}"
+        )
+
+    def relax(self, model: Model) -> Model:
+        """The same model without this assumption."""
+        changes: dict[str, object] = {}
+        if self.rate:
+            formula = with_terms(getattr(model.effects, self.rate), *self.members)
+            changes["effects"] = model.effects.model_copy(update={self.rate: formula})
+        if self.option and self.members and not self.rate:
+            changes[self.option] = tuple(dict.fromkeys(getattr(model, self.option) + self.members))
+        elif self.option:
+            changes[self.option] = True
+        return model.model_copy(update=changes)
+
+    def bears_on(self, model: Model, breeding: bool) -> bool:
+        """Whether it has any meaning for this model, and for data with or without breeders."""
+        needed = OPTIONS[self.option].needs if self.option else ""
+        rates = (FORMULA_RATES[rate] for rate in self.members if rate in FORMULA_RATES)
+        has_rates = breeding or not any(rate.needs_breeders for rate in rates)
+        return has_rates and (not needed or bool(getattr(model, needed)))
+
+
+_MORE_DAYS = "more days of resighting in a season"
+_PUPS_SEEN = "a record, at each of a mother's sightings, of whether her pup was seen"
+OF_CHANGE = {"survival": "survival_change", "breeding": "breeding_change"}
+ASSUMPTIONS = {
+    "pup_survival": Assumption(
+        "pups survive as older young do",
+        "pups survive at a rate of their own",
+        "more searching for yearlings",
+        option="pups_apart",
+        name="a survival rate for pups",
+    ),
+    "transients": Assumption(
+        "newly marked animals stay as others do",
+        "animals marked after their first year then leave or die at a rate of their own",
+        "searches of other sites in the season after marking",
+        rate="survival",
+        members=("newly_marked_older",),
+        name="transients",
+        shows_in="returns",
+    ),
+    "absence": Assumption(
+        "every living animal is present",
+        "animals can be away for a whole season",
+        _MORE_DAYS,
+        option="zero_inflation",
+    ),
+    "presence_memory": Assumption(
+        "being present or seen does not depend on last season",
+        "being present or seen depends on last season",
+        _MORE_DAYS,
+        option="presence_memory",
+        shows_in="returns",
+        limit="too_few_seasons",
+    ),
+    "missed_pups": Assumption(
+        "every pup is recorded",
+        "some mothers are seen without their pup being recorded",
+        _PUPS_SEEN,
+        option="missed_pups",
+        shows_in="pups",
+    ),
+    "sighting_classes": Assumption(
+        "animals are alike in how easily they are seen",
+        "some animals are always harder to see",
+        _MORE_DAYS,
+        option="hidden_classes",
+        members=("sighting",),
+        name="hidden classes in sighting",
+        shows_in="returns",
+        limit="too_few_seasons",
+    ),
+    "breeding_classes": Assumption(
+        "females are alike in how often they breed",
+        "some females are always less often recorded with a pup",
+        _PUPS_SEEN,
+        option="hidden_classes",
+        members=("breeding",),
+        name="hidden classes in breeding",
+        shows_in="pups",
+        limit="too_few_seasons",
+    ),
+    "pre_breeders": Assumption(
+        "a first pup is as likely as one after a rest",
+        "a first pup is not as likely as one after a rest",
+        "more searching for females of about the first breeding age",
+        option="pre_breeders",
+        shows_in="pups",
+    ),
+    "ageing_tags": Assumption(
+        "tags are lost at a steady rate",
+        "tag loss changes as tags age",
+        "a brand or chip on more animals",
+        rate="tag_loss",
+        members=("newly_tagged", "tag_age"),
+        name="ageing tags",
+    ),
+    "emigration": Assumption(
+        "no animal leaves for good",
+        "some animals leave for good",
+        "searches of other sites",
+        option="emigration",
+        limit="too_few_deaths",
+    ),
+    **{
+        key: Assumption(
+            f"{rate} has no lasting change",
+            f"{rate} has changed over time",
+            "more seasons of resighting",
+            option="year_effects",  # they stay or are added, since a run of bad years is no change
+            rate=rate,
+            members=(SEASON,),
+            name=f"a lasting change in {rate}",
+        )
+        for rate, key in OF_CHANGE.items()
+    },
+}

@@ -1,0 +1,124 @@
+"""Read a formula into its terms. Nothing else reads its text, and none of it is run as code."""
+
+import re
+from functools import cache
+from typing import NamedTuple
+
+from pakake._spelling import simplify
+from pakake.errors import PakakeError
+
+FUNCTIONS = ("log", "sqrt", "square", "C")
+SEASON = "season"
+_CALL = re.compile(rf"({'|'.join(FUNCTIONS)})\((?:`([^`]+)`|([^\W\d][\w.]*))\)")
+_SINCE = re.compile(r"since\((\d+)\)")
+_LONGEST = 500
+
+
+class Factor(NamedTuple):
+    """A name as the user wrote it, with any function of it."""
+
+    name: str
+    function: str = ""
+    since: int | None = None  # for a step in time: the first season in which it is 1
+
+    @property
+    def variable(self) -> str:
+        """Its name, as all of its spellings have it."""
+        return simplify(self.name) or self.name
+
+    @property
+    def is_of_time(self) -> bool:
+        """Whether it is `season`, a function of that, or a step."""
+        return self.since is not None or self.variable == SEASON
+
+    @property
+    def label(self) -> str:
+        """As results name it."""
+        return f"{self.function}({self.name})" if self.function not in ("", "C") else self.name
+
+
+Term = tuple[Factor, ...]  # their product
+
+
+def parse(formula: str, where: str) -> tuple[Term, ...]:
+    """Its terms, without the intercept. An error names the setting `where`."""
+    try:
+        return _read(formula)
+    except ValueError as problem:
+        raise PakakeError(
+            f"{where}: {problem}. A formula joins names with + : and *, and may wrap a name in "
+            f"{', '.join(f'{name}()' for name in FUNCTIONS)}. A step in time is like since(2008)."
+        ) from None
+
+
+def terms_of(formula: str | None) -> tuple[Term, ...]:
+    """One that cannot be read has none. It is refused when a model is built from it."""
+    try:
+        return _read(formula) if formula else ()
+    except ValueError:
+        return ()
+
+
+def factors_of(formula: str | None) -> set[Factor]:
+    """Those of all its terms."""
+    return {factor for term in terms_of(formula) for factor in term}
+
+
+def names(formula: str | None, variable: str) -> bool:
+    """Whether any term has this variable, in any spelling."""
+    return any(factor.variable == simplify(variable) for factor in factors_of(formula))
+
+
+def includes(formula: str | None, other: str | None) -> bool:
+    """Whether it has every term of the other."""
+    if not other or formula == other:
+        return True
+    own, others = (
+        {frozenset((f.variable, f.function) for f in term) for term in terms_of(one)}
+        for one in (formula, other)
+    )
+    return own >= others
+
+
+def with_terms(formula: str | None, *terms: str) -> str:
+    """The formula, and after it those of these terms that it lacks."""
+    lacking = [term for term in terms if not includes(formula, term)]
+    return " + ".join(filter(None, [formula, *lacking]))
+
+
+@cache
+def _read(formula: str) -> tuple[Term, ...]:
+    """Raises ValueError with a clause that says what is wrong."""
+    if len(formula) > _LONGEST:
+        raise ValueError("this is too long")
+    # The library that reads formulas is slow to load, and a sum of names can do without it.
+    summed = [part.strip() for part in formula.split("+")]
+    if all(name.isascii() and name.isidentifier() for name in summed):
+        return tuple((Factor(name),) for name in dict.fromkeys(summed))
+
+    from formulaic import Formula, SimpleFormula
+    from formulaic.errors import FormulaicError
+
+    if re.search(r"\*\*|\^", formula):
+        raise ValueError("a power is not allowed")
+    try:
+        parsed = Formula(formula)
+    except (FormulaicError, SyntaxError, ValueError, KeyError, IndexError):
+        raise ValueError(f"'{formula}' cannot be read") from None
+    if not isinstance(parsed, SimpleFormula):
+        raise ValueError(f"'{formula}' has a ~ or a |; give only what would follow the ~")
+    terms = [term.factors for term in parsed if str(term) != "1"]
+    if len(terms) == len(parsed):
+        raise ValueError("the model's own terms cannot be removed")
+    return tuple(
+        tuple(Factor(f.expr) if f.eval_method.name == "LOOKUP" else _call(f.expr) for f in term)
+        for term in terms
+    )
+
+
+def _call(expression: str) -> Factor:
+    if call := _CALL.fullmatch(expression):
+        return Factor(call[2] or call[3], call[1])
+    if step := _SINCE.fullmatch(expression):
+        return Factor(expression, since=int(step[1]))
+    raise ValueError(f"'{expression}' is not allowed")
