@@ -17,7 +17,7 @@ from pakake.config import load_config
 from pakake.engines import run
 from pakake.engines.choice import choose_engine
 from pakake.integrated._declaration import integrated_models
-from pakake.integrated.checks import _CLEAR, _link_p_value
+from pakake.integrated._evidence import CLEAR_LINK, link_p_value
 from pakake.integrated.posterior import label_draws, quantities
 from pakake.integrated.process import pup_production
 from pakake.integrated.stan_data import stan_input
@@ -62,7 +62,7 @@ def _integrated(seed: int) -> pd.DataFrame:
         if name == "no_covariate":  # the same data, but for the covariate
             real = integrated._simulate(np.random.default_rng(seed), 1)[0].covariate
             for of, covariate in (("noise", found.covariate), ("a real covariate", real)):
-                claimed = _link_p_value(covariate, posterior) < _CLEAR
+                claimed = link_p_value(covariate, posterior) < CLEAR_LINK
                 rows.append(
                     pd.DataFrame([{"quantity": f"link claimed for {of}", "truth": 1.0 * claimed}])
                 )

@@ -10,7 +10,7 @@ import pytest
 from pakake.pipeline._record.files import Job
 from pakake.pipeline._running import cores
 from pakake.pipeline._running.console import Console, Scheduled
-from pakake.pipeline._running.progress import Progress
+from pakake.pipeline._running.progress import RunProgress
 
 SUMMARY = "results/summaries/strict/constant.csv"
 FULL_DISK = """
@@ -74,7 +74,7 @@ def test_a_full_disk_ends_in_one_line(built, tmp_path, monkeypatch):
 def test_progress_says_what_is_done_and_promises_no_time():
     fits = [(Job("fit", ()), done) for done in (True, False, False, False)]
     jobs = [(Job("clean", ()), True), *fits]
-    assert Progress.of(jobs).in_words(100) == "1 of 4 fits, 2 of 5 jobs, after 2 min"
+    assert RunProgress.of(jobs).in_words(100) == "1 of 4 fits, 2 of 5 jobs, after 2 min"
 
 
 @pytest.mark.reruns

@@ -200,7 +200,7 @@ def test_a_season_with_a_stray_comment_is_left_out_unless_the_user_keeps_it(tmp_
         settings = {
             "reports": {"pupping": {"seasons": {int(k[1:]): v for k, v in seasons.items()}}}
         }
-        found = study.with_settings(settings)._analysis("mixture", "pupping")._found
+        found = study.with_settings(settings)._analysis("mixture", "pupping")._observed
         return found.cohorts.seasons[found.surveys].tolist()
 
     assert surveyed() == [2000, 2001, 2002, 2004, 2006, 2007]

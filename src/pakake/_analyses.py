@@ -4,7 +4,16 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
-from pakake._declaring import MAIN_REPORT, Family, Fit, Plan, Report, Screen, Tables, Task
+from pakake._declaring import (
+    MAIN_REPORT,
+    Family,
+    Fit,
+    Plan,
+    ReportDeclaration,
+    Screen,
+    Tables,
+    Task,
+)
 from pakake.config import Config
 from pakake.config._relaxing import SCREEN, keys_of, name_of
 from pakake.config.models import Sampler
@@ -22,7 +31,7 @@ __all__ = ["IntegratedModel", "LifetimeModel", "integrated_models", "lifetime_mo
 
 _DECLARATIONS = (tag_resight, integrated, pupping, lifetime)
 FAMILIES: dict[str, Family] = {one.FAMILY.name: one.FAMILY for one in _DECLARATIONS}
-REPORTS: dict[str, Report] = {r.name: r for one in _DECLARATIONS for r in one.REPORTS}
+REPORTS: dict[str, ReportDeclaration] = {r.name: r for one in _DECLARATIONS for r in one.REPORTS}
 LISTINGS = {one.rule: (name, one) for name, report in REPORTS.items() for one in report.listings}
 SCREEN_MODULE = "pakake.tag_resight._screen.search"  # slow to load, so only its own job does
 

@@ -150,7 +150,7 @@ class Listing:
 
 
 @dataclass(frozen=True)
-class Report:
+class ReportDeclaration:
     name: str
     plan: Callable[[Config, Study], Plan]  # its fits, given what the data can inform
     candidates: Callable[[Config], list[Fit]]  # all that it would fit to any data
@@ -160,13 +160,13 @@ class Report:
 
 def own_report(
     family: Family, plan: Callable[[Config, Study], Plan], **tables: tuple[Any, ...]
-) -> Report:
+) -> ReportDeclaration:
     """The report of a family that no other report fits. Both have the same name."""
 
     def candidates(config: Config) -> list[Fit]:
         return [Fit(family.name, model) for model in family.models(config)]
 
-    return Report(family.name, plan, candidates, **tables)
+    return ReportDeclaration(family.name, plan, candidates, **tables)
 
 
 def is_recorded(statuses: tuple[str, ...], study: Study) -> bool:

@@ -72,7 +72,7 @@ def _sightings(
 def _groups(tables: Tables) -> pd.Series:
     """By animal: her sex if there are both, and her level of any covariate called `group`."""
     animals, study = tables.cleaned("animals").set_index("animal_id"), tables.study
-    parts = [animals["sex"]] * (len(study.sexes) > 1)
+    parts = [animals["sex"]] if len(study.sexes) > 1 else []
     for number, one in enumerate(study.covariates):
         if (one.name.lower(), one.kind) == ("group", "animal"):
             values = tables.cleaned("covariates").query(f"covariate == {number}")

@@ -1,7 +1,8 @@
-"""Long columns of text: matching them quickly, and writing them safely for a spreadsheet."""
+"""Tables of text: matching it quickly, quoting a row, and writing it safely for a spreadsheet."""
 
 import re
 from collections.abc import Iterable
+from typing import Any
 
 import pandas as pd
 
@@ -31,3 +32,8 @@ def csv_bytes(table: pd.DataFrame, simulated: bool) -> bytes:
 def original_text(cell: str) -> str | None:
     """A cell of `csv_bytes` as it was before."""
     return cell[1:] if cell[:1] == "'" and re.match(_FORMULA_START, cell[1:]) else cell or None
+
+
+def first_row(rows: pd.DataFrame) -> Any:
+    """The first row as a named tuple, for a message to quote; None if there are no rows."""
+    return next(rows.head(1).itertuples(), None)

@@ -46,11 +46,11 @@ def snakemake_command(given: list[str]) -> list[str]:
     """Snakemake on the shipped workflow, with defaults for what the user has not said."""
     # The Snakefile comes last of ours, so that no option before it takes a target for its value.
     arguments = ["--snakefile", str(ROOT / "Snakefile"), *given]
-    said, defaults = parse_command(arguments), []
-    study = Path(said.directory or "").expanduser() / STUDY
-    if not said.configfile and study.exists():
+    parsed, defaults = parse_command(arguments), []
+    study = Path(parsed.directory or "").expanduser() / STUDY
+    if not parsed.configfile and study.exists():
         defaults += ["--configfile", str(study)]
-    if said.cores is None and said.jobs is None:
+    if parsed.cores is None and parsed.jobs is None:
         defaults += ["--cores", "all"]
     return [sys.executable, "-m", "snakemake", *defaults, *arguments]
 
@@ -62,7 +62,7 @@ def _without_undecoded_settings(command: list[str]) -> list[str]:
         if word in ("--configfile", "--configfiles") and file.is_file() and not is_utf8(file):
             os.environ[UNDECODED] = str(file.absolute())
             more = command[place + 2 : place + 3]
-            others = [word] * bool(more and more[0].endswith((".yaml", ".yml", ".json")))
+            others = [word] if more and more[0].endswith((".yaml", ".yml", ".json")) else []
             return [*command[:place], *others, *command[place + 2 :]]
     return command
 
@@ -159,10 +159,8 @@ def _simulate(options: argparse.Namespace) -> str:
     from pakake.simulation._sites import SITES
     from pakake.simulation.example import write_examples
 
-    folder, template = (
-        options.folder,
-        (ROOT / "config" / "example.yaml").read_text(encoding="utf-8"),
-    )
+    folder = options.folder
+    template = (ROOT / "config" / "example.yaml").read_text(encoding="utf-8")
     marker = folder / "SIMULATED.txt"
     if folder.exists() and any(folder.iterdir()) and not marker.exists():
         raise PakakeError(f"{folder} holds other files. Name a new folder.")
@@ -175,9 +173,8 @@ def _simulate(options: argparse.Namespace) -> str:
     settings = load_config({"example": {k: v for k, v in given.items() if v is not None}}).example
     with tempfile.TemporaryDirectory() as scratch:
         write_examples(Path(scratch), settings)
-        tables = {
-            folder / p.relative_to(scratch): p.read_bytes() for p in Path(scratch).rglob("*.csv")
-        }
+        written = Path(scratch).rglob("*.csv")
+        tables = {folder / file.relative_to(scratch): file.read_bytes() for file in written}
     for path, content in tables.items():
         if path.exists() and path.read_bytes() != content and not _is_simulated(path):
             raise PakakeError(f"{path} is not simulated, and is left as it is. Name a new folder.")
@@ -208,7 +205,7 @@ def _status(options: argparse.Namespace) -> str:
     try:
         lines.extend(status(Sources.here(options.configfile), options.reports))
     except PakakeError as error:
-        print(*lines, sep="\n", end="\n" * bool(lines))
+        print(*lines, sep="\n", end="\n" if lines else "")
         raise PakakeError(f"A run would stop here. {error}" if lines else error) from None
     return "\n".join(lines)
 

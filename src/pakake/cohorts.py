@@ -41,13 +41,11 @@ class Cohorts:
         seasons = np.arange(int(animals["birth_season"].min()), study.seasons[-1] + 1)
         effort = pd.Series(study.effort, study.seasons).reindex(seasons, fill_value=0)
         last = animals["animal_id"].map(records.groupby("animal_id")["season"].max())
-        birth, last = (
-            s.to_numpy(int) - seasons[0]
-            for s in (animals["birth_season"], last.fillna(seasons[-1]))
-        )
+        last = last.fillna(seasons[-1]).to_numpy(int) - seasons[0]
+        birth = animals["birth_season"].to_numpy(int) - seasons[0]
         seen = records[(records["days_seen"] > 0) & (records["age"] > 0)]
-        found = cls(seasons, effort.to_numpy() > 0, animals, birth, last)
-        return found, seen.drop_duplicates(["animal_id", "season"])
+        cohorts = cls(seasons, effort.to_numpy() > 0, animals, birth, last)
+        return cohorts, seen.drop_duplicates(["animal_id", "season"])
 
     @classmethod
     def of_sizes(cls, sizes: dict[int, int], last_season: int, surveyed: Collection[int]) -> Self:
@@ -85,10 +83,10 @@ class Cohorts:
         """Values summed by animal and season, from rows with `animal_id` and `season`."""
         animal = pd.Index(self.animals["animal_id"]).get_indexer(rows["animal_id"])
         ours = animal >= 0
-        found = np.zeros((len(self), len(self.seasons)), dtype=int)
+        totals = np.zeros((len(self), len(self.seasons)), dtype=int)
         season = rows["season"].to_numpy() - self.seasons[0]
-        np.add.at(found, (animal[ours], season[ours]), np.broadcast_to(values, len(rows))[ours])
-        return found * self.watched
+        np.add.at(totals, (animal[ours], season[ours]), np.broadcast_to(values, len(rows))[ours])
+        return totals * self.watched
 
     def distinct(self, *observations: np.ndarray) -> tuple[Self, np.ndarray, np.ndarray]:
         """One animal for each distinct history, their rows, and which of them each animal is."""

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 MAX_RHAT = 1.01
 MIN_ESS_BULK = 400
-_RETRY = "RETRY: "  # in a fit's log, precedes what the console repeats at once
 
 
 @dataclass(frozen=True)
@@ -20,11 +19,12 @@ class Convergence:
 
     @property
     def problems(self) -> list[str]:
-        found = []
+        problems = []
         if not self.max_rhat <= MAX_RHAT:
-            found.append(f"R-hat {self.max_rhat:.4f} is above {MAX_RHAT}")
+            problems.append(f"R-hat {self.max_rhat:.4f} is above {MAX_RHAT}")
         if not self.min_ess_bulk >= MIN_ESS_BULK:
-            found.append(f"bulk ESS {int(self.min_ess_bulk)} is below {MIN_ESS_BULK}")
+            problems.append(f"bulk ESS {int(self.min_ess_bulk)} is below {MIN_ESS_BULK}")
         if self.divergences:
-            found.append(f"{self.divergences} divergent transition{'s' * (self.divergences > 1)}")
-        return found
+            noun = "transitions" if self.divergences > 1 else "transition"
+            problems.append(f"{self.divergences} divergent {noun}")
+        return problems

@@ -54,9 +54,8 @@ def code_digest(
         path = pending.pop()
         if path not in reached:
             reached.add(path)
-            pending += [
-                f for f in _imports(path) if not within or f.is_relative_to(PACKAGE / within)
-            ]
+            imported = _imports(path)
+            pending += [f for f in imported if not within or f.is_relative_to(PACKAGE / within)]
     return digest(files_digest(reached), *map(package_version, packages))
 
 
@@ -93,7 +92,8 @@ def _statements(nodes: Iterable[ast.AST]) -> Iterator[ast.Import | ast.ImportFro
         if isinstance(node, ast.Import | ast.ImportFrom):
             yield node
         typing_only = isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"
-        for block in ("body", "orelse", "finalbody", "handlers", "cases")[typing_only:]:
+        blocks = ["orelse"] if typing_only else ["body", "orelse", "finalbody", "handlers", "cases"]
+        for block in blocks:
             yield from _statements(getattr(node, block, ()))
 
 

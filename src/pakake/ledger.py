@@ -4,30 +4,18 @@ A row is either used as it stands, or has one ledger line with one of four actio
 the number of the row they came from in a `source` column; a wide row gives many records.
 """
 
-from collections.abc import Callable
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from pakake._sweeps import Sweeps
 from pakake.errors import PakakeError
 
 Action = Literal["filtered", "duplicate", "dropped", "corrected"]
 COLUMNS = ["file", "row", "action", "reason", "sheet", "value"]
 # One bad row in a short file says little about the file. It still counts toward the total.
 _FEWEST_ROWS_JUDGED_ALONE = 20
-_SMALL_SHARE, _FEWEST_IN_A_SWEEP = 0.05, 3
-
-
-class _Sweep(NamedTuple):
-    """A rule that has changed or left out more than a small share of some kind of record."""
-
-    reason: str
-    kind: str
-    affected: int
-    total: int
-    first: int  # source
-    setting: str
 
 
 def place(file: str, sheet: str = "", row: int | None = None) -> str:
@@ -42,19 +30,10 @@ class Ledger:
         self._part_of_row = np.empty(0, dtype=np.int32)
         self._rows = np.empty(0, dtype=np.int64)
         self._entries: list[pd.DataFrame] = []
-        self._sweeps: dict[str, _Sweep] = {}  # by reason
-        # Each kind of record that is worth counting apart: its column, and which cells make it one.
-        self._kinds: dict[str, tuple[str, Callable[[pd.Series], pd.Series]]] = {
-            "records of deaths": ("dead", lambda dead: dead == 1),
-            "tag counts": ("tags", pd.Series.notna),
-        }
+        self._sweeps = Sweeps()
 
     def __len__(self) -> int:
         return len(self._rows)
-
-    @property
-    def _places(self) -> set[str]:
-        return {place(file, sheet) for file, sheet in self._parts}
 
     def register(self, file: str, sheet: str, rows: np.ndarray) -> np.ndarray:
         """Take in a file's rows, numbered as a spreadsheet shows them, and return their sources."""
@@ -84,7 +63,7 @@ class Ledger:
         """
         chosen = self._log(records, mask, action, reason, value, faulty=action == "dropped")
         if action == "dropped" or setting:
-            self._note_sweeps(records, chosen, reason, action == "dropped", setting)
+            self._sweeps.note(records, chosen, reason, action == "dropped", setting)
         return records[~chosen] if chosen.any() else records
 
     def correct(
@@ -98,35 +77,7 @@ class Ledger:
     ) -> None:
         """Log records that stay in, changed. Faulty ones count toward the unusable share."""
         chosen = self._log(records, mask, "corrected", reason, value, faulty)
-        self._note_sweeps(records, chosen, reason, faulty, setting)
-
-    def _note_sweeps(
-        self,
-        records: pd.DataFrame,
-        chosen: np.ndarray,
-        reason: str | pd.Series,
-        faulty: bool,
-        setting: str,
-    ) -> None:
-        """Faults among records of every kind have a limit of their own, `require_usable`."""
-        if chosen.sum() < _FEWEST_IN_A_SWEEP:
-            return
-        kinds = {} if faulty else {"records": np.ones(len(records), bool)}
-        for kind, (column, is_one) in self._kinds.items():
-            if column in records:
-                kinds[kind] = is_one(records[column]).to_numpy(bool)
-        reasons = pd.Series(
-            reason if isinstance(reason, str) else reason[chosen].to_numpy(), np.flatnonzero(chosen)
-        )
-        for text, places in reasons.groupby(reasons).groups.items():
-            sweeps = [
-                _Sweep(str(text), kind, len(own), int(members.sum()), own.min(), setting)
-                for kind, members in kinds.items()
-                for own in [records["source"].to_numpy()[places][members[places]]]
-                if len(own) >= _FEWEST_IN_A_SWEEP and len(own) > _SMALL_SHARE * members.sum()
-            ]
-            if sweeps:
-                self._sweeps[str(text)] = max(sweeps, key=lambda one: one.affected / one.total)
+        self._sweeps.note(records, chosen, reason, faulty, setting)
 
     def _log(
         self,
@@ -177,22 +128,22 @@ class Ledger:
             for index, part in enumerate(self._parts)
             if totals[index] >= _FEWEST_ROWS_JUDGED_ALONE
         ]
-        for name, found, total in [*scopes, ("The export", faults, totals.sum())]:
-            if len(found) > limit * total:
+        for name, faulty, total in [*scopes, ("The export", faults, totals.sum())]:
+            if len(faulty) > limit * total:
                 raise PakakeError(
-                    f"{name}: {len(found):,} of {total:,} rows are unusable, above the "
+                    f"{name}: {len(faulty):,} of {total:,} rows are unusable, above the "
                     f"{100 * limit:g}% that data.max_unusable_share allows. "
-                    f"Fix the rows, or raise that share.\n{self.commonest(found)}"
+                    f"Fix the rows, or raise that share.\n{self.commonest(faulty)}"
                 )
 
     def commonest(self, lines: pd.DataFrame) -> str:
         """The most frequent reasons, each with the first row that it applies to."""
         groups = sorted(lines.groupby("reason"), key=lambda group: -len(group[1]))
         text = []
-        for reason, found in groups[:5]:
-            first = found.iloc[0]
+        for reason, rows in groups[:5]:
+            first = rows.iloc[0]
             value = f" ('{first['value']}')" if first["value"] else ""
-            text.append(f"  {len(found):,} x {reason}; first at {self.where(first.source)}{value}")
+            text.append(f"  {len(rows):,} x {reason}; first at {self.where(first.source)}{value}")
         return "\n".join(text)
 
 

@@ -57,9 +57,7 @@ class Study(BaseModel):
     warnings: list[str] = []  # of what may have been misread
     covariates: list[Covariate] = []
     ages_at_risk: list[int] = []  # at which any animal could start an interval
-    female_ages: tuple[int, int] | None = (
-        None  # the youngest and oldest followed, if there are males
-    )
+    female_ages: tuple[int, int] | None = None  # youngest and oldest followed, if there are males
     # Resighted animals with only tags, and those whose brand or chip shows what became of theirs.
     known_by_tags_alone: int = 0
     witnesses_of_tag_loss: int = 0
@@ -87,10 +85,6 @@ class Study(BaseModel):
         counts = self.pup_census or {s: n * female_share for s, n in self.pup_production.items()}
         first = min(self.tagged_pups, default=self.seasons[0])
         return {season: n for season, n in counts.items() if first <= season <= self.seasons[-1]}
-
-    def _later_census(self, female_share: float) -> dict[int, float]:
-        born = {s: n * female_share for s, n in self.pup_production.items() if s > self.seasons[-1]}
-        return self.later_pup_census if self.pup_census else born
 
     @classmethod
     def read(cls, path: Path | str) -> Self:

@@ -16,7 +16,8 @@ from pakake._texts import original_text
 from pakake.convergence import Convergence
 from pakake.errors import PakakeError
 from pakake.fitting._columns import IDENTIFIED
-from pakake.fitting.files import SAMPLE, _text_keys, read_posterior
+from pakake.fitting._netcdf import text_keys
+from pakake.fitting.files import SAMPLE, read_posterior
 from pakake.fitting.summary import STATISTICS
 from pakake.jsonfiles import read_json
 from pakake.pipeline._record.files import ASIDE
@@ -86,18 +87,17 @@ class Fit(Shown):
         return Convergence(**self.provenance["convergence"])
 
     def _verdict(self) -> str:
-        found = self._convergence
+        judged = self._convergence
         if self.converged:
-            return f"Converged: R-hat {found.max_rhat:.3f}, bulk ESS {found.min_ess_bulk:,.0f}."
+            return f"Converged: R-hat {judged.max_rhat:.3f}, bulk ESS {judged.min_ess_bulk:,.0f}."
         advice = self.provenance.get("diagnosis") or "Raise sampler.draws or sampler.target_accept."
-        return f"NOT CONVERGED: {'; '.join(found.problems)}. Do not rely on it. {advice}"
+        return f"NOT CONVERGED: {'; '.join(judged.problems)}. Do not rely on it. {advice}"
 
     def _lines(self) -> list[str]:
         chains, draws = (self.posterior.sizes[name] for name in SAMPLE)
-        title = (
-            f"Fit {self.name}: {chains} chains of {draws:,} draws, by {self.provenance['engine']}"
-        )
-        label = [SIMULATED] * self.provenance["simulated"]
+        engine = self.provenance["engine"]
+        title = f"Fit {self.name}: {chains} chains of {draws:,} draws, by {engine}"
+        label = [SIMULATED] if self.provenance["simulated"] else []
         return [title, *label, self._verdict(), *self.notes, "Some rows of .summary:"]
 
     def _table(self) -> pd.DataFrame:
@@ -126,19 +126,16 @@ def open_fit(path: Path | str) -> Fit:
         posterior = read_posterior(path)
         statistics = xr.load_dataset(path, group="sample_stats", engine="h5netcdf")
     except (OSError, KeyError, ValueError):
-        what = (
-            "is not a fit that pakake wrote, or is damaged" if path.exists() else "does not exist"
-        )
-        raise PakakeError(
-            f"{path} {what}. Name a file like results/fits/strict/classes.nc."
-        ) from None
+        damaged = "is not a fit that pakake wrote, or is damaged"
+        problem = f"{path} {damaged if path.exists() else 'does not exist'}"
+        raise PakakeError(f"{problem}. Name a file like results/fits/strict/classes.nc.") from None
     provenance = json.loads(posterior.attrs["provenance"])
 
     def beside(folder: str, extension: str) -> Path:
-        found = path.absolute().parent.parent.parent / folder / f"{provenance['fit']}.{extension}"
-        if not found.is_file():
-            raise PakakeError(f"{path} has no {found} with it. Ask the workflow for that file.")
-        return found
+        file = path.absolute().parent.parent.parent / folder / f"{provenance['fit']}.{extension}"
+        if not file.is_file():
+            raise PakakeError(f"{path} has no {file} with it. Ask the workflow for that file.")
+        return file
 
     def require_own(same: bool, file: Path) -> None:
         if not same:
@@ -147,7 +144,7 @@ def open_fit(path: Path | str) -> Fit:
     def summary() -> pd.DataFrame:
         file = beside("summaries", "csv")
         whole = dict.fromkeys(("season", "age", "bred"), "Int64")
-        levels = dict.fromkeys(_text_keys(posterior), original_text)
+        levels = dict.fromkeys(text_keys(posterior), original_text)
         table = pd.read_csv(file, dtype=whole, converters=levels)
         name = next(name for name in posterior if (table["quantity"] == name).any())
         means = posterior[name].mean(SAMPLE).to_numpy().ravel()
@@ -161,9 +158,8 @@ def open_fit(path: Path | str) -> Fit:
         require_own(provenance["convergence"].items() <= headline.items(), file)
         return headline, xr.load_dataset(beside("checks", "nc"), engine="h5netcdf")
 
-    notes = ["OUT OF DATE: its data or settings have since changed."] * (
-        ASIDE in path.absolute().parts
-    )
-    for note in notes:
-        warnings.warn(f"{path}: {note}", stacklevel=2)
+    notes = []
+    if ASIDE in path.absolute().parts:
+        notes.append("OUT OF DATE: its data or settings have since changed.")
+        warnings.warn(f"{path}: {notes[0]}", stacklevel=2)
     return Fit(posterior, statistics, summary, checks, notes)

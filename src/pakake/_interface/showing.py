@@ -40,7 +40,7 @@ class Shown:
     def __repr__(self) -> str:
         table = self._table()
         text = table.to_string(index=False, float_format="{:.3f}".format)
-        return "\n".join([*self._lines(), *[text] * (not table.empty)])
+        return "\n".join(self._lines() if table.empty else [*self._lines(), text])
 
     def _repr_html_(self) -> str:
         (title, *rest), table = map(html.escape, self._lines()), self._table()

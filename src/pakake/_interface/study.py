@@ -24,11 +24,11 @@ from pakake.config._files import overlaid, read_settings
 from pakake.config._relaxing import SCREEN
 from pakake.config.load import _leading_model, is_example, load_config
 from pakake.digests import code_digest, digest
-from pakake.engines.run import _ready_engine
+from pakake.engines._ready import ready_engine
 from pakake.errors import PakakeError, suggestion
 from pakake.fitting._fitter import Fitter
+from pakake.fitting._netcdf import stored_groups
 from pakake.fitting.family import analysis_for
-from pakake.fitting.files import _stored_groups
 from pakake.store import Store
 from pakake.tables import data_label
 
@@ -221,10 +221,10 @@ class Study(Shown):
         }
         threads = min(threads or os.cpu_count() or 1, task.sampler.chains)
         with showing_progress(task.fit.name, workspace.progress):
-            engine = _ready_engine(task.family, task.sampler.engine, workspace.store)
+            engine = ready_engine(task.family, task.sampler.engine, workspace.store)
             given = fitter.analysis.stan_input()
             draws, provenance = fitter.sample(given, engine, threads, source)
-        groups = _stored_groups(fitter.posterior(draws), draws.statistics, provenance)
+        groups = stored_groups(fitter.posterior(draws), draws.statistics, provenance)
         posterior = groups["posterior"]
 
         def summary() -> pd.DataFrame:
@@ -271,11 +271,8 @@ class Study(Shown):
 
     def _prepared(self, report: str) -> tuple[Prepared, _declaring.Tables]:
         self._require_report(report)
-        settings, workspace, frames = (
-            self.config.cleaning(report),
-            self._workspace,
-            self._settings.frames,
-        )
+        settings = self.config.cleaning(report)
+        workspace, frames = self._workspace, self._settings.frames
         key = digest(settings.model_dump_json(), *(id(frame) for frame in frames.values()))
         if key not in workspace.prepared:
             self._simulate_example(report)
@@ -289,17 +286,23 @@ class Study(Shown):
         return prepared, tables
 
     def _simulate_example(self, report: str) -> None:
+        """Write the example's files that this report reads, unless they are there."""
         if is_example(self._settings.values):
-            from pakake.simulation.example import _write_for
+            from pakake.simulation._other_examples import WRITERS
+            from pakake.simulation.example import write_example
 
-            _write_for(report, Path(self.config.results) / "example", self.config.example)
+            folder = Path(self.config.results) / "example"
+            if report in WRITERS and not (folder / report).exists():
+                WRITERS[report](folder / report, self.config.example)
+            elif report not in WRITERS and not (folder / "truth.csv").exists():
+                write_example(folder, self.config.example)
 
     def _lines(self) -> list[str]:
         prepared, tables = self._prepared(MAIN_REPORT)
         study = tables.study
         return [
             f"Study of {study.animals:,} animals, seasons {study.seasons[0]}-{study.seasons[-1]}",
-            *[SIMULATED] * study.simulated,
+            *([SIMULATED] if study.simulated else []),
             f"{study.resightings:,} animal-seasons of resighting. Definitions of a breeder: "
             f"{', '.join(study.definitions)}.",
             *self.notes,

@@ -5,16 +5,16 @@ import pandas as pd
 
 from pakake.config.data import Selection
 from pakake.errors import PakakeError, listing
-from pakake.ledger import Action, Ledger
+from pakake.ledger import Ledger
 from pakake.reading.values import MARKS, UNKNOWN_BIRTH, fold
 
 
 def with_sex_and_birth(events: pd.DataFrame, selection: Selection, ledger: Ledger) -> pd.DataFrame:
     """Put her sex and birth season (NaN if unknown) on each event, and drop impossible dates."""
     marked = events["day"].where(events["marking"])
-    events = events.assign(first_day=_each(marked, events, "min"))
-    events["marked_season"] = _each(events["season"].where(events["marking"]), events, "min")
-    stated_unknown = _each(events["birth_season"] == UNKNOWN_BIRTH, events, "any")
+    events = events.assign(first_day=_by_animal(marked, events, "min"))
+    events["marked_season"] = _by_animal(events["season"].where(events["marking"]), events, "min")
+    stated_unknown = _by_animal(events["birth_season"] == UNKNOWN_BIRTH, events, "any")
     events["birth_season"] = events["birth_season"].replace(UNKNOWN_BIRTH, np.nan)
     events["stated_unknown"] = stated_unknown
     events = _settle(_settle(events, "sex", ledger), "birth_season", ledger)
@@ -31,10 +31,10 @@ def without_contradictions(events: pd.DataFrame, max_age: int, ledger: Ledger) -
     early = events["day"] < events["first_day"]
     reason = "dated before she was tagged; correct the date or the id"
     events = ledger.remove(events, early, "dropped", reason, "animal_id")
-    again = events["season"] > _each(events["season"].where(events["dead"]), events, "min")
+    again = events["season"] > _by_animal(events["season"].where(events["dead"]), events, "min")
     reason = "she was found dead in an earlier season too, which stands; correct one"
     events = ledger.remove(events, again & events["dead"], "dropped", reason, "animal_id")
-    late = events["day"] > _each(events["day"].where(events["dead"]), events, "min")
+    late = events["day"] > _by_animal(events["day"].where(events["dead"]), events, "min")
     reason = "dated after her death; correct the id, or the record of her death"
     events = ledger.remove(events, late & ~events["dead"], "dropped", reason, "animal_id")
     reason = "she would be older than study.max_age; correct the date or birth_season"
@@ -85,20 +85,17 @@ def _first_sites(sites: pd.Series, events: pd.DataFrame) -> pd.Series:
     spelling: dict[str, str] = {}
     known = sorted(sites.dropna().unique())
     sites = sites.map({site: spelling.setdefault(fold(site), site) for site in known})
-    ordered = (
-        events.assign(site=sites.astype("str")).dropna(subset="site").sort_values(["day", "site"])
-    )
+    placed = events.assign(site=sites.astype("str")).dropna(subset="site")
+    ordered = placed.sort_values(["day", "site"])
     return events["animal"].map(ordered.groupby("animal")["site"].first()).astype("str")
 
 
 def living(events: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
-    dead_pup = _each(events["dead"] & (events["age"] == 0), events, "any")
+    dead_pup = _by_animal(events["dead"] & (events["age"] == 0), events, "any")
     reason = "a pup found dead in her birth season"
     events = ledger.remove(events, dead_pup, "filtered", reason, "animal_id")
-    marked_dead = _each(
-        events["dead"] & (events["day"] == events["first_day"]) & events["marking"], events, "any"
-    )
-    deaths = events["dead"] | marked_dead
+    marked_dead = events["dead"] & (events["day"] == events["first_day"]) & events["marking"]
+    deaths = events["dead"] | _by_animal(marked_dead, events, "any")
     return ledger.remove(events, deaths, "filtered", "a death is not a sighting", "animal_id")
 
 
@@ -107,7 +104,7 @@ def require_some(events: pd.DataFrame, cause: str) -> None:
         raise PakakeError(f"No animal is left after {cause}. Check that setting against the data.")
 
 
-def _each(values: pd.Series, events: pd.DataFrame, statistic: str) -> pd.Series:
+def _by_animal(values: pd.Series, events: pd.DataFrame, statistic: str) -> pd.Series:
     """A statistic of her events, on each of them."""
     return values.groupby(events["animal"]).transform(statistic)
 
@@ -117,16 +114,14 @@ def _settle(events: pd.DataFrame, column: str, ledger: Ledger) -> pd.DataFrame:
     codes, meanings = pd.factorize(events[column])
     stated = pd.Series(codes, events.index).where(codes >= 0)
     priority = (events["day"] - 1e6 * events["marking"]).where(codes >= 0)
-    earliest = stated.where(priority == _each(priority, events, "min"))
-    value, other = _each(earliest, events, "min"), _each(earliest, events, "max")
+    earliest = stated.where(priority == _by_animal(priority, events, "min"))
+    value, other = _by_animal(earliest, events, "min"), _by_animal(earliest, events, "max")
     reason = f"{column} differs from her earliest record, which stands"
     ledger.correct(events, (stated - value).abs() > 0, reason, column, faulty=True)
     settled = pd.Series(meanings).reindex(value).set_axis(events.index)
-    action: Action = "dropped"
     reason = f"her earliest records disagree on {column}; correct one"
-    return ledger.remove(
-        events.assign(**{column: settled}), other > value, action, reason, "animal_id"
-    )
+    events = events.assign(**{column: settled})
+    return ledger.remove(events, other > value, "dropped", reason, "animal_id")
 
 
 def _by_sex(events: pd.DataFrame, selection: Selection, ledger: Ledger) -> pd.DataFrame:
@@ -138,7 +133,6 @@ def _by_sex(events: pd.DataFrame, selection: Selection, ledger: Ledger) -> pd.Da
             f"study.sex is '{selection.sex}', but no animal has that sex (found: "
             f"{listing(present)}). Map the 'sex' column in data.columns, or remove study.sex."
         )
-    events = ledger.remove(
-        events, events["sex"].isna(), "filtered", "sex not recorded", "animal_id", "study.sex"
-    )
+    blank = events["sex"].isna()
+    events = ledger.remove(events, blank, "filtered", "sex not recorded", "animal_id", "study.sex")
     return ledger.remove(events, events["sex"] != selection.sex, "filtered", "the other sex", "sex")

@@ -1,15 +1,18 @@
 """The cleaning rules, in the order that they apply."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from pakake._sweeps import sweeps_of
 from pakake._texts import among
-from pakake.cleaning import animals, breeders, effort, events, releases, series, tag_counts
+from pakake.cleaning import animals, breeders, effort, releases, series, tag_counts
 from pakake.cleaning._study import covariates, deaths, identities, meanings, sites, suspicions
 from pakake.cleaning._study.statuses import doubt_unmentioned_statuses, seasons_without_status
+from pakake.cleaning.events import from_field_records, from_histories
 from pakake.cleaning.seasons import study_seasons
 from pakake.config.data import Data, Selection
 from pakake.config.schema import Cleaning
@@ -33,78 +36,79 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
     data, selection = config.data, config.study
     ledger = export.ledger
     statuses = [status for listed in config.breeder_definitions.values() for status in listed]
-    ledger._kinds["breeding records"] = "status", lambda own: breeders.has_status(own, statuses)
+    is_breeding = partial(breeders.has_status, definition=statuses)
+    sweeps_of(ledger).kinds["breeding records"] = "status", is_breeding
     if "histories" in export.tables:
-        found, field_days = events.from_histories(export, data, selection)
+        events, field_days = from_histories(export, data, selection)
     else:
-        found, field_days = events.from_field_records(export, selection)
+        events, field_days = from_field_records(export, selection)
     if data.named_for_start is None:
-        export.warnings += suspicions.yearlings_only(found, "histories" not in export.tables)
-    everyone = _require_rows(found, export, data)
-    meanings.doubt_meanings(export, found, data)
-    identities.doubt_identities(export, found)
-    found = found.assign(animal=pd.factorize(found["animal_id"], sort=True)[0])
-    found = animals.with_sex_and_birth(found, selection, ledger)
-    others = everyone[~everyone["source"].isin(found["source"])]
-    found = _require_rows(
-        animals.without_contradictions(found, selection.max_age, ledger), export, data
-    )
-    dated = pd.concat([part[["source", "season"]] for part in (found, others)])
+        export.warnings += suspicions.yearlings_only(events, "histories" not in export.tables)
+    _require_rows(events, export, data)
+    everyone = events
+    meanings.doubt_meanings(export, events, data)
+    identities.doubt_identities(export, events)
+    events = events.assign(animal=pd.factorize(events["animal_id"], sort=True)[0])
+    events = animals.with_sex_and_birth(events, selection, ledger)
+    others = everyone[~everyone["source"].isin(events["source"])]
+    events = animals.without_contradictions(events, selection.max_age, ledger)
+    _require_rows(events, export, data)
+    dated = pd.concat([part[["source", "season"]] for part in (events, others)])
     further, occasions = config.further_columns, export.occasions
     if data.occasions.live_dead and occasions:
         # The last pair's deaths end an interval that only a model of recoveries has.
         dated = dated[dated["season"] <= occasions[-1]]
-        occasions = [*occasions, *[occasions[-1] + 1] * ("found_dead" in further)]
+        if "found_dead" in further:
+            occasions = [*occasions, occasions[-1] + 1]
     seasons = study_seasons(dated, occasions, selection, ledger)
-    found = animals.select(found, seasons, selection, ledger)
-    register = animals.register(found)
-    selected = found
-    dead = found[found["dead"]]
-    found = animals.living(found, ledger)
+    events = animals.select(events, seasons, selection, ledger)
+    register = animals.register(events)
+    selected = events
+    dead = events[events["dead"]]
+    events = animals.living(events, ledger)
 
     # Handling an older animal in the field is a sighting of her.
-    found["seen"] = found["in_field"] & ~(found["marking"] & (found["age"] == 0))
-    found["seen"] &= found["season"] >= seasons[0]
+    events["seen"] = events["in_field"] & ~(events["marking"] & (events["age"] == 0))
+    events["seen"] &= events["season"] >= seasons[0]
     sites.restrict_effort(export, selection.sites)
-    days, source, notes = effort.by_season(export, found, field_days, seasons)
+    days, source, notes = effort.by_season(export, events, field_days, seasons)
     if source == ONE_OCCASION:
-        found["days"] = 1.0
-    found["stated_days"] = found["days"]
-    found = releases.entered(effort.enforce(found, days, ledger), seasons[0], ledger)
-    animals.require_some(found, _filters(selection))
+        events["days"] = 1.0
+    events["stated_days"] = events["days"]
+    events = releases.entered(effort.enforce(events, days, ledger), seasons[0], ledger)
+    animals.require_some(events, _filters(selection))
 
-    found = found.sort_values(["animal", "day"])
-    found = tag_counts.settle(found, ledger)
-    suspicions.note_joined_statuses(found, statuses, ledger)
-    found = breeders.without_young_breeders(
-        found, statuses, config.first_breeding_age, config.conventions, ledger
+    events = events.sort_values(["animal", "day"])
+    events = tag_counts.settle(events, ledger)
+    suspicions.note_joined_statuses(events, statuses, ledger)
+    events = breeders.without_young_breeders(
+        events, statuses, config.first_breeding_age, config.conventions, ledger
     )
-    male = (found["sex"] == "M") & breeders.has_status(found["status"], statuses)
+    male = (events["sex"] == "M") & breeders.has_status(events["status"], statuses)
     reason = "a male with a breeder's status; read as a non-breeder"
-    ledger.correct(found, male, reason, "animal_id", setting="data.codes.sex")
-    found = found.assign(status=found["status"].mask(male))
-    records = releases.lay_out(found, seasons[-1])
-    coding = export, found, statuses, config.first_breeding_age
+    ledger.correct(events, male, reason, "animal_id", setting="data.codes.sex")
+    events = events.assign(status=events["status"].mask(male))
+    records = releases.lay_out(events, seasons[-1])
+    coding = export, events, statuses, config.first_breeding_age
     doubt_unmentioned_statuses(*coding)
     facts: dict[str, Any] = {"seasons_without_status": seasons_without_status(*coding)}
     recovered = np.zeros(0, int)
-    records["tagged_season"] = releases._tagged_seasons(records, found)
+    records["tagged_season"] = _tagged_seasons(records, events)
     if "found_dead" in further:
         records, recovered = deaths.with_deaths(records, dead)
         facts["recoveries"] = int(records["found_dead"].sum())
     if "site" in further:
         records, of_sites = sites.with_sites(
-            records, found, export, field_days, (days, source), config, notes
+            records, events, export, field_days, (days, source), config, notes
         )
         facts |= of_sites
     entering = records["animal_id"].drop_duplicates()
     described, values, used = covariates.gather(export, selected, entering, seasons)
-    used = np.concatenate([found["source"].unique(), used, recovered])
-    sightings = found.loc[
-        found["seen"] & ~found["marking"], ["animal_id", "season", "day", "comment"]
-    ]
-    unsexed = found["animal_id"][found["sex"].isna()].nunique()
-    if unsexed and (found["sex"] == "M").any():
+    used = np.concatenate([events["source"].unique(), used, recovered])
+    resighted = events["seen"] & ~events["marking"]
+    sightings = events.loc[resighted, ["animal_id", "season", "day", "comment"]]
+    unsexed = events["animal_id"][events["sex"].isna()].nunique()
+    if unsexed and (events["sex"] == "M").any():
         notes.append(f"The {unsexed:,} animals whose sex is not recorded are taken to be female.")
     suspicions.doubt_sweeping_rules(export)
     study = Study(
@@ -113,13 +117,13 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
         effort_source=source,
         simulated=data.simulated,
         has_comments=bool(sightings["comment"].notna().any()),
-        sexes=sorted(found["sex"].dropna().unique()),
+        sexes=sorted(events["sex"].dropna().unique()),
         **series.describe(export, register, seasons, notes),
         notes=notes,
         warnings=export.warnings,
         covariates=described,
         **facts,
-        **_describe(records, config, found["animal_id"][found["sex"] == "M"]),
+        **_describe(records, config, events["animal_id"][events["sex"] == "M"]),
     )
     sources = selected[["source", "animal_id"]]
     return Cleaned(study, records, register, sightings, ledger.close(used), values, sources)
@@ -135,14 +139,13 @@ def require_fit_for_analysis(cleaned: Cleaned, export: Export, settings: Cleanin
         )
 
 
-def _require_rows(found: pd.DataFrame, export: Export, data: Data) -> pd.DataFrame:
-    if found.empty:
+def _require_rows(events: pd.DataFrame, export: Export, data: Data) -> None:
+    if events.empty:
         waiting = [t["source"] for name, t in export.tables.items() if name.endswith("_covariates")]
-        lines = export.ledger.close(np.concatenate([found["source"], *waiting]).astype(int))
+        lines = export.ledger.close(np.concatenate([events["source"], *waiting]).astype(int))
         export.ledger.require_usable(lines, data.max_unusable_share)
         places = " and ".join(reading.place for reading in export.readings)
         raise PakakeError(f"No row of {places} is left to use.\n{export.ledger.commonest(lines)}")
-    return found
 
 
 def _filters(selection: Selection) -> str:
@@ -200,3 +203,13 @@ def _tag_evidence(records: pd.DataFrame, resighted: pd.DataFrame) -> dict[str, A
         "witnesses_of_tag_loss": counted["animal_id"][counted["mark"].isin(telling)].nunique(),
         "has_double_tags": bool((records["tags"] == 2).any()),
     }
+
+
+def _tagged_seasons(records: pd.DataFrame, events: pd.DataFrame) -> pd.Series:
+    """For each record, when she got the tags that she has in that history."""
+    first = events["season"] == events["marked_season"]
+    tagged = events.loc[events["marking"] & (events["retagged"] | first), ["animal_id", "season"]]
+    released = records.loc[records["released"], ["animal_id", "season"]].reset_index()
+    pairs = released.merge(tagged, on="animal_id", suffixes=("", "_tagged"))
+    latest = pairs.query("season_tagged <= season").groupby("index")["season_tagged"].max()
+    return latest.reindex(records.index).ffill().astype(int)

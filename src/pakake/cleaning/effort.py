@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from pakake._texts import first_row
 from pakake.errors import PakakeError
 from pakake.ledger import Ledger
 from pakake.reading.export import Export
@@ -25,7 +26,7 @@ def by_season(
 
     table = export.tables["effort"]
     resighted = events[events["seen"] & (events["season"] > events["marked_season"])]
-    for record in resighted[~resighted["season"].isin(table.index)].head(1).itertuples():
+    if record := first_row(resighted[~resighted["season"].isin(table.index)]):
         raise PakakeError(
             f"{export.ledger.where(record.source)}: a sighting in season {record.season}, which "
             "the effort table does not list. Add that season's days to the table, correct the "

@@ -30,18 +30,15 @@ def from_field_records(export: Export, selection: Selection) -> tuple[pd.DataFra
     """The events, and the season, day and site of any animal's live sightings in the field."""
     ledger = export.ledger
     _require_sites(export, selection, "sightings", "events")
-    taggings, sightings = (
-        _placed(export.tables[table], selection) for table in ("taggings", "sightings")
-    )
+    taggings = _placed(export.tables["taggings"], selection)
+    sightings = _placed(export.tables["sightings"], selection)
     taggings["on_site"] |= taggings["site"].isna()
     taggings["in_field"] = taggings["on_site"] & taggings["in_season"]
-    deaths = pd.concat(
-        [table[table["dead"] == 1] for table in (taggings, sightings)], ignore_index=True
-    )
+    dead = [table[table["dead"] == 1] for table in (taggings, sightings)]
+    deaths = pd.concat(dead, ignore_index=True)
     export.warnings += suspicions.cut_fieldwork(taggings, sightings, selection)
-    taggings = identity.name_tagged_animals(
-        _usable(_without_assumed_births(taggings), ledger), ledger, deaths
-    )
+    taggings = _usable(_without_assumed_births(taggings), ledger)
+    taggings = identity.name_tagged_animals(taggings, ledger, deaths)
 
     sightings = _usable(_in_field_or_dead(sightings, selection, ledger), ledger)
     field_days = sightings.loc[sightings["dead"] != 1, _WHEN_AND_WHERE].drop_duplicates()
@@ -96,10 +93,8 @@ def from_histories(
 def _from_first_capture(rows: pd.DataFrame, export: Export) -> pd.DataFrame:
     """A release row may say 0 days. But so do the rows of a full grid before she is caught."""
     first = rows["season"] == rows.groupby("animal_id")["season"].transform("min")
-    zero, starts = (
-        (rows["days"] == 0) & (rows["dead"] != 1),
-        first & (rows["season"] != rows["birth_season"]),
-    )
+    zero = (rows["days"] == 0) & (rows["dead"] != 1)
+    starts = first & (rows["season"] != rows["birth_season"])
     if not (zero & starts).any() or zero[starts].all():
         return rows
     where = export.ledger.where(rows["source"][zero & starts].iloc[0])
@@ -118,10 +113,8 @@ def _from_first_capture(rows: pd.DataFrame, export: Export) -> pd.DataFrame:
 def _without_assumed_births(markings: pd.DataFrame) -> pd.DataFrame:
     """If one of her markings is unusable, the first that is left need not be of a pup."""
     doubtful = markings["animal_id"].isin(markings["animal_id"][markings["fault"].notna()].dropna())
-    blank = markings["birth_season"].isna()
-    return markings.assign(
-        birth_season=markings["birth_season"].mask(doubtful & blank, UNKNOWN_BIRTH)
-    )
+    births = markings["birth_season"]
+    return markings.assign(birth_season=births.mask(doubtful & births.isna(), UNKNOWN_BIRTH))
 
 
 def _one_id_each(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:

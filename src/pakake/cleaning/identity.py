@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pakake._texts import among
+from pakake.cleaning._study.identities import lost_zeros, match_ids
 from pakake.ledger import Ledger
 from pakake.reading.values import PRESENT, UNKNOWN_BIRTH
 
@@ -52,11 +53,9 @@ def name_tagged_animals(
     size = len(labels) + len(links)
     graph = coo_array((np.ones(len(links)), (rows, keys)), shape=(size, size))
     animal = connected_components(graph, directed=False)[1][: len(labels)]
-    best = (
-        labels["brand"].fillna(labels["chip"]).fillna(labels["tag_number"]).set_axis(taggings.index)
-    )
+    best = labels["brand"].fillna(labels["chip"]).fillna(labels["tag_number"])
     names = taggings["animal_id"].groupby(animal).transform("min")
-    names = names.fillna(best.groupby(animal).transform("min"))
+    names = names.fillna(best.set_axis(taggings.index).groupby(animal).transform("min"))
     named = taggings.assign(animal_id=taggings["animal_id"].fillna(names))
     return ledger.remove(named, named["animal_id"].isna(), "dropped", _NO_IDENTITY)
 
@@ -96,18 +95,18 @@ def identify(
     """Sightings under the ids of the taggings. The rest go to the ledger."""
     given = sightings["animal_id"]
     known = taggings["animal_id"]
-    found = sightings.assign(animal_id=_match_ids(given, known), shown=given, problem=_UNKNOWN)
-    found.loc[_lost_zeros(given, known), "problem"] = LOST_ZEROS
-    _note_marks_of_others(found, taggings, ledger)
+    named = sightings.assign(animal_id=match_ids(given, known), shown=given, problem=_UNKNOWN)
+    named.loc[lost_zeros(given, known), "problem"] = LOST_ZEROS
+    _note_marks_of_others(named, taggings, ledger)
     if given.isna().any():
         by_mark = pd.DataFrame()
         for _ in range(3):  # each pass places more deaths, which frees their numbers
-            deaths = found[found["dead"] == 1].groupby("animal_id")["day"].min()
+            deaths = named[named["dead"] == 1].groupby("animal_id")["day"].min()
             if not by_mark.empty and deaths.empty:
                 break
             by_mark = _match_marks(sightings[given.isna()], taggings, deaths, max_age)
-            found.loc[by_mark.index, by_mark.columns] = by_mark
-    return ledger.remove(found, found["animal_id"].isna(), "dropped", found["problem"], "shown")
+            named.loc[by_mark.index, by_mark.columns] = by_mark
+    return ledger.remove(named, named["animal_id"].isna(), "dropped", named["problem"], "shown")
 
 
 def _note_marks_of_others(sightings: pd.DataFrame, taggings: pd.DataFrame, ledger: Ledger) -> None:
@@ -132,26 +131,11 @@ def _carried(taggings: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([marks, second.assign(tag_number=second["other_tag_number"])])
 
 
-def _match_ids(given: pd.Series, known: pd.Series) -> pd.Series:
-    """Letter case is ignored, except where the taggings use it to tell animals apart."""
-    known = known.drop_duplicates()
-    folded = known.set_axis(known.str.casefold())
-    folded = folded[~folded.index.duplicated(keep=False)]
-    exact = among(given, known)
-    return given.where(exact, given[~exact].str.casefold().map(folded))
-
-
-def _lost_zeros(given: pd.Series, known: pd.Series) -> pd.Series:
-    padded = known[known.str.fullmatch(r"\d+")].str.lstrip("0")
-    return given.str.fullmatch(r"\d+") & among(given.str.lstrip("0"), padded)
-
-
 def _numbered(records: pd.DataFrame) -> pd.DataFrame:
     marks = records.reindex(columns=[*_BY_RANK, *_TAG_LOOK, "other_tag_number"])
     marks = marks.replace(PRESENT, np.nan).astype("str")
-    return marks.assign(
-        **{name: marks[name].str.upper() for name in ("tag_number", "other_tag_number")}
-    )
+    numbers = {name: marks[name].str.upper() for name in ("tag_number", "other_tag_number")}
+    return marks.assign(**numbers)
 
 
 def _tag_label(marks: pd.DataFrame) -> pd.Series:
@@ -185,7 +169,7 @@ def _match_marks(
         several = pairs["record"].duplicated(keep=False)
         result.loc[pairs["record"][~several], "animal_id"] = pairs["animal_id"][~several].to_numpy()
         result.loc[pairs["record"][several], "problem"] = _AMBIGUOUS
-        stripped = _lost_zeros(seen[kind], carried[kind].dropna())
+        stripped = lost_zeros(seen[kind], carried[kind].dropna())
         stripped &= ~among(seen[kind], carried[kind])
         result.loc[undecided & stripped, "problem"] = LOST_ZEROS
     second = sightings[seen["other_tag_number"].notna()]

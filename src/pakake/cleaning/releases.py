@@ -40,12 +40,12 @@ def lay_out(events: pd.DataFrame, last_season: int) -> pd.DataFrame:
     rows = rows.assign(season=rows["season"] + step, released=step == 0)
 
     season = ["animal", "season"]
-    for found in (
+    for by_season in (
         events.groupby(season, as_index=False)["days"].max(),
         events.groupby([*season, "tag_set"], as_index=False)["tags"].max(),
         _statuses(events),
     ):
-        rows = rows.merge(found, how="left")
+        rows = rows.merge(by_season, how="left")
     # A count of zero from after she was branded says nothing of the history that this closed.
     counted = ((rows["days"] > 0) | rows["released"]) & (rows["tags"] + rows["mark"] > 0)
     return pd.DataFrame(
@@ -61,16 +61,6 @@ def lay_out(events: pd.DataFrame, last_season: int) -> pd.DataFrame:
             "tags": rows["tags"].where(counted).astype("Int64"),
         }
     )
-
-
-def _tagged_seasons(records: pd.DataFrame, events: pd.DataFrame) -> pd.Series:
-    """For each record, when she got the tags that she has in that history."""
-    first = events["season"] == events["marked_season"]
-    tagged = events.loc[events["marking"] & (events["retagged"] | first), ["animal_id", "season"]]
-    releases = records.loc[records["released"], ["animal_id", "season"]].reset_index()
-    pairs = releases.merge(tagged, on="animal_id", suffixes=("", "_tagged"))
-    latest = pairs.query("season_tagged <= season").groupby("index")["season_tagged"].max()
-    return latest.reindex(records.index).ffill().astype(int)
 
 
 def _statuses(events: pd.DataFrame) -> pd.DataFrame:

@@ -82,8 +82,8 @@ def _covariance(given: StanInput, points: np.ndarray, sd: np.ndarray) -> np.ndar
     covariance = (vectors / np.maximum(np.abs(values), 0.05)) @ vectors.T
     scale = sd * covariance.diagonal() ** -0.33
     # Rounded, so that the last bits of linear algebra do not change the draws.
-    return ((covariance + covariance.T) / 2).round(6) * np.outer(*[_figures(scale)] * 2)
+    return ((covariance + covariance.T) / 2).round(6) * np.outer(*[_to_four_figures(scale)] * 2)
 
 
-def _figures(values: np.ndarray) -> np.ndarray:
+def _to_four_figures(values: np.ndarray) -> np.ndarray:
     return np.array([float(f"{value:.4g}") for value in values])

@@ -115,11 +115,11 @@ def _quantiles_along(model: Any, start: np.ndarray, axis: int, sd: float) -> np.
     profile = [height(start[axis])]
     for direction in (sd, -sd):
         for distance in np.cumsum(direction * _GROWTH ** np.arange(_MOST_STEPS)):
-            found = height(start[axis] + distance)
-            if not np.isfinite(found).all():
+            probe = height(start[axis] + distance)
+            if not np.isfinite(probe).all():
                 break
-            profile.append(found)
-            if found[1] < max(one[1] for one in profile) - _DROP:
+            profile.append(probe)
+            if probe[1] < max(one[1] for one in profile) - _DROP:
                 break
     places, heights, slopes = np.array(sorted(profile)).T
     if len(places) < 3 or not np.isfinite(heights).all():
@@ -145,7 +145,7 @@ def _fitted_curve(quantiles: np.ndarray) -> tuple[float, ...] | None:
     weight, fits = np.exp(-(_SCORES**2) / 8) / spacing, []
     for side, knee in _SHAPES:
         terms = np.column_stack([np.ones_like(_SCORES), _SCORES, _tail(_SCORES, side, knee)])
-        found = np.linalg.lstsq(terms * weight[:, None], quantiles * weight)[0]
-        if found[1] > 0.1 * np.median(spacing) and found[2] >= 0:
-            fits.append((np.sum((weight * (terms @ found - quantiles)) ** 2), *found, side, knee))
+        coefs = np.linalg.lstsq(terms * weight[:, None], quantiles * weight)[0]
+        if coefs[1] > 0.1 * np.median(spacing) and coefs[2] >= 0:
+            fits.append((np.sum((weight * (terms @ coefs - quantiles)) ** 2), *coefs, side, knee))
     return min(fits)[1:] if fits else None

@@ -41,16 +41,16 @@ def _obstacle(home: Path) -> str | None:
     (oldest, whose), version = _oldest_cmdstan(), _version(home)
     if version >= oldest:
         return None
-    found = f"is {_dotted(version)}" if version else "does not state its version"
-    return f"the CmdStan at {home} {found}, and {whose} needs {_dotted(oldest)}"
+    stated = f"is {_dotted(version)}" if version else "does not state its version"
+    return f"the CmdStan at {home} {stated}, and {whose} needs {_dotted(oldest)}"
 
 
 def _oldest_cmdstan() -> tuple[tuple[int, int], str]:
     """The oldest that will do, and what needs it."""
     cmdstanpy = package_version("cmdstanpy")
-    return (
-        ((2, 35), "pakake") if cmdstanpy.startswith("1.") else ((2, 37), f"cmdstanpy {cmdstanpy}")
-    )
+    if cmdstanpy.startswith("1."):
+        return (2, 35), "pakake"
+    return (2, 37), f"cmdstanpy {cmdstanpy}"
 
 
 def _dotted(version: tuple[int, ...]) -> str:

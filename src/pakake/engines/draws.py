@@ -46,8 +46,8 @@ class Draws:
 
     @property
     def statistics(self) -> dict[str, np.ndarray]:
-        found = {ours: self[stans][:, :, 0] for stans, ours in STATISTICS.items()}
-        return found | {"diverging": found["diverging"].astype(bool)}
+        by_name = {ours: self[stans][:, :, 0] for stans, ours in STATISTICS.items()}
+        return by_name | {"diverging": by_name["diverging"].astype(bool)}
 
     @property
     def transitions(self) -> dict[str, np.ndarray]:
@@ -69,17 +69,6 @@ class Draws:
         every = self.unthinned and more.unthinned and self.unthinned.followed_by(more.unthinned)
         values = np.concatenate([self.values, more.values], axis=1)
         return type(self)(self.columns, values, more.cpu_seconds, every)
-
-    def _of_chains(self, chosen: np.ndarray) -> Self:
-        """They count as having taken no time."""
-        every = self.unthinned and self.unthinned._of_chains(chosen)
-        return type(self)(self.columns, self.values[chosen], 0, every)
-
-    def _beside(self, others: "Draws") -> Self:
-        """With further chains of the same length."""
-        every = self.unthinned and others.unthinned and self.unthinned._beside(others.unthinned)
-        values = np.concatenate([self.values, others.values])
-        return type(self)(self.columns, values, self.cpu_seconds + others.cpu_seconds, every)
 
     def to_bytes(self) -> bytes:
         buffer = io.BytesIO()

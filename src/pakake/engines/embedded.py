@@ -49,5 +49,5 @@ def mode(given: StanInput, start: np.ndarray | None = None) -> tuple[Draws, np.n
     """The posterior mode on the sampler's scale, as one draw and as a point to start from."""
     if start is None:
         start = np.concatenate([centre for centre, _ in given.guess.values()])
-    found = compile_model(given).optimize(init=start, iter=5000)
-    return Draws(list(found), np.array([[list(found.values())]]), 0), found.unconstrained
+    optimum = compile_model(given).optimize(init=start, iter=5000)
+    return Draws(list(optimum), np.array([[list(optimum.values())]]), 0), optimum.unconstrained

@@ -44,9 +44,8 @@ class StanInput:
             )
             for name, (centre, sd) in guess.items()
         }
-        return cls(
-            program, {name: (np.asarray(v) + 0).tolist() for name, v in data.items()}, plain, metric
-        )
+        listed = {name: (np.asarray(values) + 0).tolist() for name, values in data.items()}
+        return cls(program, listed, plain, metric)
 
     @classmethod
     def read(cls, path: Path | str) -> Self:

@@ -8,15 +8,13 @@ import time
 from dataclasses import replace
 
 from pakake.config.models import Sampler
-from pakake.engines.choice import Engine, choose_engine
+from pakake.engines.choice import Engine
 from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
 from pakake.errors import PakakeError
-from pakake.store import Store
 
 log = logging.getLogger(__name__)
 _SECONDS_BETWEEN_REPORTS = 5
-_log = logging.getLogger(__name__)
 
 
 def sample(
@@ -44,13 +42,13 @@ def sample(
         tuning_seconds = time.process_time() - started
         if after:
             every["warmup"] = min(settings.warmup, _tuning.STAN_ADAPTS_FROM - 50)
-        draws = _on(engine, given, settings.model_copy(update=every), threads)
+        draws = _sample_with(engine, given, settings.model_copy(update=every), threads)
     except RuntimeError as error:
         raise PakakeError(f"{engine.label} could not sample: {str(error)[-2000:]}") from error
     return replace(draws, cpu_seconds=draws.cpu_seconds + tuning_seconds).thinned(settings.thin)
 
 
-def _on(engine: Engine, given: StanInput, settings: Sampler, threads: int) -> Draws:
+def _sample_with(engine: Engine, given: StanInput, settings: Sampler, threads: int) -> Draws:
     with contextlib.redirect_stdout(Progress(settings.chains)):
         if engine.name == "cmdstan":
             from pakake.engines import cmdstan
@@ -78,15 +76,3 @@ class Progress(io.TextIOBase):
                 self._reported = time.monotonic()
                 log.info("sampling, %d%% done", sum(self._percent.values()) / self._chains)
         return len(text)
-
-
-def _ready_engine(program: str, requested: str, store: Store) -> Engine:
-    engine = choose_engine(requested)
-    if engine.note:
-        _log.warning("%s", engine.note)
-    if engine.name == "cmdstan":
-        from pakake.engines.cmdstan import compile_program
-
-        _log.info("compiling %s.stan with %s", program, engine.label)
-        engine = compile_program(program, engine, store.folder / "programs")
-    return engine

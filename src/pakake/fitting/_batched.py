@@ -6,13 +6,16 @@ against ArviZ's.
 Draws are by quantity, chain and draw.
 """
 
-from functools import cache
+import warnings
+from collections.abc import Callable
+from functools import cache, partial
 
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 from scipy.special import logsumexp, ndtri, rel_entr, softmax
 
 _POWER = 1.01
+_AT_ONCE = 16  # columns; more would not fit in the processor's cache
 
 
 def rhat(draws: np.ndarray) -> np.ndarray:
@@ -91,11 +94,9 @@ def prior_sensitivity(draws: np.ndarray, log_prior: np.ndarray) -> np.ndarray:
     for power in (1 / _POWER, _POWER):
         weights = softmax((power - 1) * log_prior.ravel())[order]
         rising, falling = weights.cumsum(axis=1)[:, :-1], weights[:, ::-1].cumsum(axis=1)[:, :-1]
-        each_way = (
-            _jensen_shannon(plain, rising, widths),
-            _jensen_shannon(plain, falling, widths[:, ::-1]),
-        )
-        slopes.append(np.maximum(*each_way) / np.log2(_POWER))
+        from_below = _jensen_shannon(plain, rising, widths)
+        from_above = _jensen_shannon(plain, falling, widths[:, ::-1])
+        slopes.append(np.maximum(from_below, from_above) / np.log2(_POWER))
     return np.mean(slopes, axis=0)
 
 
@@ -103,9 +104,8 @@ def _jensen_shannon(first: np.ndarray, second: np.ndarray, widths: np.ndarray) -
     """The cumulative form of that distance, between two distribution functions that are steps."""
     middle = (first + second) / 2
     divergence = (rel_entr(first, middle) + rel_entr(second, middle)) / np.log(2)
-    return np.sqrt(
-        (widths * divergence).sum(axis=1).clip(min=0) / (2 * widths * middle).sum(axis=1)
-    )
+    total = (widths * divergence).sum(axis=1).clip(min=0)
+    return np.sqrt(total / (2 * widths * middle).sum(axis=1))
 
 
 def leave_one_out(log_likelihood: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -134,3 +134,24 @@ def _generalised_pareto(excess: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     best = (grid * likelihood).sum(axis=1, keepdims=True)
     shape = np.log1p(-best * excess).mean(axis=1, keepdims=True)
     return (size * shape + 5) / (size + 10), -shape / best  # with a weak prior about 0.5
+
+
+def by_distinct_column(statistic: Callable[..., np.ndarray], draws: np.ndarray) -> np.ndarray:
+    """Ages within a class share their draws, so compute each once. Constants get NaN."""
+    columns = np.ascontiguousarray(np.moveaxis(draws, 2, 0))
+    first_alike: dict[bytes, int] = {}
+    alike = np.array([first_alike.setdefault(c.tobytes(), i) for i, c in enumerate(columns)])
+    wanted = (alike == np.arange(len(columns))) & (np.ptp(columns, axis=(1, 2)) > 0)
+    result = np.full(len(columns), np.nan)
+    for start in range(0, wanted.sum(), _AT_ONCE):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RuntimeWarning)  # a chain that never moves
+            chosen = np.flatnonzero(wanted)[start : start + _AT_ONCE]
+            result[chosen] = statistic(columns[chosen])
+    return result[alike]
+
+
+def prior_sensitivity_by_column(draws: np.ndarray, log_prior: np.ndarray) -> np.ndarray:
+    """How far each column's posterior moves as the prior is raised to a power near 1, by the
+    measure of Kallioinen et al. (2024). Such small powers need no smoothing of the weights."""
+    return by_distinct_column(partial(prior_sensitivity, log_prior=log_prior), draws)

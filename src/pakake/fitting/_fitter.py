@@ -18,8 +18,8 @@ from pakake.engines.choice import Engine
 from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
 from pakake.fitting import sampling
+from pakake.fitting._netcdf import compact_encoding
 from pakake.fitting.family import Analysis, analysis_for
-from pakake.fitting.files import _compact
 from pakake.fitting.summary import summarise
 from pakake.jsonfiles import to_json
 from pakake.provenance import software
@@ -45,7 +45,11 @@ class Fitter:
         return labelled.assign({k: v.astype("float32").astype(float) for k, v in labelled.items()})
 
     def sample(
-        self, given: StanInput, engine: Engine, threads: sampling._Threads, source: dict[str, Any]
+        self,
+        given: StanInput,
+        engine: Engine,
+        threads: int | Callable[[], int],
+        source: dict[str, Any],
     ) -> tuple[Draws, dict[str, Any]]:
         """The draws and their provenance. `source` has the `scope`, `inputs` and `cleaning`."""
         task = self._task
@@ -100,9 +104,8 @@ class Fitter:
             seed = derived_seed(self._task.sampler.seed, self._task.fit.name, "checks")
             headline, draws = self.analysis.check(posterior(), settings, seed, given)
             buffer = io.BytesIO()
-            draws.assign_attrs(data=label).to_netcdf(
-                buffer, engine="h5netcdf", encoding=_compact(draws)
-            )
+            encoding = compact_encoding(draws)
+            draws.assign_attrs(data=label).to_netcdf(buffer, engine="h5netcdf", encoding=encoding)
             return {"headline.json": to_json(headline).encode(), "draws.nc": buffer.getvalue()}
 
         key = self._key(provenance["keys"][-1], settings, label)

@@ -20,9 +20,10 @@ def _total(terms: np.ndarray) -> np.ndarray:
     return terms.sum(axis=tuple(range(2, terms.ndim)))
 
 
-def only_informed(found: dict[str, xr.DataArray], known: dict[str, Any]) -> dict[str, xr.DataArray]:
+def only_informed(
+    quantities: dict[str, xr.DataArray], known: dict[str, Any]
+) -> dict[str, xr.DataArray]:
     """With NaN, which a summary leaves out, wherever `known` says that there is only the prior."""
-    masks = {name: known.get(name.partition(" ")[0]) for name in found}
-    return found | {
-        name: found[name].where(mask) for name, mask in masks.items() if mask is not None
-    }
+    masks = {name: known.get(name.partition(" ")[0]) for name in quantities}
+    masked = {name: quantities[name].where(m) for name, m in masks.items() if m is not None}
+    return quantities | masked

@@ -30,20 +30,18 @@ def is_hopeless(now: Convergence, before: Convergence, draws: Draws, retries_lef
 
 def diagnosis(verdict: Convergence, draws: Draws, table: pd.DataFrame, settings: Sampler) -> str:
     """For a fit whose chains were long enough to judge. `table` is its summary."""
-    said = []
+    sentences = []
     if verdict.max_rhat > MAX_RHAT or verdict.min_ess_bulk < MIN_ESS_BULK:
-        said += [
-            f"At fault: {'; '.join(_slowest(draws, table))}.",
-            _why_slow(verdict, draws, settings),
-        ]
+        sentences.append(f"At fault: {'; '.join(_slowest(draws, table))}.")
+        sentences.append(_why_slow(verdict, draws, settings))
     if verdict.divergences:
         culprit = _as_in_the_summary(_diverging(draws), draws, table)
-        said.append(
+        sentences.append(
             f"The divergences come at extreme values of {culprit}, where the posterior is likely "
             "too narrow for the sampler's steps. Raise sampler.target_accept, or tighten that "
             "prior."
         )
-    return " ".join(said)
+    return " ".join(sentences)
 
 
 def _slowest(draws: Draws, table: pd.DataFrame) -> list[str]:
@@ -51,9 +49,8 @@ def _slowest(draws: Draws, table: pd.DataFrame) -> list[str]:
     rows = table[(table["rhat"] > MAX_RHAT) | (table["ess_bulk"] < MIN_ESS_BULK)]
     rows = rows.sort_values("ess_bulk", kind="stable").drop_duplicates("quantity")
     rows = rows.drop_duplicates("ess_bulk").head(_MOST_NAMED)  # one may repeat another's draws
-    return [_named(row) for _, row in rows.iterrows()] or [
-        _as_in_the_summary(_worst(draws), draws, table)
-    ]
+    named = [_named(row) for _, row in rows.iterrows()]
+    return named or [_as_in_the_summary(_worst(draws), draws, table)]
 
 
 def _named(row: pd.Series) -> str:
@@ -80,9 +77,8 @@ def _why_slow(verdict: Convergence, draws: Draws, settings: Sampler) -> str:
 
 
 def _worst(draws: Draws) -> int:
-    excess = np.fmax(
-        (rhat(draws.parameters) - 1) / (MAX_RHAT - 1), MIN_ESS_BULK / ess_bulk(draws.parameters)
-    )
+    values = draws.parameters
+    excess = np.fmax((rhat(values) - 1) / (MAX_RHAT - 1), MIN_ESS_BULK / ess_bulk(values))
     return int(np.nan_to_num(excess).argmax())
 
 

@@ -14,7 +14,6 @@ from pakake.fitting.files import evenly_spaced
 
 HIGH_PARETO_K = 0.7
 _CHUNK = 200
-_MANY_ANIMALS = 10_000
 
 
 def p_value(replicated: np.ndarray, observed: np.ndarray) -> float:
@@ -48,14 +47,6 @@ def counts_p_value(
     return p_value(distance(replicated), distance(observed[None]))
 
 
-def _expected(simulate: Callable[[], dict[str, np.ndarray]], animals: int) -> dict[str, np.ndarray]:
-    """A draw's expected counts, from further replicates. Their noise bears alike on the data and
-    on the replicate that is compared with them, so it costs power, which a large study can spare.
-    """
-    more = [simulate() for _ in range(3 if animals < _MANY_ANIMALS else 1)]
-    return {f"expected_{name}": np.mean([one[name] for one in more], axis=0) for name in more[0]}
-
-
 @dataclass
 class Checking:
     """Collects what a family computes from each draw, and scores it."""
@@ -76,9 +67,8 @@ class Checking:
         """One draw's log likelihood of each distinct history. For some draws, `replicate` is
         called, and must give a `replicate_deviance` and any other values to keep."""
         if len(self._pointwise) in self._replicated:
-            for name, value in (
-                {"deviance": -2 * self._repeats @ log_likelihood} | replicate()
-            ).items():
+            deviance = -2 * self._repeats @ log_likelihood
+            for name, value in ({"deviance": deviance} | replicate()).items():
                 self._kept[name].append(value)
         self._pointwise.append(log_likelihood)
 
@@ -122,16 +112,11 @@ class Checking:
         return headline, draws
 
     def _leave_out(self, animal: np.ndarray | None) -> np.ndarray:
-        starts = (
-            np.arange(len(self.which))
-            if animal is None
-            else np.flatnonzero(np.diff(animal, prepend=-1))
-        )
+        animal = np.arange(len(self.which)) if animal is None else animal
+        starts = np.flatnonzero(np.diff(animal, prepend=-1))
         units: dict[tuple[int, ...], int] = {}
-        unit = [
-            units.setdefault(tuple(h.tolist()), len(units))
-            for h in np.split(self.which, starts[1:])
-        ]
+        by_animal = np.split(self.which, starts[1:])
+        unit = [units.setdefault(tuple(histories.tolist()), len(units)) for histories in by_animal]
         keys, parts = list(units), []
         for start in range(0, len(keys), _CHUNK):
             chunk = keys[start : start + _CHUNK]

@@ -5,20 +5,22 @@ import logging
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial, reduce
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pakake.config.models import Sampler
-from pakake.convergence import _RETRY, Convergence
+from pakake.convergence import Convergence
 from pakake.digests import derived_seed, digest
 from pakake.engines import run
 from pakake.engines.choice import Engine
 from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
 from pakake.engines.programs import source
-from pakake.fitting import _trouble
-from pakake.fitting.diagnostics import WORST_RHAT, _further, convergence
+from pakake.fitting import _batched, _trouble
+from pakake.fitting._logs import RETRY
+from pakake.fitting.diagnostics import WORST_RHAT, convergence
 from pakake.store import Entry, Store
 
 log = logging.getLogger(__name__)
@@ -83,7 +85,7 @@ def fit(
     attempt = settings.model_copy(update={"seed": derived_seed(settings.seed, name)})
     chains = _Chains(name, given, engine, store, threads)
     build = partial(chains.first, attempt)
-    for retries_left in reversed(range(1 + settings.retries * (not trial))):
+    for retries_left in reversed(range(1 if trial else 1 + settings.retries)):
         own = draws_key(given, attempt, engine)
         keys.append(digest(own, keys[-1]) if keys else own)
         draws = Draws.from_bytes(store.fetch("draws", keys[-1], build)["draws.npz"])
@@ -103,9 +105,8 @@ def fit(
             break
         if last:
             diagnosis = _TRIAL if trial else _trouble.diagnosis(verdict, draws, table, attempt)
-            diagnosis += " Further attempts were unlikely to help, and were not made." * bool(
-                retries_left
-            )
+            if retries_left:
+                diagnosis += " Further attempts were unlikely to help, and were not made."
             log.warning("NOT CONVERGED: %s. %s", "; ".join(verdict.problems), diagnosis)
             break
         verdicts.append(verdict)
@@ -113,7 +114,9 @@ def fit(
         seed = derived_seed(attempt.seed, f"run {len(keys) + 1}")
         again = attempt.model_copy(update={"seed": seed})
         build = partial(chains.again, again, draws, verdict, longer=attempt.thin > earlier.thin)
-    verdict = replace(verdict, **_further(draws.parameters, draws.transitions, attempt.max_depth))
+    verdict = replace(
+        verdict, **_reported_diagnostics(draws.parameters, draws.transitions, attempt.max_depth)
+    )
     reasons = tuple("; ".join(one.problems) for one in verdicts)
     return Sampled(draws, verdict, attempt, keys, cpu_seconds, reasons, diagnosis)
 
@@ -137,27 +140,29 @@ class _Chains:
         keeps its draws. None does if most have diverged, or if the chains have not met."""
         kept = earlier.transitions["diverging"].sum(axis=1) == 0
         kept &= kept.mean() >= 0.5 and verdict.max_rhat <= _trouble.APART
-        plans = ["the chains go on for as long again"] * bool(longer and kept.any())
-        plans += [f"{(~kept).sum()} of {len(kept)} chains are sampled afresh"] * (not kept.all())
-        log.info("%s%s, so %s", _RETRY, "; ".join(verdict.problems), ", and ".join(plans))
+        plans = ["the chains go on for as long again"] if longer and kept.any() else []
+        if not kept.all():
+            plans.append(f"{(~kept).sum()} of {len(kept)} chains are sampled afresh")
+        log.info("%s%s, so %s", RETRY, "; ".join(verdict.problems), ", and ".join(plans))
         self._put_on_record(settings)
         parts = []
         if kept.any():
-            draws = earlier._of_chains(kept)
+            draws = _of_chains(earlier, kept)
             if longer:
                 half = settings.model_copy(update={"thin": settings.thin // 2})
                 draws = draws.followed_by(self._sample(half, draws)).thinned(2)
             parts.append(draws)
         if not kept.all():
             own = settings.model_copy(update={"seed": derived_seed(settings.seed, "afresh")})
-            parts.append(self._sample(own, earlier._of_chains(~kept)))
-        return _entry(reduce(Draws._beside, parts))
+            parts.append(self._sample(own, _of_chains(earlier, ~kept)))
+        return _entry(reduce(_side_by_side, parts))
 
     def _sample(self, settings: Sampler, after: Draws | None = None) -> Draws:
         settings = settings.model_copy(update={"chains": len(after.values)} if after else {})
         cores = min(self.threads() if callable(self.threads) else self.threads, settings.chains)
         what = settings.chains, _iterations(settings), self.engine.label
-        log.info("sampling %d chains of %s with %s%s", *what, f", on {cores} cores" * (cores > 1))
+        on_cores = f", on {cores} cores" if cores > 1 else ""
+        log.info("sampling %d chains of %s with %s%s", *what, on_cores)
         return run.sample(self.engine, self.given, settings, cores, after)
 
     def _put_on_record(self, settings: Sampler) -> None:
@@ -173,3 +178,32 @@ def _iterations(settings: Sampler) -> str:
 
 def _entry(draws: Draws) -> Entry:
     return {"draws.npz": replace(draws, values=draws.values.astype(np.float32)).to_bytes()}
+
+
+def _reported_diagnostics(
+    draws: np.ndarray, transitions: dict[str, np.ndarray], max_depth: int
+) -> dict[str, Any]:
+    """The fields of `Convergence` that set no threshold."""
+    energy = transitions["energy"]
+    tail = _batched.by_distinct_column(_batched.ess_tail, draws)
+    with np.errstate(all="ignore"):
+        ebfmi = (np.diff(energy) ** 2).mean(axis=1) / energy.var(axis=1, ddof=1)
+    return {
+        "min_ess_tail": float(np.nanmin(tail)) if np.isfinite(tail).any() else 0.0,
+        "max_tree_depth": int(transitions["tree_depth"].max()),
+        "share_at_max_depth": float((transitions["tree_depth"] >= max_depth).mean()),
+        "min_ebfmi": float(np.nan_to_num(ebfmi).min()),
+    }
+
+
+def _of_chains(draws: Draws, chosen: np.ndarray) -> Draws:
+    """The draws of the chosen chains, which count as having taken no time."""
+    every = draws.unthinned and _of_chains(draws.unthinned, chosen)
+    return Draws(draws.columns, draws.values[chosen], 0, every)
+
+
+def _side_by_side(one: Draws, other: Draws) -> Draws:
+    """The chains of both, which are of the same length."""
+    every = one.unthinned and other.unthinned and _side_by_side(one.unthinned, other.unthinned)
+    values = np.concatenate([one.values, other.values])
+    return Draws(one.columns, values, one.cpu_seconds + other.cpu_seconds, every)

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from pakake.fitting._batched import prior_sensitivity_by_column
 from pakake.fitting._columns import IDENTIFIED
-from pakake.fitting.diagnostics import _prior_sensitivity, ess_bulk, rhat
+from pakake.fitting.diagnostics import ess_bulk, rhat
 from pakake.fitting.files import SAMPLE
 
 QUANTILES = {"q2.5": 0.025, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q97.5": 0.975}
@@ -57,5 +58,5 @@ def _rows(name: str, draws: xr.DataArray, log_prior: np.ndarray | None) -> pd.Da
     if not pooled:
         rows["rhat"], rows["ess_bulk"] = rhat(values), ess_bulk(values)
         if log_prior is not None and "season" not in keys:
-            rows["prior_sensitivity"] = _prior_sensitivity(values, log_prior)
+            rows["prior_sensitivity"] = prior_sensitivity_by_column(values, log_prior)
     return rows

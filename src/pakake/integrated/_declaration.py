@@ -20,6 +20,8 @@ from pakake.config.reports import Statuses
 from pakake.errors import listing
 from pakake.study import Study
 
+RETURNERS = ["immature", "non-breeder", "breeder"]  # each has a rate of `returning`
+
 
 class IntegratedModel(BaseModel):
     kind: Literal["base", "naive", "no_covariate", "reference"]
@@ -47,6 +49,12 @@ def integrated_models(config: Config) -> dict[str, IntegratedModel]:
     return {name: reference.model_copy(update=change) for name, change in changes.items()}
 
 
+def later_census(study: Study, female_share: float) -> dict[int, float]:
+    """Female pups counted after the study's last season, by season."""
+    born = {s: n * female_share for s, n in study.pup_production.items() if s > study.seasons[-1]}
+    return study.later_pup_census if study.pup_census else born
+
+
 def _plan(config: Config, study: Study) -> Plan:
     if not follows_pups(study):
         return Plan(skipped=NO_PUPS)
@@ -65,7 +73,7 @@ def _plan(config: Config, study: Study) -> Plan:
         )
     if not study.pup_census:
         notes.append("The census is the pup production table, multiplied by the female share.")
-    if later := study._later_census(config.population.female_share):
+    if later := later_census(study, config.population.female_share):
         notes.append(
             f"The pup counts of {', '.join(map(str, sorted(later)))} come after the last season of"
             " resighting, so they are not fitted."

@@ -6,15 +6,14 @@ import xarray as xr
 from pakake.config.reports import _Scenario
 from pakake.fitting.files import SAMPLE
 from pakake.integrated._declaration import IntegratedModel
+from pakake.integrated._dynamics import Draw, a_year_on, females_by_season, pup_survival_with_future
 from pakake.integrated.data import MATURE_AGE, Observations
-from pakake.integrated.posterior import _with_future
-from pakake.integrated.process import Draw, _a_year_on, _numbers
 
 BASELINE = "baseline"
 
 
 def projections(
-    found: Observations,
+    observed: Observations,
     model: IntegratedModel,
     posterior: xr.Dataset,
     female_share: float,
@@ -23,13 +22,15 @@ def projections(
 ) -> xr.Dataset:
     """Female pups and mature females, by scenario, from the last season on."""
     values = {str(name): draws.data for name, draws in posterior.items()}
-    survival = _with_future(found, model, values, np.random.default_rng(seed))[..., :-1]
+    survival = pup_survival_with_future(observed, model, values, np.random.default_rng(seed))[
+        ..., :-1
+    ]
     past, future = np.split(survival, [survival.shape[-1] - model.projection_years], axis=-1)
-    *_, latest = _numbers(values, past, female_share)
+    *_, latest = females_by_season(values, past, female_share)
     every = {BASELINE: _Scenario()} | scenarios
     numbers = np.array([project(latest, values, future, female_share, s) for s in every.values()])
     dimensions = "scenario", "season", *SAMPLE
-    seasons = found.cohorts.seasons[-1] + np.arange(model.projection_years + 1)
+    seasons = observed.cohorts.seasons[-1] + np.arange(model.projection_years + 1)
     return xr.Dataset(
         {
             "pup_production": (dimensions, numbers[:, :, 0]),
@@ -48,5 +49,5 @@ def project(
     changed = {name: np.minimum(draw[name] * factor, 1) for name, factor in factors.items()}
     numbers = [females]
     for survival in np.moveaxis(np.minimum(pup_survival * how.pup_survival, 1), -1, 0):
-        numbers.append(_a_year_on(numbers[-1], changed, survival, female_share, how.extra_deaths))
+        numbers.append(a_year_on(numbers[-1], changed, survival, female_share, how.extra_deaths))
     return np.array(numbers)

@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from scipy.special import logit, stdtr
+from scipy.special import logit
 
 from pakake.config.models import Checks
 from pakake.engines.inputs import StanInput
-from pakake.fitting.files import SAMPLE, each_draw, thinned
+from pakake.fitting.files import each_draw, thinned
 from pakake.fitting.predictive import Checking, p_value
 from pakake.integrated._declaration import IntegratedModel
+from pakake.integrated._evidence import informed_rates
 from pakake.integrated.data import CLASSES, Observations
-from pakake.integrated.posterior import RATES, _informed, label_draws
+from pakake.integrated.posterior import RATES, label_draws
 from pakake.integrated.process import Process, pup_production, resightings
 from pakake.integrated.stan_data import stan_input
 from pakake.reading.values import MARKS
@@ -22,7 +23,6 @@ _DIMENSIONS: dict[str, tuple[str, ...]] = {
     "resightings": ("mark", "seen_as", "season"),
     "discrepancy": ("mark", "seen_as"),
 }
-_CLEAR = 0.01
 
 
 def check(
@@ -75,33 +75,31 @@ def check(
 
 
 def _series(
-    found: Observations,
+    observed: Observations,
     model: IntegratedModel,
     process: Process,
     female_share: float,
     rng: np.random.Generator,
 ) -> dict[str, float]:
     """Pearson's statistics for the census and the tag counts, and mean squared errors."""
-    draw, census = process.draw, found.census[found.census_start :]
-    pups = pup_production(draw, draw["pup_survival"][found.census_start : -1], female_share)
+    draw, census = process.draw, observed.census[observed.census_start :]
+    pups = pup_production(draw, draw["pup_survival"][observed.census_start : -1], female_share)
     variance = pups + (draw.get("census_cv", 0) * pups) ** 2
     values = {
         "census_misfit": np.nansum((census - pups) ** 2 / variance),
         "replicate_census_misfit": rng.chisquare(np.isfinite(census).sum()),
         "census_error": np.nanmean((1 - pups / np.where(census > 0, census, np.nan)) ** 2),
     }
-    totals = found.tag_counts[0].sum(axis=1)
+    totals = observed.tag_counts[0].sum(axis=1)
     if totals.any():
         expected = (totals[:, None] * process.tags).clip(min=1e-9)
-        for prefix, counts in (
-            ("", found.tag_counts[0]),
-            ("replicate_", rng.multinomial(totals, process.tags)),
-        ):
+        replicate = rng.multinomial(totals, process.tags)
+        for prefix, counts in (("", observed.tag_counts[0]), ("replicate_", replicate)):
             values[f"{prefix}tag_counts_misfit"] = ((counts - expected) ** 2 / expected).sum()
     if "tau" in draw:
-        centre, scale = found.covariate_scale(model.conventions)
+        centre, scale = observed.covariate_scale(model.conventions)
         line = draw["covariate_intercept"] + draw["covariate_slope"] * logit(draw["pup_survival"])
-        values["covariate_error"] = np.nanmean(((found.covariate - centre) / scale - line) ** 2)
+        values["covariate_error"] = np.nanmean(((observed.covariate - centre) / scale - line) ** 2)
     return values
 
 
@@ -115,7 +113,7 @@ def recovery(
     """The modes of data sets simulated at the real data's mode."""
     from pakake.engines.embedded import mode
 
-    informed = _informed(found, model)
+    informed = informed_rates(found, model)
 
     def rates(posterior: xr.Dataset) -> dict[str, float]:
         series = {name: posterior[name][0, 0].where(informed.get(name, True)) for name in RATES}
@@ -131,9 +129,8 @@ def recovery(
     process = Process(next(each_draw(true)), model.conventions, found.searched(model.conventions))
     estimates = []
     for _ in range(model.recovery_replicates):
-        simulated = stan_input(
-            process.simulate_everything(found, female_share, rng), model, female_share
-        )
+        replicate = process.simulate_everything(found, female_share, rng)
+        simulated = stan_input(replicate, model, female_share)
         alike = simulated.data["finds_dead"] == process.found_dead.any()
         draws = mode(simulated, point if alike else None)[0]
         estimates.append(list(rates(label_draws(found, draws)).values()))
@@ -142,15 +139,3 @@ def recovery(
         "simulated_at": ("rate", list(rates(true).values())),
     }
     return xr.Dataset(variables, {"rate": list(rates(true))})
-
-
-def _link_p_value(covariate: np.ndarray, without: xr.Dataset) -> float:
-    """Of the covariate's correlation with logit pup survival, in a fit that has never seen it.
-
-    The reference model cannot say whether there is a link: it fixes the covariate's total variance,
-    which pushes the slope away from zero even for noise.
-    """
-    known = ~np.isnan(covariate)
-    estimates = logit(without["pup_survival"]).mean(SAMPLE).data[known]
-    r, freedom = np.corrcoef(covariate[known], estimates)[0, 1], known.sum() - 2
-    return float(2 * stdtr(freedom, -abs(r) * np.sqrt(freedom / max(1 - r**2, 1e-12))))

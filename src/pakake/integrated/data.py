@@ -96,9 +96,8 @@ class Observations:
         values = self.covariate[~np.isnan(self.covariate)]
         if not len(values):
             return 0, 1
-        return values.mean(), (
-            values.var(ddof=1) if conventions == "appendix" else values.std(ddof=1)
-        )
+        scale = values.var(ddof=1) if conventions == "appendix" else values.std(ddof=1)
+        return values.mean(), scale
 
 
 def _by_season_and_mark(cohorts: Cohorts, birth: np.ndarray, mark: np.ndarray) -> np.ndarray:

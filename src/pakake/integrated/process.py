@@ -1,13 +1,14 @@
 """The integrated model in NumPy, for one draw: its likelihood, simulation and dynamics."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from pakake.cohorts import Cohorts
+from pakake.integrated._dynamics import STATE_AGE as STATE_AGE
+from pakake.integrated._dynamics import STATE_BREEDS as STATE_BREEDS
+from pakake.integrated._dynamics import Draw, females_by_season, simulated_census
 from pakake.integrated.data import (
     BREEDER,
     CLASSES,
@@ -22,10 +23,6 @@ from pakake.integrated.data import (
 from pakake.kernel import markov
 
 OLDEST_IN_PLUS_GROUP = 18
-# The 14 living states: ages 0 to 3, then each older age as a non-breeder and as a breeder.
-STATE_AGE = np.r_[np.arange(MATURE_AGE), np.arange(MATURE_AGE, PLUS_AGE + 1).repeat(2)]
-STATE_BREEDS = np.r_[np.zeros(MATURE_AGE), np.tile([0, 1], PLUS_AGE - MATURE_AGE + 1)] == 1
-Draw = dict[str, Any]
 
 
 def tag_shares(first_year: float, later: float, conventions: str) -> np.ndarray:
@@ -45,40 +42,9 @@ def pup_production(draw: Draw, pup_survival: np.ndarray, female_share: float) ->
 
     The arrays may have the same leading axes of draws.
     """
-    return np.stack([now[0] for now in _numbers(draw, pup_survival, female_share)], axis=-1)
-
-
-def _numbers(draw: Draw, pup_survival: np.ndarray, female_share: float) -> Iterator[np.ndarray]:
-    """Females by age, in each of those seasons."""
-    states = np.moveaxis(draw["initial_females"], -1, 0)
-    females = np.array([states[age == STATE_AGE].sum(axis=0) for age in range(PLUS_AGE + 1)])
-    yield np.array([female_share * states[STATE_BREEDS].sum(axis=0), *females[1:]])
-    for survival in np.moveaxis(pup_survival, -1, 0):
-        yield (females := _a_year_on(females, draw, survival, female_share))
-
-
-def _a_year_on(
-    females: np.ndarray, draw: Draw, pup_survival: Any, female_share: float, extra_deaths: float = 0
-) -> np.ndarray:
-    """Extra deaths fall on the year's survivors, at every age alike, before any of them breeds."""
-    breeding = np.moveaxis(draw["breeding"], -1, 0)
-    older = [draw["immature_survival"]] * (MATURE_AGE - 1) + [draw["mature_survival"]] * len(
-        breeding
+    return np.stack(
+        [now[0] for now in females_by_season(draw, pup_survival, female_share)], axis=-1
     )
-    survivors = females * np.array([pup_survival, *older])
-    if extra_deaths:
-        survivors *= 1 - extra_deaths / np.maximum(survivors.sum(axis=0), extra_deaths)
-    females = np.roll(survivors, 1, axis=0)
-    females[-1] += survivors[-1]
-    females[0] = female_share * (females[MATURE_AGE:] * breeding).sum(axis=0)
-    return females
-
-
-def _counts(expected: np.ndarray, cv: Any, rng: np.random.Generator) -> np.ndarray:
-    """Censuses with the model's mean and variance."""
-    if np.any(cv):
-        expected = rng.gamma(cv**-2.0, expected * cv**2)
-    return rng.poisson(expected).astype(float)
 
 
 @dataclass(frozen=True)
@@ -147,9 +113,9 @@ class Process:
         `searched`, no pup is found dead: the paper's model does not say how many would be."""
         census, start = found.census.copy(), found.census_start
         expected = pup_production(self.draw, self.draw["pup_survival"][start:-1], female_share)
-        counts = _counts(expected, self.draw.get("census_cv", 0), rng)
+        counts = simulated_census(expected, self.draw.get("census_cv", 0), rng)
         census[start:] = np.where(np.isnan(census[start:]), np.nan, counts)
-        given_a_tag = self.tags * [1, 1, 0] / (1 - self.tags[:, 2:])
+        given_a_tag = self.tags * np.array([1, 1, 0]) / (1 - self.tags[:, 2:])
         cohorts, mark, dead = found.cohorts, found.mark, 0 * found.living_pups
         if self.found_dead.any():
             marked = found.living_pups + found.found_dead

@@ -29,11 +29,8 @@ def stan_input(found: Observations, model: IntegratedModel, female_share: float)
     measured = np.flatnonzero(~np.isnan(found.covariate) & (model.kind == "reference"))
     centre, scale = found.covariate_scale(model.conventions)
     searched, varies = found.searched(model.conventions), model.kind != "base"
-    free_sd, finds, as_text = (
-        model.kind == "no_covariate",
-        searched.any(),
-        model.conventions == "text",
-    )
+    free_sd, as_text = model.kind == "no_covariate", model.conventions == "text"
+    finds = searched.any()
     resighted = np.bincount(found.cohorts.birth, found.seen_as.any(axis=1), n_seasons)
     data = _graph(found, searched, as_text).stan_data() | {
         "n_season": n_seasons,
@@ -55,32 +52,33 @@ def stan_input(found: Observations, model: IntegratedModel, female_share: float)
         "tag_counts": found.tag_counts[0].T,
         "tag_counts_given_a_tag": found.tag_counts[1].T[:2],
     }
+    n_finding = (2 if varies else 1) if finds else 0
     guess: dict[str, tuple[Any, Any]] = {
         "survival_raw": ([0, 75, 15], [0.1, 5, 3]),
-        "pup_survival_raw": (np.zeros(n_seasons * varies), 1 if free_sd else 0.2),
-        "pup_sd_raw": ([2] * free_sd, 0.5),
-        "finding_raw": ([-2, 1][: finds * (1 + varies)], np.r_[0.15, 0.6][: finds * (1 + varies)]),
-        "finding_noise": (np.zeros(n_seasons * finds * varies), 0.8),
-        "census_raw": ([3] * as_text, 0.6),
+        "pup_survival_raw": (np.zeros(n_seasons if varies else 0), 1 if free_sd else 0.2),
+        "pup_sd_raw": ([2] if free_sd else [], 0.5),
+        "finding_raw": ([-2, 1][:n_finding], np.r_[0.15, 0.6][:n_finding]),
+        "finding_noise": (np.zeros(n_seasons if finds and varies else 0), 0.8),
+        "census_raw": ([3] if as_text else [], 0.6),
         "breeding_raw": ([-2, 50, 30, 20, 15], [0.2, 5, 5, 5, 5]),
         "return_raw": ([-1.5, 75, 75], [0.1, 5, 10]),
         "chance_logit": ([1, 1, 1, -2.4, -2.8], 0.1),
         "initial_raw": (np.r_[7, np.full(13, 2.7)], np.r_[0.25, np.full(13, 0.7)]),
-        "regression_raw": (np.zeros(3 * bool(len(measured))), 0.3),
+        "regression_raw": (np.zeros(3 if len(measured) else 0), 0.3),
     }
     return StanInput.build("integrated", data, guess, "dense_e")
 
 
-def _graph(found: Observations, searched: np.ndarray, as_text: bool) -> Graph:
+def _graph(observed: Observations, searched: np.ndarray, as_text: bool) -> Graph:
     """Breeding does not depend on last season's, so of the 16 states only life and death carry
     over. Each sighting then cuts a history, and status is summed out within the season."""
-    cohorts, table = found.cohorts, Table()
+    cohorts, table = observed.cohorts, Table()
     n_seasons = len(cohorts.seasons)
     survives, dies = table.add(n_seasons + 2), table.add(n_seasons + 2)
     identified, missed = table.add(3 * PLUS_AGE), table.add(3 * PLUS_AGE)
     present = {kind: table.add(PLUS_AGE) for kind in (NON_BREEDER, BREEDER, UNKNOWN)}
     present[IMMATURE] = table.add(PLUS_AGE)
-    is_found, not_found = (table.add(n_seasons * bool(searched.any())) for _ in range(2))
+    is_found, not_found = (table.add(n_seasons if searched.any() else 0) for _ in range(2))
 
     def steps(occasion: tuple[int, int, int, int], alive: bool) -> Iterator[Step]:
         season, age, mark, seen_as = occasion
@@ -98,28 +96,25 @@ def _graph(found: Observations, searched: np.ndarray, as_text: bool) -> Graph:
             yield (survives[rate], identified[cell], present[seen_as][age - 1]), True
 
     graph = Graph(table.size, steps)
-    codes = np.where(cohorts.watched, found.seen_as, _UNWATCHED)
-    for (birth, mark, start, end, row), count in _pieces(found):
+    codes = np.where(cohorts.watched, observed.seen_as, _UNWATCHED)
+    for (birth, mark, start, end, row), count in _pieces(observed):
         seen_as = codes[row].tolist()
-        graph.add(
-            True,
-            [(t, min(t - birth, PLUS_AGE), mark, seen_as[t]) for t in range(start + 1, end + 1)],
-            count,
-        )
-    dead = found.found_dead if as_text else found.dead_pups[:, None]
+        seasons = range(start + 1, end + 1)
+        graph.add(True, [(t, min(t - birth, PLUS_AGE), mark, seen_as[t]) for t in seasons], count)
+    dead = observed.found_dead if as_text else observed.dead_pups[:, None]
     for season, mark in np.argwhere(dead).tolist():
         graph.add(True, [(season + 1, 1, mark, _FOUND_DEAD)], int(dead[season, mark]))
     return graph
 
 
-def _pieces(found: Observations) -> Iterator[tuple[list[int], int]]:
+def _pieces(observed: Observations) -> Iterator[tuple[list[int], int]]:
     """Each distinct stretch from one record of her to the next, or to the end; and its count."""
-    cohorts = found.cohorts
-    row, start = np.nonzero((found.seen_as > UNSEEN) | (cohorts.age == 0))
+    cohorts = observed.cohorts
+    row, start = np.nonzero((observed.seen_as > UNSEEN) | (cohorts.age == 0))
     final = np.diff(row, append=-1) != 0
     end = np.where(final, cohorts.last[row], np.roll(start, -1))
-    ending = np.where(final, UNSEEN, found.seen_as[row, end])
-    columns = cohorts.birth[row], found.mark[row], start, end
+    ending = np.where(final, UNSEEN, observed.seen_as[row, end])
+    columns = cohorts.birth[row], observed.mark[row], start, end
     rows, which = distinct_rows(*columns, ending)
     pieces = np.column_stack([*columns, row])[rows].tolist()
     return zip(pieces, np.bincount(which).tolist(), strict=True)

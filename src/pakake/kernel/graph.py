@@ -28,8 +28,8 @@ class Graph:
         """`steps(occasion, state)` lists the steps that agree with what the occasion observed."""
         self._table_size = table_size
         self._steps = cache(lambda occasion, state: tuple(steps(occasion, state)))
-        self._edges: list[_Edges] = [()] * table_size
-        self._depth = [0] * table_size
+        self._edges: list[_Edges] = [() for _ in range(table_size)]
+        self._depth = [0] * len(self._edges)
         self._node_of: dict[_Edges, int] = {}
         self._pieces: Counter[tuple[Hashable, tuple[Hashable, ...]]] = Counter()
         self._wanted: set[int] = set()  # roots besides those of the likelihood
@@ -55,7 +55,7 @@ class Graph:
     def _factors_of(self, node: int) -> tuple[int, ...]:
         if len(self._edges[node]) == 1:
             return tuple(part for factor in self._edges[node][0] for part in self._factors(factor))
-        return (node,) * (node != ONE)
+        return () if node == ONE else (node,)
 
     def _cut(
         self, state: Hashable, occasions: Sequence[Hashable]
@@ -114,8 +114,8 @@ class Graph:
 
     def _reachable(self, occasion: Hashable, states: _States) -> _States:
         """In a fixed order: a set's varies between processes, and the Stan data would follow it."""
-        found = {after for state in states for _, after in self._steps(occasion, state)}
-        return tuple(sorted(found, key=repr))
+        reached = {after for state in states for _, after in self._steps(occasion, state)}
+        return tuple(sorted(reached, key=repr))
 
     def _chance_of_rest(self, state: Hashable, occasions: tuple[Hashable, ...]) -> int | None:
         """The node for these occasions given the state before them; None if it is zero."""
@@ -126,9 +126,8 @@ class Graph:
             rest = self._rest(after, occasions[1:])
             if rest is not None:
                 factors = [entry for entry in entries if entry != ONE]
-                edges.append(
-                    self._halves(factors) if rest == ONE else (self._product(factors), rest)
-                )
+                edge = self._halves(factors) if rest == ONE else (self._product(factors), rest)
+                edges.append(edge)
         return self._node(edges) if edges else None
 
     def _halves(self, entries: Sequence[int]) -> tuple[int, int]:

@@ -1,6 +1,7 @@
 """The lifetime family, as the shared rules see it."""
 
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,9 @@ from pakake.config.models import Checks
 from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
 from pakake.fitting._priors import beta, normal
+from pakake.fitting._replicates import expected_counts
 from pakake.fitting.files import each_draw, thinned
-from pakake.fitting.predictive import Checking, _expected
+from pakake.fitting.predictive import Checking
 from pakake.lifetime import stan_data
 from pakake.lifetime._declaration import PRIORS, LifetimeModel
 from pakake.lifetime.process import Draw, Observations, Sums, simulate
@@ -23,51 +25,48 @@ PARAMETERS = ("sighting", "seen_with_pup", "recruitment_log_mean", "recruitment_
 class Analysis:
     def __init__(self, job: Task) -> None:
         model = LifetimeModel.model_validate(job.model)
-        self._found = Observations.of(job.tables, model)
-        self._constrained = model.recruit_before_death and self._found.pupping_recorded
+        self._observed = Observations.of(job.tables, model)
+        self._constrained = model.recruit_before_death and self._observed.pupping_recorded
 
     def stan_input(self) -> StanInput:
-        return stan_data.stan_input(self._found, self._constrained)
+        return stan_data.stan_input(self._observed, self._constrained)
 
     def posterior(self, draws: Draws) -> xr.Dataset:
-        posterior, starts = label_draws(draws), self._found.class_starts
+        posterior, starts = label_draws(draws), self._observed.class_starts
         if starts:
-            ends = [f"-{b - 1}" * (b - 1 > a) for a, b in zip((1, *starts), starts, strict=False)]
-            labels = [
-                f"{start}{end}" for start, end in zip((1, *starts), [*ends, "+"], strict=True)
-            ]
+            labels = [f"{a}-{b - 1}" if b - 1 > a else f"{a}" for a, b in pairwise((1, *starts))]
+            labels.append(f"{starts[-1]}+")
             by_age = draws.labelled({"sighting_by_age": "age_class"})
             posterior = posterior.assign(by_age).assign_coords(age_class=labels)
-            posterior.attrs["reference_ages"] = labels[self._found.reference_class]
+            posterior.attrs["reference_ages"] = labels[self._observed.reference_class]
         return posterior
 
     def quantities(self, posterior: xr.Dataset) -> dict[str, xr.DataArray]:
-        found = {str(name): draws for name, draws in posterior.items()}
-        if self._found.pupping_recorded:
+        by_name = {str(name): draws for name, draws in posterior.items()}
+        if self._observed.pupping_recorded:
             log_mean = posterior["recruitment_log_mean"]
-            found["median_recruitment_age"] = log_mean.copy(data=np.exp(log_mean.data))
-        return found
+            by_name["median_recruitment_age"] = log_mean.copy(data=np.exp(log_mean.data))
+        return by_name
 
     def log_prior(self, posterior: xr.Dataset) -> np.ndarray:
         priors, total = PRIORS, 0
-        if self._found.pupping_recorded:
+        if self._observed.pupping_recorded:
             (shape, scale), sd = priors.log_age_variance, posterior["recruitment_log_sd"].data
             total += beta(posterior["seen_with_pup"], *priors.with_pup)
             total += normal(posterior["recruitment_log_mean"], *priors.log_age_mean)
             total += -2 * shape * np.log(sd) - scale / sd**2
-        return total + beta(
-            posterior.get("sighting_by_age", posterior["sighting"]), *priors.sighting
-        )
+        sighting = posterior.get("sighting_by_age", posterior["sighting"])
+        return total + beta(sighting, *priors.sighting)
 
     def check(
         self, posterior: xr.Dataset, settings: Checks, seed: int, given: StanInput | None = None
     ) -> tuple[dict[str, Any], xr.Dataset]:
         rng = np.random.default_rng(seed)
-        distinct, which = self._found.distinct()
+        distinct, which = self._observed.distinct()
         everyone, sums = distinct.take(np.sort(which)), Sums(distinct, self._constrained)
         chances = np.zeros((2, len(distinct.seen), distinct.n_ages))
 
-        cohorts = self._found.cohorts
+        cohorts = self._observed.cohorts
         may_live = np.bincount(which, ~cohorts.known_dead[:, -1]).astype(int)
         outlives = np.arange(distinct.n_ages) >= distinct.cohorts.age[:, -1:]
 
@@ -77,7 +76,7 @@ class Analysis:
             kinds, kind = again.distinct()
             deviance = -2 * np.bincount(kind) @ Sums(kinds, self._constrained).posterior(draw)[0]
             kept = {f"replicate_{name}": counts for name, counts in _counts(again).items()}
-            kept |= _expected(
+            kept |= expected_counts(
                 lambda: _counts(simulate(everyone, draw, self._constrained, rng)), len(which)
             )
             return kept | {"replicate_deviance": deviance, "alive": alive}
@@ -87,7 +86,7 @@ class Analysis:
             log_likelihood, *each = sums.posterior(draw)
             chances += np.array(each) / checking.n_draws
             checking.add(log_likelihood, partial(replicated, draw, each[0]))
-        observed, ages = _counts(self._found), {"age": np.arange(distinct.n_ages)}
+        observed, ages = _counts(self._observed), {"age": np.arange(distinct.n_ages)}
         headline, draws = checking.finish(dict.fromkeys(observed, ("age",)), observed, ages)
         draws["lifetime"] = ("animal", "age"), chances[0, which]
         if distinct.pupping_recorded:
@@ -99,8 +98,8 @@ def label_draws(draws: Draws) -> xr.Dataset:
     return xr.Dataset(draws.labelled(dict.fromkeys(PARAMETERS)))
 
 
-def _counts(found: Observations) -> dict[str, np.ndarray]:
-    marks = {"seen_by_age": found.seen} | (
-        {"with_pup_by_age": found.with_pup} if found.pupping_recorded else {}
-    )
-    return {name: found.by_age(chosen).sum(axis=0) for name, chosen in marks.items()}
+def _counts(observed: Observations) -> dict[str, np.ndarray]:
+    marks = {"seen_by_age": observed.seen}
+    if observed.pupping_recorded:
+        marks["with_pup_by_age"] = observed.with_pup
+    return {name: observed.by_age(chosen).sum(axis=0) for name, chosen in marks.items()}

@@ -32,10 +32,8 @@ def lifetime_prior(n_ages: int) -> np.ndarray:
 
 def recruitment_chances(log_mean: Any, log_sd: Any, n_ages: int) -> np.ndarray:
     """Of each recruitment age, along the last axis."""
-    later = ndtr(
-        (np.expand_dims(log_mean, -1) - np.log(np.arange(1, n_ages - 1)))
-        / np.expand_dims(log_sd, -1)
-    )
+    log_ages = np.log(np.arange(1, n_ages - 1))
+    later = ndtr((np.expand_dims(log_mean, -1) - log_ages) / np.expand_dims(log_sd, -1))
     ones = np.ones((*later.shape[:-1], 2))
     return -np.diff(np.concatenate([ones, later], axis=-1), append=0)
 
@@ -87,12 +85,8 @@ class Observations:
         return max(_FEWEST_AGES, len(self.cohorts.seasons) + 2)
 
     def take(self, rows: np.ndarray) -> Self:
-        return replace(
-            self,
-            cohorts=self.cohorts.take(rows),
-            seen=self.seen[rows],
-            with_pup=self.with_pup[rows],
-        )
+        cohorts = self.cohorts.take(rows)
+        return replace(self, cohorts=cohorts, seen=self.seen[rows], with_pup=self.with_pup[rows])
 
     def distinct(self) -> tuple[Self, np.ndarray]:
         _, rows, which = self.cohorts.distinct(self.seen, self.with_pup)
@@ -101,23 +95,19 @@ class Observations:
     def by_age(self, chosen: np.ndarray) -> np.ndarray:
         """The same marks, by animal and age."""
         row, season = np.nonzero(chosen)
-        found = np.zeros((len(chosen), self.n_ages), dtype=int)
-        found[row, season - self.cohorts.birth[row]] = 1
-        return found
+        marks = np.zeros((len(chosen), self.n_ages), dtype=int)
+        marks[row, season - self.cohorts.birth[row]] = 1
+        return marks
 
 
 class Sums:
     """Counts from which the likelihood of any lifetime and recruitment age follows."""
 
     def __init__(self, found: Observations, constrained: bool) -> None:
-        seen, with_pup, watched = map(
-            found.by_age, (found.seen, found.with_pup, found.cohorts.watched)
-        )
-        self.n_ages, self.n_seen, self.n_with_pup = (
-            found.n_ages,
-            seen.sum(axis=1),
-            with_pup.sum(axis=1),
-        )
+        seen, with_pup = found.by_age(found.seen), found.by_age(found.with_pup)
+        watched = found.by_age(found.cohorts.watched)
+        self.n_ages = found.n_ages
+        self.n_seen, self.n_with_pup = seen.sum(axis=1), with_pup.sum(axis=1)
         self.lived = seen.cumsum(axis=1) == self.n_seen[:, None]  # to her last sighting of any kind
         self.missed = (watched - seen).cumsum(axis=1)
         self._seen, self._unseen, self._classes = seen, watched - seen, found.age_classes
@@ -137,20 +127,16 @@ class Sums:
             total = lifetime.sum(axis=1)
             return constant + np.log(total), lifetime / total[:, None], np.zeros_like(lifetime)
         share = draw["seen_with_pup"] / psi
-        chances = recruitment_chances(
-            draw["recruitment_log_mean"], draw["recruitment_log_sd"], self.n_ages
-        )
+        log_mean, log_sd = draw["recruitment_log_mean"], draw["recruitment_log_sd"]
+        chances = recruitment_chances(log_mean, log_sd, self.n_ages)
         recruitment = chances * ((1 - share) ** powers)[self.alone] * self.in_time
         lifetime, recruitment = (
             lifetime * (recruitment @ self.allowed.T),
             recruitment * (lifetime @ self.allowed),
         )
         total = lifetime.sum(axis=1, keepdims=True)
-        return (
-            constant + self.n_with_pup * np.log(share) + np.log(total[:, 0]),
-            lifetime / total,
-            recruitment / total,
-        )
+        log_likelihood = constant + self.n_with_pup * np.log(share) + np.log(total[:, 0])
+        return log_likelihood, lifetime / total, recruitment / total
 
 
 def simulate(
@@ -159,15 +145,13 @@ def simulate(
     n_ages, age = like.n_ages, like.cohorts.age
     recruitment = np.eye(n_ages)[0]
     if like.pupping_recorded:
-        recruitment = recruitment_chances(
-            draw["recruitment_log_mean"], draw["recruitment_log_sd"], n_ages
-        )
-    joint = np.outer(lifetime_prior(n_ages), recruitment) * (
-        recruits_first(n_ages) if constrained else 1
-    )
-    lives, recruits = np.divmod(
-        rng.choice(joint.size, (len(age), 1), p=joint.ravel() / joint.sum()), n_ages
-    )
+        log_mean, log_sd = draw["recruitment_log_mean"], draw["recruitment_log_sd"]
+        recruitment = recruitment_chances(log_mean, log_sd, n_ages)
+    joint = np.outer(lifetime_prior(n_ages), recruitment)
+    if constrained:
+        joint *= recruits_first(n_ages)
+    cells = rng.choice(joint.size, (len(age), 1), p=joint.ravel() / joint.sum())
+    lives, recruits = np.divmod(cells, n_ages)
     chance = np.where(like.cohorts.watched & (age <= lives), rng.random(age.shape), 1)
     old_enough = age >= np.maximum(recruits, like.first_pupping_age)
     psi = _sighting_by_age(draw, like.age_classes)[age.clip(min=0)]

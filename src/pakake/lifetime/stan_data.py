@@ -15,8 +15,9 @@ _UNWATCHED, _UNSEEN, _ALONE, _WITH_PUP, _END = range(5)
 
 
 def stan_input(everyone: Observations, constrained: bool) -> StanInput:
-    found, which = everyone.distinct()
-    cohorts, n, pupping, table = found.cohorts, found.n_ages, found.pupping_recorded, Table()
+    distinct, which = everyone.distinct()
+    cohorts, n, pupping = distinct.cohorts, distinct.n_ages, distinct.pupping_recorded
+    table = Table()
     # Each of the first six runs is by the age at the start of a step.
     survives, dies, recruits, waits, dies_young, outlives_study = (table.add(n) for _ in range(6))
     classes, n_classes = everyone.age_classes, everyone.age_classes.max() + 1
@@ -29,25 +30,23 @@ def stan_input(everyone: Observations, constrained: bool) -> StanInput:
     def steps(occasion: tuple[int, int], state: int) -> Iterator[Step]:
         age, record = occasion
         if record == _END:
-            yield (outlives_study[age],) * (state == _YOUNG), _DEAD
+            yield (outlives_study[age],) if state == _YOUNG else (), _DEAD
             return
         if record in (_UNWATCHED, _UNSEEN):
-            yield (
-                {_YOUNG: (dies[age], dies_young[age]), _RECRUITED: (dies[age],), _DEAD: ()}[state],
-                _DEAD,
-            )
+            dying = {_YOUNG: (dies[age], dies_young[age]), _RECRUITED: (dies[age],), _DEAD: ()}
+            yield dying[state], _DEAD
         moves: dict[int, tuple[int, ...]] = {state: ()} if state != _DEAD else {}
         if state == _YOUNG and pupping:
             moves = {_YOUNG: (waits[age],), _RECRUITED: (recruits[age],)}
         for after, entries in moves.items():
-            chances = evidence[after if age + 1 >= found.first_pupping_age else _YOUNG]
+            chances = evidence[after if age + 1 >= distinct.first_pupping_age else _YOUNG]
             if record == _UNWATCHED:
                 yield (survives[age], *entries), after
             elif record in chances:
                 yield (survives[age], *entries, chances[record][classes[age + 1]]), after
 
     graph = Graph(table.size, steps)
-    records = (1 * cohorts.watched + found.seen + found.with_pup).tolist()
+    records = (1 * cohorts.watched + distinct.seen + distinct.with_pup).tolist()
     for history, birth, last, count in zip(
         records, cohorts.birth, cohorts.last, np.bincount(which).tolist(), strict=True
     ):

@@ -20,7 +20,7 @@ from pakake.pipeline.safeguards import lock
 _ENTRY = re.compile(r"([0-9a-f]{16}-)?[0-9a-f]{64}\.zip")
 
 
-class _Made(NamedTuple):
+class _FitOnDisk(NamedTuple):
     """A fit that has files in the results folder."""
 
     scope: str
@@ -120,9 +120,8 @@ def _require_cleaned(currency: Currency, recipes: Recipes) -> None:
         cleaned = currency.holds(study)
     else:
         inputs = read_object(currency.record.results / f"{scope}cleaning/inputs.json")
-        cleaned = (
-            currency.record.owns(study) and recipes.users_files(scope).items() <= inputs.items()
-        )
+        owned = currency.record.owns(study)
+        cleaned = owned and recipes.users_files(scope).items() <= inputs.items()
     if not cleaned:
         raise PakakeError(
             "The data and settings as they now stand have not been cleaned and accepted. Run the "
@@ -130,14 +129,16 @@ def _require_cleaned(currency: Currency, recipes: Recipes) -> None:
         )
 
 
-def _fits(record: Record) -> list[_Made]:
+def _fits(record: Record) -> list[_FitOnDisk]:
     present = (
         name
         for name in sorted(record.written)
         if any((record.results / place / name).exists() for place in ("", ASIDE))
     )
-    found = filter(None, map(FIT_FILE.fullmatch, present))
-    return list({_Made(m["scope"] or "", Fit(m["definition"], m["model"])): 0 for m in found})
+    matches = filter(None, map(FIT_FILE.fullmatch, present))
+    return list(
+        {_FitOnDisk(m["scope"] or "", Fit(m["definition"], m["model"])): 0 for m in matches}
+    )
 
 
 def _stored(results: Path, keys: list[str] | None = None) -> list[Path]:

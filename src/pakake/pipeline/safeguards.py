@@ -47,9 +47,9 @@ def lock(results: Path) -> IO[str]:
 
 def failures(results: Path, since: float) -> list[str]:
     """Why each job of this run failed, from the logs."""
-    found = []
+    reasons = []
     for log in sorted([*results.glob("logs/**/*.log"), *results.glob("studies/*/logs/**/*.log")]):
         if log.stat().st_mtime >= since:
             reason = log.read_text(encoding="utf-8", errors="replace").partition(FAILURE)[2]
-            found += [f"{reason.strip()}\n(log: {log})"] if reason else []
-    return found
+            reasons += [f"{reason.strip()}\n(log: {log})"] if reason else []
+    return reasons

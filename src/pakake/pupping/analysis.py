@@ -12,8 +12,9 @@ from pakake.config.reports import Coding
 from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
 from pakake.fitting._priors import beta, normal, only_informed
+from pakake.fitting._replicates import expected_counts
 from pakake.fitting.files import SAMPLE, each_draw, thinned
-from pakake.fitting.predictive import Checking, _expected
+from pakake.fitting.predictive import Checking
 from pakake.kernel import markov
 from pakake.pupping import stan_data
 from pakake.pupping.data import FIRST_BREEDING_AGE, Observations
@@ -68,17 +69,17 @@ HIGHEST_COUNT = 40  # in the histograms, the last bin holds all higher counts to
 
 class Analysis:
     def __init__(self, job: Task) -> None:
-        self._found = Observations.of(job.tables, Coding.model_validate(job.model))
+        self._observed = Observations.of(job.tables, Coding.model_validate(job.model))
 
     def stan_input(self) -> StanInput:
-        return stan_data.stan_input(self._found)
+        return stan_data.stan_input(self._observed)
 
     def posterior(self, draws: Draws) -> xr.Dataset:
-        return label_draws(self._found, draws)
+        return label_draws(self._observed, draws)
 
     def quantities(self, posterior: xr.Dataset) -> dict[str, xr.DataArray]:
-        found = quantities(posterior, np.arange(len(self._found.cohorts.seasons)))
-        return only_informed(found, _informed(self._found, posterior))
+        by_name = quantities(posterior, np.arange(len(self._observed.cohorts.seasons)))
+        return only_informed(by_name, _informed(self._observed, posterior))
 
     def log_prior(self, posterior: xr.Dataset) -> np.ndarray:
         """Of the pupping curve, as stan/pupping.stan states it."""
@@ -89,15 +90,15 @@ class Analysis:
     def check(
         self, posterior: xr.Dataset, settings: Checks, seed: int, given: StanInput | None = None
     ) -> tuple[dict[str, Any], xr.Dataset]:
-        return check(self._found, posterior, settings, seed, given)
+        return check(self._observed, posterior, settings, seed, given)
 
 
-def _informed(found: Observations, posterior: xr.Dataset) -> dict[str, Any]:
+def _informed(observed: Observations, posterior: xr.Dataset) -> dict[str, Any]:
     """Which parameters any data bear on. The others are only their priors, and are not reported."""
-    watched, age = found.cohorts.watched, found.cohorts.age
+    watched, age = observed.cohorts.watched, observed.cohorts.age
     ages = age[watched]
     past_plateau = ages.max() > (posterior["plateau_age"] + posterior["plateau_width"]).median()
-    adults = (watched & (age >= FIRST_BREEDING_AGE)).any(axis=0)[found.surveys]
+    adults = (watched & (age >= FIRST_BREEDING_AGE)).any(axis=0)[observed.surveys]
     return {
         "seen_at_1_and_2": ages.min() < 3,
         **dict.fromkeys(["plateau_width", "falling_half_age"], past_plateau),
@@ -108,17 +109,13 @@ def _informed(found: Observations, posterior: xr.Dataset) -> dict[str, Any]:
 
 def label_draws(found: Observations, draws: Draws) -> xr.Dataset:
     seasons = found.cohorts.seasons
-    coordinates = {
-        "season": seasons[found.surveys],
-        "cohort": seasons[found.births],
-        "bred": [0, 1],
-    }
-    return xr.Dataset(draws.labelled(PARAMETERS), coordinates)
+    keys = {"season": seasons[found.surveys], "cohort": seasons[found.births], "bred": [0, 1]}
+    return xr.Dataset(draws.labelled(PARAMETERS), keys)
 
 
 def quantities(posterior: xr.Dataset, ages: np.ndarray) -> dict[str, xr.DataArray]:
-    found = {str(name): draws for name, draws in posterior.items()}
-    draw = {name: draws.data[..., None] for name, draws in found.items() if draws.ndim == 2}
+    result = {str(name): draws for name, draws in posterior.items()}
+    draw = {name: draws.data[..., None] for name, draws in result.items() if draws.ndim == 2}
     after_breeding, factor = breeding_curve(draw, ages), draw["non_breeder_factor"]
     survival = 1 - mortality_curve(draw, ages)
     survival[..., 0] = posterior["first_year_survival"].mean("cohort")
@@ -128,23 +125,19 @@ def quantities(posterior: xr.Dataset, ages: np.ndarray) -> dict[str, xr.DataArra
         "pupping_rate": population_rate(after_breeding, factor[..., 0]),
         "survival": survival,
     }
-    found |= {name: xr.DataArray(v, {"age": ages}, (*SAMPLE, "age")) for name, v in curves.items()}
-    found["highest_pupping_rate"] = found["pupping_rate"].max("age")
+    result |= {name: xr.DataArray(v, {"age": ages}, (*SAMPLE, "age")) for name, v in curves.items()}
+    result["highest_pupping_rate"] = result["pupping_rate"].max("age")
 
     # For a tagged breeder, at the mean season multiplier.
     mean = draw["seen_if_breeder"] * posterior["season_multiplier"].mean("season").data[..., None]
     breeders, totals = posterior.sel(bred=[1]), np.arange(200)
     chances = np.exp(log_negative_binomial(totals, mean, breeders["variance_ratio"].data))
-    silent = np.exp(
-        log_beta_binomial(
-            0, totals, breeders["breeder_observation_share"].data, draw["share_shape"]
-        )
-    )
-    found["breeder_unseen"] = xr.DataArray(chances[..., 0], dims=SAMPLE)
-    found["breeder_seen_without_sign"] = xr.DataArray(
-        (chances * silent)[..., 1:].sum(axis=-1), dims=SAMPLE
-    )
-    return found
+    share = breeders["breeder_observation_share"].data
+    silent = np.exp(log_beta_binomial(0, totals, share, draw["share_shape"]))
+    result["breeder_unseen"] = xr.DataArray(chances[..., 0], dims=SAMPLE)
+    without_sign = (chances * silent)[..., 1:].sum(axis=-1)
+    result["breeder_seen_without_sign"] = xr.DataArray(without_sign, dims=SAMPLE)
+    return result
 
 
 def check(
@@ -167,13 +160,11 @@ def check(
         states[:] += markov.smooth(filtered, steps)
         again, hidden = process.simulate(everyone, rng)
         kept = {f"replicate_{name}": counts for name, counts in _histograms(again).items()}
-        kept |= _expected(lambda: _histograms(process.simulate(everyone, rng)[0]), len(which))
-        unseen = _by_cohort_and_season(
-            again, (hidden < 2) & (again.total == 0) & again.cohorts.watched
-        )
+        kept |= expected_counts(lambda: _histograms(process.simulate(everyone, rng)[0]), len(which))
+        unseen = (hidden < 2) & (again.total == 0) & again.cohorts.watched
         return kept | {
             "replicate_deviance": -2 * process.filter(again)[0].sum(),
-            "replicate_alive_unseen": unseen,
+            "replicate_alive_unseen": _by_cohort_and_season(again, unseen),
         }
 
     checking = Checking(settings, posterior, which)
@@ -188,9 +179,8 @@ def check(
     }
     dimensions["alive_unseen"] = ("cohort", "season")
     coordinates = {key: posterior[key].data for key in ("cohort", "season")}
-    headline, draws = checking.finish(
-        dimensions, observed, coordinates | {"count": np.arange(HIGHEST_COUNT + 1)}
-    )
+    coordinates["count"] = np.arange(HIGHEST_COUNT + 1)
+    headline, draws = checking.finish(dimensions, observed, coordinates)
     chances = (states / headline["replicates"])[which][:, found.surveys]
     draws["chance_bred"] = ("animal", "season"), chances[..., 1]
     draws["chance_alive"] = ("animal", "season"), 1 - chances[..., 2]
@@ -198,24 +188,23 @@ def check(
     return headline, draws.merge(best.rename({name: f"mode_{name}" for name in best}))
 
 
-def _by_cohort_and_season(found: Observations, chosen: np.ndarray) -> np.ndarray:
-    return np.add.reduceat(1 * chosen, np.searchsorted(found.cohorts.birth, found.births))[
-        :, found.surveys
-    ]
+def _by_cohort_and_season(observed: Observations, chosen: np.ndarray) -> np.ndarray:
+    cohort_starts = np.searchsorted(observed.cohorts.birth, observed.births)
+    return np.add.reduceat(1 * chosen, cohort_starts)[:, observed.surveys]
 
 
-def _histograms(found: Observations) -> dict[str, np.ndarray]:
+def _histograms(observed: Observations) -> dict[str, np.ndarray]:
     """Of the counts of animal-seasons in which she was seen."""
-    row, season = np.nonzero(found.total)
-    groups = {"cohort": (found.births, found.cohorts.birth[row]), "season": (found.surveys, season)}
+    row, season = np.nonzero(observed.total)
+    groups = {
+        "cohort": (observed.births, observed.cohorts.birth[row]),
+        "season": (observed.surveys, season),
+    }
     histograms = {}
-    for name, counts in (("total", found.total), ("breeder", found.breeder)):
+    for name, counts in (("total", observed.total), ("breeder", observed.breeder)):
         for by, (levels, level) in groups.items():
             histogram = np.zeros((len(levels), HIGHEST_COUNT + 1), dtype=int)
-            np.add.at(
-                histogram,
-                (np.searchsorted(levels, level), counts[row, season].clip(max=HIGHEST_COUNT)),
-                1,
-            )
+            bins = counts[row, season].clip(max=HIGHEST_COUNT)
+            np.add.at(histogram, (np.searchsorted(levels, level), bins), 1)
             histograms[f"{name}_by_{by}"] = histogram
     return histograms

@@ -34,18 +34,18 @@ class Coder:
         shorthands = sorted(self._shorthand, key=len, reverse=True)
         self._short = re.compile("|".join(map(_as_whole_word, shorthands)) or "(?!)")
         self._patterns = {kind: _any_of(phrases) for kind, phrases in coding.keywords}
-        found = {kind: pattern.pattern for kind, pattern in self._patterns.items()}
-        stops = "|".join(found[kind] for kind in ("negation", "doubt", "bystander", "yearling"))
+        regex = {kind: pattern.pattern for kind, pattern in self._patterns.items()}
+        stops = "|".join(regex[kind] for kind in ("negation", "doubt", "bystander", "yearling"))
         describing = rf"(?: (?!{stops}|(?:{_LINKS})\b)\w+){{0,2}}"
         for kind in ("birth", "breeder"):
-            loose = found[kind].replace(r"\ pup|", rf"{describing} pup|")
+            loose = regex[kind].replace(r"\ pup|", rf"{describing} pup|")
             loose = loose.replace(r"\ pup)", rf"{describing} pup)")
-            self._patterns[kind] = re.compile(rf"{loose}(?! {found['place']})")
-        hedge = rf"(?:{found['negation']}|{found['doubt']})"
+            self._patterns[kind] = re.compile(rf"{loose}(?! {regex['place']})")
+        hedge = rf"(?:{regex['negation']}|{regex['doubt']})"
         self._about_a_mark = re.compile(
-            rf"{hedge} {_SIDES}{found['mark']}(?! pup)"  # "no L tag"
-            rf"|{found['mark']} (?:{hedge} )+(?:\w*\d\w*|read\w*|seen|visible|legible)\b"
-            rf"|(?:{found['mark']}|\d\w*) \?"
+            rf"{hedge} {_SIDES}{regex['mark']}(?! pup)"  # "no L tag"
+            rf"|{regex['mark']} (?:{hedge} )+(?:\w*\d\w*|read\w*|seen|visible|legible)\b"
+            rf"|(?:{regex['mark']}|\d\w*) \?"
         )
         self._pup = _any_of(["pup"])
         self._speller = _Speller(phrase for _, phrases in coding.keywords for phrase in phrases)
@@ -57,9 +57,8 @@ class Coder:
         return self._judge(comment)[0]
 
     def codes(self, comments: pd.Series) -> pd.Series:
-        return comments.map({text: self.code(text) for text in comments.dropna().unique()}).fillna(
-            "other"
-        )
+        by_text = {text: self.code(text) for text in comments.dropna().unique()}
+        return comments.map(by_text).fillna("other")
 
     def review(self, comments: pd.Series) -> pd.DataFrame:
         """Each distinct comment with its code and count: the doubtful, then the commonest."""
@@ -101,9 +100,8 @@ class Coder:
             return True
         # A yearling counts against her only where it could be the one that she nurses.
         young = [c for c in clauses if breeder.search(c) or "with " in c or len(c.split()) < 3]
-        return not any(self._undenied(yearling, c) for c in young) and not any(
-            map(self._pup.search, clauses)
-        )
+        has_yearling = any(self._undenied(yearling, c) for c in young)
+        return not has_yearling and not any(map(self._pup.search, clauses))
 
     def _clauses(self, text: str) -> list[str]:
         joined: list[str] = []
@@ -145,7 +143,8 @@ class Coder:
 
 
 def _as_whole_word(text: str) -> str:
-    return r"\b" * text[0].isalnum() + re.escape(text) + r"\b" * text[-1].isalnum()
+    start, end = (r"\b" if edge.isalnum() else "" for edge in (text[0], text[-1]))
+    return start + re.escape(text) + end
 
 
 def _any_of(phrases: Iterable[str]) -> re.Pattern[str]:
@@ -154,9 +153,8 @@ def _any_of(phrases: Iterable[str]) -> re.Pattern[str]:
         for p in phrases
     )
     options = [re.escape(phrase).replace(r"\*", r"\w*") for phrase in cleaned if phrase]
-    return re.compile(
-        r"\b(?:" + ("|".join(sorted(options, key=len, reverse=True)) or "(?!)") + r")\b"
-    )
+    longest_first = "|".join(sorted(options, key=len, reverse=True)) or "(?!)"
+    return re.compile(rf"\b(?:{longest_first})\b")
 
 
 class _Speller:
@@ -183,7 +181,9 @@ class _Speller:
 
 def _slips(word: str) -> Iterator[str]:
     """The first letter is taken to be right."""
-    for place in range(1, len(word) * (len(word) >= 5)):
+    if len(word) < 5:
+        return
+    for place in range(1, len(word)):
         start, letter, rest = word[:place], word[place], word[place + 1 :]
         yield start + rest[:1] + letter + rest[1:]
         yield start + 2 * letter + rest

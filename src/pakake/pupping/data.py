@@ -5,18 +5,16 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-import pandas as pd
 
 from pakake._declaring import HasTables, Tables
 from pakake.cohorts import Cohorts
 from pakake.config.reports import Coding
 from pakake.errors import PakakeError
+from pakake.pupping._seasons import commented_seasons
 from pakake.pupping.comments import Coder
 
 _log = logging.getLogger(__name__)
 FIRST_BREEDING_AGE = 4
-_NEXT_TO_NONE = 0.1  # of the share in the best season
-_FEWEST_SIGHTINGS, _FEWEST_EXPECTED = 30, 10
 
 
 @dataclass(frozen=True)
@@ -38,7 +36,7 @@ class Observations:
     def of(cls, tables: Tables, coding: Coding) -> Self:
         (cohorts, _), sightings = Cohorts.of(tables), tables.cleaned("sightings")
         codes = Coder(coding).codes(sightings["comment"])
-        seasons = _commented_seasons(tables, coding, codes, FIRST_BREEDING_AGE)
+        seasons = commented_seasons(tables, coding, codes, FIRST_BREEDING_AGE)
         if left_out := seasons.index[~seasons["used"] & ~seasons["overruled"]].tolist():
             _log.warning(
                 "next to no behaviour was recorded in %s, left out (see reports.pupping.seasons)",
@@ -79,30 +77,3 @@ class Observations:
     def births(self) -> np.ndarray:
         """Places of the cohorts' birth seasons."""
         return np.unique(self.cohorts.birth)
-
-
-def _commented_seasons(
-    tables: Tables, coding: Coding, codes: pd.Series, adult_age: int
-) -> pd.DataFrame:
-    """By season: sightings, comments, adults' signs of a pup, and whether it is `used`."""
-    sightings = tables.cleaned("sightings")
-    born = sightings["animal_id"].map(
-        tables.cleaned("animals").set_index("animal_id")["birth_season"]
-    )
-    adult = ~(sightings["season"] - born < adult_age)
-    counts = {"sightings": 1, "commented": sightings["comment"].notna(), "adults": adult}
-    counts["signs"] = adult & (codes != "other")
-    table = pd.DataFrame(counts).groupby(sightings["season"]).sum()
-
-    def expected(count: str, among: str) -> pd.Series:
-        shares, large = table[count] / table[among], table[among] >= _FEWEST_SIGHTINGS
-        return table[among] * (shares[large] if large.any() else shares).max()
-
-    signs = expected("signs", "adults")
-    used = table["commented"] > _NEXT_TO_NONE * expected("commented", "sightings")
-    used &= ~((signs >= _FEWEST_EXPECTED) & (table["signs"] < _NEXT_TO_NONE * signs))
-    if unknown := sorted(set(coding.seasons) - set(tables.study.seasons)):
-        raise PakakeError(f"reports.pupping.seasons: {unknown[0]} is not a season of the study.")
-    overruled = table.index.isin(coding.seasons)
-    chosen = [coding.seasons.get(season, own) for season, own in used.items()]
-    return table.assign(used=chosen, overruled=overruled)

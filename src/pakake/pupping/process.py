@@ -63,12 +63,9 @@ class Process:
         age = season - season[:, None]
         first_year = np.ones(len(season))
         first_year[self.study.births] = draw["first_year_survival"]
-        survival = np.select(
-            [age < 1, age == 1],
-            [1, first_year[:, None]],
-            1 - mortality_curve(draw, age.clip(min=1) - 1),
-        )
-        breeds = breeding_curve(draw, age)[..., None] * [draw["non_breeder_factor"], 1]
+        later_years = 1 - mortality_curve(draw, age.clip(min=1) - 1)
+        survival = np.select([age < 1, age == 1], [1, first_year[:, None]], later_years)
+        breeds = breeding_curve(draw, age)[..., None] * np.array([draw["non_breeder_factor"], 1])
         moves = np.zeros((*age.shape, 3, 3))
         moves[..., :2, :2] = survival[..., None, None] * np.stack([1 - breeds, breeds], axis=-1)
         moves[..., :2, 2], moves[..., 2, 2] = 1 - survival[..., None], 1
@@ -80,18 +77,12 @@ class Process:
         non-breeder has none before adjustment, and the chance of a birth observation."""
         draw, n = self.draw, len(self.study.cohorts.seasons)
         intensity, birth = np.ones(n), np.zeros(n)
-        intensity[self.study.surveys], birth[self.study.surveys] = (
-            draw["season_multiplier"],
-            draw["birth_observed"],
-        )
+        intensity[self.study.surveys] = draw["season_multiplier"]
+        birth[self.study.surveys] = draw["birth_observed"]
         brand = np.array([1, draw.get("brand_multiplier", 1)])
         line = np.interp(np.arange(n), [3, REFERENCE_AGE], [draw["seen_at_3"], draw["seen_at_20"]])
-        by_age = np.column_stack(
-            [
-                np.where(np.arange(n) < 3, draw["seen_at_1_and_2"], line),
-                np.full(n, draw["seen_if_breeder"]),
-            ]
-        )
+        non_breeders = np.where(np.arange(n) < 3, draw["seen_at_1_and_2"], line)
+        by_age = np.column_stack([non_breeders, np.full(n, draw["seen_if_breeder"])])
         means = intensity[:, None, None, None] * brand[:, None] * by_age[:, None, :]
         none = np.exp(log_negative_binomial(0, means[..., 0], draw["variance_ratio"][0]))
         return means, none, np.broadcast_to((birth[:, None, None] * brand).clip(max=1), none.shape)
@@ -99,9 +90,8 @@ class Process:
     def filter(self, found: Observations) -> tuple[np.ndarray, list[np.ndarray], list[markov.Step]]:
         draw, cohorts = self.draw, found.cohorts
         means, none, birth = self.cells
-        unseen = np.exp(log_negative_binomial(0, means[..., 1], draw["variance_ratio"][1])) * (
-            1 - birth
-        )
+        no_count = np.exp(log_negative_binomial(0, means[..., 1], draw["variance_ratio"][1]))
+        unseen = no_count * (1 - birth)
         blank = np.stack([draw["zero_factor"] * none, unseen, np.ones_like(none)], axis=-1)
         season = np.arange(len(cohorts.seasons))
         evidence = blank[season, cohorts.age.clip(min=0), 1 * found.branded]
@@ -113,13 +103,11 @@ class Process:
             a[row, season, None] for a in (found.total, found.breeder, found.birth)
         )
         counts = log_negative_binomial(total, means[cell], draw["variance_ratio"])
-        counts += log_beta_binomial(
-            breeder, total, draw["breeder_observation_share"], draw["share_shape"]
-        )
+        share, shape = draw["breeder_observation_share"], draw["share_shape"]
+        counts += log_beta_binomial(breeder, total, share, shape)
         adjusted = (1 - draw["zero_factor"] * none[cell]) / (1 - none[cell])
-        factors = np.column_stack(
-            [adjusted * ~born[:, 0], np.where(born[:, 0], birth[cell], 1 - birth[cell])]
-        )
+        if_breeder = np.where(born[:, 0], birth[cell], 1 - birth[cell])
+        factors = np.column_stack([adjusted * ~born[:, 0], if_breeder])
         evidence[row, season] = np.column_stack([np.exp(counts) * factors, np.zeros(len(row))])
 
         steps = []
@@ -139,18 +127,15 @@ class Process:
         for t in range(1, len(cohorts.seasons)):
             states[:, t] = markov.choose(self.moves[cohorts.birth, t, states[:, t - 1]], rng)
         row, season = np.nonzero(cohorts.watched & (states < 2))
-        bred, cell = (
-            states[row, season],
-            (season, season - cohorts.birth[row], 1 * like.branded[row, season]),
-        )
+        bred = states[row, season]
+        cell = season, season - cohorts.birth[row], 1 * like.branded[row, season]
         means, none, birth = (values[cell] for values in self.cells)
         ratio = draw["variance_ratio"][bred]
         size = means[np.arange(len(row)), bred] / (ratio - 1)
         total = rng.negative_binomial(size, 1 / ratio)
         # A share of non-breeders' zeros become positive counts.
-        again = np.flatnonzero(
-            (bred == 0) & (total == 0) & (rng.random(len(row)) > draw["zero_factor"])
-        )
+        redrawn = rng.random(len(row)) > draw["zero_factor"]
+        again = np.flatnonzero((bred == 0) & (total == 0) & redrawn)
         total[again] = _positive_counts(size[again], ratio[again], none[again], rng)
         share, shape = draw["breeder_observation_share"][bred], draw["share_shape"]
         breeder = rng.binomial(total, rng.beta(shape * share, shape * (1 - share)))

@@ -16,29 +16,29 @@ _DEAD = 2
 
 
 def stan_input(everyone: Observations) -> StanInput:
-    found, which = everyone.distinct()
-    cohorts, surveys, repeats = found.cohorts, found.surveys, np.bincount(which)
+    distinct, which = everyone.distinct()
+    cohorts, surveys, repeats = distinct.cohorts, distinct.surveys, np.bincount(which)
     row, season = np.nonzero(cohorts.watched)
-    survey, brand = np.searchsorted(surveys, season), 1 * found.branded[row, season]
+    survey, brand = np.searchsorted(surveys, season), 1 * distinct.branded[row, season]
     age = cohorts.age[row, season]
-    total, breeder, born = (a[row, season] for a in (found.total, found.breeder, found.birth))
+    total, breeder, born = (
+        a[row, season] for a in (distinct.total, distinct.breeder, distinct.birth)
+    )
 
     # Counts share their terms by setting (season and brand), then by age for non-breeders.
     setting = survey + len(surveys) * brand
     visibility = np.where(age < 3, 0, age.clip(max=REFERENCE_AGE) - 2)
-    (cells, cell), (shares, share) = (
-        distinct_rows(setting, visibility),
-        distinct_rows(total, breeder),
-    )
+    cells, cell = distinct_rows(setting, visibility)
+    shares, share = distinct_rows(total, breeder)
     resting, pupping = distinct_rows(cell, total), distinct_rows(setting, total)
-    n_ages, n_cohorts, table = len(cohorts.seasons), len(found.births), Table()
+    n_ages, n_cohorts, table = len(cohorts.seasons), len(distinct.births), Table()
     survives, dies = table.add(n_cohorts + n_ages), table.add(n_cohorts + n_ages)
     breeds, rests = table.add(2 * n_ages), table.add(2 * n_ages)
     counts = [table.add(len(rows)).start + kind for rows, kind in (resting, pupping)]
     signs = [table.add(len(shares)).start + share for _ in range(2)]
     birth = table.add(4 * len(surveys)).start + setting + 2 * len(surveys) * ~born
     evidence = {
-        (r, t): ((c0, s0) * (not b), (c1, s1, seen_birth), n > 0)
+        (r, t): (() if b else (c0, s0), (c1, s1, seen_birth), n > 0)
         for r, t, c0, c1, s0, s1, seen_birth, b, n in np.column_stack(
             [row, season, *counts, *signs, birth, born, total]
         ).tolist()
@@ -47,8 +47,10 @@ def stan_input(everyone: Observations) -> StanInput:
     def steps(occasion: tuple[Any, ...], state: int) -> Iterator[Step]:
         """Each season is two occasions, so that both earlier states share the second."""
         if len(occasion) == 3:  # what was observed of a non-breeder and of a breeder
-            entries = () if state == _DEAD else occasion[state]
-            yield from [(entries, state)] * bool(not occasion[2] if state == _DEAD else entries)
+            if state == _DEAD and not occasion[2]:  # the dead cannot be seen
+                yield (), _DEAD
+            elif state != _DEAD and occasion[state]:
+                yield occasion[state], state
         elif state == _DEAD:
             yield (), _DEAD
         else:
@@ -61,20 +63,15 @@ def stan_input(everyone: Observations) -> StanInput:
                 yield (survives[rate], breeds[state * n_ages + age]), 1
 
     graph = Graph(table.size, steps)
-    for animal, (start, last) in enumerate(
-        zip(cohorts.birth.tolist(), cohorts.last.tolist(), strict=True)
-    ):
+    lives = zip(cohorts.birth.tolist(), cohorts.last.tolist(), strict=True)
+    for animal, (start, last) in enumerate(lives):
+        cohort = int(np.searchsorted(distinct.births, start))
         occasions: list[tuple[Any, ...]] = []
         for t in range(start + 1, last + 1):
-            rate = (
-                int(np.searchsorted(found.births, start))
-                if t == start + 1
-                else n_cohorts + t - start - 1
-            )
-            occasions += [
-                (rate, t - start),
-                *([evidence[animal, t]] if (animal, t) in evidence else []),
-            ]
+            rate = cohort if t == start + 1 else n_cohorts + t - start - 1
+            occasions.append((rate, t - start))
+            if (animal, t) in evidence:
+                occasions.append(evidence[animal, t])
         graph.add(0, occasions, int(repeats[animal]))
 
     data = graph.stan_data() | {
@@ -99,12 +96,12 @@ def stan_input(everyone: Observations) -> StanInput:
         "share_total": total[shares],
         "share_breeder": breeder[shares],
     }
-    return StanInput.build("pupping", data, _guess(found, data))
+    return StanInput.build("pupping", data, _guess(distinct, data))
 
 
-def _guess(found: Observations, data: dict[str, Any]) -> dict[str, tuple[Any, Any]]:
-    likely = (found.breeder > 0) | found.birth
-    typical = np.log(found.total[likely].mean()) if likely.any() else 2
+def _guess(observed: Observations, data: dict[str, Any]) -> dict[str, tuple[Any, Any]]:
+    likely = (observed.breeder > 0) | observed.birth
+    typical = np.log(observed.total[likely].mean()) if likely.any() else 2
     return {
         "curve_raw": ([1, 5.5, 1, 1, 2, -0.5], 0.2),
         "mortality_raw": ([-3, 1, -1.5, -1, 0], 0.2),

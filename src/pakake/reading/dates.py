@@ -99,8 +99,8 @@ def _order_of_format(date_format: str) -> str:
 
 def _order_of_column(texts: Iterable[tuple[int, str]], place: str) -> str:
     """The one order in which every readable date of the column is a date."""
-    open_dates = [(row, text, _readings(text)) for row, text in texts]
-    open_dates = [found for found in open_dates if found[2] and "any" not in found[2]]
+    read = [(row, text, _readings(text)) for row, text in texts]
+    open_dates = [(row, text, ways) for row, text, ways in read if ways and "any" not in ways]
     orders = set(_FORMATS)
     for row, text, readings in open_dates:
         if not orders & readings.keys():

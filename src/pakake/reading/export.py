@@ -1,9 +1,7 @@
 """Read all of a study's tables."""
 
-import json
 import re
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import pandas as pd
 
@@ -14,24 +12,16 @@ from pakake.limits import MAX_ROWS
 from pakake.reading import occasions, values
 from pakake.reading._tables.absences import says_if_seen, without_absences
 from pakake.reading._tables.animals import fill_from_animals
-from pakake.reading._tables.columns import further_cells
-from pakake.reading._tables.ids import doubts_of_ids, without_unmarked
+from pakake.reading._tables.columns import COVARIATE_TABLES, further_cells
+from pakake.reading._tables.doubts import Doubts, UnreadColumn, doubts_of, warn_of_doubt
+from pakake.reading._tables.ids import IDENTITY, doubts_of_ids, without_unmarked
 from pakake.reading._tables.numbers import outlier
-from pakake.reading.records import _IDENTITY, Reading, add_fault, to_records
-from pakake.reading.series import _SITE_EFFORT, _checked_rows, _indexed
+from pakake.reading._tables.series_rows import SITE_EFFORT, checked_rows, indexed_series
+from pakake.reading._tables.spellings import DEAD
+from pakake.reading.records import Reading, add_fault, to_records
 from pakake.reading.sheets import Sheet, read_sheets
 
-_COVARIATES = ("season_covariates", "animal_covariates")
 _MOST_STATES = 60  # as many as there could be cohorts
-
-
-class _Unread(NamedTuple):
-    """A column that is not one of pakake's, and has few enough values to be a kind of state."""
-
-    table: str
-    place: str
-    heading: str
-    texts: pd.Series  # by source, folded; without the blank ones
 
 
 @dataclass
@@ -46,18 +36,7 @@ class Export:
     further: list[pd.DataFrame] = field(default_factory=list)  # cells of columns that are not ours
     sheets: list[tuple[int, Sheet]] = field(default_factory=list)  # each after its first source
     warnings: list[str] = field(default_factory=list)  # of what may have been misread
-    _unread: list[_Unread] = field(default_factory=list)
-    _confirmed: tuple[str, ...] = ()  # the setting data.confirmed
-
-    def _doubt(self, warning: str, key: str | None) -> None:
-        """Warn, unless the user has confirmed `key`. Without one, only a setting settles it."""
-        if key is None:
-            self.warnings.append(warning)
-        elif key not in self._confirmed:
-            quoted = json.dumps(key, ensure_ascii=False)
-            self.warnings.append(
-                f"{warning} If it is read rightly, add {quoted} to data.confirmed."
-            )
+    _doubts: Doubts = field(default_factory=Doubts)
 
     def has_column(self, name: str, *tables: str) -> bool:
         return any(
@@ -71,7 +50,7 @@ class Export:
 def read_export(data: Data, export: Export | None = None) -> Export:
     """Fill in an export. Pass one in to see how far reading got if it fails."""
     export = Export() if export is None else export
-    export._confirmed = data.confirmed
+    doubts_of(export).confirmed = data.confirmed
     for table in ANIMAL_TABLES:
         parts = [_read(sheet, data, export) for sheet in read_sheets(data, table, export.frames)]
         if parts:
@@ -80,28 +59,26 @@ def read_export(data: Data, export: Export | None = None) -> Export:
         _split_events(export, data)
     for table in (name for name in ANIMAL_TABLES if name in export.tables):
         _deaths_among_statuses(export.tables[table], export, "status" in data.codes)
-    for table in _COVARIATES:
-        parts = [
-            _covariates(sheet, data, export) for sheet in read_sheets(data, table, export.frames)
-        ]
-        if parts:
+    for table in COVARIATE_TABLES:
+        sheets = read_sheets(data, table, export.frames)
+        if parts := [_covariates(sheet, data, export) for sheet in sheets]:
             export.tables[table] = pd.concat(parts, ignore_index=True)
     if "animal_covariates" in export.tables:
         markings = export.tables["taggings" if "taggings" in export.tables else "histories"]
         fill_from_animals(markings, export.tables["animal_covariates"], export.ledger)
-    for table in (name for name in TABLE_COLUMNS if name not in (*ANIMAL_TABLES, *_COVARIATES)):
+    for table in (
+        name for name in TABLE_COLUMNS if name not in (*ANIMAL_TABLES, *COVARIATE_TABLES)
+    ):
         if data.sources(table):
-            rows, readings = _checked_rows(data, table, export.frames)
-            export.tables[table] = _indexed(rows, table)
+            rows, readings = checked_rows(data, table, export.frames)
+            export.tables[table] = indexed_series(rows, table)
             export.readings += readings
             if table == "covariate" and (far := outlier(rows["value"])) is not None:
                 where = rows["where"][rows["value"] == far].iloc[0]
-                warning = (
-                    f"{where}: {far:g} is far from the other values. If it means none, blank it."
-                )
-                export._doubt(warning, f"{far:g}")
+                text = f"{where}: {far:g} is far from the other values. If it means none, blank it."
+                warn_of_doubt(export, text, f"{far:g}")
             if table == "effort":
-                export.tables[_SITE_EFFORT] = rows
+                export.tables[SITE_EFFORT] = rows
     export.warnings[:0] = [warning for reading in export.readings for warning in reading.warnings]
     return export
 
@@ -113,7 +90,7 @@ def _read(sheet: Sheet, data: Data, export: Export) -> pd.DataFrame:
     folded = "ch" in sheet.columns or (len(wide) > 1 and "season" not in sheet.columns)
     time = "season" if sheet.table == "histories" else "date"
     if not folded:
-        sheet.require(*(_IDENTITY if time == "date" else _IDENTITY[:1]))
+        sheet.require(*(IDENTITY if time == "date" else IDENTITY[:1]))
         sheet.require(time)
     if sheet.table == "events" and "event" not in data.constants.get("events", {}):
         otherwise = (
@@ -133,10 +110,11 @@ def _read(sheet: Sheet, data: Data, export: Export) -> pd.DataFrame:
     export.readings.append(reading)
     occasion_headings = {sheet.header[position] for position in wide.values()} if folded else ()
     reading.ignored = [heading for heading in reading.ignored if heading not in occasion_headings]
-    further = further_cells(sheet, records, reading.ignored * (sheet.table != "sightings"), data)
+    covariates = [] if sheet.table == "sightings" else reading.ignored
+    further = further_cells(sheet, records, covariates, data)
     _note_unread(sheet, records, reading.ignored, export)
     for warning, key in doubts_of_ids(sheet, records, folded, export.ledger):
-        export._doubt(warning, key)
+        warn_of_doubt(export, warning, key)
     if folded:
         records, seasons = occasions.unfold(sheet, records, data.occasions, export.ledger, reading)
         owners = records[["record", "animal_id"]].drop_duplicates()
@@ -157,7 +135,9 @@ def _note_unread(sheet: Sheet, records: pd.DataFrame, headings: list[str], expor
             if len(distinct := cells.unique()) <= _MOST_STATES:
                 texts = cells.map({cell: values.word(cell) for cell in distinct}).astype("str")
                 texts = texts.set_axis(records["source"].to_numpy()).dropna()
-                export._unread.append(_Unread(sheet.table, sheet.place, heading, texts))
+                doubts_of(export).unread.append(
+                    UnreadColumn(sheet.table, sheet.place, heading, texts)
+                )
 
 
 def _covariates(sheet: Sheet, data: Data, export: Export) -> pd.DataFrame:
@@ -184,9 +164,8 @@ def _split_events(export: Export, data: Data) -> None:
     events.loc[events["event"] == "death", "dead"] = 1.0
     first = _first_encounters(events)
     if not data.released_as_pups:  # nothing says that an animal who was first met was a pup
-        events["birth_season"] = events["birth_season"].mask(
-            first & events["birth_season"].isna(), values.UNKNOWN_BIRTH
-        )
+        births = events["birth_season"]
+        events["birth_season"] = births.mask(first & births.isna(), values.UNKNOWN_BIRTH)
     marking = (events["event"] == "tagging") | first
     if marking.all() and events["animal_id"].dropna().duplicated().any():
         export.warnings.append(
@@ -209,7 +188,7 @@ def _first_encounters(events: pd.DataFrame) -> pd.Series:
 def _deaths_among_statuses(records: pd.DataFrame, export: Export, settled: bool) -> None:
     """A status can say that she is dead. One that only mentions a death could be of her pup."""
     statuses = {joined: set(joined.split("|")) for joined in records["status"].dropna().unique()}
-    dead = records["status"].isin([s for s, parts in statuses.items() if parts & values._DEAD])
+    dead = records["status"].isin([s for s, parts in statuses.items() if parts & DEAD])
     reason = "her status says dead, and her dead column does not; correct one"
     add_fault(records, dead & (records["dead"] == 0), reason, records["status"])
     if (dead := dead & records["dead"].isna()).any():
@@ -223,13 +202,8 @@ def _deaths_among_statuses(records: pd.DataFrame, export: Export, settled: bool)
             "read as her death. Confirm that with data.codes.status: {dead: dead}, or give it "
             "another name there."
         )
-    unsure = {
-        s
-        for parts in statuses.values()
-        for s in parts - values._DEAD
-        if re.search("dead|died|carcass", s)
-    }
-    if unsure := {status for status in unsure if "pup" not in status}:
+    living = {status for parts in statuses.values() for status in parts - DEAD}
+    if unsure := {s for s in living if re.search("dead|died|carcass", s) and "pup" not in s}:
         export.warnings.append(
             f"The status {listing(sorted(unsure))} is read as that of a living animal. If it means "
             "that she is dead, set data.codes.status: {dead: [...]}."

@@ -6,18 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from pakake.errors import PakakeError
-
-
-def _without_comments(text: str) -> str:
-    text = re.sub(r"\r\n?", "\n", text)
-    return re.sub(r"/\*.*?\*/", lambda m: "\n" * m[0].count("\n") + " ", text, flags=re.DOTALL)
-
-
-def _is_mark_input(text: str) -> bool:
-    """Whatever the file is named: each line is a history, some numbers and a semicolon."""
-    lines = [line.strip() for line in _without_comments(text[:20_000]).split("\n")[:200]]
-    lines = list(filter(None, lines if len(text) < 20_000 else lines[:-1]))
-    return bool(lines) and all(re.fullmatch(r"[\w.]+(\s+[-+\d.eE]+)+\s*;", n) for n in lines[:20])
+from pakake.reading._tables.mark_text import without_comments
 
 
 def parse(
@@ -27,7 +16,7 @@ def parse(
 
     Named groups are her sex, or without `sexes` the covariate `group`.
     """
-    text = _without_comments(text)
+    text = without_comments(text)
     records = []
     for number, line in enumerate(text.split("\n"), start=1):
         *statements, rest = line.split(";")

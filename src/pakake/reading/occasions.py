@@ -60,13 +60,8 @@ def unfold(
     if reading:
         counts = pd.Series(cells.to_numpy().ravel()).value_counts()
         reading.codes += [
-            {
-                "column": "occasion",
-                "heading": "(occasions)",
-                "text": text,
-                "rows": int(counts[text]),
-            }
-            | {"meaning": code.model_dump()}
+            {"column": "occasion", "heading": "(occasions)", "text": text}
+            | {"rows": int(counts[text]), "meaning": code.model_dump()}
             for text, code in meanings.items()
         ]
     seen = cells.isin([text for text, code in meanings.items() if code.seen])
@@ -81,9 +76,8 @@ def unfold(
     animals = ledger.remove(animals, ~seen.any(axis=1) | (copies == 0), "filtered", "never seen")
     copies = copies[animals.index]
     rows = animals.index.repeat(copies.abs())
-    animals = (
-        animals.loc[rows].assign(removed=(copies < 0).loc[rows], record=rows).reset_index(drop=True)
-    )
+    animals = animals.loc[rows].assign(removed=(copies < 0).loc[rows], record=rows)
+    animals = animals.reset_index(drop=True)
     if "animal_id" in sheet.columns:
         copy = animals.groupby(rows.to_numpy()).cumcount() + 1
         several = animals["frequency"].abs() > 1
@@ -141,10 +135,9 @@ def _from_live_dead_pairs(
         part.reindex(columns=[*seasons, seasons[-1] + 1], fill_value="0") for part in (live, dead)
     )
     died = (dead == "1").shift(1, axis=1, fill_value=False)
-    for source in sources[(died & ~live.map(_is_unseen)).any(axis=1)]:
-        raise PakakeError(
-            f"{ledger.where(source)}: she is seen alive after her death. Correct one."
-        )
+    if len(revived := sources[(died & ~live.map(_is_unseen)).any(axis=1)]):
+        where = ledger.where(revived.iloc[0])
+        raise PakakeError(f"{where}: she is seen alive after her death. Correct one.")
     return live.mask(died, "dead")
 
 
@@ -155,7 +148,8 @@ def _split_strings(animals: pd.DataFrame, ledger: Ledger, first_season: int | No
     if lengths.max(initial=0) > MAX_SEASONS:
         where = ledger.where(animals["source"].iloc[lengths.argmax()])
         raise PakakeError(f"{where}: this history is over the limit of {MAX_SEASONS} seasons.")
-    for short in np.flatnonzero(lengths < lengths.max(initial=0))[:1]:
+    if (too_short := lengths < lengths.max(initial=0)).any():
+        short = too_short.argmax()
         raise PakakeError(
             f"{ledger.where(animals['source'].iloc[short])}: the history '{strings[short]}' has "
             f"{lengths[short]} occasions, and others have {lengths.max()}. If Excel has dropped "

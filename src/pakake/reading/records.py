@@ -10,7 +10,8 @@ from pakake.config.data import TABLE_COLUMNS, Data
 from pakake.errors import PakakeError, listing
 from pakake.ledger import Ledger, place
 from pakake.reading import values
-from pakake.reading._tables import columns
+from pakake.reading._tables import columns, spellings
+from pakake.reading._tables.ids import IDENTITY
 from pakake.reading.dates import date_parser
 from pakake.reading.sheets import Sheet
 
@@ -39,7 +40,7 @@ _COLUMNS = {
     "other_tag_number": Column(values.identifier),
     "status": Column(values.statuses),
     "dead": Column(values.dead, numeric=True, essential=True),
-    "seen": Column(values._seen, numeric=True, essential=True),
+    "seen": Column(spellings.seen, numeric=True, essential=True),
     "comment": Column(values.label),
     "event": Column(values.event, essential=True),
     "mark": Column(values.mark, numeric=True, essential=True),
@@ -55,7 +56,6 @@ _COLUMNS = {
 }
 
 
-_IDENTITY = ("animal_id", "brand", "chip", "tag_number")
 _CODED = ("status", "sex", "dead", "event", "mark", "retagged", "tags", "site", "seen")
 _MOST_CODES = 200  # of one column, in the data check
 
@@ -137,21 +137,19 @@ def to_records(sheet: Sheet, data: Data, ledger: Ledger) -> tuple[pd.DataFrame, 
         records["tags"] = records["tags"].fillna(records["left_tag"] + records["right_tag"])
     if "other_tag_number" in records:
         _pair_tag_numbers(records)
-    identity = [name for name in _IDENTITY if name in records]
+    identity = [name for name in IDENTITY if name in records]
     for name, (text, advice) in blanked.items():
         lost = text.notna() & records[identity].isna().all(axis=1)
-        add_fault(
-            records, lost & (name in identity), f"{name}: this is read as blank; {advice}", text
-        )
+        if name in identity:
+            add_fault(records, lost, f"{name}: this is read as blank; {advice}", text)
     return records, reading
 
 
 def _pair_tag_numbers(records: pd.DataFrame) -> None:
     first, second = records["tag_number"], records["other_tag_number"]
     if second.notna().any():
-        records["tags"] = records["tags"].mask(
-            records["tags"].isna() & first.notna() & second.notna(), 2
-        )
+        has_both = first.notna() & second.notna()
+        records["tags"] = records["tags"].mask(records["tags"].isna() & has_both, 2)
         records["tag_number"] = first.fillna(second)
         records["other_tag_number"] = second.where(first.notna() & (first != second))
 
@@ -239,13 +237,12 @@ def _column(
     if name in ("season", "birth_season"):
         column = replace(column, parse=columns.season_parser(name, first_rows, data, column.parse))
     literal = () if column.numeric else data.not_missing.get(name.removeprefix("other_"), ())
-    if name == "tags" and "0" not in folded:
-        for word in sorted({"none", "nil", "missing"} & folded.keys() - codes.keys()):
-            raise PakakeError(
-                f"{place(sheet.file, sheet.name, folded[word])}: '{word}' in the tag count could "
-                f"mean no tags or not counted. Set data.codes.tags to {{0: {word}}} or "
-                f"{{unknown: {word}}}."
-            )
+    word = min({"none", "nil", "missing"} & folded.keys() - codes.keys(), default=None)
+    if name == "tags" and "0" not in folded and word:
+        raise PakakeError(
+            f"{place(sheet.file, sheet.name, folded[word])}: '{word}' in the tag count could mean "
+            f"no tags or not counted. Set data.codes.tags to {{0: {word}}} or {{unknown: {word}}}."
+        )
 
     def parse_coded(text: str) -> object:
         if text in literal:
@@ -272,7 +269,7 @@ def _parse(
             parsed.append(values.PRESENT if damaged else None)
             reasons.append(f"{name}: {error}")
     for reason in sorted(set(filter(None, reasons))):
-        bad = pd.Series(np.array([found == reason for found in reasons])[position], text.index)
+        bad = pd.Series(np.array([one == reason for one in reasons])[position], text.index)
         if column.essential:
             add_fault(records, bad, reason, text)
         else:

@@ -26,27 +26,28 @@ def decode(path: Path, legacy: str | None) -> tuple[str, str]:
     if path.stat().st_size > MAX_BYTES:
         raise PakakeError(f"{path} is over the limit of {MAX_BYTES:,} bytes. Export fewer rows.")
     raw = path.read_bytes()
-    unicode = _marked_encoding(raw)
+    unicode, text = _marked_encoding(raw), None
     for encoding in [unicode] if unicode else ["utf-8", legacy or "cp1252"]:
         try:
             text = raw.decode(encoding)
+            break
         except LookupError:
             raise PakakeError(f"data.encoding: '{legacy}' is not an encoding.") from None
         except UnicodeDecodeError as error:
             line = raw.count(b"\n", 0, error.start) + 1
             if not legacy and _mostly_utf8(raw):
                 break
-            continue
-        if max(text.count("\n"), text.count("\r")) > MAX_ROWS:
-            raise PakakeError(f"{path} is over the limit of {MAX_ROWS:,} rows. Export fewer rows.")
-        assumed = encoding == "cp1252" and not legacy
-        # Joined files repeat the byte-order mark, and old DOS exports end in Ctrl-Z.
-        text = text.replace("\ufeff", "").rstrip("\x1a\x00")
-        return text, f"{encoding} (assumed; set data.encoding if not)" if assumed else encoding
-    raise PakakeError(
-        f"{path}, row {line}: this is not {encoding} text. "
-        "Save the file as CSV UTF-8, or name its code page in data.encoding."
-    )
+    if text is None:
+        raise PakakeError(
+            f"{path}, row {line}: this is not {encoding} text. "
+            "Save the file as CSV UTF-8, or name its code page in data.encoding."
+        )
+    if max(text.count("\n"), text.count("\r")) > MAX_ROWS:
+        raise PakakeError(f"{path} is over the limit of {MAX_ROWS:,} rows. Export fewer rows.")
+    assumed = encoding == "cp1252" and not legacy
+    # Joined files repeat the byte-order mark, and old DOS exports end in Ctrl-Z.
+    text = text.replace("\ufeff", "").rstrip("\x1a\x00")
+    return text, f"{encoding} (assumed; set data.encoding if not)" if assumed else encoding
 
 
 def _mostly_utf8(raw: bytes) -> bool:

@@ -8,47 +8,21 @@ import re
 import unicodedata
 from collections.abc import Callable
 
+from pakake.reading._tables import spellings
+from pakake.reading._tables.spellings import choice, flag, fold, is_missing
+
 Parser = Callable[[str], object]
 
 MARKS = ("tag", "chip", "brand")  # in rising rank
 UNKNOWN_BIRTH = -1  # stated as unknown, unlike a blank, which means marked as a pup
 PRESENT = "\0present"  # a mark that is there, with no number to identify her by
 
-_UNKNOWN = {"?", "??", "unknown", "unk", "not known"}
-_MISSING = _UNKNOWN | {
-    *("", "-", "--", "–", "—", ".", "na", "n/a", "n.a.", "n.a", "#n/a", "<na>", "nan", "nat"),
-    *("null", "(null)", "\\n", "none", "nil", "missing", "not recorded", "nr", "nd", "(blank)"),
-}
 _LONGEST_BRAND_OF_LETTERS = 3
-_YES = {"yes", "y", "true", "t", "1", "x", "✓"}
-_TICKS = {"x", "✓", "✔", "√", "*", "+", "t"}
-_DEAD = {"dead", "died", "death", "deceased", "carcass", "found dead", "mortality"}
-_NO = {"no", "n", "false", "f", "0"}
 
 
 def simplify(heading: str) -> str:
     """A heading without case, spaces or punctuation."""
     return re.sub(r"[\W_]+", "", fold(heading))
-
-
-def fold(text: str) -> str:
-    """A value without differences of case, spacing or number format."""
-    if _is_plain(text):
-        return str(int(text)) if text.isdigit() and len(text) < 100 else text.lower()
-    text = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
-    if re.fullmatch(r"\d([.,]\d+)?e\+0\d", text):  # a cell in scientific format
-        text = repr(float(text.replace(",", ".")))
-    whole = re.fullmatch(r"\+?(\d+)(?:[.,]0+)?", text)
-    return str(int(whole[1])) if whole and len(text) < 100 else text
-
-
-def _is_plain(text: str) -> bool:
-    """Most cells are, and so need none of the patterns."""
-    return text.isascii() and text.isalnum()
-
-
-def is_missing(text: str) -> bool:
-    return fold(text) in _MISSING
 
 
 def word(text: str) -> str | None:
@@ -63,7 +37,7 @@ def label(text: str) -> str | None:
 def identifier(text: str) -> str | None:
     if is_missing(text):
         return None
-    if _is_plain(text):
+    if spellings.is_plain(text):
         return text
     if re.fullmatch(r"\d([.,]\d+)?[Ee]\+\d+", text):
         raise ValueError("Excel has turned this id into a rounded number; restore it as text")
@@ -76,7 +50,7 @@ def identifier(text: str) -> str | None:
 
 def mark_number(text: str) -> str | None:
     """A brand or chip: its number, or only that she has one."""
-    if fold(text) in _NO or re.fullmatch(r"(un|no |not )(brand|chip)(p?ed)?", fold(text)):
+    if fold(text) in spellings.NO or re.fullmatch(r"(un|no |not )(brand|chip)(p?ed)?", fold(text)):
         return None
     if fold(text) in {"yes", "y", "true", "brand", "branded", "chip", "chipped"}:
         return PRESENT
@@ -151,9 +125,8 @@ def season(text: str) -> int | None:
 
 def season_of_heading(text: str) -> int | None:
     """R puts an X before a heading that starts with a digit, and a dot for its slash."""
-    return season(
-        re.sub(r"^(?:x|y|yr|year|season)[ _]?(?=\d{4})", "", fold(text)).replace(".", "/")
-    )
+    bare = re.sub(r"^(?:x|y|yr|year|season)[ _]?(?=\d{4})", "", fold(text))
+    return season(bare.replace(".", "/"))
 
 
 def is_season_heading(text: str) -> bool:
@@ -164,41 +137,25 @@ def is_season_heading(text: str) -> bool:
 
 
 def birth_season(text: str) -> int | None:
-    return UNKNOWN_BIRTH if fold(text) in _UNKNOWN | {"adult"} else season(text)
+    return UNKNOWN_BIRTH if fold(text) in spellings.UNKNOWN | {"adult"} else season(text)
 
 
 def statuses(text: str) -> str | None:
     """One or more statuses, joined by bars."""
     if is_missing(text):
         return None
-    found = set()
+    listed = set()
     for part in map(fold, re.split(r"[;,|]", fold(text))):
         pieces = {fold(piece) for piece in re.split("[+&/]", part)}
         numbers = all(piece.isdigit() for piece in pieces)
-        found |= set() if numbers else {part}
+        listed |= set() if numbers else {part}
         # Letters on their own are shorthand, as in w/pup and N/B, so these make one status.
-        found |= pieces if all(piece.isdigit() or len(piece) > 1 for piece in pieces) else set()
-    return "|".join(sorted(found - {""}))
-
-
-def _choice(column: str, meanings: dict[object, set[str]]) -> Parser:
-    def parse(text: str) -> object:
-        for meaning, spellings in meanings.items():
-            if fold(text) in spellings:
-                return meaning
-        if is_missing(text):
-            return None
-        raise ValueError(f"this is not a known code; correct it, or map it in data.codes.{column}")
-
-    return parse
-
-
-def _flag(column: str, yes: set[str], no: set[str]) -> Parser:
-    return _choice(column, {1: _YES | yes, 0: _NO | no})
+        listed |= pieces if all(piece.isdigit() or len(piece) > 1 for piece in pieces) else set()
+    return "|".join(sorted(listed - {""}))
 
 
 _LOST = ("lost", "absent", "missing", "gone", "torn", "scar")
-_side = _flag("left_tag", {"+", "present"}, {*_LOST})
+_side = flag("left_tag", {"+", "present"}, {*_LOST})
 
 
 def tag_present(text: str) -> object:
@@ -209,15 +166,14 @@ def tag_present(text: str) -> object:
     return 1 if numbered else _side(text)
 
 
-tag_count = _choice(
+tag_count = choice(
     "tags",
     {0: {"0", "zero"}, 1: {"1", "one", "single"}, 2: {"2", "two", "both", "double"}, None: {"u"}},
 )
-sex = _choice("sex", {"F": {"f", "female", "♀"}, "M": {"m", "male", "♂"}, None: {"u"}})
-dead = _flag("dead", {"dead", "d"}, {"alive", "live", "a"})
-_seen = _flag("seen", {"seen", "present"}, {"not seen", "absent"})
-retagged = _flag("retagged", {"retagged"}, set())
-mark = _choice(
+sex = choice("sex", {"F": {"f", "female", "♀"}, "M": {"m", "male", "♂"}, None: {"u"}})
+dead = flag("dead", {"dead", "d"}, {"alive", "live", "a"})
+retagged = flag("retagged", {"retagged"}, set())
+mark = choice(
     "mark",
     {
         0: {"tag", "tags", "tagged", "flipper tag"},
@@ -225,7 +181,7 @@ mark = _choice(
         2: {"brand", "branded"},
     },
 )
-event = _choice(
+event = choice(
     "event",
     {
         "tagging": {"tagging", "tag", "tagged", "marking", "mark", "marked", "branding", "brand"}

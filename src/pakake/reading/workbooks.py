@@ -1,17 +1,16 @@
 """Read sheets of xlsx, xls and ods workbooks as text."""
 
 import datetime
-import fnmatch
 import re
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
 
-from pakake.errors import PakakeError, listing
+from pakake.errors import PakakeError
 from pakake.limits import MAX_BYTES, MAX_CELLS
-from pakake.reading.values import simplify
+from pakake.reading._tables.parts import choose_parts
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 
@@ -30,7 +29,7 @@ def read_sheets(
         _refuse_oversized(path)
         with path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
-        chosen = _choose(
+        chosen = choose_parts(
             book.sheet_names, lambda n: book.get_sheet_by_name(n).height, wanted, table, path
         )
         for name in chosen:
@@ -59,34 +58,6 @@ def as_text(cell: object) -> str:
     if isinstance(cell, datetime.date):
         return cell.isoformat()
     return "" if cell is None else str(cell)
-
-
-def _choose(
-    names: list[str],
-    filled: Callable[[str], object],
-    wanted: tuple[str, ...] | None,
-    table: str,
-    path: Path,
-    part: str = "sheet",
-) -> list[str]:
-    if wanted is None:
-        chosen = [name for name in names if simplify(name).rstrip("s") == simplify(table)[:-1]]
-        chosen = chosen or [name for name in names if simplify(name) == simplify(table)]
-        chosen = chosen or list(filter(filled, names))
-        if len(chosen) > 1:
-            raise PakakeError(
-                f"{path} has the {part}s {listing(names)}. Say which to read: "
-                f"data.{table}: {{file: ..., {part}: NAME}}."
-            )
-        return chosen or names[:1]
-    chosen = []
-    for pattern in wanted:
-        folded = pattern.strip().casefold()
-        found = [name for name in names if fnmatch.fnmatchcase(name.strip().casefold(), folded)]
-        if not found:
-            raise PakakeError(f"{path} has no {part} '{pattern}'. Its {part}s: {listing(names)}.")
-        chosen += found
-    return list(dict.fromkeys(chosen))
 
 
 def _rows(sheet: CalamineSheet) -> list[list[str]]:

@@ -17,7 +17,8 @@ from pakake._texts import original_text
 from pakake.cleaning.breeders import code_breeders
 from pakake.config import Config
 from pakake.convergence import Convergence
-from pakake.fitting.files import _text_keys, read_posterior
+from pakake.fitting._netcdf import text_keys
+from pakake.fitting.files import read_posterior
 from pakake.jsonfiles import read_json
 from pakake.report._models.naming import Names
 from pakake.study import Study
@@ -123,6 +124,6 @@ def _read_strata(path: str) -> dict[str, list[str]]:
 
 def _read_summary(path: str, fit: str) -> pd.DataFrame:
     with h5netcdf.File(fit) as file:
-        texts = _text_keys(file["posterior"])
+        texts = text_keys(file["posterior"])
     whole = dict.fromkeys(("season", "age", "bred", "cohort"), "Int64")
     return pd.read_csv(path, dtype=whole, converters=dict.fromkeys(texts, original_text))

@@ -8,6 +8,7 @@ taken to have been steady before then.
 from collections.abc import Mapping
 
 import numpy as np
+from scipy.special import expit, logit
 
 from pakake.simulation import truth
 from pakake.simulation.truth import Season
@@ -37,7 +38,7 @@ def female_pups(seasons: Mapping[int, Season], scale: float) -> dict[int, int]:
 def _rates(season: Season) -> np.ndarray:
     """Survival and breeding: by age, and for non-breeders, breeders and pre-breeders."""
     survival = [season.survival(age)[[0, 1, 0]] for age in range(_AGES)]
-    breeding = [[*season.breeding(age), season._recruitment(age)] for age in range(_AGES)]
+    breeding = [[*season.breeding(age), recruitment(season, age)] for age in range(_AGES)]
     return np.array([survival, breeding])
 
 
@@ -53,10 +54,17 @@ def survivors(
     pups: int, born: int, seasons: Mapping[int, Season], rng: np.random.Generator
 ) -> dict[int, int]:
     """How many of these untagged female pups are alive in each season."""
-    alive, found = np.array([pups, 0]), {}
+    alive, counts = np.array([pups, 0]), {}
     for year in range(born, max(seasons) + 1):
-        found[year], season = int(alive.sum()), seasons[year]
+        counts[year], season = int(alive.sum()), seasons[year]
         alive = rng.binomial(alive, season.survival(year - born))
         breeders = rng.binomial(alive, season.breeding(year - born)).sum()
         alive = np.array([alive.sum() - breeders, breeders])
-    return found
+    return counts
+
+
+def recruitment(season: Season, age: int) -> float:
+    """The chance that a female of this age, who has never bred, breeds in the next season."""
+    if season.first_breeding is None or age < truth.CLASS_BOUNDS[0]:
+        return season.breeding(age)[0]
+    return expit(logit(season.first_breeding) + season.year_effect["breeding"][0])

@@ -71,16 +71,11 @@ class _Cohort:
         self.tags = 2 * self.marked
         self.ids = np.array([f"{year % 100:02d}{number + 1:03d}" for number in range(len(group))])
         self.present = np.ones(len(group), dtype=bool)
-        self.mass = (
-            np.random.default_rng([seed, year, year, 1])
-            .normal(_MEAN_MASS, _MASS_SD, len(group))
-            .round(2)
-        )
+        weighing = np.random.default_rng([seed, year, year, 1])
+        self.mass = weighing.normal(_MEAN_MASS, _MASS_SD, len(group)).round(2)
         hidden, placed = np.random.default_rng([seed, year, year, 4]).random((2, len(group)))
-        self.hard_to_see, self.site = (
-            hidden < options.hard_to_see,
-            (placed * options.sites).astype(int),
-        )
+        self.hard_to_see = hidden < options.hard_to_see
+        self.site = (placed * options.sites).astype(int)
         self.has_bred, self.emigrated = np.zeros((2, len(group)), dtype=bool)
         self.tagged = np.full(len(group), year)
         colony.births.append(pd.DataFrame({"animal_id": self.ids, "mass": self.mass})[self.marked])
@@ -94,9 +89,8 @@ class _Cohort:
         more = max(female_pups - self.followed, 0)
         self.colony.pups_born[self.year] = 2 * (self.followed + more)
         rng = np.random.default_rng([self.seed, self.year, self.year, 3])
-        others = _population.survivors(
-            rng.binomial(more, 1 - self.dead_share), self.year, seasons, rng
-        )
+        living_pups = rng.binomial(more, 1 - self.dead_share)
+        others = _population.survivors(living_pups, self.year, seasons, rng)
         for year in range(self.year, max(seasons) + 1):
             if year > self.year:
                 rng = np.random.default_rng([self.seed, self.year, year])
@@ -115,23 +109,20 @@ class _Cohort:
                 self.colony.alive.append(keys | {"value": value})
 
     def _advance(self, season: Season, rng: np.random.Generator) -> None:
-        age, (survives, breeds, loses, found) = (
-            season.year - self.year,
-            rng.random((4, len(self.ids))),
-        )
+        age = season.year - self.year
+        survives, breeds, loses, recovers = rng.random((4, len(self.ids)))
         effects = self.options.effects
         shift = effects.male * self.male + effects.mass * (self.mass - _MEAN_MASS) * (age == 0)
         died = self.alive & (survives >= _shifted(season.survival(age)[self.bred], shift))
         self.alive &= ~died
         if self.options.recovery is None:
-            recovered = died & self.marked & (found < _RECOVERY_CHANCE)
+            recovered = died & self.marked & (recovers < _RECOVERY_CHANCE)
         else:
-            recovered = died & self._identifiable & (found < self.options.recovery)
+            recovered = died & self._identifiable & (recovers < self.options.recovery)
         if season.year >= truth.FIRST_SURVEY:
             self._find_dead(np.flatnonzero(recovered), np.datetime64(f"{season.year}-10-20"))
-        breeding = np.where(
-            self.has_bred, season.breeding(age)[self.bred], season._recruitment(age)
-        )
+        first_time = _population.recruitment(season, age)
+        breeding = np.where(self.has_bred, season.breeding(age)[self.bred], first_time)
         self.bred = 1 * ((breeds < breeding) & ~self.male)
         self.has_bred |= self.bred == 1
         self.tags = (loses[:, None] > self._chances_of_fewer_tags(season.year)).sum(axis=1)
@@ -169,9 +160,8 @@ class _Cohort:
         self._come_ashore(season, rng)
         visible = np.flatnonzero(self.alive & self.present & self._identifiable & ~self.emigrated)
         seen = rng.random((len(visible), len(season.field_days))) < daily[visible, None]
-        row, day = np.nonzero(
-            seen & _sites.searched(season, self.options.sites)[self.site[visible]]
-        )
+        searched = _sites.searched(season, self.options.sites)[self.site[visible]]
+        row, day = np.nonzero(seen & searched)
         animal, date = visible[row], season.field_days[day]
         first, last = np.diff(animal, prepend=-1) != 0, np.diff(animal, append=size) != 0
 
@@ -181,17 +171,12 @@ class _Cohort:
         tags[~first & (tags == 2) & (rng.random(len(animal)) < 0.02)] = 1  # one flipper hidden
         nursing = (self.bred[animal] == 1) & (first | (rng.random(len(animal)) < 0.4))
         if self.options.pup_recorded:
-            noticed = np.random.default_rng([self.seed, self.year, season.year, 2]).random(
-                len(animal)
-            )
-            nursing = (self.bred[animal] == 1) & (noticed < self.options.pup_recorded)
+            noticing = np.random.default_rng([self.seed, self.year, season.year, 2])
+            noticed = noticing.random(len(animal)) < self.options.pup_recorded
+            nursing = (self.bred[animal] == 1) & noticed
         probable = (adult & ~self.male & (rng.random(size) < _PROBABLE_PUP_CHANCE))[animal] & last
-        retagged = (
-            last
-            & adult
-            & (self.tags[animal] == 1)
-            & (rng.random(len(animal)) < self.options.retagging)
-        )
+        needs_a_tag = last & adult & (self.tags[animal] == 1)
+        retagged = needs_a_tag & (rng.random(len(animal)) < self.options.retagging)
         tags[retagged] = np.nan
         status = np.select([nursing, probable & (self.bred[animal] == 0)], ["3", "15"], "")
         columns = self._record(animal, date) | {"tags": tags}

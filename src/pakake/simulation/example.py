@@ -1,6 +1,5 @@
 """Write the simulated example: a raw export with a field database's dirt, and its truth."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,33 +8,17 @@ import pandas as pd
 
 from pakake.config.schema import Example
 from pakake.simulation import _population, _sites, truth
+from pakake.simulation._other_examples import WRITERS
 from pakake.simulation.colony import Colony, simulate_colony
-from pakake.simulation.integrated import write_integrated
-from pakake.simulation.lifetime import write_lifetime
-from pakake.simulation.pupping import write_pupping
 from pakake.simulation.truth import Season
 from pakake.tables import write_csv
-
-_WRITERS: dict[str, Callable[[Path, Example], None]] = {
-    "integrated": lambda to, how: write_integrated(to, how.seed, how.scale, how.published_series),
-    "pupping": lambda to, how: write_pupping(to, how.seed, how.scale),
-    "lifetime": lambda to, how: write_lifetime(to, how.seed, how.scale),
-}
 
 
 def write_examples(folder: Path, settings: Example) -> None:
     """The main export, and in a folder each the data of the reports that have their own."""
     write_example(folder, settings)
-    for name, write in _WRITERS.items():
+    for name, write in WRITERS.items():
         write(folder / name, settings)
-
-
-def _write_for(report: str, folder: Path, settings: Example) -> None:
-    """Only what one report reads, unless it is there."""
-    if report in _WRITERS and not (folder / report).exists():
-        _WRITERS[report](folder / report, settings)
-    elif report not in _WRITERS and not (folder / "truth.csv").exists():
-        write_example(folder, settings)
 
 
 def write_example(folder: Path, settings: Example) -> None:
@@ -103,9 +86,8 @@ def _with_dirt(records: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
     dirty["date"] = dirty["date"].dt.strftime("%Y-%m-%d")
     if "undated" in dirty:
         dirty["date"] = dirty["date"].mask(dirty.pop("undated").notna(), "see notebook")
-    dirty["site"] = dirty["site"].mask(
-        rng.random(len(dirty)) < 0.02, dirty["site"].str.upper() + " "
-    )
+    in_capitals = rng.random(len(dirty)) < 0.02
+    dirty["site"] = dirty["site"].mask(in_capitals, dirty["site"].str.upper() + " ")
     return dirty
 
 
@@ -119,12 +101,11 @@ def _truth(seasons: dict[int, Season], colony: Colony, settings: Example) -> pd.
                     value = getattr(seasons[year], rate)(age)[bred]
                     rows.append({"quantity": rate, **keys, "value": value})
                 if settings.first_breeding and not bred:
-                    value = seasons[year]._recruitment(age)
+                    value = _population.recruitment(seasons[year], age)
                     rows.append({"quantity": "first_breeding", **keys, "value": value})
     for before, after in () if settings.tag_ageing else ((1, 0), (2, 0), (2, 1)):
-        rows.append(
-            {"quantity": f"tags_{before}_to_{after}", "value": truth.TAG_CHANGE[before, after]}
-        )
+        value = truth.TAG_CHANGE[before, after]
+        rows.append({"quantity": f"tags_{before}_to_{after}", "value": value})
     names = ["season", "age", "bred", "cohort"]
     table = pd.DataFrame(rows, columns=["quantity", *names, "value"])
     return table.astype(dict.fromkeys(names, "Int64"))

@@ -14,8 +14,8 @@ from scipy.special import expit, logit
 
 from pakake._writing import write
 from pakake.cohorts import Cohorts
+from pakake.integrated._declaration import RETURNERS
 from pakake.integrated.data import BREEDER, MATURE_AGE, PLUS_AGE, UNKNOWN, Observations
-from pakake.integrated.posterior import _RETURNERS
 from pakake.integrated.process import Draw, Process
 from pakake.reading.values import MARKS
 from pakake.resources import ROOT
@@ -86,11 +86,11 @@ def write_integrated(folder: Path, seed: int, scale: float, published: bool = Fa
     """With `published`, the real series stand in for the simulated ones."""
     mass = pd.read_csv(PUBLISHED / "covariate.csv", index_col="season")["value"].reindex(SEASONS)
     index = ((mass - mass.mean()) / mass.std()).fillna(0).to_numpy() if published else None
-    found, true = _simulate(np.random.default_rng([seed, 2021]), scale, index)
-    counts = pd.DataFrame(found.tag_counts[0], columns=_TAGS)
+    observed, true = _simulate(np.random.default_rng([seed, 2021]), scale, index)
+    counts = pd.DataFrame(observed.tag_counts[0], columns=_TAGS)
     tables = {
-        "pup_census": pd.DataFrame({"season": SEASONS, "pups": found.census}).dropna(),
-        "covariate": pd.DataFrame({"season": SEASONS, "value": found.covariate}),
+        "pup_census": pd.DataFrame({"season": SEASONS, "pups": observed.census}).dropna(),
+        "covariate": pd.DataFrame({"season": SEASONS, "value": observed.covariate}),
         "tag_counts": counts.set_axis(counts.index + 1).reset_index(names="age"),
     }
     if published:
@@ -101,20 +101,20 @@ def write_integrated(folder: Path, seed: int, scale: float, published: bool = Fa
     keys = {"season": SEASONS, "age": range(MATURE_AGE, PLUS_AGE + 1), "bred": [0, 1]}
     tables["truth"] = truth_table(true, **keys).reset_index(drop=True)
     returning = tables["truth"].index[tables["truth"]["quantity"] == "returning"]
-    tables["truth"]["returner"] = pd.Series(_RETURNERS[: len(returning)], returning, "str")
-    tables["histories"] = _histories(found)
-    tables["effort"] = pd.DataFrame({"season": SEASONS, "days": 1 * found.cohorts.surveyed})
+    tables["truth"]["returner"] = pd.Series(RETURNERS[: len(returning)], returning, "str")
+    tables["histories"] = _histories(observed)
+    tables["effort"] = pd.DataFrame({"season": SEASONS, "days": 1 * observed.cohorts.surveyed})
     for name, table in tables.items():
         write_csv(table, folder / f"{name}.csv", simulated=True)
 
 
-def _histories(found: Observations) -> pd.DataFrame:
-    ids = [f"S{number:05d}" for number in range(1, len(found.mark) + 1)]
-    cohorts = replace(found.cohorts, animals=found.cohorts.animals.assign(animal_id=ids))
-    status = np.select([found.seen_as == BREEDER, found.seen_as == UNKNOWN], ["3", "15"], "")
-    marks = np.take(MARKS, found.mark)[:, None]
-    living = histories_table(cohorts, found.seen_as > 0, status=status, mark=marks)
-    cells = np.arange(found.found_dead.size).repeat(found.found_dead.ravel())
+def _histories(observed: Observations) -> pd.DataFrame:
+    ids = [f"S{number:05d}" for number in range(1, len(observed.mark) + 1)]
+    cohorts = replace(observed.cohorts, animals=observed.cohorts.animals.assign(animal_id=ids))
+    status = np.select([observed.seen_as == BREEDER, observed.seen_as == UNKNOWN], ["3", "15"], "")
+    marks = np.take(MARKS, observed.mark)[:, None]
+    living = histories_table(cohorts, observed.seen_as > 0, status=status, mark=marks)
+    cells = np.arange(observed.found_dead.size).repeat(observed.found_dead.ravel())
     born = cohorts.seasons[cells // 3]
     dead: dict[str, Any] = {"animal_id": [f"D{number:05d}" for number in range(1, len(born) + 1)]}
     dead |= {"birth_season": born, "season": born, "mark": np.take(MARKS, cells % 3)}

@@ -24,10 +24,9 @@ def simulate_cohort(seed: int, scale: float) -> Observations:
 
 
 def write_lifetime(folder: Path, seed: int, scale: float) -> None:
-    found = simulate_cohort(seed, scale)
-    table = histories_table(
-        found.cohorts, found.seen, mark=np.array("brand"), status=np.where(found.with_pup, "3", "")
-    )
+    observed = simulate_cohort(seed, scale)
+    status = np.where(observed.with_pup, "3", "")
+    table = histories_table(observed.cohorts, observed.seen, mark=np.array("brand"), status=status)
     median = {"median_recruitment_age": float(np.exp(RATES["recruitment_log_mean"]))}
     write_csv(table, folder / "histories.csv", simulated=True)
     write_csv(truth_table(RATES | median), folder / "truth.csv", simulated=True)

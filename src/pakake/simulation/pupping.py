@@ -68,9 +68,8 @@ def simulate(seed: int, scale: float) -> tuple[Observations, np.ndarray]:
     rng = np.random.default_rng([seed, 2008])
     sizes = {year: max(round(scale * size), 1) for year, size in COHORTS.items()}
     cohorts = Cohorts.of_sizes(sizes, SURVEYED[-1], SURVEYED)
-    branded = (cohorts.animals["birth_season"] == _BRANDED_COHORT).to_numpy() & (
-        rng.random(len(cohorts)) < _BRANDED_SHARE
-    )
+    branded = rng.random(len(cohorts)) < _BRANDED_SHARE
+    branded &= (cohorts.animals["birth_season"] == _BRANDED_COHORT).to_numpy()
     nothing = np.zeros(cohorts.age.shape, dtype=int)
     blank = Observations(
         cohorts, branded[:, None] & (cohorts.age > 0), nothing, nothing, nothing > 0
@@ -79,36 +78,27 @@ def simulate(seed: int, scale: float) -> tuple[Observations, np.ndarray]:
 
 
 def write_pupping(folder: Path, seed: int, scale: float) -> None:
-    found, _ = simulate(seed, scale)
-    cohorts, rng, rows = found.cohorts, np.random.default_rng([seed, 2008, 1]), []
+    observed, _ = simulate(seed, scale)
+    cohorts, rng, rows = observed.cohorts, np.random.default_rng([seed, 2008, 1]), []
     ids = cohorts.animals["animal_id"].to_numpy()
-    for animal, season in np.argwhere(found.total):
-        total, born = (
-            min(found.total[animal, season], _FIELD_DAYS),
-            int(found.birth[animal, season]),
-        )
-        signs = rng.choice(
-            ["nursing", "accompanied"], found.breeder[animal, season], p=[0.35, 0.65]
-        )
-        kinds = [*["birth"] * born, *signs, *["other"] * total][:total]
-        days = np.datetime64(f"{cohorts.seasons[season] - 1}-12-01") + np.sort(
-            rng.choice(_FIELD_DAYS, total, replace=False)
-        )
+    for animal, season in np.argwhere(observed.total):
+        n_days = min(observed.total[animal, season], _FIELD_DAYS)
+        n_births, n_signs = int(observed.birth[animal, season]), observed.breeder[animal, season]
+        signs = rng.choice(["nursing", "accompanied"], n_signs, p=[0.35, 0.65])
+        kinds = [*["birth"] * n_births, *signs, *["other"] * n_days][:n_days]
+        first_day = np.datetime64(f"{cohorts.seasons[season] - 1}-12-01")
+        days = first_day + np.sort(rng.choice(_FIELD_DAYS, n_days, replace=False))
         for kind, day in zip(kinds, days, strict=True):
-            status = "15" if kind == "accompanied" and total >= 3 else ""
+            status = "15" if kind == "accompanied" and n_days >= 3 else ""
             status = "3" if kind in ("birth", "nursing") else status
-            rows.append(
-                (ids[animal], day, status, _COMMENTS[kind][rng.integers(len(_COMMENTS[kind]))])
-            )
+            comment = _COMMENTS[kind][rng.integers(len(_COMMENTS[kind]))]
+            rows.append((ids[animal], day, status, comment))
     sightings = pd.DataFrame(rows, columns=["animal_id", "date", "status", "comment"])
     taggings = cohorts.animals.assign(
         date=cohorts.animals["birth_season"].astype(str) + "-01-15",
-        brand=np.where(found.branded[:, -1], "B" + ids, ""),
+        brand=np.where(observed.branded[:, -1], "B" + ids, ""),
     )
     truth = truth_table(ESTIMATES, season=SURVEYED, cohort=COHORTS, bred=[0, 1])
-    for name, table in (
-        ("taggings", taggings),
-        ("sightings", sightings.sort_values(["date", "animal_id"])),
-        ("truth", truth),
-    ):
+    sightings = sightings.sort_values(["date", "animal_id"])
+    for name, table in {"taggings": taggings, "sightings": sightings, "truth": truth}.items():
         write_csv(table, folder / f"{name}.csv", simulated=True)

@@ -84,11 +84,6 @@ class Season:
         shift = self.year_effect["survival"] + self.survival_shift + self.pup_effect * (age == 0)
         return expit(logit(SURVIVAL[age_class(age)]) + shift)
 
-    def _recruitment(self, age: int) -> float:
-        if self.first_breeding is None or age < CLASS_BOUNDS[0]:
-            return self.breeding(age)[0]
-        return expit(logit(self.first_breeding) + self.year_effect["breeding"][0])
-
     def breeding(self, age: int) -> np.ndarray:
         if age < CLASS_BOUNDS[0]:
             return BREEDING[0] * (age == CLASS_BOUNDS[0] - 1)

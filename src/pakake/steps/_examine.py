@@ -26,6 +26,5 @@ def try_models(trials: Trials) -> None:
 
     tables = replace(stored, histories=histories)
     for job in trials.jobs:
-        analysis_for(
-            TaskInMemory(tables, **{name: value for name, value in job if name != "layout"})
-        )
+        settings = {name: value for name, value in job if name != "layout"}
+        analysis_for(TaskInMemory(tables, **settings))

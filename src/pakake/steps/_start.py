@@ -58,17 +58,14 @@ def trial(settings: Path) -> str:
     """What comes of reading the study with these settings, and which of their lines need her."""
     marked = (_DOUBTFUL, _FILL_IN, "# Not used", "# To settle")
     lines = settings.read_text(encoding="utf-8").splitlines()
-    said = [
-        f"Line {n}: {line.strip()}"
-        for n, line in enumerate(lines, 1)
-        if any(m in line for m in marked)
-    ]
+    flagged = [(n, line) for n, line in enumerate(lines, 1) if any(m in line for m in marked)]
+    output = [f"Line {number}: {line.strip()}" for number, line in flagged]
     logging.disable(logging.WARNING)  # its warnings are among what is returned
     try:
         with chdir(settings.parent):
             prepared = prepare(load_config(read_settings(Path(settings.name))).cleaning())
     except PakakeError as error:
-        return "\n".join([*said, f"With these guesses the study cannot yet be read. {error}"])
+        return "\n".join([*output, f"With these guesses the study cannot yet be read. {error}"])
     finally:
         logging.disable(logging.NOTSET)
     study, records = prepared.cleaned.study, prepared.cleaned.records
@@ -81,10 +78,10 @@ def trial(settings: Path) -> str:
         "found dead": prepared.cleaned.animals["season_found_dead"].notna().sum(),
         "rows not used as they stand": len(prepared.ledger),
     }
-    said.append(f"With these guesses, seasons {study.seasons[0]} to {study.seasons[-1]} have:")
-    said += [f"{count:>9,} {what}" for what, count in counts.items()]
-    said += [f"CHECK: {text}" for text in filter(None, [*study.warnings, prepared.refusal])]
-    return "\n".join(said)
+    output.append(f"With these guesses, seasons {study.seasons[0]} to {study.seasons[-1]} have:")
+    output += [f"{count:>9,} {what}" for what, count in counts.items()]
+    output += [f"CHECK: {text}" for text in filter(None, [*study.warnings, prepared.refusal])]
+    return "\n".join(output)
 
 
 def _mark(doubt: str | None) -> str:
@@ -100,12 +97,12 @@ def _without_later_records(tables: dict[str, list[Guess]]) -> list[Guess]:
 
     It is returned, unless there are no other sightings, which it is then taken for.
     """
-    found = sorted(tables.get("taggings", []), key=lambda g: ("table" in g.doubts, -len(_ids(g))))
+    ranked = sorted(tables.get("taggings", []), key=lambda g: ("table" in g.doubts, -len(_ids(g))))
     later = [
         guess
-        for place, guess in enumerate(found)
+        for place, guess in enumerate(ranked)
         if place and "table" in guess.doubts
-        if _ids(guess).isin(pd.concat(map(_ids, found[:place]))).mean() > 0.5
+        if _ids(guess).isin(pd.concat(map(_ids, ranked[:place]))).mean() > 0.5
     ]
     if later:
         tables["taggings"] = [g for g in tables["taggings"] if not any(g is one for one in later)]
@@ -143,17 +140,13 @@ def _settle_animal_tables(tables: dict[str, list[Guess]]) -> list[Guess]:
         if not tables:
             raise PakakeError("These files are empty. Check the export.")
         likeliest = tables.get("") or next(iter(tables.values()))
-        largest = likeliest.pop(
-            max(range(len(likeliest)), key=lambda n: len(likeliest[n].sheet.cells))
-        )
+        sizes = [len(guess.sheet.cells) for guess in likeliest]
+        largest = likeliest.pop(sizes.index(max(sizes)))
         doubt = {"table": "no file has columns that look like an animal's id and a date"}
-        own = {
-            name: n
-            for name, n in guessed_columns(largest.sheet).items()
-            if name in TABLE_COLUMNS["events"]
-        }
+        columns = guessed_columns(largest.sheet)
+        own = {name: place for name, place in columns.items() if name in TABLE_COLUMNS["events"]}
         tables["events"] = [Guess(largest.sheet, "events", own, doubt)]
-        for name in [name for name, found in tables.items() if not found]:
+        for name in [name for name, group in tables.items() if not group]:
             del tables[name]
         return []
     others = {name for kind in kinds for name in kind} - set(chosen)
@@ -164,38 +157,40 @@ def _settle_animal_tables(tables: dict[str, list[Guess]]) -> list[Guess]:
 
 
 def _sources(tables: dict[str, list[Guess]], folder: Path) -> Iterator[str]:
-    for table, found in tables.items():
+    for table, group in tables.items():
         yield f"  {table}:  # a guess"
-        for guess in found:
+        for guess in group:
             sheet, doubt = guess.sheet, guess.doubts.get("table")
             file = os.path.relpath(Path(sheet.file).resolve(), folder.resolve())
             kind = "table" if sheet.form in ("SQLite", "R data") else "sheet"
-            part = f", {kind}: {_quoted(sheet.name)}" * bool(sheet.name)
-            yield f"    - {{file: {_quoted(file)}{part}}}" + f"  {_mark(doubt)}" * bool(doubt)
+            part = f", {kind}: {_quoted(sheet.name)}" if sheet.name else ""
+            remark = f"  {_mark(doubt)}" if doubt else ""
+            yield f"    - {{file: {_quoted(file)}{part}}}{remark}"
     if any("event" not in guess.columns for guess in tables.get("events", ())):
         yield "  constants: {events: {event: encounter}}  # a guess: her first row is her marking"
 
 
 def _columns(tables: dict[str, list[Guess]]) -> Iterator[str]:
     yield "  columns:  # pakake's name: yours"
-    for table, found in tables.items():
-        in_all = [name for name in found[0].columns if all(name in one.columns for one in found)]
+    for table, group in tables.items():
+        in_all = [name for name in group[0].columns if all(name in one.columns for one in group)]
         headings = {
-            n: list(dict.fromkeys(g.sheet.header[g.columns[n]] for g in found)) for n in in_all
+            n: list(dict.fromkeys(g.sheet.header[g.columns[n]] for g in group)) for n in in_all
         }
         if ("left_tag" in headings) != ("right_tag" in headings):
             headings = {n: h for n, h in headings.items() if n not in ("left_tag", "right_tag")}
         mapped = {
             n: h for n, h in headings.items() if {*map(values.simplify, h)} != {values.simplify(n)}
         }
-        blank = _lacking(table, found[0], in_all)
-        yield from [f"    {table}:"] * bool(mapped or blank)
+        blank = _lacking(table, group[0], in_all)
+        if mapped or blank:
+            yield f"    {table}:"
         for name, theirs in sorted(mapped.items()):
-            doubt = next(filter(None, (guess.doubts.get(name) for guess in found)), None)
+            doubt = next(filter(None, (guess.doubts.get(name) for guess in group)), None)
             yield f"      {name}: {_quoted(theirs if theirs[1:] else theirs[0])}  {_mark(doubt)}"
         yield from (f'      {name}: "?"  # {_FILL_IN} the heading of this column' for name in blank)
         read = {heading for theirs in headings.values() for heading in theirs}
-        if rest := [h for h in found[0].sheet.header if h and h not in read][:30]:
+        if rest := [h for h in group[0].sheet.header if h and h not in read][:30]:
             yield f"    # Other columns of the {table}: {_quoted(rest)}"
 
 
@@ -211,7 +206,7 @@ def _lacking(table: str, guess: Guess, guessed: list[str]) -> list[str]:
 
 
 def _cells(tables: dict[str, list[Guess]], column: str) -> Iterator[tuple[Guess, pd.Series]]:
-    for guess in (guess for found in tables.values() for guess in found):
+    for guess in (guess for group in tables.values() for guess in group):
         if column in guess.columns:
             yield guess, guess.sheet.cells[guess.columns[column]]
 
@@ -243,9 +238,8 @@ def _statuses(tables: dict[str, list[Guess]]) -> Iterator[str]:
     counts: Counter[str] = Counter()
     for _, cells in _cells(tables, "status"):
         for text, rows in cells.value_counts().items():
-            counts.update(
-                dict.fromkeys(filter(None, (values.statuses(text) or "").split("|")), rows)
-            )
+            listed = filter(None, (values.statuses(text) or "").split("|"))
+            counts.update(dict.fromkeys(listed, rows))
     if counts:
         yield "# Choose the statuses that make a female a breeder: remove the # before each."
         yield "breeder_definitions:"

@@ -54,9 +54,6 @@ def _input_rows(export: Export) -> pd.DataFrame:
 
 def _with_covariates(rows: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
     cells = cells[cells["source"].isin(rows["source"])]
-    listed = (
-        ("; " + cells["name"].astype("str") + " " + cells["text"].astype("str"))
-        .groupby(cells["source"])
-        .sum()
-    )
+    named = "; " + cells["name"].astype("str") + " " + cells["text"].astype("str")
+    listed = named.groupby(cells["source"]).sum()
     return rows.assign(covariates=rows["source"].map(listed).astype("str").str[2:])

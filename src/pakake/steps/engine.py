@@ -4,10 +4,10 @@ import logging
 
 from pakake._layout import Layout
 from pakake._writing import write
-from pakake.engines.run import _ready_engine
+from pakake.engines._ready import ready_engine
 
 log = logging.getLogger(__name__)
 
 
 def prepare_engine(program: str, requested: str, layout: Layout, output: str) -> None:
-    write(output, _ready_engine(program, requested, layout.store).model_dump_json())
+    write(output, ready_engine(program, requested, layout.store).model_dump_json())

@@ -1,28 +1,16 @@
 """The four steps of one fit, for any model family."""
 
-import json
-import logging
 from functools import partial
 from pathlib import Path
-from typing import Any
 
-import xarray as xr
-
-from pakake._texts import csv_bytes
-from pakake._writing import drafting, write
+from pakake._writing import write
 from pakake.config.models import Checks
-from pakake.digests import file_digest, files_digest
-from pakake.engines.choice import Engine
 from pakake.engines.inputs import StanInput
-from pakake.fitting._fitter import Fitter, Posterior
 from pakake.fitting.family import analysis_for
-from pakake.fitting.files import _stored_groups, read_posterior, write_fit
-from pakake.jsonfiles import read_json, to_json, write_json
-from pakake.pipeline._record import handover
-from pakake.pipeline._running import cores
+from pakake.fitting.files import read_posterior
+from pakake.jsonfiles import read_json
 from pakake.pipeline.jobs import FitJob
-
-_log = logging.getLogger(__name__)
+from pakake.steps._fitting import check_files, fitter_for, sample_and_write, summary_csv
 
 
 def build_model_data(job: FitJob) -> None:
@@ -31,78 +19,19 @@ def build_model_data(job: FitJob) -> None:
 
 def fit_model(job: FitJob, engine_file: str, cleaning: str, threads: int) -> None:
     given = StanInput.read(job.layout.model_data(job.fit))
-    _sample(job, _fitter(job), given, engine_file, cleaning, threads)
+    sample_and_write(job, fitter_for(job), given, engine_file, cleaning, threads)
 
 
 def summarise_fit(job: FitJob) -> None:
     provenance = read_json(job.layout.provenance(job.fit))
     posterior = partial(read_posterior, job.layout.fit(job.fit))
-    write(job.layout.summary(job.fit), _summary(_fitter(job), provenance, posterior))
+    write(job.layout.summary(job.fit), summary_csv(fitter_for(job), provenance, posterior))
 
 
 def check_fit(job: FitJob, settings: Checks) -> None:
-    layout, fit, fitter = job.layout, job.fit, _fitter(job)
+    layout, fit, fitter = job.layout, job.fit, fitter_for(job)
     provenance, stored = read_json(layout.provenance(fit)), Path(layout.model_data(fit))
     given = StanInput.read(stored) if stored.exists() else fitter.analysis.stan_input()
     posterior = partial(read_posterior, layout.fit(fit))
-    for path, content in _checks(job, fitter, provenance, posterior, given, settings).items():
+    for path, content in check_files(job, fitter, provenance, posterior, given, settings).items():
         write(path, content)
-
-
-def _fit_and_work_ahead(
-    job: FitJob, engine_file: str, cleaning: str, threads: int, checks: Checks | None
-) -> None:
-    """The workflow's job. It builds the model's data too, and hands over the summary and, if this
-    run wants them, the checks."""
-    layout, fitter = job.layout, _fitter(job)
-    given = fitter.analysis.stan_input()
-    write(layout.model_data(job.fit), given.to_json())
-    provenance, posterior = _sample(job, fitter, given, engine_file, cleaning, threads)
-    ahead = {layout.summary(job.fit): _summary(fitter, provenance, lambda: posterior)}
-    try:
-        if checks:
-            ahead |= _checks(job, fitter, provenance, lambda: posterior, given, checks)
-    except Exception:  # which must not lose the fit
-        _log.debug("the checks are left to their own job:", exc_info=True)
-    for path, content in ahead.items():
-        handover.leave(layout.results, path, content)
-
-
-def _sample(
-    job: FitJob, fitter: Fitter, given: StanInput, engine_file: str, cleaning: str, threads: int
-) -> tuple[dict[str, Any], xr.Dataset]:
-    layout, engine = job.layout, Engine(**read_json(engine_file))
-    inputs = read_json(layout.cleaning("inputs.json"))
-    source = {"scope": layout.scope, "inputs": inputs, "cleaning": json.loads(cleaning)}
-    draws, provenance = fitter.sample(given, engine, partial(cores.share, threads), source)
-    posterior = fitter.posterior(draws)
-    with drafting(layout.fit(job.fit)) as draft:
-        write_fit(draft, posterior, draws.statistics, provenance)
-        checksum = file_digest(draft)
-    write_json(provenance | {"sha256": checksum}, layout.provenance(job.fit))
-    return provenance, _stored_groups(posterior, draws.statistics, provenance)["posterior"]
-
-
-def _summary(fitter: Fitter, provenance: dict[str, Any], posterior: Posterior) -> bytes:
-    return csv_bytes(fitter.summary(provenance["keys"][-1], posterior), provenance["simulated"])
-
-
-def _checks(
-    job: FitJob,
-    fitter: Fitter,
-    provenance: dict[str, Any],
-    posterior: Posterior,
-    given: StanInput,
-    settings: Checks,
-) -> dict[str, bytes]:
-    headline, draws = fitter.checks(provenance, posterior, given, settings)
-    layout = job.layout
-    return {
-        layout.check_draws(job.fit): draws,
-        layout.checks(job.fit): f"{to_json(headline)}\n".encode(),
-    }
-
-
-def _fitter(job: FitJob) -> Fitter:
-    files = [*job.data_files, job.layout.cleaning("study.json")]
-    return Fitter(job, job.layout.store, files_digest(map(Path, files)))

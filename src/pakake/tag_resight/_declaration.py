@@ -2,7 +2,7 @@
 
 import re
 
-from pakake._declaring import HISTORIES, MAIN_REPORT, Family, Fit, Plan, Report
+from pakake._declaring import HISTORIES, MAIN_REPORT, Family, Fit, Plan, ReportDeclaration
 from pakake.config import Config
 from pakake.config._relaxing import SCREEN, WithExtended
 from pakake.config.load import _leading_model, _testing_models
@@ -207,10 +207,10 @@ FAMILY = Family(
     may_be_refused=lambda model: any(model["effects"].values()),
 )
 REPORTS = [
-    Report(
+    ReportDeclaration(
         MAIN_REPORT, _main, lambda config: _candidates(config, config.reports.main, *_kept(config))
     ),
-    Report(
+    ReportDeclaration(
         "tag_loss",
         _tag_loss,
         lambda config: _candidates(config, config.reports.tag_loss, config.population.model),

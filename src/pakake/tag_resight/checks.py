@@ -8,7 +8,8 @@ import pandas as pd
 import xarray as xr
 
 from pakake.config.models import Checks
-from pakake.fitting.predictive import Checking, _expected, p_value
+from pakake.fitting._replicates import expected_counts
+from pakake.fitting.predictive import Checking, p_value
 from pakake.tag_resight.design import Design
 
 if TYPE_CHECKING:  # Numba is slow to import, and only the checks need it
@@ -65,7 +66,7 @@ def check(
             **dict(zip(("alive", "older_alive"), cohorts.alive(states), strict=True)),
             **{f"replicate_{name}": v for name, v in counts(again, rows).items() if name in real},
         }
-        more = _expected(lambda: counts(again, process.simulate(again, rng)[0]), len(animal))
+        more = expected_counts(lambda: counts(again, process.simulate(again, rng)[0]), len(animal))
         return kept | {f"expected_{name}": more[f"expected_{name}"] for name in real}
 
     checking = Checking(settings, posterior, study.which)

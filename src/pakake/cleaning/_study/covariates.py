@@ -5,10 +5,12 @@ import json
 import numpy as np
 import pandas as pd
 
-from pakake._texts import among
-from pakake.cleaning.identity import LOST_ZEROS, _lost_zeros, _match_ids
+from pakake._texts import among, first_row
+from pakake.cleaning._study.identities import lost_zeros, match_ids
+from pakake.cleaning.identity import LOST_ZEROS
 from pakake.errors import PakakeError
 from pakake.ledger import Ledger
+from pakake.reading._tables.doubts import doubts_of, warn_of_doubt
 from pakake.reading._tables.numbers import is_quantity, outlier
 from pakake.reading.export import Export
 from pakake.reading.values import fold, simplify
@@ -30,7 +32,7 @@ def gather(
         "animal": _animal_rows(export, animals),
         "histories" if "histories" in export.tables else "taggings": _own_rows(events, animals),
     }
-    found: list[Covariate] = []
+    covariates: list[Covariate] = []
     parts = [pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in _BLANK.items()})]
     cells = pd.concat(export.further, ignore_index=True) if export.further else pd.DataFrame()
     for origin, rows in owners.items() if len(cells) else ():
@@ -41,13 +43,12 @@ def gather(
             missing = {"season": len(seasons), "animal": len(animals)}.get(kind, len(column))
             if len(column):
                 described = _describe(kind, column, missing - len(column), export.ledger)
-                found.append(
-                    _with_outlier(described, column, export, origin in ("season", "animal"))
-                )
-                table = column.assign(covariate=len(found) - 1, level=_levels(column["text"]))
+                has_own_table = origin in ("season", "animal")
+                covariates.append(_with_outlier(described, column, export, warn=has_own_table))
+                table = column.assign(covariate=len(covariates) - 1, level=_levels(column["text"]))
                 parts.append(table.reindex(columns=list(_BLANK)).astype(_BLANK))
     used = np.concatenate([owners[origin]["source"] for origin in ("season", "animal")])
-    return found, pd.concat(parts, ignore_index=True), used.astype(int)
+    return covariates, pd.concat(parts, ignore_index=True), used.astype(int)
 
 
 def _attached(cells: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
@@ -55,29 +56,27 @@ def _attached(cells: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
     owned = cells["owner"].notna() if "owner" in cells else np.zeros(len(cells), bool)
     parts = [cells[~owned].merge(rows, on="source")]
     if owned.any() and "animal_id" in rows:
-        parts.append(
-            cells[owned]
-            .rename(columns={"owner": "animal_id"})
-            .merge(rows, on=["source", "animal_id"])
-        )
+        by_animal = cells[owned].rename(columns={"owner": "animal_id"})
+        parts.append(by_animal.merge(rows, on=["source", "animal_id"]))
     return pd.concat(parts, ignore_index=True).sort_values("source")
 
 
-def _with_outlier(found: Covariate, column: pd.DataFrame, export: Export, warn: bool) -> Covariate:
+def _with_outlier(given: Covariate, column: pd.DataFrame, export: Export, warn: bool) -> Covariate:
     """A table of covariates is there to be used, so it gets a warning. Any other column matters
     only if a formula names it, which then stops."""
     far = outlier(column["value"])
-    if far is None or found.name in export._confirmed:
-        return found
+    if far is None or given.name in doubts_of(export).confirmed:
+        return given
     rows = column["source"][column["value"] == far]
+    noun = "rows" if len(rows) > 1 else "row"
     doubt = (
-        f"'{found.name}' is {far:g} in {len(rows):,} row{'s' * (len(rows) > 1)}, the first at "
+        f"'{given.name}' is {far:g} in {len(rows):,} {noun}, the first at "
         f"{export.ledger.where(rows.min())}, which is far from its other values. If that means no "
-        f"value, set data.missing: {{{json.dumps(found.name, ensure_ascii=False)}: [{far:g}]}}."
+        f"value, set data.missing: {{{json.dumps(given.name, ensure_ascii=False)}: [{far:g}]}}."
     )
     if warn:
-        export._doubt(doubt, found.name)
-    return found if warn else found.model_copy(update={"outlier": doubt})
+        warn_of_doubt(export, doubt, given.name)
+    return given if warn else given.model_copy(update={"outlier": doubt})
 
 
 def _season_rows(export: Export, seasons: list[int]) -> pd.DataFrame:
@@ -93,8 +92,8 @@ def _animal_rows(export: Export, animals: pd.Series) -> pd.DataFrame:
     if "animal_covariates" not in export.tables:
         return pd.DataFrame({"source": np.zeros(0, int)})
     rows, ledger = _usable(export, "animal_covariates", "animal_id"), export.ledger
-    rows = rows.assign(given=rows["animal_id"], animal_id=_match_ids(rows["animal_id"], animals))
-    stripped = rows["animal_id"].isna() & _lost_zeros(rows["given"], animals)
+    rows = rows.assign(given=rows["animal_id"], animal_id=match_ids(rows["animal_id"], animals))
+    stripped = rows["animal_id"].isna() & lost_zeros(rows["given"], animals)
     for name in export.tables.keys() & {"taggings", "histories"}:  # it may be another's own id
         stripped &= ~among(rows["given"], export.tables[name].get("animal_id", ()))
     rows = ledger.remove(rows, stripped, "dropped", LOST_ZEROS, "given")
@@ -113,9 +112,8 @@ def _own_rows(events: pd.DataFrame, animals: pd.Series) -> pd.DataFrame:
     """A row of a wide table stands for her whole history, and so counts as her first."""
     rows = events[among(events["animal_id"], animals)]
     rows = rows.assign(first=rows["season"] == rows["marked_season"])
-    rows = rows.sort_values(["season", "marking"], ascending=[True, False]).drop_duplicates(
-        ["source", "animal_id"]
-    )
+    rows = rows.sort_values(["season", "marking"], ascending=[True, False])
+    rows = rows.drop_duplicates(["source", "animal_id"])
     return rows[["source", "animal_id", "season", "first", "marking"]]
 
 
@@ -125,7 +123,7 @@ def _kind(origin: str, column: pd.DataFrame, ledger: Ledger) -> tuple[str, pd.Da
     if origin in ("season", "animal"):
         key = "season" if origin == "season" else "animal_id"
         column = column.drop_duplicates([key, "level"])
-        for row in column[column.duplicated(key)].head(1).itertuples():
+        if row := first_row(column[column.duplicated(key)]):
             earlier = column["source"][column[key] == getattr(row, key)].iloc[0]
             raise PakakeError(
                 f"{ledger.where(row.source)}: '{row.name}' differs from that of the same "

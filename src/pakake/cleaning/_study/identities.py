@@ -1,7 +1,9 @@
-"""Signs that an id stands for many animals, or for none."""
+"""Matching ids to known animals, and signs that an id stands for many animals, or for none."""
 
 import pandas as pd
 
+from pakake._texts import among
+from pakake.reading._tables.doubts import doubts_of, warn_of_doubt
 from pakake.reading.export import Export
 
 _MOST_MARKINGS_A_SEASON = 3
@@ -25,12 +27,29 @@ def doubt_identities(export: Export, events: pd.DataFrame) -> None:
         crowded = rows.index[rows > _TIMES_THE_BUSIEST * busiest]
         signs |= dict.fromkeys(crowded, "has far more records than any other")
 
-    signs = {animal: sign for animal, sign in signs.items() if animal not in export._confirmed}
+    signs = {
+        animal: sign for animal, sign in signs.items() if animal not in doubts_of(export).confirmed
+    }
     for animal, sign in sorted(signs.items(), key=lambda pair: -rows[pair[0]])[:5]:
-        export._doubt(
+        warn_of_doubt(
+            export,
             f"The id '{animal}' {sign}. Its {rows[animal]:,} rows, the first at "
             f"{export.ledger.where(events['source'][ids == animal].min())}, are read as one "
             "animal. If it stands for any animal without an id, list it in data.codes.animal_id: "
             '{"": [...]}.',
             animal,
         )
+
+
+def match_ids(given: pd.Series, known: pd.Series) -> pd.Series:
+    """Letter case is ignored, except where the taggings use it to tell animals apart."""
+    known = known.drop_duplicates()
+    folded = known.set_axis(known.str.casefold())
+    folded = folded[~folded.index.duplicated(keep=False)]
+    exact = among(given, known)
+    return given.where(exact, given[~exact].str.casefold().map(folded))
+
+
+def lost_zeros(given: pd.Series, known: pd.Series) -> pd.Series:
+    padded = known[known.str.fullmatch(r"\d+")].str.lstrip("0")
+    return given.str.fullmatch(r"\d+") & among(given.str.lstrip("0"), padded)

@@ -11,9 +11,11 @@ import pandas as pd
 from pakake.config.data import Data
 from pakake.errors import listing
 from pakake.reading import values
+from pakake.reading._tables.doubts import UnreadColumn, doubts_of, warn_of_doubt
 from pakake.reading._tables.ids import counts_rows
 from pakake.reading._tables.numbers import has_decimals
-from pakake.reading.export import Export, _Unread
+from pakake.reading._tables.spellings import DEAD
+from pakake.reading.export import Export
 
 _UNLIKE_PUPS = 0.05  # the share of supposed pups that have a value which no known pup has
 _FEWEST_CHANCES_TO_MISS = 50
@@ -24,22 +26,24 @@ _ABSENCE = re.compile(
 
 def doubt_meanings(export: Export, events: pd.DataFrame, data: Data) -> None:
     """`events` are as they were read, before any default has filled a blank."""
-    columns = [(one, _by_event(one, export, events)) for one in export._unread]
+    columns = [(one, _by_event(one, export, events)) for one in doubts_of(export).unread]
     for text, key in (
         *_ages(events, columns, data),
         *_sexes(events, columns),
         *_presence(events, columns),
         *_absences(export, events),
-        *_roll_call(events, columns),
+        *_never_missed(events, columns),
     ):
-        export._doubt(text, key)
+        warn_of_doubt(export, text, key)
 
 
-Columns = list[tuple[_Unread, pd.Series]]  # each with its folded text on each event that has one
-Doubts = Iterator[tuple[str, str | None]]  # a warning, and the key that confirms the reading
+Columns = list[
+    tuple[UnreadColumn, pd.Series]
+]  # each with its folded text on each event that has one
+Warnings = Iterator[tuple[str, str | None]]  # a warning, and the key that confirms the reading
 
 
-def _by_event(column: _Unread, export: Export, events: pd.DataFrame) -> pd.Series:
+def _by_event(column: UnreadColumn, export: Export, events: pd.DataFrame) -> pd.Series:
     if column.table != "animal_covariates":
         return events["source"].map(column.texts).dropna().astype("str")
     rows = export.tables[column.table]
@@ -47,10 +51,10 @@ def _by_event(column: _Unread, export: Export, events: pd.DataFrame) -> pd.Serie
     return events["animal_id"][events["marking"]].map(texts).dropna().astype("str")
 
 
-def _ages(events: pd.DataFrame, columns: Columns, data: Data) -> Doubts:
+def _ages(events: pd.DataFrame, columns: Columns, data: Data) -> Warnings:
     """An animal with no birth season is taken for a pup. Any column of groups could deny it."""
-    first = events["marking"] & (events["day"] == _hers(events["day"], events, "min"))
-    assumed = first & ~_hers(events["birth_season"].notna(), events, "any")
+    first = events["marking"] & (events["day"] == _by_animal(events["day"], events, "min"))
+    assumed = first & ~_by_animal(events["birth_season"].notna(), events, "any")
     if data.released_as_pups or not assumed.any():
         return
     known, suspects = first & (events["birth_season"] == events["season"]), []
@@ -70,7 +74,7 @@ def _ages(events: pd.DataFrame, columns: Columns, data: Data) -> Doubts:
         )
 
 
-def _sexes(events: pd.DataFrame, columns: Columns) -> Doubts:
+def _sexes(events: pd.DataFrame, columns: Columns) -> Warnings:
     for column, texts in columns if events["sex"].isna().all() else ():
         if "M" in _meanings(texts, values.sex):
             yield (
@@ -80,22 +84,22 @@ def _sexes(events: pd.DataFrame, columns: Columns) -> Doubts:
             )
 
 
-def _presence(events: pd.DataFrame, columns: Columns) -> Doubts:
+def _presence(events: pd.DataFrame, columns: Columns) -> Warnings:
     """A column of yes and no that changes between an animal's rows could be of either."""
     for column, texts in columns:
         varies = column.table == "sightings" or _varies(texts, events)
         flags = varies and _meanings(texts, values.dead) >= {0, 1}
-        said = [text for text in texts.unique() if text in values._DEAD or _ABSENCE.fullmatch(text)]
-        if (flags or said) and column.table != "animal_covariates":
+        words = [text for text in texts.unique() if text in DEAD or _ABSENCE.fullmatch(text)]
+        if (flags or words) and column.table != "animal_covariates":
             yield (
-                f"{column.place}: '{column.heading}' ({listing(said or texts.unique(), 4)}) is not "
+                f"{column.place}: '{column.heading}' ({listing(words or texts.unique(), 4)}) is not "
                 "read, and each row counts as a sighting of a living animal. If it says whether "
                 f"she was seen or dead, map it in data.columns.{column.table}, as seen or dead.",
                 column.heading,
             )
 
 
-def _absences(export: Export, events: pd.DataFrame) -> Doubts:
+def _absences(export: Export, events: pd.DataFrame) -> Warnings:
     statuses = [s for s in events["status"].dropna().unique() if _ABSENCE.fullmatch(s)]
     if len(rows := events["source"][events["status"].isin(statuses)].unique()):
         yield (
@@ -107,16 +111,16 @@ def _absences(export: Export, events: pd.DataFrame) -> Doubts:
         )
 
 
-def _roll_call(events: pd.DataFrame, columns: Columns) -> Doubts:
+def _never_missed(events: pd.DataFrame, columns: Columns) -> Warnings:
     """In any real study, some animal is missed and then seen again."""
     occasion = pd.Series(pd.factorize(events["season"], sort=True)[0], events.index)
-    hers = occasion.groupby(events["animal_id"]).agg(["min", "max", "nunique"])
-    between = int((hers["max"] - hers["min"] - 1).clip(lower=0).sum())
-    missed = (hers["max"] - hers["min"] + 1 > hers["nunique"]).any()
+    spans = occasion.groupby(events["animal_id"]).agg(["min", "max", "nunique"])
+    between = int((spans["max"] - spans["min"] - 1).clip(lower=0).sum())
+    missed = (spans["max"] - spans["min"] + 1 > spans["nunique"]).any()
     if between >= _FEWEST_CHANCES_TO_MISS and not missed:
         named = [column.heading for column, texts in columns if _varies(texts, events)]
-        named += ["status"] * (events["status"].nunique() > 1)
-        where = f" That may be said in {listing(named)}." * bool(named)
+        named += ["status"] if events["status"].nunique() > 1 else []
+        where = f" That may be said in {listing(named)}." if named else ""
         yield (
             f"No animal is ever missed, in {between:,} seasons between her first record and her "
             f"last. So some records may be of animals that were not seen.{where} Map such a column "
@@ -125,7 +129,7 @@ def _roll_call(events: pd.DataFrame, columns: Columns) -> Doubts:
         )
 
 
-def _hers(column: pd.Series, events: pd.DataFrame, statistic: str) -> pd.Series:
+def _by_animal(column: pd.Series, events: pd.DataFrame, statistic: str) -> pd.Series:
     return column.groupby(events["animal_id"]).transform(statistic)
 
 

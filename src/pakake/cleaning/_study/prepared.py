@@ -16,9 +16,11 @@ from pakake._declaring import Tables
 from pakake.cleaning._study.suspicions import by_day_of_year
 from pakake.cleaning.breeders import code_breeders
 from pakake.cleaning.clean import Cleaned, clean, require_fit_for_analysis
+from pakake.config.data import ANIMAL_TABLES
 from pakake.config.schema import Cleaning
 from pakake.digests import file_digest
 from pakake.errors import PakakeError
+from pakake.reading._tables.columns import COVARIATE_TABLES
 from pakake.reading._tables.databases import frame_digest
 from pakake.reading.export import Export, read_export
 from pakake.reading.sources import input_files
@@ -55,9 +57,10 @@ class Prepared:
     @property
     def rows_by_table(self) -> dict[str, int]:
         """Of the tables whose rows the ledger accounts for."""
-        rows = Counter[str]()
-        for reading in self.export.readings:
-            if reading.place in self.export.ledger._places:
+        rows, readings = Counter[str](), self.export.readings
+        places = {one.place for one in readings if one.table in (*ANIMAL_TABLES, *COVARIATE_TABLES)}
+        for reading in readings:
+            if reading.place in places:
                 rows[reading.table.replace("_", " ")] += reading.rows
         return dict(rows)
 
@@ -65,9 +68,8 @@ class Prepared:
     def rows_read(self) -> str:
         """Such as '294 rows read from histories, 6 from season covariates'."""
         (table, rows), *others = self.rows_by_table.items()
-        return ", ".join(
-            [f"{rows:,} rows read from {table}", *(f"{n:,} from {t}" for t, n in others)]
-        )
+        further = "".join(f", {count:,} from {name}" for name, count in others)
+        return f"{rows:,} rows read from {table}{further}"
 
     def tables(self) -> Tables:
         from pakake.cleaning.schemas import HISTORIES

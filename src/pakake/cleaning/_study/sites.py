@@ -4,12 +4,13 @@ from typing import Any
 
 import pandas as pd
 
+from pakake._texts import first_row
 from pakake.cleaning.breeders import has_status
 from pakake.config.schema import Cleaning
 from pakake.errors import PakakeError, listing
 from pakake.ledger import Ledger
+from pakake.reading._tables.series_rows import SITE_EFFORT
 from pakake.reading.export import Export
-from pakake.reading.series import _SITE_EFFORT
 from pakake.reading.values import fold
 from pakake.study import ONE_OCCASION
 
@@ -20,7 +21,7 @@ _SEASON = ["animal_id", "season"]
 
 def restrict_effort(export: Export, study_sites: tuple[str, ...] | None) -> None:
     """A season's effort is the most days at any site. Leave out the sites outside the study."""
-    rows = export.tables.get(_SITE_EFFORT)
+    rows = export.tables.get(SITE_EFFORT)
     if rows is not None and study_sites and (rows.groupby("season")["days"].nunique() > 1).any():
         within = rows[rows["site"].map(fold, na_action="ignore").isin(list(map(fold, study_sites)))]
         table = export.tables["effort"]
@@ -44,11 +45,11 @@ def with_sites(
     placed = events["seen"] | (events["marking"] & events["on_site"])
     events = events[placed & (events["season"] >= events["entry"])]
     spelling = _spellings(events["site"])
-    events = events.assign(site=_spelt(events["site"], spelling))
+    events = events.assign(site=_respelt(events["site"], spelling))
     if not (events.groupby("animal_id")["site"].nunique() > 1).any():
         return records, {}
     chosen = _main_sites(events, config, export.ledger)
-    names = sorted(set(chosen["site"]), key=lambda name: (len(name) * name.isdigit(), fold(name)))
+    names = sorted(set(chosen["site"]), key=lambda s: (len(s) if s.isdigit() else 0, fold(s)))
     if len(names) < 2:
         return records, {}
     _require_estimable(chosen, names, export.ledger)
@@ -70,7 +71,7 @@ def _require_estimable(chosen: pd.DataFrame, names: list[str], ledger: Ledger) -
             f"{MOST_SITES}. Correct any misspelt ones, {remedy}."
         )
     seen_again = chosen["season"] < chosen.groupby("animal_id")["season"].transform("max")
-    for row in chosen[~chosen["site"].isin(chosen["site"][seen_again])].head(1).itertuples():
+    if row := first_row(chosen[~chosen["site"].isin(chosen["site"][seen_again])]):
         raise PakakeError(
             f"{ledger.where(row.source)}: no animal at {row.site} is seen in a later season, so "
             f"movement from there cannot be estimated. Correct the site, {remedy}."
@@ -83,7 +84,7 @@ def _spellings(sites: pd.Series) -> dict[str, str]:
     return {fold(site): site for site in counts.index}
 
 
-def _spelt(sites: pd.Series, spelling: dict[str, str]) -> pd.Series:
+def _respelt(sites: pd.Series, spelling: dict[str, str]) -> pd.Series:
     known = {site: spelling.get(fold(site)) for site in sites.dropna().unique()}
     return sites.map(known).astype("str")
 
@@ -92,10 +93,10 @@ def _main_sites(events: pd.DataFrame, config: Cleaning, ledger: Ledger) -> pd.Da
     """Where she was born; or else recorded with a pup; or else seen on most days; or seen last."""
     unplaced = events["site"].isna()
     nowhere = unplaced.groupby([events[key] for key in _SEASON]).transform("all")
-    for source in events["source"][nowhere & (events["season"] == events["entry"])].head(1):
+    if row := first_row(events[nowhere & (events["season"] == events["entry"])]):
         raise PakakeError(
-            f"{ledger.where(source)}: movement needs the site at which she enters the study. Fill "
-            "it in, or give one for the whole table in data.constants."
+            f"{ledger.where(row.source)}: movement needs the site at which she enters the study. "
+            "Fill it in, or give one for the whole table in data.constants."
         )
     reason = "no site, so a model of movement does not count it; fill it in"
     ledger.correct(events, unplaced & events["seen"], reason, "animal_id", faulty=True)
@@ -106,10 +107,8 @@ def _main_sites(events: pd.DataFrame, config: Cleaning, ledger: Ledger) -> pd.Da
         "pup": has_status(events["status"], definitions[0]),
         "any_pup": has_status(events["status"], [s for one in definitions for s in one]),
     }
-    by_site = events.assign(**flags, day_seen=events["day"].where(events["seen"])).groupby(
-        [*_SEASON, "site"], as_index=False
-    )
-    visits = by_site.agg(
+    flagged = events.assign(**flags, day_seen=events["day"].where(events["seen"]))
+    visits = flagged.groupby([*_SEASON, "site"], as_index=False).agg(
         dict.fromkeys([*flags, "stated_days", "day", "entry"], "max")
         | {"day_seen": "nunique", "source": "min"}
     )
@@ -138,13 +137,12 @@ def _effort(
     dated = "histories" not in export.tables
     handled = events[events["seen"] & events["marking"] & dated]
     worked = pd.concat([part[["season", "day", "site"]] for part in (field_days, later, handled)])
-    worked = worked.assign(site=_spelt(worked["site"], spelling))
-    days = (
-        worked.groupby(["season", "site"])["day"].nunique().unstack(fill_value=0).reindex(**shape)
-    )
+    worked = worked.assign(site=_respelt(worked["site"], spelling))
+    days = worked.groupby(["season", "site"])["day"].nunique().unstack(fill_value=0)
+    days = days.reindex(**shape)
     if "effort" in export.tables:
-        if (rows := export.tables.get(_SITE_EFFORT)) is not None and rows["site"].nunique() > 1:
-            rows = rows.assign(site=_spelt(rows["site"], spelling))
+        if (rows := export.tables.get(SITE_EFFORT)) is not None and rows["site"].nunique() > 1:
+            rows = rows.assign(site=_respelt(rows["site"], spelling))
             table = rows.pivot_table("days", "season", "site", "max", fill_value=0).reindex(**shape)
         else:
             table = pd.DataFrame(dict.fromkeys(days.columns, by_season))
@@ -163,7 +161,7 @@ def _within_effort(chosen: pd.DataFrame, days: pd.DataFrame, ledger: Ledger) -> 
     keys = pd.MultiIndex.from_frame(chosen[["season", "site"]])
     effort = days.stack().reindex(keys).to_numpy()
     excess = (chosen["site_days"] > effort) & (chosen["season"] > chosen["entry"])
-    for row in chosen[excess & (effort == 0)].head(1).itertuples():
+    if row := first_row(chosen[excess & (effort == 0)]):
         raise PakakeError(
             f"{ledger.where(row.source)}: a sighting at {row.site} in season {row.season}, for "
             "which the effort table has no days. Add that row to the table, or correct the site."

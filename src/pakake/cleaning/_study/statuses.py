@@ -6,6 +6,7 @@ import pandas as pd
 from scipy.special import bdtr
 
 from pakake.cleaning.breeders import has_status
+from pakake.reading._tables.doubts import doubts_of, warn_of_doubt
 from pakake.reading.export import Export
 from pakake.reading.values import fold
 
@@ -22,7 +23,7 @@ def seasons_without_status(
     """Those in which adult females were seen and next to none was given a status. It warns of
     them, and gives none if the user has confirmed that they are right."""
     adults = _adult_females(events, adult_age)
-    if not _having(adults, breeding).any():
+    if not has_status(adults["status"], breeding).any():
         return []
     seen = adults.assign(noted=adults["status"].notna(), age=adults["age"].fillna(-1))
     seen = seen.groupby(["season", "age", "animal_id"], as_index=False)["noted"].any()
@@ -40,7 +41,8 @@ def seasons_without_status(
     if seasons:
         first = adults["source"][adults["season"].isin(seasons) & adults["status"].isna()].min()
         with_one, in_all = counts.loc[blank, ["sum", "size"]].sum()
-        export._doubt(
+        warn_of_doubt(
+            export,
             f"In {', '.join(map(str, seasons))}, {in_all:,} adult females were seen, "
             f"and a status was given to {with_one:,}; the first without one is at "
             f"{export.ledger.where(first)}. The models read them as non-breeders, so those seasons "
@@ -48,7 +50,7 @@ def seasons_without_status(
             "breeding. Add their statuses, or end the study before them with study.last_season.",
             _WITHOUT_STATUS,
         )
-    return [] if _WITHOUT_STATUS in export._confirmed else seasons
+    return [] if _WITHOUT_STATUS in doubts_of(export).confirmed else seasons
 
 
 def doubt_unmentioned_statuses(
@@ -58,18 +60,19 @@ def doubt_unmentioned_statuses(
     common and belongs to adults, as breeding does; and then only if non-breeders seem to have
     another, or if it takes the place of the breeders' own in some seasons."""
     adults = _adult_females(events, adult_age)
-    breeds = _having(adults, breeding)
+    breeds = has_status(adults["status"], breeding)
     if not breeds.any():  # then breeding is left out, with a note that lists the statuses
         return
     young, common = events[events["age"] < adult_age], max(_COMMON * len(adults), _FEWEST_ADULTS)
     noted = {one for joined in adults["status"].dropna().unique() for one in joined.split("|")}
     for status in sorted(noted - set(map(fold, breeding))):
-        has = _having(adults, [status]) & ~breeds
-        of_adults = not _having(young, [status]).mean() > _RARELY_YOUNG * has.mean()
+        has = has_status(adults["status"], [status]) & ~breeds
+        of_adults = not has_status(young["status"], [status]).mean() > _RARELY_YOUNG * has.mean()
         by_season = pd.DataFrame({"has": has, "breeds": breeds}).groupby(adults["season"]).sum()
         instead = by_season["has"][by_season["breeds"] <= _COMMON * by_season["has"]].sum()
         if has.sum() >= common and of_adults and max((~has & ~breeds).sum(), instead) >= common:
-            export._doubt(
+            warn_of_doubt(
+                export,
                 f"{has.sum():,} records of adult females have the status '{status}', the first at "
                 f"{export.ledger.where(adults['source'][has].min())}. No definition of a breeder "
                 f"mentions it, so they are read as non-breeders, and only {breeds.sum():,} as "
@@ -80,7 +83,3 @@ def doubt_unmentioned_statuses(
 
 def _adult_females(events: pd.DataFrame, adult_age: int) -> pd.DataFrame:
     return events[events["seen"] & ~(events["age"] < adult_age) & (events["sex"] != "M")]
-
-
-def _having(events: pd.DataFrame, statuses: Collection[str]) -> pd.Series:
-    return has_status(events["status"], statuses)

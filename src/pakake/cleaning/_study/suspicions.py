@@ -6,8 +6,10 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from pakake._sweeps import sweeps_of
 from pakake.config.data import Selection
 from pakake.ledger import Ledger
+from pakake.reading._tables.doubts import warn_of_doubt
 from pakake.reading.export import Export
 from pakake.reading.values import fold
 
@@ -77,9 +79,10 @@ def yearlings_only(events: pd.DataFrame, dated: bool) -> list[str]:
 
 def doubt_sweeping_rules(export: Export) -> None:
     """A rule is there for the odd slip. One that applies to many records may have misread them."""
-    for sweep in export.ledger._sweeps.values():
-        governed = f" That goes by {sweep.setting}." * bool(sweep.setting)
-        export._doubt(
+    for sweep in sweeps_of(export.ledger).by_reason.values():
+        governed = f" That goes by {sweep.setting}." if sweep.setting else ""
+        warn_of_doubt(
+            export,
             f"{sweep.affected:,} of the {sweep.total:,} {sweep.kind} are not used as they stand, "
             f"the first at {export.ledger.where(sweep.first)}: {sweep.reason}.{governed}",
             re.split(r"[;:]| \(", sweep.reason)[0],
@@ -91,7 +94,8 @@ def note_joined_statuses(events: pd.DataFrame, breeding: Collection[str], ledger
     wanted, doubtful = set(map(fold, breeding)), []
     for joined in events["status"].dropna().unique():
         pieces = set(map(fold, re.split("[|+&/]", joined)))
-        doubtful += [joined] * bool(wanted & pieces and not wanted & set(joined.split("|")))
+        if wanted & pieces and not wanted & set(joined.split("|")):
+            doubtful.append(joined)
     reason = (
         "read as one status, which is not a breeder's; if it is two, map it in data.codes.status"
     )

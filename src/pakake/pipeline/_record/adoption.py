@@ -60,16 +60,16 @@ def open_record(results: Path | str, keep: bool = False) -> Record:
 
 
 def _recognised(results: Path) -> dict[str, str]:
-    found = {}
+    contents = {}
     for top in (results / ASIDE, results):
         for folder in (top, *top.glob("studies/*")):
             for path in _files(folder):
-                found[path.relative_to(top).as_posix()] = content_of(path)
+                contents[path.relative_to(top).as_posix()] = content_of(path)
     example = [path for path in results.glob("example/**/*.csv") if _has(path, _EXAMPLE)]
     if example:  # the published series beside them have no label
         names = ("pup_census", "covariate", "tag_counts")
         example += [path for name in names for path in results.glob(f"example/*/{name}.csv")]
-    found |= {path.relative_to(results).as_posix(): content_of(path) for path in example}
+    contents |= {path.relative_to(results).as_posix(): content_of(path) for path in example}
     loose = [
         path
         for pattern in ("logs/**/*", "studies/*/logs/**/*")
@@ -83,7 +83,7 @@ def _recognised(results: Path) -> dict[str, str]:
             re.match(r"figure_\d|index.json|summary\.|.snakemake", p.name) for p in folder.glob("*")
         )
     ]
-    return found | {path.relative_to(results).as_posix(): ANY_CONTENT for path in loose}
+    return contents | {path.relative_to(results).as_posix(): ANY_CONTENT for path in loose}
 
 
 def _files(folder: Path) -> Iterator[Path]:

@@ -111,7 +111,7 @@ class Record:
         taken = [name for name in names if os.path.lexists(self.results / name)]
         if not all(map(self.owns, taken)):
             self.refresh()
-        for name in (name for name in taken if not self.owns(name)):
+        if name := next((one for one in taken if not self.owns(one)), None):
             how = "has changed since pakake wrote it" if name in self.written else "is not pakake's"
             raise PakakeError(
                 f"{self.results / name} {how}, and this run would write over it. It is left as it "
@@ -152,8 +152,8 @@ class Record:
                 (self.results / folder).rmdir()
 
     def traces(self) -> dict[Job, Trace]:
-        found = filter(None, map(_trace, self._traces.glob("[!.]*.json")))
-        return {trace.job: trace for trace in found}
+        readable = filter(None, map(_trace, self._traces.glob("[!.]*.json")))
+        return {trace.job: trace for trace in readable}
 
     def replace_trace(self, trace: Trace) -> Trace | None:
         """Returns the one that the job had before."""

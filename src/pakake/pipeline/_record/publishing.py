@@ -45,9 +45,8 @@ def publishing(
         with lease.exclusively(results):
             lease.require_live(results, run)
             written = {name: file_digest(draft) for name, draft in drafts.items()}
-            _commit(
-                Record(results), Trace(job.rule, dict(job.wildcards), recipe, read, written), drafts
-            )
+            trace = Trace(job.rule, dict(job.wildcards), recipe, read, written)
+            _commit(Record(results), trace, drafts)
     except Exception:
         with lease.exclusively(results):  # a later run's changes can be what made it fail
             lease.require_live(results, run)

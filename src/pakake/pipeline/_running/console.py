@@ -19,11 +19,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from types import TracebackType
 
-from pakake.convergence import _RETRY
+from pakake.fitting._logs import RETRY
 from pakake.pipeline._record.files import Job
 from pakake.pipeline._running import job_logs
 from pakake.pipeline._running.job_logs import DISK_FULL
-from pakake.pipeline._running.progress import Progress, duration
+from pakake.pipeline._running.progress import RunProgress, duration
 
 INTERRUPTED = "Stopped at your request. Finished fits are kept; run again to go on."
 _PIPED_STEP, _PIPED_PAUSE = 0.1, 10  # a share of the work, and seconds
@@ -114,15 +114,14 @@ class Console:
         if self._jobs:
             self._end(*notes, f"Done in {duration(time.monotonic() - self._began)}.", *results)
         else:
-            self._end(
-                *notes, *["Nothing to be done: everything is up to date."] * self.quiet, *results
-            )
+            idle = ["Nothing to be done: everything is up to date."] if self.quiet else []
+            self._end(*notes, *idle, *results)
 
     def fail(self, *notes: str) -> None:
         reasons = [f"pakake: {reason}" for reason in self._reasons()]
         self._explained = bool(reasons)
-        unknown = not (self._ending or self._logged_reasons())
-        self._end(*self._errors * unknown, *notes * (not self._ending), *reasons)
+        errors = [] if self._ending or self._logged_reasons() else self._errors
+        self._end(*errors, *(() if self._ending else notes), *reasons)
 
     def stop(self, reason: str) -> None:
         self._ending = reason
@@ -136,11 +135,11 @@ class Console:
                 self.say(*lines)
 
     def _logged_reasons(self) -> dict[str, Path]:
-        found: dict[str, Path] = {}
+        logs: dict[str, Path] = {}
         for one in self._failed.values():
             if reason := job_logs.failure(one.log):
-                found.setdefault(reason, one.log)
-        return found
+                logs.setdefault(reason, one.log)
+        return logs
 
     def _reasons(self) -> list[str]:
         logged = self._logged_reasons()
@@ -171,7 +170,7 @@ class Console:
                     self._tell_retries(one)
 
     def _tell_retries(self, one: Scheduled) -> None:
-        retries = [text for text in job_logs.messages(one.log, "INFO") if text.startswith(_RETRY)]
+        retries = [text for text in job_logs.messages(one.log, "INFO") if text.startswith(RETRY)]
         self.say(*(f"[{one.name}] {text}" for text in retries[self._retries_told[one.job] :]))
         self._retries_told[one.job] = len(retries)
 
@@ -180,7 +179,7 @@ class Console:
         if one := self._jobs.get(number):
             self._jobs[number] = replace(one, finished=True)
             self._tell_retries(one)
-            levels = ["WARNING", *["INFO"] * (one.job.rule == "clean")]
+            levels = ["WARNING", "INFO"] if one.job.rule == "clean" else ["WARNING"]
             self.say(*(f"[{one.name}] {text}" for text in job_logs.messages(one.log, *levels)))
 
     def _failure(self, number: int) -> None:
@@ -200,7 +199,7 @@ class Console:
         if self._ended:
             return
         now = time.monotonic()
-        progress = Progress.of((one.job, one.finished) for one in self._jobs.values())
+        progress = RunProgress.of((one.job, one.finished) for one in self._jobs.values())
         words = progress.in_words(now - self._began)
         self._show(words)
         moved = progress.share >= self._share_printed + _PIPED_STEP
@@ -211,15 +210,13 @@ class Console:
     def _show(self, status: str) -> None:
         """The last line of a terminal, which the next one replaces."""
         if _is_terminal():
-            erasure, self._status = (
-                self._erasure(),
-                status[: shutil.get_terminal_size().columns - 1],
-            )
+            erasure = self._erasure()
+            self._status = status[: shutil.get_terminal_size().columns - 1]
             print(erasure + self._status, end="", file=sys.stderr, flush=True)
 
     def _erasure(self) -> str:
         """Of the status line. With spaces, since Windows' older console knows no escape codes."""
-        return f"\r{' ' * len(self._status)}\r" * bool(self._status)
+        return f"\r{' ' * len(self._status)}\r" if self._status else ""
 
     def _interrupt(self, *_: object) -> None:
         self._ending = INTERRUPTED

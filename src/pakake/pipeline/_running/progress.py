@@ -7,14 +7,14 @@ from pakake.pipeline._record.files import Job
 
 
 @dataclass(frozen=True)
-class Progress:
+class RunProgress:
     done: int = 0
     total: int = 0
     fits_done: int = 0
     fits: int = 0
 
     @classmethod
-    def of(cls, jobs: Iterable[tuple[Job, bool]]) -> "Progress":
+    def of(cls, jobs: Iterable[tuple[Job, bool]]) -> "RunProgress":
         """From each job of the run, and whether it has finished."""
         every = list(jobs)
         fits = [done for job, done in every if job.rule == "fit"]
@@ -25,7 +25,8 @@ class Progress:
         return self.done / self.total if self.total else 0
 
     def in_words(self, seconds: float) -> str:
-        fits = f"{self.fits_done} of {self.fits} fit{'s' * (self.fits > 1)}, " * bool(self.fits)
+        noun = "fits" if self.fits > 1 else "fit"
+        fits = f"{self.fits_done} of {self.fits} {noun}, " if self.fits else ""
         return f"{fits}{self.done} of {self.total} jobs, after {duration(seconds)}"
 
 

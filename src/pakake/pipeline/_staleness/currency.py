@@ -50,7 +50,7 @@ class Currency:
     def __init__(self, record: Record, recipes: Recipes, ignoring: Collection[str] = ()) -> None:
         self.record, self.traces = record, record.traces()
         self.recipes, self._ignoring = recipes, ignoring
-        self._attests = cache(lambda name: is_of_current_study(name, record, recipes))
+        self._is_of_current_study = cache(lambda name: is_of_current_study(name, record, recipes))
         self._reasons: dict[Job, str] = {}
         self._makers: dict[str, list[Job]] = defaultdict(list)
         for job, trace in self.traces.items():
@@ -112,8 +112,10 @@ class Currency:
                     return f"{name} is missing"
             elif content_of(path) != content:
                 # A published figure is the user's to edit, until a run has to replace it.
-                hers = is_figure(name) and not (name.startswith("work/") or self.record.owns(name))
-                if not hers:
+                edited = is_figure(name) and not (
+                    name.startswith("work/") or self.record.owns(name)
+                )
+                if not edited:
                     return f"{name} is not as pakake last wrote it"
         return ""
 
@@ -136,13 +138,13 @@ class Currency:
     def holds(self, name: str) -> bool:
         """Whether the file at this path is current. Where its trace cannot say, its provenance
         speaks for it."""
-        provenance = witness(name)
+        provenance = provenance_of(name)
         if not self.is_traced(name):
-            return not self.is_traced(provenance) and self._attests(provenance)
+            return not self.is_traced(provenance) and self._is_of_current_study(provenance)
         if not self.why_stale_file(name):
             return True
         upgraded = CODE in self._ignoring and self.made_by_other_code(provenance)
-        return upgraded and self.record.owns(name) and self._attests(provenance)
+        return upgraded and self.record.owns(name) and self._is_of_current_study(provenance)
 
     def made_by_other_code(self, name: str) -> bool:
         """If so, its hash of the settings may differ only because a release added a setting."""
@@ -207,7 +209,7 @@ def users_data(recipes: Recipes) -> set[Path]:
     return {file for file in files if not (recipes.example and file.is_relative_to(example))}
 
 
-def witness(name: str) -> str:
+def provenance_of(name: str) -> str:
     """The provenance file that speaks for a result: its fit's, or else its report's."""
     if fit := FIT_FILE.fullmatch(name):
         return Layout("", fit["scope"] or "").provenance(Fit(fit["definition"], fit["model"]))
@@ -221,8 +223,8 @@ def is_of_current_study(name: str, record: Record, recipes: Recipes) -> bool:
     if not (record.owns(name) and provenance):
         return False
     try:
-        if found := FIT_FILE.fullmatch(name):
-            scope, fit = found["scope"] or "", Fit(found["definition"], found["model"])
+        if match := FIT_FILE.fullmatch(name):
+            scope, fit = match["scope"] or "", Fit(match["definition"], match["model"])
             if not recipes.is_reported(scope, fit):
                 return False
             job = fit_job(config, Layout(config.results, scope), fit)
@@ -237,21 +239,21 @@ def is_of_current_study(name: str, record: Record, recipes: Recipes) -> bool:
         data = recipes.users_files(layout.scope).items() <= provenance["inputs"].items()
     except PakakeError:
         return False
-    return data and _holds(provenance["configuration"], settings)
+    return data and _same_settings(provenance["configuration"], settings)
 
 
-def _holds(then: Any, now: Any, name: str = "") -> bool:
+def _same_settings(then: Any, now: Any, name: str = "") -> bool:
     """Keys that a later release added are at their defaults, or else cannot be told from them. A
     default that it changed is no change of hers."""
-    if (
-        _FORMER_DEFAULTS.get(name) == _fingerprint(then)
-        and (name, _fingerprint(now)) in _defaults()
-    ):
+    was_default = _FORMER_DEFAULTS.get(name) == _fingerprint(then)
+    if was_default and (name, _fingerprint(now)) in _defaults():
         return True
     if isinstance(then, dict) and isinstance(now, dict):
-        return all(key in now and _holds(value, now[key], key) for key, value in then.items())
+        return all(
+            key in now and _same_settings(value, now[key], key) for key, value in then.items()
+        )
     if isinstance(then, list) and isinstance(now, list):
-        return len(then) == len(now) and all(map(_holds, then, now))
+        return len(then) == len(now) and all(map(_same_settings, then, now))
     return then == now
 
 
@@ -261,8 +263,8 @@ def _fingerprint(value: Any) -> str:
 
 @cache
 def _defaults() -> set[tuple[str, str]]:
-    found, sections = set(), [load_config({}).model_dump(mode="json")]
+    defaults, sections = set(), [load_config({}).model_dump(mode="json")]
     for section in sections:
-        found |= {(key, _fingerprint(value)) for key, value in section.items()}
+        defaults |= {(key, _fingerprint(value)) for key, value in section.items()}
         sections += [value for value in section.values() if isinstance(value, dict)]
-    return found
+    return defaults

@@ -15,9 +15,9 @@ def examined_fits(config: Config, scope: str) -> list[Fit]:
     """Those of the reports on these data that could be refused: each under its first definition."""
     fits: dict[str, Fit] = {}
     for name, report in REPORTS.items():
-        for fit in (
-            report.candidates(config) if Layout.of_report(config, name).scope == scope else ()
-        ):
+        if Layout.of_report(config, name).scope != scope:
+            continue
+        for fit in report.candidates(config):
             settings = settings_of(config, fit)
             if FAMILIES[settings["family"]].may_be_refused(settings["model"]):
                 fits.setdefault(fit.model, fit)

@@ -28,14 +28,14 @@ class _NotStoredError(Exception):
 
 @dataclass(frozen=True)
 class _ReadOnlyStore(Store):
-    found: list[str] = field(default_factory=list)
+    keys_read: list[str] = field(default_factory=list)
 
     def fetch(self, kind: str, key: str, build: Callable[[], Entry]) -> Entry:
         def refuse() -> Entry:
             raise _NotStoredError
 
         entry = super().fetch(kind, key, refuse)
-        self.found.append(key)
+        self.keys_read.append(key)
         return entry
 
 
@@ -74,9 +74,8 @@ class Forecast:
     def screen(self) -> Screen:
         base = to_screen(self._config)
         assert base
-        return run_screen(
-            TaskInMemory(self._tables(MAIN_REPORT), **settings_of(self._config, base))
-        )
+        task = TaskInMemory(self._tables(MAIN_REPORT), **settings_of(self._config, base))
+        return run_screen(task)
 
     @_silently()
     def stored(self, layout: Layout, fit: Fit) -> tuple[list[str], bool]:
@@ -98,8 +97,8 @@ class Forecast:
                 lambda _, draws: summarise(analysis.quantities(analysis.posterior(draws))),
             )
         except _NotStoredError:
-            return store.found, False
-        return store.found, True
+            return store.keys_read, False
+        return store.keys_read, True
 
     @_silently()
     def _clean(self, report: str) -> Tables:

@@ -25,7 +25,7 @@ class Sources:
     @classmethod
     def here(cls, files: list[Path] | None = None) -> Self:
         """As `pakake run` would choose them."""
-        chosen = files or [STUDY] * STUDY.exists()
+        chosen = files or ([STUDY] if STUDY.exists() else [])
         return cls(Path.cwd(), [file.absolute() for file in chosen])
 
     @classmethod
@@ -46,9 +46,8 @@ class Sources:
         last = read_object(results / _LAST_RUN)
         if not last:
             return None
-        folder, *files = (
-            Path(os.path.normpath(results.resolve() / name)) for name in last["paths"]
-        )
+        start = results.resolve()
+        folder, *files = (Path(os.path.normpath(start / name)) for name in last["paths"])
         return cls(folder, files, last["overrides"], last["conda"])
 
     def remember(self, results: Path) -> None:

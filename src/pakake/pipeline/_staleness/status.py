@@ -22,33 +22,34 @@ def status(sources: Sources, reports: Sequence[str] = ()) -> Iterator[str]:
     refuse_example_over_study(recipes)
     config, results = recipes.config, Path(recipes.config.results)
     currency, known = Currency(open_record(results), recipes), [name for name, _ in config.reports]
-    for name in set(reports) - {*known, "all_reports"}:
+    if unknown := set(reports) - {*known, "all_reports"}:
+        name = unknown.pop()
         raise PakakeError(f"No report is named '{name}'. {suggestion(name, known)}")
     top = Layout("")
     made = [name for name in known if top.report(name, "html") in currency.record.written]
     chosen = known if "all_reports" in reports else dict.fromkeys(reports or [MAIN_REPORT, *made])
 
     files = ", ".join(file.name for file in sources.files) or "the defaults"
-    yield f"Results in {results}, against {files}{' (the simulated example)' * recipes.example}."
+    example = " (the simulated example)" if recipes.example else ""
+    yield f"Results in {results}, against {files}{example}."
     yield from unused_overrides(config)
     forecast = Forecast(sources)
     for name in chosen:
-        paths = [
-            *top.documents(name),
-            top.answers(name),
-            *[top.assumptions] * (name == MAIN_REPORT),
-        ]
+        paths = [*top.documents(name), top.answers(name)]
+        if name == MAIN_REPORT:
+            paths.append(top.assumptions)
         reason = next(filter(None, map(currency.why_made_again, paths)), "")
-        state = "out of date" if name in made else "not made"
+        state = f"out of date, because {reason}" if name in made else "not made"
         if not reason:
             yield f"{name} report: current"
         else:
-            yield f"{name} report: {state}" + f", because {reason}" * (name in made)
+            yield f"{name} report: {state}"
             yield from _fits(name, Layout.of_report(config, name), currency, forecast)
-    with_main = ["changes.html", top.fit_tests] * (MAIN_REPORT in made)
+    with_main = ["changes.html", top.fit_tests] if MAIN_REPORT in made else []
     for page in ("check_data.html", "changes.html", top.fit_tests, "index.html"):
         if page not in currency.record.written:
-            yield from [f"{page}: not made"] * (page in with_main)
+            if page in with_main:
+                yield f"{page}: not made"
         elif reason := currency.why_stale_file(page):
             yield f"{page}: out of date, because {reason}"
     if any((results / ASIDE).glob("*")):

@@ -39,7 +39,7 @@ def refuse_unsupported(flags: Flags, own_rules: Collection[str]) -> None:
             flags.ancient & set(own_rules)
         ),
     }
-    for refusal in (text for text, applies in refusals.items() if applies):
+    if refusal := next((text for text, applies in refusals.items() if applies), None):
         raise PakakeError(refusal)
 
 

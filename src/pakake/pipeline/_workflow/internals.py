@@ -51,7 +51,7 @@ class Node:
     finished: bool
 
 
-class Supervisor(Protocol):
+class RunHooks(Protocol):
     def owns(self, mark: object) -> str | None:
         """pakake's name for the rule that has this parameter."""
 
@@ -86,7 +86,7 @@ class Host:
         output = workflow.output_settings
         self.verbosity_given = bool(output.verbose or output.quiet or output.printshellcmds)
 
-    def hand_to(self, supervisor: Supervisor) -> None:
+    def hand_to(self, supervisor: RunHooks) -> None:
         self._supervisor, workflow = supervisor, self._workflow
 
         @contextlib.contextmanager
@@ -123,14 +123,16 @@ class Host:
 
     def _decide_in(self, dag: Any) -> None:
         """Have the supervisor say which of its jobs are out of date."""
-        snakemakes, postprocess, verdicts = dag.reason, dag.postprocess, {}
+        snakemakes, postprocess, reasons = dag.reason, dag.postprocess, {}
 
         def reason(job: Any) -> Any:
-            found = snakemakes(job)  # a new one, if a checkpoint has replaced the job
-            if found not in verdicts:
+            given = snakemakes(job)  # a new one, if a checkpoint has replaced the job
+            if given not in reasons:
                 own = self._job(job) if self.is_main else None
-                verdicts[found] = _verdict(self._supervisor.why_redo(own)) if own else found
-            return verdicts[found]
+                reasons[given] = (
+                    _reason_from_record(self._supervisor.why_redo(own)) if own else given
+                )
+            return reasons[given]
 
         async def and_tell(*arguments: Any, **options: Any) -> None:
             await postprocess(*arguments, **options)
@@ -210,9 +212,8 @@ class Host:
                 handler.addFilter(passes)
 
     def log_file(self) -> str | None:
-        return next(
-            (getattr(one, "baseFilename", "") for one in _handlers() if _is_file(one)), None
-        )
+        files = (getattr(one, "baseFilename", "") for one in _handlers() if _is_file(one))
+        return next(files, None)
 
 
 def _handlers() -> list[logging.Handler]:
@@ -237,14 +238,14 @@ def _surround(
     setattr(owner, name, surrounded)
 
 
-def _verdict(why: str) -> Any:
+def _reason_from_record(why: str) -> Any:
     """Snakemake's reason to do a job, with `why` in place of timestamps and its own records.
 
     A job is still done if it is forced, if a needed output is missing, or after a job before it.
     """
     from snakemake.jobs import Reason
 
-    class Verdict(Reason):
+    class RecordedReason(Reason):
         def __bool__(self) -> bool:
             self.updated_input.clear()
             self.params_changed = self.code_changed = False
@@ -255,21 +256,21 @@ def _verdict(why: str) -> Any:
         def __str__(self) -> str:
             return why[:1].upper() + why[1:] or super().__str__()
 
-    verdict = Verdict()
-    verdict.forced = bool(why)
-    return verdict
+    reason = RecordedReason()
+    reason.forced = bool(why)
+    return reason
 
 
 def parse_command(arguments: list[str]) -> Namespace:
     """With the defaults of every profile. Exits, as Snakemake does, if they cannot be parsed."""
     from snakemake.cli import parse_args
 
-    said = io.StringIO()  # which profiles it uses, which the run itself will say
+    printed = io.StringIO()  # which profiles it uses, which the run itself will say
     try:
-        with contextlib.redirect_stderr(said):
+        with contextlib.redirect_stderr(printed):
             return parse_args(arguments)[1]
     except SystemExit:
-        print(said.getvalue(), end="", file=sys.stderr)
+        print(printed.getvalue(), end="", file=sys.stderr)
         raise
 
 

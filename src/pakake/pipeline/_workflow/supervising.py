@@ -147,7 +147,7 @@ class Supervisor:
         """With its outputs, and its logs and scratch folders, whose content is not tracked."""
         assert node.job
         outputs, logs = ([*map(self._spelt.link, paths)] for paths in (node.outputs, node.logs))
-        return node.job, outputs, logs + outputs * (node.job.rule == "draw")
+        return node.job, outputs, logs + outputs if node.job.rule == "draw" else logs
 
     def _refuse_prefix(self) -> None:
         for output in self._host.own_rules().values():

@@ -87,9 +87,8 @@ class Wiring:
         return self.recipes.users_files(wildcards.scope)
 
     def cleaning(self, wildcards: Wildcards) -> str:
-        layout = (
-            self.job(wildcards).layout if wildcards.get("model") else Layout("", wildcards.scope)
-        )
+        of_fit = wildcards.get("model")
+        layout = self.job(wildcards).layout if of_fit else Layout("", wildcards.scope)
         return self.settings.cleaning(layout.cleaned_for).model_dump_json()
 
     def obstacle(self, wildcards: Wildcards, input: object) -> str:
@@ -100,7 +99,8 @@ class Wiring:
         return list(self.settings.breeder_definitions[wildcards.definition])
 
     def examined(self) -> list[str]:
-        return [self.main.top(EXAMINED.format(scope=""))] * bool(examined_fits(self.settings, ""))
+        file = self.main.top(EXAMINED.format(scope=""))
+        return [file] if examined_fits(self.settings, "") else []
 
     def trials(self, wildcards: Wildcards, input: object) -> str:
         layout = self.job(wildcards).layout if wildcards.get("model") else None
@@ -122,14 +122,14 @@ class Wiring:
     def checks_to_come(self, wildcards: Wildcards, input: object) -> str:
         """Their settings, if this run will check the fit."""
         wanted = Job.of("check", wildcards) in self.planner.to_do
-        return self.settings.checks.model_dump_json() * wanted
+        return self.settings.checks.model_dump_json() if wanted else ""
 
     def job_data(self, wildcards: Wildcards) -> list[str]:
         job = self.job(wildcards)
-        return self._spelt(job.layout.cleaning("study.json"), *job.data_files)
+        return self._paths_for_rules(job.layout.cleaning("study.json"), *job.data_files)
 
     def job_sources(self, wildcards: Wildcards) -> list[str]:
-        return self._spelt(self.job(wildcards).layout.cleaning("inputs.json"))
+        return self._paths_for_rules(self.job(wildcards).layout.cleaning("inputs.json"))
 
     def engine_file(self, wildcards: Wildcards) -> str:
         job = self.job(wildcards)
@@ -148,7 +148,7 @@ class Wiring:
 
         return amount
 
-    def _spelt(self, *paths: str) -> list[str]:
+    def _paths_for_rules(self, *paths: str) -> list[str]:
         return [self.main.top(Layout(self.settings.results).link(path)) for path in paths]
 
 

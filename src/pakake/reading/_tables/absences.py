@@ -3,7 +3,7 @@
 import pandas as pd
 
 from pakake.ledger import Ledger
-from pakake.reading import values
+from pakake.reading._tables.spellings import seen
 from pakake.reading.sheets import Sheet
 
 
@@ -12,7 +12,7 @@ def says_if_seen(sheet: Sheet) -> bool:
     if "seen" not in sheet.columns:
         return False
     try:
-        return 1 in set(map(values._seen, sheet.cells[sheet.columns["seen"]].unique()))
+        return 1 in set(map(seen, sheet.cells[sheet.columns["seen"]].unique()))
     except ValueError:
         return False
 

@@ -6,13 +6,12 @@ from collections.abc import Iterator
 import pandas as pd
 
 from pakake.reading._tables import headers
-from pakake.reading._tables.ids import counts_rows
+from pakake.reading._tables.ids import IDENTITY, counts_rows
 from pakake.reading._tables.numbers import DATE, has_decimals
-from pakake.reading.records import _IDENTITY
 from pakake.reading.sheets import Sheet
 from pakake.reading.values import simplify
 
-MARKS = set(_IDENTITY)
+MARKS = set(IDENTITY)
 _MOST = 0.8  # of the cells
 
 
@@ -81,7 +80,7 @@ def linking_columns(taggings: Sheet, sightings: Sheet) -> tuple[int, int] | None
         if own in dates or ids.nunique() <= _MOST * len(taggings.cells):
             continue
         for other in range(len(sightings.header)):
-            found = _filled(sightings, other).isin(ids.unique())
-            if found.mean() > _MOST and found.sum() > most and _could_identify(sightings, other):
-                best, most = (own, other), found.sum()
+            known = _filled(sightings, other).isin(ids.unique())
+            if known.mean() > _MOST and known.sum() > most and _could_identify(sightings, other):
+                best, most = (own, other), known.sum()
     return best

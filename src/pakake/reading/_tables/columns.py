@@ -10,24 +10,26 @@ from pakake.errors import PakakeError
 from pakake.limits import MAX_SEASONS
 from pakake.reading import values
 from pakake.reading._tables.numbers import as_numbers
+from pakake.reading._tables.spellings import NO, TICKS, YES
 from pakake.reading.sheets import Sheet
 
-_FLAGS = values._YES | values._NO | values._TICKS
+_FLAGS = YES | NO | TICKS
 _NAMING = ("animal_id", "brand", "chip", "tag_number", "other_tag_number", "site", "status")
+COVARIATE_TABLES = ("season_covariates", "animal_covariates")
 COLUMNS = ["source", "record", "name", "text", "value", "place"]
 
 
 def ticks(name: str, folded: Collection[str], cells: pd.Series) -> set[str]:
     """The texts of a brand or chip column that say only that she has one."""
-    others = {text for text in folded if text not in values._NO and not values.is_missing(text)}
+    others = {text for text in folded if text not in NO and not values.is_missing(text)}
     # One value against a 'no' is a ticked box, whatever it is, unless only one row has it.
-    is_box = len(others) == 1 and values._NO.intersection(folded)
+    is_box = len(others) == 1 and NO.intersection(folded)
     if is_box and cells.isin([c for c in cells.unique() if values.fold(c) in others]).sum() > 1:
         return others
     only_flags = all(text in _FLAGS or values.is_missing(text) for text in folded)
     if only_flags and len({"x", "t", "y"} & set(folded)) < 2:  # several letters are brands
-        return values._TICKS | {"1"}
-    return values._TICKS - ({"x", "t"} if name == "brand" else set())
+        return TICKS | {"1"}
+    return TICKS - ({"x", "t"} if name == "brand" else set())
 
 
 def lookalikes(name: str, texts: Collection[str], parse: values.Parser) -> list[str]:

@@ -11,7 +11,8 @@ import pandas as pd
 
 from pakake.errors import PakakeError
 from pakake.limits import MAX_CELLS, MAX_ROWS
-from pakake.reading.workbooks import _choose, as_text
+from pakake.reading._tables.parts import choose_parts
+from pakake.reading.workbooks import as_text
 
 SIGNATURE = b"SQLite format 3\0"
 
@@ -32,7 +33,7 @@ def read_tables(
             database.execute("PRAGMA trusted_schema = OFF")
             listed = "SELECT name FROM sqlite_master WHERE type IN ('table', 'view') ORDER BY name"
             names = [name for (name,) in database.execute(listed) if not name.startswith("sqlite_")]
-            for name in _choose(names, lambda _: True, wanted, table, path, "table"):
+            for name in choose_parts(names, lambda _: True, wanted, table, path, "table"):
                 yield name, _rows(database, name, path)
     except sqlite3.Error as error:
         raise PakakeError(f"{path} cannot be read as an SQLite database: {error}.") from None

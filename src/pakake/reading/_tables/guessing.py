@@ -7,10 +7,9 @@ from pathlib import Path
 
 from pakake.config.data import TABLE_COLUMNS, Data
 from pakake.errors import PakakeError
-from pakake.reading import sheets
 from pakake.reading._tables import headers
 from pakake.reading._tables.cells import MARKS, check_columns, is_about_the_entry
-from pakake.reading.sheets import Sheet
+from pakake.reading._tables.grids import Sheet, known_headings, read_grids, under_header
 from pakake.reading.values import is_season_heading, simplify
 
 # For each of our columns, patterns of simplified headings, the likeliest first.
@@ -52,22 +51,19 @@ class Guess:
 
 def guesses(path: Path, data: Data) -> Iterator[Guess]:
     """One for each sheet or table of the file that is not empty."""
-    known = {
-        h: n for table in TABLE_COLUMNS for h, n in sheets._known_headings(data, table).items()
-    }
+    known = {h: n for table in TABLE_COLUMNS for h, n in known_headings(data, table).items()}
     try:
-        grids = list(sheets._grids(path, ("*",), "histories", data, known))
+        grids = list(read_grids(path, ("*",), "histories", data, known))
     except OSError as error:
         raise PakakeError(f"{path} cannot be read: {error.strerror}.") from None
     for name, form, grid in grids:
         if not grid.empty:
             header = grid.head(50).map(lambda cell: bool(_ours(cell))).sum(axis=1)
             grid = grid.loc[header.idxmax() :] if header.max() > 1 else grid
-            sheet = sheets._under_header("histories", path, name, form, grid, {})
+            sheet = under_header("histories", path, name, form, grid, {})
             columns, title = guessed_columns(sheet), simplify(name or path.stem)
-            named = next(
-                (table for table, words in _NAMES.items() if re.search(words, title)), None
-            )
+            suggested = (table for table, words in _NAMES.items() if re.search(words, title))
+            named = next(suggested, None)
             doubts = {} if _is_wide(sheet, columns) else check_columns(sheet, columns, named)
             table = _table(sheet, columns, named)
             if table in ("taggings", "sightings") and not named:
@@ -80,12 +76,12 @@ def guesses(path: Path, data: Data) -> Iterator[Guess]:
 def _ours(heading: str) -> dict[str, int]:
     """The columns that a heading could be, each with its rank."""
     plain, every = simplify(heading), {name for names in TABLE_COLUMNS.values() for name in names}
-    found = {name: 0 for name in every - {"seen"} if simplify(name) == plain}
+    ranks = {name: 0 for name in every - {"seen"} if simplify(name) == plain}
     for name, patterns in _HEADINGS.items():
         for rank, pattern in enumerate(patterns, 1):
-            if re.fullmatch(pattern, plain) and not found:
-                found[name] = rank + 5 * (name == "date" and is_about_the_entry(heading))
-    return found
+            if re.fullmatch(pattern, plain) and not ranks:
+                ranks[name] = rank + 5 if name == "date" and is_about_the_entry(heading) else rank
+    return ranks
 
 
 def guessed_columns(sheet: Sheet) -> dict[str, int]:
@@ -108,21 +104,13 @@ def _table(sheet: Sheet, columns: dict[str, int], named: str | None) -> str | No
     if not MARKS & columns.keys():
         if "season" not in columns:
             return None
-        return (
-            "effort"
-            if "days" in columns
-            else "pup_production"
-            if "pups" in columns
-            else "season_covariates"
-        )
+        if "days" in columns:
+            return "effort"
+        return "pup_production" if "pups" in columns else "season_covariates"
     if not dated:
-        return (
-            "histories"
-            if {"season", "animal_id"} <= columns.keys()
-            else "animal_covariates"
-            if "animal_id" in columns
-            else None
-        )
+        if "animal_id" not in columns:
+            return None
+        return "histories" if "season" in columns else "animal_covariates"
     if "event" in columns:
         return "events"
     if named in ("sightings", "taggings"):

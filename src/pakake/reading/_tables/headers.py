@@ -15,8 +15,8 @@ def date_parts(header: list[str], mapped: list[int]) -> list[int]:
     """Positions of day, month and year: three that are mapped to the date, or those so named."""
     among = mapped or range(len(header))
     named = [[i for i in among if simplify(header[i]) in names] for names in _DATE_PARTS.values()]
-    if all(len(found) == 1 for found in named):
-        return [found[0] for found in named]
+    if all(len(places) == 1 for places in named):
+        return [places[0] for places in named]
     return mapped if len(mapped) == 3 else []
 
 
@@ -45,8 +45,8 @@ def occasion_positions(header: list[str]) -> list[int]:
         return esurge
     runs: dict[str, dict[int, int]] = defaultdict(dict)
     for position, heading in enumerate(header):
-        if found := re.fullmatch(r"(\D*)(\d{1,3})", simplify(heading)):
-            runs[found[1]][int(found[2])] = position
+        if match := re.fullmatch(r"(\D*)(\d{1,3})", simplify(heading)):
+            runs[match[1]][int(match[2])] = position
     whole = [run for run in runs.values() if sorted(run) == list(range(1, len(run) + 1))]
     # Of two runs, either could be a covariate.
     longer = [run for run in whole if len(run) > 2]

@@ -5,20 +5,18 @@ from collections.abc import Collection, Iterator
 import pandas as pd
 
 from pakake.ledger import Ledger
-from pakake.reading.records import _IDENTITY
 from pakake.reading.sheets import Sheet
 from pakake.reading.values import fold
 
+IDENTITY = ("animal_id", "brand", "chip", "tag_number")  # the columns that can name an animal
 _FEWEST_ROWS = 4
 
 
 def counts_rows(cells: pd.Series) -> bool:
     """Whether they are whole numbers that run on with no repeat and next to no gap."""
-    if (
-        len(cells) < _FEWEST_ROWS
-        or not cells.is_unique
-        or not cells.str.fullmatch(r"\d{1,9}").all()
-    ):
+    if len(cells) < _FEWEST_ROWS or not cells.is_unique:
+        return False
+    if not cells.str.fullmatch(r"\d{1,9}").all():
         return False
     numbers = cells.astype(int)
     return bool(numbers.max() - numbers.min() < 1.1 * len(cells))
@@ -30,12 +28,10 @@ def without_unmarked(
     """A row with one of these `codes` for an id, and no mark, is of no animal of the study."""
     if not (codes and "animal_id" in sheet.columns):
         return records
-    cells, meant = (
-        sheet.cells[sheet.columns["animal_id"]].iloc[records.index],
-        set(map(fold, codes)),
-    )
+    cells = sheet.cells[sheet.columns["animal_id"]].iloc[records.index]
+    meant = set(map(fold, codes))
     unmarked = cells.isin([cell for cell in cells.unique() if fold(cell) in meant]).to_numpy()
-    nameless = records[records.columns.intersection(_IDENTITY)].isna().all(axis=1)
+    nameless = records[records.columns.intersection(IDENTITY)].isna().all(axis=1)
     return ledger.remove(records, nameless & unmarked, "filtered", "an unmarked animal").copy()
 
 
@@ -56,14 +52,13 @@ def doubts_of_ids(
     if folded:
         different = ~sheet.cells.iloc[ids.index].duplicated().to_numpy()
         repeated = ids[different][ids[different].duplicated(keep=False)]
-        for animal in repeated.head(1):
-            first, second = map(
-                ledger.where, records["source"][repeated.index[repeated == animal][:2]]
-            )
-            others = repeated.nunique() - 1
+        if len(repeated):
+            animal, others = repeated.iloc[0], repeated.nunique() - 1
+            sources = records["source"][repeated.index[repeated == animal][:2]]
+            first, second = map(ledger.where, sources)
+            more = f", and {others:,} more ids have two" if others else ""
             yield (
-                f"The id '{animal}' has a history at {first} and another at {second}"
-                + f", and {others:,} more ids have two" * bool(others)
-                + ". They are joined as one animal's. If a number was used twice, change one.",
+                f"The id '{animal}' has a history at {first} and another at {second}{more}. "
+                "They are joined as one animal's. If a number was used twice, change one.",
                 "repeated ids",
             )

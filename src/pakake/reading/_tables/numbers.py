@@ -16,19 +16,17 @@ _FAR, _FAR_ACROSS_ZERO = 10, 3  # as multiples of the range of all the other val
 
 def as_numbers(texts: Collection[str]) -> dict[str, float | None]:
     """Yes and no are 1 and 0. A unit is dropped, if it is the only one in the column."""
-    dressed = {text: found for text in texts if (found := _WITH_UNIT.fullmatch(text))}
-    if len({(found[2] or found[3]).casefold() for found in dressed.values()}) > 1:
+    dressed = {text: match for text in texts if (match := _WITH_UNIT.fullmatch(text))}
+    if len({(match[2] or match[3]).casefold() for match in dressed.values()}) > 1:
         dressed = {}
     return {text: _number(dressed[text][1] if text in dressed else text) for text in texts}
 
 
 def _number(text: str) -> float | None:
+    if text.casefold() in _FLAGS:
+        return _FLAGS[text.casefold()]
     try:
-        return (
-            _FLAGS[text.casefold()]
-            if text.casefold() in _FLAGS
-            else values.measurement(normalize("NFKC", text))
-        )
+        return values.measurement(normalize("NFKC", text))
     except ValueError:
         return None
 

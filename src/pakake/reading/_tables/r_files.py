@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pakake.errors import PakakeError
-from pakake.reading.workbooks import _choose
+from pakake.reading._tables.parts import choose_parts
 
 SUFFIXES = (".rds", ".rda", ".rdata")
 
@@ -36,7 +36,7 @@ def read_frames(
     names = [name for name, frame in frames.items() if frame is not None]
     if not names:
         raise PakakeError(f"{path} holds no data frame or matrix. In R, save one with saveRDS.")
-    for name in names if names == [""] else _choose(names, bool, wanted, table, path, "table"):
+    for name in names if names == [""] else choose_parts(names, bool, wanted, table, path, "table"):
         yield name, frames[name]
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import density, quantiles, trace
+from pakake.integrated._declaration import later_census
 from pakake.integrated.data import PLUS_AGE
 from pakake.report._topics.scenarios import scenario_figure
 from pakake.report.integrated.view import BASE, LABELS, REFERENCE, View
@@ -324,7 +325,7 @@ def _pup_survival(view: View) -> Iterator[Figure]:
 def _projection(view: View) -> Iterator[Figure]:
     if view.settings.projection_years:
         rows = view.results.rows(view.lead, "pup_count")
-        later = view.results.study._later_census(view.results.config.population.female_share)
+        later = later_census(view.results.study, view.results.config.population.female_share)
         counts = dict(zip(view.seasons, view.found.census, strict=True)) | later
         observed = rows["season"].map(counts).astype(float)
         unfitted = " Later counts are drawn, but were not fitted." * bool(later)

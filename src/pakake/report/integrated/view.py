@@ -5,7 +5,7 @@ import pandas as pd
 
 from pakake._declaring import Fit
 from pakake.integrated._declaration import integrated_models
-from pakake.integrated.checks import _CLEAR, _link_p_value
+from pakake.integrated._evidence import CLEAR_LINK, link_p_value
 from pakake.integrated.data import Observations
 from pakake.report.results import Results
 
@@ -37,8 +37,8 @@ class View:
         # A covariate that is noise makes the reference model too sure that cohorts are alike.
         self.link = 1.0
         if self.has_covariate:
-            self.link = _link_p_value(self.found.covariate, results.posterior(_NO_COVARIATE))
-        self.lead = REFERENCE if self.link < _CLEAR else _NO_COVARIATE
+            self.link = link_p_value(self.found.covariate, results.posterior(_NO_COVARIATE))
+        self.lead = REFERENCE if self.link < CLEAR_LINK else _NO_COVARIATE
         defined = integrated_models(config)
         self.models = {fit: defined[fit.model] for fit in results.plan.fits}
         swept = {

@@ -10,6 +10,7 @@ from pakake.cleaning._study.suspicions import YEAR
 from pakake.cleaning.breeders import has_status
 from pakake.figures.spec import Figure
 from pakake.reading import values
+from pakake.reading._tables.spellings import DEAD
 from pakake.report._tables.grid import Grid
 from pakake.report._topics.classical import classical_tests
 from pakake.report.document import svg_address, template_folders
@@ -226,7 +227,7 @@ def _meaning(column: str, meaning: Any, results: Results) -> str:
     if column == "status":
         definitions = results.config.breeder_definitions.items()
         under = [name for name, own in definitions if has_status(pd.Series([meaning]), own).item()]
-        if values._DEAD & set(meaning.split("|")):
+        if DEAD & set(meaning.split("|")):
             return "dead"
         return f"a breeder ({and_list(under)})" if under else "not a breeder"
     if column == "site":

@@ -5,8 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from pakake.pupping._seasons import commented_seasons
 from pakake.pupping.comments import Coder
-from pakake.pupping.data import FIRST_BREEDING_AGE, _commented_seasons
+from pakake.pupping.data import FIRST_BREEDING_AGE
 from pakake.report._first_page.pupping import first_page
 from pakake.report._models.verdict import p_values_of
 from pakake.report._tables import builders
@@ -60,7 +61,7 @@ def findings(results: Results) -> dict[str, Any]:
     by_female = seasons.drop(columns=["sign", "previous", "known_alive"]).sort_values(
         ["animal_id", "season"]
     )
-    commented = _commented_seasons(
+    commented = commented_seasons(
         results.tables, coder_settings, coder.codes(written), FIRST_BREEDING_AGE
     )
     found = {
