@@ -38,6 +38,8 @@ SCREEN_MODULE = "pakake.tag_resight._screen.search"  # slow to load, so only its
 
 @dataclass
 class TaskInMemory:
+    """A `Task` whose tables are in memory, and not in a results folder."""
+
     tables: Tables
     fit: Fit
     family: str
@@ -48,7 +50,10 @@ class TaskInMemory:
 
 
 def plan(config: Config, report: str, study: Study, screen: Screen | None = None) -> Plan:
-    """Without the `screen`, the main report's plan lacks any models that the screen builds."""
+    """The fits that a report needs for this study.
+
+    Without the `screen`, the main report's plan lacks any models that the screen builds.
+    """
     planned = REPORTS[report].plan(config, study)
     if screen and (base := to_screen(config, report)):
         built = [Fit(base.definition, name_of(k)) for k in (screen.chosen, screen.rival) if k]
@@ -66,16 +71,18 @@ def to_screen(config: Config, report: str = MAIN_REPORT) -> Fit | None:
 
 
 def run_screen(task: Task) -> Screen:
+    """Screen the assumptions of the task's model, and give the verdict on each."""
     return import_module(SCREEN_MODULE).screen(task)
 
 
 def could_be_built(config: Config, report: str, fit: Fit) -> bool:
-    """Whether this report's screen might choose it."""
+    """Whether this report's screen of assumptions might add this fit."""
     base = to_screen(config, report)
     return bool(base and fit.definition == base.definition and keys_of(fit.model))
 
 
 def require_supported(report: str, planned: Plan) -> None:
+    """Raise PakakeError if the plan says that the data cannot support this report."""
     if planned.skipped:
         raise PakakeError(f"The {report} report cannot be made: {planned.skipped}.")
 
@@ -86,7 +93,7 @@ def own_report(fit: Fit) -> str | None:
 
 
 def settings_of(config: Config, fit: Fit) -> dict[str, Any]:
-    """All of a task but its tables: only the settings that bear on the fit."""
+    """The fields of a fit's `Task`, apart from its tables: only the settings that bear on it."""
     family = FAMILIES[fit.definition] if own_report(fit) else tag_resight.FAMILY
     if not own_report(fit):
         require_definition(config, fit.definition)
@@ -104,6 +111,7 @@ def settings_of(config: Config, fit: Fit) -> dict[str, Any]:
 
 
 def require_definition(config: Config, name: str) -> None:
+    """Raise PakakeError unless the settings have a breeder definition of this name."""
     if name not in config.breeder_definitions:
         hint = suggestion(name, config.breeder_definitions)
         raise PakakeError(f"No breeder definition is named '{name}'. {hint}")

@@ -27,16 +27,21 @@ NO_PUPS = "no animal is known to have been marked as a pup before the last seaso
 
 
 class Fit(NamedTuple):
+    """Names one fit: a breeder definition (or an analysis, such as `lifetime`) and a model."""
+
     definition: str
     model: str
 
     @property
     def name(self) -> str:
+        """Such as `strict/classes_zi`."""
         return f"{self.definition}/{self.model}"
 
 
 @dataclass
 class Plan:
+    """The fits that one report needs, given what the data can inform."""
+
     fits: list[Fit] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # what was left out, and why
     skipped: str | None = None  # why the data cannot support the report
@@ -107,7 +112,7 @@ class Tables:
 
 
 class HasTables(Protocol):
-    """Such as the `Layout` of a results folder."""
+    """Anything that gives a cleaned study's tables, such as the `Layout` of a results folder."""
 
     @property
     def tables(self) -> Tables: ...
@@ -151,6 +156,8 @@ class Listing:
 
 @dataclass(frozen=True)
 class ReportDeclaration:
+    """What an analysis says of one report: its fits, and the tables that go with it."""
+
     name: str
     plan: Callable[[Config, Study], Plan]  # its fits, given what the data can inform
     candidates: Callable[[Config], list[Fit]]  # all that it would fit to any data
@@ -170,8 +177,10 @@ def own_report(
 
 
 def is_recorded(statuses: tuple[str, ...], study: Study) -> bool:
+    """Whether any record of the study has one of these statuses."""
     return any(fold(status) in study.statuses for status in statuses)
 
 
 def follows_pups(study: Study) -> bool:
+    """Whether any pups were tagged before the last season, and so could be seen again."""
     return any(cohort < study.seasons[-1] for cohort in study.tagged_pups)

@@ -14,13 +14,17 @@ from pakake.study import Study
 
 @dataclass(frozen=True)
 class Layout:
-    """A report whose data or study differ from the main report's has a `scope` of its own."""
+    """Gives the path of each result in a results folder.
+
+    A report whose data or study differ from the main report's has a `scope` of its own.
+    """
 
     results: str
     scope: str = ""  # empty, or studies/REPORT/
 
     @classmethod
     def of_report(cls, config: Config, report: str) -> Self:
+        """The layout of this report's results, with a scope if its data are cleaned apart."""
         own = config.cleaning(report) != config.cleaning()
         return cls(config.results, f"studies/{report}/" if own else "")
 
@@ -45,6 +49,7 @@ class Layout:
         )
 
     def top(self, name: str) -> str:
+        """The path of a file in the results folder itself, whatever the scope."""
         return (Path(self.results) / name).as_posix()
 
     def link(self, path: str) -> str:
@@ -52,9 +57,11 @@ class Layout:
         return Path(path).relative_to(self.results).as_posix()
 
     def path(self, name: str) -> str:
+        """The path of a file within this layout's scope."""
         return self.top(self.scope + name)
 
     def cleaning(self, name: str) -> str:
+        """The path of a file that cleaning writes, such as `study.json`."""
         return self.path(f"cleaning/{name}")
 
     def histories(self, definition: str) -> str:
@@ -66,9 +73,11 @@ class Layout:
         return place(f"{folder}/{fit.name}.{extension}")
 
     def model_data(self, fit: Fit) -> str:
+        """The file of the fit's Stan data."""
         return self._of(fit, "model_data", "json")
 
     def fit(self, fit: Fit) -> str:
+        """The netCDF file of the fit's draws."""
         return self._of(fit, "fits", "nc")
 
     def provenance(self, fit: Fit) -> str:
@@ -78,12 +87,15 @@ class Layout:
         return self._of(fit, "summaries", "csv")
 
     def checks(self, fit: Fit) -> str:
+        """The file of the headline figures of the fit's checks."""
         return self._of(fit, "checks", "json")
 
     def check_draws(self, fit: Fit) -> str:
+        """The file of the replicates behind the fit's checks."""
         return self._of(fit, "checks", "nc")
 
     def outputs(self, fit: Fit) -> list[str]:
+        """The fit's draws, provenance, summary and both files of checks."""
         places = (self.fit, self.provenance, self.summary, self.checks, self.check_draws)
         return [place(fit) for place in places]
 
@@ -104,18 +116,22 @@ class Layout:
         return self.top("fit_tests.csv")
 
     def drawings(self, report: str) -> str:
+        """The scratch folder in which a report's figures are drawn."""
         return self.top(f"work/figures/{report}")
 
     def answers(self, report: str) -> str:
         return self.top(f"{'' if report == MAIN_REPORT else f'reports/{report}/'}answers.json")
 
     def figures(self, report: str) -> str:
+        """The folder in which a report's figures are published."""
         return self.top("figures" if report == MAIN_REPORT else f"reports/{report}/figures")
 
     def table(self, report: str, name: str) -> str:
+        """The path of a CSV table that goes with a report."""
         return self.top(f"reports/{report}/{name}.csv")
 
     def documents(self, report: str) -> list[str]:
+        """The paths of a report as HTML, PDF and Word."""
         return [self.report(report, extension) for extension in ("html", "pdf", "docx")]
 
     def report(self, report: str, extension: str) -> str:

@@ -42,7 +42,11 @@ class Sweeps:
         faulty: bool,
         setting: str,
     ) -> None:
-        """Faults among records of every kind have a limit of their own, `require_usable`."""
+        """Keep each reason that applies to more than a small share of some kind of record.
+
+        `chosen` marks the records that it applies to. Faults among records of every kind have a
+        limit of their own, `Ledger.require_usable`.
+        """
         if chosen.sum() < _FEWEST_IN_A_SWEEP:
             return
         kinds = {} if faulty else {"records": np.ones(len(records), bool)}

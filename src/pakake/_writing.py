@@ -11,6 +11,7 @@ Writer = Callable[[Path], AbstractContextManager[Path]]
 
 @contextmanager
 def by_renaming(path: Path) -> Iterator[Path]:
+    """Yield a draft beside `path`, and rename it to `path` if the block succeeds."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".draft-{uuid.uuid4().hex}{path.suffix}")
     try:
@@ -30,5 +31,6 @@ def drafting(path: Path | str) -> AbstractContextManager[Path]:
 
 
 def write(path: Path | str, content: str | bytes) -> None:
+    """Write the whole file through the current `WRITER`. Text is written as UTF-8."""
     with drafting(path) as draft:
         draft.write_bytes(content.encode() if isinstance(content, str) else content)

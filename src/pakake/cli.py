@@ -25,6 +25,7 @@ STUDY = Path("study.yaml")
 
 
 def main(arguments: list[str] | None = None) -> None:
+    """Run the `pakake` command with these arguments, by default those of the process."""
     arguments = sys.argv[1:] if arguments is None else arguments
     if arguments[:1] == ["run"]:  # all that follows is Snakemake's
         command = _without_undecoded_settings(snakemake_command(arguments[1:]))

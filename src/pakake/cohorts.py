@@ -18,6 +18,8 @@ from pakake.study import Study
 
 @dataclass(frozen=True)
 class Cohorts:
+    """The animals that were marked as pups, and the seasons in which each could be seen."""
+
     seasons: np.ndarray
     surveyed: np.ndarray  # by season
     animals: pd.DataFrame  # their rows of the register, in order of birth
@@ -28,7 +30,7 @@ class Cohorts:
     def read(
         cls, layout: HasTables, study: Study, born: Collection[int] | None = None
     ) -> tuple[Self, pd.DataFrame]:
-        """`of`, for a results folder."""
+        """The same as `of`, from the tables of a results folder."""
         return cls.of(replace(layout.tables, study=study), born)
 
     @classmethod
@@ -49,7 +51,7 @@ class Cohorts:
 
     @classmethod
     def of_sizes(cls, sizes: dict[int, int], last_season: int, surveyed: Collection[int]) -> Self:
-        """For simulation."""
+        """Invented cohorts for a simulation, from the number born in each season."""
         seasons = np.arange(min(sizes), last_season + 1)
         born = np.repeat(list(sizes), list(sizes.values()))
         ids = [f"S{number:05d}" for number in range(1, len(born) + 1)]
@@ -94,6 +96,7 @@ class Cohorts:
         return self.take(rows), rows, which
 
     def take(self, rows: np.ndarray) -> Self:
+        """The cohorts with only the animals in these rows, which may repeat."""
         return replace(
             self, animals=self.animals.iloc[rows], birth=self.birth[rows], last=self.last[rows]
         )

@@ -8,6 +8,8 @@ MIN_ESS_BULK = 400
 
 @dataclass(frozen=True)
 class Convergence:
+    """The sampler's diagnostics for one fit, each at its worst over all quantities."""
+
     max_rhat: float
     min_ess_bulk: float
     divergences: int
@@ -19,6 +21,7 @@ class Convergence:
 
     @property
     def problems(self) -> list[str]:
+        """A phrase for each limit that the fit misses; empty if it has converged."""
         problems = []
         if not self.max_rhat <= MAX_RHAT:
             problems.append(f"R-hat {self.max_rhat:.4f} is above {MAX_RHAT}")

@@ -13,16 +13,18 @@ _NUMERICAL_PACKAGES = ("numpy", "scipy", "pandas", "numba", "formulaic")
 
 
 def digest(*parts: object) -> str:
+    """The SHA-256 of the parts as text, in hexadecimal."""
     return hashlib.sha256("\0".join(map(str, parts)).encode()).hexdigest()
 
 
 def file_digest(path: Path | str) -> str:
+    """The SHA-256 of the file's content, in hexadecimal."""
     with Path(path).open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def files_digest(paths: Iterable[Path]) -> str:
-    """Of names and contents, so that a moved project still matches."""
+    """A hash of the files' names and contents but not their folders, so a moved project matches."""
     return digest(*sorted((path.name, file_digest(path)) for path in paths if path.is_file()))
 
 
@@ -33,6 +35,7 @@ def derived_seed(seed: int, *names: str) -> int:
 
 @cache
 def package_version(name: str) -> str:
+    """The installed version of a distribution, or 'not installed'."""
     try:
         return version(name)
     except PackageNotFoundError:

@@ -25,6 +25,8 @@ def place(file: str, sheet: str = "", row: int | None = None) -> str:
 
 
 class Ledger:
+    """Numbers the input rows, and logs each one that cleaning changes or leaves out."""
+
     def __init__(self) -> None:
         self._parts: list[tuple[str, str]] = []
         self._part_of_row = np.empty(0, dtype=np.int32)
@@ -45,6 +47,7 @@ class Ledger:
         return np.arange(start, len(self))
 
     def where(self, source: int) -> str:
+        """The file, sheet and row of an input row, as a message says them."""
         file, sheet = self._parts[self._part_of_row[source]]
         return place(file, sheet, int(self._rows[source]))
 

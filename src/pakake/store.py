@@ -14,9 +14,12 @@ Entry = dict[str, bytes]
 
 @dataclass(frozen=True)
 class Store:
+    """A folder of zip files, each of which holds the result for one key."""
+
     folder: Path
 
     def path(self, kind: str, key: str) -> Path:
+        """The file of the entry with this key, among those of a kind such as `draws`."""
         return self.folder / kind / f"{key}.zip"
 
     def fetch(self, kind: str, key: str, build: Callable[[], Entry]) -> Entry:

@@ -24,12 +24,16 @@ class Covariate(BaseModel):
 
 
 class Definition(BaseModel):
+    """One definition of a breeder, and how it codes this study."""
+
     statuses: list[str]
     breeders: int  # animal-seasons
     same_as: str | None  # an earlier definition that codes every animal-season alike
 
 
 class Study(BaseModel):
+    """What a cleaned study holds: its seasons, effort, counts and series."""
+
     seasons: list[int]
     effort: list[int]
     effort_source: str  # table, dates or ONE_OCCASION
@@ -88,4 +92,5 @@ class Study(BaseModel):
 
     @classmethod
     def read(cls, path: Path | str) -> Self:
+        """Read a study.json that cleaning wrote."""
         return cls.model_validate_json(Path(path).read_text(encoding="utf-8"))

@@ -76,6 +76,7 @@ class Fit(Shown):
 
     @property
     def converged(self) -> bool:
+        """Whether R-hat and bulk ESS are within their limits, and no transition diverged."""
         return not self._convergence.problems
 
     @cached_property

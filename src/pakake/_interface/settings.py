@@ -11,12 +11,17 @@ import pandas as pd
 
 @dataclass(frozen=True)
 class Settings:
+    """Settings as plain values, and the DataFrames that they refer to by name."""
+
     values: dict[str, Any]
     frames: dict[str, pd.DataFrame]
 
 
 def plain_settings(given: Mapping[str, Any]) -> Settings:
-    """The frames are copies, so that later edits to hers cannot reach the study."""
+    """Split the user's settings into plain values and DataFrames.
+
+    The frames are copies, so that later edits to the originals cannot reach the study.
+    """
     frames: dict[str, pd.DataFrame] = {}
 
     def plain(value: Any, where: str) -> Any:

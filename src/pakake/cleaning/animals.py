@@ -25,6 +25,7 @@ def with_sex_and_birth(events: pd.DataFrame, selection: Selection, ledger: Ledge
 
 
 def without_contradictions(events: pd.DataFrame, max_age: int, ledger: Ledger) -> pd.DataFrame:
+    """Drop events that come before her birth or tagging, after her death, or past `max_age`."""
     unborn = events["marked_season"] < events["birth_season"]
     reason = "she was marked before her birth season; correct the date or birth_season"
     events = ledger.remove(events, unborn, "dropped", reason, "animal_id")
@@ -44,6 +45,7 @@ def without_contradictions(events: pd.DataFrame, max_age: int, ledger: Ledger) -
 def select(
     events: pd.DataFrame, seasons: list[int], selection: Selection, ledger: Ledger
 ) -> pd.DataFrame:
+    """The events within the study's seasons, of the animals whose age lets them enter it."""
     late = events["season"] > seasons[-1]
     events = ledger.remove(events, late, "filtered", "after the last season", "season")
     require_some(events, "study.last_season")
@@ -91,6 +93,7 @@ def _first_sites(sites: pd.Series, events: pd.DataFrame) -> pd.Series:
 
 
 def living(events: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    """The events of living animals: without deaths, or pups that died in their birth season."""
     dead_pup = _by_animal(events["dead"] & (events["age"] == 0), events, "any")
     reason = "a pup found dead in her birth season"
     events = ledger.remove(events, dead_pup, "filtered", reason, "animal_id")
@@ -100,6 +103,7 @@ def living(events: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
 
 
 def require_some(events: pd.DataFrame, cause: str) -> None:
+    """Raise PakakeError if no event is left, and name the setting that is the `cause`."""
     if events.empty:
         raise PakakeError(f"No animal is left after {cause}. Check that setting against the data.")
 

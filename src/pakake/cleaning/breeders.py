@@ -11,6 +11,7 @@ _FURTHER = ("tagged_season", "found_dead", "site", "site_days")  # for the model
 
 
 def has_status(statuses: pd.Series, definition: Iterable[str]) -> pd.Series:
+    """Whether each cell, of statuses joined by bars, has any of those in `definition`."""
     wanted = set(map(fold, definition))
     return statuses.isin([s for s in statuses.dropna().unique() if wanted & set(s.split("|"))])
 

@@ -23,6 +23,8 @@ from pakake.study import ONE_OCCASION, Definition, Study
 
 @dataclass
 class Cleaned:
+    """The tables that cleaning gives, and the facts about them in `study`."""
+
     study: Study
     records: pd.DataFrame  # histories, with statuses not yet coded as breeding
     animals: pd.DataFrame
@@ -33,6 +35,7 @@ class Cleaned:
 
 
 def clean(export: Export, config: Cleaning) -> Cleaned:
+    """Turn an export into histories. Each row that is changed or left out goes in its ledger."""
     data, selection = config.data, config.study
     ledger = export.ledger
     statuses = [status for listed in config.breeder_definitions.values() for status in listed]
@@ -130,7 +133,10 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
 
 
 def require_fit_for_analysis(cleaned: Cleaned, export: Export, settings: Cleaning) -> None:
-    """Kept apart from cleaning, so that the ledger can be written before the run stops."""
+    """Raise PakakeError if too many rows are unusable, or if no animal is resighted.
+
+    It is kept apart from cleaning, so that the ledger can be written before the run stops.
+    """
     export.ledger.require_usable(cleaned.ledger, settings.data.max_unusable_share)
     if not cleaned.study.resightings:
         raise PakakeError(

@@ -8,7 +8,10 @@ from pakake.reading.values import MARKS
 
 
 def entered(events: pd.DataFrame, first_season: int, ledger: Ledger) -> pd.DataFrame:
-    """A pup enters when she is tagged at a study site. Any other enters when first seen."""
+    """The events of the animals that enter the study, with that season in `entry`.
+
+    A pup enters when she is tagged at a study site. Any other enters when first seen.
+    """
     early = (events["season"] < first_season) & ~events["marking"]
     events = ledger.remove(events, early, "filtered", "before the first season", "season")
     pup = events["marking"] & events["on_site"] & (events["age"] == 0)
@@ -22,9 +25,10 @@ def entered(events: pd.DataFrame, first_season: int, ledger: Ledger) -> pd.DataF
 
 
 def lay_out(events: pd.DataFrame, last_season: int) -> pd.DataFrame:
-    """A later marking closes her history in that season and opens the next `segment` there.
+    """Histories: a row for each animal and season, from her entry to `last_season`.
 
-    Events come in time order, with `mark`, `tag_set`, `tags` and `days` settled.
+    A later marking closes her history in that season and opens the next `segment` there. Events
+    come in time order, with `mark`, `tag_set`, `tags` and `days` settled.
     """
     events = events[events["season"] >= events["entry"]]
     opening = (events["season"] == events["entry"]) | events["marking"]

@@ -20,6 +20,7 @@ def season_of(days: pd.Series, season_start: str) -> pd.Series:
 
 
 def in_field_season(days: pd.Series, field_season: tuple[str, str] | None) -> pd.Series:
+    """Whether each day, counted from 1970, is between the field season's two MM-DD ends."""
     if field_season is None:
         return pd.Series(True, days.index)
     _, month_day = _calendar(days)
@@ -32,6 +33,7 @@ def in_field_season(days: pd.Series, field_season: tuple[str, str] | None) -> pd
 def study_seasons(
     records: pd.DataFrame, occasions: list[int], selection: Selection, ledger: Ledger
 ) -> list[int]:
+    """Every season from the study's first to its last. Raises PakakeError at a stray year."""
     present = np.unique([*records["season"].unique(), *occasions]).astype(int)
     first = present[0] if selection.first_season is None else selection.first_season
     last = present[-1] if selection.last_season is None else selection.last_season

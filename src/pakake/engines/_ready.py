@@ -9,6 +9,7 @@ _log = logging.getLogger(__name__)
 
 
 def ready_engine(program: str, requested: str, store: Store) -> Engine:
+    """Choose the engine. If it is CmdStan, compile the program into the store too."""
     engine = choose_engine(requested)
     if engine.note:
         _log.warning("%s", engine.note)

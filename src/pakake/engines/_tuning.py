@@ -21,6 +21,8 @@ _PILOT_DRAWS, _PILOT_DEPTH, _HESSIANS = 200, 7, 10
 
 @dataclass(frozen=True)
 class Tuned(StanInput):
+    """A `StanInput` whose metric and starting points have been worked out already."""
+
     covariance: np.ndarray = field(default_factory=lambda: np.zeros(0))
     starts: list[Point] = field(default_factory=list)
 
@@ -32,7 +34,10 @@ class Tuned(StanInput):
 
 
 def piloted(given: StanInput, settings: Sampler, warp: bool = False) -> StanInput:
-    """The chains keep their dispersed starts. Only stanli can `warp`."""
+    """The input, tuned by a short pilot chain; or as it is, if a pilot would not pay.
+
+    The chains keep their dispersed starts. Only stanli can `warp`.
+    """
     if settings.warmup >= STAN_ADAPTS_FROM or settings.chains * settings.draws < _FEWEST_DRAWS:
         return given
     length = {"chains": 1, "warmup": STAN_ADAPTS_FROM, "draws": _PILOT_DRAWS, "thin": 1}
@@ -43,7 +48,7 @@ def piloted(given: StanInput, settings: Sampler, warp: bool = False) -> StanInpu
 
 
 def resumed(given: StanInput, earlier: Draws, warp: bool = False) -> StanInput:
-    """Each chain starts where it ended."""
+    """The input, tuned by earlier draws, with each chain starting where it ended."""
     ends = {name: earlier[name][:, -1].tolist() for name in given.guess}
     starts = [dict(zip(ends, chain, strict=True)) for chain in zip(*ends.values(), strict=True)]
     return _tuned(given, earlier, starts, warp)

@@ -29,7 +29,7 @@ _LEAST_SHARE_OF_SD = 0.6
 
 @dataclass(frozen=True)
 class Warp:
-    """Each array has a value for each parameter."""
+    """The curve from the sampler's scale to the model's, with a value for each parameter."""
 
     centre: np.ndarray
     slope: np.ndarray
@@ -41,7 +41,10 @@ class Warp:
         return self.centre + self.slope * u + self.bend * _tail(u, self.side, self.knee)
 
     def inverse(self, parameters: np.ndarray) -> np.ndarray:
-        """By Newton's method, which converges since each curve is convex or concave."""
+        """The points on the sampler's scale that give these parameters.
+
+        They are found by Newton's method, which converges since each curve is convex or concave.
+        """
         u = np.zeros_like(parameters)
         for _ in range(100):
             z = self.side * u - self.knee
@@ -53,6 +56,7 @@ class Warp:
         return u
 
     def stan_data(self) -> dict[str, Any]:
+        """The further data that the program from `warped_source` takes."""
         arrays = {f"warp_{name}": values.tolist() for name, values in asdict(self).items()}
         return arrays | {"n_warped": len(self.centre)}
 
@@ -87,8 +91,10 @@ warp_log_slope = sum(log(warp_slope + 2 * curve ./ hyperbola));
 
 
 def fitted_warp(model: Any, points: np.ndarray, sd: np.ndarray) -> Warp:
-    """From the density along each axis through the middle of these draws. That shows a tail which
-    a short pilot chain has not entered."""
+    """Fit a curve for each parameter, to the density along its axis through the draws' middle.
+
+    That shows a tail which a short pilot chain has not entered.
+    """
     middle = np.median(points, axis=0)
     rows = []
     for axis in range(len(middle)):

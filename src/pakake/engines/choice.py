@@ -12,6 +12,8 @@ from pakake.errors import PakakeError
 
 
 class Engine(BaseModel):
+    """The implementation of Stan that is to sample."""
+
     name: Literal["cmdstan", "stanli"]
     version: str
     home: str | None = None  # of CmdStan
@@ -20,10 +22,12 @@ class Engine(BaseModel):
 
     @property
     def label(self) -> str:
+        """Its name and version, as a message gives them."""
         return f"{self.name} {self.version}"
 
 
 def choose_engine(requested: str) -> Engine:
+    """The engine for sampler.engine. `auto` is CmdStan if one is new enough, or else stanli."""
     home = None if requested == "stanli" else find_cmdstan()
     obstacle = _obstacle(home) if home else "no CmdStan was found in $CMDSTAN or ~/.cmdstan"
     if home and not obstacle:

@@ -42,6 +42,7 @@ def compile_program(program: str, engine: Engine, folder: Path) -> Engine:
 
 
 def sample(given: StanInput, settings: Sampler, threads: int, engine: Engine) -> Draws:
+    """Sample with the engine's compiled executable, on up to `threads` cores."""
     started = _cpu_seconds()
     cmdstanpy.set_cmdstan_path(str(engine.home))
     model = cmdstanpy.CmdStanModel(exe_file=engine.executable)

@@ -20,6 +20,8 @@ STATISTICS = {
 
 @dataclass(frozen=True)
 class Draws:
+    """The draws of one run of the sampler, with its own statistics among the columns."""
+
     columns: list[str]  # as in CmdStan's CSV
     values: np.ndarray  # by chain, draw and column
     cpu_seconds: float  # warm-up included
@@ -42,10 +44,12 @@ class Draws:
 
     @property
     def parameters(self) -> np.ndarray:
+        """The values by chain, draw and column, without the sampler's own columns."""
         return self.values[:, :, [not column.endswith("__") for column in self.columns]]
 
     @property
     def statistics(self) -> dict[str, np.ndarray]:
+        """The sampler's own columns under ArviZ's names, each by chain and draw."""
         by_name = {ours: self[stans][:, :, 0] for stans, ours in STATISTICS.items()}
         return by_name | {"diverging": by_name["diverging"].astype(bool)}
 
@@ -55,7 +59,7 @@ class Draws:
         return (self.unthinned or self).statistics
 
     def thinned(self, thin: int) -> Self:
-        """A kept draw is marked as divergent if any transition that it stands for was."""
+        """Every `thin`th draw, marked as divergent if any transition that it stands for was."""
         if thin == 1:
             return self
         own = [self.columns.index(name) for name in STATISTICS]
@@ -65,12 +69,13 @@ class Draws:
         return type(self)(self.columns, kept, self.cpu_seconds, every)
 
     def followed_by(self, more: "Draws") -> Self:
-        """Both, as one run that took the CPU time of the later part."""
+        """These draws and then `more`, as one run that took the CPU time of the later part."""
         every = self.unthinned and more.unthinned and self.unthinned.followed_by(more.unthinned)
         values = np.concatenate([self.values, more.values], axis=1)
         return type(self)(self.columns, values, more.cpu_seconds, every)
 
     def to_bytes(self) -> bytes:
+        """The content of an .npz file, which `from_bytes` reads."""
         buffer = io.BytesIO()
         arrays: dict[str, Any] = {"columns": self.columns, "values": self.values}
         arrays |= {"unthinned": self.unthinned.values} if self.unthinned else {}

@@ -17,12 +17,14 @@ _translated = cache(stanli.stan_to_mir)  # most of the work of building a model,
 
 
 def compile_model(given: StanInput) -> stanli.Model:
+    """The input's Stan program with its data, ready to evaluate or sample."""
     code = source(given.program)
     code = _warping.warped_source(code) if _warping.SAMPLED in given.guess else code
     return stanli.Model(mir=_translated(code), data=given.data)
 
 
 def sample(given: StanInput, settings: Sampler, threads: int) -> Draws:
+    """Sample in this process, on up to `threads` cores."""
     started = time.process_time()
     model = compile_model(given)
     starts = given.starting_values(settings.chains, settings.seed)

@@ -36,7 +36,10 @@ class StanInput:
         guess: dict[str, tuple[Any, Any]],
         metric: str = "diag_e",
     ) -> Self:
-        """From arrays of any kind. Adding 0 turns -0.0 into 0.0, and True into 1."""
+        """Make one from data and guesses in arrays of any kind, which become plain lists.
+
+        Adding 0 turns -0.0 into 0.0, and True into 1.
+        """
         plain = {
             name: (
                 (np.round(centre, 4) + 0).tolist(),
@@ -49,6 +52,7 @@ class StanInput:
 
     @classmethod
     def read(cls, path: Path | str) -> Self:
+        """Read a file that holds the text of `to_json`."""
         return cls(**json.loads(Path(path).read_text(encoding="utf-8")))
 
     def to_json(self) -> str:
@@ -67,6 +71,9 @@ class StanInput:
         return [start | mode for start, mode in zip(starts, cycle(self.modes or [{}]))]
 
     def inverse_metric(self) -> np.ndarray:
-        """Where adaptation starts. From the identity, early warm-up costs more than the draws."""
+        """The guessed variances, from which adaptation starts.
+
+        From the identity, early warm-up would cost more than the draws.
+        """
         variances = np.concatenate([sd for _, sd in self.guess.values()]) ** 2
         return np.diag(variances) if self.metric == "dense_e" else variances

@@ -24,9 +24,10 @@ def sample(
     threads: int = 1,
     after: Draws | None = None,
 ) -> Draws:
-    """With `after`, the chains go on from the end of those draws, and are tuned by them.
+    """Tune the sampler and run it on this engine, on up to `threads` cores.
 
-    Thinning happens here, because an engine would drop the divergences of skipped draws.
+    With `after`, the chains go on from the end of those draws, and are tuned by them. Thinning
+    happens here, because an engine would drop the divergences of skipped draws.
     """
     from pakake.engines import _tuning
 
@@ -68,6 +69,7 @@ class Progress(io.TextIOBase):
         self._reported = time.monotonic()
 
     def write(self, text: str) -> int:
+        """Take in text that Stan has printed, and give its length."""
         if text.strip():
             log.debug("%s", text.rstrip())
         for chain, percent in re.findall(r"Chain \[(\d+)\] Iteration:.*?(\d+)%", text):

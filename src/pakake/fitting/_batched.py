@@ -19,16 +19,19 @@ _AT_ONCE = 16  # columns; more would not fit in the processor's cache
 
 
 def rhat(draws: np.ndarray) -> np.ndarray:
+    """The rank-normalised split R-hat of each quantity."""
     halves = _halves(draws)
     folded = np.abs(halves - np.median(halves, axis=(1, 2), keepdims=True))
     return np.fmax(_plain_rhat(_normal_scores(halves)), _plain_rhat(_normal_scores(folded)))
 
 
 def ess_bulk(draws: np.ndarray) -> np.ndarray:
+    """The bulk effective sample size of each quantity."""
     return _plain_ess(_normal_scores(_halves(draws)))
 
 
 def ess_tail(draws: np.ndarray) -> np.ndarray:
+    """For each quantity, the lesser effective sample size of its 5% and 95% quantiles."""
     ends = np.quantile(draws, [0.05, 0.95], axis=(1, 2), keepdims=True)
     return np.minimum(*(_plain_ess(_halves(1.0 * (draws <= end))) for end in ends))
 
@@ -137,7 +140,10 @@ def _generalised_pareto(excess: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def by_distinct_column(statistic: Callable[..., np.ndarray], draws: np.ndarray) -> np.ndarray:
-    """Ages within a class share their draws, so compute each once. Constants get NaN."""
+    """A statistic of each column of a chain x draw x column array. Constants get NaN.
+
+    Ages within a class share their draws, so columns that are alike are computed once.
+    """
     columns = np.ascontiguousarray(np.moveaxis(draws, 2, 0))
     first_alike: dict[bytes, int] = {}
     alike = np.array([first_alike.setdefault(c.tobytes(), i) for i, c in enumerate(columns)])

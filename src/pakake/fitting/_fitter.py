@@ -31,16 +31,20 @@ Posterior = Callable[[], xr.Dataset]  # called only if the store lacks what is a
 
 
 class Fitter:
+    """Samples, summarises and checks one task, and reuses what the store has."""
+
     def __init__(self, task: Task, store: Store, data_digest: str) -> None:
         """`data_digest` changes whenever the task's tables do."""
         self._task, self._store, self._data_digest = task, store, data_digest
 
     @cached_property
     def analysis(self) -> Analysis:
+        """The task's model with its data."""
         return analysis_for(self._task)
 
     def posterior(self, draws: Draws) -> xr.Dataset:
-        """To the seven figures that its file keeps, so that results are the same from either."""
+        """The labelled draws, rounded as their file is, so that results are the same from
+        either."""
         labelled = self.analysis.posterior(draws)
         return labelled.assign({k: v.astype("float32").astype(float) for k, v in labelled.items()})
 
@@ -84,7 +88,10 @@ class Fitter:
         }
 
     def summary(self, draws_key: str, posterior: Posterior) -> pd.DataFrame:
-        """Stored, because judging convergence needs it before anyone asks for it."""
+        """The summary table of the draws with this key.
+
+        It is stored, because judging convergence needs it before anyone asks for it.
+        """
 
         def compute() -> Entry:
             draws, analysis = posterior(), self.analysis

@@ -15,7 +15,7 @@ _SITE_KEYS = ("current_site", "from_site", "to_site")
 
 
 def text_keys(posterior: Any) -> list[str]:
-    """The columns of its summary that hold a user's own names, which may look like numbers."""
+    """The columns of a fit's summary that hold a user's own names, which may look like numbers."""
     names = (*json.loads(posterior.attrs.get("strata", "{}")), *_SITE_KEYS)
     return [*names, *json.loads(posterior.attrs.get("groups_of_losses", "[]"))]
 
@@ -23,6 +23,7 @@ def text_keys(posterior: Any) -> list[str]:
 def stored_groups(
     posterior: xr.Dataset, statistics: dict[str, np.ndarray], provenance: dict[str, Any]
 ) -> dict[str, xr.Dataset]:
+    """The groups of a fit's file, by name, with the provenance among their attributes."""
     index = {dimension: np.arange(posterior.sizes[dimension]) for dimension in SAMPLE}
     attributes = {
         "format_version": FORMAT_VERSION,

@@ -7,11 +7,12 @@ import xarray as xr
 
 
 def normal(values: Any, mean: Any = 0, sd: Any = 1) -> np.ndarray:
+    """The normal log density of the values, up to a constant, summed within each draw."""
     return _total(-0.5 * ((np.asarray(values) - mean) / sd) ** 2)
 
 
 def beta(chances: Any, a: float = 1, b: float = 1) -> np.ndarray:
-    """As a density of their logits."""
+    """The log density of the logits of beta-distributed chances, summed within each draw."""
     chances = np.asarray(chances).clip(1e-15, 1 - 1e-15)
     return _total(a * np.log(chances) + b * np.log1p(-chances))
 
@@ -23,7 +24,10 @@ def _total(terms: np.ndarray) -> np.ndarray:
 def only_informed(
     quantities: dict[str, xr.DataArray], known: dict[str, Any]
 ) -> dict[str, xr.DataArray]:
-    """With NaN, which a summary leaves out, wherever `known` says that there is only the prior."""
+    """The quantities, with NaN wherever `known` is false because there is only the prior.
+
+    A summary leaves NaN out.
+    """
     masks = {name: known.get(name.partition(" ")[0]) for name in quantities}
     masked = {name: quantities[name].where(m) for name, m in masks.items() if m is not None}
     return quantities | masked

@@ -18,7 +18,10 @@ _WELL_MIXED = 25  # effective draws in a chain by itself
 
 
 def is_hopeless(now: Convergence, before: Convergence, draws: Draws, retries_left: int) -> bool:
-    """Judged from the second attempt on, since the first may only have been badly tuned."""
+    """Whether the retries that are left are unlikely to make the fit converge.
+
+    It is judged from the second attempt on, since the first may only have been badly tuned.
+    """
     best_ess = now.min_ess_bulk * 2**retries_left  # each retry doubles the length
     diverging = draws.transitions["diverging"].mean() > _MANY_DIVERGENCES
     return (
@@ -29,7 +32,10 @@ def is_hopeless(now: Convergence, before: Convergence, draws: Draws, retries_lef
 
 
 def diagnosis(verdict: Convergence, draws: Draws, table: pd.DataFrame, settings: Sampler) -> str:
-    """For a fit whose chains were long enough to judge. `table` is its summary."""
+    """Sentences that say which quantities have not converged, why, and what to do.
+
+    It is for a fit whose chains were long enough to judge. `table` is its summary.
+    """
     sentences = []
     if verdict.max_rhat > MAX_RHAT or verdict.min_ess_bulk < MIN_ESS_BULK:
         sentences.append(f"At fault: {'; '.join(_slowest(draws, table))}.")

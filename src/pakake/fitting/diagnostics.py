@@ -17,10 +17,12 @@ def rhat(draws: np.ndarray) -> np.ndarray:
 
 
 def ess_bulk(draws: np.ndarray) -> np.ndarray:
+    """Bulk effective sample size of each column of a chain x draw x column array."""
     return _batched.by_distinct_column(_batched.ess_bulk, draws)
 
 
 def convergence(draws: np.ndarray, diverging: np.ndarray) -> Convergence:
+    """Judge a chain x draw x column array, given which transitions diverged."""
     rhats, sizes = rhat(draws), ess_bulk(draws)
     stuck = np.isnan(rhats).all() or not np.isfinite(draws).all()
     return Convergence(

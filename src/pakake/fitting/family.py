@@ -13,9 +13,13 @@ from pakake.engines.inputs import StanInput
 
 
 class Analysis(Protocol):
-    """It may also have `warnings(summary)`: a sentence for each sign that a fit is misleading."""
+    """One model with its data. Each family's module `analysis` has a class of this form.
 
-    def stan_input(self) -> StanInput: ...
+    It may also have `warnings(summary)`: a sentence for each sign that a fit is misleading.
+    """
+
+    def stan_input(self) -> StanInput:
+        """The Stan program's name and data, and a rough guess at the posterior."""
 
     def posterior(self, draws: Draws) -> xr.Dataset:
         """The draws, with named dimensions."""
@@ -24,8 +28,11 @@ class Analysis(Protocol):
         """What the summary table lists."""
 
     def log_prior(self, posterior: xr.Dataset) -> np.ndarray:
-        """By chain and draw: that of the demographic parameters, on the scale on which they are
-        unbounded, so that a uniform prior on a probability counts too."""
+        """The log prior density of the demographic parameters, by chain and draw.
+
+        It is on the scale on which they are unbounded, so that a uniform prior on a probability
+        counts too.
+        """
 
     def check(
         self, posterior: xr.Dataset, settings: Checks, seed: int, given: StanInput | None = None
@@ -34,4 +41,5 @@ class Analysis(Protocol):
 
 
 def analysis_for(job: Task) -> Analysis:
+    """Build the task's model, with its data, as its family's `Analysis`."""
     return import_module(f"pakake.{job.family}.analysis").Analysis(job)

@@ -14,12 +14,14 @@ from pakake.fitting._netcdf import FORMAT_VERSION, SAMPLE, compact_encoding, sto
 def write_fit(
     path: Path, posterior: xr.Dataset, statistics: dict[str, np.ndarray], provenance: dict[str, Any]
 ) -> None:
+    """Write the draws, the sampler's statistics and the provenance as one netCDF file."""
     groups = stored_groups(posterior, statistics, provenance)
     encoding = {"/posterior": compact_encoding(posterior)}
     xr.DataTree.from_dict(groups).to_netcdf(path, engine="h5netcdf", encoding=encoding)
 
 
 def read_posterior(path: Path | str) -> xr.Dataset:
+    """The draws in a fit's file. Raises PakakeError if a later pakake wrote it."""
     posterior = xr.load_dataset(path, group="posterior", engine="h5netcdf")
     if posterior.attrs["format_version"] > FORMAT_VERSION:
         raise PakakeError(f"{path} was written by a later pakake. Upgrade to read it.")

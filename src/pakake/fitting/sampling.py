@@ -35,6 +35,8 @@ _ADAPTER_REVISIONS = {"cmdstan": "2", "stanli": "3"}
 
 @dataclass(frozen=True)
 class Sampled:
+    """The draws of a fit's last attempt, and the account of all its attempts."""
+
     draws: Draws
     convergence: Convergence
     settings: Sampler  # of the last attempt, with its own seed
@@ -45,8 +47,11 @@ class Sampled:
 
 
 def next_attempt(settings: Sampler, verdict: Convergence) -> Sampler:
-    """With smaller steps if any diverged. If the chains mixed too little, twice as long, and
-    thinned to the same number of draws."""
+    """The settings for a retry after this verdict.
+
+    Steps are smaller if any diverged. If the chains mixed too little, they are twice as long, and
+    thinned to the same number of draws.
+    """
     update: dict[str, float] = {}
     if verdict.divergences:
         update["target_accept"] = round(1 - (1 - settings.target_accept) / 4, 9)
@@ -56,6 +61,7 @@ def next_attempt(settings: Sampler, verdict: Convergence) -> Sampler:
 
 
 def draws_key(given: StanInput, settings: Sampler, engine: Engine) -> str:
+    """The key of a run's draws in the store: a hash of all that they depend on."""
     return digest(
         given.to_json(),
         source(given.program),
@@ -74,9 +80,10 @@ def fit(
     summary: Callable[[str, Draws], pd.DataFrame],
     threads: _Threads = 1,
 ) -> Sampled:
-    """Convergence is judged over the sampler's parameters and every row of the summary.
+    """Sample with retries until the fit converges or cannot, and reuse stored attempts.
 
-    `threads` may be a function, which is asked before each run. The draws do not depend on it.
+    Convergence is judged over the sampler's parameters and every row of the `summary`. `threads`
+    may be a function, which is asked before each run. The draws do not depend on it.
     """
     keys: list[str] = []
     verdicts: list[Convergence] = []
@@ -132,12 +139,16 @@ class _Chains:
     threads: _Threads
 
     def first(self, settings: Sampler) -> Entry:
+        """The store's entry for a first attempt."""
         self._put_on_record(settings)
         return _entry(self._sample(settings))
 
     def again(self, settings: Sampler, earlier: Draws, verdict: Convergence, longer: bool) -> Entry:
-        """A chain that has not diverged is as good as one of a first attempt that passes, so it
-        keeps its draws. None does if most have diverged, or if the chains have not met."""
+        """The store's entry for a retry, which keeps what it can of the `earlier` draws.
+
+        A chain that has not diverged is as good as one of a first attempt that passes, so it keeps
+        its draws. None does if most have diverged, or if the chains have not met.
+        """
         kept = earlier.transitions["diverging"].sum(axis=1) == 0
         kept &= kept.mean() >= 0.5 and verdict.max_rhat <= _trouble.APART
         plans = ["the chains go on for as long again"] if longer and kept.any() else []

@@ -24,6 +24,8 @@ RETURNERS = ["immature", "non-breeder", "breeder"]  # each has a rate of `return
 
 
 class IntegratedModel(BaseModel):
+    """The settings of one fit of the integrated model."""
+
     kind: Literal["base", "naive", "no_covariate", "reference"]
     sigma: float
     conventions: Conventions
@@ -33,6 +35,7 @@ class IntegratedModel(BaseModel):
 
 
 def integrated_models(config: Config) -> dict[str, IntegratedModel]:
+    """Every integrated model that the settings ask for, by name."""
     report = config.reports.integrated
     reference = IntegratedModel(
         kind="reference",

@@ -18,7 +18,7 @@ Draw = dict[str, Any]
 def females_by_season(
     draw: Draw, pup_survival: np.ndarray, female_share: float
 ) -> Iterator[np.ndarray]:
-    """Females by age, in each of those seasons."""
+    """Expected females by age from the first census, and after each season of `pup_survival`."""
     states = np.moveaxis(draw["initial_females"], -1, 0)
     females = np.array([states[age == STATE_AGE].sum(axis=0) for age in range(PLUS_AGE + 1)])
     yield np.array([female_share * states[STATE_BREEDS].sum(axis=0), *females[1:]])
@@ -29,7 +29,10 @@ def females_by_season(
 def a_year_on(
     females: np.ndarray, draw: Draw, pup_survival: Any, female_share: float, extra_deaths: float = 0
 ) -> np.ndarray:
-    """Extra deaths fall on the year's survivors, at every age alike, before any of them breeds."""
+    """The females by age a season later, with the new pups.
+
+    Extra deaths fall on the year's survivors, at every age alike, before any of them breeds.
+    """
     breeding = np.moveaxis(draw["breeding"], -1, 0)
     immature = [draw["immature_survival"]] * (MATURE_AGE - 1)
     mature = [draw["mature_survival"]] * len(breeding)
@@ -43,7 +46,7 @@ def a_year_on(
 
 
 def simulated_census(expected: np.ndarray, cv: Any, rng: np.random.Generator) -> np.ndarray:
-    """Censuses with the model's mean and variance."""
+    """Random pup counts with the model's mean and variance."""
     if np.any(cv):
         expected = rng.gamma(cv**-2.0, expected * cv**2)
     return rng.poisson(expected).astype(float)

@@ -34,7 +34,7 @@ def informed_rates(observed: Observations, model: IntegratedModel) -> dict[str, 
 
 
 def link_p_value(covariate: np.ndarray, without: xr.Dataset) -> float:
-    """Of the covariate's correlation with logit pup survival, in a fit that has never seen it.
+    """The p-value of the covariate's correlation with logit pup survival, in a fit `without` it.
 
     The reference model cannot say whether there is a link: it fixes the covariate's total variance,
     which pushes the slope away from zero even for noise.

@@ -19,6 +19,8 @@ from pakake.integrated.posterior import label_draws, quantities
 
 
 class Analysis:
+    """One integrated model with its data. `fitting.family.Analysis` describes the methods."""
+
     def __init__(self, job: Task) -> None:
         self._model, self._share = IntegratedModel.model_validate(job.model), job.female_share
         self._observed = Observations.of(job.tables, self._model.statuses, self._share)

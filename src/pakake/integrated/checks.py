@@ -34,7 +34,10 @@ def check(
     seed: int,
     given: StanInput | None = None,
 ) -> tuple[dict[str, Any], xr.Dataset]:
-    """The deviance is that of the histories of pups that were not found dead."""
+    """Headline figures of fit, and the replicates behind them.
+
+    The deviance is that of the histories of pups that were not found dead.
+    """
     rng = np.random.default_rng(seed)
     distinct, rows, which = found.cohorts.distinct(found.mark, found.seen_as)
     ordered = rows[np.sort(which)]

@@ -19,6 +19,8 @@ CLASSES = ("immature", "non-breeder", "breeder", "status unknown")
 
 @dataclass(frozen=True)
 class Observations:
+    """Resightings, dead pups, the census, the covariate and tag counts, as arrays."""
+
     cohorts: Cohorts
     mark: np.ndarray  # the best that she was given as a pup
     seen_as: np.ndarray  # by animal and season
@@ -32,11 +34,12 @@ class Observations:
 
     @classmethod
     def read(cls, layout: HasTables, statuses: Statuses, female_share: float) -> Self:
-        """`of`, for a results folder."""
+        """The same as `of`, from the tables of a results folder."""
         return cls.of(layout.tables, statuses, female_share)
 
     @classmethod
     def of(cls, tables: Tables, statuses: Statuses, female_share: float) -> Self:
+        """Build them from a cleaned study. `statuses` say which records are of breeders."""
         study, (cohorts, seen) = tables.study, Cohorts.of(tables)
         listed = {
             BREEDER: statuses.breeder,
@@ -89,6 +92,7 @@ class Observations:
 
     @property
     def census_start(self) -> int:
+        """The place among the seasons of the first that has a pup count."""
         return int(np.flatnonzero(~np.isnan(self.census))[0])
 
     def covariate_scale(self, conventions: str) -> tuple[float, float]:

@@ -27,6 +27,7 @@ _OTHERS_IF_PRESENT: dict[str, str | None] = {
 
 
 def label_draws(found: Observations, draws: Draws) -> xr.Dataset:
+    """The draws of each parameter, with its seasons, ages or states as coordinates."""
     states = []
     for age, breeds in zip(STATE_AGE.tolist(), STATE_BREEDS, strict=True):
         label = f"age {age}+" if age == PLUS_AGE else f"age {age}"
@@ -49,6 +50,7 @@ def quantities(
     female_share: float,
     seed: int,
 ) -> dict[str, xr.DataArray]:
+    """What the summary lists: the parameters, pup numbers past and projected, and tag shares."""
     result = {str(name): draws for name, draws in posterior.items()}
     values = {name: draws.data for name, draws in result.items()}
     rng, sample = np.random.default_rng(seed), values["mean_pup_survival"].shape

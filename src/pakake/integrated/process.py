@@ -49,6 +49,8 @@ def pup_production(draw: Draw, pup_survival: np.ndarray, female_share: float) ->
 
 @dataclass(frozen=True)
 class Process:
+    """The integrated model at one draw of its parameters."""
+
     draw: Draw
     conventions: str
     # By season and mark: whether a dead pup could be found. Histories are of pups that were not.
@@ -63,6 +65,7 @@ class Process:
 
     @cached_property
     def tags(self) -> np.ndarray:
+        """The chances of two, one and no tags, by age from 1 to the plus group."""
         return tag_shares(self.draw["first_year_tag_loss"], self.draw["tag_loss"], self.conventions)
 
     @cached_property
@@ -88,7 +91,10 @@ class Process:
         return table[cohorts.birth, mark]
 
     def log_likelihood(self, cohorts: Cohorts, mark: np.ndarray, seen_as: np.ndarray) -> np.ndarray:
-        """Of each history. With only life and death hidden, a running pair of sums does it."""
+        """The log likelihood of each history.
+
+        With only life and death hidden, a running pair of sums does it.
+        """
         chance = self.recorded[mark[:, None], cohorts.age.clip(0, PLUS_AGE), seen_as]
         chance = np.where(cohorts.watched, chance, 1)
         alive, dead = np.ones(len(cohorts)), np.zeros(len(cohorts))
@@ -99,6 +105,7 @@ class Process:
         return np.log(alive + dead)
 
     def simulate(self, cohorts: Cohorts, mark: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Random histories: what each animal is seen as, by animal and season."""
         alive = self.survival(cohorts, mark).cumprod(axis=1) > rng.random((len(cohorts), 1))
         row, season = np.nonzero(alive & cohorts.watched)
         age = (season - cohorts.birth[row]).clip(max=PLUS_AGE)

@@ -24,6 +24,7 @@ _UNWATCHED, _FOUND_DEAD = -1, -2
 
 
 def stan_input(found: Observations, model: IntegratedModel, female_share: float) -> StanInput:
+    """The data of stan/integrated.stan for one model, and a guess at its posterior."""
     n_seasons, start = len(found.cohorts.seasons), found.census_start
     counted = np.flatnonzero(~np.isnan(found.census))
     measured = np.flatnonzero(~np.isnan(found.covariate) & (model.kind == "reference"))

@@ -24,6 +24,8 @@ class ImpossibleHistoryError(ValueError):
 
 
 class Graph:
+    """A sum-product graph for the likelihood of the histories that are added to it."""
+
     def __init__(self, table_size: int, steps: Steps) -> None:
         """`steps(occasion, state)` lists the steps that agree with what the occasion observed."""
         self._table_size = table_size
@@ -82,10 +84,11 @@ class Graph:
         return self._node([self._halves([n for n in one if n != ONE]) for one in products])
 
     def reachable(self, occasion: Hashable, states: _States) -> _States:
+        """The states that can follow any of these, given what the occasion observed."""
         return self._advance(occasion, states)
 
     def needed_entries(self) -> set[int]:
-        """Those from `new_entry` that the likelihood depends on."""
+        """The nodes from `new_entry` that the likelihood depends on."""
         return {node for node in self._needed(self._roots()) if not self._edges[node]}
 
     def stan_data(self, new_entries: Sequence[int] | None = None) -> dict[str, Any]:
@@ -179,5 +182,6 @@ class Table:
         self.size = ONE + 1
 
     def add(self, length: int) -> range:
+        """Add a run of this many entries, and give their numbers."""
         self.size += length
         return range(self.size - length, self.size)

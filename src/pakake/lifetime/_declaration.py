@@ -20,6 +20,8 @@ from pakake.study import Study
 
 
 class LifetimeModel(BaseModel):
+    """The settings of one fit of the lifetime model."""
+
     cohorts: tuple[int, ...] | None
     statuses: tuple[str, ...]  # of a female seen with her pup
     first_pupping_age: int  # cleaning clears such statuses at younger ages
@@ -28,7 +30,7 @@ class LifetimeModel(BaseModel):
 
 
 def lifetime_models(config: Config) -> dict[str, LifetimeModel]:
-    """The first leads the report, unless the last predicts clearly better."""
+    """The lifetime models by name. The first leads, unless the last predicts clearly better."""
     report = config.reports.lifetime
     definition = next(iter(report.definitions or config.breeder_definitions))
     models = {
@@ -84,6 +86,8 @@ LIFETIME = LifetimePrior()
 
 @dataclass(frozen=True)
 class SampledPriors:
+    """The two numbers of the prior of each parameter that Stan samples."""
+
     sighting: tuple[float, float] = (2, 2)  # Beta
     with_pup: tuple[float, float] = (1.5, 4.5)  # Beta
     log_age_mean: tuple[float, float] = (1.6, 0.25)  # normal

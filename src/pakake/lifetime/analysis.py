@@ -23,6 +23,8 @@ PARAMETERS = ("sighting", "seen_with_pup", "recruitment_log_mean", "recruitment_
 
 
 class Analysis:
+    """One lifetime model with its data. `fitting.family.Analysis` describes the methods."""
+
     def __init__(self, job: Task) -> None:
         model = LifetimeModel.model_validate(job.model)
         self._observed = Observations.of(job.tables, model)
@@ -95,6 +97,7 @@ class Analysis:
 
 
 def label_draws(draws: Draws) -> xr.Dataset:
+    """The draws of those of `PARAMETERS` that the model has."""
     return xr.Dataset(draws.labelled(dict.fromkeys(PARAMETERS)))
 
 

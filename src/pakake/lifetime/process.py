@@ -27,11 +27,12 @@ def prior_survival(age: Any) -> np.ndarray:
 
 
 def lifetime_prior(n_ages: int) -> np.ndarray:
+    """The prior chance of each lifetime. The last holds all longer ones."""
     return -np.diff(prior_survival(np.arange(n_ages)), append=0)
 
 
 def recruitment_chances(log_mean: Any, log_sd: Any, n_ages: int) -> np.ndarray:
-    """Of each recruitment age, along the last axis."""
+    """The lognormal chance of each recruitment age, along the last axis."""
     log_ages = np.log(np.arange(1, n_ages - 1))
     later = ndtr((np.expand_dims(log_mean, -1) - log_ages) / np.expand_dims(log_sd, -1))
     ones = np.ones((*later.shape[:-1], 2))
@@ -39,12 +40,17 @@ def recruitment_chances(log_mean: Any, log_sd: Any, n_ages: int) -> np.ndarray:
 
 
 def recruits_first(n_ages: int) -> np.ndarray:
-    """By lifetime and recruitment age. Within one year, either order is taken as equally likely."""
+    """The chance that she recruits before she dies, by lifetime and recruitment age.
+
+    Within one year, either order is taken as equally likely.
+    """
     return np.tri(n_ages) + 0.5 * np.eye(n_ages, k=1)
 
 
 @dataclass(frozen=True)
 class Observations:
+    """In which seasons each animal marked as a pup was seen, and seen with a pup."""
+
     cohorts: Cohorts
     seen: np.ndarray  # by animal and season
     with_pup: np.ndarray
@@ -54,11 +60,12 @@ class Observations:
 
     @classmethod
     def read(cls, layout: HasTables, model: LifetimeModel) -> Self:
-        """`of`, for a results folder."""
+        """The same as `of`, from the tables of a results folder."""
         return cls.of(layout.tables, model)
 
     @classmethod
     def of(cls, tables: Tables, model: LifetimeModel) -> Self:
+        """Build them from a cleaned study, for the model's cohorts and statuses."""
         cohorts, rows = Cohorts.of(tables, model.cohorts)
         with_pup = cohorts.grid(rows, has_status(rows["statuses"], model.statuses)) > 0
         with_pup &= cohorts.age >= model.first_pupping_age
@@ -76,24 +83,27 @@ class Observations:
 
     @property
     def reference_class(self) -> int:
-        """That with the most sightings of a pup, or without any, the most sightings."""
+        """The age class with the most sightings of a pup or, without any, the most sightings."""
         counts = self.by_age(self.with_pup if self.with_pup.any() else self.seen).sum(axis=0)
         return int(np.bincount(self.age_classes, counts).argmax())
 
     @property
     def n_ages(self) -> int:
+        """How many ages, from 0, the sums run over."""
         return max(_FEWEST_AGES, len(self.cohorts.seasons) + 2)
 
     def take(self, rows: np.ndarray) -> Self:
+        """The observations of the animals in these rows, which may repeat."""
         cohorts = self.cohorts.take(rows)
         return replace(self, cohorts=cohorts, seen=self.seen[rows], with_pup=self.with_pup[rows])
 
     def distinct(self) -> tuple[Self, np.ndarray]:
+        """One animal for each distinct history, and which of those each animal is."""
         _, rows, which = self.cohorts.distinct(self.seen, self.with_pup)
         return self.take(rows), which
 
     def by_age(self, chosen: np.ndarray) -> np.ndarray:
-        """The same marks, by animal and age."""
+        """Turn an array of flags by animal and season into one by animal and age."""
         row, season = np.nonzero(chosen)
         marks = np.zeros((len(chosen), self.n_ages), dtype=int)
         marks[row, season - self.cohorts.birth[row]] = 1
@@ -142,6 +152,7 @@ class Sums:
 def simulate(
     like: Observations, draw: Draw, constrained: bool, rng: np.random.Generator
 ) -> Observations:
+    """Random observations of the same animals and seasons, at one draw of the parameters."""
     n_ages, age = like.n_ages, like.cohorts.age
     recruitment = np.eye(n_ages)[0]
     if like.pupping_recorded:

@@ -15,6 +15,7 @@ _UNWATCHED, _UNSEEN, _ALONE, _WITH_PUP, _END = range(5)
 
 
 def stan_input(everyone: Observations, constrained: bool) -> StanInput:
+    """The data of stan/lifetime.stan. If `constrained`, every female recruits before she dies."""
     distinct, which = everyone.distinct()
     cohorts, n, pupping = distinct.cohorts, distinct.n_ages, distinct.pupping_recorded
     table = Table()

@@ -23,4 +23,5 @@ __all__ = [
 
 
 def family_models(config: Config, family: str) -> Mapping[str, BaseModel]:
+    """The settings of each model of one family, by name."""
     return FAMILIES[family].models(config)

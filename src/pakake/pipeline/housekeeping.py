@@ -28,10 +28,12 @@ class _FitOnDisk(NamedTuple):
 
     @property
     def files(self) -> list[str]:
+        """All of its files, as paths from the results folder."""
         layout = Layout("", self.scope)
         return [*layout.outputs(self.fit), layout.model_data(self.fit)]
 
     def provenance(self, record: Record, aside: bool = False) -> dict[str, Any]:
+        """Its provenance, in place or set `aside`; empty unless pakake wrote that file."""
         name = Layout(ASIDE if aside else "", self.scope).provenance(self.fit)
         return read_object(record.results / name) if record.owns(name) else {}
 

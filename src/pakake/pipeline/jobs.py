@@ -35,6 +35,7 @@ class FitJob(BaseModel):
 
     @property
     def data_files(self) -> list[str]:
+        """The paths of the cleaned tables that its family reads."""
         histories = self.layout.histories(self.fit.definition)
         return [
             histories if table == HISTORIES else self.layout.cleaning(f"{table}.parquet")
@@ -43,6 +44,7 @@ class FitJob(BaseModel):
 
 
 def fit_job(config: Config, layout: Layout, fit: Fit) -> FitJob:
+    """The settings of one fit. A fit that only one report has takes that report's layout."""
     report = own_report(fit)
     layout = Layout.of_report(config, report) if report else layout
     return FitJob(layout=layout, **settings_of(config, fit))

@@ -11,6 +11,7 @@ FAILURE = "FAILED: "  # in a job's log, precedes the reason
 
 
 def provenance_files(results: Path) -> list[Path]:
+    """The provenance file of every fit in a results folder."""
     return [*results.glob("fits/*/*.json"), *results.glob("studies/*/fits/*/*.json")]
 
 

@@ -68,6 +68,8 @@ HIGHEST_COUNT = 40  # in the histograms, the last bin holds all higher counts to
 
 
 class Analysis:
+    """The pupping model with its data. `fitting.family.Analysis` describes the methods."""
+
     def __init__(self, job: Task) -> None:
         self._observed = Observations.of(job.tables, Coding.model_validate(job.model))
 
@@ -82,7 +84,7 @@ class Analysis:
         return only_informed(by_name, _informed(self._observed, posterior))
 
     def log_prior(self, posterior: xr.Dataset) -> np.ndarray:
-        """Of the pupping curve, as stan/pupping.stan states it."""
+        """The log prior density of the pupping curve, as stan/pupping.stan states it."""
         peak, plateau, rising, falling, width, factor = (posterior[name].data for name in CURVE)
         spans = np.log(np.stack([plateau - rising, width, falling - plateau - width], axis=-1))
         return beta(peak) + beta(factor) + normal(rising, 5.5, 2) + normal(spans, [1, 1, 2], 0.7)
@@ -108,12 +110,14 @@ def _informed(observed: Observations, posterior: xr.Dataset) -> dict[str, Any]:
 
 
 def label_draws(found: Observations, draws: Draws) -> xr.Dataset:
+    """The draws of each parameter, with its seasons, cohorts or states as coordinates."""
     seasons = found.cohorts.seasons
     keys = {"season": seasons[found.surveys], "cohort": seasons[found.births], "bred": [0, 1]}
     return xr.Dataset(draws.labelled(PARAMETERS), keys)
 
 
 def quantities(posterior: xr.Dataset, ages: np.ndarray) -> dict[str, xr.DataArray]:
+    """What the summary lists: the parameters, curves at these ages, and missed breeders."""
     result = {str(name): draws for name, draws in posterior.items()}
     draw = {name: draws.data[..., None] for name, draws in result.items() if draws.ndim == 2}
     after_breeding, factor = breeding_curve(draw, ages), draw["non_breeder_factor"]
@@ -147,6 +151,7 @@ def check(
     seed: int,
     given: StanInput | None = None,
 ) -> tuple[dict[str, Any], xr.Dataset]:
+    """Headline figures of fit; and the replicates, each female's chances and the mode."""
     from pakake.engines.embedded import mode
 
     rng = np.random.default_rng(seed)

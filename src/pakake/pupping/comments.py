@@ -26,6 +26,8 @@ _ENDINGS = ("", "ing", "ed", "y", "orn", "irth")  # tried in place of a keyword'
 
 
 class Coder:
+    """Codes each comment as 'birth', 'breeder' or 'other', by the keywords in the settings."""
+
     def __init__(self, coding: Coding) -> None:
         self._overrides = {fold(comment): code for comment, code in coding.overrides.items()}
         self._shorthand = {
@@ -51,12 +53,16 @@ class Coder:
         self._speller = _Speller(phrase for _, phrases in coding.keywords for phrase in phrases)
 
     def code(self, comment: str) -> str:
-        """A keyword counts unless it is negated or doubted, or she is only a bystander. A breeder
+        """The code of one comment.
+
+        A keyword counts unless it is negated or doubted, or she is only a bystander. A breeder
         keyword also fails if it is about a yearling or a pup is denied, and no pup is mentioned
-        otherwise."""
+        otherwise.
+        """
         return self._judge(comment)[0]
 
     def codes(self, comments: pd.Series) -> pd.Series:
+        """The code of each comment. A blank one is 'other'."""
         by_text = {text: self.code(text) for text in comments.dropna().unique()}
         return comments.map(by_text).fillna("other")
 
@@ -176,6 +182,7 @@ class _Speller:
         }
 
     def corrected(self, text: str) -> str:
+        """The text with each misspelt keyword put right."""
         return re.sub(r"\w+", lambda word: self._meant.get(word[0], word[0]), text)
 
 

@@ -19,7 +19,7 @@ FIRST_BREEDING_AGE = 4
 
 @dataclass(frozen=True)
 class Observations:
-    """Each array is by animal and season."""
+    """Counts of each kind of observation of the females, by animal and season."""
 
     cohorts: Cohorts
     branded: np.ndarray  # since an earlier season
@@ -29,11 +29,12 @@ class Observations:
 
     @classmethod
     def read(cls, layout: HasTables, coding: Coding) -> Self:
-        """`of`, for a results folder."""
+        """The same as `of`, from the tables of a results folder."""
         return cls.of(layout.tables, coding)
 
     @classmethod
     def of(cls, tables: Tables, coding: Coding) -> Self:
+        """Code a cleaned study's comments, and count them in the seasons that have enough."""
         (cohorts, _), sightings = Cohorts.of(tables), tables.cleaned("sightings")
         codes = Coder(coding).codes(sightings["comment"])
         seasons = commented_seasons(tables, coding, codes, FIRST_BREEDING_AGE)
@@ -61,10 +62,12 @@ class Observations:
         return cls(cohorts, branded, total, breeder + birth * young, (birth > 0) & ~young)
 
     def take(self, rows: np.ndarray) -> Self:
+        """The observations of the animals in these rows, which may repeat."""
         arrays = (self.branded, self.total, self.breeder, self.birth)
         return type(self)(self.cohorts.take(rows), *(array[rows] for array in arrays))
 
     def distinct(self) -> tuple[Self, np.ndarray]:
+        """One animal for each distinct history, and which of those each animal is."""
         _, rows, which = self.cohorts.distinct(self.branded, self.total, self.breeder, self.birth)
         return self.take(rows), which
 

@@ -32,6 +32,7 @@ def population_rate(after_breeding: np.ndarray, reduction: Any) -> np.ndarray:
 
 
 def mortality_curve(draw: Draw, age: np.ndarray) -> np.ndarray:
+    """The yearly chance of dying at each age."""
     least, at = draw["least_mortality"], draw["safest_age"]
     anchor = np.where(age <= at, draw["mortality_at_0"], draw["mortality_at_20"])
     distance = np.where(age <= at, (at - age) / at, (age - at) / (REFERENCE_AGE - at))
@@ -40,12 +41,14 @@ def mortality_curve(draw: Draw, age: np.ndarray) -> np.ndarray:
 
 
 def log_negative_binomial(count: Any, mean: Any, variance_ratio: Any) -> np.ndarray:
+    """The log chance of a count, given its mean and the ratio of its variance to that mean."""
     size = mean / (variance_ratio - 1)
     ways = gammaln(size + count) - gammaln(size) - gammaln(count + 1)
     return ways + count * np.log1p(-1 / variance_ratio) - size * np.log(variance_ratio)
 
 
 def log_beta_binomial(count: Any, total: Any, share: Any, shape: Any) -> np.ndarray:
+    """The log chance of `count` out of `total`, given the mean `share` and the beta's a + b."""
     ways = gammaln(total + 1) - gammaln(count + 1) - gammaln(total - count + 1)
     a, b = shape * share, shape * (1 - share)
     return ways + betaln(count + a, total - count + b) - betaln(a, b)
@@ -53,6 +56,8 @@ def log_beta_binomial(count: Any, total: Any, share: Any, shape: Any) -> np.ndar
 
 @dataclass(frozen=True)
 class Process:
+    """The pupping model at one draw of its parameters."""
+
     draw: Draw
     study: Observations  # gives the seasons and cohorts that the draw's vectors stand for
 
@@ -88,6 +93,7 @@ class Process:
         return means, none, np.broadcast_to((birth[:, None, None] * brand).clip(max=1), none.shape)
 
     def filter(self, found: Observations) -> tuple[np.ndarray, list[np.ndarray], list[markov.Step]]:
+        """Each history's log likelihood and filtered states, and the steps that gave them."""
         draw, cohorts = self.draw, found.cohorts
         means, none, birth = self.cells
         no_count = np.exp(log_negative_binomial(0, means[..., 1], draw["variance_ratio"][1]))

@@ -16,6 +16,7 @@ _DEAD = 2
 
 
 def stan_input(everyone: Observations) -> StanInput:
+    """The data of stan/pupping.stan, and a guess at its posterior."""
     distinct, which = everyone.distinct()
     cohorts, surveys, repeats = distinct.cohorts, distinct.surveys, np.bincount(which)
     row, season = np.nonzero(cohorts.watched)

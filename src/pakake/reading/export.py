@@ -39,6 +39,7 @@ class Export:
     _doubts: Doubts = field(default_factory=Doubts)
 
     def has_column(self, name: str, *tables: str) -> bool:
+        """Whether any sheet of these tables gave this column, as read or as a constant."""
         return any(
             column["name"] == name
             for reading in self.readings

@@ -18,6 +18,8 @@ from pakake.reading.sheets import Sheet
 
 @dataclass(frozen=True)
 class Column:
+    """How the cells of one of pakake's columns are read."""
+
     parse: values.Parser
     numeric: bool = False
     essential: bool = False  # an unreadable cell makes the row unusable, not just the cell

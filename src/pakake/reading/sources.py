@@ -9,6 +9,7 @@ from pakake.errors import PakakeError
 
 
 def matching_files(source: Source, table: str) -> list[Path]:
+    """The files that a source's path or pattern names. Raises PakakeError if there is none."""
     path = Path(source.file)
     if path.is_file():
         return [path]

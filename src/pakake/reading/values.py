@@ -26,6 +26,7 @@ def simplify(heading: str) -> str:
 
 
 def word(text: str) -> str | None:
+    """Text without differences of case or spacing."""
     return None if is_missing(text) else fold(text)
 
 
@@ -35,6 +36,7 @@ def label(text: str) -> str | None:
 
 
 def identifier(text: str) -> str | None:
+    """An id, which keeps its case and leading zeros. One that Excel has damaged is an error."""
     if is_missing(text):
         return None
     if spellings.is_plain(text):
@@ -61,6 +63,7 @@ def mark_number(text: str) -> str | None:
 
 
 def number(text: str) -> float | None:
+    """A number, with a decimal point or comma and any marks between thousands."""
     if is_missing(text):
         return None
     plain = text.replace("\u2212", "-")
@@ -79,6 +82,7 @@ def whole_number(text: str) -> int | None:
 
 
 def count(text: str) -> int | None:
+    """A whole number that is not negative."""
     value = whole_number(text)
     if value is not None and value < 0:
         raise ValueError("a count cannot be negative")
@@ -86,13 +90,14 @@ def count(text: str) -> int | None:
 
 
 def measurement(text: str) -> float | None:
+    """A number. One such as 1,234 is an error, since its comma could mean either thing."""
     if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", text):
         raise ValueError("this comma could mark decimals or thousands; use a point, or nothing")
     return number(text)
 
 
 def pups(text: str) -> float | None:
-    """Halving a count of both sexes leaves halves, so this need not be whole."""
+    """A count of pups. Halving a count of both sexes leaves halves, so it need not be whole."""
     if re.fullmatch(r"[1-9]\d?\.\d{3}", text):
         raise ValueError("this point could mark decimals or thousands; write the plain number")
     value = number(text)
@@ -102,7 +107,7 @@ def pups(text: str) -> float | None:
 
 
 def age(text: str) -> int | None:
-    """The oldest age may be written as 8+."""
+    """The age of a row of tag counts, from 1. The oldest may be written as 8+."""
     value = count(text.removesuffix("+"))
     if value == 0:
         raise ValueError("tag counts start at age 1; remove this row")
@@ -124,12 +129,13 @@ def season(text: str) -> int | None:
 
 
 def season_of_heading(text: str) -> int | None:
-    """R puts an X before a heading that starts with a digit, and a dot for its slash."""
+    """The season that a heading names, such as 2006, yr2006 or R's X2005.06."""
     bare = re.sub(r"^(?:x|y|yr|year|season)[ _]?(?=\d{4})", "", fold(text))
     return season(bare.replace(".", "/"))
 
 
 def is_season_heading(text: str) -> bool:
+    """Whether `season_of_heading` finds a season in it."""
     try:
         return season_of_heading(text) is not None
     except ValueError:
@@ -137,6 +143,7 @@ def is_season_heading(text: str) -> bool:
 
 
 def birth_season(text: str) -> int | None:
+    """A season, or UNKNOWN_BIRTH if the cell says unknown or adult."""
     return UNKNOWN_BIRTH if fold(text) in spellings.UNKNOWN | {"adult"} else season(text)
 
 

@@ -16,7 +16,7 @@ _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 
 
 def is_workbook(path: Path) -> bool:
-    """Judged by content: exports are often named .xls when they are text, and the reverse."""
+    """Whether a file is a workbook, by its content: an export named .xls is often text."""
     with path.open("rb") as file:
         return file.read(4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 

@@ -18,8 +18,11 @@ _YEARS_TO_SETTLE = 100
 
 
 def female_pups(seasons: Mapping[int, Season], scale: float) -> dict[int, int]:
-    """Born in each season. `seasons` must reach the last published cohort: the population is
-    just large enough that no published cohort is more than `truth.TAGGED_SHARE` of its pups."""
+    """The number of female pups born in each season.
+
+    `seasons` must reach the last published cohort: the population is just large enough that no
+    published cohort is more than `truth.TAGGED_SHARE` of its pups.
+    """
     surveyed = [seasons[year] for year in range(truth.FIRST_SURVEY, truth.LAST_COHORT + 1)]
     usual = np.mean([_rates(season) for season in surveyed], axis=0)
     females = np.ones((_AGES, 3))

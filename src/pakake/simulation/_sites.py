@@ -11,13 +11,13 @@ _DAYS_BETWEEN_VISITS = (1, 2, 5)
 
 
 def movement(sites: int) -> np.ndarray:
-    """From each site to each."""
+    """The yearly chance of moving from each site to each, among this many."""
     kept = _MOVEMENT[:sites, :sites]
     return kept / kept.sum(axis=1, keepdims=True)
 
 
 def searched(season: Season, sites: int) -> np.ndarray:
-    """By site and day of fieldwork. The third site is left out in one season of three."""
+    """Whether each site is searched on each field day. The third misses one season in three."""
     days = np.arange(len(season.field_days)) % np.array(_DAYS_BETWEEN_VISITS)[:, None] == 0
     days[2] &= season.year % 3 > 0
     return days[:sites]

@@ -26,6 +26,8 @@ _USUAL_TAG_AGE = 3  # at which ageing tags are lost at the plain rates
 
 @dataclass
 class Colony:
+    """The records of a simulated colony, in parts, and the true numbers behind them."""
+
     taggings: list[pd.DataFrame] = field(default_factory=list)
     sightings: list[pd.DataFrame] = field(default_factory=list)
     alive: list[dict[str, object]] = field(default_factory=list)
@@ -40,8 +42,11 @@ def simulate_colony(
     options: Example = _PLAIN,
     female_pups: dict[int, int] | None = None,
 ) -> Colony:
-    """`options` add what the true model lacks, such as missed pups or sites. `female_pups` are
-    those born in each season; without them, a fixed share of each cohort is tagged."""
+    """Simulate every cohort through these seasons, at `scale` times the published sizes.
+
+    `options` add what the true model lacks, such as missed pups or sites. `female_pups` are those
+    born in each season; without them, a fixed share of each cohort is tagged.
+    """
     colony = Colony()
     for year in seasons:
         sizes = [round(scale * size) for size in truth.cohort(year)]

@@ -22,6 +22,7 @@ def write_examples(folder: Path, settings: Example) -> None:
 
 
 def write_example(folder: Path, settings: Example) -> None:
+    """Write the main example's tables, and its truth, as CSV files in this folder."""
     years = range(truth.FIRST_COHORT, max(settings.last_season, truth.LAST_COHORT) + 1)
     warmth = {y: np.random.default_rng([settings.seed, y, 0, 1]).normal(0, 0.8) for y in years}
     warmth = {year: round(anomaly, 2) for year, anomaly in warmth.items()}

@@ -83,7 +83,10 @@ def _simulate(
 
 
 def write_integrated(folder: Path, seed: int, scale: float, published: bool = False) -> None:
-    """With `published`, the real series stand in for the simulated ones."""
+    """Write the integrated example's tables, and its truth, as CSV files in this folder.
+
+    With `published`, the real series stand in for the simulated ones.
+    """
     mass = pd.read_csv(PUBLISHED / "covariate.csv", index_col="season")["value"].reindex(SEASONS)
     index = ((mass - mass.mean()) / mass.std()).fillna(0).to_numpy() if published else None
     observed, true = _simulate(np.random.default_rng([seed, 2021]), scale, index)

@@ -18,12 +18,14 @@ RATES = {
 
 
 def simulate_cohort(seed: int, scale: float) -> Observations:
+    """The sightings of one simulated cohort, of `scale` times the published size."""
     cohorts = Cohorts.of_sizes({1991: round(259 * scale)}, 2008, range(1992, 2009))
     blank = Observations(cohorts, cohorts.watched, cohorts.watched, pupping_recorded=True)
     return simulate(blank, RATES, False, np.random.default_rng([seed, 1991]))
 
 
 def write_lifetime(folder: Path, seed: int, scale: float) -> None:
+    """Write the lifetime example's histories and truth as CSV files in this folder."""
     observed = simulate_cohort(seed, scale)
     status = np.where(observed.with_pup, "3", "")
     table = histories_table(observed.cohorts, observed.seen, mark=np.array("brand"), status=status)

@@ -65,6 +65,7 @@ _COMMENTS = {
 
 
 def simulate(seed: int, scale: float) -> tuple[Observations, np.ndarray]:
+    """Observations of simulated females, and each one's true state in each season."""
     rng = np.random.default_rng([seed, 2008])
     sizes = {year: max(round(scale * size), 1) for year, size in COHORTS.items()}
     cohorts = Cohorts.of_sizes(sizes, SURVEYED[-1], SURVEYED)
@@ -78,6 +79,7 @@ def simulate(seed: int, scale: float) -> tuple[Observations, np.ndarray]:
 
 
 def write_pupping(folder: Path, seed: int, scale: float) -> None:
+    """Write the pupping example's taggings, sightings and truth as CSV files in this folder."""
     observed, _ = simulate(seed, scale)
     cohorts, rng, rows = observed.cohorts, np.random.default_rng([seed, 2008, 1]), []
     ids = cohorts.animals["animal_id"].to_numpy()

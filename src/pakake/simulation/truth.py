@@ -41,11 +41,15 @@ FIRST_COHORT, LAST_COHORT = min(_COHORTS), max(_COHORTS)
 
 
 def cohort(season: int) -> tuple[int, int, int, int]:
-    """Seasons after the published table repeat its last row."""
+    """Female pups with tags alone, a chip too and a brand too; and those found dead.
+
+    Seasons after the published table repeat its last row.
+    """
     return _COHORTS.get(min(season, LAST_COHORT), (0, 0, 0, 0))
 
 
 def age_class(age: int) -> int:
+    """The number of the age's class, from 0, by `CLASS_BOUNDS`."""
     return int(np.searchsorted(CLASS_BOUNDS, age, side="right"))
 
 
@@ -64,6 +68,7 @@ class Season:
 
     @classmethod
     def draw(cls, seed: int, year: int, model: str) -> "Season":
+        """One year's random field days and rates, which depend on no other year."""
         rng = np.random.default_rng([seed, year])
         summer = np.datetime64(f"{year - 1}-12-01") + np.arange(90)
         days = np.sort(rng.choice(summer, rng.integers(55, 85), replace=False))
@@ -78,13 +83,14 @@ class Season:
         )
 
     def survival(self, age: int) -> np.ndarray:
-        """Of a female of mean mass at birth."""
+        """The survival of a non-breeder and a breeder of this age, of mean mass at birth."""
         if self.year < FIRST_SURVEY:
             return np.full(2, EARLY_SURVIVAL)
         shift = self.year_effect["survival"] + self.survival_shift + self.pup_effect * (age == 0)
         return expit(logit(SURVIVAL[age_class(age)]) + shift)
 
     def breeding(self, age: int) -> np.ndarray:
+        """The chance of breeding next season, for a non-breeder and a breeder of this age."""
         if age < CLASS_BOUNDS[0]:
             return BREEDING[0] * (age == CLASS_BOUNDS[0] - 1)
         return expit(logit(BREEDING[age_class(age)]) + self.year_effect["breeding"])

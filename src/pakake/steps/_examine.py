@@ -12,6 +12,7 @@ from pakake.pipeline._staleness.examined import EXAMINED, Trials
 
 
 def examine_models(trials: Trials) -> None:
+    """Try the models, and write the list of them if the data refuse none."""
     try_models(trials)
     tried = "".join(f"{job.fit.name}\n" for job in trials.jobs)
     write(trials.layout.top(EXAMINED.format(scope=trials.layout.scope)), tried)

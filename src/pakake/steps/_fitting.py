@@ -28,8 +28,10 @@ _log = logging.getLogger(__name__)
 def fit_and_work_ahead(
     job: FitJob, engine_file: str, cleaning: str, threads: int, checks: Checks | None
 ) -> None:
-    """The workflow's job. It builds the model's data too, and hands over the summary and, if this
-    run wants them, the checks."""
+    """Build a fit's Stan data and sample it, as the workflow's job does.
+
+    It hands over the summary to a later job, and the `checks` too if this run wants them.
+    """
     layout, fitter = job.layout, fitter_for(job)
     given = fitter.analysis.stan_input()
     write(layout.model_data(job.fit), given.to_json())
@@ -47,6 +49,7 @@ def fit_and_work_ahead(
 def sample_and_write(
     job: FitJob, fitter: Fitter, given: StanInput, engine_file: str, cleaning: str, threads: int
 ) -> tuple[dict[str, Any], xr.Dataset]:
+    """Sample, write the fit's draws and provenance, and give both as they are stored."""
     layout, engine = job.layout, Engine(**read_json(engine_file))
     inputs = read_json(layout.cleaning("inputs.json"))
     source = {"scope": layout.scope, "inputs": inputs, "cleaning": json.loads(cleaning)}
@@ -60,6 +63,7 @@ def sample_and_write(
 
 
 def summary_csv(fitter: Fitter, provenance: dict[str, Any], posterior: Posterior) -> bytes:
+    """The content of the fit's summary file."""
     return csv_bytes(fitter.summary(provenance["keys"][-1], posterior), provenance["simulated"])
 
 
@@ -71,6 +75,7 @@ def check_files(
     given: StanInput,
     settings: Checks,
 ) -> dict[str, bytes]:
+    """The content of each of the fit's files of checks, by path."""
     headline, draws = fitter.checks(provenance, posterior, given, settings)
     layout = job.layout
     return {
@@ -80,5 +85,6 @@ def check_files(
 
 
 def fitter_for(job: FitJob) -> Fitter:
+    """A `Fitter` for this job, on the store of its results folder."""
     files = [*job.data_files, job.layout.cleaning("study.json")]
     return Fitter(job, job.layout.store, files_digest(map(Path, files)))

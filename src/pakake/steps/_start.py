@@ -33,6 +33,7 @@ _DOUBTFUL, _FILL_IN = "DOUBTFUL", "FILL IN"
 
 
 def guessed_settings(files: list[Path], folder: Path) -> str:
+    """The text of a study.yaml in `folder` for these data files, with each guess marked."""
     blank = load_config({"data": {"histories": "-"}}).data
     every = [guess for file in files for guess in guesses(file, blank)]
     tables: dict[str, list[Guess]] = {}

@@ -11,10 +11,12 @@ from pakake.tables import data_label, write_csv
 
 
 def screen_assumptions(job: FitJob) -> None:
+    """Run the screen of assumptions on the job's model, and write screen.json."""
     label = {"data": data_label(job.tables.study.simulated)}
     write_json(run_screen(job).model_dump() | label, job.layout.screen)
 
 
 def write_fit_tests(layout: Layout, first_adult_age: int) -> None:
+    """Run the classical tests of fit on the adults, and write fit_tests.csv."""
     tables = layout.tables
     write_csv(fit_tests(tables, first_adult_age), Path(layout.fit_tests), tables.study.simulated)

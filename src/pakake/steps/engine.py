@@ -10,4 +10,5 @@ log = logging.getLogger(__name__)
 
 
 def prepare_engine(program: str, requested: str, layout: Layout, output: str) -> None:
+    """Choose the engine, compile the program if it needs that, and describe it in `output`."""
     write(output, ready_engine(program, requested, layout.store).model_dump_json())

@@ -12,7 +12,7 @@ _MOST_ODD = 3  # ids that are unlike the rest in form; more are a scheme of thei
 
 
 def doubt_identities(export: Export, events: pd.DataFrame) -> None:
-    """A word such as 'unmarked', or a number such as 0 or 999, does not behave as one animal."""
+    """Warn of ids that do not behave as one animal, such as 'unmarked', 0 or 999."""
     ids = events["animal_id"]
     rows = events.drop_duplicates(["source", "animal_id"])["animal_id"].value_counts()
     numbered = rows.index.str.contains(r"\d") & ~rows.index.str.fullmatch("0+")
@@ -42,7 +42,10 @@ def doubt_identities(export: Export, events: pd.DataFrame) -> None:
 
 
 def match_ids(given: pd.Series, known: pd.Series) -> pd.Series:
-    """Letter case is ignored, except where the taggings use it to tell animals apart."""
+    """The known id that each given one stands for, or NaN if there is none.
+
+    Letter case is ignored, except where the known ids use it to tell animals apart.
+    """
     known = known.drop_duplicates()
     folded = known.set_axis(known.str.casefold())
     folded = folded[~folded.index.duplicated(keep=False)]
@@ -51,5 +54,6 @@ def match_ids(given: pd.Series, known: pd.Series) -> pd.Series:
 
 
 def lost_zeros(given: pd.Series, known: pd.Series) -> pd.Series:
+    """Whether each given id is a number that equals a known one, leading zeros aside."""
     padded = known[known.str.fullmatch(r"\d+")].str.lstrip("0")
     return given.str.fullmatch(r"\d+") & among(given.str.lstrip("0"), padded)

@@ -25,7 +25,10 @@ _ABSENCE = re.compile(
 
 
 def doubt_meanings(export: Export, events: pd.DataFrame, data: Data) -> None:
-    """`events` are as they were read, before any default has filled a blank."""
+    """Warn of unread columns and statuses that may say who was adult, male, alive or seen.
+
+    `events` are as they were read, before any default has filled a blank.
+    """
     columns = [(one, _by_event(one, export, events)) for one in doubts_of(export).unread]
     for text, key in (
         *_ages(events, columns, data),
@@ -89,10 +92,10 @@ def _presence(events: pd.DataFrame, columns: Columns) -> Warnings:
     for column, texts in columns:
         varies = column.table == "sightings" or _varies(texts, events)
         flags = varies and _meanings(texts, values.dead) >= {0, 1}
-        words = [text for text in texts.unique() if text in DEAD or _ABSENCE.fullmatch(text)]
-        if (flags or words) and column.table != "animal_covariates":
+        cues = [text for text in texts.unique() if text in DEAD or _ABSENCE.fullmatch(text)]
+        if (flags or cues) and column.table != "animal_covariates":
             yield (
-                f"{column.place}: '{column.heading}' ({listing(words or texts.unique(), 4)}) is not "
+                f"{column.place}: '{column.heading}' ({listing(cues or texts.unique(), 4)}) is not "
                 "read, and each row counts as a sighting of a living animal. If it says whether "
                 f"she was seen or dead, map it in data.columns.{column.table}, as seen or dead.",
                 column.heading,

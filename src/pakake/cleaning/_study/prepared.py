@@ -31,6 +31,8 @@ _MOST_ROWS, _MOST_CELLS = 14, 40
 
 @dataclass(frozen=True)
 class Prepared:
+    """A study that has been read and cleaned, with the account of what became of each row."""
+
     settings: Cleaning
     export: Export
     cleaned: Cleaned
@@ -39,10 +41,12 @@ class Prepared:
 
     @property
     def ledger(self) -> pd.DataFrame:
+        """A line for each input row that was not used as it stood."""
         return self.cleaned.ledger[ledger.COLUMNS]
 
     @property
     def account(self) -> dict[str, Any]:
+        """The content of account.json: how the rows were read, and how many were used."""
         return {
             "rows": len(self.export.ledger),
             "rows_by_table": self.rows_by_table,
@@ -56,7 +60,7 @@ class Prepared:
 
     @property
     def rows_by_table(self) -> dict[str, int]:
-        """Of the tables whose rows the ledger accounts for."""
+        """The number of rows read from each table that the ledger accounts for."""
         rows, readings = Counter[str](), self.export.readings
         places = {one.place for one in readings if one.table in (*ANIMAL_TABLES, *COVARIATE_TABLES)}
         for reading in readings:
@@ -72,6 +76,7 @@ class Prepared:
         return f"{rows:,} rows read from {table}{further}"
 
     def tables(self) -> Tables:
+        """The cleaned study in the form that the models take."""
         from pakake.cleaning.schemas import HISTORIES
 
         def histories(definition: str) -> pd.DataFrame:
@@ -98,10 +103,10 @@ def prepare(
     frames: Mapping[str, pd.DataFrame] | None = None,
     expected: Mapping[str, str] | None = None,
 ) -> Prepared:
-    """Too many faults give a `refusal` and not an error, so that the ledger is there to read.
+    """Read and clean the study that the settings describe.
 
-    `frames` stand in for the files of those names. `expected` has the hashes that the files must
-    still have.
+    Too many faults give a `refusal` and not an error, so that the ledger is there to read. `frames`
+    stand in for the files of those names. `expected` has the hashes that the files must still have.
     """
     export = Export(frames=dict(frames or {}))
     files = input_files(settings.data, [*map(Path, export.frames)])
@@ -133,6 +138,7 @@ def prepare(
 
 
 def evidence(export: Export, cleaned: Cleaned) -> dict[str, Any]:
+    """For the data check: records by day of the year, and the raw rows of a few animals."""
     dated = {name: table["date"] for name, table in export.tables.items() if "date" in table}
     return {
         "by_day_of_year": {name: by_day_of_year(days).tolist() for name, days in dated.items()},

@@ -20,7 +20,7 @@ _SEASON = ["animal_id", "season"]
 
 
 def restrict_effort(export: Export, study_sites: tuple[str, ...] | None) -> None:
-    """A season's effort is the most days at any site. Leave out the sites outside the study."""
+    """Leave the sites outside the study out of each season's effort, the most days at any site."""
     rows = export.tables.get(SITE_EFFORT)
     if rows is not None and study_sites and (rows.groupby("season")["days"].nunique() > 1).any():
         within = rows[rows["site"].map(fold, na_action="ignore").isin(list(map(fold, study_sites)))]

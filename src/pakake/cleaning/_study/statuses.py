@@ -20,8 +20,10 @@ _RARELY_YOUNG = 0.1  # the share of the young that have a status, over that of t
 def seasons_without_status(
     export: Export, events: pd.DataFrame, breeding: Collection[str], adult_age: int
 ) -> list[int]:
-    """Those in which adult females were seen and next to none was given a status. It warns of
-    them, and gives none if the user has confirmed that they are right."""
+    """The seasons in which adult females were seen and next to none was given a status.
+
+    It warns of them, and gives none if the user has confirmed that they are right.
+    """
     adults = _adult_females(events, adult_age)
     if not has_status(adults["status"], breeding).any():
         return []
@@ -56,9 +58,12 @@ def seasons_without_status(
 def doubt_unmentioned_statuses(
     export: Export, events: pd.DataFrame, breeding: Collection[str], adult_age: int
 ) -> None:
-    """Non-breeders have a status too, which no definition mentions. So one is doubted only if it is
-    common and belongs to adults, as breeding does; and then only if non-breeders seem to have
-    another, or if it takes the place of the breeders' own in some seasons."""
+    """Warn of a status that may mean a breeder, though no definition mentions it.
+
+    Non-breeders have such a status too. So one is doubted only if it is common and belongs to
+    adults, as breeding does; and then only if non-breeders seem to have another, or if it takes the
+    place of the breeders' own in some seasons.
+    """
     adults = _adult_females(events, adult_age)
     breeds = has_status(adults["status"], breeding)
     if not breeds.any():  # then breeding is left out, with a note that lists the statuses

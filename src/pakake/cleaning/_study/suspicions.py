@@ -38,6 +38,7 @@ def quiet_start(counts: np.ndarray) -> str | None:
 def cut_fieldwork(
     taggings: pd.DataFrame, sightings: pd.DataFrame, selection: Selection
 ) -> list[str]:
+    """A warning if study.season_start falls in the middle of the fieldwork; else none."""
     days = [table["day"][table["on_site"] & table["in_season"]] for table in (taggings, sightings)]
     counts, start = by_day_of_year(pd.concat(days)), YEAR.get_loc(selection.season_start)
     before, after = (
@@ -54,7 +55,10 @@ def cut_fieldwork(
 
 
 def yearlings_only(events: pd.DataFrame, dated: bool) -> list[str]:
-    """Cohorts named for the year in which their season starts make every pup a yearling."""
+    """A warning if the supposed pups are all aged 1 at marking; else none.
+
+    That happens when cohorts are named for the year in which their season starts.
+    """
     markings = events.loc[events["marking"], ["animal_id", "day", "season", "birth_season"]]
     first = markings[markings["birth_season"] > 0].sort_values("day").drop_duplicates("animal_id")
     age = first["season"] - first["birth_season"]
@@ -78,7 +82,7 @@ def yearlings_only(events: pd.DataFrame, dated: bool) -> list[str]:
 
 
 def doubt_sweeping_rules(export: Export) -> None:
-    """A rule is there for the odd slip. One that applies to many records may have misread them."""
+    """Warn of each cleaning rule that applies to so many records that it may have misread them."""
     for sweep in sweeps_of(export.ledger).by_reason.values():
         governed = f" That goes by {sweep.setting}." if sweep.setting else ""
         warn_of_doubt(
@@ -90,7 +94,8 @@ def doubt_sweeping_rules(export: Export) -> None:
 
 
 def note_joined_statuses(events: pd.DataFrame, breeding: Collection[str], ledger: Ledger) -> None:
-    """N/B is one status. But if it is two, and B is a breeder's, she has been missed."""
+    """Note in the ledger each status such as N/B, which is read as one but has a breeder's in
+    it."""
     wanted, doubtful = set(map(fold, breeding)), []
     for joined in events["status"].dropna().unique():
         pieces = set(map(fold, re.split("[|+&/]", joined)))

@@ -26,16 +26,21 @@ ANY_CONTENT = "*"  # of logs, which Snakemake writes too
 
 
 class Job(NamedTuple):
+    """Names one job of the workflow: its rule, and the values of its wildcards."""
+
     rule: str
     wildcards: tuple[tuple[str, str], ...]
 
     @classmethod
     def of(cls, rule: str, wildcards: Any) -> "Job":
+        """The job of this rule, from wildcards in a dict or in Snakemake's own form."""
         return cls(rule, tuple(sorted(dict(wildcards.items()).items())))
 
 
 @dataclass(frozen=True)
 class Trace:
+    """What one finished job was made from, and what it wrote."""
+
     rule: str
     wildcards: dict[str, str]
     recipe: dict[str, str]  # see _staleness/recipes.py
@@ -57,12 +62,13 @@ def read_object(path: Path) -> dict[str, Any]:
 
 
 def write_object(content: Mapping[str, Any], path: Path) -> None:
+    """Write a JSON object at once, whole or not at all."""
     with by_renaming(path) as draft:
         draft.write_text(json.dumps(content, default=str), encoding="utf-8")
 
 
 def content_of(path: Path) -> str:
-    """Its hash; empty unless it is a file that can be read."""
+    """The file's hash; empty unless it is a file that can be read."""
     try:
         facts = path.stat()  # on Windows, ctime is when the file was created
         times = facts.st_ctime_ns, facts.st_mtime_ns
@@ -77,6 +83,8 @@ def _hashed(path: Path, *version: int) -> str:
 
 
 class Record:
+    """Which files of a results folder pakake wrote, and the trace of each finished job."""
+
     def __init__(self, results: Path | str) -> None:
         self.results = Path(results)
         self._lists, self._traces = self.results / "work/written", self.results / "work/traces"
@@ -91,11 +99,15 @@ class Record:
             self.assume(read_object(file))
 
     def assume(self, contents: Mapping[str, str]) -> None:
+        """Take these hashes, by path, to be of pakake's files, without saving that."""
         for name, content in contents.items():
             self.written[name].add(content)
 
     def add(self, contents: Mapping[str, str]) -> None:
-        """Each addition is a file of its own, so that restoring an older folder undoes none."""
+        """Save that pakake wrote these hashes, by path.
+
+        Each addition is a file of its own, so that restoring an older folder undoes none.
+        """
         new = {name: one for name, one in contents.items() if one not in self.written.get(name, ())}
         if new:
             write_object(new, self._lists / f"{uuid.uuid4().hex}.json")
@@ -130,7 +142,10 @@ class Record:
         return [size]
 
     def move(self, name: str, target: str) -> Path:
-        """Where the target is taken by a file that is not pakake's, a name beside it is used."""
+        """Move a file to `target`, and give its new path.
+
+        Where the target is taken by a file that is not pakake's, a name beside it is used.
+        """
         source, path = self.results / name, self.results / target
         if not self.owns(name) or (os.path.lexists(path) and not self.owns(target)):
             path = path.with_stem(f"{path.stem}.{content_of(source)[:8]}")
@@ -152,11 +167,12 @@ class Record:
                 (self.results / folder).rmdir()
 
     def traces(self) -> dict[Job, Trace]:
+        """The latest trace of each job that has finished."""
         readable = filter(None, map(_trace, self._traces.glob("[!.]*.json")))
         return {trace.job: trace for trace in readable}
 
     def replace_trace(self, trace: Trace) -> Trace | None:
-        """Returns the one that the job had before."""
+        """Save a job's trace, and give the one that it had before."""
         path = self._traces / f"{digest(trace.job)[:32]}.json"
         earlier = _trace(path)
         write_object(asdict(trace), path)

@@ -16,6 +16,7 @@ from pakake.pipeline._record.publishing import DRAFTS, name_within
 
 
 def leave(results: str, path: str, content: bytes) -> None:
+    """Leave the content of the result at `path`, for a later job of this run to `collect`."""
     with by_renaming(_place(results, path)) as draft:
         draft.write_bytes(content)
 

@@ -14,6 +14,8 @@ RUN_VARIABLE = "PAKAKE_RUN"  # in the environment, tells a job which run it belo
 
 
 class RunEndedError(PakakeError):
+    """A job has outlived the run that started it."""
+
     def __init__(self) -> None:
         super().__init__("The run that started this job has ended, so the job writes nothing.")
 
@@ -32,7 +34,7 @@ def take(results: Path, run: str) -> IO[str]:
 
 
 def require_live(results: Path, run: str) -> None:
-    """To rely on the answer, call this `exclusively`."""
+    """Raise RunEndedError unless this run holds the folder. Call it within `exclusively`."""
     lease = read_object(results / "work" / "lease.json")
     if lease.get("run") != run or (lease["host"] == socket.gethostname() and not _is_held(results)):
         raise RunEndedError

@@ -11,7 +11,10 @@ BOOKKEEPING = Path(".snakemake/pakake")
 
 
 def prepare(results: Path, link: str, cancel_script: Path | None) -> None:
-    """`link` is the results folder as the rules spell it."""
+    """Give Python, the results folder and the cancel script names that Snakemake can use.
+
+    `link` is the results folder as the rules spell it.
+    """
     sys.executable = safe_for_shell(sys.executable, BOOKKEEPING)
     if not os.path.lexists(link):
         BOOKKEEPING.mkdir(parents=True, exist_ok=True)

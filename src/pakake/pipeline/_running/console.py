@@ -40,11 +40,14 @@ class Scheduled:
 
     @property
     def name(self) -> str:
+        """Its rule and wildcards, as the console shows them."""
         values = "/".join(value.strip("/") for _, value in self.job.wildcards if value)
         return f"{self.job.rule} {values}".strip()
 
 
 class Console:
+    """Prints a run's progress and messages. `scheduled` gives its jobs by Snakemake's number."""
+
     def __init__(self, scheduled: Callable[[], dict[int, Scheduled]]) -> None:
         self.brief = False  # as the user wishes
         self.quiet = False  # brief, in a real run of pakake's jobs alone
@@ -58,11 +61,12 @@ class Console:
         self._share_printed, self._ended, self._explained = 0.0, False, False
 
     def catch_endings(self) -> None:
+        """Explain Ctrl-C or a full disk in a sentence, in place of a traceback."""
         sys.excepthook = self._uncaught
         logging.raiseExceptions = False  # as when the log cannot be written
 
     def start(self, log: str | None) -> None:
-        """From here on, what jobs print goes to Snakemake's log."""
+        """Begin to show progress. If quiet, what jobs print now goes to Snakemake's `log`."""
         self.started, self._jobs = True, self._scheduled()
         if not (self.quiet and self._jobs):
             return
@@ -79,7 +83,7 @@ class Console:
         self._update()
 
     def hears(self, event: str, jobs: list[int], level: int, text: str) -> bool:
-        """One of Snakemake's messages. Returns whether Snakemake may print it."""
+        """Act on one of Snakemake's messages, and say whether Snakemake may print it too."""
         if not self.quiet:
             return not (self.brief and event == "workflow_started")
         with self._lock:
@@ -105,12 +109,14 @@ class Console:
         return False
 
     def say(self, *lines: str) -> None:
+        """Print these lines above the status line."""
         with self._lock:
             # A user's cell must not steer the terminal.
             text = re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", "".join(f"{n}\n" for n in lines))
             print(self._erasure() + text + self._status, end="", file=sys.stderr, flush=True)
 
     def succeed(self, notes: Sequence[str], results: Iterable[str]) -> None:
+        """End the run with these notes, the time taken, and the lines about its results."""
         if self._jobs:
             self._end(*notes, f"Done in {duration(time.monotonic() - self._began)}.", *results)
         else:
@@ -118,12 +124,14 @@ class Console:
             self._end(*notes, *idle, *results)
 
     def fail(self, *notes: str) -> None:
+        """End the run with these notes, and the reason for each failed job."""
         reasons = [f"pakake: {reason}" for reason in self._reasons()]
         self._explained = bool(reasons)
         errors = [] if self._ending or self._logged_reasons() else self._errors
         self._end(*errors, *(() if self._ending else notes), *reasons)
 
     def stop(self, reason: str) -> None:
+        """End the run for this reason, whatever the jobs' logs say."""
         self._ending = reason
         self.fail()
 

@@ -11,17 +11,21 @@ _CORES, _FITS = "PAKAKE_CORES", "PAKAKE_FITS"
 
 
 def offer(cores: int | None) -> None:
-    """None where jobs run on a cluster, which gives each only what it asked for."""
+    """Tell the run's jobs how many cores they share.
+
+    That is None on a cluster, which gives each job only what it asked for.
+    """
     os.environ[_CORES], os.environ[_FITS] = str(cores or 0), ""
 
 
 def expect(output: str) -> None:
+    """Tell the run's jobs that a fit is still to finish, until this file exists."""
     if output not in (listed := os.environ[_FITS]).split("\n"):
         os.environ[_FITS] = f"{listed}\n{output}"
 
 
 def share(threads: int) -> int:
-    """At least the job's own `threads`."""
+    """The cores that this fit may use now: at least its job's own `threads`."""
     outputs = filter(None, os.environ.get(_FITS, "").split("\n"))
     left = sum(not Path(output).exists() for output in outputs)
     return max(threads, int(os.environ.get(_CORES, 0)) // max(left, 1))

@@ -20,12 +20,12 @@ else:
 
 
 def says_disk_full(text: str) -> bool:
-    """By its words, because libraries wrap the system's error in kinds of their own."""
+    """Whether an error's text says so. Libraries wrap that error in kinds of their own."""
     return any(words in text for words in _DISK_FULL_WORDS)
 
 
 def reason_for(error: BaseException, job: str) -> str:
-    """Its cause and remedy."""
+    """The cause of a job's error and its remedy, as the user is told them."""
     cause: BaseException | None = error
     while cause:
         if says_disk_full(str(cause)):
@@ -46,6 +46,7 @@ def reason_for(error: BaseException, job: str) -> str:
 
 
 def messages(log: Path, *levels: str) -> list[str]:
+    """The messages at these levels in a job's log; none if it cannot be read."""
     try:
         text = log.read_text(encoding="utf-8", errors="replace")
     except OSError:
@@ -56,5 +57,6 @@ def messages(log: Path, *levels: str) -> list[str]:
 
 
 def failure(log: Path) -> str | None:
+    """The last reason for failing that a job's log gives, if any."""
     reasons = [text for text in messages(log, "ERROR") if text.startswith(FAILURE)]
     return reasons[-1].removeprefix(FAILURE) if reasons else None

@@ -7,6 +7,7 @@ from pathlib import Path
 
 
 def peak_megabytes() -> float:
+    """The most memory that this process has held so far."""
     with suppress(OSError, IndexError):  # on Linux, `resource` would count the parent's peak too
         status = Path("/proc/self/status").read_text(encoding="ascii", errors="replace")
         return int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) / 2**10

@@ -58,13 +58,13 @@ class Currency:
                 self._makers[name].append(job)
 
     def why_stale(self, job: Job) -> str:
-        """Empty if it is current."""
+        """Why a job's results are out of date; empty if they are current."""
         if job not in self._reasons:
             self._reasons[job] = self._judge(job)
         return self._reasons[job]
 
     def why_stale_file(self, name: str) -> str:
-        """For the file that is at this path now."""
+        """Why the file that is at this path now is out of date; empty if it is current."""
         content = content_of(self.record.results / name)
         if name not in self._makers:
             return "an earlier pakake made it" if name in self.record.written else "it is not made"
@@ -74,9 +74,11 @@ class Currency:
         return f"{name} is {'not as pakake last wrote it' if content else 'missing'}"
 
     def is_traced(self, name: str) -> bool:
+        """Whether any job's trace lists this file as an output."""
         return name in self._makers
 
     def current_contents(self, name: str) -> set[str]:
+        """The hashes of what current jobs wrote at this path."""
         makers = self._makers.get(name, ())
         return {self.traces[job].outputs[name] for job in makers if not self.why_stale(job)}
 
@@ -131,7 +133,7 @@ class Currency:
         return next(filter(None, [*reasons, *map(self.why_incomplete, jobs)]), "")
 
     def is_damaged(self, name: str) -> bool:
-        """A fit's file is not for editing, so one that has changed is made again unasked."""
+        """Whether this is a fit's file that has changed, and so is made again unasked."""
         changed = os.path.isfile(self.record.results / name) and not self.record.owns(name)
         return changed and name in self.record.written and Path(name).parts[-3:-2] == ("fits",)
 
@@ -147,7 +149,10 @@ class Currency:
         return upgraded and self.record.owns(name) and self._is_of_current_study(provenance)
 
     def made_by_other_code(self, name: str) -> bool:
-        """If so, its hash of the settings may differ only because a release added a setting."""
+        """Whether every job that wrote this file ran other code than it would now.
+
+        If so, its hash of the settings may differ only because a release added a setting.
+        """
         try:
             codes = [
                 (self.traces[job].recipe.get(CODE), self.recipes.of(job).get(CODE))
@@ -159,11 +164,12 @@ class Currency:
 
 
 def is_figure(name: str) -> bool:
+    """Whether this path, from the results folder, is in a folder of figures."""
     return bool(re.match(r"(work/|reports/\w+/)?figures/", name))
 
 
 def set_aside_outdated(currency: Currency) -> None:
-    """All that is of other data or settings."""
+    """Move to out_of_date/ every result that is of other data or settings."""
     record = currency.record
     lenient = Currency(record, currency.recipes, ignoring=TOOLS)
     names = [n for n in record.written if os.path.lexists(record.results / n)]
@@ -171,7 +177,7 @@ def set_aside_outdated(currency: Currency) -> None:
 
 
 def bring_back(currency: Currency) -> None:
-    """What was set aside, and is current again."""
+    """Move back from out_of_date/ every result that is current again."""
     record = currency.record
     for name in record.written:
         aside = f"{ASIDE}/{name}"

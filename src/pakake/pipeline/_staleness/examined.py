@@ -12,7 +12,7 @@ EXAMINED = "work/{scope}examined.txt"
 
 
 def examined_fits(config: Config, scope: str) -> list[Fit]:
-    """Those of the reports on these data that could be refused: each under its first definition."""
+    """The fits of this scope whose models the data could refuse, each under one definition."""
     fits: dict[str, Fit] = {}
     for name, report in REPORTS.items():
         if Layout.of_report(config, name).scope != scope:
@@ -33,6 +33,7 @@ class Trials(BaseModel):
 
 
 def trials(config: Config, scope: str) -> Trials:
+    """The settings for trying the `examined_fits` of this scope."""
     layout = Layout(config.results, scope)
     jobs = [FitJob(layout=layout, **settings_of(config, f)) for f in examined_fits(config, scope)]
     return Trials(layout=layout, jobs=jobs, definitions=config.breeder_definitions)

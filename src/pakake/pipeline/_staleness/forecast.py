@@ -31,6 +31,8 @@ class _ReadOnlyStore(Store):
     keys_read: list[str] = field(default_factory=list)
 
     def fetch(self, kind: str, key: str, build: Callable[[], Entry]) -> Entry:
+        """The stored entry, whose key is noted. Raises _NotStoredError in place of building one."""
+
         def refuse() -> Entry:
             raise _NotStoredError
 
@@ -62,16 +64,20 @@ class Forecast:
         self._tables = cache(self._clean)
 
     def study(self, report: str) -> Study:
+        """The facts of this report's study, as cleaning would now find them."""
         return self._tables(report).study
 
     def forget_tables(self) -> None:
+        """Free the memory that the cleaned tables take."""
         self._tables.cache_clear()
 
     def plan(self, report: str, screen: Screen | None = None) -> Plan:
+        """The fits that this report would need."""
         return plan(self._config, report, self.study(report), screen)
 
     @_silently()
     def screen(self) -> Screen:
+        """Run the screen of assumptions in memory, and give its result."""
         base = to_screen(self._config)
         assert base
         task = TaskInMemory(self._tables(MAIN_REPORT), **settings_of(self._config, base))

@@ -30,6 +30,8 @@ log = logging.getLogger(__name__)
 
 
 class Run:
+    """One run's hold on a results folder: it takes the lease, and guards the user's files."""
+
     def __init__(self, recipes: Recipes, sources: Sources, name: str | None) -> None:
         """A run without a name only looks, as a dry run does."""
         self._recipes, self._results = recipes, Path(recipes.config.results)
@@ -53,6 +55,7 @@ class Run:
             log.warning("%s", warning)
 
     def set_aside(self) -> None:
+        """Move every result of other data or settings to out_of_date/."""
         set_aside_outdated(self.currency)
 
     def require_free(self, names: Sequence[str]) -> None:
@@ -66,9 +69,10 @@ class Run:
         self.currency.record.require_free(n for n in names if not self.currency.is_damaged(n))
 
     def admit(self, job: Job, outputs: Sequence[str], loose: Sequence[str]) -> None:
-        """Snakemake deletes a job's files before it starts, so this cannot wait until then.
+        """Check that a job may write its files, and set aside its outdated ones.
 
-        `loose` are those whose content is not tracked: logs and scratch folders.
+        Snakemake deletes a job's files before it starts, so this cannot wait until then. `loose`
+        are those whose content is not tracked: logs and scratch folders.
         """
         if job not in self._admitted:
             self._admitted.add(job)
@@ -132,6 +136,7 @@ class Run:
 
 
 def refuse_example_over_study(recipes: Recipes) -> None:
+    """Raise PakakeError if the simulated example would replace a real study's results."""
     if not recipes.example:
         return
     results = Path(recipes.config.results)

@@ -17,6 +17,8 @@ STUDY = Path("study.yaml")
 
 @dataclass(frozen=True)
 class Sources:
+    """The files and overrides that a run's settings come from."""
+
     folder: Path  # that the run works in
     files: list[Path] = field(default_factory=list)
     overrides: dict[str, Any] = field(default_factory=dict)  # from --config, or from a Snakefile
@@ -24,7 +26,7 @@ class Sources:
 
     @classmethod
     def here(cls, files: list[Path] | None = None) -> Self:
-        """As `pakake run` would choose them."""
+        """The sources that `pakake run` would use in this folder: these files, or study.yaml."""
         chosen = files or ([STUDY] if STUDY.exists() else [])
         return cls(Path.cwd(), [file.absolute() for file in chosen])
 
@@ -43,6 +45,7 @@ class Sources:
 
     @classmethod
     def of_last_run(cls, results: Path) -> Self | None:
+        """The sources that the last run in this results folder remembered, if any."""
         last = read_object(results / _LAST_RUN)
         if not last:
             return None
@@ -51,13 +54,13 @@ class Sources:
         return cls(folder, files, last["overrides"], last["conda"])
 
     def remember(self, results: Path) -> None:
-        """With relative paths, so that the study can be moved."""
+        """Save them in the results folder, with relative paths so that the study can be moved."""
         paths = [_relative(path, results.resolve()) for path in (self.folder, *self.files)]
         last = {"paths": paths, "overrides": self.overrides, "conda": self.conda}
         write_object(last, results / _LAST_RUN)
 
     def recipes(self, **overrides: Any) -> Recipes:
-        """Of the settings as they now stand. The working folder must be `folder`."""
+        """Read the settings again, and give their recipes. The working folder must be `folder`."""
         given: dict[str, Any] = {}
         for settings in (*map(read_settings, self.files), self.overrides, overrides):
             given = overlaid(given, settings)

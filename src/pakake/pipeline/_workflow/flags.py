@@ -24,6 +24,7 @@ _LEFT_OUT = "This run leaves out the job that makes it. Run without --allowed-ru
 
 
 def refuse_unsupported(flags: Flags, own_rules: Collection[str]) -> None:
+    """Raise PakakeError at the first flag that pakake's rules cannot honour."""
     refusals = {
         "--all-temp would delete the results that the report is checked against. To free space, "
         "use `pakake prune`.": flags.all_temp,
@@ -46,7 +47,7 @@ def refuse_unsupported(flags: Flags, own_rules: Collection[str]) -> None:
 def refuse_to_pass_as_current(
     flags: Flags, nodes: Sequence[Node], currency: Currency, results: Layout
 ) -> None:
-    """These flags are honoured unless they would keep a result that is out of date."""
+    """Raise PakakeError if the flags would keep a result that is out of date."""
     made = {file for node in nodes for file in node.outputs}
     for file in {file for node in nodes for file in node.inputs} - made:
         name = results.link(file) if Path(file).is_relative_to(results.results) else ""

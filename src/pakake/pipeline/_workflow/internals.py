@@ -52,6 +52,8 @@ class Node:
 
 
 class RunHooks(Protocol):
+    """What a `Host` asks and tells as Snakemake runs. `supervising.Supervisor` provides it."""
+
     def owns(self, mark: object) -> str | None:
         """pakake's name for the rule that has this parameter."""
 
@@ -62,15 +64,17 @@ class RunHooks(Protocol):
         """Around the building of the DAG, for any purpose."""
 
     def why_redo(self, job: Job) -> str:
-        """Empty if it is current."""
+        """Why this job must be done again; empty if it is current."""
 
     def scheduled(self) -> None:
         """The jobs to do are known: before the first starts, and again after a checkpoint."""
 
 
 class Listener(Protocol):
+    """What receives Snakemake's messages, such as the console."""
+
     def hears(self, event: str, jobs: list[int], level: int, text: str) -> bool:
-        """Whether Snakemake may print it."""
+        """Take one of Snakemake's messages, and say whether Snakemake may print it."""
 
 
 class Host:
@@ -87,6 +91,7 @@ class Host:
         self.verbosity_given = bool(output.verbose or output.quiet or output.printshellcmds)
 
     def hand_to(self, supervisor: RunHooks) -> None:
+        """Wrap Snakemake's methods, so that they call the supervisor's hooks."""
         self._supervisor, workflow = supervisor, self._workflow
 
         @contextlib.contextmanager
@@ -174,11 +179,12 @@ class Host:
         return all(rule.norun or self._name(rule) for rule in self._workflow.rules)
 
     def own_rules(self) -> Mapping[str, str]:
-        """The first output of each."""
+        """The first output of each of pakake's rules, by pakake's name for the rule."""
         rules = self._workflow.rules
         return {name: str(rule.output[0]) for rule in rules if (name := self._name(rule))}
 
     def nodes(self) -> list[Node]:
+        """Every job in Snakemake's DAG as it now stands."""
         dag = self._workflow.dag
         needed = set(dag.needrun_jobs(exclude_finished=False))
         return [
@@ -197,7 +203,7 @@ class Host:
         ]
 
     def listen(self, listener: Listener) -> None:
-        """To all that Snakemake would print. Its log file still gets everything."""
+        """Pass the listener all that Snakemake would print. Its log file still gets everything."""
 
         def passes(record: logging.LogRecord) -> bool:
             details = record.__dict__
@@ -212,6 +218,7 @@ class Host:
                 handler.addFilter(passes)
 
     def log_file(self) -> str | None:
+        """The path of Snakemake's own log, if it has one."""
         files = (getattr(one, "baseFilename", "") for one in _handlers() if _is_file(one))
         return next(files, None)
 
@@ -262,7 +269,10 @@ def _reason_from_record(why: str) -> Any:
 
 
 def parse_command(arguments: list[str]) -> Namespace:
-    """With the defaults of every profile. Exits, as Snakemake does, if they cannot be parsed."""
+    """Parse Snakemake's command line, with the defaults of every profile.
+
+    It exits, as Snakemake does, if the arguments cannot be parsed.
+    """
     from snakemake.cli import parse_args
 
     printed = io.StringIO()  # which profiles it uses, which the run itself will say
@@ -275,7 +285,7 @@ def parse_command(arguments: list[str]) -> Namespace:
 
 
 def run_command(arguments: list[str]) -> None:
-    """In this process, and exit."""
+    """Run Snakemake with these arguments in this process, and exit."""
     from snakemake.cli import main
 
     sys.argv[1:] = arguments

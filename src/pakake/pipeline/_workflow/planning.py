@@ -36,23 +36,29 @@ class Planner:
         self.obstacles: dict[str, str] = {}  # by scope: why no fit could be planned
 
     def layout(self, report: str) -> Layout:
+        """The layout of this report's results, with paths as the rules spell them."""
         return Layout(self._main.results, Layout.of_report(self._config, report).scope)
 
     def plan(self, report: str, screen: Screen | None = None) -> Plan:
-        """Empty if the data cannot be cleaned. The jobs that clean them will say why."""
+        """The report's fits; none if the data cannot be cleaned, and that job will say why."""
         study = self.study(self.layout(report).scope)
         return plan(self._config, report, study, screen) if study else Plan()
 
     def supported(self) -> list[str]:
+        """The names of the reports that the data can support."""
         return [report for report in REPORTS if not self.plan(report).skipped]
 
     def draws(self, report: str, screened: bool = True) -> list[str]:
+        """The files of the report's draws, with the study and any screen that they rest on."""
         layout = self.layout(report)
         fits, screen = self._fits(report, screened)
         return [layout.cleaning("study.json"), *screen, *map(layout.fit, fits.fits)]
 
     def fits(self, report: str, screened: bool = True) -> list[str]:
-        """With their summaries and checks. Those that are not `screened` need not wait for it."""
+        """The files of the report's fits, with their summaries and checks.
+
+        Without `screened`, the fits that the screen adds are left out, so nothing waits for it.
+        """
         fits, screen = self._fits(report, screened)
         return [*(file for fit in fits.fits for file in self.layout(report).outputs(fit)), *screen]
 
@@ -64,7 +70,8 @@ class Planner:
         return [*map(self.layout(report).cleaning, cleaned), *self.fits(report), *listings]
 
     def finished(self, report: str) -> list[str]:
-        """Naming the fits as well has any that are missing made again."""
+        """The report's documents and answers, and its fits, so that any missing one is made
+        again."""
         return [*self._main.documents(report), self._main.answers(report), *self.results(report)]
 
     @cached_property
@@ -79,15 +86,17 @@ class Planner:
         return fit if any((results / name).is_file() for name in names) else None
 
     def former_files(self, wildcards: object) -> list[str]:
+        """The files of `former_fit`, if there is one."""
         return self._main.outputs(self.former_fit) if self.former_fit else []
 
     def all_finished(self, wildcards: object) -> list[str]:
-        """With what the index needs to say why a report is left out."""
+        """The files of every supported report, and what the index needs to explain the others."""
         cleaned = ("study.json", "account.json")
         accounts = [self.layout(report).cleaning(name) for report in REPORTS for name in cleaned]
         return accounts + [file for report in self.supported() for file in self.finished(report)]
 
     def all_draws(self, wildcards: object) -> list[str]:
+        """The files of the draws of every supported report."""
         return [file for report in self.supported() for file in self.draws(report)]
 
     def _fits(self, report: str, screened: bool) -> tuple[Plan, list[str]]:

@@ -36,7 +36,7 @@ _RUN = uuid.uuid4().hex
 
 
 def or_stop(function: Callable[..., _Result], *arguments: Any) -> _Result:
-    """Show the user's mistakes as one message, without a traceback."""
+    """Call the function. A PakakeError ends the process with one message and no traceback."""
     try:
         return function(*arguments)
     except PakakeError as error:
@@ -56,6 +56,8 @@ class RecipeParameter:
 
 
 class Supervisor:
+    """Steers one Snakemake run by the record. `internals.RunHooks` describes the methods."""
+
     def __init__(
         self, host: Host, recipes: Recipes, sources: Sources, planner: Planner, results: str
     ) -> None:

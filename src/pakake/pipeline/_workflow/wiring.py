@@ -35,7 +35,10 @@ _WIRED: dict[tuple[int, Path], "Wiring"] = {}
 
 
 def wire(workflow: Any, config: dict[str, Any]) -> "Wiring":
-    """Once for each results folder, though each `use rule` reads the Snakefile again."""
+    """The `Wiring` for these settings, whose run is then supervised.
+
+    It is made once for each results folder, though each `use rule` reads the Snakefile again.
+    """
     host = Host(workflow)
     undecoded = Path(os.environ[UNDECODED]) if UNDECODED in os.environ else None
     sources = or_stop(Sources.of_run, config, host.config_files, undecoded, host.under_conda)
@@ -69,46 +72,58 @@ class Wiring:
         self._job = cache(self._fit_job)
 
     def recipe(self, rule: str) -> RecipeParameter:
+        """The parameter that marks this rule as pakake's, and gives its jobs their recipes."""
         return RecipeParameter(self.recipes, rule)
 
     def configuration(self, wildcards: Wildcards, input: object) -> str:
-        """For pages that print the settings. Their recipes have the part that bears on them, and
-        Snakemake keeps no record of a parameter that takes `input`."""
+        """All the settings as JSON, for the pages that print them.
+
+        Their recipes have the part that bears on them, and Snakemake keeps no record of a parameter
+        that takes `input`.
+        """
         return self.settings.model_dump_json()
 
     def layout(self, wildcards: Wildcards) -> list[str]:
+        """The arguments of the job's `Layout`."""
         return [self.settings.results, wildcards.get("scope", "")]
 
     def users_files(self, wildcards: Wildcards) -> list[str]:
+        """The user's data files, apart from those whose names Snakemake would read as wildcards."""
         names = or_stop(self.recipes.users_files, wildcards.scope)
         return [name for name in names if not set(name) & set("{}")]
 
     def users_hashes(self, wildcards: Wildcards) -> dict[str, str]:
+        """The hash of each of the user's data files."""
         return self.recipes.users_files(wildcards.scope)
 
     def cleaning(self, wildcards: Wildcards) -> str:
+        """The settings that clean the job's data, as JSON."""
         of_fit = wildcards.get("model")
         layout = self.job(wildcards).layout if of_fit else Layout("", wildcards.scope)
         return self.settings.cleaning(layout.cleaned_for).model_dump_json()
 
     def obstacle(self, wildcards: Wildcards, input: object) -> str:
+        """Why no fit could be planned for the job's data; empty if nothing stood in the way."""
         return self.planner.obstacles.get(wildcards.scope, "")
 
     def statuses(self, wildcards: Wildcards) -> list[str]:
+        """The statuses that count as breeding under the job's definition."""
         or_stop(require_definition, self.settings, wildcards.definition)
         return list(self.settings.breeder_definitions[wildcards.definition])
 
     def examined(self) -> list[str]:
+        """The file that shows the main data's models to have been tried, if any need to be."""
         file = self.main.top(EXAMINED.format(scope=""))
         return [file] if examined_fits(self.settings, "") else []
 
     def trials(self, wildcards: Wildcards, input: object) -> str:
+        """The `Trials` for the job's data, as JSON."""
         layout = self.job(wildcards).layout if wildcards.get("model") else None
         scope = layout.scope if layout else wildcards.get("scope", "")
         return trials(self.settings, scope).model_dump_json()
 
     def job(self, wildcards: Wildcards) -> FitJob:
-        """With no model among the wildcards, that of the screen."""
+        """The `FitJob` that the wildcards name; or the screen's, if they name no model."""
         if not wildcards.get("model"):
             return self._job("", to_screen(self.settings))
         return self._job(wildcards.scope, Fit(wildcards.definition, wildcards.model))
@@ -117,21 +132,25 @@ class Wiring:
         return or_stop(fit_job, self.settings, Layout(self.settings.results, scope), fit)
 
     def job_settings(self, wildcards: Wildcards) -> str:
+        """The `FitJob` that the wildcards name, as JSON."""
         return self.job(wildcards).model_dump_json()
 
     def checks_to_come(self, wildcards: Wildcards, input: object) -> str:
-        """Their settings, if this run will check the fit."""
+        """The settings of the checks as JSON, if this run will check the fit; else empty."""
         wanted = Job.of("check", wildcards) in self.planner.to_do
         return self.settings.checks.model_dump_json() if wanted else ""
 
     def job_data(self, wildcards: Wildcards) -> list[str]:
+        """The cleaned files that the fit reads."""
         job = self.job(wildcards)
         return self._paths_for_rules(job.layout.cleaning("study.json"), *job.data_files)
 
     def job_sources(self, wildcards: Wildcards) -> list[str]:
+        """The file that lists the hashes of the fit's raw data."""
         return self._paths_for_rules(self.job(wildcards).layout.cleaning("inputs.json"))
 
     def engine_file(self, wildcards: Wildcards) -> str:
+        """The file that describes the engine, made ready for the fit's Stan program."""
         job = self.job(wildcards)
         return self.main.top(f"work/engines/{job.family}.{job.sampler.engine}.json")
 
@@ -153,7 +172,10 @@ class Wiring:
 
 
 def as_given(settings: BaseModel) -> Callable[[Wildcards], str]:
-    """As a parameter. In plain text, Snakemake would take a user's braces for a wildcard."""
+    """A rule's parameter that gives these settings as JSON.
+
+    It is a function, because in plain text Snakemake would take a user's braces for a wildcard.
+    """
     return lambda wildcards: settings.model_dump_json()
 
 

@@ -8,7 +8,7 @@ from pakake.reading.sheets import Sheet
 
 
 def says_if_seen(sheet: Sheet) -> bool:
-    """A column that is only headed 'seen' may as well hold dates, or observers."""
+    """Whether the column headed 'seen' holds yes and no, and not dates or observers."""
     if "seen" not in sheet.columns:
         return False
     try:
@@ -18,7 +18,10 @@ def says_if_seen(sheet: Sheet) -> bool:
 
 
 def without_absences(records: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
-    """In histories such a row may be her release, so there it stays, with no day seen."""
+    """Leave out the rows that say she was not seen.
+
+    In histories such a row may be her release, so there it stays, with no day seen.
+    """
     absent = (records["seen"] == 0) & (records["dead"] != 1)
     if "days_seen" in records:
         return records.assign(days_seen=records["days_seen"].mask(absent, 0))

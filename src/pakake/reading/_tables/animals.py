@@ -7,7 +7,7 @@ from pakake.reading import values
 
 
 def fill_from_animals(markings: pd.DataFrame, animals: pd.DataFrame, ledger: Ledger) -> None:
-    """A table of animals can give the sex and birth season that their markings leave blank."""
+    """Fill in, from a table of animals, each sex and birth season that `markings` leave blank."""
     rows = animals.dropna(subset="animal_id")
     by_case = markings["animal_id"].str.casefold().nunique() < markings["animal_id"].nunique()
     theirs, ours = (

@@ -54,7 +54,7 @@ def as_written(name: str, text: str) -> str:
 
 
 def season_parser(name: str, texts: Collection[str], data: Data, parse: values.Parser) -> Callable:
-    """With seasons numbered from 1, or named for the year in which they start."""
+    """A parser that allows for seasons numbered from 1, or named for the year they start in."""
     given = {values.fold(text) for text in texts if not values.is_missing(text)}
     small = all(re.fullmatch(r"[1-9]\d{0,2}", text) and int(text) <= MAX_SEASONS for text in given)
     if name == "season" and data.histories and small and given & {"1", "2"}:

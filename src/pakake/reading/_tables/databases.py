@@ -71,4 +71,5 @@ def frame_grid(frame: pd.DataFrame, name: str) -> pd.DataFrame:
 
 
 def frame_digest(frame: pd.DataFrame) -> str:
+    """A hash of a DataFrame's content, which stands for that of a file."""
     return hashlib.sha256(frame.to_csv(lineterminator="\n").encode()).hexdigest()

@@ -40,13 +40,16 @@ class Sheet:
 
     @property
     def positions_read(self) -> set[int]:
+        """The positions of all the columns that pakake understands."""
         return {*self.columns.values(), *self.also_read}
 
     @property
     def place(self) -> str:
+        """Its file and name, as a message says them."""
         return place(self.file, self.name)
 
     def require(self, *alternatives: str, otherwise: str = "") -> None:
+        """Raise PakakeError unless it has one of these columns. `otherwise` ends the message."""
         if not any(name in self.columns for name in alternatives):
             raise PakakeError(
                 f"{place(self.file, self.name, self.header_row)}: there is no column "
@@ -118,7 +121,10 @@ def _parquet(path: Path) -> pd.DataFrame:
 
 
 def known_headings(data: Data, table: str) -> _Known:
-    """A mapped column answers only to its map. One heading may be mapped to several."""
+    """Our names for the column under each simplified heading that this table may have.
+
+    A mapped column answers only to its map. One heading may be mapped to several.
+    """
     mapped = data.columns.get(table, {})
     own = {simplify(name): name for name in TABLE_COLUMNS[table]}
     own |= {theirs: ours for theirs, ours in _SPELLINGS.items() if ours in TABLE_COLUMNS[table]}
@@ -141,6 +147,7 @@ def _score(row: list[str], known: _Known) -> int:
 def under_header(
     table: str, path: Path, name: str, form: str, grid: pd.DataFrame, known: _Known
 ) -> Sheet:
+    """Find the header among a grid's first rows, and give the sheet of cells below it."""
     grid = grid.apply(lambda column: column.str.replace("[\xa0\0]", " ", regex=True).str.strip())
     grid = grid[(grid != "").any(axis=1)]
     if grid.empty:

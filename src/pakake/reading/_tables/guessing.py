@@ -43,6 +43,8 @@ _NAMES = {
 
 @dataclass(frozen=True)
 class Guess:
+    """Which table a sheet seems to be, and what its columns seem to hold."""
+
     sheet: Sheet
     table: str | None
     columns: dict[str, int]  # every column that it seems to have, and its position
@@ -50,7 +52,7 @@ class Guess:
 
 
 def guesses(path: Path, data: Data) -> Iterator[Guess]:
-    """One for each sheet or table of the file that is not empty."""
+    """A guess for each sheet or table of the file that is not empty."""
     known = {h: n for table in TABLE_COLUMNS for h, n in known_headings(data, table).items()}
     try:
         grids = list(read_grids(path, ("*",), "histories", data, known))
@@ -85,6 +87,7 @@ def _ours(heading: str) -> dict[str, int]:
 
 
 def guessed_columns(sheet: Sheet) -> dict[str, int]:
+    """The position of each of our columns that the sheet's headings suggest."""
     ranked = sorted(
         (rank, place, name)
         for place, h in enumerate(sheet.header)

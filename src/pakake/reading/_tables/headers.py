@@ -21,6 +21,7 @@ def date_parts(header: list[str], mapped: list[int]) -> list[int]:
 
 
 def joined_date(cells: pd.DataFrame, parts: list[int], heading: str) -> pd.Series:
+    """Dates as year-month-day text, from the columns at the positions that `date_parts` gives."""
     day, month, year = (cells[i].map({c: fold(c) for c in cells[i].unique()}) for i in parts)
     short = year.str.fullmatch(r"\d\d?")
     year[short] = year[short].map(lambda y: str(int(y) + (1900 if int(y) >= 69 else 2000)))
@@ -30,7 +31,7 @@ def joined_date(cells: pd.DataFrame, parts: list[int], heading: str) -> pd.Serie
 
 
 def with_row_names(rows: list[list[str]]) -> list[list[str]]:
-    """R's write.table gives the column of row names no heading, so the header is one short."""
+    """The rows, with a blank heading added if R's write.table gave the row names none."""
     header, *body = [row for row in rows if row] or [[]]
     if body and all(len(row) == len(header) + 1 and row[-1] for row in body):
         names = [row[0] for row in body]

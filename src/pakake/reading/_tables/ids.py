@@ -25,7 +25,7 @@ def counts_rows(cells: pd.Series) -> bool:
 def without_unmarked(
     sheet: Sheet, records: pd.DataFrame, codes: Collection[str], ledger: Ledger
 ) -> pd.DataFrame:
-    """A row with one of these `codes` for an id, and no mark, is of no animal of the study."""
+    """Leave out the rows that have one of these `codes` for an id, and no mark."""
     if not (codes and "animal_id" in sheet.columns):
         return records
     cells = sheet.cells[sheet.columns["animal_id"]].iloc[records.index]

@@ -15,7 +15,7 @@ _FAR, _FAR_ACROSS_ZERO = 10, 3  # as multiples of the range of all the other val
 
 
 def as_numbers(texts: Collection[str]) -> dict[str, float | None]:
-    """Yes and no are 1 and 0. A unit is dropped, if it is the only one in the column."""
+    """Each text's number, or None. Yes and no are 1 and 0, and a column's one unit is dropped."""
     dressed = {text: match for text in texts if (match := _WITH_UNIT.fullmatch(text))}
     if len({(match[2] or match[3]).casefold() for match in dressed.values()}) > 1:
         dressed = {}

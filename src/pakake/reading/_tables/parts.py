@@ -16,6 +16,11 @@ def choose_parts(
     path: Path,
     part: str = "sheet",
 ) -> list[str]:
+    """The names of the sheets or tables to read, as `wanted` or else as `table` suggests.
+
+    `filled` says whether the one of a given name has any cells. `part` is what a message calls
+    them.
+    """
     if wanted is None:
         chosen = [name for name in names if simplify(name).rstrip("s") == simplify(table)[:-1]]
         chosen = chosen or [name for name in names if simplify(name) == simplify(table)]

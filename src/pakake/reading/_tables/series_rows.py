@@ -18,7 +18,10 @@ SITE_EFFORT = "site_effort"  # among an export's tables: the effort table's own 
 
 
 def indexed_series(rows: pd.DataFrame, table: str) -> pd.DataFrame:
-    """A season that has effort at several sites has the most days of any."""
+    """The checked rows, indexed by season or age.
+
+    A season that has effort at several sites has the most days of any.
+    """
     key, *columns = _required(table)
     rows = rows.sort_values(columns, kind="stable").drop_duplicates(key, keep="last")
     return rows.set_index(rows[key].astype(int))[[*columns, "where"]].sort_index()
@@ -31,6 +34,10 @@ def _required(table: str) -> list[str]:
 def checked_rows(
     data: Data, table: str, frames: Mapping[str, pd.DataFrame] | None
 ) -> tuple[pd.DataFrame, list[Reading]]:
+    """A table's rows, with `where` for each, and how its sheets were read.
+
+    Raises PakakeError at the first row that is faulty, incomplete or repeated.
+    """
     key, *columns = _required(table)
     ledger, parts, readings = Ledger(), [], []
     for sheet in read_sheets(data, table, frames):

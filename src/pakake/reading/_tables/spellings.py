@@ -32,10 +32,13 @@ def is_plain(text: str) -> bool:
 
 
 def is_missing(text: str) -> bool:
+    """Whether a cell is blank, or has a usual word for no value, such as NA or unknown."""
     return fold(text) in _MISSING
 
 
 def choice(column: str, meanings: dict[object, set[str]]) -> Callable[[str], object]:
+    """A parser that gives the meaning which has a cell among its folded spellings."""
+
     def parse(text: str) -> object:
         for meaning, spellings in meanings.items():
             if fold(text) in spellings:
@@ -48,6 +51,7 @@ def choice(column: str, meanings: dict[object, set[str]]) -> Callable[[str], obj
 
 
 def flag(column: str, yes: set[str], no: set[str]) -> Callable[[str], object]:
+    """A parser that gives 1 or 0, for the usual words for yes and no and for these further ones."""
     return choice(column, {1: YES | yes, 0: NO | no})
 
 
