@@ -13,7 +13,12 @@ from pakake.reading import occasions, values
 from pakake.reading._tables.absences import says_if_seen, without_absences
 from pakake.reading._tables.animals import fill_from_animals
 from pakake.reading._tables.columns import COVARIATE_TABLES, further_cells
-from pakake.reading._tables.doubts import Doubts, UnreadColumn, doubts_of, warn_of_doubt
+from pakake.reading._tables.doubts import (
+    UnreadColumn,
+    confirm,
+    unread_columns,
+    warn_of_doubt,
+)
 from pakake.reading._tables.ids import IDENTITY, doubts_of_ids, without_unmarked
 from pakake.reading._tables.numbers import outlier
 from pakake.reading._tables.series_rows import SITE_EFFORT, checked_rows, indexed_series
@@ -36,7 +41,8 @@ class Export:
     further: list[pd.DataFrame] = field(default_factory=list)  # cells of columns that are not ours
     sheets: list[tuple[int, Sheet]] = field(default_factory=list)  # each after its first source
     warnings: list[str] = field(default_factory=list)  # of what may have been misread
-    _doubts: Doubts = field(default_factory=Doubts)
+    _unread: list[UnreadColumn] = field(default_factory=list)
+    _confirmed: tuple[str, ...] = ()  # the setting data.confirmed
 
     def has_column(self, name: str, *tables: str) -> bool:
         """Whether any sheet of these tables gave this column, as read or as a constant."""
@@ -51,7 +57,7 @@ class Export:
 def read_export(data: Data, export: Export | None = None) -> Export:
     """Fill in an export. Pass one in to see how far reading got if it fails."""
     export = Export() if export is None else export
-    doubts_of(export).confirmed = data.confirmed
+    confirm(export, data.confirmed)
     for table in ANIMAL_TABLES:
         parts = [_read(sheet, data, export) for sheet in read_sheets(data, table, export.frames)]
         if parts:
@@ -136,7 +142,7 @@ def _note_unread(sheet: Sheet, records: pd.DataFrame, headings: list[str], expor
             if len(distinct := cells.unique()) <= _MOST_STATES:
                 texts = cells.map({cell: values.word(cell) for cell in distinct}).astype("str")
                 texts = texts.set_axis(records["source"].to_numpy()).dropna()
-                doubts_of(export).unread.append(
+                unread_columns(export).append(
                     UnreadColumn(sheet.table, sheet.place, heading, texts)
                 )
 

@@ -10,7 +10,7 @@ from pakake.cleaning._study.identities import lost_zeros, match_ids
 from pakake.cleaning.identity import LOST_ZEROS
 from pakake.errors import PakakeError
 from pakake.ledger import Ledger
-from pakake.reading._tables.doubts import doubts_of, warn_of_doubt
+from pakake.reading._tables.doubts import confirmed_keys, warn_of_doubt
 from pakake.reading._tables.numbers import is_quantity, outlier
 from pakake.reading.export import Export
 from pakake.reading.values import fold, simplify
@@ -65,7 +65,7 @@ def _with_outlier(given: Covariate, column: pd.DataFrame, export: Export, warn: 
     """A table of covariates is there to be used, so it gets a warning. Any other column matters
     only if a formula names it, which then stops."""
     far = outlier(column["value"])
-    if far is None or given.name in doubts_of(export).confirmed:
+    if far is None or given.name in confirmed_keys(export):
         return given
     rows = column["source"][column["value"] == far]
     noun = "rows" if len(rows) > 1 else "row"

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from pakake._texts import among
-from pakake.reading._tables.doubts import doubts_of, warn_of_doubt
+from pakake.reading._tables.doubts import confirmed_keys, warn_of_doubt
 from pakake.reading.export import Export
 
 _MOST_MARKINGS_A_SEASON = 3
@@ -27,9 +27,7 @@ def doubt_identities(export: Export, events: pd.DataFrame) -> None:
         crowded = rows.index[rows > _TIMES_THE_BUSIEST * busiest]
         signs |= dict.fromkeys(crowded, "has far more records than any other")
 
-    signs = {
-        animal: sign for animal, sign in signs.items() if animal not in doubts_of(export).confirmed
-    }
+    signs = {animal: sign for animal, sign in signs.items() if animal not in confirmed_keys(export)}
     for animal, sign in sorted(signs.items(), key=lambda pair: -rows[pair[0]])[:5]:
         warn_of_doubt(
             export,

@@ -11,7 +11,11 @@ import pandas as pd
 from pakake.config.data import Data
 from pakake.errors import listing
 from pakake.reading import values
-from pakake.reading._tables.doubts import UnreadColumn, doubts_of, warn_of_doubt
+from pakake.reading._tables.doubts import (
+    UnreadColumn,
+    unread_columns,
+    warn_of_doubt,
+)
 from pakake.reading._tables.ids import counts_rows
 from pakake.reading._tables.numbers import has_decimals
 from pakake.reading._tables.spellings import DEAD
@@ -29,7 +33,7 @@ def doubt_meanings(export: Export, events: pd.DataFrame, data: Data) -> None:
 
     `events` are as they were read, before any default has filled a blank.
     """
-    columns = [(one, _by_event(one, export, events)) for one in doubts_of(export).unread]
+    columns = [(one, _by_event(one, export, events)) for one in unread_columns(export)]
     for text, key in (
         *_ages(events, columns, data),
         *_sexes(events, columns),

@@ -6,7 +6,7 @@ import pandas as pd
 from scipy.special import bdtr
 
 from pakake.cleaning.breeders import has_status
-from pakake.reading._tables.doubts import doubts_of, warn_of_doubt
+from pakake.reading._tables.doubts import confirmed_keys, warn_of_doubt
 from pakake.reading.export import Export
 from pakake.reading.values import fold
 
@@ -52,7 +52,7 @@ def seasons_without_status(
             "breeding. Add their statuses, or end the study before them with study.last_season.",
             _WITHOUT_STATUS,
         )
-    return [] if _WITHOUT_STATUS in doubts_of(export).confirmed else seasons
+    return [] if _WITHOUT_STATUS in confirmed_keys(export) else seasons
 
 
 def doubt_unmentioned_statuses(

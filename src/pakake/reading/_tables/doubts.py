@@ -1,7 +1,10 @@
-"""What an export keeps so that cleaning can warn of a misreading."""
+"""What an export keeps so that cleaning can warn of a misreading.
+
+`Export` is released, so a plain attribute of it would be promised to users. Only this module uses
+its private ones.
+"""
 
 import json
-from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 import pandas as pd
@@ -19,23 +22,25 @@ class UnreadColumn(NamedTuple):
     texts: pd.Series  # by source, folded; without the blank ones
 
 
-@dataclass
-class Doubts:
-    """The columns that were not read, and the readings that the user has confirmed."""
-
-    unread: list[UnreadColumn] = field(default_factory=list)
-    confirmed: tuple[str, ...] = ()  # the setting data.confirmed
+def unread_columns(export: "Export") -> list[UnreadColumn]:
+    """The export's own list of them, which reading adds to."""
+    return export._unread
 
 
-def doubts_of(export: "Export") -> Doubts:
-    """The only way to an export's `Doubts`. A plain attribute of `Export` would be released."""
-    return export._doubts
+def confirmed_keys(export: "Export") -> tuple[str, ...]:
+    """The doubts that the user has settled, as the setting data.confirmed lists them."""
+    return export._confirmed
+
+
+def confirm(export: "Export", keys: tuple[str, ...]) -> None:
+    """Set the export's `confirmed_keys`."""
+    export._confirmed = keys
 
 
 def warn_of_doubt(export: "Export", warning: str, key: str | None) -> None:
     """Warn, unless the user has confirmed `key`. Without one, only a setting settles it."""
     if key is None:
         export.warnings.append(warning)
-    elif key not in doubts_of(export).confirmed:
+    elif key not in confirmed_keys(export):
         quoted = json.dumps(key, ensure_ascii=False)
         export.warnings.append(f"{warning} If it is read rightly, add {quoted} to data.confirmed.")
