@@ -183,8 +183,11 @@ def results_with(name, *spellings):
 
 
 WORDS = st.sampled_from(
-    "sighting effect tag_loss recovery cell area typical newly_marked pup class share rate season "
-    "design_of level value mean raw year sex survival overall below_1".split()
+    [
+        *("sighting", "effect", "tag_loss", "recovery", "cell", "area", "typical", "newly_marked"),
+        *("pup", "class", "share", "rate", "season", "design_of", "level", "value", "mean", "raw"),
+        *("year", "sex", "survival", "overall", "below_1"),
+    ]
 )
 SPELLINGS = st.sampled_from(
     ["{}", "`{}`", "C({})", " 1 + {} ", "({})", "{0} + {0}", "{0} + warmth - warmth"]

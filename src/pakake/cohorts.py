@@ -18,6 +18,8 @@ from pakake.study import Study
 
 @dataclass(frozen=True)
 class Cohorts:
+    """The animals that were marked as pups, and the seasons in which each could be seen."""
+
     seasons: np.ndarray
     surveyed: np.ndarray  # by season
     animals: pd.DataFrame  # their rows of the register, in order of birth
@@ -28,7 +30,7 @@ class Cohorts:
     def read(
         cls, layout: HasTables, study: Study, born: Collection[int] | None = None
     ) -> tuple[Self, pd.DataFrame]:
-        """`of`, for a results folder."""
+        """The same as `of`, from the tables of a results folder."""
         return cls.of(replace(layout.tables, study=study), born)
 
     @classmethod
@@ -41,17 +43,15 @@ class Cohorts:
         seasons = np.arange(int(animals["birth_season"].min()), study.seasons[-1] + 1)
         effort = pd.Series(study.effort, study.seasons).reindex(seasons, fill_value=0)
         last = animals["animal_id"].map(records.groupby("animal_id")["season"].max())
-        birth, last = (
-            s.to_numpy(int) - seasons[0]
-            for s in (animals["birth_season"], last.fillna(seasons[-1]))
-        )
+        last = last.fillna(seasons[-1]).to_numpy(int) - seasons[0]
+        birth = animals["birth_season"].to_numpy(int) - seasons[0]
         seen = records[(records["days_seen"] > 0) & (records["age"] > 0)]
-        found = cls(seasons, effort.to_numpy() > 0, animals, birth, last)
-        return found, seen.drop_duplicates(["animal_id", "season"])
+        cohorts = cls(seasons, effort.to_numpy() > 0, animals, birth, last)
+        return cohorts, seen.drop_duplicates(["animal_id", "season"])
 
     @classmethod
     def of_sizes(cls, sizes: dict[int, int], last_season: int, surveyed: Collection[int]) -> Self:
-        """For simulation."""
+        """Invented cohorts for a simulation, from the number born in each season."""
         seasons = np.arange(min(sizes), last_season + 1)
         born = np.repeat(list(sizes), list(sizes.values()))
         ids = [f"S{number:05d}" for number in range(1, len(born) + 1)]
@@ -85,10 +85,10 @@ class Cohorts:
         """Values summed by animal and season, from rows with `animal_id` and `season`."""
         animal = pd.Index(self.animals["animal_id"]).get_indexer(rows["animal_id"])
         ours = animal >= 0
-        found = np.zeros((len(self), len(self.seasons)), dtype=int)
+        totals = np.zeros((len(self), len(self.seasons)), dtype=int)
         season = rows["season"].to_numpy() - self.seasons[0]
-        np.add.at(found, (animal[ours], season[ours]), np.broadcast_to(values, len(rows))[ours])
-        return found * self.watched
+        np.add.at(totals, (animal[ours], season[ours]), np.broadcast_to(values, len(rows))[ours])
+        return totals * self.watched
 
     def distinct(self, *observations: np.ndarray) -> tuple[Self, np.ndarray, np.ndarray]:
         """One animal for each distinct history, their rows, and which of them each animal is."""
@@ -96,6 +96,7 @@ class Cohorts:
         return self.take(rows), rows, which
 
     def take(self, rows: np.ndarray) -> Self:
+        """The cohorts with only the animals in these rows, which may repeat."""
         return replace(
             self, animals=self.animals.iloc[rows], birth=self.birth[rows], last=self.last[rows]
         )

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 MAX_RHAT = 1.01
 MIN_ESS_BULK = 400
-_RETRY = "RETRY: "  # in a fit's log, precedes what the console repeats at once
 
 
 @dataclass(frozen=True)
 class Convergence:
+    """The sampler's diagnostics for one fit, each at its worst over all quantities."""
+
     max_rhat: float
     min_ess_bulk: float
     divergences: int
@@ -20,11 +21,13 @@ class Convergence:
 
     @property
     def problems(self) -> list[str]:
-        found = []
+        """A phrase for each limit that the fit misses; empty if it has converged."""
+        problems = []
         if not self.max_rhat <= MAX_RHAT:
-            found.append(f"R-hat {self.max_rhat:.4f} is above {MAX_RHAT}")
+            problems.append(f"R-hat {self.max_rhat:.4f} is above {MAX_RHAT}")
         if not self.min_ess_bulk >= MIN_ESS_BULK:
-            found.append(f"bulk ESS {int(self.min_ess_bulk)} is below {MIN_ESS_BULK}")
+            problems.append(f"bulk ESS {int(self.min_ess_bulk)} is below {MIN_ESS_BULK}")
         if self.divergences:
-            found.append(f"{self.divergences} divergent transition{'s' * (self.divergences > 1)}")
-        return found
+            noun = "transitions" if self.divergences > 1 else "transition"
+            problems.append(f"{self.divergences} divergent {noun}")
+        return problems

@@ -13,16 +13,18 @@ _NUMERICAL_PACKAGES = ("numpy", "scipy", "pandas", "numba", "formulaic")
 
 
 def digest(*parts: object) -> str:
+    """The SHA-256 of the parts as text, in hexadecimal."""
     return hashlib.sha256("\0".join(map(str, parts)).encode()).hexdigest()
 
 
 def file_digest(path: Path | str) -> str:
+    """The SHA-256 of the file's content, in hexadecimal."""
     with Path(path).open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def files_digest(paths: Iterable[Path]) -> str:
-    """Of names and contents, so that a moved project still matches."""
+    """A hash of the files' names and contents but not their folders, so a moved project matches."""
     return digest(*sorted((path.name, file_digest(path)) for path in paths if path.is_file()))
 
 
@@ -33,6 +35,7 @@ def derived_seed(seed: int, *names: str) -> int:
 
 @cache
 def package_version(name: str) -> str:
+    """The installed version of a distribution, or 'not installed'."""
     try:
         return version(name)
     except PackageNotFoundError:
@@ -54,9 +57,8 @@ def code_digest(
         path = pending.pop()
         if path not in reached:
             reached.add(path)
-            pending += [
-                f for f in _imports(path) if not within or f.is_relative_to(PACKAGE / within)
-            ]
+            imported = _imports(path)
+            pending += [f for f in imported if not within or f.is_relative_to(PACKAGE / within)]
     return digest(files_digest(reached), *map(package_version, packages))
 
 
@@ -93,7 +95,8 @@ def _statements(nodes: Iterable[ast.AST]) -> Iterator[ast.Import | ast.ImportFro
         if isinstance(node, ast.Import | ast.ImportFrom):
             yield node
         typing_only = isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"
-        for block in ("body", "orelse", "finalbody", "handlers", "cases")[typing_only:]:
+        blocks = ["orelse"] if typing_only else ["body", "orelse", "finalbody", "handlers", "cases"]
+        for block in blocks:
             yield from _statements(getattr(node, block, ()))
 
 

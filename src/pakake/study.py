@@ -24,12 +24,16 @@ class Covariate(BaseModel):
 
 
 class Definition(BaseModel):
+    """One definition of a breeder, and how it codes this study."""
+
     statuses: list[str]
     breeders: int  # animal-seasons
     same_as: str | None  # an earlier definition that codes every animal-season alike
 
 
 class Study(BaseModel):
+    """What a cleaned study holds: its seasons, effort, counts and series."""
+
     seasons: list[int]
     effort: list[int]
     effort_source: str  # table, dates or ONE_OCCASION
@@ -57,9 +61,7 @@ class Study(BaseModel):
     warnings: list[str] = []  # of what may have been misread
     covariates: list[Covariate] = []
     ages_at_risk: list[int] = []  # at which any animal could start an interval
-    female_ages: tuple[int, int] | None = (
-        None  # the youngest and oldest followed, if there are males
-    )
+    female_ages: tuple[int, int] | None = None  # youngest and oldest followed, if there are males
     # Resighted animals with only tags, and those whose brand or chip shows what became of theirs.
     known_by_tags_alone: int = 0
     witnesses_of_tag_loss: int = 0
@@ -88,10 +90,7 @@ class Study(BaseModel):
         first = min(self.tagged_pups, default=self.seasons[0])
         return {season: n for season, n in counts.items() if first <= season <= self.seasons[-1]}
 
-    def _later_census(self, female_share: float) -> dict[int, float]:
-        born = {s: n * female_share for s, n in self.pup_production.items() if s > self.seasons[-1]}
-        return self.later_pup_census if self.pup_census else born
-
     @classmethod
     def read(cls, path: Path | str) -> Self:
+        """Read a study.json that cleaning wrote."""
         return cls.model_validate_json(Path(path).read_text(encoding="utf-8"))

@@ -8,7 +8,10 @@ from pakake.reading.values import MARKS
 
 
 def entered(events: pd.DataFrame, first_season: int, ledger: Ledger) -> pd.DataFrame:
-    """A pup enters when she is tagged at a study site. Any other enters when first seen."""
+    """The events of the animals that enter the study, with that season in `entry`.
+
+    A pup enters when she is tagged at a study site. Any other enters when first seen.
+    """
     early = (events["season"] < first_season) & ~events["marking"]
     events = ledger.remove(events, early, "filtered", "before the first season", "season")
     pup = events["marking"] & events["on_site"] & (events["age"] == 0)
@@ -22,9 +25,10 @@ def entered(events: pd.DataFrame, first_season: int, ledger: Ledger) -> pd.DataF
 
 
 def lay_out(events: pd.DataFrame, last_season: int) -> pd.DataFrame:
-    """A later marking closes her history in that season and opens the next `segment` there.
+    """Histories: a row for each animal and season, from her entry to `last_season`.
 
-    Events come in time order, with `mark`, `tag_set`, `tags` and `days` settled.
+    A later marking closes her history in that season and opens the next `segment` there. Events
+    come in time order, with `mark`, `tag_set`, `tags` and `days` settled.
     """
     events = events[events["season"] >= events["entry"]]
     opening = (events["season"] == events["entry"]) | events["marking"]
@@ -40,12 +44,12 @@ def lay_out(events: pd.DataFrame, last_season: int) -> pd.DataFrame:
     rows = rows.assign(season=rows["season"] + step, released=step == 0)
 
     season = ["animal", "season"]
-    for found in (
+    for by_season in (
         events.groupby(season, as_index=False)["days"].max(),
         events.groupby([*season, "tag_set"], as_index=False)["tags"].max(),
         _statuses(events),
     ):
-        rows = rows.merge(found, how="left")
+        rows = rows.merge(by_season, how="left")
     # A count of zero from after she was branded says nothing of the history that this closed.
     counted = ((rows["days"] > 0) | rows["released"]) & (rows["tags"] + rows["mark"] > 0)
     return pd.DataFrame(
@@ -61,16 +65,6 @@ def lay_out(events: pd.DataFrame, last_season: int) -> pd.DataFrame:
             "tags": rows["tags"].where(counted).astype("Int64"),
         }
     )
-
-
-def _tagged_seasons(records: pd.DataFrame, events: pd.DataFrame) -> pd.Series:
-    """For each record, when she got the tags that she has in that history."""
-    first = events["season"] == events["marked_season"]
-    tagged = events.loc[events["marking"] & (events["retagged"] | first), ["animal_id", "season"]]
-    releases = records.loc[records["released"], ["animal_id", "season"]].reset_index()
-    pairs = releases.merge(tagged, on="animal_id", suffixes=("", "_tagged"))
-    latest = pairs.query("season_tagged <= season").groupby("index")["season_tagged"].max()
-    return latest.reindex(records.index).ffill().astype(int)
 
 
 def _statuses(events: pd.DataFrame) -> pd.DataFrame:

@@ -21,6 +21,8 @@ _PILOT_DRAWS, _PILOT_DEPTH, _HESSIANS = 200, 7, 10
 
 @dataclass(frozen=True)
 class Tuned(StanInput):
+    """A `StanInput` whose metric and starting points have been worked out already."""
+
     covariance: np.ndarray = field(default_factory=lambda: np.zeros(0))
     starts: list[Point] = field(default_factory=list)
 
@@ -32,7 +34,10 @@ class Tuned(StanInput):
 
 
 def piloted(given: StanInput, settings: Sampler, warp: bool = False) -> StanInput:
-    """The chains keep their dispersed starts. Only stanli can `warp`."""
+    """The input, tuned by a short pilot chain; or as it is, if a pilot would not pay.
+
+    The chains keep their dispersed starts. Only stanli can `warp`.
+    """
     if settings.warmup >= STAN_ADAPTS_FROM or settings.chains * settings.draws < _FEWEST_DRAWS:
         return given
     length = {"chains": 1, "warmup": STAN_ADAPTS_FROM, "draws": _PILOT_DRAWS, "thin": 1}
@@ -43,7 +48,7 @@ def piloted(given: StanInput, settings: Sampler, warp: bool = False) -> StanInpu
 
 
 def resumed(given: StanInput, earlier: Draws, warp: bool = False) -> StanInput:
-    """Each chain starts where it ended."""
+    """The input, tuned by earlier draws, with each chain starting where it ended."""
     ends = {name: earlier[name][:, -1].tolist() for name in given.guess}
     starts = [dict(zip(ends, chain, strict=True)) for chain in zip(*ends.values(), strict=True)]
     return _tuned(given, earlier, starts, warp)
@@ -82,8 +87,8 @@ def _covariance(given: StanInput, points: np.ndarray, sd: np.ndarray) -> np.ndar
     covariance = (vectors / np.maximum(np.abs(values), 0.05)) @ vectors.T
     scale = sd * covariance.diagonal() ** -0.33
     # Rounded, so that the last bits of linear algebra do not change the draws.
-    return ((covariance + covariance.T) / 2).round(6) * np.outer(*[_figures(scale)] * 2)
+    return ((covariance + covariance.T) / 2).round(6) * np.outer(*[_to_four_figures(scale)] * 2)
 
 
-def _figures(values: np.ndarray) -> np.ndarray:
+def _to_four_figures(values: np.ndarray) -> np.ndarray:
     return np.array([float(f"{value:.4g}") for value in values])

@@ -29,7 +29,7 @@ _LEAST_SHARE_OF_SD = 0.6
 
 @dataclass(frozen=True)
 class Warp:
-    """Each array has a value for each parameter."""
+    """The curve from the sampler's scale to the model's, with a value for each parameter."""
 
     centre: np.ndarray
     slope: np.ndarray
@@ -41,7 +41,10 @@ class Warp:
         return self.centre + self.slope * u + self.bend * _tail(u, self.side, self.knee)
 
     def inverse(self, parameters: np.ndarray) -> np.ndarray:
-        """By Newton's method, which converges since each curve is convex or concave."""
+        """The points on the sampler's scale that give these parameters.
+
+        They are found by Newton's method, which converges since each curve is convex or concave.
+        """
         u = np.zeros_like(parameters)
         for _ in range(100):
             z = self.side * u - self.knee
@@ -53,6 +56,7 @@ class Warp:
         return u
 
     def stan_data(self) -> dict[str, Any]:
+        """The further data that the program from `warped_source` takes."""
         arrays = {f"warp_{name}": values.tolist() for name, values in asdict(self).items()}
         return arrays | {"n_warped": len(self.centre)}
 
@@ -87,8 +91,10 @@ warp_log_slope = sum(log(warp_slope + 2 * curve ./ hyperbola));
 
 
 def fitted_warp(model: Any, points: np.ndarray, sd: np.ndarray) -> Warp:
-    """From the density along each axis through the middle of these draws. That shows a tail which
-    a short pilot chain has not entered."""
+    """Fit a curve for each parameter, to the density along its axis through the draws' middle.
+
+    That shows a tail which a short pilot chain has not entered.
+    """
     middle = np.median(points, axis=0)
     rows = []
     for axis in range(len(middle)):
@@ -115,11 +121,11 @@ def _quantiles_along(model: Any, start: np.ndarray, axis: int, sd: float) -> np.
     profile = [height(start[axis])]
     for direction in (sd, -sd):
         for distance in np.cumsum(direction * _GROWTH ** np.arange(_MOST_STEPS)):
-            found = height(start[axis] + distance)
-            if not np.isfinite(found).all():
+            probe = height(start[axis] + distance)
+            if not np.isfinite(probe).all():
                 break
-            profile.append(found)
-            if found[1] < max(one[1] for one in profile) - _DROP:
+            profile.append(probe)
+            if probe[1] < max(one[1] for one in profile) - _DROP:
                 break
     places, heights, slopes = np.array(sorted(profile)).T
     if len(places) < 3 or not np.isfinite(heights).all():
@@ -145,7 +151,7 @@ def _fitted_curve(quantiles: np.ndarray) -> tuple[float, ...] | None:
     weight, fits = np.exp(-(_SCORES**2) / 8) / spacing, []
     for side, knee in _SHAPES:
         terms = np.column_stack([np.ones_like(_SCORES), _SCORES, _tail(_SCORES, side, knee)])
-        found = np.linalg.lstsq(terms * weight[:, None], quantiles * weight)[0]
-        if found[1] > 0.1 * np.median(spacing) and found[2] >= 0:
-            fits.append((np.sum((weight * (terms @ found - quantiles)) ** 2), *found, side, knee))
+        coefs = np.linalg.lstsq(terms * weight[:, None], quantiles * weight)[0]
+        if coefs[1] > 0.1 * np.median(spacing) and coefs[2] >= 0:
+            fits.append((np.sum((weight * (terms @ coefs - quantiles)) ** 2), *coefs, side, knee))
     return min(fits)[1:] if fits else None

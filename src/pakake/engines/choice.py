@@ -12,6 +12,8 @@ from pakake.errors import PakakeError
 
 
 class Engine(BaseModel):
+    """The implementation of Stan that is to sample."""
+
     name: Literal["cmdstan", "stanli"]
     version: str
     home: str | None = None  # of CmdStan
@@ -20,10 +22,12 @@ class Engine(BaseModel):
 
     @property
     def label(self) -> str:
+        """Its name and version, as a message gives them."""
         return f"{self.name} {self.version}"
 
 
 def choose_engine(requested: str) -> Engine:
+    """The engine for sampler.engine. `auto` is CmdStan if one is new enough, or else stanli."""
     home = None if requested == "stanli" else find_cmdstan()
     obstacle = _obstacle(home) if home else "no CmdStan was found in $CMDSTAN or ~/.cmdstan"
     if home and not obstacle:
@@ -41,16 +45,16 @@ def _obstacle(home: Path) -> str | None:
     (oldest, whose), version = _oldest_cmdstan(), _version(home)
     if version >= oldest:
         return None
-    found = f"is {_dotted(version)}" if version else "does not state its version"
-    return f"the CmdStan at {home} {found}, and {whose} needs {_dotted(oldest)}"
+    stated = f"is {_dotted(version)}" if version else "does not state its version"
+    return f"the CmdStan at {home} {stated}, and {whose} needs {_dotted(oldest)}"
 
 
 def _oldest_cmdstan() -> tuple[tuple[int, int], str]:
     """The oldest that will do, and what needs it."""
     cmdstanpy = package_version("cmdstanpy")
-    return (
-        ((2, 35), "pakake") if cmdstanpy.startswith("1.") else ((2, 37), f"cmdstanpy {cmdstanpy}")
-    )
+    if cmdstanpy.startswith("1."):
+        return (2, 35), "pakake"
+    return (2, 37), f"cmdstanpy {cmdstanpy}"
 
 
 def _dotted(version: tuple[int, ...]) -> str:

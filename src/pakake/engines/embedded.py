@@ -17,12 +17,14 @@ _translated = cache(stanli.stan_to_mir)  # most of the work of building a model,
 
 
 def compile_model(given: StanInput) -> stanli.Model:
+    """The input's Stan program with its data, ready to evaluate or sample."""
     code = source(given.program)
     code = _warping.warped_source(code) if _warping.SAMPLED in given.guess else code
     return stanli.Model(mir=_translated(code), data=given.data)
 
 
 def sample(given: StanInput, settings: Sampler, threads: int) -> Draws:
+    """Sample in this process, on up to `threads` cores."""
     started = time.process_time()
     model = compile_model(given)
     starts = given.starting_values(settings.chains, settings.seed)
@@ -49,5 +51,5 @@ def mode(given: StanInput, start: np.ndarray | None = None) -> tuple[Draws, np.n
     """The posterior mode on the sampler's scale, as one draw and as a point to start from."""
     if start is None:
         start = np.concatenate([centre for centre, _ in given.guess.values()])
-    found = compile_model(given).optimize(init=start, iter=5000)
-    return Draws(list(found), np.array([[list(found.values())]]), 0), found.unconstrained
+    optimum = compile_model(given).optimize(init=start, iter=5000)
+    return Draws(list(optimum), np.array([[list(optimum.values())]]), 0), optimum.unconstrained

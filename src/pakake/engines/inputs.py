@@ -36,7 +36,10 @@ class StanInput:
         guess: dict[str, tuple[Any, Any]],
         metric: str = "diag_e",
     ) -> Self:
-        """From arrays of any kind. Adding 0 turns -0.0 into 0.0, and True into 1."""
+        """Make one from data and guesses in arrays of any kind, which become plain lists.
+
+        Adding 0 turns -0.0 into 0.0, and True into 1.
+        """
         plain = {
             name: (
                 (np.round(centre, 4) + 0).tolist(),
@@ -44,12 +47,12 @@ class StanInput:
             )
             for name, (centre, sd) in guess.items()
         }
-        return cls(
-            program, {name: (np.asarray(v) + 0).tolist() for name, v in data.items()}, plain, metric
-        )
+        listed = {name: (np.asarray(values) + 0).tolist() for name, values in data.items()}
+        return cls(program, listed, plain, metric)
 
     @classmethod
     def read(cls, path: Path | str) -> Self:
+        """Read a file that holds the text of `to_json`."""
         return cls(**json.loads(Path(path).read_text(encoding="utf-8")))
 
     def to_json(self) -> str:
@@ -68,6 +71,9 @@ class StanInput:
         return [start | mode for start, mode in zip(starts, cycle(self.modes or [{}]))]
 
     def inverse_metric(self) -> np.ndarray:
-        """Where adaptation starts. From the identity, early warm-up costs more than the draws."""
+        """The guessed variances, from which adaptation starts.
+
+        From the identity, early warm-up would cost more than the draws.
+        """
         variances = np.concatenate([sd for _, sd in self.guess.values()]) ** 2
         return np.diag(variances) if self.metric == "dense_e" else variances

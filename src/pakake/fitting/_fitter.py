@@ -18,8 +18,8 @@ from pakake.engines.choice import Engine
 from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
 from pakake.fitting import sampling
+from pakake.fitting._netcdf import compact_encoding
 from pakake.fitting.family import Analysis, analysis_for
-from pakake.fitting.files import _compact
 from pakake.fitting.summary import summarise
 from pakake.jsonfiles import to_json
 from pakake.provenance import software
@@ -31,21 +31,29 @@ Posterior = Callable[[], xr.Dataset]  # called only if the store lacks what is a
 
 
 class Fitter:
+    """Samples, summarises and checks one task, and reuses what the store has."""
+
     def __init__(self, task: Task, store: Store, data_digest: str) -> None:
         """`data_digest` changes whenever the task's tables do."""
         self._task, self._store, self._data_digest = task, store, data_digest
 
     @cached_property
     def analysis(self) -> Analysis:
+        """The task's model with its data."""
         return analysis_for(self._task)
 
     def posterior(self, draws: Draws) -> xr.Dataset:
-        """To the seven figures that its file keeps, so that results are the same from either."""
+        """The labelled draws, rounded as their file is, so that results are the same from
+        either."""
         labelled = self.analysis.posterior(draws)
         return labelled.assign({k: v.astype("float32").astype(float) for k, v in labelled.items()})
 
     def sample(
-        self, given: StanInput, engine: Engine, threads: sampling._Threads, source: dict[str, Any]
+        self,
+        given: StanInput,
+        engine: Engine,
+        threads: int | Callable[[], int],
+        source: dict[str, Any],
     ) -> tuple[Draws, dict[str, Any]]:
         """The draws and their provenance. `source` has the `scope`, `inputs` and `cleaning`."""
         task = self._task
@@ -80,7 +88,10 @@ class Fitter:
         }
 
     def summary(self, draws_key: str, posterior: Posterior) -> pd.DataFrame:
-        """Stored, because judging convergence needs it before anyone asks for it."""
+        """The summary table of the draws with this key.
+
+        It is stored, because judging convergence needs it before anyone asks for it.
+        """
 
         def compute() -> Entry:
             draws, analysis = posterior(), self.analysis
@@ -100,9 +111,8 @@ class Fitter:
             seed = derived_seed(self._task.sampler.seed, self._task.fit.name, "checks")
             headline, draws = self.analysis.check(posterior(), settings, seed, given)
             buffer = io.BytesIO()
-            draws.assign_attrs(data=label).to_netcdf(
-                buffer, engine="h5netcdf", encoding=_compact(draws)
-            )
+            encoding = compact_encoding(draws)
+            draws.assign_attrs(data=label).to_netcdf(buffer, engine="h5netcdf", encoding=encoding)
             return {"headline.json": to_json(headline).encode(), "draws.nc": buffer.getvalue()}
 
         key = self._key(provenance["keys"][-1], settings, label)

@@ -24,12 +24,14 @@ class ImpossibleHistoryError(ValueError):
 
 
 class Graph:
+    """A sum-product graph for the likelihood of the histories that are added to it."""
+
     def __init__(self, table_size: int, steps: Steps) -> None:
         """`steps(occasion, state)` lists the steps that agree with what the occasion observed."""
         self._table_size = table_size
         self._steps = cache(lambda occasion, state: tuple(steps(occasion, state)))
-        self._edges: list[_Edges] = [()] * table_size
-        self._depth = [0] * table_size
+        self._edges: list[_Edges] = [() for _ in range(table_size)]
+        self._depth = [0] * len(self._edges)
         self._node_of: dict[_Edges, int] = {}
         self._pieces: Counter[tuple[Hashable, tuple[Hashable, ...]]] = Counter()
         self._wanted: set[int] = set()  # roots besides those of the likelihood
@@ -55,7 +57,7 @@ class Graph:
     def _factors_of(self, node: int) -> tuple[int, ...]:
         if len(self._edges[node]) == 1:
             return tuple(part for factor in self._edges[node][0] for part in self._factors(factor))
-        return (node,) * (node != ONE)
+        return () if node == ONE else (node,)
 
     def _cut(
         self, state: Hashable, occasions: Sequence[Hashable]
@@ -82,10 +84,11 @@ class Graph:
         return self._node([self._halves([n for n in one if n != ONE]) for one in products])
 
     def reachable(self, occasion: Hashable, states: _States) -> _States:
+        """The states that can follow any of these, given what the occasion observed."""
         return self._advance(occasion, states)
 
     def needed_entries(self) -> set[int]:
-        """Those from `new_entry` that the likelihood depends on."""
+        """The nodes from `new_entry` that the likelihood depends on."""
         return {node for node in self._needed(self._roots()) if not self._edges[node]}
 
     def stan_data(self, new_entries: Sequence[int] | None = None) -> dict[str, Any]:
@@ -114,8 +117,8 @@ class Graph:
 
     def _reachable(self, occasion: Hashable, states: _States) -> _States:
         """In a fixed order: a set's varies between processes, and the Stan data would follow it."""
-        found = {after for state in states for _, after in self._steps(occasion, state)}
-        return tuple(sorted(found, key=repr))
+        reached = {after for state in states for _, after in self._steps(occasion, state)}
+        return tuple(sorted(reached, key=repr))
 
     def _chance_of_rest(self, state: Hashable, occasions: tuple[Hashable, ...]) -> int | None:
         """The node for these occasions given the state before them; None if it is zero."""
@@ -126,9 +129,8 @@ class Graph:
             rest = self._rest(after, occasions[1:])
             if rest is not None:
                 factors = [entry for entry in entries if entry != ONE]
-                edges.append(
-                    self._halves(factors) if rest == ONE else (self._product(factors), rest)
-                )
+                edge = self._halves(factors) if rest == ONE else (self._product(factors), rest)
+                edges.append(edge)
         return self._node(edges) if edges else None
 
     def _halves(self, entries: Sequence[int]) -> tuple[int, int]:
@@ -180,5 +182,6 @@ class Table:
         self.size = ONE + 1
 
     def add(self, length: int) -> range:
+        """Add a run of this many entries, and give their numbers."""
         self.size += length
         return range(self.size - length, self.size)

@@ -5,23 +5,21 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-import pandas as pd
 
 from pakake._declaring import HasTables, Tables
 from pakake.cohorts import Cohorts
 from pakake.config.reports import Coding
 from pakake.errors import PakakeError
+from pakake.pupping._seasons import commented_seasons
 from pakake.pupping.comments import Coder
 
 _log = logging.getLogger(__name__)
 FIRST_BREEDING_AGE = 4
-_NEXT_TO_NONE = 0.1  # of the share in the best season
-_FEWEST_SIGHTINGS, _FEWEST_EXPECTED = 30, 10
 
 
 @dataclass(frozen=True)
 class Observations:
-    """Each array is by animal and season."""
+    """Counts of each kind of observation of the females, by animal and season."""
 
     cohorts: Cohorts
     branded: np.ndarray  # since an earlier season
@@ -31,14 +29,15 @@ class Observations:
 
     @classmethod
     def read(cls, layout: HasTables, coding: Coding) -> Self:
-        """`of`, for a results folder."""
+        """The same as `of`, from the tables of a results folder."""
         return cls.of(layout.tables, coding)
 
     @classmethod
     def of(cls, tables: Tables, coding: Coding) -> Self:
+        """Code a cleaned study's comments, and count them in the seasons that have enough."""
         (cohorts, _), sightings = Cohorts.of(tables), tables.cleaned("sightings")
         codes = Coder(coding).codes(sightings["comment"])
-        seasons = _commented_seasons(tables, coding, codes, FIRST_BREEDING_AGE)
+        seasons = commented_seasons(tables, coding, codes, FIRST_BREEDING_AGE)
         if left_out := seasons.index[~seasons["used"] & ~seasons["overruled"]].tolist():
             _log.warning(
                 "next to no behaviour was recorded in %s, left out (see reports.pupping.seasons)",
@@ -63,10 +62,12 @@ class Observations:
         return cls(cohorts, branded, total, breeder + birth * young, (birth > 0) & ~young)
 
     def take(self, rows: np.ndarray) -> Self:
+        """The observations of the animals in these rows, which may repeat."""
         arrays = (self.branded, self.total, self.breeder, self.birth)
         return type(self)(self.cohorts.take(rows), *(array[rows] for array in arrays))
 
     def distinct(self) -> tuple[Self, np.ndarray]:
+        """One animal for each distinct history, and which of those each animal is."""
         _, rows, which = self.cohorts.distinct(self.branded, self.total, self.breeder, self.birth)
         return self.take(rows), which
 
@@ -79,30 +80,3 @@ class Observations:
     def births(self) -> np.ndarray:
         """Places of the cohorts' birth seasons."""
         return np.unique(self.cohorts.birth)
-
-
-def _commented_seasons(
-    tables: Tables, coding: Coding, codes: pd.Series, adult_age: int
-) -> pd.DataFrame:
-    """By season: sightings, comments, adults' signs of a pup, and whether it is `used`."""
-    sightings = tables.cleaned("sightings")
-    born = sightings["animal_id"].map(
-        tables.cleaned("animals").set_index("animal_id")["birth_season"]
-    )
-    adult = ~(sightings["season"] - born < adult_age)
-    counts = {"sightings": 1, "commented": sightings["comment"].notna(), "adults": adult}
-    counts["signs"] = adult & (codes != "other")
-    table = pd.DataFrame(counts).groupby(sightings["season"]).sum()
-
-    def expected(count: str, among: str) -> pd.Series:
-        shares, large = table[count] / table[among], table[among] >= _FEWEST_SIGHTINGS
-        return table[among] * (shares[large] if large.any() else shares).max()
-
-    signs = expected("signs", "adults")
-    used = table["commented"] > _NEXT_TO_NONE * expected("commented", "sightings")
-    used &= ~((signs >= _FEWEST_EXPECTED) & (table["signs"] < _NEXT_TO_NONE * signs))
-    if unknown := sorted(set(coding.seasons) - set(tables.study.seasons)):
-        raise PakakeError(f"reports.pupping.seasons: {unknown[0]} is not a season of the study.")
-    overruled = table.index.isin(coding.seasons)
-    chosen = [coding.seasons.get(season, own) for season, own in used.items()]
-    return table.assign(used=chosen, overruled=overruled)

@@ -8,9 +8,10 @@ import re
 import unicodedata
 from collections.abc import Callable
 
-from pakake._spelling import fold as fold
-from pakake._spelling import is_plain
+from pakake._spelling import fold, is_plain
 from pakake._spelling import simplify as simplify
+from pakake.reading._tables import spellings
+from pakake.reading._tables.spellings import choice, flag, is_missing
 
 Parser = Callable[[str], object]
 
@@ -18,23 +19,11 @@ MARKS = ("tag", "chip", "brand")  # in rising rank
 UNKNOWN_BIRTH = -1  # stated as unknown, unlike a blank, which means marked as a pup
 PRESENT = "\0present"  # a mark that is there, with no number to identify her by
 
-_UNKNOWN = {"?", "??", "unknown", "unk", "not known"}
-_MISSING = _UNKNOWN | {
-    *("", "-", "--", "–", "—", ".", "na", "n/a", "n.a.", "n.a", "#n/a", "<na>", "nan", "nat"),
-    *("null", "(null)", "\\n", "none", "nil", "missing", "not recorded", "nr", "nd", "(blank)"),
-}
 _LONGEST_BRAND_OF_LETTERS = 3
-_YES = {"yes", "y", "true", "t", "1", "x", "✓"}
-_TICKS = {"x", "✓", "✔", "√", "*", "+", "t"}
-_DEAD = {"dead", "died", "death", "deceased", "carcass", "found dead", "mortality"}
-_NO = {"no", "n", "false", "f", "0"}
-
-
-def is_missing(text: str) -> bool:
-    return fold(text) in _MISSING
 
 
 def word(text: str) -> str | None:
+    """Text without differences of case or spacing."""
     return None if is_missing(text) else fold(text)
 
 
@@ -44,6 +33,7 @@ def label(text: str) -> str | None:
 
 
 def identifier(text: str) -> str | None:
+    """An id, which keeps its case and leading zeros. One that Excel has damaged is an error."""
     if is_missing(text):
         return None
     if is_plain(text):
@@ -59,7 +49,7 @@ def identifier(text: str) -> str | None:
 
 def mark_number(text: str) -> str | None:
     """A brand or chip: its number, or only that she has one."""
-    if fold(text) in _NO or re.fullmatch(r"(un|no |not )(brand|chip)(p?ed)?", fold(text)):
+    if fold(text) in spellings.NO or re.fullmatch(r"(un|no |not )(brand|chip)(p?ed)?", fold(text)):
         return None
     if fold(text) in {"yes", "y", "true", "brand", "branded", "chip", "chipped"}:
         return PRESENT
@@ -70,6 +60,7 @@ def mark_number(text: str) -> str | None:
 
 
 def number(text: str) -> float | None:
+    """A number, with a decimal point or comma and any marks between thousands."""
     if is_missing(text):
         return None
     plain = text.replace("\u2212", "-")
@@ -88,6 +79,7 @@ def whole_number(text: str) -> int | None:
 
 
 def count(text: str) -> int | None:
+    """A whole number that is not negative."""
     value = whole_number(text)
     if value is not None and value < 0:
         raise ValueError("a count cannot be negative")
@@ -95,13 +87,14 @@ def count(text: str) -> int | None:
 
 
 def measurement(text: str) -> float | None:
+    """A number. One such as 1,234 is an error, since its comma could mean either thing."""
     if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", text):
         raise ValueError("this comma could mark decimals or thousands; use a point, or nothing")
     return number(text)
 
 
 def pups(text: str) -> float | None:
-    """Halving a count of both sexes leaves halves, so this need not be whole."""
+    """A count of pups. Halving a count of both sexes leaves halves, so it need not be whole."""
     if re.fullmatch(r"[1-9]\d?\.\d{3}", text):
         raise ValueError("this point could mark decimals or thousands; write the plain number")
     value = number(text)
@@ -111,7 +104,7 @@ def pups(text: str) -> float | None:
 
 
 def age(text: str) -> int | None:
-    """The oldest age may be written as 8+."""
+    """The age of a row of tag counts, from 1. The oldest may be written as 8+."""
     value = count(text.removesuffix("+"))
     if value == 0:
         raise ValueError("tag counts start at age 1; remove this row")
@@ -133,13 +126,13 @@ def season(text: str) -> int | None:
 
 
 def season_of_heading(text: str) -> int | None:
-    """R puts an X before a heading that starts with a digit, and a dot for its slash."""
-    return season(
-        re.sub(r"^(?:x|y|yr|year|season)[ _]?(?=\d{4})", "", fold(text)).replace(".", "/")
-    )
+    """The season that a heading names, such as 2006, yr2006 or R's X2005.06."""
+    bare = re.sub(r"^(?:x|y|yr|year|season)[ _]?(?=\d{4})", "", fold(text))
+    return season(bare.replace(".", "/"))
 
 
 def is_season_heading(text: str) -> bool:
+    """Whether `season_of_heading` finds a season in it."""
     try:
         return season_of_heading(text) is not None
     except ValueError:
@@ -147,41 +140,26 @@ def is_season_heading(text: str) -> bool:
 
 
 def birth_season(text: str) -> int | None:
-    return UNKNOWN_BIRTH if fold(text) in _UNKNOWN | {"adult"} else season(text)
+    """A season, or UNKNOWN_BIRTH if the cell says unknown or adult."""
+    return UNKNOWN_BIRTH if fold(text) in spellings.UNKNOWN | {"adult"} else season(text)
 
 
 def statuses(text: str) -> str | None:
     """One or more statuses, joined by bars."""
     if is_missing(text):
         return None
-    found = set()
+    listed = set()
     for part in map(fold, re.split(r"[;,|]", fold(text))):
         pieces = {fold(piece) for piece in re.split("[+&/]", part)}
         numbers = all(piece.isdigit() for piece in pieces)
-        found |= set() if numbers else {part}
+        listed |= set() if numbers else {part}
         # Letters on their own are shorthand, as in w/pup and N/B, so these make one status.
-        found |= pieces if all(piece.isdigit() or len(piece) > 1 for piece in pieces) else set()
-    return "|".join(sorted(found - {""}))
-
-
-def _choice(column: str, meanings: dict[object, set[str]]) -> Parser:
-    def parse(text: str) -> object:
-        for meaning, spellings in meanings.items():
-            if fold(text) in spellings:
-                return meaning
-        if is_missing(text):
-            return None
-        raise ValueError(f"this is not a known code; correct it, or map it in data.codes.{column}")
-
-    return parse
-
-
-def _flag(column: str, yes: set[str], no: set[str]) -> Parser:
-    return _choice(column, {1: _YES | yes, 0: _NO | no})
+        listed |= pieces if all(piece.isdigit() or len(piece) > 1 for piece in pieces) else set()
+    return "|".join(sorted(listed - {""}))
 
 
 _LOST = ("lost", "absent", "missing", "gone", "torn", "scar")
-_side = _flag("left_tag", {"+", "present"}, {*_LOST})
+_side = flag("left_tag", {"+", "present"}, {*_LOST})
 
 
 def tag_present(text: str) -> object:
@@ -192,15 +170,14 @@ def tag_present(text: str) -> object:
     return 1 if numbered else _side(text)
 
 
-tag_count = _choice(
+tag_count = choice(
     "tags",
     {0: {"0", "zero"}, 1: {"1", "one", "single"}, 2: {"2", "two", "both", "double"}, None: {"u"}},
 )
-sex = _choice("sex", {"F": {"f", "female", "♀"}, "M": {"m", "male", "♂"}, None: {"u"}})
-dead = _flag("dead", {"dead", "d"}, {"alive", "live", "a"})
-_seen = _flag("seen", {"seen", "present"}, {"not seen", "absent"})
-retagged = _flag("retagged", {"retagged"}, set())
-mark = _choice(
+sex = choice("sex", {"F": {"f", "female", "♀"}, "M": {"m", "male", "♂"}, None: {"u"}})
+dead = flag("dead", {"dead", "d"}, {"alive", "live", "a"})
+retagged = flag("retagged", {"retagged"}, set())
+mark = choice(
     "mark",
     {
         0: {"tag", "tags", "tagged", "flipper tag"},
@@ -208,7 +185,7 @@ mark = _choice(
         2: {"brand", "branded"},
     },
 )
-event = _choice(
+event = choice(
     "event",
     {
         "tagging": {"tagging", "tag", "tagged", "marking", "mark", "marked", "branding", "brand"}

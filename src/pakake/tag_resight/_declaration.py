@@ -1,6 +1,6 @@
 """The two tag-resight reports: which fits each needs, given what its data can inform."""
 
-from pakake._declaring import HISTORIES, MAIN_REPORT, Family, Fit, Plan, Report
+from pakake._declaring import HISTORIES, MAIN_REPORT, Family, Fit, Plan, ReportDeclaration
 from pakake.config import Config
 from pakake.config._declarations import terms
 from pakake.config._declarations.informing import (
@@ -182,10 +182,10 @@ FAMILY = Family(
     may_be_refused=lambda model: any(model["effects"].values()),
 )
 REPORTS = [
-    Report(
+    ReportDeclaration(
         MAIN_REPORT, _main, lambda config: _candidates(config, config.reports.main, *_kept(config))
     ),
-    Report(
+    ReportDeclaration(
         "tag_loss",
         _tag_loss,
         lambda config: _candidates(config, config.reports.tag_loss, config.population.model),

@@ -16,9 +16,11 @@ from pakake._declaring import Tables
 from pakake.cleaning._study.suspicions import by_day_of_year
 from pakake.cleaning.breeders import code_breeders
 from pakake.cleaning.clean import Cleaned, clean, require_fit_for_analysis
+from pakake.config.data import ANIMAL_TABLES
 from pakake.config.schema import Cleaning
 from pakake.digests import file_digest
 from pakake.errors import PakakeError
+from pakake.reading._tables.columns import COVARIATE_TABLES
 from pakake.reading._tables.databases import frame_digest
 from pakake.reading.export import Export, read_export
 from pakake.reading.sources import input_files
@@ -29,6 +31,8 @@ _MOST_ROWS, _MOST_CELLS = 14, 40
 
 @dataclass(frozen=True)
 class Prepared:
+    """A study that has been read and cleaned, with the account of what became of each row."""
+
     settings: Cleaning
     export: Export
     cleaned: Cleaned
@@ -37,10 +41,12 @@ class Prepared:
 
     @property
     def ledger(self) -> pd.DataFrame:
+        """A line for each input row that was not used as it stood."""
         return self.cleaned.ledger[ledger.COLUMNS]
 
     @property
     def account(self) -> dict[str, Any]:
+        """The content of account.json: how the rows were read, and how many were used."""
         return {
             "rows": len(self.export.ledger),
             "rows_by_table": self.rows_by_table,
@@ -54,10 +60,11 @@ class Prepared:
 
     @property
     def rows_by_table(self) -> dict[str, int]:
-        """Of the tables whose rows the ledger accounts for."""
-        rows = Counter[str]()
-        for reading in self.export.readings:
-            if reading.place in self.export.ledger._places:
+        """The number of rows read from each table that the ledger accounts for."""
+        rows, readings = Counter[str](), self.export.readings
+        places = {one.place for one in readings if one.table in (*ANIMAL_TABLES, *COVARIATE_TABLES)}
+        for reading in readings:
+            if reading.place in places:
                 rows[reading.table.replace("_", " ")] += reading.rows
         return dict(rows)
 
@@ -65,11 +72,11 @@ class Prepared:
     def rows_read(self) -> str:
         """Such as '294 rows read from histories, 6 from season covariates'."""
         (table, rows), *others = self.rows_by_table.items()
-        return ", ".join(
-            [f"{rows:,} rows read from {table}", *(f"{n:,} from {t}" for t, n in others)]
-        )
+        further = "".join(f", {count:,} from {name}" for name, count in others)
+        return f"{rows:,} rows read from {table}{further}"
 
     def tables(self) -> Tables:
+        """The cleaned study in the form that the models take."""
         from pakake.cleaning.schemas import HISTORIES
 
         def histories(definition: str) -> pd.DataFrame:
@@ -96,10 +103,10 @@ def prepare(
     frames: Mapping[str, pd.DataFrame] | None = None,
     expected: Mapping[str, str] | None = None,
 ) -> Prepared:
-    """Too many faults give a `refusal` and not an error, so that the ledger is there to read.
+    """Read and clean the study that the settings describe.
 
-    `frames` stand in for the files of those names. `expected` has the hashes that the files must
-    still have.
+    Too many faults give a `refusal` and not an error, so that the ledger is there to read. `frames`
+    stand in for the files of those names. `expected` has the hashes that the files must still have.
     """
     export = Export(frames=dict(frames or {}))
     files = input_files(settings.data, [*map(Path, export.frames)])
@@ -131,6 +138,7 @@ def prepare(
 
 
 def evidence(export: Export, cleaned: Cleaned) -> dict[str, Any]:
+    """For the data check: records by day of the year, and the raw rows of a few animals."""
     dated = {name: table["date"] for name, table in export.tables.items() if "date" in table}
     return {
         "by_day_of_year": {name: by_day_of_year(days).tolist() for name, days in dated.items()},

@@ -6,8 +6,10 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from pakake._sweeps import sweeps_of
 from pakake.config.data import Selection
 from pakake.ledger import Ledger
+from pakake.reading._tables.doubts import warn_of_doubt
 from pakake.reading.export import Export
 from pakake.reading.values import fold
 
@@ -36,6 +38,7 @@ def quiet_start(counts: np.ndarray) -> str | None:
 def cut_fieldwork(
     taggings: pd.DataFrame, sightings: pd.DataFrame, selection: Selection
 ) -> list[str]:
+    """A warning if study.season_start falls in the middle of the fieldwork; else none."""
     days = [table["day"][table["on_site"] & table["in_season"]] for table in (taggings, sightings)]
     counts, start = by_day_of_year(pd.concat(days)), YEAR.get_loc(selection.season_start)
     before, after = (
@@ -52,7 +55,10 @@ def cut_fieldwork(
 
 
 def yearlings_only(events: pd.DataFrame, dated: bool) -> list[str]:
-    """Cohorts named for the year in which their season starts make every pup a yearling."""
+    """A warning if the supposed pups are all aged 1 at marking; else none.
+
+    That happens when cohorts are named for the year in which their season starts.
+    """
     markings = events.loc[events["marking"], ["animal_id", "day", "season", "birth_season"]]
     first = markings[markings["birth_season"] > 0].sort_values("day").drop_duplicates("animal_id")
     age = first["season"] - first["birth_season"]
@@ -76,10 +82,11 @@ def yearlings_only(events: pd.DataFrame, dated: bool) -> list[str]:
 
 
 def doubt_sweeping_rules(export: Export) -> None:
-    """A rule is there for the odd slip. One that applies to many records may have misread them."""
-    for sweep in export.ledger._sweeps.values():
-        governed = f" That goes by {sweep.setting}." * bool(sweep.setting)
-        export._doubt(
+    """Warn of each cleaning rule that applies to so many records that it may have misread them."""
+    for sweep in sweeps_of(export.ledger).by_reason.values():
+        governed = f" That goes by {sweep.setting}." if sweep.setting else ""
+        warn_of_doubt(
+            export,
             f"{sweep.affected:,} of the {sweep.total:,} {sweep.kind} are not used as they stand, "
             f"the first at {export.ledger.where(sweep.first)}: {sweep.reason}.{governed}",
             re.split(r"[;:]| \(", sweep.reason)[0],
@@ -87,11 +94,13 @@ def doubt_sweeping_rules(export: Export) -> None:
 
 
 def note_joined_statuses(events: pd.DataFrame, breeding: Collection[str], ledger: Ledger) -> None:
-    """N/B is one status. But if it is two, and B is a breeder's, she has been missed."""
+    """Note in the ledger each status such as N/B, which is read as one but has a breeder's in
+    it."""
     wanted, doubtful = set(map(fold, breeding)), []
     for joined in events["status"].dropna().unique():
         pieces = set(map(fold, re.split("[|+&/]", joined)))
-        doubtful += [joined] * bool(wanted & pieces and not wanted & set(joined.split("|")))
+        if wanted & pieces and not wanted & set(joined.split("|")):
+            doubtful.append(joined)
     reason = (
         "read as one status, which is not a breeder's; if it is two, map it in data.codes.status"
     )

@@ -50,7 +50,7 @@ class Currency:
     def __init__(self, record: Record, recipes: Recipes, ignoring: Collection[str] = ()) -> None:
         self.record, self.traces = record, record.traces()
         self.recipes, self._ignoring = recipes, ignoring
-        self._attests = cache(lambda name: is_of_current_study(name, record, recipes))
+        self._is_of_current_study = cache(lambda name: is_of_current_study(name, record, recipes))
         self._reasons: dict[Job, str] = {}
         self._makers: dict[str, list[Job]] = defaultdict(list)
         for job, trace in self.traces.items():
@@ -58,13 +58,13 @@ class Currency:
                 self._makers[name].append(job)
 
     def why_stale(self, job: Job) -> str:
-        """Empty if it is current."""
+        """Why a job's results are out of date; empty if they are current."""
         if job not in self._reasons:
             self._reasons[job] = self._judge(job)
         return self._reasons[job]
 
     def why_stale_file(self, name: str) -> str:
-        """For the file that is at this path now."""
+        """Why the file that is at this path now is out of date; empty if it is current."""
         content = content_of(self.record.results / name)
         if name not in self._makers:
             return "an earlier pakake made it" if name in self.record.written else "it is not made"
@@ -74,9 +74,11 @@ class Currency:
         return f"{name} is {'not as pakake last wrote it' if content else 'missing'}"
 
     def is_traced(self, name: str) -> bool:
+        """Whether any job's trace lists this file as an output."""
         return name in self._makers
 
     def current_contents(self, name: str) -> set[str]:
+        """The hashes of what current jobs wrote at this path."""
         makers = self._makers.get(name, ())
         return {self.traces[job].outputs[name] for job in makers if not self.why_stale(job)}
 
@@ -112,8 +114,10 @@ class Currency:
                     return f"{name} is missing"
             elif content_of(path) != content:
                 # A published figure is the user's to edit, until a run has to replace it.
-                hers = is_figure(name) and not (name.startswith("work/") or self.record.owns(name))
-                if not hers:
+                edited = is_figure(name) and not (
+                    name.startswith("work/") or self.record.owns(name)
+                )
+                if not edited:
                     return f"{name} is not as pakake last wrote it"
         return ""
 
@@ -129,23 +133,26 @@ class Currency:
         return next(filter(None, [*reasons, *map(self.why_incomplete, jobs)]), "")
 
     def is_damaged(self, name: str) -> bool:
-        """A fit's file is not for editing, so one that has changed is made again unasked."""
+        """Whether this is a fit's file that has changed, and so is made again unasked."""
         changed = os.path.isfile(self.record.results / name) and not self.record.owns(name)
         return changed and name in self.record.written and Path(name).parts[-3:-2] == ("fits",)
 
     def holds(self, name: str) -> bool:
         """Whether the file at this path is current. Where its trace cannot say, its provenance
         speaks for it."""
-        provenance = witness(name)
+        provenance = provenance_of(name)
         if not self.is_traced(name):
-            return not self.is_traced(provenance) and self._attests(provenance)
+            return not self.is_traced(provenance) and self._is_of_current_study(provenance)
         if not self.why_stale_file(name):
             return True
         upgraded = CODE in self._ignoring and self.made_by_other_code(provenance)
-        return upgraded and self.record.owns(name) and self._attests(provenance)
+        return upgraded and self.record.owns(name) and self._is_of_current_study(provenance)
 
     def made_by_other_code(self, name: str) -> bool:
-        """If so, its hash of the settings may differ only because a release added a setting."""
+        """Whether every job that wrote this file ran other code than it would now.
+
+        If so, its hash of the settings may differ only because a release added a setting.
+        """
         try:
             codes = [
                 (self.traces[job].recipe.get(CODE), self.recipes.of(job).get(CODE))
@@ -157,11 +164,12 @@ class Currency:
 
 
 def is_figure(name: str) -> bool:
+    """Whether this path, from the results folder, is in a folder of figures."""
     return bool(re.match(r"(work/|reports/\w+/)?figures/", name))
 
 
 def set_aside_outdated(currency: Currency) -> None:
-    """All that is of other data or settings."""
+    """Move to out_of_date/ every result that is of other data or settings."""
     record = currency.record
     lenient = Currency(record, currency.recipes, ignoring=TOOLS)
     names = [n for n in record.written if os.path.lexists(record.results / n)]
@@ -169,7 +177,7 @@ def set_aside_outdated(currency: Currency) -> None:
 
 
 def bring_back(currency: Currency) -> None:
-    """What was set aside, and is current again."""
+    """Move back from out_of_date/ every result that is current again."""
     record = currency.record
     for name in record.written:
         aside = f"{ASIDE}/{name}"
@@ -207,7 +215,7 @@ def users_data(recipes: Recipes) -> set[Path]:
     return {file for file in files if not (recipes.example and file.is_relative_to(example))}
 
 
-def witness(name: str) -> str:
+def provenance_of(name: str) -> str:
     """The provenance file that speaks for a result: its fit's, or else its report's."""
     if fit := FIT_FILE.fullmatch(name):
         return Layout("", fit["scope"] or "").provenance(Fit(fit["definition"], fit["model"]))
@@ -221,8 +229,8 @@ def is_of_current_study(name: str, record: Record, recipes: Recipes) -> bool:
     if not (record.owns(name) and provenance):
         return False
     try:
-        if found := FIT_FILE.fullmatch(name):
-            scope, fit = found["scope"] or "", Fit(found["definition"], found["model"])
+        if match := FIT_FILE.fullmatch(name):
+            scope, fit = match["scope"] or "", Fit(match["definition"], match["model"])
             if not recipes.is_reported(scope, fit):
                 return False
             job = fit_job(config, Layout(config.results, scope), fit)
@@ -237,21 +245,21 @@ def is_of_current_study(name: str, record: Record, recipes: Recipes) -> bool:
         data = recipes.users_files(layout.scope).items() <= provenance["inputs"].items()
     except PakakeError:
         return False
-    return data and _holds(provenance["configuration"], settings)
+    return data and _same_settings(provenance["configuration"], settings)
 
 
-def _holds(then: Any, now: Any, name: str = "") -> bool:
+def _same_settings(then: Any, now: Any, name: str = "") -> bool:
     """Keys that a later release added are at their defaults, or else cannot be told from them. A
     default that it changed is no change of hers."""
-    if (
-        _FORMER_DEFAULTS.get(name) == _fingerprint(then)
-        and (name, _fingerprint(now)) in _defaults()
-    ):
+    was_default = _FORMER_DEFAULTS.get(name) == _fingerprint(then)
+    if was_default and (name, _fingerprint(now)) in _defaults():
         return True
     if isinstance(then, dict) and isinstance(now, dict):
-        return all(key in now and _holds(value, now[key], key) for key, value in then.items())
+        return all(
+            key in now and _same_settings(value, now[key], key) for key, value in then.items()
+        )
     if isinstance(then, list) and isinstance(now, list):
-        return len(then) == len(now) and all(map(_holds, then, now))
+        return len(then) == len(now) and all(map(_same_settings, then, now))
     return then == now
 
 
@@ -261,8 +269,8 @@ def _fingerprint(value: Any) -> str:
 
 @cache
 def _defaults() -> set[tuple[str, str]]:
-    found, sections = set(), [load_config({}).model_dump(mode="json")]
+    defaults, sections = set(), [load_config({}).model_dump(mode="json")]
     for section in sections:
-        found |= {(key, _fingerprint(value)) for key, value in section.items()}
+        defaults |= {(key, _fingerprint(value)) for key, value in section.items()}
         sections += [value for value in section.values() if isinstance(value, dict)]
-    return found
+    return defaults

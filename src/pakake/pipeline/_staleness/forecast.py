@@ -28,14 +28,16 @@ class _NotStoredError(Exception):
 
 @dataclass(frozen=True)
 class _ReadOnlyStore(Store):
-    found: list[str] = field(default_factory=list)
+    keys_read: list[str] = field(default_factory=list)
 
     def fetch(self, kind: str, key: str, build: Callable[[], Entry]) -> Entry:
+        """The stored entry, whose key is noted. Raises _NotStoredError in place of building one."""
+
         def refuse() -> Entry:
             raise _NotStoredError
 
         entry = super().fetch(kind, key, refuse)
-        self.found.append(key)
+        self.keys_read.append(key)
         return entry
 
 
@@ -62,21 +64,24 @@ class Forecast:
         self._tables = cache(self._clean)
 
     def study(self, report: str) -> Study:
+        """The facts of this report's study, as cleaning would now find them."""
         return self._tables(report).study
 
     def forget_tables(self) -> None:
+        """Free the memory that the cleaned tables take."""
         self._tables.cache_clear()
 
     def plan(self, report: str, screen: Screen | None = None) -> Plan:
+        """The fits that this report would need."""
         return plan(self._config, report, self.study(report), screen)
 
     @_silently()
     def screen(self) -> Screen:
+        """Run the screen of assumptions in memory, and give its result."""
         base = to_screen(self._config)
         assert base
-        return run_screen(
-            TaskInMemory(self._tables(MAIN_REPORT), **settings_of(self._config, base))
-        )
+        task = TaskInMemory(self._tables(MAIN_REPORT), **settings_of(self._config, base))
+        return run_screen(task)
 
     @_silently()
     def stored(self, layout: Layout, fit: Fit) -> tuple[list[str], bool]:
@@ -98,8 +103,8 @@ class Forecast:
                 lambda _, draws: summarise(analysis.quantities(analysis.posterior(draws))),
             )
         except _NotStoredError:
-            return store.found, False
-        return store.found, True
+            return store.keys_read, False
+        return store.keys_read, True
 
     @_silently()
     def _clean(self, report: str) -> Tables:

@@ -51,7 +51,9 @@ class Node:
     finished: bool
 
 
-class Supervisor(Protocol):
+class RunHooks(Protocol):
+    """What a `Host` asks and tells as Snakemake runs. `supervising.Supervisor` provides it."""
+
     def owns(self, mark: object) -> str | None:
         """pakake's name for the rule that has this parameter."""
 
@@ -62,15 +64,17 @@ class Supervisor(Protocol):
         """Around the building of the DAG, for any purpose."""
 
     def why_redo(self, job: Job) -> str:
-        """Empty if it is current."""
+        """Why this job must be done again; empty if it is current."""
 
     def scheduled(self) -> None:
         """The jobs to do are known: before the first starts, and again after a checkpoint."""
 
 
 class Listener(Protocol):
+    """What receives Snakemake's messages, such as the console."""
+
     def hears(self, event: str, jobs: list[int], level: int, text: str) -> bool:
-        """Whether Snakemake may print it."""
+        """Take one of Snakemake's messages, and say whether Snakemake may print it."""
 
 
 class Host:
@@ -86,7 +90,8 @@ class Host:
         output = workflow.output_settings
         self.verbosity_given = bool(output.verbose or output.quiet or output.printshellcmds)
 
-    def hand_to(self, supervisor: Supervisor) -> None:
+    def hand_to(self, supervisor: RunHooks) -> None:
+        """Wrap Snakemake's methods, so that they call the supervisor's hooks."""
         self._supervisor, workflow = supervisor, self._workflow
 
         @contextlib.contextmanager
@@ -123,14 +128,16 @@ class Host:
 
     def _decide_in(self, dag: Any) -> None:
         """Have the supervisor say which of its jobs are out of date."""
-        snakemakes, postprocess, verdicts = dag.reason, dag.postprocess, {}
+        snakemakes, postprocess, reasons = dag.reason, dag.postprocess, {}
 
         def reason(job: Any) -> Any:
-            found = snakemakes(job)  # a new one, if a checkpoint has replaced the job
-            if found not in verdicts:
+            given = snakemakes(job)  # a new one, if a checkpoint has replaced the job
+            if given not in reasons:
                 own = self._job(job) if self.is_main else None
-                verdicts[found] = _verdict(self._supervisor.why_redo(own)) if own else found
-            return verdicts[found]
+                reasons[given] = (
+                    _reason_from_record(self._supervisor.why_redo(own)) if own else given
+                )
+            return reasons[given]
 
         async def and_tell(*arguments: Any, **options: Any) -> None:
             await postprocess(*arguments, **options)
@@ -172,11 +179,12 @@ class Host:
         return all(rule.norun or self._name(rule) for rule in self._workflow.rules)
 
     def own_rules(self) -> Mapping[str, str]:
-        """The first output of each."""
+        """The first output of each of pakake's rules, by pakake's name for the rule."""
         rules = self._workflow.rules
         return {name: str(rule.output[0]) for rule in rules if (name := self._name(rule))}
 
     def nodes(self) -> list[Node]:
+        """Every job in Snakemake's DAG as it now stands."""
         dag = self._workflow.dag
         needed = set(dag.needrun_jobs(exclude_finished=False))
         return [
@@ -195,7 +203,7 @@ class Host:
         ]
 
     def listen(self, listener: Listener) -> None:
-        """To all that Snakemake would print. Its log file still gets everything."""
+        """Pass the listener all that Snakemake would print. Its log file still gets everything."""
 
         def passes(record: logging.LogRecord) -> bool:
             details = record.__dict__
@@ -210,9 +218,9 @@ class Host:
                 handler.addFilter(passes)
 
     def log_file(self) -> str | None:
-        return next(
-            (getattr(one, "baseFilename", "") for one in _handlers() if _is_file(one)), None
-        )
+        """The path of Snakemake's own log, if it has one."""
+        files = (getattr(one, "baseFilename", "") for one in _handlers() if _is_file(one))
+        return next(files, None)
 
 
 def _handlers() -> list[logging.Handler]:
@@ -237,14 +245,14 @@ def _surround(
     setattr(owner, name, surrounded)
 
 
-def _verdict(why: str) -> Any:
+def _reason_from_record(why: str) -> Any:
     """Snakemake's reason to do a job, with `why` in place of timestamps and its own records.
 
     A job is still done if it is forced, if a needed output is missing, or after a job before it.
     """
     from snakemake.jobs import Reason
 
-    class Verdict(Reason):
+    class RecordedReason(Reason):
         def __bool__(self) -> bool:
             self.updated_input.clear()
             self.params_changed = self.code_changed = False
@@ -255,26 +263,29 @@ def _verdict(why: str) -> Any:
         def __str__(self) -> str:
             return why[:1].upper() + why[1:] or super().__str__()
 
-    verdict = Verdict()
-    verdict.forced = bool(why)
-    return verdict
+    reason = RecordedReason()
+    reason.forced = bool(why)
+    return reason
 
 
 def parse_command(arguments: list[str]) -> Namespace:
-    """With the defaults of every profile. Exits, as Snakemake does, if they cannot be parsed."""
+    """Parse Snakemake's command line, with the defaults of every profile.
+
+    It exits, as Snakemake does, if the arguments cannot be parsed.
+    """
     from snakemake.cli import parse_args
 
-    said = io.StringIO()  # which profiles it uses, which the run itself will say
+    printed = io.StringIO()  # which profiles it uses, which the run itself will say
     try:
-        with contextlib.redirect_stderr(said):
+        with contextlib.redirect_stderr(printed):
             return parse_args(arguments)[1]
     except SystemExit:
-        print(said.getvalue(), end="", file=sys.stderr)
+        print(printed.getvalue(), end="", file=sys.stderr)
         raise
 
 
 def run_command(arguments: list[str]) -> None:
-    """In this process, and exit."""
+    """Run Snakemake with these arguments in this process, and exit."""
     from snakemake.cli import main
 
     sys.argv[1:] = arguments

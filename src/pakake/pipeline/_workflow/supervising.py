@@ -36,7 +36,7 @@ _RUN = uuid.uuid4().hex
 
 
 def or_stop(function: Callable[..., _Result], *arguments: Any) -> _Result:
-    """Show the user's mistakes as one message, without a traceback."""
+    """Call the function. A PakakeError ends the process with one message and no traceback."""
     try:
         return function(*arguments)
     except PakakeError as error:
@@ -56,6 +56,8 @@ class RecipeParameter:
 
 
 class Supervisor:
+    """Steers one Snakemake run by the record. `internals.RunHooks` describes the methods."""
+
     def __init__(
         self, host: Host, recipes: Recipes, sources: Sources, planner: Planner, results: str
     ) -> None:
@@ -147,7 +149,7 @@ class Supervisor:
         """With its outputs, and its logs and scratch folders, whose content is not tracked."""
         assert node.job
         outputs, logs = ([*map(self._spelt.link, paths)] for paths in (node.outputs, node.logs))
-        return node.job, outputs, logs + outputs * (node.job.rule == "draw")
+        return node.job, outputs, logs + outputs if node.job.rule == "draw" else logs
 
     def _refuse_prefix(self) -> None:
         for output in self._host.own_rules().values():

@@ -15,12 +15,13 @@ def date_parts(header: list[str], mapped: list[int]) -> list[int]:
     """Positions of day, month and year: three that are mapped to the date, or those so named."""
     among = mapped or range(len(header))
     named = [[i for i in among if simplify(header[i]) in names] for names in _DATE_PARTS.values()]
-    if all(len(found) == 1 for found in named):
-        return [found[0] for found in named]
+    if all(len(places) == 1 for places in named):
+        return [places[0] for places in named]
     return mapped if len(mapped) == 3 else []
 
 
 def joined_date(cells: pd.DataFrame, parts: list[int], heading: str) -> pd.Series:
+    """Dates as year-month-day text, from the columns at the positions that `date_parts` gives."""
     day, month, year = (cells[i].map({c: fold(c) for c in cells[i].unique()}) for i in parts)
     short = year.str.fullmatch(r"\d\d?")
     year[short] = year[short].map(lambda y: str(int(y) + (1900 if int(y) >= 69 else 2000)))
@@ -30,7 +31,7 @@ def joined_date(cells: pd.DataFrame, parts: list[int], heading: str) -> pd.Serie
 
 
 def with_row_names(rows: list[list[str]]) -> list[list[str]]:
-    """R's write.table gives the column of row names no heading, so the header is one short."""
+    """The rows, with a blank heading added if R's write.table gave the row names none."""
     header, *body = [row for row in rows if row] or [[]]
     if body and all(len(row) == len(header) + 1 and row[-1] for row in body):
         names = [row[0] for row in body]
@@ -45,8 +46,8 @@ def occasion_positions(header: list[str]) -> list[int]:
         return esurge
     runs: dict[str, dict[int, int]] = defaultdict(dict)
     for position, heading in enumerate(header):
-        if found := re.fullmatch(r"(\D*)(\d{1,3})", simplify(heading)):
-            runs[found[1]][int(found[2])] = position
+        if match := re.fullmatch(r"(\D*)(\d{1,3})", simplify(heading)):
+            runs[match[1]][int(match[2])] = position
     whole = [run for run in runs.values() if sorted(run) == list(range(1, len(run) + 1))]
     # Of two runs, either could be a covariate.
     longer = [run for run in whole if len(run) > 2]
