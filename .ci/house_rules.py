@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 SOURCE = Path(__file__).parent.parent / "src"
-VAGUE_NAMES = {"found"}
+VAGUE = {"found"}
 
 
 def faults(tree: ast.Module) -> Iterator[tuple[int, str]]:
@@ -19,9 +19,8 @@ def faults(tree: ast.Module) -> Iterator[tuple[int, str]]:
             yield node.lineno, "choose with `if`, and not by multiplying"
         elif isinstance(node, ast.For) and isinstance(node.body[-1], ast.Raise | ast.Return):
             yield node.lineno, "this loop never goes round: use `if`"
-        elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
-            if node.id in VAGUE_NAMES:
-                yield node.lineno, f"'{node.id}' does not say what it holds"
+        elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store) and node.id in VAGUE:
+            yield node.lineno, f"'{node.id}' does not say what it holds"
 
 
 def _private_imports(node: ast.ImportFrom) -> list[str]:

@@ -66,6 +66,23 @@ def test_a_large_study_with_ages_does_not_pass_its_last_season_as_known(tmp_path
     assert open_seasons(summary, "growth_rate") == [2000, 2001, 2002, 2003, 2012]  # no adult yet
 
 
+@pytest.mark.parametrize(
+    "model",
+    [{"hidden_classes": ["breeding"]}, {"pooled_sighting": True}, {"year_effects": False}],
+)
+def test_seasons_with_many_breeders_identify_their_breeding(tmp_path, model):
+    """To leave out some of them, such as the good ones, would bias the mean."""
+    classes = tuple(Group(0.5, breeding=(chance, chance)) for chance in (0.4, 0.85))
+    kind = replace(KINDS["one occasion"], animals=3000, seen=(0.8, 0.8, 0.95), model=model)
+    kind = replace(kind, groups=classes) if "hidden_classes" in model else kind
+    summary = study_of(kind, tmp_path, **SHORT).fit("mine", threads=1).summary
+    summary = summary[summary["hidden_class"].isna()] if "hidden_class" in summary else summary
+    assert set(open_seasons(summary, "breeding", age=9, bred=1)) <= {2000, 2001, 2002, 2003, 2012}
+    mean = summary.query("quantity == 'identified_breeding' & age == 9 & bred == 1").iloc[0]
+    assert mean["identified_by_data"] == 1
+    assert mean["q50"] == pytest.approx(kind.truth()["breeder_breeds"], abs=0.06)
+
+
 def test_two_seasons_cannot_answer(tmp_path):
     found, text = first_page_of(KINDS["two seasons"], tmp_path)
     saved = found["conclusion"].as_json()

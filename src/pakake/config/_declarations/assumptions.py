@@ -1,6 +1,6 @@
 """Each assumption that the screen tests: its words, and the change of settings that relaxes it.
 
-A model that the screen builds lists them in this order in its name, so add new ones at the end.
+A model that the screen builds lists them in this order in its name, so do not reorder them.
 """
 
 from typing import Literal, NamedTuple

@@ -3,12 +3,13 @@
 from itertools import pairwise
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from pakake.config._declarations.terms import Factor, includes, names, terms_of, with_terms
+from pakake.config._declarations.terms import Factor, names, terms_of, with_terms
 from pakake.study import Study
 
 if TYPE_CHECKING:
     from pakake.config.models import Model
 
+ByRate = dict[str, str | None]  # formulas
 FEWEST_SEASONS_FOR_MEMORY = 4
 FEWEST_DEATHS_FOR_EMIGRATION = 50
 YEARS_INTO_LAST_CLASS = 3
@@ -57,17 +58,17 @@ class Asked(NamedTuple):
         shown = {"sighting": repeated or self.counts_days, "breeding": repeated and self.breeding}
         return tuple(rate for rate in self.model.hidden_classes if shown.get(rate, repeated))
 
-    def with_pups_apart(self) -> dict[str, str | None]:
-        """The formula for survival, with `pup` if that is asked for and the data can tell."""
-        model, study, formula = self.model, self.study, self.model.effects.survival
-        older = range(1, model.first_breeding_age or study.oldest_age + 1)
-        at_risk = set(study.ages_at_risk)
-        if not (study.has_ages and 0 in at_risk and at_risk.intersection(older)):
-            only_pup = includes(formula, "pup") and includes("pup", formula)
-            return {"survival": None if only_pup else formula}
-        if not model.pups_apart or any(map(self._sets_pups_apart, terms_of(formula))):
+    def follows_pups(self) -> bool:
+        """Whether pups are followed, and so are older animals that would share their rate."""
+        older = range(1, self.model.first_breeding_age or self.study.oldest_age + 1)
+        at_risk = set(self.study.ages_at_risk)
+        return self.study.has_ages and 0 in at_risk and bool(at_risk.intersection(older))
+
+    def with_pups(self, formulas: ByRate) -> ByRate:
+        """Survival's, with a term for pups unless it sets them apart already."""
+        if any(map(self._sets_pups_apart, terms_of(formulas["survival"]))):
             return {}
-        return {"survival": with_terms(formula, "pup")}
+        return {"survival": with_terms(formulas["survival"], "pup")}
 
     def _sets_pups_apart(self, term: tuple[Factor, ...]) -> bool:
         """Whether it gives pups a level of their own, or one in each of some groups."""
@@ -79,12 +80,11 @@ class Asked(NamedTuple):
         grouping += ["sex", "site", "current_site"]
         return factor.function == "C" or factor.variable in (Factor(n).variable for n in grouping)
 
-    def with_sighting_by_site(self) -> dict[str, str | None]:
+    def with_sighting_by_site(self, formulas: ByRate) -> ByRate:
         """Were sighting the same everywhere in the model, its differences would pass for moves."""
-        formula = self.model.effects.sighting
-        if not self.moves or names(formula, "current_site"):
+        if names(formulas["sighting"], "current_site"):
             return {}
-        return {"sighting": with_terms(formula, "current_site")}
+        return {"sighting": with_terms(formulas["sighting"], "current_site")}
 
 
 def is_seldom_searched(study: Study) -> bool:

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, model_validator
 
 from pakake.config._declarations import informing, terms
 from pakake.config._declarations.fields import declared_on
-from pakake.config._declarations.informing import Asked
+from pakake.config._declarations.informing import Asked, ByRate
 from pakake.config._declarations.rates import FORMULA_RATES, Formulas
 from pakake.config.base import Ages, Section, as_list
 
@@ -39,7 +39,8 @@ class Option:
     as_fitted: Callable[[Asked], Any] | None = None  # its value, as far as the data can inform it
     data_decide: bool = False  # whether `as_fitted` may settle its value without dropping it
     left_out: str = ""  # the note if it is dropped, in which {study} is the study
-    formulas: Callable[[Asked], dict[str, str | None]] | None = None  # those that it changes
+    # If it is on as fitted: from the formulas so far, those that it changes.
+    formulas: Callable[[Asked, ByRate], ByRate] | None = None
     reads: str = ""  # a column of the histories that only models with it predict
 
 
@@ -115,8 +116,8 @@ class Options(Section):
             as_fitted=lambda asked: len(asked.study.seasons) >= informing.FEWEST_SEASONS_FOR_MEMORY,
         ),
     ] = False
-    pups_apart: Annotated[  # as fitted, it is a term of the formula for survival
-        bool, Option(is_extension=False, as_fitted=lambda _: False, formulas=Asked.with_pups_apart)
+    pups_apart: Annotated[
+        bool, Option(is_extension=False, as_fitted=Asked.follows_pups, formulas=Asked.with_pups)
     ] = False
     extends_leading: Annotated[bool, _NOT_COMPARED] = False
     pre_breeders: Annotated[
@@ -220,12 +221,19 @@ def as_fitted(asked: Asked) -> dict[str, Any]:
             settings[key] = False
         if option.as_fitted and settings[key]:
             settings[key] = option.as_fitted(asked)
-        if option.formulas:
-            formulas |= option.formulas(asked)
+        if option.formulas and settings[key]:
+            formulas |= option.formulas(asked, formulas)
     for name, rate in FORMULA_RATES.items():
         if not settings.get(rate.option, True) or (rate.needs_breeders and not asked.breeding):
             formulas[name] = None
-    return settings | {"effects": asked.model.effects.model_copy(update=formulas)}
+    # A model is the same whether the option or the user wrote the term for pups.
+    lone_pup = terms.includes("pup", formulas["survival"]) and terms.terms_of(formulas["survival"])
+    if lone_pup and not asked.follows_pups():
+        formulas["survival"] = None
+    return settings | {
+        "pups_apart": False,
+        "effects": asked.model.effects.model_copy(update=formulas),
+    }
 
 
 def extends(larger: Any, smaller: Any) -> bool:

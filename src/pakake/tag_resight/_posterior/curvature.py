@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 from pakake.engines.draws import Draws
+from pakake.tag_resight._posterior.by_state import LIVING
 from pakake.tag_resight._process.loops import Histories
 from pakake.tag_resight._process.study import AtDraw, StudyArrays
 from pakake.tag_resight.posterior import label_draws
@@ -38,6 +39,10 @@ class Curvature:
         moved = np.abs(vectors - vectors[0]) > _NUDGE / 100
         kept = np.r_[0, np.flatnonzero(moved.any(axis=1))]  # an SD, say, is only in the prior
         self.nudged, self._vectors = nudged.isel(draw=kept), vectors[kept]
+        if LIVING in nudged:
+            # These weigh the states in every season's rate, and hang on every other season's. Were
+            # they to move, one season that is not identified would seem to spoil the rest.
+            self.nudged[LIVING] = self.nudged[LIVING].isel(draw=[0] * len(kept))
         years = study.model.vector.places.get("year_effect", range(0))
         self.is_year_effect = moved[kept[1:]][:, years].any(axis=1)
 

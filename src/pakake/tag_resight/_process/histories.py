@@ -39,3 +39,12 @@ def encounters_for(variant: Variant, study: Study, histories: pd.DataFrame) -> E
         ends_seen = encounters.days[np.arange(len(encounters)), encounters.last] > 0
         encounters = replace(encounters, joined=np.r_[0, (ids[1:] == ids[:-1]) & ends_seen[:-1]])
     return encounters
+
+
+def counted_share(found: Encounters) -> np.ndarray:
+    """By season and mark: the share of resighted animals whose tags were counted."""
+    row, season = np.nonzero(found.days)
+    seen, counted = np.zeros((2, found.days.shape[1], 3))
+    np.add.at(seen, (season, found.mark[row]), 1)
+    np.add.at(counted, (season, found.mark[row]), found.tags[row, season] != UNKNOWN)
+    return np.where(seen > 0, counted / seen.clip(min=1), counted.sum() / max(seen.sum(), 1))

@@ -170,8 +170,8 @@ def _last_to_filter(histories: Histories, row: int) -> int:
 
 @_compiled
 def forward(
-    arcs: Arcs, recording: Recording, groups: GroupArrays, draw: Draw, histories: Histories, count: int,
-    filtered: np.ndarray,
+    arcs: Arcs, recording: Recording, groups: GroupArrays, draw: Draw, histories: Histories,
+    count: int, filtered: np.ndarray,
 ) -> np.ndarray:  # fmt: skip
     """The log likelihood of the first `count` histories.
 

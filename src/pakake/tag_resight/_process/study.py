@@ -13,11 +13,11 @@ from pakake.kernel.distinct import distinct_rows
 from pakake.tag_resight._process import loops
 from pakake.tag_resight._process.arcs import Compiled
 from pakake.tag_resight._process.contexts import Groups, Records
+from pakake.tag_resight._process.histories import counted_share
 from pakake.tag_resight._process.rates import CompiledProcess
 from pakake.tag_resight._process.tally import Tally, tally
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.encounters import UNKNOWN
-from pakake.tag_resight.replicates import counted_share
 
 
 class StudyArrays:

@@ -1,0 +1,1 @@
+"""Released code that pakake itself does not use. Modules of the same names re-export it."""
