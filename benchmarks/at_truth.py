@@ -11,8 +11,8 @@ import xarray as xr
 import pakake
 from benchmarks.common import OUTPUT, example_study
 from pakake.fitting.files import SAMPLE
-from pakake.report._models.assumptions import departure_of
-from pakake.report._models.verdict import failed_checks
+from pakake.report._common.verdict import failed_checks
+from pakake.report.main._assumptions.tested import departure_of
 from pakake.tag_resight.growth import growth_rate
 from pakake.tag_resight.posterior import seasonal_rate
 

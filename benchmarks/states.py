@@ -11,7 +11,7 @@ import pandas as pd
 import pakake
 from benchmarks.at_truth import PAPERS, SHORT, alive
 from benchmarks.common import example_study
-from pakake.report._models.verdict import failed_checks
+from pakake.report._common.verdict import failed_checks
 from pakake.simulation._sites import SITES
 
 OWN = "with the state"

@@ -25,7 +25,7 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session", autouse=True)
 def figures_are_rasterised_once():
     """Tests write the same report many times over, and its pictures take most of that time."""
-    from pakake.report._word import body
+    from pakake.report._formats.word import body
 
     remembered = cache(body.rasterised)
     with pytest.MonkeyPatch.context() as patch:

@@ -14,8 +14,8 @@ from pakake import cli
 from pakake.config import Config
 from pakake.jsonfiles import read_json, write_json
 from pakake.pipeline.layout import Fit
-from pakake.report._models.assumptions import departure_of, record_grows_with_days
-from pakake.report._models.verdict import TAG_RESIGHT
+from pakake.report._common.verdict import TAG_RESIGHT
+from pakake.report.main._assumptions.tested import departure_of, record_grows_with_days
 from pakake.report.main.figures import figures
 from pakake.report.main.findings import findings
 from pakake.report.results import Results

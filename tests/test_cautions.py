@@ -15,7 +15,7 @@ from benchmarks.first_page.kinds import KINDS
 from benchmarks.first_page.simulator import simulate
 from benchmarks.first_page.truth import Group
 from pakake.config.load import merge
-from pakake.report._topics.classical import _findings
+from pakake.report.main._sections.classical import _findings
 from pakake.report.pages.versions import _read
 from pakake.resources import ROOT
 from pakake.steps import render

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from pakake._declaring import Fit
-from pakake.report._first_page import answers, brief
-from pakake.report._first_page.conclusion import Caution, Estimate
-from pakake.report._first_page.deciding import conclude, contradiction
+from pakake.report._common import answers, brief
+from pakake.report._common.conclusion import Caution, Estimate
+from pakake.report._common.deciding import conclude, contradiction
 from pakake.tag_resight._posterior.doubts import RESTING, warnings
 
 FIT = Fit("strict", "classes")

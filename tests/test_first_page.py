@@ -8,11 +8,11 @@ from support.exports import write_tables
 from support.reports import clean_for, page, pdf_words, rerender, words
 
 from pakake.config import load_config
-from pakake.report._first_page.answers import yearly_change
-from pakake.report._models.naming import _told_apart
-from pakake.report._models.verdict import Verdict
-from pakake.report._tables.key_rates import SampleSizes
-from pakake.report._tables.sample_sizes import SampleSize
+from pakake.report._common.answers import yearly_change
+from pakake.report._common.naming import _told_apart
+from pakake.report._common.sample_sizes import SampleSize
+from pakake.report._common.verdict import Verdict
+from pakake.report.main._sections.key_rates import SampleSizes
 from pakake.report.results import Results
 from pakake.report.tag_resight.view import View
 

@@ -29,7 +29,7 @@ from pakake.lifetime._declaration import PRIORS
 from pakake.lifetime.analysis import label_draws
 from pakake.lifetime.process import Observations, Sums, prior_survival, simulate
 from pakake.lifetime.stan_data import stan_input
-from pakake.report._models.verdict import failed_checks
+from pakake.report._common.verdict import failed_checks
 from pakake.report.lifetime.figures import figures
 from pakake.resources import ROOT
 from pakake.simulation.lifetime import RATES, simulate_cohort

@@ -26,7 +26,7 @@ from pakake.config import Config, load_config
 from pakake.config._relaxing import OF_CHANGE, RELAXATIONS, SCREEN, name_of
 from pakake.config.load import merge
 from pakake.jsonfiles import read_json, write_json
-from pakake.report._models.claims import CLAIMS
+from pakake.report.main._assumptions.claims import CLAIMS
 from pakake.report.main.findings import findings
 from pakake.report.results import Results
 from pakake.report.tag_resight.view import View

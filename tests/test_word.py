@@ -14,7 +14,7 @@ from docx.shared import Cm
 from markupsafe import escape
 
 from pakake.errors import PakakeError
-from pakake.report._word.writing import word_file
+from pakake.report._formats.word.writing import word_file
 from pakake.report.document import equation, svg_address
 from pakake.report.pdf import write_pdf
 from pakake.resources import ROOT

@@ -10,9 +10,9 @@ from pakake._declaring import Fit
 from pakake.config._relaxing import keys_of, name_of
 from pakake.config.load import merge
 from pakake.jsonfiles import read_json, write_json
-from pakake.report._models.answering import Answering
 from pakake.report.main.findings import findings
 from pakake.report.results import Results
+from pakake.report.tag_resight._shared.answering import Answering
 from pakake.report.tag_resight.view import View
 
 

@@ -167,7 +167,7 @@ class Study(Shown):
 
         It samples nothing. `planned` names any models that it builds, and `fit` takes those names.
         """
-        from pakake.report._models.claims import findings_table
+        from pakake.report.main._assumptions.claims import findings_table
 
         table = findings_table(self._screen.findings, self._screen.chosen)
         return _labelled(table, self._prepared(MAIN_REPORT)[1].study.simulated)

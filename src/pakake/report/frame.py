@@ -12,11 +12,11 @@ from markupsafe import Markup
 from pakake import convergence
 from pakake.provenance import software
 from pakake.reading.text_files import decode
-from pakake.report._first_page.answers import common_limits, idle_seasons
-from pakake.report._models.verdict import Verdict
-from pakake.report._tables import builders
-from pakake.report._tables.builders import convergence_grids
-from pakake.report._tables.grid import PRIOR_NOTE, Grid
+from pakake.report._common import builders
+from pakake.report._common.answers import common_limits, idle_seasons
+from pakake.report._common.builders import convergence_grids
+from pakake.report._common.grid import PRIOR_NOTE, Grid
+from pakake.report._common.verdict import Verdict
 from pakake.report.results import Results
 from pakake.report.wording import BLANK, and_list, number, plural, sentence
 from pakake.study import ONE_OCCASION

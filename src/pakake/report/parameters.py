@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from pakake._declaring import Fit
-from pakake.report._tables.grid import prior_mark
+from pakake.report._common.grid import prior_mark
 from pakake.report.results import Results
 from pakake.report.wording import dashes, sentence
 

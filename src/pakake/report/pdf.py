@@ -12,7 +12,7 @@ from pathlib import Path
 import typst
 
 from pakake.errors import PakakeError
-from pakake.report import _markup
+from pakake.report._formats import markup
 
 _VOID = {"img", "br", "hr", "meta", "link"}
 _WRAPPERS = {
@@ -85,11 +85,11 @@ def quote(text: str) -> str:
 class _Typst:
     def __init__(self, folder: Path, html: str) -> None:
         self._folder, self._images = folder, 0
-        self._anchors = _markup.anchors(html)
+        self._anchors = markup.anchors(html)
 
     def of(self, element: Element) -> str:
-        attributes, classes = element.attributes, _markup.classes(element)
-        if not _markup.is_printed(element):
+        attributes, classes = element.attributes, markup.classes(element)
+        if not markup.is_printed(element):
             return ""
         if "data-typst" in attributes:
             return f"\n\n$ {attributes['data-typst']} $\n\n"
@@ -154,7 +154,7 @@ class _Typst:
         return f"#report-figure[{self._inner(element)}];"
 
     def _img(self, element: Element) -> str:
-        kind, content = _markup.picture(element)
+        kind, content = markup.picture(element)
         self._images += 1
         name = f"image{self._images}.{kind}"
         (self._folder / name).write_bytes(content)
@@ -162,8 +162,8 @@ class _Typst:
         return f"#image({quote(name)}, width: 100%, alt: {alt});"
 
     def _table(self, element: Element) -> str:
-        head, *rows = _markup.cells(element)
-        align = ["right" if numeric else "left" for numeric in _markup.numeric_columns(element)]
+        head, *rows = markup.cells(element)
+        align = ["right" if numeric else "left" for numeric in markup.numeric_columns(element)]
         caption = "".join(self._inner(found) for found in element.find("caption"))
         header, *body = ["".join(f"[{self._inner(c)}], " for c in row) for row in (head, *rows)]
         return f"#report-table([{caption}], ({', '.join(align)},), ({header}), ({''.join(body)}));"

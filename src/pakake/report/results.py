@@ -19,7 +19,7 @@ from pakake.config import Config
 from pakake.convergence import Convergence
 from pakake.fitting.files import _text_keys, read_posterior
 from pakake.jsonfiles import read_json
-from pakake.report._models.naming import Names
+from pakake.report._common.naming import Names
 from pakake.study import Study
 from pakake.tag_resight._posterior.by_state import STATE_KEYS
 

@@ -13,7 +13,7 @@ from pakake.config import Config
 from pakake.figures.draw import save
 from pakake.figures.spec import Figure
 from pakake.jsonfiles import write_json
-from pakake.report._models.naming import Names
+from pakake.report._common.naming import Names
 from pakake.report.document import template_folders
 from pakake.report.results import Results
 

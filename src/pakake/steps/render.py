@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 
 
 def render_report(config: Config, report: str) -> None:
-    from pakake.report._word.writing import word_file
+    from pakake.report._formats.word.writing import word_file
     from pakake.report.pdf import write_pdf
 
     results = Results(config, report)

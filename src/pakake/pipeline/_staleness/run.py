@@ -39,7 +39,7 @@ class Run:
         for report, _ in recipes.config.reports:
             recipes.discussion(report)  # a wrong name stops the run before any fit
         if recipes.word_template():
-            from pakake.report._word.template import Template  # slow to load
+            from pakake.report._formats.word.template import Template  # slow to load
 
             Template(recipes.config.word_template)
         if name:

@@ -29,7 +29,7 @@ from pakake.pipeline._staleness.sources import Sources
 from pakake.pipeline._workflow.flags import refuse_to_pass_as_current, refuse_unsupported
 from pakake.pipeline._workflow.internals import Flags, Host, Node
 from pakake.pipeline._workflow.planning import Planner
-from pakake.report._first_page.brief import for_console
+from pakake.report._common.brief import for_console
 
 _Result = TypeVar("_Result")
 _RUN = uuid.uuid4().hex

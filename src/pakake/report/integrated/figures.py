@@ -8,7 +8,7 @@ import pandas as pd
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import density, quantiles, trace
 from pakake.integrated.data import PLUS_AGE
-from pakake.report._topics.scenarios import scenario_figure
+from pakake.report.integrated._scenarios import scenario_figure
 from pakake.report.integrated.view import BASE, LABELS, REFERENCE, View
 from pakake.report.parameters import listed
 from pakake.report.results import Results

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from pakake.reading.values import MARKS
-from pakake.report._first_page.integrated import first_page
-from pakake.report._models.verdict import p_values_of
-from pakake.report._tables import builders
-from pakake.report._tables.grid import Grid
-from pakake.report._topics.scenarios import scenario_grid, scenario_table
+from pakake.report._common import builders
+from pakake.report._common.grid import Grid
+from pakake.report._common.verdict import p_values_of
+from pakake.report.integrated._first_page import first_page
+from pakake.report.integrated._scenarios import scenario_grid, scenario_table
 from pakake.report.integrated.view import _NO_COVARIATE, BASE, LABELS, REFERENCE, View
 from pakake.report.parameters import listed
 from pakake.report.results import Results

@@ -5,7 +5,7 @@ import pandas as pd
 
 from pakake.lifetime._declaration import lifetime_models
 from pakake.lifetime.process import Observations
-from pakake.report._models.ranking import leading_lifetime_fit
+from pakake.report._common.ranking import leading_lifetime_fit
 from pakake.report.results import Results
 
 INFERRED = ("lifetime", "recruitment_age")

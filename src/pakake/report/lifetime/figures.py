@@ -10,7 +10,7 @@ from pakake.figures.spec import Figure
 from pakake.figures.values import quantiles
 from pakake.lifetime._declaration import PRIORS
 from pakake.lifetime.process import lifetime_prior, recruitment_chances
-from pakake.report._models.ranking import BY_AGE, leading_lifetime_fit
+from pakake.report._common.ranking import BY_AGE, leading_lifetime_fit
 from pakake.report.lifetime.animals import animals
 from pakake.report.results import Results
 from pakake.report.wording import BANDS

@@ -5,9 +5,9 @@ from typing import Any
 from pakake.figures.values import quantiles
 from pakake.lifetime._declaration import LIFETIME, PRIORS, lifetime_models
 from pakake.lifetime.process import prior_survival
-from pakake.report._first_page.lifetime import first_page
-from pakake.report._models.ranking import BY_AGE, gain_by_age, leading_lifetime_fit
-from pakake.report._models.verdict import p_values_of
+from pakake.report._common.ranking import BY_AGE, gain_by_age, leading_lifetime_fit
+from pakake.report._common.verdict import p_values_of
+from pakake.report.lifetime._first_page import first_page
 from pakake.report.lifetime.animals import animals
 from pakake.report.parameters import listed
 from pakake.report.results import Results

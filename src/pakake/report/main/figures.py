@@ -13,10 +13,11 @@ from pakake._declaring import Fit
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import density, trace
 from pakake.fitting._columns import IDENTIFIED
-from pakake.report._models.leading import answering_for
-from pakake.report._topics import further_states, screen
-from pakake.report._topics.effects import effect_figures, with_effects
-from pakake.report._topics.predictive import predictive_figures, titled, under
+from pakake.report.main._assumptions import screen
+from pakake.report.main._assumptions.leading import answering_for
+from pakake.report.main._sections import further_states
+from pakake.report.main._sections.effects import effect_figures, with_effects
+from pakake.report.main._sections.predictive import predictive_figures, titled, under
 from pakake.report.main.truth import truth_against_estimates
 from pakake.report.results import Results
 from pakake.report.tag_resight.figures import (

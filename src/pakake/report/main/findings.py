@@ -8,28 +8,29 @@ import numpy as np
 from pakake._declaring import Fit
 from pakake.fitting._columns import IDENTIFIED
 from pakake.jsonfiles import read_json
-from pakake.report._first_page.deciding import pup_trend
-from pakake.report._first_page.main import first_page
-from pakake.report._first_page.seasons import standouts, year_effects
-from pakake.report._models.answering import Answering
-from pakake.report._models.leading import (
+from pakake.report._common.deciding import pup_trend
+from pakake.report._common.verdict import meanings_grid
+from pakake.report.main._assumptions import screen
+from pakake.report.main._assumptions.leading import (
     answering_for,
     assumptions_file,
     chosen_model_settings,
     every_test,
 )
-from pakake.report._models.verdict import meanings_grid
-from pakake.report._tables.key_rates import side_by_side
-from pakake.report._topics import estimates, further_states, screen
-from pakake.report._topics.classical import classical_tests
-from pakake.report._topics.differences import differences
-from pakake.report._topics.effects import section, with_effects
-from pakake.report._topics.growth import growth_grid
-from pakake.report._topics.predictive import p_values_grid
+from pakake.report.main._first_page import first_page
+from pakake.report.main._sections import estimates, further_states
+from pakake.report.main._sections.classical import classical_tests
+from pakake.report.main._sections.effects import section, with_effects
+from pakake.report.main._sections.key_rates import side_by_side
+from pakake.report.main._sections.predictive import p_values_grid
 from pakake.report.main.truth import truth_against_estimates
 from pakake.report.results import Results
 from pakake.report.tag_resight import comparison
 from pakake.report.tag_resight import findings as shared
+from pakake.report.tag_resight._first_page.seasons import standouts, year_effects
+from pakake.report.tag_resight._shared.answering import Answering
+from pakake.report.tag_resight._shared.differences import differences
+from pakake.report.tag_resight._shared.growth import growth_grid
 from pakake.report.tag_resight.figures import sighting_rows
 from pakake.report.tag_resight.view import Group, View
 from pakake.report.wording import _is_identified, dashes

@@ -5,12 +5,12 @@ from typing import Any
 import pandas as pd
 
 from pakake.cleaning.seasons import season_of
-from pakake.report._models.answering import Answering
-from pakake.report._models.leading import answering_for
-from pakake.report._tables.grid import Grid
-from pakake.report._topics.shifts import key_estimates, shifts
+from pakake.report._common.grid import Grid
+from pakake.report.main._assumptions.leading import answering_for
+from pakake.report.pages._shifts import key_estimates, shifts
 from pakake.report.pages.versions import Version, _with_other_settings, remember
 from pakake.report.results import Results
+from pakake.report.tag_resight._shared.answering import Answering
 
 _MOST_LISTED = 200
 _IDENTITY = ["table", "animal_id", "brand", "chip", "tag_number", "date", "season", "age"]

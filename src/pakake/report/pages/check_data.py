@@ -10,9 +10,9 @@ from pakake.cleaning._study.suspicions import YEAR
 from pakake.cleaning.breeders import has_status
 from pakake.figures.spec import Figure
 from pakake.reading import values
-from pakake.report._tables.grid import Grid
-from pakake.report._topics.classical import classical_tests
+from pakake.report._common.grid import Grid
 from pakake.report.document import svg_address, template_folders
+from pakake.report.main._sections.classical import classical_tests
 from pakake.report.results import Results
 from pakake.report.wording import (
     BLANK,

@@ -3,7 +3,7 @@
 from typing import Any
 
 from pakake.jsonfiles import read_json
-from pakake.report._first_page.brief import verdict
+from pakake.report._common.brief import verdict
 from pakake.report.results import Results
 
 

@@ -7,11 +7,11 @@ import pandas as pd
 
 from pakake.pupping.comments import Coder
 from pakake.pupping.data import FIRST_BREEDING_AGE, _commented_seasons
-from pakake.report._first_page.pupping import first_page
-from pakake.report._models.verdict import p_values_of
-from pakake.report._tables import builders
-from pakake.report._tables.grid import Grid
+from pakake.report._common import builders
+from pakake.report._common.grid import Grid
+from pakake.report._common.verdict import p_values_of
 from pakake.report.parameters import listed
+from pakake.report.pupping._first_page import first_page
 from pakake.report.pupping.view import FIT, View
 from pakake.report.results import Results
 from pakake.report.wording import BLANK, _shortened, number

@@ -8,7 +8,7 @@ import pandas as pd
 from pakake._declaring import Fit
 from pakake.cleaning.breeders import has_status
 from pakake.pupping.data import FIRST_BREEDING_AGE, Observations
-from pakake.report._tables.sample_sizes import known_alive
+from pakake.report._common.sample_sizes import known_alive
 from pakake.report.results import Results
 
 FIT = Fit("pupping", "mixture")

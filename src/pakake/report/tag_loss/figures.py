@@ -6,7 +6,6 @@ import pandas as pd
 
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.fitting._columns import IDENTIFIED
-from pakake.report._models.answering import Answering
 from pakake.report.results import Results
 from pakake.report.tag_loss.pairs import (
     HANDLING,
@@ -19,6 +18,7 @@ from pakake.report.tag_loss.pairs import (
     pairs,
 )
 from pakake.report.tag_loss.population import Population, numbers, population
+from pakake.report.tag_resight._shared.answering import Answering
 from pakake.report.tag_resight.figures import (
     PROBABILITY,
     RATE_LABELS,

@@ -7,19 +7,19 @@ import numpy as np
 
 from pakake._declaring import Fit
 from pakake.figures.values import quantiles
-from pakake.report._first_page.deciding import pup_trend
-from pakake.report._first_page.tag_loss import first_page
-from pakake.report._models.answering import Answering
-from pakake.report._tables import builders
-from pakake.report._tables.grid import Grid
-from pakake.report._topics import estimates
-from pakake.report._topics.differences import differences
-from pakake.report._topics.growth import growth_grid
+from pakake.report._common import builders
+from pakake.report._common.deciding import pup_trend
+from pakake.report._common.grid import Grid
+from pakake.report.main._sections import estimates
 from pakake.report.results import Results
+from pakake.report.tag_loss._first_page import first_page
 from pakake.report.tag_loss.pairs import Pair, _papers_first, group_rates, is_curve, leading, pairs
 from pakake.report.tag_loss.population import numbers, population
 from pakake.report.tag_resight import comparison
 from pakake.report.tag_resight import findings as shared
+from pakake.report.tag_resight._shared.answering import Answering
+from pakake.report.tag_resight._shared.differences import differences
+from pakake.report.tag_resight._shared.growth import growth_grid
 from pakake.report.tag_resight.view import View
 from pakake.report.wording import chance, estimate, number, p_value, sentence
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from pakake._declaring import Fit
-from pakake.report._models import verdict as _verdict
-from pakake.report._models.ranking import Difference, elpd_difference
+from pakake.report._common import verdict as _verdict
+from pakake.report._common.ranking import Difference, elpd_difference
 from pakake.report.tag_resight.view import View
 
 MISFIT = _verdict.MISFIT

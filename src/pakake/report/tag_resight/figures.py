@@ -9,7 +9,7 @@ from pakake._declaring import Fit
 from pakake.cleaning.breeders import has_status
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.fitting._columns import IDENTIFIED
-from pakake.report._models.answering import Answering
+from pakake.report.tag_resight._shared.answering import Answering
 from pakake.report.tag_resight.view import View
 from pakake.report.wording import INTERVALS, sentence
 

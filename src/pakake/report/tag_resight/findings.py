@@ -6,9 +6,9 @@ import numpy as np
 
 from pakake._declaring import Fit
 from pakake.config.models import Model, Priors
-from pakake.report._first_page.conclusion import RECENT_GROWTH
-from pakake.report._models.answering import Answering
-from pakake.report._models.naming import Names
+from pakake.report._common.conclusion import RECENT_GROWTH
+from pakake.report._common.naming import Names
+from pakake.report.tag_resight._shared.answering import Answering
 from pakake.report.tag_resight.view import View
 from pakake.report.wording import _is_identified, and_list, dashes, estimate
 from pakake.tag_resight.age_terms import class_labels

@@ -1,1 +1,0 @@
-"""The builders of tables, which all reports share."""

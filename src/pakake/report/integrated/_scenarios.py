@@ -1,0 +1,93 @@
+"""The table and the figure of the scenarios."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+import xarray as xr
+
+from pakake.config.reports import _Scenario
+from pakake.digests import derived_seed
+from pakake.figures.spec import INTERVAL, Figure
+from pakake.figures.values import quantiles
+from pakake.fitting.files import SAMPLE
+from pakake.integrated._scenarios import BASELINE, projections
+from pakake.report._common.grid import Grid
+from pakake.report.integrated.view import View
+from pakake.report.wording import BANDS, BLANK, and_list, chance, estimate, sentence
+
+_NAMES = {"pup_production": "Female pups", "mature_females": "Mature females"}
+_CHANGES = {
+    "extra_deaths": "{:g} extra deaths a year",
+    "pup_survival": "pup survival × {:g}",
+    "survival": "later survival × {:g}",
+    "breeding": "breeding × {:g}",
+}
+
+
+def scenario_table(view: View) -> pd.DataFrame:
+    """Each quantity by scenario and season, its ratio to the baseline, and the chance that it is
+    lower than in the last season of the study."""
+    results, lead, settings = view.results, view.lead, view.settings
+    seed = derived_seed(settings.sampler.seed, lead.name, "projection")
+    share, posterior = results.config.population.female_share, results.posterior(lead)
+    found = projections(view.found, view.models[lead], posterior, share, seed, settings.scenarios)
+
+    def summary(draws: xr.DataArray) -> pd.DataFrame:
+        return quantiles(draws.stack(sample=SAMPLE).data.T)
+
+    parts = []
+    for quantity, every in found.items():
+        for scenario in found["scenario"].data:
+            own, baseline = every.sel(scenario=scenario), every.sel(scenario=BASELINE)
+            keys = {"quantity": quantity, "scenario": scenario, "season": found["season"].data}
+            decline = (own < own.isel(season=0, drop=True)).mean(SAMPLE).data
+            columns = [
+                pd.DataFrame(keys),
+                summary(own),
+                summary(own / baseline).add_prefix("ratio_"),
+            ]
+            parts.append(pd.concat(columns, axis=1).assign(chance_of_decline=decline))
+    return pd.concat(parts, ignore_index=True)
+
+
+def scenario_grid(view: View, table: pd.DataFrame) -> Grid | None:
+    if not view.settings.scenarios:
+        return None
+    horizon, rows = table["season"].max(), []
+    for _, row in table[table["season"] == horizon].iterrows():
+        ratio, plain = {key: row[f"ratio_{key}"] for key in INTERVAL}, row["scenario"] == BASELINE
+        numbers = estimate(row, 0), BLANK if plain else estimate(ratio)
+        label = _NAMES[row["quantity"]] * plain
+        rows.append([label, sentence(row["scenario"]), *numbers, chance(row["chance_of_decline"])])
+    described = "; ".join(f"{k}, {_in_words(v)}" for k, v in view.settings.scenarios.items())
+    caption = (
+        f"Numbers in {horizon} under each scenario ({described}). Decline is against "
+        f"{view.seasons[-1]}."
+    )
+    header = ["Of", "Scenario", "Number", "Ratio to baseline", "Chance of decline"]
+    return Grid("scenarios", caption, header, rows, 2)
+
+
+def _in_words(scenario: _Scenario) -> str:
+    changes = scenario.model_dump(exclude_defaults=True)
+    return and_list(_CHANGES[key].format(value) for key, value in changes.items()) or "no change"
+
+
+def scenario_figure(view: View) -> Iterator[Figure]:
+    if view.settings.scenarios:
+        table = scenario_table(view)
+        table["of"] = table["quantity"].map(_NAMES) + ": " + table["scenario"]
+        order = {name: place for place, name in enumerate(table["scenario"].unique())}
+        table = table.sort_values("scenario", key=lambda names: names.map(order), kind="stable")
+        yield Figure(
+            "scenarios",
+            f"Expected numbers under each scenario. Each axis starts at zero. {BANDS}",
+            "band",
+            table[["of", "season", *INTERVAL]],
+            x="season",
+            xlabel="Season",
+            ylabel="Females",
+            panel="of",
+            share_y="col",
+            ylim=(0, None),
+        )

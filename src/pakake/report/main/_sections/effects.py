@@ -1,0 +1,318 @@
+"""Tables and figures of a model's effects, and of its rates by sex or group."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy.special import expit, logit
+
+from pakake._declaring import Fit
+from pakake.figures.spec import INTERVAL, Figure
+from pakake.figures.values import quantiles
+from pakake.report._common.grid import Grid
+from pakake.report.tag_resight.figures import RATE_LABELS
+from pakake.report.tag_resight.view import Group, View
+from pakake.report.wording import BANDS, INTERVALS, chance, estimate, plural, sentence
+from pakake.tag_resight._effects.regression import column_of, values_of
+from pakake.tag_resight._effects.variables import EACH_SEASON, OF_HER_TAGS, Variable
+from pakake.tag_resight._posterior.options import recorded_chance
+from pakake.tag_resight.design import Design
+from pakake.tag_resight.posterior import seasonal_rate
+
+RATE_NAMES = {"pup_recorded": "the recording of a pup", "tag_loss": "tag loss"}
+_LEVELS = {"tag_loss": "typical_tags_1_to_0", "recovery": "typical_recovery"}  # in the posterior
+_AXES = RATE_LABELS | {
+    "sighting": "Sighting probability",
+    "pup_recorded": "Chance that a pup is recorded",
+    "tag_loss": "Yearly loss of a lone tag",
+    "recovery": "Chance that a death is found",
+}
+_TWO_LEVELS = {
+    "pup": ("age", {1: "Aged 1", 0: "Pups"}),
+    "breeder": ("bred", {0: "Non-breeders", 1: "Breeders"}),
+    "newly_marked": ("newly_marked", {0: "Later", 1: "After first release"}),
+    "newly_marked_older": ("newly_marked_older", {0: "Later", 1: "After first release"}),
+    "newly_tagged": ("newly_tagged", {0: "Later", 1: "After tagging"}),
+    "pre_breeder": ("pre_breeder", {0: "Others", 1: "Pre-breeders"}),
+}
+_POINTS = 41
+
+
+@dataclass(frozen=True)
+class EffectsSection:
+    fit: Fit
+    label: str
+    effects: Grid
+    by_group: Grid | None
+    notes: list[str]
+
+
+def with_effects(view: View) -> list[Fit]:
+    fits = [fit for fit in view.results.plan.fits if fit.definition == view.lead.definition]
+    return [fit for fit in fits if len(view.results.rows(fit, "effect"))]
+
+
+def section(view: View, fit: Fit) -> EffectsSection:
+    draws, rows = view.results.posterior(fit)["effect"], []
+    for (_, row), above in zip(
+        view.results.rows(fit, "effect").iterrows(),
+        (draws > 0).mean(["chain", "draw"]),
+        strict=True,
+    ):
+        rate = sentence(RATE_NAMES.get(row["rate"], row["rate"]))
+        places = int(np.clip(1 - np.floor(np.log10(row["sd"] or 1)), 2, 8))
+        rows.append(
+            [rate, row["term"].removeprefix("'"), estimate(row, places), chance(float(above))]
+        )
+    caption = (
+        f"Effects in the {view.results._names(fit)}: the change in the log odds for one unit of the"
+        " covariate, or against its first level."
+    ) + " For the recording of a pup, it is the change in the log of the daily rate." * (
+        "pup_recorded" in view.design(fit).effects.of
+    )
+    effects = Grid(
+        f"effects/{fit.model}", caption, ["Rate", "Term", "Effect", "Chance above 0"], rows, 2
+    )
+    variables = {
+        v.name: v
+        for e in view.design(fit).effects.of.values()
+        for v in e.regression.variables.values()
+    }
+    notes = [
+        f"{plural(v.missing, 'animal')} with no value of {v.name} "
+        + ("form the level 'unknown'." if v.categorical else "were given the mean.")
+        for v in variables.values()
+        if v.missing
+    ]
+    return EffectsSection(fit, view.variant(fit).label, effects, _by_group(view, fit), notes)
+
+
+def stratum_name(stratum: dict[str, str]) -> str:
+    sexes = {"F": "females", "M": "males"}
+    return ", ".join(
+        sexes.get(v, f"sex {v}") if k == "sex" else f"{k} {'= ' * v.isdigit()}{v}"
+        for k, v in stratum.items()
+    )
+
+
+def who_in(stratum: dict[str, str], group: Group) -> str:
+    """Males have no breeding states to tell apart."""
+    return group.who.replace("non-breeders", "all") if stratum.get("sex") == "M" else group.who
+
+
+def _by_group(view: View, fit: Fit) -> Grid | None:
+    if not view._rate_strata(fit):
+        return None
+    rows = [
+        [
+            sentence(stratum_name(stratum)),
+            sentence(f"{rate} of {who_in(stratum, group)}"),
+            estimate(row),
+        ]
+        for stratum in view._strata(fit)
+        for rate in view.rates(fit)
+        for group in view.groups(fit, rate, recruits=True)
+        if (row := view.results.row(fit, f"identified_{rate}", **group.keys, **stratum)) is not None
+    ]
+    caption = f"Rates of each group in the {view.results._names(fit)}, averaged over seasons."
+    return Grid(f"groups/{fit.model}", caption, ["Group", "Rate", "Estimate"], rows, 2)
+
+
+def effect_figures(view: View, fit: Fit) -> Iterator[Figure]:
+    design, posterior = view.design(fit), view.results.posterior(fit)
+    for rate, effect in design.effects.of.items():
+        for variable in effect.regression.variables.values():
+            yield _Contrast(view, fit, design, posterior, rate, variable).figure()
+
+
+@dataclass(frozen=True)
+class _Contrast:
+    """One rate along one variable, for one kind of animal, with all else at its reference."""
+
+    view: View
+    fit: Fit
+    design: Design
+    posterior: xr.Dataset
+    rate: str
+    variable: Variable
+
+    def figure(self) -> Figure:
+        points, name = self._points(), self.variable.name
+        of_time = self.variable.kind == "season" and not self.variable.place
+        along = "season" if of_time else name.replace("_", " ")
+        age, bred = self._kind_of_animal(points)
+        situations = self._situations(points, age, bred)
+        keys = {column: situations[column] for column in ("x", "group") if column in situations}
+        values = quantiles(self._chances(situations, age, bred), **keys)
+        smooth = pd.api.types.is_float_dtype(values["x"])
+        yearly = self._yearly(age, bred) if smooth and self.variable.kind == "season" else None
+        subject = sentence(f"{RATE_NAMES.get(self.rate, self.rate)} by {along}")
+        if name in _TWO_LEVELS:
+            groups = " against ".join(reversed(_TWO_LEVELS[name][1].values())).lower()
+            subject = sentence(f"{RATE_NAMES.get(self.rate, self.rate)}: {groups}")
+        when = "without year effects" if of_time else "in a typical season"
+        caption = (
+            f"{subject}{self._who(age, bred)}, {when}. Any other covariate is at its "
+            f"mean or first level. From the {self.view.results._names(self.fit)}. "
+            f"{BANDS if smooth else INTERVALS}"
+        )
+        if yearly is not None:
+            first = {"group": values["group"].iloc[0]} if "group" in values else {}
+            values = pd.concat([values, yearly.assign(**first)])
+            caption += " Each point is one season's own estimate, with its 95% interval."
+        x = name if name not in (*INTERVAL, "season", "group", "data") else "covariate"
+        return Figure(
+            f"effect/{self.fit.model}/{self.rate}/{name}",
+            caption,
+            "response" if smooth else "intervals",
+            values.rename(columns={"x": x}),
+            x=x,
+            xlabel=sentence(along) if name not in _TWO_LEVELS else "Group",
+            ylabel=_AXES[self.rate],
+            series="group" if "group" in values else None,
+            ylim=(0, None) if self.rate in ("sighting", *_LEVELS) else (0, 1.02),
+        )
+
+    def _points(self) -> pd.DataFrame:
+        effect, variable = self.design.effects.of[self.rate], self.variable
+        regression, column = effect.regression, column_of(variable)
+        if variable.name in _TWO_LEVELS and variable.kind == "moment":
+            column, labels = _TWO_LEVELS[variable.name]
+            points = pd.DataFrame({column: list(labels), "x": list(labels.values())})
+        elif variable.name == EACH_SEASON and not variable.place:
+            levels = regression.levels(variable.name)
+            points = pd.DataFrame({column: levels, "x": list(map(int, levels))})
+        elif since := next(
+            (f.since for t in regression.terms for f in t if f.name == variable.name), None
+        ):
+            points = pd.DataFrame({column: [0, 1], "x": [f"Before {since}", f"From {since}"]})
+        elif variable.categorical:
+            levels = regression.levels(variable.name)
+            points = pd.DataFrame(
+                {
+                    column: levels,
+                    "x": [
+                        sentence(stratum_name({"sex": v})) if variable.name == "sex" else v
+                        for v in levels
+                    ],
+                }
+            )
+        else:
+            seen = self._values_at_risk()
+            if set(seen.unique()) <= {0, 1}:
+                points = pd.DataFrame({column: [0, 1], "x": ["0", "1"]})
+            else:
+                x = (
+                    np.sort(seen.unique())
+                    if variable.name in ("age", "tag_age")
+                    else np.linspace(seen.min(), seen.max(), _POINTS)
+                )
+                points = pd.DataFrame({column: x, "x": x.astype(float)})
+        partners = {
+            f.name
+            for term in regression.terms
+            if variable.name in {g.name for g in term}
+            for f in term
+        }
+        for name, other in regression.variables.items():
+            if name in partners and other is not variable and other.categorical:
+                levels = regression.levels(name)
+                labels_ = [sentence(stratum_name({name: level})) for level in levels]
+                return points.merge(
+                    pd.DataFrame({column_of(other): levels, "group": labels_}), "cross"
+                )
+        return points
+
+    def _values_at_risk(self) -> pd.Series:
+        at_risk, found = self.design.effects.of[self.rate].at_risk, self.design.encounters
+        if self.variable.name == "tag_age":  # most of the oldest tags are on animals long dead
+            row, season = np.nonzero((found.days > 0) | (found.tags >= 0))
+            recorded = self.design.effects.row_of(self.rate, found.profiles[row], season)
+            at_risk = at_risk[at_risk["row"].isin(np.unique(recorded))]
+        values = values_of(self.variable, at_risk)
+        assert values is not None
+        return values.dropna()
+
+    def _situations(self, points: pd.DataFrame, age: int, bred: int) -> pd.DataFrame:
+        situations = points.assign(
+            **{k: v for k, v in {"age": age, "bred": bred}.items() if k not in points}
+        )
+        if "newly_marked" not in points:
+            situations["newly_marked"] = 1 * ((situations["age"] == 0) & self.design.variant.ages)
+        if "tag_age" in points:
+            situations["newly_tagged"] = 1 * (points["tag_age"] == 0)
+        elif "newly_tagged" in points:
+            situations["tag_age"] = 1 - points["newly_tagged"]
+        else:
+            situations["newly_tagged"] = situations["newly_marked"] * (self.rate != "tag_loss")
+            situations["tag_age"] = 1 - situations["newly_tagged"]
+        return situations if "pre_breeder" in points else situations.assign(pre_breeder=0)
+
+    def _kind_of_animal(self, points: pd.DataFrame) -> tuple[int, int]:
+        """The commonest age and state, adults first, on which the variable has any effect."""
+        effect, first = self.design.effects.of[self.rate], self.design.variant.model.age_classes[0]
+        counts = (
+            effect.at_risk.query("pre_breeder == 0")
+            .groupby(["age", "bred"], as_index=False)["count"]
+            .sum()
+        )
+        counts = counts.assign(young=counts["age"] < first).sort_values(["young", "bred", "age"])
+        kinds = list(zip(counts["age"].tolist(), counts["bred"].tolist(), strict=True))
+        for kind in kinds:
+            situations = self._situations(points, *kind)
+            matrix = pd.DataFrame(effect.regression.matrix(situations))
+            if (
+                matrix.groupby(situations.get("group", np.zeros(len(matrix))))
+                .nunique()
+                .gt(1)
+                .any(axis=None)
+            ):
+                return kind
+        return kinds[0]
+
+    def _chances(self, situations: pd.DataFrame, age: int, bred: int) -> np.ndarray:
+        """By draw and situation."""
+        draws = {str(name): v.data.reshape(-1, *v.shape[2:]) for name, v in self.posterior.items()}
+        coefficients = self.design.effects.coefficients(draws["effect"])[self.rate]
+        shift = coefficients @ self.design.effects.of[self.rate].regression.matrix(situations).T
+        if self.rate == "pup_recorded":
+            return recorded_chance({k: v[..., None] for k, v in draws.items()}, self._days, shift)
+        if self.rate in _LEVELS:
+            return expit(logit(draws[_LEVELS[self.rate]][:, None]) + shift)
+        if self.rate == "sighting":
+            cells = self.design.sighting_index[:, age, bred]
+            own = logit(draws["sighting"][:, np.unique(cells[cells >= 0])])
+            return expit(np.median(own, axis=1, keepdims=True) + shift)
+        own = draws[f"typical_{self.rate}"][:, situations["age"], situations["bred"]]
+        return expit(logit(own) + shift)
+
+    @property
+    def _days(self) -> int:
+        found = self.design.encounters
+        return int(np.median(found.days[(found.days > 0) & (found.bred == 1)]))
+
+    def _who(self, age: int, bred: int) -> str:
+        if self.rate == "pup_recorded":
+            return f", for a breeder seen on {plural(self._days, 'day')}" * self.design.counts_days
+        name, variant = self.variable.name, self.design.variant
+        used = self.design.effects.of[self.rate].regression.variables.keys()
+        of_tags = used & {*OF_HER_TAGS} and name not in OF_HER_TAGS and self.rate == "tag_loss"
+        tags = ", for tags a year old" * bool(of_tags)
+        if self.rate in _LEVELS and not used & {"age", "pup", "breeder"}:
+            return tags
+        state = self.view.states(self.fit)[bred] if name != "breeder" else "animals"
+        aged = f" aged {age}" if variant.ages and name not in ("age", "pup") else ""
+        return (", for pups" if aged == " aged 0" else f", for {state}{aged}") + tags
+
+    def _yearly(self, age: int, bred: int) -> pd.DataFrame | None:
+        if f"{self.rate}_year_effect" not in self.posterior:
+            return None
+        rate = seasonal_rate(self.posterior.sel(age=[age]), self.rate).sel(age=age, bred=bred)
+        rate = rate.isel(dict.fromkeys(self.design.effects.strata, 0))
+        seasons = rate["season"].to_series().astype(float)
+        table = quantiles(
+            rate.data.reshape(-1, len(seasons)), x=seasons.map(self.variable.values).to_numpy()
+        )
+        return table.assign(season=rate["season"].data).dropna(subset="x")

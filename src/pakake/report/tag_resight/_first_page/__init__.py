@@ -1,0 +1,1 @@
+"""The first page's answers and cautions, from the tag-resight model that answers."""

@@ -1,0 +1,1 @@
+"""The estimates, groups and tables that the main and the tag-loss report both use."""
