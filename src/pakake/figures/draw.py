@@ -26,6 +26,7 @@ _GUIDE: dict[str, Any] = {"color": "0.35", "linewidth": 0.8, "linestyle": "--"}
 
 def save(figure: Figure, path: Path, styles: list[Path], stamp: str) -> None:
     # Users' text stays text, whatever their style file says; and files repeat byte for byte.
+    """Draw the figure to a file. Later style files override earlier ones."""
     fixed = {"text.parse_math": False, "text.usetex": False, "svg.hashsalt": "pakake"}
     with mpl.style.context([*styles, fixed]):
         canvas = draw(figure, stamp)
@@ -44,6 +45,7 @@ def _lay_out_once(canvas: mpl.figure.Figure) -> None:
 
 
 def draw(figure: Figure, stamp: str) -> mpl.figure.Figure:
+    """Lay the figure out on a new canvas, with any stamp in its corner."""
     panels = list(_groups(figure.values, figure.panel))
     columns = min(figure.columns, len(panels))
     rows = math.ceil(len(panels) / columns)

@@ -1,4 +1,7 @@
-"""What goes on the axes, for each kind of plot."""
+"""What goes on the axes, for each kind of plot.
+
+Each function draws one series of one panel: its `rows` of the figure's values, at the places `x`.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -15,6 +18,7 @@ EXTRAPOLATED = "extrapolated"  # an optional column: estimates that no animal in
 
 
 def intervals(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
+    """Medians with 50% and 95% bars. Those that the data do not inform are hollow."""
     hollow = rows[EXTRAPOLATED].to_numpy(bool) if EXTRAPOLATED in rows else np.zeros(len(x), bool)
     if IDENTIFIED in rows:
         hollow = hollow | (rows[IDENTIFIED] == 0).to_numpy()
@@ -29,6 +33,7 @@ def intervals(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, sty
 
 
 def band(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
+    """A line through the medians, within shaded 50% and 95% intervals."""
     colour = style["color"]
     axes.fill_between(x, rows["q2.5"], rows["q97.5"], color=colour, alpha=0.16, linewidth=0)
     axes.fill_between(x, rows["q25"], rows["q75"], color=colour, alpha=0.25, linewidth=0)
@@ -38,6 +43,7 @@ def band(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: S
 
 
 def curves(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
+    """A line through the column `figure.y`. A density is shaded."""
     axes.plot(x, rows[figure.y], **(style if figure.markers else style | {"marker": ""}))
     if figure.y == "density":
         axes.fill_between(x, rows[figure.y], color=style["color"], alpha=0.12, linewidth=0)
@@ -57,6 +63,7 @@ def ridges(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style:
 
 
 def points(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
+    """A scatter of the column `figure.y`."""
     axes.plot(
         x,
         rows[figure.y],
@@ -76,6 +83,7 @@ def bars(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: S
 
 
 def recovery(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
+    """Medians and 95% intervals, against the true values."""
     axes.vlines(x, rows["q2.5"], rows["q97.5"], color=style["color"], linewidth=0.7, alpha=0.5)
     axes.plot(x, rows["q50"], **_but(style, linestyle="none"), markersize=3)
 
@@ -133,6 +141,7 @@ def _shifts(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style
 
 
 def trace(axes: Axes, rows: pd.DataFrame, x: np.ndarray, figure: Figure, style: Style) -> None:
+    """One chain's draws, in order."""
     axes.plot(x, rows["value"], **_but(style, marker="", linestyle="-"), linewidth=0.4, alpha=0.7)
 
 

@@ -5,6 +5,8 @@ from typing import Literal
 
 import pandas as pd
 
+from pakake.report._common.words import say
+
 Plot = Literal[
     "intervals",
     "band",
@@ -55,21 +57,7 @@ class Figure:
     @property
     def alt(self) -> str:
         """What a reader who cannot see it needs, beyond the caption."""
-        if self.plot == "flows":
-            return self.caption
-        kinds = {"intervals": "Interval plot", "band": "Band plot", "trace": "Trace plot"}
-        kinds |= {
-            "curves": "Line plot",
-            "response": "Band plot",
-            "points": "Scatter plot",
-            "recovery": "Scatter plot",
-            "bars": "Histogram",
-            "counts": "Bar chart",
-            "shifts": "Dot plot",
-        }
-        kind = kinds.get(self.plot, "Density plot")
-        text = f"{kind} of {self.ylabel.lower()} against {self.xlabel.lower()}."
+        medians = None
         if self.y == "q50":
-            medians = self.values["q50"]
-            text += f" Medians run from {medians.min():,.4g} to {medians.max():,.4g}."
-        return f"{self.caption.split('. ')[0].rstrip('.')}. {text}"
+            medians = [float(self.values["q50"].min()), float(self.values["q50"].max())]
+        return say.figures.alt(self.caption, self.plot, self.xlabel, self.ylabel, medians)

@@ -21,8 +21,8 @@ def density(draws: np.ndarray, name: str, **keys: object) -> pd.DataFrame:
 
 def quantiles(draws: np.ndarray, **keys: object) -> pd.DataFrame:
     """A row for each column of a draw x column array."""
-    found = np.quantile(draws, list(QUANTILES.values()), axis=0)
-    return pd.DataFrame({**keys, **dict(zip(QUANTILES, found, strict=True))})
+    levels = np.quantile(draws, list(QUANTILES.values()), axis=0)
+    return pd.DataFrame({**keys, **dict(zip(QUANTILES, levels, strict=True))})
 
 
 def trace(draws: np.ndarray, **keys: object) -> pd.DataFrame:

@@ -1,8 +1,6 @@
 """Fill a template to HTML, with numbered figures and tables that the text can refer to."""
 
-import base64
 import re
-import traceback
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
@@ -12,6 +10,8 @@ import jinja2
 from markupsafe import Markup
 
 from pakake.errors import PakakeError
+from pakake.report._common.words import using_templates
+from pakake.report._formats.markup import data_address
 from pakake.report.wording import FILTERS
 from pakake.resources import ROOT
 
@@ -22,11 +22,8 @@ def template_folders(override: str | None) -> list[Path]:
 
 
 def svg_address(svg: bytes) -> str:
-    return _address("image/svg+xml", svg)
-
-
-def _address(kind: str, content: bytes) -> str:
-    return f"data:{kind};base64,{base64.b64encode(content).decode()}"
+    """A data: address that embeds the picture in a page."""
+    return data_address("image/svg+xml", svg)
 
 
 class Numbering:
@@ -36,14 +33,15 @@ class Numbering:
         self._keys: dict[str, list[str]] = {"Figure": [f["key"] for f in figures], "Table": []}
         self.final = False
         self._references = 0
-        self._citing: dict[str, dict[str, str]] = {}  # by target: an anchor in each section
 
     def table_number(self, key: str) -> int:
+        """The number of the table with this key. A new key takes the next one."""
         if key not in self._keys["Table"]:
             self._keys["Table"].append(key)
         return self._keys["Table"].index(key) + 1
 
     def numbers(self, kind: str, *prefixes: str) -> list[int]:
+        """Of each 'Figure' or 'Table' whose key starts with one of the prefixes."""
         keys = enumerate(self._keys[kind], start=1)
         return [n for n, key in keys if any(f"{key}/".startswith(f"{p}/") for p in prefixes)]
 
@@ -60,21 +58,30 @@ class Numbering:
         runs = [
             link(a) if a == b else f"{link(a)}–{link(b)}" for a, b in zip(starts, ends, strict=True)
         ]
-        words = f"{kind}{'s' * (len(numbers) > 1)}&nbsp;{FILTERS['and_list'](runs)}"
+        words = f"{kind}{'s' if len(numbers) > 1 else ''}&nbsp;{FILTERS['and_list'](runs)}"
         self._references += 1
         targets = " ".join(f"{kind.lower()}-{n}" for n in numbers)
         return Markup(f'<span id="from-{self._references}" data-to="{targets}">{words}</span>')
 
-    def _start_again(self, draft: str) -> None:
+
+class _DraftNumbering(Numbering):
+    """It also knows which sections of the last draft refer to each figure and table."""
+
+    def __init__(self, figures: Sequence[dict[str, Any]]) -> None:
+        super().__init__(figures)
+        self._citing: dict[str, dict[str, str]] = {}  # by target: an anchor in each section
+
+    def start_again(self, draft: str) -> None:
         """Note where the draft refers to each figure and table."""
         self._references, self._citing, section = 0, {}, "text"
-        found = r'<h[23][^>]*>(.*?)</h[23]>|<span id="(from-\d+)" data-to="([^"]*)">'
-        for heading, anchor, targets in re.findall(found, draft, flags=re.DOTALL):
+        pattern = r'<h[23][^>]*>(.*?)</h[23]>|<span id="(from-\d+)" data-to="([^"]*)">'
+        for heading, anchor, targets in re.findall(pattern, draft, flags=re.DOTALL):
             section = Markup(heading).striptags() or section
             for target in targets.split():
                 self._citing.setdefault(target, {}).setdefault(section, anchor)
 
-    def _back_from(self, target: str) -> dict[str, str]:
+    def cited_in(self, target: str) -> dict[str, str]:
+        """The anchor of the first reference to it, by the heading of each section that has one."""
         return self._citing.get(target, {})
 
 
@@ -96,7 +103,8 @@ def fill(
     override: str | None,
     figures: Sequence[dict[str, Any]] = (),
 ) -> str:
-    numbering = Numbering(figures)
+    """Render a template with these variables. `override` is the user's folder of templates."""
+    numbering = _DraftNumbering(figures)
     loaders = [jinja2.FileSystemLoader(template_folders(override))]
     # An override can extend the template that it replaces, as "pakake/NAME".
     shipped = jinja2.PrefixLoader({"pakake": jinja2.FileSystemLoader(ROOT / "reports")})
@@ -116,37 +124,16 @@ def fill(
         "table": lambda *prefixes: numbering.reference("Table", *prefixes),
         "table_number": numbering.table_number,
         "equation": equation,
-        "cited_in": numbering._back_from,
+        "cited_in": numbering.cited_in,
     }
-    try:
+    with using_templates(override):
         page = environment.get_template(template)
-        numbering._start_again(page.render(contents=[]))  # that has numbered the tables
+        numbering.start_again(page.render(contents=[]))  # that has numbered the tables
         draft = page.render(contents=[])
-        numbering._start_again(draft)
+        numbering.start_again(draft)
         numbering.final = True
         headings = re.findall(r'<h([23]) id="([^"]+)">(.*?)</h\1>', draft, flags=re.DOTALL)
         contents = [
             (int(level), anchor, Markup(text).striptags()) for level, anchor, text in headings
         ]
         return page.render(contents=contents)
-    except jinja2.TemplateSyntaxError as error:
-        raise PakakeError(f"{error.filename}, line {error.lineno}: {error.message}") from None
-    except Exception as error:
-        place = _place_in_templates(error, template_folders(override))
-        if place is None:
-            raise
-        problem = str(error).rstrip(".")
-        if isinstance(error, jinja2.TemplateNotFound):
-            problem = f"there is no template '{error.name}'"
-        raise PakakeError(f"{place}: {problem}. Correct the template.") from error
-
-
-def _place_in_templates(error: Exception, folders: list[Path]) -> str | None:
-    """The innermost line of the user's templates that led to it, or else of the shipped ones."""
-    frames = traceback.extract_tb(error.__traceback__)[::-1]
-    for folder in folders:
-        for frame in frames:
-            file = Path(frame.filename)
-            if file.suffix != ".py" and file.resolve().is_relative_to(folder.resolve()):
-                return f"{file}, line {frame.lineno}"
-    return None

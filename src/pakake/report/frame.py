@@ -13,22 +13,24 @@ from pakake import convergence
 from pakake.provenance import software
 from pakake.reading.text_files import decode
 from pakake.report._common import builders
-from pakake.report._common.answers import common_limits, idle_seasons
-from pakake.report._common.builders import convergence_grids
-from pakake.report._common.grid import PRIOR_NOTE, Grid
+from pakake.report._common.answers import idle_seasons
+from pakake.report._common.fits import variables_that_name_fits
+from pakake.report._common.grid import Grid, prior_note
 from pakake.report._common.verdict import Verdict
+from pakake.report._common.words import say
 from pakake.report.results import Results
-from pakake.report.wording import BLANK, and_list, number, plural, sentence
+from pakake.report.wording import BLANK, number, sentence
 from pakake.study import ONE_OCCASION
 
 
 def data_context(results: Results) -> dict[str, Any]:
+    """The template variables of every report and page, which need only the cleaned data."""
     return {
         "config": results.config,
         "settings": results.settings,
         "study": results.study,
         "account": results.account,
-        "rows_read": _rows_read(results.account["rows_by_table"]),
+        "rows_read": say.common.rows_read(results.account["rows_by_table"]),
         "simulated": results.study.simulated,
         "ledger_file": results.layout.scope + "cleaning/ledger.csv",
         "season_rows": _seasons(results),
@@ -40,30 +42,15 @@ def data_context(results: Results) -> dict[str, Any]:
 
 
 def fits_context(results: Results) -> dict[str, Any]:
-    fits = [
-        {
-            "name": fit.name,
-            "label": results._names.in_full(fit),
-            "convergence": results.convergence(fit),
-            "run": results.provenance(fit),
-            "retried": len(results.provenance(fit)["keys"]) > 1,
-        }
-        for fit in results.plan.fits
-    ]
+    """The template variables that every report has once its models are fitted."""
     layout = results.layout
     configuration = results.config.model_dump(mode="json")
-    return {
-        "fits": fits,
-        "unconverged": [fit for fit in fits if fit["convergence"].problems],
+    return variables_that_name_fits(results) | {
         "alarms": [],
         "judge": Verdict,
-        "named": results._names,
         "phrases": builders,
-        "common_limits": common_limits(results),
         "discussion": _discussion(results.settings.discussion),
-        "provenance_table": _provenance(fits),
-        "prior_note": PRIOR_NOTE,
-        "convergence_tables": convergence_grids(fits),
+        "prior_note": prior_note(),
         "max_rhat": convergence.MAX_RHAT,
         "min_ess": convergence.MIN_ESS_BULK,
         "notes": results.plan.notes + results.study.notes,
@@ -75,36 +62,10 @@ def fits_context(results: Results) -> dict[str, Any]:
     }
 
 
-def _rows_read(by_table: dict[str, int]) -> str:
-    (table, rows), *others = by_table.items()
-    return and_list([f"{plural(rows, 'row')} of {table}", *(f"{n:,} of {t}" for t, n in others)])
-
-
 def _cleaning(results: Results) -> Grid:
     reasons = results.account["reasons"]
     rows = [[one["action"], sentence(one["reason"]), number(one["rows"])] for one in reasons]
-    caption = "Input rows that were not used as they stood."
-    return Grid("cleaning", caption, ["Action", "Reason", "Rows"], rows, 2)
-
-
-def _provenance(fits: list[dict[str, Any]]) -> Grid:
-    rows = [
-        [
-            fit["label"],
-            run["engine"],
-            Markup("<code>{}</code>").format(run["keys"][-1][:16]),
-            str(run["configured_seed"]),
-            str(run["sampler"]["seed"]),
-        ]
-        for fit in fits
-        for run in [fit["run"]]
-    ]
-    caption = (
-        "Each fit's engine, the hash of all that its draws depend on, and its seed, which derives "
-        "from the configured seed and its name."
-    )
-    header = ["Fit", "Engine", "Hash", "Configured seed", "Own seed"]
-    return Grid("provenance", caption, header, rows, 3)
+    return Grid("cleaning", say.common.cleaning_table(), ["Action", "Reason", "Rows"], rows, 2)
 
 
 def _seasons(results: Results) -> list[list[str]]:

@@ -5,16 +5,14 @@ All text reaches Typst inside string literals, so none of it can act as markup o
 
 import re
 import tempfile
-from dataclasses import dataclass, field
-from html.parser import HTMLParser
 from pathlib import Path
 
 import typst
 
 from pakake.errors import PakakeError
 from pakake.report._formats import markup
+from pakake.report._formats.markup import Element
 
-_VOID = {"img", "br", "hr", "meta", "link"}
 _WRAPPERS = {
     **{"strong": "strong", "b": "strong", "em": "emph", "i": "emph", "var": "emph"},
     **{"sub": "sub", "sup": "super", "h1": "report-title", "figcaption": "caption-text"},
@@ -23,49 +21,10 @@ _CLASSES = ("warning", "simulated", "byline", "note", "first-page")  # functions
 _FALLBACKS = "#let first-page(body) = body"  # for a user's print.typ that lacks them
 
 
-@dataclass
-class Element:
-    tag: str
-    attributes: dict[str, str]
-    children: list["Element | str"] = field(default_factory=list)
-
-    @property
-    def text(self) -> str:
-        return "".join(c if isinstance(c, str) else c.text for c in self.children)
-
-    def find(self, *tags: str) -> list["Element"]:
-        """The outermost descendants with one of these tags."""
-        elements = [child for child in self.children if isinstance(child, Element)]
-        return [found for e in elements for found in ([e] if e.tag in tags else e.find(*tags))]
-
-
-class _Tree(HTMLParser):
-    def __init__(self) -> None:
-        super().__init__()
-        self.open = [Element("root", {})]
-
-    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        if tag in ("p", "li") and self.open[-1].tag == tag:  # HTML lets these go unclosed
-            self.open.pop()
-        element = Element(tag, {name: value or "" for name, value in attrs})
-        self.open[-1].children.append(element)
-        if tag not in _VOID:
-            self.open.append(element)
-
-    def handle_endtag(self, tag: str) -> None:
-        if any(element.tag == tag for element in self.open):
-            while self.open.pop().tag != tag:
-                pass
-
-    def handle_data(self, data: str) -> None:
-        self.open[-1].children.append(data)
-
-
 def write_pdf(html: str, preamble: str, title: str, stamp: str, path: Path) -> None:
-    tree = _Tree()
-    tree.feed(html)
+    """Typeset a report. `preamble` is the text of print.typ, and `stamp` goes on every page."""
     with tempfile.TemporaryDirectory() as scratch:
-        body = _Typst(Path(scratch), html).of(tree.open[0])
+        body = _Typst(Path(scratch), html).of(markup.parse(html))
         setup = f"#show: report.with(title: {quote(title)}, stamp: {quote(stamp)})"
         source = Path(scratch) / "report.typ"
         source.write_text(f"{_FALLBACKS}\n{preamble}\n{setup}\n{body}", encoding="utf-8")
@@ -78,6 +37,7 @@ def write_pdf(html: str, preamble: str, title: str, stamp: str, path: Path) -> N
 
 
 def quote(text: str) -> str:
+    """The text as a string literal of Typst."""
     escaped = text.replace("\\", "\\\\").replace('"', '\\"')
     return '"' + re.sub(r"[\x00-\x1f]", lambda m: f"\\u{{{ord(m[0]):x}}}", escaped) + '"'
 
@@ -111,7 +71,8 @@ class _Typst:
             else:  # a space of the markup's own collapses as it does in HTML
                 text = re.sub(r"[ \t\r\n]+", " ", child)
                 words = f"#{quote(text.strip(' '))};" if text.strip(" ") else ""
-                parts.append(" " * text.startswith(" ") + words + " " * text.endswith(" "))
+                before, after = (" " if end == " " else "" for end in (text[:1], text[-1:]))
+                parts.append(before + words + after)
         return "".join(parts)
 
     def _plain(self, element: Element) -> str:
@@ -164,6 +125,6 @@ class _Typst:
     def _table(self, element: Element) -> str:
         head, *rows = markup.cells(element)
         align = ["right" if numeric else "left" for numeric in markup.numeric_columns(element)]
-        caption = "".join(self._inner(found) for found in element.find("caption"))
+        caption = "".join(self._inner(one) for one in element.find("caption"))
         header, *body = ["".join(f"[{self._inner(c)}], " for c in row) for row in (head, *rows)]
         return f"#report-table([{caption}], ({', '.join(align)},), ({header}), ({''.join(body)}));"

@@ -19,12 +19,13 @@ from pakake.config import Config
 from pakake.convergence import Convergence
 from pakake.fitting.files import _text_keys, read_posterior
 from pakake.jsonfiles import read_json
-from pakake.report._common.naming import Names
 from pakake.study import Study
 from pakake.tag_resight._posterior.by_state import STATE_KEYS
 
 
 class Results:
+    """One report's settings, cleaned data and fits, from its results folder."""
+
     def __init__(self, config: Config, name: str = "main") -> None:
         self.config, self.name = config, name
         self.settings = config.report(name)
@@ -48,18 +49,15 @@ class Results:
 
     @cached_property
     def plan(self) -> Plan:
+        """The fits of the report, with any that the screen of assumptions has added."""
         file = Path(self.layout.screen)
         screened = to_screen(self.config, self.name) and file.exists()
         screen = Screen.read(file) if screened else None
         return plan(self.config, self.name, self.study, screen)
 
     @cached_property
-    def _names(self) -> Names:
-        """`_models.leading.answering` adds which of them are rejected."""
-        return Names.of(self.config, self.study, self.plan)
-
-    @cached_property
     def inputs(self) -> dict[str, str]:
+        """The hash of each input file, by its name."""
         return read_json(self.layout.cleaning("inputs.json"))
 
     @cached_property
@@ -75,6 +73,7 @@ class Results:
         return f"{partly}SIMULATED DATA" if self.study.simulated else ""
 
     def require_supported(self) -> None:
+        """Raise PakakeError if these data cannot support the report."""
         require_supported(self.name, self.plan)
 
     def rows(self, fit: Fit, quantity: str, **keys: Any) -> pd.DataFrame:
@@ -97,6 +96,7 @@ class Results:
         return table[chosen.fillna(False)]
 
     def row(self, fit: Fit, quantity: str, **keys: Any) -> pd.Series | None:
+        """The one summary row that `rows` gives for these keys, or None."""
         rows = self.rows(fit, quantity, **keys)
         if len(rows) > 1:
             raise AssertionError(f"{quantity} {keys} names {len(rows)} rows")
@@ -112,6 +112,7 @@ class Results:
         return rows["value"].item() if len(rows) == 1 else None
 
     def convergence(self, fit: Fit) -> Convergence:
+        """A fit's worst diagnostics, and so its problems."""
         checks = self.checks(fit)
         return Convergence(**{f.name: checks.get(f.name) for f in fields(Convergence)})
 

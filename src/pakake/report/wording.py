@@ -10,11 +10,13 @@ import pandas as pd
 from pakake.fitting._columns import IDENTIFIED
 
 BLANK = "–"
+# For a user's own figures. The reports take these two from reports/words/figures.txt.
 INTERVALS = "Points are medians; thick and thin bars are central 50% and 95% intervals."
 BANDS = "The line is the median; shading shows central 50% and 95% intervals."
 
 
 def number(value: Any, places: int = 0) -> str:
+    """With commas between thousands and a true minus sign. A missing value is a dash."""
     if value is None or pd.isna(value):
         return BLANK
     return f"{value:z,.{places}f}".replace("-", "−")
@@ -24,15 +26,10 @@ def estimate(row: Mapping[str, float] | pd.Series | None, places: int = 2) -> st
     """A median with its central 95% interval."""
     if row is None:
         return BLANK
-    if not _is_identified(row):
+    if row.get(IDENTIFIED) == 0:
         return "not identified"
     median, low, high = (number(row[key], places) for key in ("q50", "q2.5", "q97.5"))
     return f"{median} ({low} to {high})" if low.startswith("−") else f"{median} ({low}–{high})"
-
-
-def _is_identified(row: Mapping[str, float] | pd.Series) -> bool:
-    """A row of a summary that was not judged counts as identified."""
-    return row.get(IDENTIFIED) != 0
 
 
 def chance(value: float) -> str:
@@ -41,6 +38,7 @@ def chance(value: float) -> str:
 
 
 def p_value(value: float | None, replicates: int = 500) -> str:
+    """To three places. One of 0 or 1 is given as the bound that so many replicates allow."""
     if value is None:
         return BLANK
     if 0 < value < 1:
@@ -50,11 +48,13 @@ def p_value(value: float | None, replicates: int = 500) -> str:
 
 
 def and_list(items: Iterable[object], conjunction: str = "and") -> str:
+    """The items as 'a, b and c'."""
     words = list(map(str, items))
     return f" {conjunction} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def plural(count: int, noun: str, nouns: str | None = None) -> str:
+    """A count with its noun, as '1,200 animals'. `nouns` is an irregular plural."""
     return f"{count:,} {noun if count == 1 else nouns or noun + 's'}"
 
 
@@ -74,21 +74,13 @@ def sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def _within_a_sentence(text: str) -> str:
-    """Without its first capital, unless that begins an abbreviation such as SD."""
-    return text if text[:2].isupper() else text[:1].lower() + text[1:]
-
-
-def _shortened(text: str, most: int) -> str:
-    return text if len(text) <= most else f"{text[: most - 1]}…"
-
-
 def dashes(text: str) -> str:
     """With the typographic dash in ranges of numbers."""
     return re.sub(r"(?<=\d)-(?=\d)", "–", text)
 
 
 def day_and_month(month_day: str) -> str:
+    """'12-01' as '1 December'."""
     month, day = map(int, month_day.split("-"))
     return f"{day} {calendar.month_name[month]}"
 

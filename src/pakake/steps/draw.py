@@ -14,6 +14,7 @@ from pakake.figures.draw import save
 from pakake.figures.spec import Figure
 from pakake.jsonfiles import write_json
 from pakake.report._common.naming import Names
+from pakake.report._common.words import storable
 from pakake.report.document import template_folders
 from pakake.report.results import Results
 
@@ -21,15 +22,15 @@ _SUMMARY = "summary"  # the first page's figure, which has no number
 
 
 def draw_figures(config: Config, report: str, processes: int) -> None:
+    """Captions are stored as macros and arguments, so that rewording them redraws nothing."""
     results = Results(config, report)
     results.require_supported()
-    module = import_module(f"pakake.report.{report}.figures")
-    numbered: list[Figure] = list(module.figures(results))
+    numbered, first, names = import_module(f"pakake.report.{report}._drawing").drawings(results)
     figures = {f"figure_{number:02d}": figure for number, figure in enumerate(numbered, 1)}
-    if first := module._summary(results, numbered):
+    if first:
         figures[_SUMMARY] = first
     styles = [place / "plots.mplstyle" for place in reversed(template_folders(config.templates))]
-    draw = partial(_draw, [s for s in styles if s.exists()], results.stamp, results._names)
+    draw = partial(_draw, [s for s in styles if s.exists()], results.stamp, names)
     if processes > 1 and multiprocessing.get_all_start_methods()[0] != "spawn":
         with multiprocessing.get_context("fork").Pool(processes) as pool:
             drawings = pool.map(draw, figures.values(), chunksize=2)
@@ -39,8 +40,8 @@ def draw_figures(config: Config, report: str, processes: int) -> None:
     for (name, figure), (picture, values) in zip(figures.items(), drawings, strict=True):
         write(folder / f"{name}.svg", picture)
         write(folder / f"{name}.csv", values)
-        words = {"key": figure.key, "caption": figure.caption, "alt": figure.alt}
-        index[name] = {"name": name, **words}
+        words = {"caption": storable(figure.caption), "alt": storable(figure.alt)}
+        index[name] = {"name": name, "key": figure.key, **words}
     write_json(index.pop(_SUMMARY, None), folder / f"{_SUMMARY}.json")
     write_json(
         [{"number": n, **one} for n, one in enumerate(index.values(), 1)], folder / "index.json"

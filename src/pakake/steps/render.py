@@ -10,7 +10,9 @@ from pakake._declaring import MAIN_REPORT
 from pakake._writing import drafting, write
 from pakake.config import Config
 from pakake.jsonfiles import read_json, write_json
-from pakake.report.document import _address, fill, svg_address, template_folders
+from pakake.report._common.words import using_templates, worded
+from pakake.report._formats.markup import data_address
+from pakake.report.document import fill, svg_address, template_folders
 from pakake.report.frame import data_context, fits_context
 from pakake.report.results import Results
 from pakake.tables import write_csv
@@ -19,6 +21,12 @@ log = logging.getLogger(__name__)
 
 
 def render_report(config: Config, report: str) -> None:
+    """Word a report whose figures are drawn, and write it with its tables and answers."""
+    with using_templates(config.templates):
+        _render_report(config, report)
+
+
+def _render_report(config: Config, report: str) -> None:
     from pakake.report._formats.word.writing import word_file
     from pakake.report.pdf import write_pdf
 
@@ -30,10 +38,10 @@ def render_report(config: Config, report: str) -> None:
     for figure in filter(None, [*figures, first]):
         picture, values = (drawings / f"{figure['name']}.{kind}" for kind in ("svg", "csv"))
         figure["address"] = svg_address(picture.read_bytes())
-        figure["values_address"] = _address("text/csv", values.read_bytes())
-    # The findings come first, since they decide which models are named as rejected.
-    found = import_module(f"pakake.report.{report}.findings").findings(results)
-    context = data_context(results) | fits_context(results) | {"summary_figure": first} | found
+        figure["values_address"] = data_address("text/csv", values.read_bytes())
+        figure |= {part: worded(figure[part]) for part in ("caption", "alt")}
+    findings = import_module(f"pakake.report.{report}.findings").findings(results)
+    context = data_context(results) | fits_context(results) | {"summary_figure": first} | findings
     conclusion = context["conclusion"]
     context["alarms"] = [(caution.headline, caution.text) for caution in conclusion.at("banner")]
     html = fill(f"{report}.html", context, config.templates, figures)
@@ -63,8 +71,10 @@ def render_report(config: Config, report: str) -> None:
 
 
 def render_page(config: Config, page: str) -> None:
-    results = Results(config)
-    context = data_context(results) | import_module(f"pakake.report.pages.{page}").context(results)
+    """Write one of the pages in `pakake.report.pages`."""
+    results, module = Results(config), import_module(f"pakake.report.pages.{page}")
+    with using_templates(config.templates):
+        context = data_context(results) | module.context(results)
     path = Path(results.layout.top(f"{page}.html"))
     write(path, fill(f"pages/{page}.html", context, config.templates))
     log.info("wrote %s", path)

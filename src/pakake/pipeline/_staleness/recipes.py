@@ -155,7 +155,7 @@ class Recipes:
         return {SETTINGS: digest(settings), CODE: _code("listing")}
 
     def _draw(self, report: str) -> Recipe:
-        module = f"pakake.report.{report}.figures"
+        module = f"pakake.report.{report}._drawing"
         return {
             SETTINGS: self._settings(report),
             TEMPLATES: self._templates("*.mplstyle"),

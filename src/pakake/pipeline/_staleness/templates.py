@@ -34,7 +34,10 @@ def unused_overrides(config: Config) -> list[str]:
 
 
 def _is_template(path: Path) -> bool:
-    return any(suffix.lower() in _SUFFIXES for suffix in path.suffixes)
+    """By its suffix; or because its folder or its name is that of a file of words."""
+    if any(suffix.lower() in _SUFFIXES for suffix in path.suffixes):
+        return True
+    return path.parent.name == "words" or (_SHIPPED / "words" / path.name).exists()
 
 
 def _users(config: Config, pattern: str) -> dict[str, Path]:

@@ -31,11 +31,12 @@ def trend_in_words(saved: Saved) -> str:
 
 
 def trust_in_words(saved: Saved) -> str:
+    """An answer to 'How far can this be trusted?'"""
     return _TRUST[saved["trust"]]
 
 
 def verdict(saved: Saved) -> list[str]:
-    """For the console and the index."""
+    """Each question with its short answer, and then the reasons for care."""
     lines = [f"Is the population growing? {trend_in_words(saved)}"] if saved["trend"] else []
     if saved.get("change") and saved["trust"] != "unreliable":
         lines.append(f"Are things getting better or worse? {CHANGES[saved['change']]}")
@@ -44,8 +45,9 @@ def verdict(saved: Saved) -> list[str]:
 
 
 def for_console(saved: Saved) -> str:
+    """The report's title, and its verdict on indented lines."""
     label = f" ({saved['data'].upper()} DATA)" if "simulated" in saved["data"] else ""
-    unconverged = [f"NOT CONVERGED: {', '.join(saved['unconverged'])}."] * bool(
-        saved["unconverged"]
-    )
-    return "\n  ".join([saved["title"] + label, *unconverged, *verdict(saved)])
+    lines = [saved["title"] + label]
+    if saved["unconverged"]:
+        lines.append(f"NOT CONVERGED: {', '.join(saved['unconverged'])}.")
+    return "\n  ".join([*lines, *verdict(saved)])

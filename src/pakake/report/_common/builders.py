@@ -1,4 +1,4 @@
-"""The tables that several reports make from their findings."""
+"""The tables that several reports make from their findings. Templates know it as `phrases`."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -6,32 +6,23 @@ from typing import Any
 from pakake.report._common.grid import Grid
 from pakake.report._common.sample_sizes import HEADING, KeyRate, legend
 from pakake.report._common.verdict import Verdict
+from pakake.report._common.words import say
 from pakake.report.parameters import Parameter
-from pakake.report.wording import BLANK, and_list, estimate, number, p_value, sentence
+from pakake.report.wording import estimate, number, p_value, sentence
 
 _NO_SHIFT = 0.005
 
 
 def shift(change: Mapping[str, Any], first: str) -> str:
-    """Ends a sentence on how a rate differs between two fits. `first` names the first estimate."""
-    group, before, after, moved = change["largest"]
-    if abs(moved) < _NO_SHIFT:
-        return f"differs by less than {_NO_SHIFT} in every group."
-    each = change["each"]
-    where = f"lower in {sum(one[3] < 0 for one in each)} of the {len(each)} groups"
-    where = f"{change['direction']} in every group" if change["direction"] else where
-    beyond = [
-        f"{who.who} ({number(one['q50'], 3)} to {number(other['q50'], 3)})"
-        for who, one, other, _ in each
-        if not one["q2.5"] <= other["q50"] <= one["q97.5"]
-    ]
-    interval = f"{first} estimate's 95% interval"
-    if beyond:
-        return f"is {where}. It moves outside {interval} for {and_list(beyond)}."
-    return (
-        f"is {where}. It stays within {interval}. The largest change is for {group.who}, from "
-        f"{number(before['q50'], 3)} to {number(after['q50'], 3)}."
-    )
+    """End a sentence on how a rate differs between two fits.
+
+    `change` is from `tag_resight.findings.shifts`, and `first` names the first estimate.
+    """
+    largest, each = change["largest"], change["each"]
+    if abs(largest.moved) < _NO_SHIFT:
+        return say.tag_resight.no_shift(_NO_SHIFT)
+    lower, beyond = sum(one.moved < 0 for one in each), [one for one in each if one.is_beyond]
+    return say.tag_resight.shift(change["direction"], lower, len(each), first, beyond, largest)
 
 
 def figures_in_brief(caption: str, figures: Mapping[str, str | None]) -> Grid:
@@ -41,16 +32,14 @@ def figures_in_brief(caption: str, figures: Mapping[str, str | None]) -> Grid:
 
 
 def elasticities(growth: Mapping[str, Any], model: str, spanned: str = "") -> Grid:
+    """The table for `tag_resight.findings.growth`. `spanned` is any sentence on rival models."""
     rows = [[sentence(term), estimate(row, 3)] for term, row in growth["elasticities"].items()]
-    caption = (
-        f"Elasticities in {model}: the percentage change in the growth rate for a 1% change in "
-        f"each rate.{spanned}"
-    )
+    caption = say.tag_resight.elasticities_table(model, spanned)
     return Grid("elasticities", caption, ["Rate", "Elasticity"], rows)
 
 
 def parameters(key: str | None, caption: str, listed: Sequence[Parameter]) -> Grid:
-    """The mode and the true value show where there are any."""
+    """A table of parameters. The mode and the true value show where there are any."""
     columns = {
         "Parameter": [one.label for one in listed],
         "Mean": [number(one.row["mean"], one.places) for one in listed],
@@ -64,22 +53,20 @@ def parameters(key: str | None, caption: str, listed: Sequence[Parameter]) -> Gr
 
 
 def key_parameters(caption: str, listed: Sequence[Parameter], rates: Sequence[KeyRate]) -> Grid:
-    """For the first page. `rates` are the same, with the data behind each."""
-    true = any(one.truth is not None for one in listed)
-    rows = [
-        [
-            one.label,
-            rate.cell,
-            estimate(one.row, one.places) + one.mark,
-            *[number(one.truth, one.places)] * true,
-        ]
-        for one, rate in zip(listed, rates, strict=True)
-    ]
-    header = ["Rate", HEADING, "Median (95% interval)", *["True value"] * true]
-    return Grid(None, caption + legend(rows), header, rows)
+    """The first page's table. `rates` are the same parameters, with the data behind each."""
+    columns = {
+        "Rate": [one.label for one in listed],
+        HEADING: [rate.cell for rate in rates],
+        "Median (95% interval)": [estimate(one.row, one.places) + one.mark for one in listed],
+    }
+    if any(one.truth is not None for one in listed):
+        columns["True value"] = [number(one.truth, one.places) for one in listed]
+    rows = [list(row) for row in zip(*columns.values(), strict=True)]
+    return Grid(None, caption + legend(rows), list(columns), rows)
 
 
 def p_values_grid(p_values: Mapping[str, float], replicates: int) -> Grid:
+    """A row for each check, from its name and p-value."""
     verdict = Verdict(p_values, replicates)
     rows = [
         [
@@ -89,48 +76,4 @@ def p_values_grid(p_values: Mapping[str, float], replicates: int) -> Grid:
         ]
         for name, value in p_values.items()
     ]
-    return Grid(None, "Checks against replicate data.", ["Check", "p-value", "Outcome"], rows, 1, 2)
-
-
-def convergence_grids(fits: list[dict[str, Any]]) -> list[Grid]:
-    diagnostics = Grid(
-        "convergence",
-        "The worst diagnostics of each fit. Divergences are counted in every transition, kept or "
-        "not. Tail ESS below 400 makes the ends of intervals imprecise, and E-BFMI below 0.3 means "
-        "that the tails are explored slowly. “Depth” is that of the deepest tree, with the share "
-        "of transitions that reached the limit.",
-        ["Fit", "R-hat", "Bulk ESS", "Tail ESS", "Divergent", "Depth", "E-BFMI", "Converged"],
-        [_diagnostics(fit) for fit in fits],
-        until=7,
-    )
-    settings = Grid(
-        "sampler",
-        "Sampler settings of each fit's last run, and why any earlier run fell short. Warm-up "
-        "iterations and kept draws are per chain; “Target” is the target acceptance rate.",
-        ["Fit", "Chains", "Warm-up", "Draws", "Thin", "Target", "Earlier runs"],
-        [_settings(fit) for fit in fits],
-        until=6,
-    )
-    return [diagnostics, settings]
-
-
-def _diagnostics(fit: dict[str, Any]) -> list[str]:
-    found = fit["convergence"]
-    cut_short = f" ({found.share_at_max_depth:.1%})" if found.share_at_max_depth else ""
-    return [
-        fit["label"],
-        number(found.max_rhat, 4),
-        number(int(found.min_ess_bulk)),
-        number(found.min_ess_tail),
-        number(found.divergences),
-        number(found.max_tree_depth) + cut_short,
-        number(found.min_ebfmi, 2),
-        "NO" if found.problems else "yes",
-    ]
-
-
-def _settings(fit: dict[str, Any]) -> list[str]:
-    sampler = fit["run"]["sampler"]
-    counts = [number(sampler[key]) for key in ("chains", "warmup", "draws", "thin")]
-    reasons = " ".join(f"{sentence(reason)}." for reason in fit["run"].get("retries", ()))
-    return [fit["label"], *counts, f"{sampler['target_accept']:g}", reasons or BLANK]
+    return Grid(None, say.checks.outcomes_table(), ["Check", "p-value", "Outcome"], rows, 1, 2)

@@ -59,9 +59,11 @@ class Conclusion:
     chance_of_decline_range: tuple[float, float] | None = None
 
     def at(self, place: Place) -> list[Caution]:
+        """The cautions that stand at this place on the page."""
         return [caution for caution in self.cautions if caution.place == place]
 
     def as_json(self) -> dict[str, Any]:
+        """The content of answers.json."""
         return {
             "trust": self.trust,
             "trend": self.trend,

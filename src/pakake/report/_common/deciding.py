@@ -1,10 +1,7 @@
 """Decide the trust and the trend. docs/reports.md states these rules."""
 
 from collections.abc import Collection, Iterable, Iterator
-from typing import Any, get_args
-
-import numpy as np
-from scipy.special import stdtrit
+from typing import get_args
 
 from pakake._declaring import Fit
 from pakake.report._common.conclusion import (
@@ -17,9 +14,10 @@ from pakake.report._common.conclusion import (
     Trend,
     Trust,
 )
+from pakake.report._common.naming import model_name
 from pakake.report._common.verdict import Verdict, options_of, p_values_of
+from pakake.report._common.words import say
 from pakake.report.results import Results
-from pakake.study import Study
 from pakake.tables import data_label
 
 SURE = 0.975  # the posterior probability at which a difference is called
@@ -40,7 +38,7 @@ def conclude(
     estimates, every = list(estimates), [*_of_the_fit(results, fit), *cautions]
     every.sort(key=lambda caution: get_args(Trust).index(caution.trust))
     trust = every[0].trust if every else "checked"
-    partly = "partly " * bool(results.study.simulated and results.settings.data.published)
+    partly = "partly " if results.study.simulated and results.settings.data.published else ""
     ends = (min(chances_of_decline), max(chances_of_decline)) if chances_of_decline else None
     growth = [one for one in estimates if one.quantity == (RECENT_GROWTH if change else GROWTH)]
     return Conclusion(
@@ -59,6 +57,7 @@ def conclude(
 
 
 def verdict_of(results: Results, fit: Fit) -> Verdict:
+    """The outcome of a fit's checks, with advice that suits its settings."""
     checks = results.checks(fit)
     model = results.provenance(fit)["configuration"]["model"]
     return Verdict(p_values_of(checks), checks["replicates"], options_of(model))
@@ -70,21 +69,18 @@ def warnings_of(results: Results, fit: Fit) -> list[str]:
 
 
 def _of_the_fit(results: Results, fit: Fit) -> Iterator[Caution]:
-    name = results._names(fit)
+    name = model_name(results, fit)
     if problems := results.convergence(fit).problems:
-        text = f"The {name} has not converged: {'; '.join(problems)}."
-        yield Caution(text, "unreliable", "the fit has not converged", "elsewhere")
+        text = say.cautions.unconverged(name, problems)
+        yield Caution(text, "unreliable", say.cautions.unconverged_reason(), "elsewhere")
     for warning in warnings_of(results, fit):
-        because, headline = "a state of the model has emptied", f"Do not rely on the {name}."
+        because, headline = say.cautions.emptied_reason(), say.cautions.emptied_headline(name)
         yield Caution(warning, "unreliable", because, "banner", headline)
     for warning in results.study.warnings:
-        yield Caution(warning, "with_care", "the data may have been misread", "elsewhere")
+        yield Caution(warning, "with_care", say.cautions.misread_reason(), "elsewhere")
     if (verdict := verdict_of(results, fit)).failed:
-        text = (
-            f"The {name} {verdict.headline}, so its estimates may be biased or too precise. "
-            f"{verdict.advice}"
-        )
-        yield Caution(text, "with_care", f"the model {verdict.headline}")
+        text = say.cautions.misfit(name, verdict.headline, verdict.advice)
+        yield Caution(text, "with_care", say.cautions.misfit_reason(verdict.headline))
 
 
 def _trend(trust: Trust, chances_of_decline: tuple[float, float], growth: list[Estimate]) -> Trend:
@@ -102,32 +98,3 @@ def _least_certain(chances: Collection[float]) -> float:
     nearest = min(chances, key=lambda chance: abs(chance - 0.5))
     opposed = min(chances) < 0.5 < max(chances) and max(nearest, 1 - nearest) > SURE
     return (min(chances) + max(chances)) / 2 if opposed else nearest
-
-
-def pup_trend(study: Study) -> dict[str, Any] | None:
-    """The yearly factor of a least-squares line through the log counts of the study's seasons."""
-    given = study.pup_census or study.pup_production
-    counts = {season: n for season, n in given.items() if season in study.seasons and n > 0}
-    if len(counts) < 3:
-        return None
-    x, y = np.array(list(counts), float), np.log(list(counts.values()))
-    x, y, freedom = x - x.mean(), y - y.mean(), len(x) - 2
-    slope = x @ y / (x @ x)
-    error = np.sqrt(((y - slope * x) ** 2).sum() / freedom / (x @ x)) * stdtrit(freedom, 0.975)
-    factors = np.exp([slope - error, slope, slope + error])
-    return {"seasons": list(counts), **dict(zip(("q2.5", "q50", "q97.5"), factors, strict=True))}
-
-
-def contradiction(study: Study, growth: Estimate) -> list[Caution]:
-    """A caution, if the two intervals do not meet."""
-    trend = pup_trend(study)
-    if not trend or (trend["q2.5"] <= growth.high and growth.low <= trend["q97.5"]):
-        return []
-    text = (
-        "Counts that do better than the rates usually mean animals that arrive from elsewhere, "
-        "marked ones that leave or lose their marks, or pups that are missed."
-        if trend["q50"] > growth.median
-        else "Counts that do worse than the rates usually mean pups that die before marking, "
-        "marked animals that are not typical, or a fall in counting effort."
-    )
-    return [Caution(text, "with_care", "the pup counts contradict the growth rate", "growth")]

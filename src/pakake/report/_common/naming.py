@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
 
 from pakake._declaring import Fit, Plan
 from pakake.config import Config, load_config
 from pakake.config._relaxing import keys_of, name_of
 from pakake.config.models import Model
 from pakake.config.reports import OWN_FAMILY
+from pakake.report.results import Results
 from pakake.report.wording import sentence
 from pakake.study import Study
 from pakake.tag_resight.variant import reduce_model
@@ -39,6 +41,7 @@ class Names:
 
     @classmethod
     def of(cls, config: Config, study: Study, plan: Plan) -> "Names":
+        """The names of the plan's models, none of which is yet rejected."""
         phrases = {f.model: _own_family(f.model) for f in plan.fits if f.definition in OWN_FAMILY}
         models = {
             fit.model: reduce_model(config._model(fit.model), study, fit.definition).model
@@ -64,12 +67,41 @@ class Names:
         return f"{label} (rejected)" if name in self.rejected else label
 
     def in_full(self, fit: Fit) -> str:
-        return self.label(fit) + f", {fit.definition}" * self.several_definitions
+        """Its label, with its definition of a breeder if the report has several."""
+        label = self.label(fit)
+        return f"{label}, {fit.definition}" if self.several_definitions else label
 
     def in_title(self, title: str) -> str:
         """A figure's values keep the configuration's name, alone or before a colon."""
         name, colon, rest = title.partition(": ")
-        return self.label(name) + "\n" * bool(colon) + rest if name in self.phrases else title
+        if name not in self.phrases:
+            return title
+        return f"{self.label(name)}\n{rest}" if colon else self.label(name)
+
+
+class WithRejections(Results):
+    """The same results, in which these models are named as rejected."""
+
+    def __init__(self, results: Results, rejected: Collection[str]) -> None:
+        self.names = replace(names_of(results), rejected=frozenset(rejected))
+        vars(self).update(vars(results) | vars(self))  # so that no file is read again
+
+
+_NAMES: WeakKeyDictionary[Results, Names] = WeakKeyDictionary()
+
+
+def names_of(results: Results) -> Names:
+    """The names of a report's models, which are worked out once."""
+    if isinstance(results, WithRejections):
+        return results.names
+    if results not in _NAMES:
+        _NAMES[results] = Names.of(results.config, results.study, results.plan)
+    return _NAMES[results]
+
+
+def model_name(results: Results, fit: Fit | str) -> str:
+    """A model's name for a sentence, after 'the'."""
+    return names_of(results)(fit)
 
 
 def _own_family(name: str) -> str:
@@ -96,4 +128,4 @@ def _told_apart(models: dict[str, Model], rival_models: Collection[str] = ()) ->
     # Of models that are still alike, a built-in one keeps the plain name if it is the only one.
     rivals = {n: {o for o in phrases if o != n and phrases[o] == p} for n, p in phrases.items()}
     rivals |= {name: rivals[name] & set(built_in) for name in phrases if name in built_in}
-    return {name: phrase + f" “{name}”" * bool(rivals[name]) for name, phrase in phrases.items()}
+    return {n: f"{phrase} “{n}”" if rivals[n] else phrase for n, phrase in phrases.items()}

@@ -1,4 +1,4 @@
-"""How much better one fit predicts than another, and so which lifetime model leads."""
+"""How much better one fit predicts than another."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,6 @@ from pakake.report.results import Results
 
 # A difference in elpd counts if it passes both two standard errors and this.
 _SMALLEST_DIFFERENCE = 4
-BY_AGE = Fit("lifetime", "by_age")
 
 
 @dataclass(frozen=True)
@@ -19,6 +18,7 @@ class Difference:
 
     @property
     def clear(self) -> bool:
+        """Whether it is large enough to count."""
         return abs(self.elpd) > max(2 * self.se, _SMALLEST_DIFFERENCE)
 
 
@@ -26,12 +26,3 @@ def elpd_difference(results: Results, better: Fit, worse: Fit) -> Difference:
     """In leave-one-animal-out elpd, with the standard error of the paired differences."""
     first, second = (results.check_draws(fit)["elpd_loo"].to_numpy() for fit in (better, worse))
     return Difference((first - second).sum(), np.sqrt(len(first) * (first - second).var()))
-
-
-def gain_by_age(results: Results) -> Difference:
-    return elpd_difference(results, BY_AGE, results.plan.fits[0])
-
-
-def leading_lifetime_fit(results: Results) -> Fit:
-    gain = gain_by_age(results)
-    return BY_AGE if gain.clear and gain.elpd > 0 else results.plan.fits[0]

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pakake.report._common.conclusion import Estimate
 from pakake.report._common.grid import PRIOR_MARK, SENSITIVE, prior_mark
+from pakake.report._common.words import say
 from pakake.report.wording import BLANK, number
 
 FEW_ANIMALS, FEW_MARK = 50, "‡"
@@ -25,14 +26,16 @@ class SampleSize:
 
     @classmethod
     def of_rows(cls, rows: pd.DataFrame) -> "SampleSize":
+        """From a row for each animal-season."""
         return cls(len(rows), rows["animal_id"].nunique())
 
     @property
     def few(self) -> bool:
+        """Whether there are too few animals to rely on."""
         return self.animals < FEW_ANIMALS
 
     def __str__(self) -> str:
-        return number(self.animal_seasons) + FEW_MARK * self.few
+        return number(self.animal_seasons) + (FEW_MARK if self.few else "")
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,7 @@ class KeyRate:
 
     @property
     def cell(self) -> str:
+        """Its sample size, for a table."""
         return str(self.support or BLANK)
 
 
@@ -59,23 +63,20 @@ def known_alive(recorded: np.ndarray) -> np.ndarray:
 
 
 def legend(rows: list[list[str]]) -> str:
+    """What each mark in these cells means, with a space before it, for the end of a caption."""
     notes = {
-        FEW_MARK: f"Fewer than {FEW_ANIMALS} animals.",
-        PRIOR_MARK: f"Rests partly on its prior (power-scaling sensitivity above {SENSITIVE}).",
+        FEW_MARK: say.common.few_animals_legend(FEW_MARK, FEW_ANIMALS),
+        PRIOR_MARK: say.common.prior_legend(PRIOR_MARK, SENSITIVE),
     }
     used = "".join(cell for row in rows for cell in row)
-    return "".join(
-        f" {mark}\N{NO-BREAK SPACE}{note}" for mark, note in notes.items() if mark in used
-    )
+    return "".join(f" {note}" for mark, note in notes.items() if mark in used)
 
 
 def weak_rates(rates: list[KeyRate]) -> list[str]:
-    """For the section on limits."""
-    kinds = {
-        f"These rates rest on fewer than {FEW_ANIMALS} animals": lambda r: (
-            r.support and r.support.few
-        ),
-        "These rest partly on their prior": lambda r: prior_mark(r.row),
-    }
-    named = {start: [rate.name for rate in rates if weak(rate)] for start, weak in kinds.items()}
-    return [f"{start}: {'; '.join(names)}." for start, names in named.items() if names]
+    """Sentences for the limits, on the rates that rest on few animals or on their prior."""
+    limits: list[str] = []
+    if names := [rate.name for rate in rates if rate.support and rate.support.few]:
+        limits.append(say.answers.rates_of_few_animals(names, FEW_ANIMALS))
+    if names := [rate.name for rate in rates if prior_mark(rate.row)]:
+        limits.append(say.answers.rates_on_their_prior(names))
+    return limits

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from pakake.report._common.grid import Grid
-from pakake.report.wording import and_list, p_value, sentence
+from pakake.report._common.words import Wording, say
+from pakake.report.wording import sentence
 
 MISFIT = 0.05
 DEVIANCE = "p_value"
@@ -13,14 +14,15 @@ DEVIANCE = "p_value"
 
 class Check(NamedTuple):
     name: str
-    meaning: str  # of a failure
+    meaning: Wording  # of a failure
     options: tuple[str, ...] = ()  # that may mend it
-    otherwise: str = "No option addresses it."
+    otherwise: Wording = say.checks.no_remedy  # the advice if there are no options
 
     def remedy(self, tried: Collection[str] = ()) -> str:
-        if left := [option for option in self.options if option not in tried]:
-            return f"Try {', or '.join(left)}."
-        return "The model has the option for that already." if self.options else self.otherwise
+        """A sentence on what to do about a failure, for a model that has `tried` these options."""
+        if not self.options:
+            return self.otherwise()
+        return say.checks.remedy([option for option in self.options if option not in tried])
 
 
 _BY_SEASON = "year_effects: true", "resighting: season_age"
@@ -28,78 +30,41 @@ _MEMORY, _COVARIATE = "presence_memory: true", "a covariate in effects.sighting"
 _AGEING_TAGS = "newly_tagged + tag_age in effects.tag_loss"
 _CLASSES = "hidden_classes: [sighting]"
 TAG_RESIGHT = {
-    "animals_seen_p_value": Check(
-        "animals seen", "survival or sighting changes between seasons in another way", _BY_SEASON
-    ),
+    "animals_seen_p_value": Check("animals seen", say.checks.animals_seen, _BY_SEASON),
     "breeders_seen_p_value": Check(
-        "breeders seen",
-        "breeding changes between seasons in another way",
-        (*_BY_SEASON, "pre_breeders: true"),
+        "breeders seen", say.checks.breeders_seen, (*_BY_SEASON, "pre_breeders: true")
     ),
     "days_seen_p_value": Check(
-        "days seen",
-        "some animals are seen far more often than others",
-        ("zero_inflation: true", _CLASSES, _COVARIATE),
+        "days seen", say.checks.days_seen, ("zero_inflation: true", _CLASSES, _COVARIATE)
     ),
-    "returns_p_value": Check(
-        "returns",
-        "being seen depends on having been seen last season, which biases survival",
-        (_MEMORY, _CLASSES),
-    ),
-    "gaps_p_value": Check(
-        "gaps",
-        "absences last longer or shorter than chance gives, which biases survival",
-        (_MEMORY, _CLASSES, _COVARIATE),
-    ),
+    "returns_p_value": Check("returns", say.checks.returns, (_MEMORY, _CLASSES)),
+    "gaps_p_value": Check("gaps", say.checks.gaps, (_MEMORY, _CLASSES, _COVARIATE)),
     "never_seen_p_value": Check(
         "animals never seen again",
-        "newly marked animals die or leave at a rate of their own",
+        say.checks.never_seen,
         ("pup or newly_marked in effects.survival",),
     ),
     "pups_by_days_p_value": Check(
-        "pups by days seen",
-        "a pup is missed when her mother is seldom seen, so breeding is underestimated",
-        ("missed_pups: true",),
+        "pups by days seen", say.checks.pups_by_days, ("missed_pups: true",)
     ),
-    "tags_by_age_p_value": Check(
-        "tags by age",
-        "tag loss changes as tags age, which biases survival by age",
-        (_AGEING_TAGS,),
-    ),
-    "moves_p_value": Check(
-        "moves",
-        "where an animal goes depends on where she was before, as when each has a home site",
-        otherwise="No option addresses it; treat the rates of movement as rough.",
-    ),
+    "tags_by_age_p_value": Check("tags by age", say.checks.tags_by_age, (_AGEING_TAGS,)),
+    "moves_p_value": Check("moves", say.checks.moves, otherwise=say.checks.moves_remedy),
     "deaths_p_value": Check(
-        "deaths found",
-        "deaths are found sooner or later after the last sighting than the model allows",
-        ("emigration: true", "a formula in effects.recovery"),
+        "deaths found", say.checks.deaths, ("emigration: true", "a formula in effects.recovery")
     ),
 }
-_COUNTS = "the numbers of observations vary among females in another way"
 CHECKS = {
-    DEVIANCE: Check(
-        "deviance",
-        "the histories are more varied, or less, than the model allows",
-        otherwise="The other checks may say how.",
-    ),
+    DEVIANCE: Check("deviance", say.checks.deviance, otherwise=say.checks.deviance_remedy),
     **TAG_RESIGHT,
-    "resightings_p_value": Check(
-        "the resighting counts", "sighting or breeding changes between seasons"
-    ),
-    "census_p_value": Check("the census", "pup counts vary more than the model's rates explain"),
-    "tag_counts_p_value": Check(
-        "the tag counts", "tags are not lost independently, or not at a steady rate"
-    ),
-    "total_by_cohort_p_value": Check("observations by cohort", _COUNTS),
-    "total_by_season_p_value": Check("observations by season", _COUNTS),
-    "breeder_by_cohort_p_value": Check("breeder observations by cohort", _COUNTS),
-    "breeder_by_season_p_value": Check("breeder observations by season", _COUNTS),
-    "seen_by_age_p_value": Check(
-        "sightings by age", "sighting changes with age, or the prior for lifetime does not suit"
-    ),
-    "with_pup_by_age_p_value": Check("pups by age", "pupping changes with age after recruitment"),
+    "resightings_p_value": Check("the resighting counts", say.checks.resightings),
+    "census_p_value": Check("the census", say.checks.census),
+    "tag_counts_p_value": Check("the tag counts", say.checks.tag_counts),
+    "total_by_cohort_p_value": Check("observations by cohort", say.checks.observations),
+    "total_by_season_p_value": Check("observations by season", say.checks.observations),
+    "breeder_by_cohort_p_value": Check("breeder observations by cohort", say.checks.observations),
+    "breeder_by_season_p_value": Check("breeder observations by season", say.checks.observations),
+    "seen_by_age_p_value": Check("sightings by age", say.checks.seen_by_age),
+    "with_pup_by_age_p_value": Check("pups by age", say.checks.with_pup_by_age),
 }
 
 
@@ -107,16 +72,20 @@ def options_of(model: Mapping[str, Any]) -> list[str]:
     """A model's settings, as remedies name them."""
     loss = model.get("effects", {}).get("tag_loss") or ""
     tried = [f"{key}: {str(value).lower()}" for key, value in model.items()]
-    tried += [_CLASSES] * ("sighting" in model.get("hidden_classes", ()))
-    return tried + [_AGEING_TAGS] * ("tag_age" in loss and "newly_tagged" in loss)
+    if "sighting" in model.get("hidden_classes", ()):
+        tried.append(_CLASSES)
+    if "tag_age" in loss and "newly_tagged" in loss:
+        tried.append(_AGEING_TAGS)
+    return tried
 
 
 def p_values_of(checks: Mapping[str, Any]) -> dict[str, float]:
-    """By each check's name."""
+    """The p-values in a fit's checks file, by each check's name."""
     return {check.name: checks[key] for key, check in CHECKS.items() if key in checks}
 
 
 def failed_checks(checks: Mapping[str, Any]) -> list[str]:
+    """The names of the checks that reject a fit, from its checks file."""
     return Verdict(p_values_of(checks)).failed
 
 
@@ -131,10 +100,12 @@ class Verdict:
 
     @property
     def limit(self) -> float:
+        """The p-value below which a check of counts fails."""
         return MISFIT / max(sum("deviance" not in name for name in self.p_values), 1)
 
     @property
     def failed(self) -> list[str]:
+        """The names of the checks that reject the model."""
         return [
             name
             for name, value in self.p_values.items()
@@ -143,11 +114,13 @@ class Verdict:
 
     @property
     def listed(self) -> str:
-        return and_list(f"{p_value(v, self.replicates)} for {k}" for k, v in self.p_values.items())
+        """Each p-value with its check's name, for a sentence."""
+        return say.checks.p_values(self.p_values, self.replicates)
 
     @property
     def headline(self) -> str:
-        return f"fails the check{'s' * (len(self.failed) > 1)} of {and_list(self.failed)}"
+        """What follows a model's name: 'fails the check of gaps'."""
+        return say.checks.fails(self.failed)
 
     @property
     def advice(self) -> str:
@@ -162,20 +135,19 @@ class Verdict:
                 key=lambda other: len(other.options),
                 default=check,
             )
-            by_remedy.setdefault(fullest.remedy(self.tried), {})[check.meaning] = None
+            by_remedy.setdefault(fullest.remedy(self.tried), {})[check.meaning()] = None
         return " ".join(
-            f"That suggests that {and_list(meanings, 'or that')}. {remedy}".replace(
-                "That suggests", "It also suggests", place > 0
-            )
+            say.checks.advice(list(meanings), remedy, is_first=place == 0)
             for place, (remedy, meanings) in enumerate(by_remedy.items())
         )
 
 
 def meanings_grid(checks: Mapping[str, Any]) -> Grid:
+    """What a failure of each of a fit's checks would mean, and its remedy."""
     rows = [
-        [sentence(check.name), f"{sentence(check.meaning)}.", check.remedy()]
+        [sentence(check.name), f"{sentence(check.meaning())}.", check.remedy()]
         for key, check in CHECKS.items()
         if key in checks and key != DEVIANCE
     ]
     header = ["Check", "A failure suggests", "Remedy"]
-    return Grid("meanings", "What each check is for.", header, rows, 9)
+    return Grid("meanings", say.checks.meanings_table(), header, rows, 9)

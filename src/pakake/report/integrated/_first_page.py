@@ -7,19 +7,13 @@ import pandas as pd
 
 from pakake.integrated.data import BREEDER, MATURE_AGE, NON_BREEDER, PLUS_AGE
 from pakake.report._common import builders
-from pakake.report._common.answers import (
-    Answer,
-    assemble,
-    cohorts_standing_out,
-    growing,
-    in_100,
-)
+from pakake.report._common.answers import Answer, assemble, cohorts_standing_out, growing
 from pakake.report._common.conclusion import Conclusion
 from pakake.report._common.deciding import conclude
 from pakake.report._common.sample_sizes import KeyRate, SampleSize, known_alive, weak_rates
+from pakake.report._common.words import paragraph, say
 from pakake.report.integrated.view import View
 from pakake.report.parameters import Parameter
-from pakake.report.wording import and_list, estimate, plural
 
 _WHO = {
     "mean_pup_survival": "pups",
@@ -31,27 +25,17 @@ _WHO = {
 def first_page(
     view: View, key_rates: list[Parameter], scenarios: pd.DataFrame, covariate: str
 ) -> dict[str, Any]:
+    """The first page's template variables. `covariate` is the verdict on it, in sentences."""
     results, lead = view.results, view.lead
     rates = [KeyRate(one.label.lower(), one.row, _sample_size(view, one.row)) for one in key_rates]
-    limits = [
-        *weak_rates(rates),
-        "Every rate but pup survival is taken to be the same in all seasons.",
-    ]
+    limits = [*weak_rates(rates), say.integrated.constant_rates_limit()]
     if view.settings.projection_years:
-        limits.append(
-            "The projection has no density dependence, and no new threat beyond any scenario's."
-        )
-    basis = (
-        f"One model joins the histories of {plural(len(view.found.cohorts), 'pup')} with pup"
-        " counts."
-    )
+        limits.append(say.integrated.projection_limit())
+    basis = say.integrated.basis(len(view.found.cohorts))
     pups = scenarios.query("quantity == 'pup_production' and scenario == 'baseline'")
     decline = [float(pups["chance_of_decline"].iloc[-1])] if view.settings.projection_years else []
     conclusion = conclude(results, lead, (rate.estimate for rate in rates), [], decline)
-    caption = (
-        "Key rates. Age 8 includes all older ages. Animal-seasons are those of animals known to be "
-        "alive; for breeding, those whose status was recorded."
-    )
+    caption = say.integrated.key_rates_table()
     return assemble(
         results,
         conclusion,
@@ -65,41 +49,38 @@ def first_page(
 
 
 def _sample_size(view: View, row: pd.Series) -> SampleSize:
-    found, age = view.found, view.found.cohorts.age
+    data, age = view.found, view.found.cohorts.age
     if row["quantity"] == "breeding":
-        status = np.isin(found.seen_as, (NON_BREEDER, BREEDER))
+        status = np.isin(data.seen_as, (NON_BREEDER, BREEDER))
         return SampleSize.of_grid(status & (age.clip(max=PLUS_AGE) == row["age"]))
     ages = {
         "mean_pup_survival": age == 0,
         "immature_survival": (age > 0) & (age < MATURE_AGE),
         "mature_survival": age >= MATURE_AGE,
     }
-    alive = known_alive((found.seen_as > 0) | (age == 0))
+    alive = known_alive((data.seen_as > 0) | (age == 0))
     return SampleSize.of_grid((alive & ages[row["quantity"]])[:, :-1])
 
 
 def _growing(conclusion: Conclusion, pups: pd.DataFrame) -> Answer:
     """By pup production, which is what is counted."""
     now, then = pups.iloc[0], pups.iloc[-1]
-    more = f"Female pups number {estimate(now, 0)} in {now['season']}"
     if not conclusion.trend:
-        return Answer("No projection was asked for.", f"{more}.")
-    more += f", and are projected at {estimate(then, 0)} in {then['season']}."
-    return growing(conclusion, more)
+        return Answer(say.integrated.no_projection(), say.integrated.pups(now, projected=None))
+    return growing(conclusion, say.integrated.pups(now, then))
 
 
 def _rates(key_rates: list[Parameter]) -> Answer:
     rows = [one.row for one in key_rates]
-    survival = [f"{in_100(r)} {_WHO[r['quantity']]}" for r in rows if r["quantity"] in _WHO]
-    said = [f"Each year {and_list(survival)} survive."] * bool(survival)
-    for row in [row for row in rows if row["quantity"] == "breeding"][-1:]:
-        said.append(
-            f"At age {row['age']}{' and over' * (row['age'] == PLUS_AGE)}, {in_100(row)} breed."
-        )
-    return Answer("", " ".join(said))
+    survival = [(_WHO[row["quantity"]], row) for row in rows if row["quantity"] in _WHO]
+    said = [say.answers.survive(survival)] if survival else []
+    if breeding := [row for row in rows if row["quantity"] == "breeding"]:
+        said.append(say.integrated.breeding(breeding[-1], breeding[-1]["age"] == PLUS_AGE))
+    return Answer("", paragraph(*said))
 
 
 def _seasons(view: View, covariate: str) -> Answer:
     posterior = view.results.posterior(view.lead)
-    found = cohorts_standing_out(posterior["pup_survival"], posterior["mean_pup_survival"])
-    return Answer("Yes." if found else "None clearly.", f"{found} {covariate}".strip())
+    cohorts = cohorts_standing_out(posterior["pup_survival"], posterior["mean_pup_survival"])
+    short = say.answers.yes() if cohorts else say.answers.none_clearly()
+    return Answer(short, paragraph(cohorts, covariate))

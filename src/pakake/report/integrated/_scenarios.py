@@ -5,23 +5,17 @@ from collections.abc import Iterator
 import pandas as pd
 import xarray as xr
 
-from pakake.config.reports import _Scenario
 from pakake.digests import derived_seed
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import quantiles
 from pakake.fitting.files import SAMPLE
 from pakake.integrated._scenarios import BASELINE, projections
 from pakake.report._common.grid import Grid
+from pakake.report._common.words import say
 from pakake.report.integrated.view import View
-from pakake.report.wording import BANDS, BLANK, and_list, chance, estimate, sentence
+from pakake.report.wording import BLANK, chance, estimate, sentence
 
 _NAMES = {"pup_production": "Female pups", "mature_females": "Mature females"}
-_CHANGES = {
-    "extra_deaths": "{:g} extra deaths a year",
-    "pup_survival": "pup survival × {:g}",
-    "survival": "later survival × {:g}",
-    "breeding": "breeding × {:g}",
-}
 
 
 def scenario_table(view: View) -> pd.DataFrame:
@@ -30,16 +24,18 @@ def scenario_table(view: View) -> pd.DataFrame:
     results, lead, settings = view.results, view.lead, view.settings
     seed = derived_seed(settings.sampler.seed, lead.name, "projection")
     share, posterior = results.config.population.female_share, results.posterior(lead)
-    found = projections(view.found, view.models[lead], posterior, share, seed, settings.scenarios)
+    projected = projections(
+        view.found, view.models[lead], posterior, share, seed, settings.scenarios
+    )
 
     def summary(draws: xr.DataArray) -> pd.DataFrame:
         return quantiles(draws.stack(sample=SAMPLE).data.T)
 
     parts = []
-    for quantity, every in found.items():
-        for scenario in found["scenario"].data:
+    for quantity, every in projected.items():
+        for scenario in projected["scenario"].data:
             own, baseline = every.sel(scenario=scenario), every.sel(scenario=BASELINE)
-            keys = {"quantity": quantity, "scenario": scenario, "season": found["season"].data}
+            keys = {"quantity": quantity, "scenario": scenario, "season": projected["season"].data}
             decline = (own < own.isel(season=0, drop=True)).mean(SAMPLE).data
             columns = [
                 pd.DataFrame(keys),
@@ -51,29 +47,26 @@ def scenario_table(view: View) -> pd.DataFrame:
 
 
 def scenario_grid(view: View, table: pd.DataFrame) -> Grid | None:
+    """The numbers in the last season that is projected, if there are any scenarios."""
     if not view.settings.scenarios:
         return None
     horizon, rows = table["season"].max(), []
     for _, row in table[table["season"] == horizon].iterrows():
         ratio, plain = {key: row[f"ratio_{key}"] for key in INTERVAL}, row["scenario"] == BASELINE
         numbers = estimate(row, 0), BLANK if plain else estimate(ratio)
-        label = _NAMES[row["quantity"]] * plain
+        label = _NAMES[row["quantity"]] if plain else ""
         rows.append([label, sentence(row["scenario"]), *numbers, chance(row["chance_of_decline"])])
-    described = "; ".join(f"{k}, {_in_words(v)}" for k, v in view.settings.scenarios.items())
-    caption = (
-        f"Numbers in {horizon} under each scenario ({described}). Decline is against "
-        f"{view.seasons[-1]}."
-    )
+    described = [
+        say.integrated.scenario(name, scenario.model_dump(exclude_defaults=True))
+        for name, scenario in view.settings.scenarios.items()
+    ]
+    caption = say.integrated.scenarios_table(horizon, described, view.seasons[-1])
     header = ["Of", "Scenario", "Number", "Ratio to baseline", "Chance of decline"]
     return Grid("scenarios", caption, header, rows, 2)
 
 
-def _in_words(scenario: _Scenario) -> str:
-    changes = scenario.model_dump(exclude_defaults=True)
-    return and_list(_CHANGES[key].format(value) for key, value in changes.items()) or "no change"
-
-
 def scenario_figure(view: View) -> Iterator[Figure]:
+    """The numbers by season, if there are any scenarios."""
     if view.settings.scenarios:
         table = scenario_table(view)
         table["of"] = table["quantity"].map(_NAMES) + ": " + table["scenario"]
@@ -81,7 +74,7 @@ def scenario_figure(view: View) -> Iterator[Figure]:
         table = table.sort_values("scenario", key=lambda names: names.map(order), kind="stable")
         yield Figure(
             "scenarios",
-            f"Expected numbers under each scenario. Each axis starts at zero. {BANDS}",
+            say.integrated.scenarios_figure(),
             "band",
             table[["of", "season", *INTERVAL]],
             x="season",

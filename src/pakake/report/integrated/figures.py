@@ -8,14 +8,17 @@ import pandas as pd
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import density, quantiles, trace
 from pakake.integrated.data import PLUS_AGE
+from pakake.report._common.naming import model_name
+from pakake.report._common.words import say
 from pakake.report.integrated._scenarios import scenario_figure
 from pakake.report.integrated.view import BASE, LABELS, REFERENCE, View
 from pakake.report.parameters import listed
 from pakake.report.results import Results
-from pakake.report.wording import BANDS, INTERVALS, sentence
+from pakake.report.wording import sentence
 
 
 def figures(results: Results) -> Iterator[Figure]:
+    """Each numbered figure."""
     view = View(results)
     for make in (
         _recovery,
@@ -32,14 +35,8 @@ def figures(results: Results) -> Iterator[Figure]:
         yield from make(view)
 
 
-def _summary(results: Results, numbered: list[Figure]) -> Figure | None:
-    """For the first page."""
-    by_key = {figure.key: figure for figure in numbered}
-    return by_key.get("projection", by_key["census"])
-
-
 def _named(view: View) -> str:
-    return f"From the {view.results._names(view.lead)}."
+    return say.figures.source(model_name(view.results, view.lead))
 
 
 def _recovery(view: View) -> Iterator[Figure]:
@@ -52,9 +49,7 @@ def _recovery(view: View) -> Iterator[Figure]:
     )
     yield Figure(
         "recovery",
-        f"Recovery of known values by the base model. {draws.sizes['simulation']} data sets were "
-        "simulated at its mode, and the mode of each was found. Curves show the spread of those "
-        "estimates.",
+        say.integrated.recovery_figure(draws.sizes["simulation"]),
         "curves",
         values,
         x="estimate",
@@ -83,7 +78,7 @@ def _sweep(view: View) -> Iterator[Figure]:
     )
     yield Figure(
         "sweep/fits",
-        f"Median fits of the reference model to the pup census and to {name}, for each value of σ.",
+        say.integrated.sweep_fits_figure(name),
         "curves",
         values[["of", "sigma", "season", "q50", "observed"]],
         x="season",
@@ -99,9 +94,7 @@ def _sweep(view: View) -> Iterator[Figure]:
     errors = view.errors().rename(columns=titles).rename_axis("sigma").reset_index()
     yield Figure(
         "sweep/errors",
-        "Mean squared prediction error for each kind of data, against σ. Errors are relative to "
-        "the "
-        f"observed counts, and for {name} on its standardised scale. Each axis starts at zero.",
+        say.integrated.sweep_errors_figure(name),
         "curves",
         errors.melt("sigma", var_name="of", value_name="error"),
         x="sigma",
@@ -124,9 +117,8 @@ def _traces(view: View) -> Iterator[Figure]:
         if len(view.results.rows(view.lead, name))
     }
     for age in view.results.rows(view.lead, "breeding").get("age", [])[-1:]:
-        traced[f"Breeding at age {age}{'+' * int(age == PLUS_AGE)}"] = posterior["breeding"].sel(
-            age=age
-        )
+        ages = f"{age}+" if age == PLUS_AGE else age
+        traced[f"Breeding at age {ages}"] = posterior["breeding"].sel(age=age)
     traced |= {
         label: posterior[name]
         for name, label in (("covariate_slope", "Slope β"), ("tau", "Share τ"))
@@ -134,7 +126,7 @@ def _traces(view: View) -> Iterator[Figure]:
     }
     yield Figure(
         "trace",
-        f"Each chain after warm-up, for some of the parameters. {_named(view)}",
+        say.integrated.trace_figure(_named(view)),
         "trace",
         pd.concat(trace(draws.data, parameter=name) for name, draws in traced.items()),
         x="draw",
@@ -150,8 +142,7 @@ def _traces(view: View) -> Iterator[Figure]:
 def _series(view: View) -> Iterator[Figure]:
     yield Figure(
         "census",
-        f"The census of female pups, and the counts that the model predicts. {_named(view)} "
-        f"{BANDS}",
+        say.integrated.census_figure(_named(view)),
         "band",
         view.beside(view.lead, "pup_count", view.found.census)[["season", *INTERVAL, "observed"]],
         x="season",
@@ -173,8 +164,7 @@ def _series(view: View) -> Iterator[Figure]:
         ]
         yield Figure(
             "covariate",
-            f"Observed and expected {name}, and the first-year survival that it is an index of. "
-            f"From the reference model. {BANDS}",
+            say.integrated.covariate_figure(name),
             "band",
             values.dropna(axis=1, how="all"),
             x="season",
@@ -200,8 +190,7 @@ def _breeding_share(view: View) -> Iterator[Figure]:
         )
         yield Figure(
             "breeding-share",
-            "The share of breeders among resighted adults of known status, against replicates. "
-            f"{_named(view)} {BANDS}",
+            say.integrated.breeding_share_figure(_named(view)),
             "band",
             quantiles(again.data, season=real["season"].data, observed=real.data),
             x="season",
@@ -221,8 +210,7 @@ def _tags(view: View) -> Iterator[Figure]:
         )
         yield Figure(
             "tags",
-            f"The share of animals with each number of tags, by age. Age {PLUS_AGE} includes all "
-            f"older. {_named(view)} {BANDS}",
+            say.integrated.tags_figure(PLUS_AGE, _named(view)),
             "band",
             rows[["tags", "age", *INTERVAL, "observed"]],
             x="age",
@@ -252,9 +240,7 @@ def _resightings(view: View) -> Iterator[Figure]:
     columns = max(2, len(np.unique(view.found.mark)))
     yield Figure(
         "resightings",
-        "Animals resighted in each season, by mark and by what they were seen as, against "
-        "replicates. "
-        f"Gaps are seasons without effort. {_named(view)} {BANDS}",
+        say.integrated.resightings_figure(_named(view)),
         "band",
         pd.concat(fits),
         x="season",
@@ -267,11 +253,7 @@ def _resightings(view: View) -> Iterator[Figure]:
     )
     yield Figure(
         "discrepancy",
-        "Discrepancies from the expected resightings, for observed and for replicate data. Each "
-        "point is "
-        "a draw, and each discrepancy a sum over seasons of the log ratio of count to "
-        "expectation. Where "
-        f"the model fits, the dashed line cuts through the points. {_named(view)}",
+        say.integrated.discrepancy_figure(_named(view)),
         "points",
         pd.concat(discrepancies),
         x="observed_data",
@@ -292,11 +274,10 @@ def _pup_survival(view: View) -> Iterator[Figure]:
     rows["model"] = rows["model"].map(
         {"no_covariate": f"Without {name}", "reference": f"With {name}"}
     )
-    both = f", with and without {name}" if view.has_covariate else ""
-    series = "model" if both else None
+    covariate, series = (name, "model") if view.has_covariate else (None, None)
     yield Figure(
         "pup-survival/estimates",
-        f"First-year survival of each cohort{both}. {INTERVALS}",
+        say.integrated.pup_survival_figure(covariate),
         "intervals",
         rows[["model", "season", *INTERVAL]],
         x="season",
@@ -307,8 +288,7 @@ def _pup_survival(view: View) -> Iterator[Figure]:
     )
     yield Figure(
         "pup-survival/precision",
-        f"The coefficient of variation of each cohort's first-year survival{both}. Lower is more "
-        "precise.",
+        say.integrated.precision_figure(covariate),
         "curves",
         rows[["model", "season", "cv"]],
         x="season",
@@ -327,11 +307,9 @@ def _projection(view: View) -> Iterator[Figure]:
         later = view.results.study._later_census(view.results.config.population.female_share)
         counts = dict(zip(view.seasons, view.found.census, strict=True)) | later
         observed = rows["season"].map(counts).astype(float)
-        unfitted = " Later counts are drawn, but were not fitted." * bool(later)
         yield Figure(
             "projection",
-            f"Female pups counted up to {view.seasons[-1]}, and projected beyond it.{unfitted} "
-            f"{_named(view)} {BANDS}",
+            say.integrated.projection_figure(int(view.seasons[-1]), bool(later), _named(view)),
             "band",
             rows[["season", *INTERVAL]].assign(observed=observed),
             x="season",

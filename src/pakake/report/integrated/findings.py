@@ -9,13 +9,16 @@ import pandas as pd
 from pakake.reading.values import MARKS
 from pakake.report._common import builders
 from pakake.report._common.grid import Grid
+from pakake.report._common.naming import model_name, names_of
 from pakake.report._common.verdict import p_values_of
+from pakake.report._common.words import say
 from pakake.report.integrated._first_page import first_page
 from pakake.report.integrated._scenarios import scenario_grid, scenario_table
-from pakake.report.integrated.view import _NO_COVARIATE, BASE, LABELS, REFERENCE, View
+from pakake.report.integrated._types import Precision, Recovery
+from pakake.report.integrated.view import BASE, LABELS, REFERENCE, View
 from pakake.report.parameters import listed
 from pakake.report.results import Results
-from pakake.report.wording import BLANK, and_list, number, p_value, sentence
+from pakake.report.wording import BLANK, number, sentence
 
 _RECENT = 4
 _SMALLEST_GAIN = 0.1  # as a share of the coefficient of variation
@@ -35,14 +38,15 @@ _STATES = [
 
 
 def findings(results: Results) -> dict[str, Any]:
+    """The variables of the template."""
     view = View(results)
-    lead, found, checks = view.lead, view.found, results.checks(view.lead)
+    lead, data, checks = view.lead, view.found, results.checks(view.lead)
     final = int(view.seasons[-1])
     horizon = final + view.settings.projection_years
     change = results.row(lead, "projected_change")
     scenarios = scenario_table(view)
     parameters = listed(results, lead, LABELS | _FURTHER | _REGRESSION)
-    said: dict[str, Any] = {
+    variables: dict[str, Any] = {
         "lead": lead,
         "has_covariate": view.has_covariate,
         "finds_dead": "mean_found_dead" in results.posterior(lead),
@@ -53,8 +57,8 @@ def findings(results: Results) -> dict[str, Any]:
         "scenarios": scenario_grid(view, scenarios),
         "downloads": {"scenarios": scenarios},
         "models": view.models,
-        "pups": len(found.cohorts),
-        "dead_pups": int(found.dead_pups.sum()),
+        "pups": len(data.cohorts),
+        "dead_pups": int(data.dead_pups.sum()),
         "parameters": parameters,
         "key_rates": listed(results, lead, dict(list(LABELS.items())[:4])),
         "slope": view.slope,
@@ -68,18 +72,18 @@ def findings(results: Results) -> dict[str, Any]:
             None if change is None else results.row(lead, "pup_production", season=horizon)
         ),
         "change": change,
-        "census_start": int(view.seasons[found.census_start]),
-        "marks": [MARKS[mark] for mark in np.unique(found.mark)],
+        "census_start": int(view.seasons[data.census_start]),
+        "marks": [MARKS[mark] for mark in np.unique(data.mark)],
         "mark_rows": _marks(view),
         "series_rows": _series(view),
         "tag_rows": _tag_counts(view),
-        "given_a_tag": bool(found.tag_counts[1].any()),
+        "given_a_tag": bool(data.tag_counts[1].any()),
     }
-    summary = first_page(view, said["key_rates"], scenarios, said["covariate_verdict"])
-    return said | summary | {"grids": list(_grids(view, said))}
+    summary = first_page(view, variables["key_rates"], scenarios, variables["covariate_verdict"])
+    return variables | summary | {"grids": list(_grids(view, variables))}
 
 
-def _recovery(view: View) -> dict[str, Any]:
+def _recovery(view: View) -> Recovery:
     draws = view.results.check_draws(BASE)
     estimates, true = draws["recovered"].data, draws["simulated_at"].data
     low, high = np.quantile(estimates, [0.025, 0.975], axis=0)
@@ -93,7 +97,7 @@ def _recovery(view: View) -> dict[str, Any]:
     }
 
 
-def _precision(view: View) -> list[dict[str, Any]]:
+def _precision(view: View) -> list[Precision]:
     """Mean coefficients of variation of pup survival, where histories say little and elsewhere."""
     cv = view.pup_survival().pivot(index="season", columns="model", values="cv")
     recent = view.seasons[-_RECENT:]
@@ -107,7 +111,7 @@ def _precision(view: View) -> list[dict[str, Any]]:
         {
             "of": name,
             "seasons": seasons.tolist(),
-            "without": cv.loc[seasons, _NO_COVARIATE.model].mean(),
+            "without": cv.loc[seasons, "no_covariate"].mean(),
             "with": cv.loc[seasons, REFERENCE.model].mean(),
         }
         for name, seasons in groups.items()
@@ -121,7 +125,7 @@ def _precision_grid(view: View) -> Grid:
         [sentence(group["of"]), number(group["without"], 2), number(group["with"], 2)]
         for group in _precision(view)
     ]
-    caption = "The mean coefficient of variation of pup survival."
+    caption = say.integrated.precision_table()
     return Grid(None, caption, ["Cohorts", f"Without {name}", f"With {name}"], rows)
 
 
@@ -132,37 +136,27 @@ def _sweep_grid(view: View) -> Grid:
         for sigma, row in view.errors().iterrows()
     ]
     header = ["σ", "Resightings", "Census", sentence(view.settings.covariate_name)]
-    return Grid(None, "The prediction error for each kind of data.", header, rows, 0)
+    return Grid(None, say.integrated.sweep_table(), header, rows, 0)
 
 
 def _covariate_verdict(view: View, in_figures: bool = True) -> str:
     """A gain is claimed only if the link is clear, and the fit without the covariate is wider."""
     if view.slope is None:
         return ""
-    name, test = view.settings.covariate_name, f"p-value {p_value(round(view.link, 3), 1000)}"
+    name, link = view.settings.covariate_name, round(view.link, 3)
     if view.lead != REFERENCE:
-        return (
-            f"{sentence(name)} has no clear link with pup survival as estimated without it"
-            f" ({test}). No gain from it is shown, so the estimates come from the model without it."
-        )
-    link = f"Pups survive {'better' if view.slope['q50'] > 0 else 'worse'} when {name} is higher"
-    gains = [
-        f"from {number(group['without'], 2)} to {number(group['with'], 2)} " * in_figures
-        + f"for {group['of']}"
-        for group in _precision(view)
-        if group["with"] < (1 - _SMALLEST_GAIN) * group["without"]
-    ]
-    gain = f"It lowers the coefficient of variation of pup survival {', and '.join(gains)}."
-    return f"{link} ({test}). {gain if gains else 'It adds little precision.'}"
+        return say.integrated.no_link(name, link)
+    gains = [one for one in _precision(view) if one["with"] < (1 - _SMALLEST_GAIN) * one["without"]]
+    return say.integrated.link(name, link, view.slope["q50"] > 0, gains, in_figures)
 
 
 def _marks(view: View) -> list[list[str]]:
-    found, columns = view.found, [view.found.dead_pups]
-    for mark in np.unique(found.mark):
-        own = found.mark == mark
+    data, columns = view.found, [view.found.dead_pups]
+    for mark in np.unique(data.mark):
+        own = data.mark == mark
         columns += [
-            np.bincount(found.cohorts.birth[own], minlength=len(view.seasons)),
-            (found.seen_as[own] > 0).sum(axis=0),
+            np.bincount(data.cohorts.birth[own], minlength=len(view.seasons)),
+            (data.seen_as[own] > 0).sum(axis=0),
         ]
     return [
         [str(season), *(f"{n:,}" if n else "" for n in row)]
@@ -178,7 +172,7 @@ def _series(view: View) -> list[list[str]]:
         [
             str(season),
             number(row["census"], 1),
-            *[number(row["covariate"], 2)] * view.has_covariate,
+            *([number(row["covariate"], 2)] if view.has_covariate else []),
         ]
         for season, row in table.dropna(how="all").iterrows()
     ]
@@ -194,56 +188,50 @@ def _tag_counts(view: View) -> list[list[str]]:
     )
 
 
-def _grids(view: View, found: dict[str, Any]) -> Iterator[Grid]:
-    covariate = [sentence(view.settings.covariate_name)] * view.has_covariate
-    yield Grid("states", "The 16 hidden states.", ["States", "Ages", "Meaning"], _STATES, 9)
+def _grids(view: View, variables: dict[str, Any]) -> Iterator[Grid]:
+    def origin(table: str) -> str:
+        published = view.settings.data.published.get(table)
+        return say.integrated.origin(published, view.results.study.simulated)
+
+    yield Grid("states", say.integrated.states_table(), ["States", "Ages", "Meaning"], _STATES, 9)
     yield _records(view)
-    caption = f"Parameters of the {view.results._names(view.lead)}. Age 8 includes all older ages."
-    yield builders.parameters("parameters", caption, found["parameters"])
-    header = [f"{sentence(m)}: {what}" for m in found["marks"] for what in ("marked", "resighted")]
-    caption = f"Pups marked and animals resighted, by kind of mark.{_origin(view, 'histories')}"
-    yield Grid("marks", caption, ["Season", "Dead pups", *header], found["mark_rows"])
-    caption = f"The census of female pups.{_origin(view, 'pup_census')}"
-    caption += "".join(f" {name}.{_origin(view, 'covariate')}" for name in covariate)
-    yield Grid("series", caption, ["Season", "Female pups", *covariate], found["series_rows"])
-    if found["tag_rows"]:
-        source = ", from the sightings" * (not view.results.study.tag_counts)
-        caption = f"Animals by age and number of tags{source}.{_origin(view, 'tag_counts')}"
-        yield Grid("tags", caption, ["Age", "Two", "One", "None"], found["tag_rows"])
+    caption = say.integrated.parameters_table(model_name(view.results, view.lead))
+    yield builders.parameters("parameters", caption, variables["parameters"])
+    header = [f"{sentence(m)}: {n}" for m in variables["marks"] for n in ("marked", "resighted")]
+    caption = say.integrated.marks_table(origin("histories"))
+    yield Grid("marks", caption, ["Season", "Dead pups", *header], variables["mark_rows"])
+    name = sentence(view.settings.covariate_name) if view.has_covariate else None
+    caption = say.integrated.series_table(origin("pup_census"), name, origin("covariate"))
+    header = ["Season", "Female pups", *([name] if name else [])]
+    yield Grid("series", caption, header, variables["series_rows"])
+    if variables["tag_rows"]:
+        caption = say.integrated.tags_table(not view.results.study.tag_counts, origin("tag_counts"))
+        yield Grid("tags", caption, ["Age", "Two", "One", "None"], variables["tag_rows"])
     yield _models(view)
-
-
-def _origin(view: View, table: str) -> str:
-    if source := view.settings.data.published.get(table):
-        return f" Real data, from {source}."
-    return " Simulated." * view.results.study.simulated
 
 
 def _records(view: View) -> Grid:
     statuses = view.settings.statuses
 
     def taken(kind: str) -> str:
-        codes = getattr(statuses, kind)
-        ways = [f"status {and_list(codes, 'or')}"] * bool(codes)
-        return and_list(ways + ["any other adult"] * (statuses.otherwise == kind), "or") or "never"
+        return say.integrated.status_is_taken(getattr(statuses, kind), statuses.otherwise == kind)
 
     rows = [
-        ["Immature", "seen at ages 1 to 3"],
+        ["Immature", say.integrated.when_immature()],
         ["Breeder", taken("breeder")],
         ["Non-breeder", taken("non_breeder")],
         ["Status unknown", taken("unknown")],
-        ["Not seen", "not seen in a season with effort"],
-        ["Dead", "found dead as a pup"],
-        ["Unobservable", "a season without effort"],
+        ["Not seen", say.integrated.when_not_seen()],
+        ["Dead", say.integrated.when_dead()],
+        ["Unobservable", say.integrated.when_unobservable()],
     ]
-    caption = "What can be recorded of a female in a season, and when it is."
-    return Grid("records", caption, ["Record", "When"], rows, 9)
+    return Grid("records", say.integrated.records_table(), ["Record", "When"], rows, 9)
 
 
 def _models(view: View) -> Grid:
     rows = [
         [
-            view.results._names.label(fit),
+            names_of(view.results).label(fit),
             fit.model,
             "constant" if model.kind == "base" else "by cohort",
             "used" if model.kind == "reference" else "not used",
@@ -252,5 +240,5 @@ def _models(view: View) -> Grid:
         for fit, model in view.models.items()
     ]
     header = ["Model", "Name in files", "Pup survival", sentence(view.settings.covariate_name), "σ"]
-    caption = "The models. In the naive one, σ is the SD of logit pup survival."
+    caption = say.integrated.models_table()
     return Grid("models", caption, header, rows, 4)

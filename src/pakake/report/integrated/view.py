@@ -25,6 +25,8 @@ LABELS = {
 
 
 class View:
+    """The integrated model's data and fits. `lead` is the fit that answers."""
+
     def __init__(self, results: Results) -> None:
         config = results.config
         self.results, self.settings = results, config.reports.integrated
@@ -67,7 +69,7 @@ class View:
 
     def pup_survival(self) -> pd.DataFrame:
         """From the models with and without the covariate, with coefficients of variation."""
-        fits = [_NO_COVARIATE, *[REFERENCE] * self.has_covariate]
+        fits = [_NO_COVARIATE, REFERENCE] if self.has_covariate else [_NO_COVARIATE]
         rows = pd.concat(
             self.results.rows(fit, "pup_survival").assign(model=fit.model) for fit in fits
         )

@@ -5,50 +5,32 @@ from typing import Any
 from pakake.lifetime._declaration import lifetime_models
 from pakake.lifetime.process import Observations
 from pakake.report._common import builders
-from pakake.report._common.answers import (
-    Answer,
-    assemble,
-)
+from pakake.report._common.answers import Answer, assemble
 from pakake.report._common.conclusion import Caution
 from pakake.report._common.deciding import conclude
+from pakake.report._common.labels import within_a_sentence
 from pakake.report._common.sample_sizes import KeyRate, SampleSize, known_alive, weak_rates
+from pakake.report._common.words import say
 from pakake.report.parameters import Parameter
 from pakake.report.results import Results
-from pakake.report.wording import _within_a_sentence, estimate, number, plural
-
-_PRIOR = "Lifetimes lean on a fixed prior, which was chosen for California sea lions."
 
 
-def first_page(results: Results, found: dict[str, Any]) -> dict[str, Any]:
-    lead, parameters = found["lead"], found["parameters"]
+def first_page(results: Results, variables: dict[str, Any]) -> dict[str, Any]:
+    """The first page's template variables, from the report's others."""
+    lead, parameters = variables["lead"], variables["parameters"]
     data = Observations.of(results.tables, lifetime_models(results.config)[lead.model])
-    rates = [KeyRate(_within_a_sentence(p.label), p.row, _sample_size(data, p)) for p in parameters]
-    said = [
-        f"The animals' expected lifetime averages {number(found['mean_lifetime'], 1)} whole years,"
-        f" and {estimate(found['alive_interval'], 0)} were still alive in"
-        f" {results.study.seasons[-1]}."
-    ]
-    if found["medians"]:
-        age = estimate(found["medians"][lead.model], 1)
-        said.append(f"Half of the females that live long enough can pup by {age} years of age.")
-    basis = (
-        f"Of {plural(found['animals'], 'animal')}, {number(found['never_seen'])} were never"
-        " resighted."
-    )
-    conclusion = conclude(results, lead, (rate.estimate for rate in rates), [Caution(_PRIOR)])
-    caption = (
-        "The model's parameters. Animal-seasons are those of animals known to be alive; for "
-        "pupping and recruitment, those in which one was seen with a pup."
-    )
-    limits = [_PRIOR, "Leaving for good, or losing every mark, counts as death."]
+    rates = [KeyRate(within_a_sentence(p.label), p.row, _sample_size(data, p)) for p in parameters]
+    lifetime, alive = variables["mean_lifetime"], variables["alive_interval"]
+    recruitment_age, last_season = variables["medians"].get(lead.model), results.study.seasons[-1]
+    prior = say.lifetime.fixed_prior()
     return assemble(
         results,
-        conclusion,
-        builders.key_parameters(caption, parameters, rates),
-        rates=Answer("", " ".join(said)),
-        seasons=Answer("This model cannot say.", "Its chances are the same in every season."),
-        basis=[basis],
-        limits=[*weak_rates(rates), *limits],
+        conclude(results, lead, (rate.estimate for rate in rates), [Caution(prior)]),
+        builders.key_parameters(say.lifetime.key_rates_table(), parameters, rates),
+        rates=Answer("", say.lifetime.rates(lifetime, alive, last_season, recruitment_age)),
+        seasons=Answer(say.answers.model_cannot_say(), say.lifetime.same_in_every_season()),
+        basis=[say.lifetime.basis(variables["animals"], variables["never_seen"])],
+        limits=[*weak_rates(rates), prior, say.lifetime.leaving_limit()],
     )
 
 

@@ -5,32 +5,32 @@ import pandas as pd
 
 from pakake.lifetime._declaration import lifetime_models
 from pakake.lifetime.process import Observations
-from pakake.report._common.ranking import leading_lifetime_fit
+from pakake.report.lifetime._models import leading_lifetime_fit
 from pakake.report.results import Results
 
 INFERRED = ("lifetime", "recruitment_age")
 
 
 def animals(results: Results) -> pd.DataFrame:
-    """In the order of the checks' `animal` dimension. Ages are whole years.
+    """A row for each animal, in the order of the checks' `animal` dimension. Ages are whole years.
 
-    The likelihood does not use deaths, but a death that was found ends her own lifetime.
+    The likelihood does not use deaths, but a death that was data ends her own lifetime.
     """
     lead = leading_lifetime_fit(results)
-    found = Observations.of(results.tables, lifetime_models(results.config)[lead.model])
-    age, draws = found.cohorts.age, results.check_draws(lead)
-    table = found.cohorts.animals[["animal_id", "birth_season", "season_found_dead"]]
+    data = Observations.of(results.tables, lifetime_models(results.config)[lead.model])
+    age, draws = data.cohorts.age, results.check_draws(lead)
+    table = data.cohorts.animals[["animal_id", "birth_season", "season_found_dead"]]
     table = table.astype({"birth_season": int, "season_found_dead": "Int64"})
     age_found_dead = (table["season_found_dead"] - table["birth_season"]).to_numpy(
         float, na_value=np.inf
     )
     lifetimes = draws["lifetime"].data * (draws["age"].data <= age_found_dead[:, None])
     lifetimes /= lifetimes.sum(axis=1, keepdims=True)
-    table["age_last_seen"] = (age * found.seen).max(axis=1)
-    if found.pupping_recorded:
-        first = np.take_along_axis(age, found.with_pup.argmax(axis=1)[:, None], axis=1)[:, 0]
+    table["age_last_seen"] = (age * data.seen).max(axis=1)
+    if data.pupping_recorded:
+        first = np.take_along_axis(age, data.with_pup.argmax(axis=1)[:, None], axis=1)[:, 0]
         table["age_first_with_pup"] = pd.Series(first, dtype="Int64").where(
-            found.with_pup.any(axis=1)
+            data.with_pup.any(axis=1)
         )
     for name in (name for name in INFERRED if name in draws):
         chances = lifetimes if name == "lifetime" else draws[name].data

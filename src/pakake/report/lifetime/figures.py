@@ -1,7 +1,6 @@
 """The lifetime report's figures."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,35 +9,20 @@ from pakake.figures.spec import Figure
 from pakake.figures.values import quantiles
 from pakake.lifetime._declaration import PRIORS
 from pakake.lifetime.process import lifetime_prior, recruitment_chances
-from pakake.report._common.ranking import BY_AGE, leading_lifetime_fit
+from pakake.report._common.words import say
+from pakake.report.lifetime._models import BY_AGE, POSTERIORS, leading_lifetime_fit
 from pakake.report.lifetime.animals import animals
 from pakake.report.results import Results
-from pakake.report.wording import BANDS
 
 _PANELS, _OLDEST_SHOWN, _OLDEST_RECRUIT_SHOWN = 6, 36, 16
-_MODELS = {
-    "free": "Posterior: may die before recruiting",
-    "constrained": "Posterior: must recruit before dying",
-    "by_age": "Posterior: sighting varies by age",
-}
 
 
 def figures(results: Results) -> Iterator[Figure]:
+    """Each numbered figure."""
     yield _lifetimes(results)
     if "recruitment_age" in results.check_draws(results.plan.fits[0]):
         yield _recruitment(results)
     yield _sightings(results)
-
-
-def _summary(results: Results, numbered: list[Figure]) -> Figure | None:
-    """For the first page."""
-    by_key = {figure.key: figure for figure in numbered}
-    if not (figure := by_key.get("recruitment")):
-        return by_key["sightings"]
-    others = [
-        label for name, label in _MODELS.items() if name != leading_lifetime_fit(results).model
-    ]
-    return replace(figure, values=figure.values[~figure.values["of"].isin(others)], height=1)
 
 
 def _sightings(results: Results) -> Figure:
@@ -51,7 +35,7 @@ def _sightings(results: Results) -> Figure:
     ages = values["age"][values["q97.5"] + values["observed"] > 0]
     return Figure(
         "sightings",
-        f"Animals seen at each age, against replicates from two models of sighting. {BANDS}",
+        say.lifetime.sightings_figure(),
         "band",
         values[values["age"].between(ages.min(), ages.max())],
         x="age",
@@ -80,8 +64,7 @@ def _lifetimes(results: Results) -> Figure:
     values = pd.concat(parts)
     return Figure(
         "lifetime",
-        "Lifetime in whole years, for animals last seen at each of some ages, with their number in "
-        "brackets. Where the two curves agree, the seasons since her last sighting add nothing.",
+        say.lifetime.lifetime_figure(),
         "curves",
         values[values["lifetime"] <= max(_OLDEST_SHOWN, present[-1] + 5)],
         x="lifetime",
@@ -97,7 +80,7 @@ def _lifetimes(results: Results) -> Figure:
 
 def _recruitment(results: Results) -> Figure:
     curves = {
-        _MODELS[fit.model]: results.check_draws(fit)["recruitment_age"].mean("animal").data
+        POSTERIORS[fit.model]: results.check_draws(fit)["recruitment_age"].mean("animal").data
         for fit in results.plan.fits
     }
     n_ages, rng = len(next(iter(curves.values()))), np.random.default_rng(0)
@@ -112,8 +95,7 @@ def _recruitment(results: Results) -> Figure:
     )
     return Figure(
         "recruitment",
-        "The age of the first season in which a female can be seen with a pup, averaged over all "
-        "animals.",
+        say.lifetime.recruitment_figure(),
         "curves",
         values.melt("age", var_name="of", value_name="chance"),
         x="age",

@@ -5,9 +5,9 @@ from typing import Any
 from pakake.figures.values import quantiles
 from pakake.lifetime._declaration import LIFETIME, PRIORS, lifetime_models
 from pakake.lifetime.process import prior_survival
-from pakake.report._common.ranking import BY_AGE, gain_by_age, leading_lifetime_fit
 from pakake.report._common.verdict import p_values_of
 from pakake.report.lifetime._first_page import first_page
+from pakake.report.lifetime._models import BY_AGE, gain_by_age, leading_lifetime_fit
 from pakake.report.lifetime.animals import animals
 from pakake.report.parameters import listed
 from pakake.report.results import Results
@@ -22,6 +22,7 @@ _LABELS = {
 
 
 def findings(results: Results) -> dict[str, Any]:
+    """The variables of the template."""
     lead, table = leading_lifetime_fit(results), animals(results)
     checks = results.checks(lead)
     medians = {
@@ -35,7 +36,7 @@ def findings(results: Results) -> dict[str, Any]:
         labels = {"sighting_by_age": "seen in a season at age {age_class}, if alive (ψ)"} | labels
         labels["seen_with_pup"] = f"seen with a pup at age {ages}, once recruited (p)"
         del labels["sighting"]
-    found = {
+    variables = {
         "lead": lead,
         "statuses": lifetime_models(results.config)[lead.model].statuses,
         "animals": len(table),
@@ -57,4 +58,4 @@ def findings(results: Results) -> dict[str, Any]:
         "replicates": checks["replicates"],
         "downloads": {"animals": table.sort_values("animal_id")},
     }
-    return found | first_page(results, found)
+    return variables | first_page(results, variables)

@@ -4,10 +4,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from pakake.report._common.answers import assemble
+from pakake.report._common.naming import model_name
 from pakake.report._common.sample_sizes import weak_rates
+from pakake.report._common.words import say
 from pakake.report.main._assumptions.leading import cautions
 from pakake.report.main._assumptions.tested import Tested
 from pakake.report.main._sections.key_rates import first_page_table
+from pakake.report.main._types import Comparison
 from pakake.report.tag_resight._first_page.change import change_answer
 from pakake.report.tag_resight._first_page.growth import growth_answer
 from pakake.report.tag_resight._first_page.rates import (
@@ -19,20 +22,18 @@ from pakake.report.tag_resight._first_page.rates import (
 from pakake.report.tag_resight._first_page.seasons import seasons_answer
 from pakake.report.tag_resight._shared.answering import Answering
 from pakake.report.tag_resight.view import View
-from pakake.report.wording import and_list
 
 
-def first_page(
-    answering: Answering, tests: list[Tested], ranking: dict[str, Any]
-) -> dict[str, Any]:
-    """`ranking` is of the models under the first definition."""
+def first_page(answering: Answering, tests: list[Tested], ranking: Comparison) -> dict[str, Any]:
+    """The first page's template variables. `ranking` is of the first definition's models."""
     view, fit = answering.view, answering.fit
     conclusion = conclusion_of(answering, *cautions(answering, tests))
     grid, rates = first_page_table(answering)
     said = []
     if fit == view.lead and conclusion.trust != "unreliable":
         said = [_against_the_others(view, ranking)]
-        said += [] if any(test.alarm for test in tests) else [*{t.headline: 0 for t in tests}]
+        if not any(test.alarm for test in tests):
+            said += dict.fromkeys(test.headline for test in tests)
     return assemble(
         view.results,
         conclusion,
@@ -47,23 +48,22 @@ def first_page(
     )
 
 
-def _against_the_others(view: View, ranking: dict[str, Any]) -> str:
+def _against_the_others(view: View, ranking: Comparison) -> str:
     lead = next(one for one in ranking["models"] if one.fit == view.lead)
     if len(ranking["models"]) == 1 or not lead.rank:
         return ""
-    if lead.rank == 1:
-        return "It also predicts best of the models compared."
-    if lead.behind.clear:
-        return f"The {view.results._names(ranking['best'].fit)} predicts clearly better."
-    return "No other model predicts clearly better."
+    best, is_behind = (
+        model_name(view.results, ranking["best"].fit),
+        lead.behind and lead.behind.clear,
+    )
+    return say.main.against_other_models(lead.rank == 1, is_behind, best)
 
 
 def _untested(view: View, tests: list[Tested]) -> Iterator[str]:
     if not tests and not view.variant(view.lead).model.presence_memory:
-        yield "No model was fitted to test for missed pups or lasting absence."
+        yield say.assumptions.untested_limit()
     for test in tests:
         if failed := [one.claim for one in test.assumptions if one.state == "fails"]:
-            name = view.results._names(view.lead)
-            yield f"The {name} wrongly assumes that {and_list(failed, 'and that')}."
+            yield say.assumptions.failed_limit(model_name(view.results, view.lead), failed)
         if unclear := [one.claim for one in test.assumptions if one.state == "unclear"]:
-            yield f"It is not known whether {and_list(unclear, 'or whether')}."
+            yield say.assumptions.unclear_limit(unclear)

@@ -5,7 +5,6 @@ MacKenzie (2012). A figure that would have nothing to show is left out.
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import pandas as pd
 
@@ -13,26 +12,28 @@ from pakake._declaring import Fit
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import density, trace
 from pakake.fitting._columns import IDENTIFIED
+from pakake.report._common.drawings import has_open_points
+from pakake.report._common.words import say
 from pakake.report.main._assumptions import screen
 from pakake.report.main._assumptions.leading import answering_for
 from pakake.report.main._sections import further_states
 from pakake.report.main._sections.effects import effect_figures, with_effects
-from pakake.report.main._sections.predictive import predictive_figures, titled, under
+from pakake.report.main._sections.predictive import definition_shown, predictive_figures, titled
 from pakake.report.main.truth import truth_against_estimates
 from pakake.report.results import Results
 from pakake.report.tag_resight.figures import (
     PROBABILITY,
     RATE_LABELS,
     RATE_PHRASES,
-    _open_points,
     growth_figure,
     sighting_figures,
 )
 from pakake.report.tag_resight.view import Group, View
-from pakake.report.wording import INTERVALS, sentence
+from pakake.report.wording import sentence
 
 
 def figures(results: Results) -> Iterator[Figure]:
+    """Each numbered figure."""
     answering = answering_for(results)
     view, answers = answering.view, answering.fit
     yield from _traces(view, view.lead)  # 1-3
@@ -57,17 +58,6 @@ def figures(results: Results) -> Iterator[Figure]:
         yield from effect_figures(view, fit)
 
 
-def _summary(results: Results, numbered: list[Figure]) -> Figure | None:
-    """For the first page: growth, or failing that the survival of the youngest adults."""
-    answering = answering_for(results)
-    view, fit = answering.view, answering.fit
-    for growth in growth_figure(view, fit):
-        return replace(growth, height=0.8)  # the key rates need the room
-    groups, adult = view.groups(fit, "survival"), view.variant(fit).model.age_classes[0]
-    chosen = [group for group in groups if (group.age or 0) >= adult] or groups
-    return _by_season(view, fit, chosen[0]) if chosen else None
-
-
 def _rates(view: View, fit: Fit) -> Iterator[Figure]:
     for rate in view.rates(fit):
         yield from (_by_season(view, fit, group) for group in view.groups(fit, rate))
@@ -79,18 +69,17 @@ def _traces(view: View, fit: Fit) -> Iterator[Figure]:
     unbred = [group for group in view.groups(fit, "survival") if not group.bred]
     bred = [group for group in view.groups(fit, "breeding") if group.bred]
     for group in unbred[-1:] + bred[:1]:
-        subject = f"the mean {group.rate} probability of {group.who}"
+        subject = say.main_figures.mean_rate(group.rate, group.who)
         traced.append(
             (subject, f"Mean {group.rate}", view.rate_draws(fit, group).sel(bred=group.bred))
         )
     if "survival_year_sd" in posterior:
-        subject = f"the SD of the year effect on the survival of {view.states(fit)[-1]}"
+        subject = say.main_figures.year_sd(view.states(fit)[-1])
         traced.append((subject, "SD (logit scale)", posterior["survival_year_sd"].isel(bred=-1)))
     for place, (subject, label, draws) in enumerate(traced):
         yield Figure(
             f"trace/{place}",
-            f"Convergence of {subject}. Above: each chain after warm-up. Below: R-hat of the draws "
-            f"so far, which should settle under the dashed line. {view.named(fit)}",
+            say.main_figures.trace(subject, view.named(fit)),
             "trace",
             trace(draws.to_numpy()),
             x="draw",
@@ -105,9 +94,7 @@ def _deviances(view: View, key: str, fits: list[Fit]) -> Figure:
     draws = {fit.model: view.results.check_draws(fit)["deviance"].to_numpy() for fit in fits}
     return Figure(
         key,
-        f"Posterior deviance of each model{under(view, fits[0].definition)}. Hidden states are "
-        "summed out, and a lower deviance is a closer fit. Each curve is scaled to the same "
-        "height.",
+        say.main_figures.deviances(definition_shown(view, fits[0].definition)),
         "ridges",
         pd.concat(density(values, "deviance", model=name) for name, values in draws.items()),
         x="deviance",
@@ -130,9 +117,7 @@ def _replicate_deviances(view: View, definition: str) -> Figure:
             parts.append(density(draws[variable].to_numpy(), "deviance", model=title, of=name))
     return Figure(
         f"{definition}/p-values",
-        f"Deviance of the observed data and of data replicated from each model"
-        f"{under(view, definition)}. The p-value is the share of draws in which the replicate has "
-        "the larger deviance. Each curve is scaled to the same height.",
+        say.main_figures.replicate_deviances(definition_shown(view, definition)),
         "curves",
         pd.concat(parts),
         x="deviance",
@@ -147,20 +132,13 @@ def _replicate_deviances(view: View, definition: str) -> Figure:
 
 def _by_season(view: View, fit: Fit, group: Group) -> Figure:
     values = view.by_season(fit, group)[["season", *INTERVAL, "extrapolated", IDENTIFIED]]
-    if group.rate == "survival":
-        subject = f"Survival of {group.who}, from the season shown to the next"
-        xlabel = "Season at the start of the interval"
-    else:  # breeding is labelled by the season in which it happens
-        values = values.assign(season=values["season"] + 1)
-        subject = f"Breeding in the season shown, by survivors of the previous season's {group.who}"
-        xlabel = "Season of breeding"
-    hollow = _open_points(values)
-    if values["extrapolated"].any():
-        other = ", or whose rate the data do not identify" if hollow else ""
-        hollow = f" Open points are seasons with no animal of that age under study{other}."
+    xlabel = "Season at the start of the interval"
+    if group.rate == "breeding":  # it is labelled by the season in which it happens
+        values, xlabel = values.assign(season=values["season"] + 1), "Season of breeding"
+    hollow = has_open_points(values), bool(values["extrapolated"].any())
     return Figure(
         f"{fit.name}/{group.rate}/season/{group.bred}/{group.age}",
-        f"{subject}. {view.named(fit)} {INTERVALS}{hollow}",
+        say.main_figures.by_season(group.rate, group.who, view.named(fit), *hollow),
         "intervals",
         values,
         x="season",
@@ -193,28 +171,24 @@ def _by_age(view: View, fit: Fit, rate: str) -> Iterator[Figure]:
     model = view.variant(fit).model
     if model.age in ("constant", "classes"):
         return
-    pooled = (
-        " All seasons are pooled, so the intervals include yearly variation." * model.year_effects
-    )
+    subject, source = RATE_PHRASES[rate], view.named(fit)
     for bred, state in enumerate(view.states(fit)):
         values = view.by_age(fit, f"any_season_{rate}", bred)[["age", *INTERVAL]]
-        caption = f"{RATE_PHRASES[rate]} by age, for {state}.{pooled} {view.named(fit)} {INTERVALS}"
+        caption = say.main_figures.by_age(subject, state, model.year_effects, source)
         if len(values):
             yield _age_figure(f"{fit.name}/{rate}/age/{bred}", caption, values, rate, bred, view)
 
 
 def _exploratory(view: View) -> Iterator[Figure]:
     fits = view.exploratory
+    definition = definition_shown(view, fits[0].definition)
     for rate in view.rates(fits[0]) if view.study.has_ages else ():
         for bred, state in enumerate(view.states(fits[0])):
             values = pd.concat(
                 view.by_age(fit, f"identified_{rate}", bred).assign(model=fit.model) for fit in fits
             )[["model", "age", *INTERVAL, IDENTIFIED]]
-            caption = (
-                f"{RATE_PHRASES[rate]} by age, for {state}, averaged over seasons. Each panel is "
-                "an "
-                f"exploratory model{under(view, fits[0].definition)}. {INTERVALS}"
-                + _open_points(values)
+            caption = say.main_figures.exploratory(
+                RATE_PHRASES[rate], state, definition, has_open_points(values)
             )
             if len(values):
                 yield _age_figure(f"exploratory/{rate}/{bred}", caption, values, rate, bred, view)
@@ -225,10 +199,7 @@ def _recovery(view: View) -> Iterator[Figure]:
     if len(values):
         yield Figure(
             "truth",
-            "Estimates against the true values that the data were simulated from. Each point is "
-            "one "
-            "rate, for one season and group of animals, with its 95% interval. On the dashed line "
-            f"the two agree. {view.named(view.lead)}",
+            say.main_figures.truth(view.named(view.lead)),
             "recovery",
             values.assign(kind=values["kind"].map(sentence)),
             x="true_value",

@@ -6,18 +6,12 @@ from typing import Any
 
 from pakake.config._relaxing import SCREEN, keys_of
 from pakake.report._common.conclusion import RECENT_GROWTH
-from pakake.report._common.grid import Grid
+from pakake.report._common.grid import Grid, is_identified
+from pakake.report._common.words import say
+from pakake.report.pages._types import ChangedRecords
 from pakake.report.pages.versions import Version
 from pakake.report.tag_resight._shared.answering import Answering
-from pakake.report.wording import (
-    _is_identified,
-    and_list,
-    estimate,
-    number,
-    plural,
-    sentence,
-    spans,
-)
+from pakake.report.wording import estimate, number, sentence
 
 _KEPT = ("q2.5", "q50", "q97.5", "sd")
 
@@ -29,7 +23,7 @@ class Shifts:
 
 
 def key_estimates(answering: Answering) -> dict[str, dict[str, float]]:
-    """By name in words. They are the first page's."""
+    """The first page's estimates that the data identify, by their labels."""
     view, fit = answering.view, answering.fit
     rows = {
         sentence(f"mean {rate} of {group.who}"): answering.mean(group)
@@ -45,12 +39,15 @@ def key_estimates(answering: Answering) -> dict[str, dict[str, float]]:
     return {
         name: {key: float(row[key]) for key in _KEPT}
         for name, row in rows.items()
-        if row is not None and _is_identified(row)
+        if row is not None and is_identified(row)
     }
 
 
-def shifts(key: str, before: Version, now: Version, records: dict[str, Any] | None) -> Shifts:
-    """`records` compares their rows, if their files differ."""
+def shifts(key: str, before: Version, now: Version, records: ChangedRecords | None) -> Shifts:
+    """A table of how far each estimate has moved, and the causes.
+
+    `records` compares the two versions' rows, if their files differ.
+    """
     answered, answers = ((version.models or [""])[0] for version in (before, now))
     # A model that was fitted both times shows what the data did. The rest is the model's doing.
     shared = [name for name in (answered, answers, *now.medians) if name in before.medians]
@@ -68,41 +65,30 @@ def shifts(key: str, before: Version, now: Version, records: dict[str, Any] | No
             if shift is not None and ends[0] is not None and ends[1] is not None:
                 parts = [ends[1] - ends[0], shift - (ends[1] - ends[0])]
             rows[-1] += [number(part, 3) for part in parts]
-    caption = (
-        f"Medians and 95% intervals: before from {_whose(before)}, and now from {_whose(now)}. "
-        "Means are over the seasons, so a new season enters them. A shift under about 0.1 SD can "
-        "be sampling noise."
-    )
+    caption = say.changes.estimates_table(_whose(before), _whose(now), bridge)
     header = ["Estimate", "Before", "Now", "Shift", "Shift in earlier SDs"]
     if bridge:
         header += ["From the data", "From the model"]
-        caption += f" The data's part is the shift in {bridge}, which was fitted both times."
     return Shifts(list(_causes(before, now, records)), Grid(key, caption, header, rows))
 
 
 def _whose(version: Version) -> str:
-    own, *rivals = version.models or ["the leading model"]
-    return f"{own}, spanning {and_list(rivals)}" if rivals else own
+    return say.changes.models(version.models or [])
 
 
-def _causes(before: Version, now: Version, records: dict[str, Any] | None) -> Iterator[str]:
+def _causes(before: Version, now: Version, records: ChangedRecords | None) -> Iterator[str]:
     if added := sorted(set(now.seasons) - set(before.seasons)):
-        yield f"New seasons: {spans(added)}."
+        yield say.changes.new_seasons(added)
     if dropped := sorted(set(before.seasons) - set(now.seasons)):
-        yield f"Seasons that are no longer in the study: {spans(dropped)}."
+        yield say.changes.dropped_seasons(dropped)
     if records and records["corrections"]:
-        count = plural(records["corrections"], "record")
-        yield f"Corrected records: {count} of earlier seasons added, altered or removed."
+        yield say.changes.corrected_records(records["corrections"])
     if before.models != now.models:
-        yield f"Another model: the answers were from {_whose(before)}, and are from {_whose(now)}."
+        yield say.changes.another_model(_whose(before), _whose(now))
     if _differ(*(_settings_in_use(one, before, now) for one in (before, now))):
-        yield "Other settings: those of the study or of a model have changed."
+        yield say.changes.other_settings()
     if before.of_leading_model:
-        yield (
-            "An upgrade: the earlier pakake kept the leading model's estimates, even if another "
-            "model answered. Its averages took in seasons that the data do not identify, and its "
-            "growth rate did not allow for old age."
-        )
+        yield say.changes.upgrade()
 
 
 def _settings_in_use(version: Version, before: Version, now: Version) -> dict[str, Any]:

@@ -6,9 +6,12 @@ import pandas as pd
 
 from pakake.cleaning.seasons import season_of
 from pakake.report._common.grid import Grid
+from pakake.report._common.words import say
 from pakake.report.main._assumptions.leading import answering_for
 from pakake.report.pages._shifts import key_estimates, shifts
-from pakake.report.pages.versions import Version, _with_other_settings, remember
+from pakake.report.pages._stored import OTHER_SETTINGS, are_same_files, read_version
+from pakake.report.pages._types import ChangedRecords
+from pakake.report.pages.versions import Version, remember
 from pakake.report.results import Results
 from pakake.report.tag_resight._shared.answering import Answering
 
@@ -17,6 +20,7 @@ _IDENTITY = ["table", "animal_id", "brand", "chip", "tag_number", "date", "seaso
 
 
 def context(results: Results) -> dict[str, Any]:
+    """The variables of the template. It also stores this version, for the next comparison."""
     answering = answering_for(results)
     view, folder = answering.view, results.layout.store.folder / "versions"
     current = Version(
@@ -39,18 +43,21 @@ def context(results: Results) -> dict[str, Any]:
             for fit in dict.fromkeys([*answering.fits, view.lead])
         },
     )
-    previous, other = remember(current, folder), _with_other_settings(current, folder)
-    found = {
+    previous, other = remember(current, folder), None
+    stored = read_version(folder / OTHER_SETTINGS)  # which `remember` may just have written
+    if stored and are_same_files(stored["inputs"], current.inputs):
+        other = Version(**stored)
+    variables = {
         "previous": previous,
         "current": current,
         "since_other_settings": other and shifts("settings", other, current, None),
     }
     if previous is None:
-        return found
+        return variables
     records = compare_rows(previous.rows, current.rows)
     records["corrections"] = _corrections(previous, current, results.settings.study.season_start)
     moved = shifts("estimates", previous, current, records)
-    return found | {
+    return variables | {
         "records": records,
         "causes": moved.causes,
         "most_listed": _MOST_LISTED,
@@ -77,12 +84,15 @@ def _outcomes(before: dict[str, str], after: dict[str, str]) -> Grid:
             return "new" if name in after else "no longer fitted"
         return "unchanged" if before[name] == after[name] else "redone"
 
-    caption = "A fit is redone only if its own data or settings changed."
+    caption = say.changes.fits_table()
     return Grid("fits", caption, ["Fit", "Outcome"], [[n, outcome(n)] for n in after | before], 9)
 
 
-def compare_rows(before: pd.DataFrame, after: pd.DataFrame) -> dict[str, Any]:
-    """A removed and an added record of the same animal and date are one altered record."""
+def compare_rows(before: pd.DataFrame, after: pd.DataFrame) -> ChangedRecords:
+    """The records that were added, altered or removed.
+
+    A removed and an added record of the same animal and date are one altered record.
+    """
     both = pd.concat(
         [before.assign(change="removed"), after.assign(change="added")], ignore_index=True
     )

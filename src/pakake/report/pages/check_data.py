@@ -11,18 +11,13 @@ from pakake.cleaning.breeders import has_status
 from pakake.figures.spec import Figure
 from pakake.reading import values
 from pakake.report._common.grid import Grid
+from pakake.report._common.labels import shortened
+from pakake.report._common.words import say
 from pakake.report.document import svg_address, template_folders
 from pakake.report.main._sections.classical import classical_tests
+from pakake.report.pages._types import Picture
 from pakake.report.results import Results
-from pakake.report.wording import (
-    BLANK,
-    _shortened,
-    and_list,
-    day_and_month,
-    number,
-    plural,
-    sentence,
-)
+from pakake.report.wording import BLANK, and_list, day_and_month, number, sentence
 
 _WORDS: dict[str, dict[Any, str]] = {
     "sex": {"F": "female", "M": "male"},
@@ -35,6 +30,7 @@ _WORDS: dict[str, dict[Any, str]] = {
 
 
 def context(results: Results) -> dict[str, Any]:
+    """The variables of the template."""
     records, study = results.cleaned("records"), results.study
     present = records[records["released"] | (records["days_seen"] > 0)]
     present = present.drop_duplicates(["animal_id", "season"])
@@ -69,14 +65,11 @@ def _sites_and_deaths(results: Results) -> Grid | None:
         for site, days in zip(study.sites, zip(*study.site_effort, strict=True), strict=True):
             animals = counts.get(site, 0 * counts.index)
             columns[site] = [f"{n:,} ({d})" for n, d in zip(animals, days, strict=True)]
-        said.append(
-            "Animals released or seen at each site, with its days of effort in brackets. The "
-            f"records hold {plural(study.moves, 'change')} of site."
-        )
+        said.append(say.check_data.sites_table(study.moves))
     if "found_dead" in records:
         dead = records.groupby("season")["found_dead"].sum().reindex(study.seasons, fill_value=0)
         columns["Found dead"] = list(map(number, dead))
-        said.append("A death is counted in the season that ends the interval in which she died.")
+        said.append(say.check_data.deaths_table())
     rows = [list(row) for row in zip(map(str, study.seasons), *columns.values(), strict=True)]
     return Grid("sites-and-deaths", " ".join(said), ["Season", *columns], rows) if columns else None
 
@@ -84,23 +77,27 @@ def _sites_and_deaths(results: Results) -> Grid | None:
 def _covariates(results: Results) -> Grid:
     kinds = {"season": "a season", "animal": "an animal", "sighting": "an animal in a season"}
     rows = []
-    for found in results.study.covariates:
-        if found.span:
-            values = "numbers from {:g} to {:g}".format(*found.span)
+    for covariate in results.study.covariates:
+        if covariate.span:
+            values = "numbers from {:g} to {:g}".format(*covariate.span)
         else:
-            more = f" and {found.n_levels - len(found.levels):,} more" * (
-                found.n_levels > len(found.levels)
-            )
-            values = f"groups: {', '.join(found.levels)}{more}"
-            values = f"numbers and words: {found.mixed}" if found.mixed else values
-        missing = BLANK if found.kind == "sighting" else number(found.missing)
+            unlisted = covariate.n_levels - len(covariate.levels)
+            more = f" and {unlisted:,} more" if unlisted > 0 else ""
+            values = f"groups: {', '.join(covariate.levels)}{more}"
+            values = f"numbers and words: {covariate.mixed}" if covariate.mixed else values
+        missing = BLANK if covariate.kind == "sighting" else number(covariate.missing)
         rows.append(
-            [found.name, found.place, kinds[found.kind], values, number(found.values), missing]
+            [
+                covariate.name,
+                covariate.place,
+                kinds[covariate.kind],
+                values,
+                number(covariate.values),
+                missing,
+            ]
         )
     header = ["Name", "From", "Describes", "Read as", "Values", "Missing"]
-    return Grid(
-        "covariates", "Further columns. Each is used only if a formula names it.", header, rows, 4
-    )
+    return Grid("covariates", say.check_data.covariates_table(), header, rows, 4)
 
 
 def _columns(reading: dict[str, Any]) -> Grid:
@@ -109,14 +106,13 @@ def _columns(reading: dict[str, Any]) -> Grid:
             column["heading"],
             column["name"] + (f" ({column['how']})" if column["how"] else ""),
             number(column["filled"]),
-            " · ".join(_shortened(example, 40) for example in column["examples"]),
+            " · ".join(shortened(example, 40) for example in column["examples"]),
         ]
         for column in reading["columns"]
     ]
-    below = f" below a header in row {reading['header_row']}" * bool(reading["header_row"])
-    caption = f"{plural(reading['rows'], 'row')}{below}; {reading['form']}."
-    if reading["ignored"]:
-        caption += f" Not among pakake's own columns: {', '.join(reading['ignored'])}."
+    caption = say.check_data.columns_table(
+        reading["rows"], reading["header_row"], reading["form"], reading["ignored"]
+    )
     header = ["Your column", "Read as", "Values understood", "First values"]
     return Grid(None, caption, header, rows, 2, 3)
 
@@ -124,11 +120,11 @@ def _columns(reading: dict[str, Any]) -> Grid:
 def _first_faults(reasons: list[dict[str, Any]]) -> Grid:
     faults = [line for line in reasons if line["action"] in ("dropped", "corrected")]
     rows = [[sentence(line["reason"]), line["first"], line["value"]] for line in faults]
-    caption = "Where to find the first row that was dropped or corrected for each reason."
+    caption = say.check_data.faults_table()
     return Grid("faults", caption, ["Reason", "Place", "Value"], rows, 9)
 
 
-def _pictures(results: Results) -> list[dict[str, str]]:
+def _pictures(results: Results) -> list[Picture]:
     from pakake.figures.draw import save
 
     styles = [place / "plots.mplstyle" for place in template_folders(results.config.templates)]
@@ -138,7 +134,7 @@ def _pictures(results: Results) -> list[dict[str, str]]:
             path = Path(scratch) / "figure.svg"
             save(figure, path, [style for style in styles[::-1] if style.exists()], results.stamp)
             address = svg_address(path.read_bytes())
-            shown.append({"address": address, "alt": figure.alt, "caption": figure.caption})
+            shown.append(Picture(address=address, alt=figure.alt, caption=figure.caption))
     return shown
 
 
@@ -155,12 +151,9 @@ def _days(results: Results) -> Figure | None:
     table = pd.DataFrame(counts).iloc[order].assign(day=range(len(YEAR)))
     days = list(YEAR[order])
     field = [days.index(day) for day in study.field_season or ()]
-    bounds = " Dashed lines are the ends of the field season." * bool(field)
     return Figure(
         "days",
-        "Rows by day of the year, from the start of the season on"
-        f" {day_and_month(study.season_start)}. Fieldwork at both ends of the axis has been cut in"
-        f" two.{bounds}",
+        say.check_data.days_figure(study.season_start, has_field_season=bool(field)),
         "counts",
         table.rename(columns=str.capitalize).melt("Day", var_name="table", value_name="rows"),
         x="Day",
@@ -182,11 +175,9 @@ def _ages(results: Results) -> Figure | None:
     ages = (animals["marked_season"] - animals["birth_season"]).dropna().astype(int)
     if ages.empty:
         return None
-    unknown = len(animals) - len(ages)
     return Figure(
         "ages",
-        "Age at first marking. A blank birth season in the taggings makes her a pup."
-        + f" For {unknown:,} animals the age is unknown." * bool(unknown),
+        say.check_data.ages_figure(unknown=len(animals) - len(ages)),
         "counts",
         ages.value_counts().rename_axis("age").reset_index(),
         x="age",
@@ -210,7 +201,7 @@ def _codes_grid(results: Results) -> Grid:
             )
             counts[key] = counts.get(key, 0) + code["rows"]
     rows = [[*key, number(count)] for key, count in sorted(counts.items(), key=lambda c: c[0][0])]
-    caption = "Each distinct code, and what it was taken to mean."
+    caption = say.check_data.codes_table()
     return Grid("codes", caption, ["Column", "Text", "Read as", "Cells"], rows, 3)
 
 
@@ -237,32 +228,26 @@ def _meaning(column: str, meaning: Any, results: Results) -> str:
 
 def _examples(results: Results) -> list[tuple[Grid, Grid]]:
     """For a few animals, her rows as they were typed and the history that was made of them."""
-    definition, found = next(iter(results.config.breeder_definitions)), []
+    definition, examples = next(iter(results.config.breeder_definitions)), []
     histories = results.tables.histories(definition)
+    header = ["Season", "Age", "Days seen", "Tags", "Mark", f"Breeder ({definition})", ""]
     for animal, rows in results.account.get("evidence", {}).get("examples", {}).items():
         own = histories[histories["animal_id"] == animal]
         own = own.assign(found_dead=own.get("found_dead", False), site=own.get("site", None))
+        recorded = own[own["released"] | (own["days_seen"] > 0) | own["found_dead"]]
         history = [
             [
                 str(row.season),
                 *map(number, (row.age, row.days_seen, row.tags)),
                 row.mark,
                 BLANK if pd.isna(row.bred) else "yes" if row.bred else "no",
-                "released" * row.released
-                + "found dead" * row.found_dead
-                + f" at {row.site}" * pd.notna(row.site),
+                ("released" if row.released else "")
+                + ("found dead" if row.found_dead else "")
+                + (f" at {row.site}" if pd.notna(row.site) else ""),
             ]
-            for row in own[
-                own["released"] | (own["days_seen"] > 0) | own["found_dead"]
-            ].itertuples()
+            for row in recorded.itertuples()
         ]
-        header = ["Season", "Age", "Days seen", "Tags", "Mark", f"Breeder ({definition})", ""]
-        found.append(
-            (
-                Grid(None, f"The rows of {animal} that were kept.", ["Place", "Cells"], rows, 9),
-                Grid(
-                    None, f"The history of {animal}, without seasons unseen.", header, history, 1, 4
-                ),
-            )
-        )
-    return found
+        typed = Grid(None, say.check_data.rows_table(animal), ["Place", "Cells"], rows, 9)
+        made = Grid(None, say.check_data.history_table(animal), header, history, 1, 4)
+        examples.append((typed, made))
+    return examples

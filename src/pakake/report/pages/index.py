@@ -4,11 +4,13 @@ from typing import Any
 
 from pakake.jsonfiles import read_json
 from pakake.report._common.brief import verdict
+from pakake.report.pages._types import ListedReport
 from pakake.report.results import Results
 
 
 def context(results: Results) -> dict[str, Any]:
-    reports = []
+    """The variables of the template."""
+    reports: list[ListedReport] = []
     for name, settings in results.config.reports:
         own = Results(results.config, name)
         reports.append(

@@ -3,52 +3,35 @@
 from typing import Any
 
 from pakake.report._common import builders
-from pakake.report._common.answers import (
-    Answer,
-    assemble,
-    cohorts_standing_out,
-    in_100,
-)
+from pakake.report._common.answers import Answer, assemble, cohorts_standing_out
 from pakake.report._common.conclusion import Caution
 from pakake.report._common.deciding import conclude
+from pakake.report._common.labels import within_a_sentence
 from pakake.report._common.sample_sizes import KeyRate, SampleSize, weak_rates
+from pakake.report._common.words import paragraph, say
 from pakake.report.parameters import Parameter
 from pakake.report.pupping.view import FIT, View
-from pakake.report.wording import _within_a_sentence, number, plural, spans
 
 
-def first_page(view: View, found: dict[str, Any]) -> dict[str, Any]:
-    results, curve, left_out = view.results, found["curve"], found["left_out"]
+def first_page(view: View, variables: dict[str, Any]) -> dict[str, Any]:
+    """The first page's template variables, from the report's others."""
+    results, curve = view.results, variables["curve"]
     rates = [
-        KeyRate(_within_a_sentence(one.label), one.row, _sample_size(view, one, curve))
+        KeyRate(within_a_sentence(one.label), one.row, _sample_size(view, one, curve))
         for one in curve
     ]
-    limits = [
-        *weak_rates(rates),
-        "The results are only as good as the codes given to the comments.",
-    ]
-    limits.append("The chance of pupping is taken to be the same in every season.")
-    limits += [f"The comments of {spans(left_out)} were left out."] * bool(left_out)
-    basis = (
-        f"The estimates rest on {plural(found['observations'], 'observation')} of"
-        f" {plural(found['females'], 'female')}."
-    )
-    doubtful = int(found["comments"]["doubtful"].sum())
-    review = Caution(f"{plural(doubtful, 'comment')} had no certain code, and should be reviewed.")
-    estimates = (rate.estimate for rate in rates)
-    conclusion = conclude(results, FIT, estimates, [review] * bool(doubtful))
-    caption = (
-        "The pupping curve. Animal-seasons are those of adults known to be alive, at the ages that"
-        " bear on it."
-    )
-    table = builders.key_parameters(caption, curve, rates)
+    limits = [*weak_rates(rates), say.pupping.codes_limit(), say.pupping.constant_rate_limit()]
+    if variables["left_out"]:
+        limits.append(say.pupping.left_out_limit(variables["left_out"]))
+    doubtful = int(variables["comments"]["doubtful"].sum())
+    cautions = [Caution(say.pupping.doubtful_comments(doubtful))] if doubtful else []
     return assemble(
         results,
-        conclusion,
-        table,
-        rates=_rates(found),
+        conclude(results, FIT, (rate.estimate for rate in rates), cautions),
+        builders.key_parameters(say.pupping.key_rates_table(), curve, rates),
+        rates=_rates(variables),
         seasons=_seasons(view),
-        basis=[basis],
+        basis=[say.pupping.basis(variables["observations"], variables["females"])],
         limits=limits,
     )
 
@@ -61,27 +44,18 @@ def _sample_size(view: View, parameter: Parameter, curve: list[Parameter]) -> Sa
     return SampleSize.of_rows(adults[adults["age"].between(low, high)])
 
 
-def _rates(found: dict[str, Any]) -> Answer:
-    peak, expected = found["peak"], found["expected_breeders"]
-    said = [
-        f"Pupping is highest at age {peak['age']}, when {in_100(peak)} living females pup, and is "
-        f"above half of that at ages {spans(found['above_half'])}."
-    ]
-    for name, counts in found["definitions"].items():
-        gap = counts["counted"] / expected - 1
-        said.append(
-            f"The {name} definition counts {number(100 * abs(gap))}% "
-            f"{'fewer' if gap < 0 else 'more'} breeders than the model expects."
-        )
-    return Answer("", " ".join(said))
+def _rates(variables: dict[str, Any]) -> Answer:
+    definitions, expected = variables["definitions"], variables["expected_breeders"]
+    gaps = {name: counts["counted"] / expected - 1 for name, counts in definitions.items()}
+    return Answer("", say.pupping.rates(variables["peak"], variables["above_half"], gaps))
 
 
 def _seasons(view: View) -> Answer:
     survival = view.results.posterior(FIT)["first_year_survival"]
     informed = view.results.rows(FIT, "first_year_survival")["cohort"].to_numpy(int)
     survival = survival.sel(cohort=informed)
-    constant = "This model has one pupping rate for all seasons."
     if len(informed) < 3:
-        return Answer("This model cannot say.", constant)
-    found = cohorts_standing_out(survival, survival.mean("cohort"))
-    return Answer("Yes." if found else "No cohort's survival does.", f"{found} {constant}".strip())
+        return Answer(say.answers.model_cannot_say(), say.pupping.one_rate())
+    cohorts = cohorts_standing_out(survival, survival.mean("cohort"))
+    short = say.answers.yes() if cohorts else say.pupping.no_cohort_stands_out()
+    return Answer(short, paragraph(cohorts, say.pupping.one_rate()))

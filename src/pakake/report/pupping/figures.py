@@ -9,22 +9,21 @@ from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import quantiles
 from pakake.pupping.analysis import HIGHEST_COUNT
 from pakake.pupping.data import FIRST_BREEDING_AGE
+from pakake.report._common.words import say
 from pakake.report.pupping.view import FEWEST, FIT, View
 from pakake.report.results import Results
-from pakake.report.wording import BANDS, sentence
+from pakake.report.wording import sentence
 
 
 def figures(results: Results) -> Iterator[Figure]:
+    """Each numbered figure. One that would have nothing to show is left out."""
     view = View(results)
     made = [_signs(view), _frequencies(view), _counted_rates(view), _survival(view)]
     made += [_fit(view, count, by) for count in ("total", "breeder") for by in ("cohort", "season")]
-    made += [_pupping_rate(view), *[_definitions(view)] * bool(view.definitions)]
+    made.append(_pupping_rate(view))
+    if view.definitions:
+        made.append(_definitions(view))
     return (figure for figure in made if len(figure.values))
-
-
-def _summary(results: Results, numbered: list[Figure]) -> Figure | None:
-    """For the first page."""
-    return next((figure for figure in numbered if figure.key == "pupping-rate"), None)
 
 
 def _signs(view: View) -> Figure:
@@ -42,9 +41,7 @@ def _signs(view: View) -> Figure:
     )
     return Figure(
         "signs",
-        "Breeder observations against all observations, for each female in each season that she "
-        "was "
-        "seen. Points are jittered. The dashed line is the share estimated for breeders.",
+        say.pupping.signs_figure(),
         "points",
         values,
         x="x",
@@ -74,9 +71,7 @@ def _frequencies(view: View) -> Figure:
             parts.append(pd.DataFrame(keys | {"animal_seasons": counts}))
     return Figure(
         "frequencies",
-        "How often females are observed in a season, if at all: certain breeders, likely "
-        "breeders, and "
-        "those too young to breed. Dashed lines are means.",
+        say.pupping.frequencies_figure(),
         "bars",
         pd.concat(parts),
         x="observations",
@@ -98,9 +93,7 @@ def _counted_rates(view: View) -> Figure:
         )
     return Figure(
         "counted",
-        "Pupping rates by counting, with no model: the share of females known to be alive that "
-        "showed any "
-        f"sign of a pup. Ages with fewer than {FEWEST} animal-seasons are left out.",
+        say.pupping.counted_figure(FEWEST),
         "curves",
         pd.concat(parts),
         x="age",
@@ -129,11 +122,7 @@ def _survival(view: View) -> Figure:
     values = view.curve("survival")[["age", *INTERVAL]].merge(counted, how="left", on="age")
     return Figure(
         "survival",
-        "Survival from each age to the next, which includes keeping a readable mark. Each point "
-        "is a "
-        "cohort's ratio of animals known to be alive, which is too low where survivors are not "
-        "seen again. "
-        f"At age 0 the model shows the mean over cohorts. {BANDS}",
+        say.pupping.survival_figure(),
         "band",
         values,
         x="age",
@@ -169,18 +158,9 @@ def _fit(view: View, count: str, by: str) -> Figure:
                 )
             )
     subject = "all observations" if count == "total" else "breeder observations"
-    extra = (
-        f" The last bin holds {HIGHEST_COUNT} or more. “Unseen” counts animal-seasons known to be "
-        "alive but not "
-        "seen; the model's figure also has survivors that are never seen again, so it should be "
-        "higher."
-    )
     return Figure(
         f"fit/{count}/{by}",
-        f"The distribution of {subject} of a female seen in a season, by {by}, against "
-        "replicates. Titles give "
-        "observed values, with the model's in brackets; n counts "
-        f"animal-seasons.{extra * (count == 'total')} {BANDS}",
+        say.pupping.fit_figure(subject, by, HIGHEST_COUNT if count == "total" else None),
         "band",
         pd.concat(parts),
         x="count",
@@ -209,8 +189,7 @@ def _pupping_rate(view: View) -> Figure:
     values = values.assign(observed=counted.where(values["quantity"] == "pupping_rate"))[possible]
     return Figure(
         "pupping-rate",
-        "The chance of pupping at each age. Points are the rates by counting, for all females. "
-        f"{BANDS}",
+        say.pupping.pupping_rate_figure(),
         "band",
         values[["of", "age", *INTERVAL, "observed"]],
         x="age",
@@ -230,9 +209,7 @@ def _definitions(view: View) -> Figure:
     ]
     return Figure(
         "definitions",
-        "The model's median pupping rate, and the share of females known to be alive that each "
-        "definition "
-        "counts as breeders.",
+        say.pupping.definitions_figure(),
         "curves",
         pd.concat(parts)[["of", "age", "rate"]],
         x="age",

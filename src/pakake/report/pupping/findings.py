@@ -9,12 +9,15 @@ from pakake.pupping.comments import Coder
 from pakake.pupping.data import FIRST_BREEDING_AGE, _commented_seasons
 from pakake.report._common import builders
 from pakake.report._common.grid import Grid
+from pakake.report._common.labels import shortened
 from pakake.report._common.verdict import p_values_of
+from pakake.report._common.words import say
 from pakake.report.parameters import listed
 from pakake.report.pupping._first_page import first_page
+from pakake.report.pupping._types import BreederCounts
 from pakake.report.pupping.view import FIT, View
 from pakake.report.results import Results
-from pakake.report.wording import BLANK, _shortened, number
+from pakake.report.wording import BLANK, number
 
 _CURVE = {
     "peak_rate": "highest rate, after pupping last season (β₁)",
@@ -47,6 +50,7 @@ _COMMENTS_SHOWN = 40
 
 
 def findings(results: Results) -> dict[str, Any]:
+    """The variables of the template."""
     view, checks = View(results), results.checks(FIT)
     rates, seasons, adults = view.curve("pupping_rate"), view.seasons, view.adults
     curve, others = listed(results, FIT, _CURVE), listed(results, FIT, _OTHERS)
@@ -63,7 +67,7 @@ def findings(results: Results) -> dict[str, Any]:
     commented = _commented_seasons(
         results.tables, coder_settings, coder.codes(written), FIRST_BREEDING_AGE
     )
-    found = {
+    variables = {
         "comment_seasons": _seasons_grid(commented),
         "left_out": commented.index[~commented["used"]].tolist(),
         "females": len(view.found.cohorts),
@@ -96,7 +100,7 @@ def findings(results: Results) -> dict[str, Any]:
         "definitions": {name: _against(view, name) for name in view.definitions},
         "downloads": {"breeding_by_female": by_female.round(4)},
     }
-    return found | first_page(view, found) | {"grids": list(_grids(found))}
+    return variables | first_page(view, variables) | {"grids": list(_grids(variables))}
 
 
 def _seasons_grid(seasons: pd.DataFrame) -> Grid:
@@ -104,15 +108,15 @@ def _seasons_grid(seasons: pd.DataFrame) -> Grid:
         [
             str(season),
             *(number(row[count]) for count in ("sightings", "commented", "signs")),
-            ("yes" if row["used"] else "no") + ", as set" * row["overruled"],
+            ("yes" if row["used"] else "no") + (", as set" if row["overruled"] else ""),
         ]
         for season, row in seasons.iterrows()
     ]
     header = ["Season", "Sightings", "With a comment", "Adults' signs of a pup", "Used"]
-    return Grid("comment-seasons", "Comments in each season.", header, rows, 1, 4)
+    return Grid("comment-seasons", say.pupping.seasons_table(), header, rows, 1, 4)
 
 
-def _against(view: View, name: str) -> dict[str, float]:
+def _against(view: View, name: str) -> BreederCounts:
     """Among adults known to be alive, by the model's chance that each bred."""
     chance, counted = view.adults["chance_bred"], view.adults[f"breeder_{name}"]
     return {
@@ -122,30 +126,29 @@ def _against(view: View, name: str) -> dict[str, float]:
     }
 
 
-def _grids(found: dict[str, Any]) -> Iterator[Grid]:
-    caption = "Females marked as pups, and how many were observed in a later season with comments."
-    yield Grid("cohorts", caption, ["Cohort", "Marked", "Observed later"], found["cohort_rows"])
-    yield builders.parameters("curve", "The pupping curve.", found["curve"])
-    yield builders.parameters("others", "Mortality and observation.", found["others"])
-    if found["definitions"]:
-        yield _definitions(found)
-    yield found["comment_seasons"]
+def _grids(variables: dict[str, Any]) -> Iterator[Grid]:
+    caption = say.pupping.cohorts_table()
+    yield Grid("cohorts", caption, ["Cohort", "Marked", "Observed later"], variables["cohort_rows"])
+    yield builders.parameters("curve", say.pupping.curve_table(), variables["curve"])
+    yield builders.parameters("others", say.pupping.others_table(), variables["others"])
+    if variables["definitions"]:
+        yield _definitions(variables)
+    yield variables["comment_seasons"]
     rows = [
         [
-            _shortened(line["comment"], 80),
-            line["code"] + " (overridden)" * line["overridden"] + " (doubtful)" * line["doubtful"],
+            shortened(line["comment"], 80),
+            line["code"]
+            + "".join(f" ({flag})" for flag in ("overridden", "doubtful") if line[flag]),
             number(line["count"]),
         ]
-        for line in found["comments_shown"]
+        for line in variables["comments_shown"]
     ]
-    some = f": the first {len(rows)}" * (len(rows) < len(found["comments"]))
-    yield Grid(
-        "comments", f"Comments and their codes{some}.", ["Comment", "Code", "Count"], rows, 2
-    )
+    caption = say.pupping.comments_table(len(rows), len(variables["comments"]))
+    yield Grid("comments", caption, ["Comment", "Code", "Count"], rows, 2)
 
 
-def _definitions(found: dict[str, Any]) -> Grid:
-    alive, expected = found["known_alive"], found["expected_breeders"]
+def _definitions(variables: dict[str, Any]) -> Grid:
+    alive, expected = variables["known_alive"], variables["expected_breeders"]
     rows = [
         [
             name,
@@ -154,12 +157,9 @@ def _definitions(found: dict[str, Any]) -> Grid:
             number(n["missed"]),
             number(n["false"]),
         ]
-        for name, n in found["definitions"].items()
+        for name, n in variables["definitions"].items()
     ]
     rows.append(["mixture model", number(expected), number(expected / alive, 3), BLANK, BLANK])
-    caption = (
-        f"Breeding in the {alive:,} animal-seasons of adults known to be alive. The last two "
-        "columns are the model's expected numbers."
-    )
+    caption = say.pupping.definitions_table(alive)
     header = ["Definition", "Breeders", "Share", "Breeders missed", "Counted wrongly"]
     return Grid("definitions", caption, header, rows)

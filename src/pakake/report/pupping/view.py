@@ -16,6 +16,8 @@ FEWEST = 10  # animal-seasons behind a counted rate that is worth plotting
 
 
 class View:
+    """The mixture model's data, as tables. `found` holds its observations."""
+
     def __init__(self, results: Results) -> None:
         self.results = results
         self.found = Observations.of(results.tables, results.config.reports.pupping.coding)
@@ -34,16 +36,12 @@ class View:
     @cached_property
     def seasons(self) -> pd.DataFrame:
         """A row for each animal and season in which she was watched."""
-        found, draws = self.found, self.results.check_draws(FIT)
-        cohorts, seen, sign = found.cohorts, found.total > 0, (found.breeder > 0) | found.birth
+        data, draws = self.found, self.results.check_draws(FIT)
+        cohorts, seen, sign = data.cohorts, data.total > 0, (data.breeder > 0) | data.birth
         row, season = np.nonzero(cohorts.watched)
-        survey = np.searchsorted(found.surveys, season)
-        grids = {"age": cohorts.age, "branded": found.branded, "observations": found.total}
-        grids |= {
-            "breeder_observations": found.breeder,
-            "birth_observed": found.birth,
-            "sign": sign,
-        }
+        survey = np.searchsorted(data.surveys, season)
+        grids = {"age": cohorts.age, "branded": data.branded, "observations": data.total}
+        grids |= {"breeder_observations": data.breeder, "birth_observed": data.birth, "sign": sign}
         grids["known_alive"] = known_alive(seen)
         before = np.select(
             [~cohorts.watched, sign, seen], ["", "Sign of a pup", "Seen, no sign"], "Not seen"
@@ -82,5 +80,6 @@ class View:
         return rates[rates["animals"] >= FEWEST]
 
     def curve(self, quantity: str) -> pd.DataFrame:
+        """Summary rows of a quantity by age, up to the oldest age that was watched."""
         rows = self.results.rows(FIT, quantity)
         return rows[rows["age"] <= self.seasons["age"].max()]

@@ -4,15 +4,13 @@ from typing import Any
 
 from pakake._declaring import Fit
 from pakake.report._common import builders
-from pakake.report._common.answers import (
-    Answer,
-    assemble,
-    misfit_limits,
-)
+from pakake.report._common.answers import Answer, assemble, misfit_limits
 from pakake.report._common.conclusion import Caution
 from pakake.report._common.grid import Grid, prior_mark
+from pakake.report._common.naming import model_name
 from pakake.report._common.sample_sizes import HEADING, KeyRate, legend, weak_rates
-from pakake.report.main._sections.key_rates import SampleSizes
+from pakake.report._common.words import say
+from pakake.report.tag_loss._types import NumbersAlive, PairFindings
 from pakake.report.tag_loss.pairs import HANDLING
 from pakake.report.tag_resight._first_page.growth import growth_answer
 from pakake.report.tag_resight._first_page.rates import (
@@ -23,12 +21,13 @@ from pakake.report.tag_resight._first_page.rates import (
 )
 from pakake.report.tag_resight._first_page.seasons import seasons_answer
 from pakake.report.tag_resight._shared.answering import Answering
+from pakake.report.tag_resight._shared.at_risk import SampleSizes
 from pakake.report.tag_resight.view import View
 from pakake.report.wording import estimate, number, sentence
 
 
-def first_page(view: View, lead: dict[str, Any], counted: dict[str, Any] | None) -> dict[str, Any]:
-    """`lead` is the leading pair's section, and `counted` the numbers alive."""
+def first_page(view: View, lead: PairFindings, counted: NumbersAlive | None) -> dict[str, Any]:
+    """The first page's template variables, from the leading pair and the numbers alive."""
     results, fit, bias = view.results, lead["pair"].first, lead["bias"]["survival"]
     answering = Answering(view, fit)
     sizes, rates = SampleSizes(view, fit), rates_answer(answering)
@@ -48,17 +47,15 @@ def first_page(view: View, lead: dict[str, Any], counted: dict[str, Any] | None)
         ]
         for rate, after in compared
     ]
-    caption = (
-        f"The effect of ignoring tag loss in the {results._names(fit)}: medians and 95% intervals. "
-        f"Animal-seasons are those of animals known to be alive and in that group.{legend(rows)}"
-    )
+    caption = say.tag_loss.key_rates_table(model_name(results, fit)) + legend(rows)
     if bias:
-        ignored = f"When tag loss is ignored, survival {builders.shift(bias, 'the tag-loss')}"
+        ignored = say.tag_loss.when_ignored(builders.shift(bias, "the tag-loss"))
         rates = Answer(rates.short, f"{rates.more} {ignored}")
     limits = [*weak_rates([rate for rate, _ in compared]), *model_limits(view, fit)]
     if not view.variant(fit).model.effects.tag_loss:
-        limits.append("Tag loss is taken to be the same at every age of tag, and in every season.")
-    limits += ["Numbers alive are those of tagged cohorts only."] * bool(counted)
+        limits.append(say.tag_loss.steady_loss_limit())
+    if counted:
+        limits.append(say.tag_loss.cohorts_limit())
     conclusion = conclusion_of(answering, *_of_numbers_alive(view, fit, counted))
     return assemble(
         results,
@@ -67,18 +64,19 @@ def first_page(view: View, lead: dict[str, Any], counted: dict[str, Any] | None)
         growing=growth_answer(answering, conclusion),
         rates=rates,
         seasons=seasons_answer(answering),
-        basis=[basis(view), "The main report tests its assumptions."],
+        basis=[basis(view), say.tag_loss.see_main_report()],
         limits=limits,
         judged=[fit, *([counted["fit"]] if counted else [])],
     )
 
 
-def _of_numbers_alive(view: View, fit: Fit, counted: dict[str, Any] | None) -> list[Caution]:
+def _of_numbers_alive(view: View, fit: Fit, counted: NumbersAlive | None) -> list[Caution]:
     """They may come from another model than the rates do."""
-    misfits = (
-        misfit_limits(view.results, counted["fit"]) if counted and counted["fit"] != fit else []
-    )
-    because = "the model for the numbers alive fails a check"
+    if not counted or counted["fit"] == fit:
+        return []
     return [
-        Caution(f"{text} It gives the numbers alive.", "with_care", because) for text in misfits
+        Caution(
+            say.tag_loss.numbers_misfit(text), "with_care", say.tag_loss.numbers_misfit_reason()
+        )
+        for text in misfit_limits(view.results, counted["fit"])
     ]

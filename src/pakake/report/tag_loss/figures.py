@@ -6,50 +6,39 @@ import pandas as pd
 
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.fitting._columns import IDENTIFIED
+from pakake.report._common.drawings import has_open_points
+from pakake.report._common.words import say
 from pakake.report.results import Results
-from pakake.report.tag_loss.pairs import (
-    HANDLING,
-    Pair,
-    _papers_first,
-    _with_classes,
-    group_rates,
-    is_curve,
-    leading,
-    pairs,
-)
+from pakake.report.tag_loss._order import papers_first
+from pakake.report.tag_loss.pairs import HANDLING, Pair, group_rates, is_curve, pairs
 from pakake.report.tag_loss.population import Population, numbers, population
 from pakake.report.tag_resight._shared.answering import Answering
 from pakake.report.tag_resight.figures import (
     PROBABILITY,
     RATE_LABELS,
     RATE_PHRASES,
-    _open_points,
     growth_figure,
     sighting_figures,
 )
 from pakake.report.tag_resight.findings import tag_loss
 from pakake.report.tag_resight.view import View
-from pakake.report.wording import BANDS, INTERVALS, sentence, spans
+from pakake.report.wording import sentence
 
 
 def figures(results: Results) -> Iterator[Figure]:
+    """Each numbered figure."""
     view = View(results)
-    papers, later = _papers_first(view)
+    papers, later = papers_first(view)
     yield from _of_pairs(view, papers)  # 1-9
-    found = population(view)
-    yield from sighting_figures(view, _with_classes(view, papers).first)  # 10-13
-    if found:
-        yield from _numbers(view, found)  # 14-16
+    counted = population(view)
+    with_classes = (p.first for p in papers if view.variant(p.first).model.age == "classes")
+    yield from sighting_figures(view, next(with_classes, papers[0].first))  # 10-13
+    if counted:
+        yield from _numbers(view, counted)  # 14-16
     yield from _growth(view)
-    if found:
-        yield from growth_figure(view, found.fit)
+    if counted:
+        yield from growth_figure(view, counted.fit)
     yield from _of_pairs(view, later)
-
-
-def _summary(results: Results, numbered: list[Figure]) -> Figure | None:
-    """For the first page: what ignoring tag loss does to survival."""
-    key = f"{leading(View(results)).first.model}/survival"
-    return next((figure for figure in numbered if figure.key == key), None)
 
 
 def _of_pairs(view: View, chosen: list[Pair]) -> Iterator[Figure]:
@@ -71,14 +60,13 @@ def _rates(view: View, pair: Pair, rate: str) -> Iterator[Figure]:
                 )
         else:
             parts.append(group_rates(view, fit, rate).assign(handling=handling))
-    values = pd.concat(parts)
+    values, source = pd.concat(parts), view.named(pair.first)
     if len(values):
         yield Figure(
             f"{pair.first.model}/{rate}",
-            f"{RATE_PHRASES[rate]}, with tag loss modelled and ignored. {view.named(pair.first)} "
-            f"{INTERVALS}{_open_points(values)}",
+            say.tag_loss.rates_figure(RATE_PHRASES[rate], source, has_open_points(values)),
             "intervals",
-            values[["handling", "of", *["age"] * curve, *INTERVAL, IDENTIFIED]],
+            values[["handling", "of", *(["age"] if curve else []), *INTERVAL, IDENTIFIED]],
             x="age" if curve else "of",
             xlabel="Age at the start of the interval" if curve else "At the start of the interval",
             ylabel=RATE_LABELS[rate],
@@ -103,7 +91,7 @@ def _tags(view: View, pair: Pair) -> Iterator[Figure]:
         before = rows["quantity"].map({"tags_1_to_0": "One", "tags_2_to_0": "Two"})
         yield Figure(
             f"{pair.first.model}/tags",
-            f"The chance of having no tags a season later. {view.named(pair.modelled)} {INTERVALS}",
+            say.tag_loss.tags_figure(view.named(pair.modelled)),
             "intervals",
             rows[INTERVAL].assign(tags_before=before),
             x="tags_before",
@@ -114,34 +102,32 @@ def _tags(view: View, pair: Pair) -> Iterator[Figure]:
         )
 
 
-def _numbers(view: View, found: Population) -> Iterator[Figure]:
-    scaled = found.share is not None
+def _numbers(view: View, counted: Population) -> Iterator[Figure]:
+    scaled = counted.share is not None
     who = (
         ("females" if view.study.sexes in ([], ["F"]) else "animals")
         if scaled
         else "tagged animals"
     )
-    how = " Tagged animals alive are divided by the share of their cohort that was tagged." * scaled
-    aged = f", aged {found.min_age} or more" if found.min_age else ""
-    each = pd.concat(numbers(view, found, c).assign(cohort=f"Born {c}") for c in found.cohorts)
-    for key, subject, values in (
-        ("first", f"born in {found.cohorts[0]}", numbers(view, found, found.cohorts[0])),
-        ("total", f"born in {spans(found.cohorts)}{aged}", numbers(view, found)),
-        ("cohorts", "from each cohort", each),
+    source = view.named(counted.fit)
+    each = pd.concat(numbers(view, counted, c).assign(cohort=f"Born {c}") for c in counted.cohorts)
+    for key, born_in, min_age, values in (
+        ("first", counted.cohorts[:1], 0, numbers(view, counted, counted.cohorts[0])),
+        ("total", counted.cohorts, counted.min_age, numbers(view, counted)),
+        ("cohorts", None, 0, each),
     ):
         several = key == "cohorts"
-        if len(values) and (len(found.cohorts) > 1 or not several):
+        if len(values) and (len(counted.cohorts) > 1 or not several):
             yield Figure(
                 f"alive/{key}",
-                f"The number of {who} alive, {subject}.{how} {view.named(found.fit)} "
-                f"{BANDS if several else INTERVALS}",
+                say.tag_loss.numbers_figure(who, born_in, min_age, scaled, source),
                 "band" if several else "intervals",
                 values,
                 x="season",
                 xlabel="Season",
                 ylabel=f"{sentence(who)} alive",
                 panel="cohort" if several else None,
-                columns=3 if len(found.cohorts) <= 15 else 4,
+                columns=3 if len(counted.cohorts) <= 15 else 4,
                 ylim=(0, None),
                 first_style=2,
             )
@@ -157,9 +143,7 @@ def _growth(view: View) -> Iterator[Figure]:
     if len(values):
         yield Figure(
             "mean-growth",
-            "The population growth rate at the mean rates, with tag loss modelled and ignored. "
-            f"Below the dashed line the population shrinks. {INTERVALS} The thin bars allow for "
-            f"the oldest animals to die faster.{_open_points(values)}",
+            say.tag_loss.growth_figure(has_open_points(values)),
             "intervals",
             values[["handling", "age_term", *INTERVAL, IDENTIFIED]],
             x="age_term",

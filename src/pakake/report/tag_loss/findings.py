@@ -8,48 +8,66 @@ import numpy as np
 from pakake._declaring import Fit
 from pakake.figures.values import quantiles
 from pakake.report._common import builders
-from pakake.report._common.deciding import pup_trend
 from pakake.report._common.grid import Grid
-from pakake.report.main._sections import estimates
+from pakake.report._common.naming import model_name, names_of
+from pakake.report._common.words import say
 from pakake.report.results import Results
 from pakake.report.tag_loss._first_page import first_page
-from pakake.report.tag_loss.pairs import Pair, _papers_first, group_rates, is_curve, leading, pairs
+from pakake.report.tag_loss._order import papers_first
+from pakake.report.tag_loss._types import (
+    AgainstTruth,
+    Cohort,
+    NumbersAlive,
+    OtherDefinition,
+    PairFindings,
+)
+from pakake.report.tag_loss.pairs import Pair, group_rates, is_curve, leading, pairs
 from pakake.report.tag_loss.population import numbers, population
 from pakake.report.tag_resight import comparison
 from pakake.report.tag_resight import findings as shared
+from pakake.report.tag_resight._first_page.pup_counts import pup_trend
 from pakake.report.tag_resight._shared.answering import Answering
 from pakake.report.tag_resight._shared.differences import differences
 from pakake.report.tag_resight._shared.growth import growth_grid
+from pakake.report.tag_resight._shared.tags import tag_loss_grid
+from pakake.report.tag_resight.comparison import Judged
 from pakake.report.tag_resight.view import View
 from pakake.report.wording import chance, estimate, number, p_value, sentence
 
 _STATISTICS = ("mean", "sd", "q2.5", "q50", "q97.5")
 _HEADINGS = ["Mean", "SD", "2.5%", "Median", "97.5%"]
-_SUBJECTS = {"survival": "survival to the next season", "breeding": "breeding in the next season"}
 
 
 def findings(results: Results) -> dict[str, Any]:
+    """The variables of the template."""
     view = View(results)
     sections = [_section(view, pair) for pair in pairs(view)]
-    counted = _population(view)
-    found: dict[str, Any] = {
+    tabled = sorted(sections, key=lambda one: one["pair"] in papers_first(view)[1])
+    lead = next(section for section in sections if section["pair"] == leading(view))
+    counted, counts = _population(view), pup_trend(view.study)
+    judged = {j.fit: j for fit in view.fits for j in comparison.judge(view, [fit])}
+    variables: dict[str, Any] = {
         "methods": shared.methods(view),
         "fitted_definitions": view.definitions,
         "sections": sections,
-        "tabled": sorted(sections, key=lambda one: one["pair"] in _papers_first(view)[1]),
-        "lead": next(section for section in sections if section["pair"] == leading(view)),
+        "tabled": tabled,
+        "lead": lead,
         "population": counted,
-        "pup_trend": pup_trend(view.study),
-        "judged": {j.fit: j for fit in view.fits for j in comparison.judge(view, [fit])},
+        "pup_trend": counts,
+        "judged": judged,
     }
-    if growth := next(iter(found["lead"]["growth"].values()), None):
-        found["growth_table"] = growth_grid(
-            Answering(view, found["lead"]["pair"].first), growth, found["pup_trend"]
-        )
-    return found | first_page(view, found["lead"], counted) | {"grids": list(_grids(view, found))}
+    grids = [grid for section in tabled for grid in _of_a_pair(view, section)]
+    if counted:
+        grids.append(_cohorts(view, counted))
+    if growth := next(iter(lead["growth"].values()), None):
+        variables["growth_table"] = growth_grid(Answering(view, lead["pair"].first), growth, counts)
+        elasticities = builders.elasticities(growth, f"the {model_name(results, lead['name'])}")
+        grids += [_growth_rates(view, sections), elasticities]
+    grids.append(_checks(view, list(judged.values())))
+    return variables | first_page(view, lead, counted) | {"grids": grids}
 
 
-def _section(view: View, pair: Pair) -> dict[str, Any]:
+def _section(view: View, pair: Pair) -> PairFindings:
     rates = view.rates(pair.first)
     tables = {
         rate: [[h, *row] for h, fit in pair.fits.items() for row in _rows(view, fit, rate)]
@@ -70,20 +88,23 @@ def _section(view: View, pair: Pair) -> dict[str, Any]:
         ]
         if tags
         else [],
-        "tag_loss_table": tags and estimates.tag_loss_grid(tags),
+        "tag_loss_table": tag_loss_grid(tags) if tags else None,
         "bias": bias,
         "differences": differences(
-            bias, "ignoring tag loss", headings, view.results._names(pair.first)
+            bias, say.tag_loss.ignoring_it(), headings, model_name(view.results, pair.first)
         ),
         "others": [_under_another_definition(view, pair, fit) for fit in pair.other_definitions],
-        "growth": {h: found for h, fit in pair.fits.items() if (found := shared.growth(view, fit))},
+        "growth": {h: own for h, fit in pair.fits.items() if (own := shared.growth(view, fit))},
     }
 
 
-def _under_another_definition(view: View, pair: Pair, fit: Fit) -> dict[str, Any]:
-    first, model = Fit(pair.first.definition, fit.model), view.results._names(fit)
+def _under_another_definition(view: View, pair: Pair, fit: Fit) -> OtherDefinition:
+    first, model = Fit(pair.first.definition, fit.model), model_name(view.results, fit)
     shifts = {rate: shared.shifts(view, first, fit, rate) for rate in view.rates(pair.first)}
-    cause, headings = f"the {fit.definition} definition", (first.definition, fit.definition)
+    cause, headings = (
+        say.tag_resight.other_definition(fit.definition),
+        (first.definition, fit.definition),
+    )
     return {
         "fit": fit,
         "model": model,
@@ -106,104 +127,86 @@ def _rows(view: View, fit: Fit, rate: str) -> list[list[str]]:
     return [[sentence(row["term"].partition(", ")[2]), *_cells(row)] for _, row in terms.iterrows()]
 
 
-def _population(view: View) -> dict[str, Any] | None:
-    found = population(view)
-    if found is None:
+def _population(view: View) -> NumbersAlive | None:
+    counted = population(view)
+    if counted is None:
         return None
-    total, last = numbers(view, found), {"season": -1}
-    tagged = quantiles(found.tagged.isel(last).data, cohort=found.tagged["cohort"].data)
-    older = view.results.check_draws(found.fit)["older_alive"].isel(last).data
-    cohorts = [
+    total, last = numbers(view, counted), {"season": -1}
+    tagged = quantiles(counted.tagged.isel(last).data, cohort=counted.tagged["cohort"].data)
+    older = view.results.check_draws(counted.fit)["older_alive"].isel(last).data
+    cohorts: list[Cohort] = [
         {
             "cohort": int(row["cohort"]),
-            "share": None if found.share is None else found.share.get(row["cohort"]),
+            "share": None if counted.share is None else counted.share.get(row["cohort"]),
             "tagged": row,
-            "alive": numbers(view, found, int(row["cohort"])).iloc[-1]
-            if row["cohort"] in found.cohorts
+            "alive": numbers(view, counted, int(row["cohort"])).iloc[-1]
+            if row["cohort"] in counted.cohorts
             else None,
         }
         for _, row in tagged.iterrows()
     ]
-    truth = None
+    truth: AgainstTruth | None = None
     if "truth" in total:
         error = (total["q50"] / total["truth"] - 1).abs().max()
         covered = total["truth"].between(total["q2.5"], total["q97.5"])
         truth = {"covered": int(covered.sum()), "seasons": len(total), "largest_error": error}
     return {
-        "fit": found.fit,
-        "scaled": found.share is not None,
+        "fit": counted.fit,
+        "scaled": counted.share is not None,
         "cohorts": cohorts,
-        "counted": found.cohorts,
-        "lacking": found.lacking,
+        "counted": counted.cohorts,
+        "lacking": counted.lacking,
         "final": total.iloc[-1] if len(total) else None,
-        "growth": shared.growth(view, found.fit),
+        "growth": shared.growth(view, counted.fit),
         "older": quantiles(older[:, None]).iloc[0] if np.any(older) else None,
         "truth": truth,
     }
 
 
-def _grids(view: View, found: dict[str, Any]) -> Iterator[Grid]:
-    names, lead = view.results._names, found["lead"]
-    for section in found["tabled"]:
-        yield from _of_a_pair(section, names(section["name"]))
-    if found["population"]:
-        yield _cohorts(view, found["population"])
-    if lead["growth"]:
-        rows = [
-            [names.label(one["name"]), handling, estimate(g["mean"], 3), chance(g["below_1"])]
-            for one in found["sections"]
-            for handling, g in one["growth"].items()
-        ]
-        header = ["Model", "Fit", "Growth rate", "Chance below 1"]
-        yield Grid("growth", "The population growth rate at the mean rates.", header, rows, 2, 3)
-        yield builders.elasticities(
-            next(iter(lead["growth"].values())), f"the {names(lead['name'])}"
-        )
+def _growth_rates(view: View, sections: list[PairFindings]) -> Grid:
+    label = names_of(view.results).label
+    rows = [
+        [label(one["name"]), handling, estimate(growth["mean"], 3), chance(growth["below_1"])]
+        for one in sections
+        for handling, growth in one["growth"].items()
+    ]
+    header = ["Model", "Fit", "Growth rate", "Chance below 1"]
+    return Grid("growth", say.tag_loss.growth_table(), header, rows, 2, 3)
+
+
+def _checks(view: View, judged: list[Judged]) -> Grid:
     rows = [
         [
-            names.in_full(fit),
+            names_of(view.results).in_full(one.fit),
             number(one.checks["deviance"], 1),
             p_value(one.checks["p_value"], one.checks["replicates"]),
             ", ".join(one.failed) or "none",
         ]
-        for fit, one in found["judged"].items()
+        for one in judged
     ]
-    caption = (
-        "Deviances, their p-values, and the checks against replicate data that each fit fails. "
-        "Fits that ignore tag counts have fewer data, so their deviances are not comparable with "
-        "the others'."
-    )
-    yield Grid("fit", caption, ["Fit", "Deviance", "p-value", "Checks failed"], rows, 1, 3)
+    header = ["Fit", "Deviance", "p-value", "Checks failed"]
+    return Grid("fit", say.tag_loss.checks_table(), header, rows, 1, 3)
 
 
-def _of_a_pair(section: dict[str, Any], model: str) -> Iterator[Grid]:
+def _of_a_pair(view: View, section: PairFindings) -> Iterator[Grid]:
     key, curve = section["name"], section["curve"]
-    what, column = ("Logit-scale coefficients for", "Term") if curve else ("The chance of", "For")
+    model, column = model_name(view.results, key), "Term" if curve else "For"
     for rate, rows in section["tables"].items():
-        caption = f"{what} {_SUBJECTS[rate]}, in the {model}."
+        caption = say.tag_loss.rates_table(rate, curve, model, definition=None)
         yield Grid(f"{key}/{rate}", caption, ["Fit", column, *_HEADINGS], rows, 2)
     if rows := section["tag_rows"]:
-        caption = (
-            f"The chance of each number of tags, given the number a season earlier, in the {model}."
-        )
-        yield Grid(f"{key}/tags", caption, ["Tags before", "Tags after", *_HEADINGS], rows, 0)
+        header = ["Tags before", "Tags after", *_HEADINGS]
+        yield Grid(f"{key}/tags", say.tag_loss.tags_table(model), header, rows, 0)
     for other in section["others"]:
-        fit = other["fit"]
         for rate, rows in other["tables"].items():
-            caption = (
-                f"{what} {_SUBJECTS[rate]} under the {fit.definition} definition, in the"
-                f" {other['model']}."
-            )
-            yield Grid(f"{fit.name}/{rate}", caption, [column, *_HEADINGS], rows)
+            caption = say.tag_loss.rates_table(rate, curve, other["model"], other["fit"].definition)
+            yield Grid(f"{other['fit'].name}/{rate}", caption, [column, *_HEADINGS], rows)
 
 
-def _cohorts(view: View, found: dict[str, Any]) -> Grid:
-    scaled = found["scaled"]
-    rows = [
-        [str(one["cohort"]), estimate(one["tagged"], 0)]
-        + [number(one["share"], 2), estimate(one["alive"], 0)] * scaled
-        for one in found["cohorts"]
-    ]
-    caption = f"Numbers alive in {view.study.seasons[-1]}, by cohort: medians and 95% intervals."
-    header = ["Cohort", "Tagged, alive"] + ["Share tagged", "All, alive"] * scaled
-    return Grid("cohorts", caption, header, rows)
+def _cohorts(view: View, counted: NumbersAlive) -> Grid:
+    header, rows = ["Cohort", "Tagged, alive", "Share tagged", "All, alive"], []
+    shown = len(header) if counted["scaled"] else 2
+    for one in counted["cohorts"]:
+        cells = estimate(one["tagged"], 0), number(one["share"], 2), estimate(one["alive"], 0)
+        rows.append([str(one["cohort"]), *cells][:shown])
+    return Grid("cohorts", say.tag_loss.cohorts_table(view.study.seasons[-1]), header[:shown], rows)

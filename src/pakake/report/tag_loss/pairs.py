@@ -13,21 +13,26 @@ HANDLING = ("Tag loss modelled", "Tag loss ignored")
 
 @dataclass(frozen=True)
 class Pair:
+    """One model, fitted with tag loss and without it. Either may be absent."""
+
     modelled: Fit | None
     ignored: Fit | None
     other_definitions: list[Fit]
 
     @property
     def fits(self) -> dict[str, Fit]:
+        """Those that there are, by their label in `HANDLING`."""
         both = zip(HANDLING, (self.modelled, self.ignored), strict=True)
         return {handling: fit for handling, fit in both if fit}
 
     @property
     def first(self) -> Fit:
+        """The fit with tag loss, if there is one."""
         return next(iter(self.fits.values()))
 
 
 def pairs(view: View) -> list[Pair]:
+    """The report's pairs, in the order of its settings."""
     listed = view.results.config.reports.tag_loss.models
     grouped: dict[str, dict[bool, Fit]] = {}
     for fit in view.fits:
@@ -48,21 +53,12 @@ def pairs(view: View) -> list[Pair]:
 
 def leading(view: View) -> Pair:
     """The pair that the summary is about: the first with age classes, if there is one."""
-    return _with_classes(view, pairs(view))
-
-
-def _with_classes(view: View, among: list[Pair]) -> Pair:
-    return next((p for p in among if view.variant(p.first).model.age == "classes"), among[0])
-
-
-def _papers_first(view: View) -> tuple[list[Pair], list[Pair]]:
-    """The pairs whose figures and tables keep the numbers of MacKenzie (2008), and the others."""
     every = pairs(view)
-    later = [pair for pair in every if pair.first.model == "classes_zi" and len(every) > 1]
-    return [pair for pair in every if pair not in later], later
+    return next((p for p in every if view.variant(p.first).model.age == "classes"), every[0])
 
 
 def is_curve(view: View, fit: Fit) -> bool:
+    """Whether its rates follow a curve in age, and not levels."""
     return view.variant(fit).model.age not in ("constant", "classes")
 
 

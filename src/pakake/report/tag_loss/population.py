@@ -15,6 +15,8 @@ _TINY = 1e-9  # the prior adds no animal, so none is alive before her cohort is 
 
 @dataclass(frozen=True)
 class Population:
+    """Draws of the numbers alive in each cohort."""
+
     fit: Fit
     tagged: xr.DataArray  # by draw, cohort and season
     alive: xr.DataArray  # the same, scaled if that is possible
@@ -24,17 +26,19 @@ class Population:
 
     @property
     def cohorts(self) -> list[int]:
+        """The birth seasons that are counted."""
         return self.alive["cohort"].data.tolist()
 
     @property
     def total(self) -> xr.DataArray:
+        """By draw and season, the number that have reached `min_age`."""
         old_enough = self.alive["season"] - self.alive["cohort"] >= self.min_age
         counted = (self.alive * old_enough).sum("cohort")
         return counted.sel(season=old_enough.any("cohort"))
 
 
 def population(view: View) -> Population | None:
-    """None if no animal entered as a pup."""
+    """The numbers alive, or None if no animal entered as a pup."""
     results, settings = view.results, view.results.config.population
     fit = Fit(view.definitions[0], settings.model)
     fit = fit if fit in view.fits else view.lead

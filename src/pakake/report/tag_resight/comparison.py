@@ -6,6 +6,7 @@ from typing import Any
 from pakake._declaring import Fit
 from pakake.report._common import verdict as _verdict
 from pakake.report._common.ranking import Difference, elpd_difference
+from pakake.report.tag_resight._shared.types import Ranking
 from pakake.report.tag_resight.view import View
 
 MISFIT = _verdict.MISFIT
@@ -14,6 +15,8 @@ CHECKS = {key: check.name for key, check in _verdict.TAG_RESIGHT.items()}
 
 @dataclass(frozen=True)
 class Judged:
+    """One fit, with its checks and its place among the others."""
+
     fit: Fit
     label: str
     checks: dict[str, Any]
@@ -27,15 +30,20 @@ class Judged:
 
     @property
     def verdict(self) -> _verdict.Verdict:
+        """The outcome of its checks."""
         return _verdict.Verdict(_verdict.p_values_of(self.checks), self.checks["replicates"])
 
 
 def difference(view: View, better: Fit, worse: Fit) -> Difference:
+    """How much better one fit predicts than the other, in elpd."""
     return elpd_difference(view.results, better, worse)
 
 
 def judge(view: View, fits: list[Fit]) -> list[Judged]:
-    """Models that use tag counts, deaths or sites predict other data than those that do not."""
+    """Rank the fits that are of the same data as the first.
+
+    Models that use tag counts, deaths or sites predict other data than those that do not.
+    """
     models = [view.variant(fit).model for fit in fits]
     data = [(bool(model.tag_loss), model.recoveries, model.movement) for model in models]
     alike = [fit for fit, own in zip(fits, data, strict=True) if own == data[0]]
@@ -52,7 +60,8 @@ def judge(view: View, fits: list[Fit]) -> list[Judged]:
     ]
 
 
-def verdict(view: View, fits: list[Fit]) -> dict[str, Any]:
+def verdict(view: View, fits: list[Fit]) -> Ranking[Judged]:
+    """Sort the fits by how well they predict, and by whether a check rejects them."""
     judged = judge(view, fits)
     best, *rest = sorted((j for j in judged if j.rank), key=lambda j: j.rank or 0)
     twins = {fit: twin for fit in fits if (twin := view.zero_inflated_twin(fit)) in fits}

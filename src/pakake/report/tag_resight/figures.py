@@ -9,9 +9,13 @@ from pakake._declaring import Fit
 from pakake.cleaning.breeders import has_status
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.fitting._columns import IDENTIFIED
+from pakake.report._common.drawings import has_open_points
+from pakake.report._common.words import say
 from pakake.report.tag_resight._shared.answering import Answering
+from pakake.report.tag_resight._shared.summaries import summary_rows
+from pakake.report.tag_resight._shared.variation import varies_by_season
 from pakake.report.tag_resight.view import View
-from pakake.report.wording import INTERVALS, sentence
+from pakake.report.wording import sentence
 
 RATE_LABELS = {"survival": "Survival probability", "breeding": "Breeding probability"}
 RATE_PHRASES = {
@@ -19,19 +23,7 @@ RATE_PHRASES = {
     "breeding": "Breeding in the next season",
 }
 PROBABILITY = (0.0, 1.02)
-_SEEN_BY = {
-    "brand": "a brand",
-    "chip": "a chip",
-    "one tag": "one flipper tag",
-    "two tags": "two flipper tags",
-    "tags": "flipper tags",
-}
-
-
-def _open_points(values: pd.DataFrame) -> str:
-    """For a caption: a sentence with a space before it, if the figure has any."""
-    some = (values[IDENTIFIED] == 0).any()
-    return " Open points are not identified by the data, and are no estimates." if some else ""
+_SEEN_BY = ("brand", "chip", "one tag", "two tags", "tags")
 
 
 def sighting_rows(view: View, fit: Fit) -> pd.DataFrame:
@@ -53,6 +45,7 @@ def sighting_rows(view: View, fit: Fit) -> pd.DataFrame:
 
 
 def sighting_figures(view: View, fit: Fit) -> Iterator[Figure]:
+    """A figure of sighting probabilities for each kind of mark that was seen."""
     rows, model = sighting_rows(view, fit), view.variant(fit).model
     daily = max(view.study.effort) > 1
     states = tuple(map(sentence, view.states(fit)))
@@ -60,19 +53,22 @@ def sighting_figures(view: View, fit: Fit) -> Iterator[Figure]:
     rows["ages"] = "Age " + rows["age_group"].str.replace("-", "–")
     by_season, by_age = model.resighting != "constant", model.resighting == "season_age"
     seasons = view.study.seasons
-    for seen_by, mark in _SEEN_BY.items():
+    for seen_by in _SEEN_BY:
         values = rows[rows["seen_by"] == seen_by].sort_values(["age_group", "bred", "season"])
         if values.empty:
             continue
-        mark += " and no flipper tag" if seen_by == "chip" and model.tag_loss else ""
-        gaps = " A gap means that no such animal was recorded in that season." if by_season else ""
-        scale = " The axis is logarithmic." if daily else ""
+        caption = say.tag_resight.sighting_figure(
+            seen_by,
+            has_tag_loss=bool(model.tag_loss),
+            is_daily=daily,
+            is_by_season=by_season,
+            has_zero_inflation=model.zero_inflation,
+            source=view.named(fit, of_sighting=True),
+            has_open_points=has_open_points(values),
+        )
         yield Figure(
             f"sighting/{seen_by}",
-            f"The chance of sighting an animal with {mark}"
-            f" {'on one day' if daily else 'in a season'}"
-            f"{', if she is present' if model.zero_inflation else ''}."
-            f" {view.named(fit, of_sighting=True)} {INTERVALS}{_open_points(values)}{gaps}{scale}",
+            caption,
             "intervals",
             values[["season", "ages", "state", *INTERVAL, IDENTIFIED]],
             x="season" if by_season else "state",
@@ -93,14 +89,13 @@ def sighting_figures(view: View, fit: Fit) -> Iterator[Figure]:
 
 
 def growth_figure(view: View, fit: Fit) -> Iterator[Figure]:
-    rows = view._rows(fit, "growth_rate")
-    if Answering(view, fit).has_growth and view._varies_by_season(fit):
-        below = view._rows(fit, "growth_rate_below_1")["mean"].to_numpy()
+    """The growth rate by season, if the fit has one that varies."""
+    rows = summary_rows(view.results, fit, "growth_rate")
+    if Answering(view, fit).has_growth and varies_by_season(view, fit):
+        below = summary_rows(view.results, fit, "growth_rate_below_1")["mean"].to_numpy()
         yield Figure(
             "growth",
-            "The yearly growth rate that each season's rates would give if they lasted. Below the "
-            f"dashed line the population shrinks. {view.named(fit)} {INTERVALS}"
-            + _open_points(rows),
+            say.tag_resight.growth_figure(view.named(fit), has_open_points(rows)),
             "intervals",
             rows[["season", *INTERVAL]].assign(chance_below_1=below).join(rows[IDENTIFIED]),
             x="season",

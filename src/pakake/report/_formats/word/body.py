@@ -13,12 +13,12 @@ from docx.oxml.shape import CT_Inline
 from docx.shared import Emu, Inches
 
 from pakake.report._formats import markup
+from pakake.report._formats.markup import Element
 from pakake.report._formats.word import runs, tables
 from pakake.report._formats.word.equations import as_word_maths
 from pakake.report._formats.word.pictures import DOTS_PER_INCH, rasterised
 from pakake.report._formats.word.runs import PLAIN, Look, Node, node
 from pakake.report._formats.word.template import Template
-from pakake.report.pdf import Element
 
 _STYLE_OF_TAG = {
     **{"h1": "Title", "h2": "Heading 1", "h3": "Heading 2", "h4": "Heading 3"},
@@ -49,6 +49,8 @@ class _Place(NamedTuple):
 
 
 class Body:
+    """The paragraphs and tables of a report, in `blocks`."""
+
     def __init__(self, template: Template, root: Element, anchors: set[str]) -> None:
         self._template, self._part = template, template.document.part
         self._marks = {anchor: f"_Ref{number}" for number, anchor in enumerate(sorted(anchors), 1)}
@@ -165,7 +167,9 @@ class Body:
     def _pre_blocks(self, element: Element, place: _Place) -> Iterator[Node]:
         made = self._paragraph("Code", [])
         for number, line in enumerate(element.text.strip("\n").split("\n")):
-            made.extend([*[node("r", node("br"))] * bool(number), runs.run(line)])
+            if number:
+                made.append(node("r", node("br")))
+            made.append(runs.run(line))
         yield made
 
     def _ul_blocks(self, element: Element, place: _Place) -> Iterator[Node]:
@@ -197,7 +201,7 @@ class Body:
         return self._flow(element, place._replace(in_figure=True))
 
     def _img_blocks(self, image: Element, place: _Place) -> Iterator[Node]:
-        with_caption = [node("keepNext")] * place.in_figure
+        with_caption = [node("keepNext")] if place.in_figure else []
         drawing = self._drawing(image, self._pixels[id(image)])
         yield self._paragraph("Figure", [drawing], *with_caption)
 
@@ -224,7 +228,7 @@ class Body:
         label = _NUMBERED.fullmatch(first.text) if first else None
         if label and caption.text.lstrip().startswith(label[0]):
             kind, number, bold = label[1], int(label[2]), Look(bold=True)
-            restart = rf" \r {number}" * (number != self._last_numbers[kind] + 1)
+            restart = "" if number == self._last_numbers[kind] + 1 else rf" \r {number}"
             self._last_numbers[kind] = number
             counter = runs.field(rf"SEQ {kind}{restart} \* ARABIC", [runs.run(label[2], bold)])
             counter = self._marked(self._marks.get(f"{kind.lower()}-{number}"), counter)
@@ -241,7 +245,9 @@ class Body:
 
         def content(cell: Element, row: int, column: int) -> list[Node]:
             kept = row == 0 or (tables.is_short(rows) and row < len(rows) - 1)
-            options = [node("keepNext")] * kept + [node("jc", val="right")] * numeric.get(column, 0)
+            options = [node("keepNext")] if kept else []
+            if numeric.get(column):
+                options.append(node("jc", val="right"))
             return [self._paragraph(style, self._inline(cell), *options)]
 
         for caption in element.find("caption"):

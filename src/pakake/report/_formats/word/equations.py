@@ -36,9 +36,9 @@ class _UnknownError(Exception):
 
 def as_word_maths(source: str) -> _Node | None:
     """None if it has a construct that is not mapped here."""
-    found = re.search(r"(?s)<math\b.*</math>", _as_html(source))
+    mathml = re.search(r"(?s)<math\b.*</math>", _as_html(source))
     try:
-        parts = _row(etree.fromstring(found[0])) if found else None
+        parts = _row(etree.fromstring(mathml[0])) if mathml else None
         return _element("oMathPara", _element("oMath", *parts)) if parts else None
     except (_UnknownError, etree.XMLSyntaxError):
         return None
@@ -73,7 +73,8 @@ def _row(nodes: Sequence[_Node]) -> Iterator[_Node]:
 def _big_operator(node: _Node, term: Sequence[_Node]) -> _Node:
     limits = dict(zip(_LIMITS[node.tag], node[1:], strict=True))
     options = [_element("chr", value=node[0].text), _element("limLoc", value="undOvr")]
-    options += [_element("supHide", value="1")] * ("sup" not in limits)
+    if "sup" not in limits:
+        options.append(_element("supHide", value="1"))
     parts = (_element(p, *_row([limits[p]] if p in limits else [])) for p in ("sub", "sup"))
     return _element("nary", _element("naryPr", *options), *parts, _element("e", *_row(term)))
 

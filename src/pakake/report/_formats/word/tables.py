@@ -45,6 +45,6 @@ def table(style: str, rows: Sequence[Sequence[list[Node]]], widths: Sequence[int
             node("tc", node("tcPr", node("tcW", w=width, type="dxa")), *content)
             for width, content in zip(widths, row, strict=True)
         )
-        repeats = [node("tblHeader")] * (number == 0)
+        repeats = [node("tblHeader")] if number == 0 else []
         made.append(node("tr", node("trPr", node("cantSplit"), *repeats), *cells))
     return made

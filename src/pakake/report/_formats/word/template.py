@@ -141,8 +141,8 @@ def _keep_only_the_page(document: Document) -> None:
 
 def _numbering(document: Document) -> _Node:
     try:
-        found: Any = document.part.part_related_by(RELATIONSHIP_TYPE.NUMBERING)
-        return found.element
+        existing: Any = document.part.part_related_by(RELATIONSHIP_TYPE.NUMBERING)
+        return existing.element
     except KeyError:  # a file that has never had a list
         content = parse_xml(f"<w:numbering {nsdecls('w')}/>")
         name, package = PackURI("/word/numbering.xml"), document.part.package

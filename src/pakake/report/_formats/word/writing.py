@@ -8,11 +8,11 @@ from datetime import date, datetime, time
 from docx.document import Document
 from docx.oxml.ns import qn
 
+from pakake.report._common.words import say
 from pakake.report._formats import markup
 from pakake.report._formats.word import runs
 from pakake.report._formats.word.body import Body
 from pakake.report._formats.word.template import Template
-from pakake.report.pdf import _Tree
 
 # The settings that the standard puts after updateFields, and that files have in practice.
 _LATER_SETTINGS = {
@@ -24,11 +24,11 @@ _LATER_SETTINGS = {
 def word_file(
     html: str, template_file: str | None, title: str, authors: Sequence[str], stamp: str
 ) -> bytes:
-    template, tree = Template(template_file), _Tree()
-    tree.feed(html)
+    """The content of a .docx file, in the agency's template if there is one."""
+    template = Template(template_file)
     document = template.document
     body = document.element.body
-    body[:0] = Body(template, tree.open[0], markup.anchors(html)).blocks
+    body[:0] = Body(template, markup.parse(html), markup.anchors(html)).blocks
     _fill_margins(template, stamp)
     _update_fields_on_opening(document)
     about = document.core_properties
@@ -42,13 +42,16 @@ def _fill_margins(template: Template, stamp: str) -> None:
     """The label of simulated data goes on every page, under any header of the agency's."""
     page = template.document.sections[-1]
     headers = [page.header]
-    headers += [page.first_page_header] * page.different_first_page_header_footer
-    headers += [page.even_page_header] * template.document.settings.odd_and_even_pages_header_footer
+    if page.different_first_page_header_footer:
+        headers.append(page.first_page_header)
+    if template.document.settings.odd_and_even_pages_header_footer:
+        headers.append(page.even_page_header)
     for header in headers if stamp else ():
-        label = runs.run(f"{stamp}: not findings about real animals")
-        header.paragraphs[-1]._p.addnext(runs.paragraph(template.style("Page Label"), [label]))
+        label = runs.run(say.common.page_label(stamp))
+        last = header.part.element.findall(qn("w:p"))[-1]
+        last.addnext(runs.paragraph(template.style("Page Label"), [label]))
     if template.is_own:
-        page.footer.paragraphs[0]._p.extend(runs.field("PAGE", [runs.run("1")]))
+        page.footer.part.element.find(qn("w:p")).extend(runs.field("PAGE", [runs.run("1")]))
 
 
 def _update_fields_on_opening(document: Document) -> None:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pakake._declaring import Finding
 from pakake.config._relaxing import OF_CHANGE, split
-from pakake.report.wording import and_list
+from pakake.report._common.words import say
 
 RECORDED = "every pup is recorded"
 
@@ -104,13 +104,6 @@ CLAIMS = {
         for rate, assumption in OF_CHANGE.items()
     },
 }
-LIMITS = {
-    "one_occasion": "there is only one occasion a season",
-    "no_direct_evidence": "a pup's record is not clearly likelier with more days seen",
-    "classes_taken": "a model has only two hidden classes, which another rate has taken",
-    "too_few_seasons": "there are too few seasons",
-    "too_few_deaths": "too few animals were found dead",
-}
 COLUMNS = ["assumption", "verdict", "claim", "evidence", "aic_gain", "setting", "tested_by"]
 
 
@@ -123,46 +116,40 @@ def claim_of(key: str) -> Claim:
     return claim._replace(setting=claim.setting.replace("season", f"since({since})"))
 
 
-def limit_of(found: Finding) -> str:
-    """What stands in the way, as a clause."""
-    if found.limit == "not_built":
-        return f"the model that would test it cannot be built: {found.obstacle}"
-    return LIMITS[found.limit]
+def limit_of(finding: Finding) -> str:
+    """What stands in the way of testing or relaxing an assumption, as a clause."""
+    if finding.limit == "not_built":
+        return say.assumptions.not_built(finding.obstacle)
+    return say.assumptions.limit(finding.limit)
 
 
 def difference(relaxed: list[str], other: list[str]) -> str:
     """How one model differs from another, as 'with missed pups but without pre-breeders'."""
-    parts = {"with": (relaxed, other), "without": (other, relaxed)}
-    return " but ".join(
-        f"{word} {options}"
-        for word, (own, rest) in parts.items()
-        if (options := and_list(claim_of(key).option for key in own if key not in rest))
-    )
+    added = [claim_of(key).option for key in relaxed if key not in other]
+    dropped = [claim_of(key).option for key in other if key not in relaxed]
+    return say.assumptions.difference(added, dropped)
 
 
-def evidence(found: Finding) -> str:
-    if found.aic_gain is None:
-        return limit_of(found)
-    way = "lowers" if found.aic_gain > 0 else "raises"
-    change = f"relaxing it {way} AIC by {abs(found.aic_gain):.1f}"
-    if found.limit:
-        return f"{change}, {'but' if found.aic_gain > 0 else 'and'} {LIMITS[found.limit]}"
-    ruled_out = {"holds": ", and a large departure is ruled out", "fails": ""}
-    return change + ruled_out.get(found.verdict, ", but a large departure is not ruled out")
+def evidence(finding: Finding) -> str:
+    """Why the screen gives its verdict, as a clause."""
+    limit = limit_of(finding) if finding.limit else ""
+    if finding.aic_gain is None:
+        return limit
+    return say.assumptions.evidence(finding.aic_gain, finding.verdict, limit)
 
 
 def findings_table(findings: Iterable[Finding], chosen: Iterable[str]) -> pd.DataFrame:
-    """`chosen` is what the chosen model relaxes."""
+    """The screen's rows of assumptions.csv. `chosen` is what the chosen model relaxes."""
     claims = CLAIMS | {split(key)[0]: claim_of(key) for key in chosen}
     rows = [
         {
-            **found.model_dump(include=set(COLUMNS)),
-            "claim": CLAIMS[found.assumption].assumed,
-            "evidence": evidence(found),
-            "setting": claims[found.assumption].setting,
+            **finding.model_dump(include=set(COLUMNS)),
+            "claim": CLAIMS[finding.assumption].assumed,
+            "evidence": evidence(finding),
+            "setting": claims[finding.assumption].setting,
             "tested_by": "screen",
-            **{f"change_in_{name}": change for name, change in found.moves.items()},
+            **{f"change_in_{name}": change for name, change in finding.moves.items()},
         }
-        for found in findings
+        for finding in findings
     ]
     return pd.DataFrame(rows, columns=[*dict.fromkeys([*COLUMNS, *(k for r in rows for k in r)])])

@@ -5,14 +5,17 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from pakake._declaring import CLEAR_GAIN, Finding
+from pakake._declaring import CLEAR_GAIN, Finding, Fit
+from pakake.config._relaxing import name_of
 from pakake.figures.spec import Figure
 from pakake.report._common.conclusion import RECENT_GROWTH
 from pakake.report._common.grid import Grid
+from pakake.report._common.naming import model_name, names_of
+from pakake.report._common.words import paragraph, say
 from pakake.report.main._assumptions.claims import CLAIMS, difference, limit_of
 from pakake.report.tag_resight._shared.answering import Answering
 from pakake.report.tag_resight.view import View
-from pakake.report.wording import BLANK, number, sentence
+from pakake.report.wording import number, sentence
 
 KEY = "screen"
 _VERDICTS = {"fails": "Fails", "holds": "Holds", "cannot_tell": "Cannot tell"}
@@ -27,15 +30,23 @@ _ANSWERS = {
 
 
 @dataclass(frozen=True)
-class Section:
+class ScreenSection:
     finding: str
     grid: Grid
     settings: str  # YAML that keeps the model that answers; empty if the leading one does alone
     clear_gain: int = CLEAR_GAIN
 
 
+def screen_fit(view: View, relaxing: list[str]) -> Fit | None:
+    """The fit of the screen's model that relaxes these assumptions, if it relaxes any."""
+    return Fit(view.lead.definition, name_of(relaxing)) if relaxing else None
+
+
 def findings(view: View) -> list[Finding]:
-    """Where the chosen model and its rival differ in one assumption, their draws give its moves."""
+    """The screen's finding on each assumption, if there is a screen.
+
+    Where the chosen model and its rival differ in one assumption, their draws give its moves.
+    """
     screen = view.results.plan.screen
     if not (screen and screen.rival):
         return screen.findings if screen else []
@@ -43,7 +54,7 @@ def findings(view: View) -> list[Finding]:
     smaller, larger = (
         {
             e.quantity: e.median
-            for e in Answering(view, view._built(keys) or view.lead).estimates
+            for e in Answering(view, screen_fit(view, keys) or view.lead).estimates
             if not e.group and e.quantity != RECENT_GROWTH
         }
         for keys in pair
@@ -56,34 +67,29 @@ def findings(view: View) -> list[Finding]:
     ]
 
 
-def section(view: View, settings: str) -> Section | None:
-    """`settings` keep the model that answers."""
-    screen, names = view.results.plan.screen, view.results._names
+def section(view: View, settings: str) -> ScreenSection | None:
+    """The screen's outcome and its table. `settings` keep the model that answers."""
+    screen, names = view.results.plan.screen, names_of(view.results)
     if not (screen and screen.findings):
         return None
-    said = [f"No assumption of the {names(view.lead)} is shown to fail, so it stands."]
-    if chosen := view._built(screen.chosen):
-        said = [f"The screen chose the {names(chosen)}, {difference(screen.chosen, [])}."]
-    if rival := view._built(screen.rival):
-        gain = screen.rival_aic_gain or 0
-        said.append(
-            f"The {names(rival)} is the same {difference(screen.rival, screen.chosen)}. Its AIC is "
-            f"{abs(gain):.1f} {'lower' if gain > 0 else 'higher'}."
-        )
+    said = [say.assumptions.screen_keeps(names(view.lead))]
+    if chosen := screen_fit(view, screen.chosen):
+        said = [say.assumptions.screen_chose(names(chosen), difference(screen.chosen, []))]
+    if rival := screen_fit(view, screen.rival):
+        differs, gain = difference(screen.rival, screen.chosen), screen.rival_aic_gain or 0
+        said.append(say.assumptions.screen_rival(names(rival), differs, gain))
     said += [
-        f"No model here allows that {claim.failure}, as {limit_of(one)}."
-        if one.verdict == "fails"
-        else f"The data cannot tell whether {claim.assumed}, as {limit_of(one)}."
+        say.assumptions.screen_limit(CLAIMS[one.assumption], one.verdict == "fails", limit_of(one))
         for one in screen.findings
-        for claim in [CLAIMS[one.assumption]]
         if one.limit
     ]
-    return Section(" ".join(said), verdicts_grid(view), settings)
+    return ScreenSection(paragraph(*said), verdicts_grid(view), settings)
 
 
 def verdicts_grid(view: View) -> Grid:
-    found = findings(view)
-    answers = [name for name in _ANSWERS if any(name in one.moves for one in found)]
+    """Each assumption's verdict, and how far the key answers move without it."""
+    every = findings(view)
+    answers = [name for name in _ANSWERS if any(name in one.moves for one in every)]
     rows = [
         [
             sentence(CLAIMS[one.assumption].assumed),
@@ -91,25 +97,22 @@ def verdicts_grid(view: View) -> Grid:
             number(one.aic_gain, 1),
             *(_signed(one.moves.get(name)) for name in answers),
         ]
-        for one in found
+        for one in every
     ]
-    caption = (
-        f"The assumptions of the {view.results._names(view.lead)}. Each row has the gain in AIC "
-        "from doing without that one, and how far each key answer then moves, once any others that "
-        "fail are allowed for."
-    )
-    if any(one.assumption == "pre_breeders" for one in found):
-        caption += " With pre-breeders, the non-breeders are only those that have bred before."
+    has_pre_breeders = any(one.assumption == "pre_breeders" for one in every)
+    caption = say.assumptions.screen_table(model_name(view.results, view.lead), has_pre_breeders)
     header = ["Assumption", "Verdict", "AIC gain", *map(_ANSWERS.__getitem__, answers)]
     return Grid(KEY, caption, header, rows, 2)
 
 
 def _signed(change: float | None) -> str:
-    return BLANK if change is None else "+" * (change >= 0.0005) + number(change, 3)
+    sign = "+" if change is not None and change >= 0.0005 else ""
+    return sign + number(change, 3)
 
 
 def figures(view: View) -> Iterator[Figure]:
-    found = findings(view)
+    """A figure of the moves in `verdicts_grid`, if there are any."""
+    every = findings(view)
     rows = [
         {
             "answer": label,
@@ -118,14 +121,13 @@ def figures(view: View) -> Iterator[Figure]:
             "change": one.moves[name],
         }
         for name, label in _ANSWERS.items()
-        for one in found
+        for one in every
         if name in one.moves
     ]
     if rows:
         yield Figure(
             KEY,
-            "How far each key answer moves if the model allows for one more thing. The marks show "
-            "the verdict on the assumption that this relaxes.",
+            say.assumptions.screen_figure(),
             "shifts",
             pd.DataFrame(rows),
             x="change",

@@ -3,17 +3,18 @@
 from dataclasses import replace
 
 from pakake._declaring import Fit, Screen
+from pakake.report._common.naming import names_of
+from pakake.report._common.words import paragraph, say
 from pakake.report.main._assumptions.claims import CLAIMS, claim_of, evidence
-from pakake.report.main._assumptions.screen import verdicts_grid
-from pakake.report.main._assumptions.tested import FAILS, Assumption, Tested, flaw_of, headline_for
+from pakake.report.main._assumptions.screen import screen_fit, verdicts_grid
+from pakake.report.main._assumptions.tested import Assumption, Tested, flaw_of, headline_for
 from pakake.report.tag_resight._shared.answering import Answering
 from pakake.report.tag_resight.view import View
-from pakake.report.wording import and_list
 
 
 def screened(view: View, screen: Screen) -> Tested:
-    """Its fit is the model that the screen chose, or else the leading one."""
-    found = [
+    """The screen as a test. Its fit is the model that it chose, or else the leading one."""
+    assumptions = [
         Assumption(
             CLAIMS[one.assumption].assumed,
             "unclear" if one.verdict == "cannot_tell" else one.verdict,
@@ -21,13 +22,13 @@ def screened(view: View, screen: Screen) -> Tested:
         )
         for one in screen.findings
     ]
-    fit, names = view._built(screen.chosen) or view.lead, view.results._names
+    fit, names = screen_fit(view, screen.chosen) or view.lead, names_of(view.results)
     test = Tested(
         fit=fit,
         label=view.variant(fit).label,
-        assumptions=found,
+        assumptions=assumptions,
         alarm=False,
-        headline=headline_for(view, found),
+        headline=headline_for(view, assumptions),
         explanation="",
         grid=verdicts_grid(view),
         because="",
@@ -36,25 +37,21 @@ def screened(view: View, screen: Screen) -> Tested:
     )
     if not screen.chosen:
         return test
-    flaw, failures = flaw_of(view, fit), (f"that {claim_of(key).failure}" for key in screen.chosen)
-    shown = f"The records show {and_list(failures)}."
-    outcome = f"So this page answers from the {names(fit)}, which allows for that."
-    if flaw:
-        outcome = (
-            f"This page still answers from the {names(view.lead)}, because the {names(fit)}, which "
-            f"allows for that, {flaw}."
-        )
-    for one in (one for one in screen.findings if one.verdict == "fails" and one.limit):
-        outcome += (
-            f" Apart from that, {CLAIMS[one.assumption].failure}. No model here allows for both, "
-            "so the intervals may be too narrow."
-        )
+    shown = say.assumptions.records_show([claim_of(key).failure for key in screen.chosen])
+    outcome = say.assumptions.replaced(names(fit))
+    if flaw := flaw_of(view, fit):
+        outcome = say.assumptions.replacement_is_flawed(names(view.lead), names(fit), flaw)
+    unmended = [
+        say.assumptions.also_fails(CLAIMS[one.assumption].failure)
+        for one in screen.findings
+        if one.verdict == "fails" and one.limit
+    ]
     return replace(
         test,
         alarm=True,
-        explanation=f"{shown} {outcome}",
+        explanation=paragraph(shown, outcome, *unmended),
         shown=shown,
-        because=FAILS,
+        because=say.assumptions.failed_reason(),
         replaces=not flaw,
         grave=bool(flaw) and _contradicts(view, fit, view.lead),
     )

@@ -10,10 +10,12 @@ import xarray as xr
 from pakake._declaring import Fit
 from pakake.report._common.deciding import verdict_of, warnings_of
 from pakake.report._common.grid import Grid
-from pakake.report.main._assumptions.claims import LIMITS, RECORDED
+from pakake.report._common.naming import model_name
+from pakake.report._common.words import paragraph, say
+from pakake.report.main._assumptions.claims import RECORDED
 from pakake.report.main._sections.effects import RATE_NAMES
 from pakake.report.tag_resight.view import View
-from pakake.report.wording import and_list, estimate, number, sentence
+from pakake.report.wording import sentence
 from pakake.tag_resight._effects.formulas import extends
 from pakake.tag_resight._screen import departures
 
@@ -21,8 +23,9 @@ from pakake.tag_resight._screen import departures
 # to matter. It holds if the 95% interval has no large departure. Otherwise the data cannot tell.
 SURE = 0.995
 PUPS_MISSED, MEMORY, PUP_EFFECT = (0.05, 0.1), (0.5, 1.0), (0.2, 0.5)  # matters; is large
-FAILS = "an assumption of the leading model fails"
 State = Literal["fails", "holds", "unclear"]
+Flaw = Literal["unconverged", "emptied"]
+_Obstacle = Literal["lacks_a_part", "fails_a_check", "unfounded_missed_pups"]
 _STATES = {"fails": "Fails", "holds": "Holds", "unclear": "Cannot tell"}
 _CHANCE_GAPS = 0.05  # a p-value below this is evidence
 
@@ -53,73 +56,70 @@ class Tested:
 
 
 def tested(view: View, fit: Fit) -> Tested:
-    found, names, flaw = list(_assumptions(view, fit)), view.results._names, flaw_of(view, fit)
+    """What a model that the user lists makes of the leading one's assumptions."""
+    assumptions, flaw = list(_assumptions(view, fit)), flaw_of(view, fit)
+    name, leading = (model_name(view.results, one) for one in (fit, view.lead))
     if flaw:
-        found = [replace(one, state="unclear", evidence=f"the model {flaw}") for one in found]
-    failed, whose = [one for one in found if one.state == "fails"], _whose(view)
-    obstacle = _obstacle(view, fit) if failed else ""
-    headline, explanation, because = headline_for(view, found), "", ""
+        evidence = say.assumptions.flawed_evidence(flaw)
+        assumptions = [replace(one, state="unclear", evidence=evidence) for one in assumptions]
+    failed = [one for one in assumptions if one.state == "fails"]
+    obstacle = _obstacle(view, fit) if failed else None
+    shown = paragraph(*(one.failure for one in failed))
+    headline, explanation, because = headline_for(view, assumptions), "", ""
     if flaw:
-        headline = f"Whether {whose} assumptions hold is not known."
-        explanation = f"The {names(fit)}, which tests them, {flaw}."
-        because = "the assumptions could not be tested"
+        headline = say.assumptions.untestable_headline(_is_the_papers(view))
+        explanation = say.assumptions.untestable(name, flaw)
+        because = say.assumptions.untestable_reason()
     elif failed:
-        because = FAILS
-        outcome = (
-            f"This page still answers from the {names(view.lead)}, because the {names(fit)} "
-            f"{obstacle}. Add {and_list(one.remedy for one in failed)} to your model."
-            if obstacle
-            else f"So this page answers from the {names(fit)}, which allows for that."
-        )
-        explanation = " ".join([*(one.failure for one in failed), outcome, *_hints(view, failed)])
-    rows = [[sentence(a.claim), _STATES[a.state], sentence(a.evidence)] for a in found]
-    caption = (
-        f"Assumptions of the {names(view.lead)}, as the {names(fit)} judges them. Intervals are"
-        " 95%."
-    )
+        outcome = say.assumptions.replaced(name)
+        if obstacle:
+            remedies = [one.remedy for one in failed]
+            outcome = say.assumptions.not_replaced(leading, name, obstacle, remedies)
+        explanation = paragraph(shown, outcome, _hint(view, failed))
+        because = say.assumptions.failed_reason()
+    rows = [[sentence(a.claim), _STATES[a.state], sentence(a.evidence)] for a in assumptions]
+    caption, header = say.assumptions.table(leading, name), ["Assumption", "Verdict", "Evidence"]
     return Tested(
         fit=fit,
         label=view.variant(fit).label,
-        assumptions=found,
-        alarm=bool(because),
+        assumptions=assumptions,
+        alarm=bool(flaw or failed),
         headline=headline,
         explanation=explanation,
-        grid=Grid(
-            f"assumptions/{fit.model}", caption, ["Assumption", "Verdict", "Evidence"], rows, 9
-        ),
+        grid=Grid(f"assumptions/{fit.model}", caption, header, rows, 9),
         because=because,
         replaces=bool(failed) and not obstacle,
-        shown=" ".join(one.failure for one in failed),
+        shown=shown,
     )
 
 
-def headline_for(view: View, found: list[Assumption]) -> str:
-    states = {one.state for one in found}
-    if "fails" in states:
-        return sentence(f"{_whose(view)} assumptions do not hold for these data.")
-    if states == {"holds"}:
-        return "The assumptions hold, as far as they were tested."
-    return "No assumption is shown to fail."
+def headline_for(view: View, assumptions: list[Assumption]) -> str:
+    """A sentence on whether they hold, taken together."""
+    states = {one.state for one in assumptions}
+    return say.assumptions.headline("fails" in states, states == {"holds"}, _is_the_papers(view))
 
 
-def flaw_of(view: View, fit: Fit) -> str:
-    """Why nothing that the fit says can be used."""
+def _is_the_papers(view: View) -> bool:
+    return not view.variant(view.lead).model._departs_from_paper
+
+
+def flaw_of(view: View, fit: Fit) -> Flaw | None:
+    """Why nothing that the fit says can be used, if that is so."""
     if view.results.convergence(fit).problems:
-        return "has not converged"
-    emptied = "takes nearly every adult to breed, which is seldom true and cannot be checked"
-    return emptied if warnings_of(view.results, fit) else ""
+        return "unconverged"
+    return "emptied" if warnings_of(view.results, fit) else None
 
 
-def _obstacle(view: View, fit: Fit) -> str:
+def _obstacle(view: View, fit: Fit) -> _Obstacle | None:
     """Why it may not answer in the leading model's place, though it shows that one to be wrong."""
     results, own, lead = view.results, view.variant(fit).model, view.variant(view.lead).model
     if not extends(own, lead):
-        return "lacks part of it"
+        return "lacks_a_part"
     if not set(verdict_of(results, fit).failed) <= set(verdict_of(results, view.lead).failed):
-        return "fails a check that it passes"
+        return "fails_a_check"
     if own.missed_pups and not lead.missed_pups and pups_are_missed(view, fit) == "unfounded":
-        return "also infers missed pups, of which there is no direct evidence"
-    return ""
+        return "unfounded_missed_pups"
+    return None
 
 
 def pups_are_missed(view: View, fit: Fit) -> Literal["hardly", "shown", "unfounded"]:
@@ -137,11 +137,6 @@ def pups_are_missed(view: View, fit: Fit) -> Literal["hardly", "shown", "unfound
     ]
     direct = "fails" in effects or record_grows_with_days(view, fit)
     return "shown" if direct and departure_of(posterior, "missed_pups") == "fails" else "unfounded"
-
-
-def _whose(view: View) -> str:
-    own = view.variant(view.lead).model._departs_from_paper
-    return "the leading model's" if own else "the paper's"
 
 
 def departure_of(posterior: xr.Dataset, option: str) -> State:
@@ -170,39 +165,32 @@ def _assumptions(view: View, fit: Fit) -> Iterator[Assumption]:
             Assumption(
                 RECORDED,
                 departure_of(posterior, "missed_pups"),
-                f"of breeders who are seen, {estimate(share, 0)} in 100 are recorded with a pup",
-                f"Only about {number(share['q50'])}% of the breeders who are seen are recorded "
-                "with their pup, so breeding is underestimated.",
+                say.assumptions.missed_pups_evidence(share),
+                say.assumptions.missed_pups_failure(share),
                 "missed_pups: true",
             ),
             pups_are_missed(view, fit) == "shown",
-            LIMITS["no_direct_evidence"],
+            say.assumptions.limit("no_direct_evidence"),
         )
     elif asked.missed_pups and lead.breeding and not model.missed_pups:
-        yield Assumption(RECORDED, "unclear", LIMITS["one_occasion"], remedy="missed_pups: true")
-    there = "present" if model.zero_inflation else "seen"
-    independent = f"being {there} does not depend on last season"
+        limit = say.assumptions.limit("one_occasion")
+        yield Assumption(RECORDED, "unclear", limit, remedy="missed_pups: true")
+    independent = say.assumptions.memory_claim(model.zero_inflation)
     if model.presence_memory and not lead.model.presence_memory:
         odds = np.exp(results.rows(fit, "presence_memory")[["q2.5", "q50", "q97.5"]].iloc[0])
-        failure = (
-            "Animals that are missed in one season tend to be missed in the next"
-            if odds["q50"] > 1
-            else "Animals tend to be seen in alternate seasons"
-        )
         yield _needing_evidence(
             Assumption(
                 independent,
                 departure_of(posterior, "presence_memory"),
-                f"having been {there} last season multiplies the odds of being {there} by"
-                f" {estimate(odds, 1)}",
-                f"{failure}, which biases survival.",
+                say.assumptions.memory_evidence(odds, model.zero_inflation),
+                say.assumptions.memory_failure(absence_lasts=odds["q50"] > 1),
                 "presence_memory: true",
             ),
             absences_cluster(view, view.lead),
-            "the returns and gaps are as a model without that expects",
+            say.assumptions.memory_not_in_records(),
         )
     elif asked.presence_memory and not model.presence_memory:
-        few = LIMITS["too_few_seasons"]
+        few = say.assumptions.limit("too_few_seasons")
         yield Assumption(independent, "unclear", few, remedy="presence_memory: true")
     own = {(row["rate"], row["term"]) for _, row in results.rows(view.lead, "effect").iterrows()}
     for place, (_, row) in enumerate(results.rows(fit, "effect").iterrows()):
@@ -210,40 +198,40 @@ def _assumptions(view: View, fit: Fit) -> Iterator[Assumption]:
         if (rate, term) in own:
             continue
         if (rate, term) == ("survival", "pup"):
-            older = "juveniles" if model.first_breeding_age else "animals"
+            has_juveniles = bool(model.first_breeding_age)
             yield Assumption(
-                f"pups survive as older {older} do",
+                say.assumptions.pups_claim(has_juveniles),
                 departure_of(posterior, "pup"),
-                f"their log odds of survival differ by {estimate(row)}",
-                f"Pups survive {'less well' if row['q50'] < 0 else 'better'} than older {older}.",
+                say.assumptions.pups_evidence(row),
+                say.assumptions.pups_failure(row["q50"] < 0, has_juveniles),
                 "pups_apart: true",
             )
         else:  # in the user's own units, no size can be called small
             remedy, rate = f"{term} in effects.{rate}", RATE_NAMES.get(rate, rate)
-            evidence = f"its effect on the log odds is {estimate(row, 3)}"
-            claim, failure = f"{rate} does not depend on {term}", f"{rate} depends on {term}."
-            yield Assumption(claim, _state(draws, (0, 0)), evidence, sentence(failure), remedy)
+            claim = say.assumptions.effect_claim(rate, term)
+            evidence = say.assumptions.effect_evidence(row)
+            failure = say.assumptions.effect_failure(rate, term)
+            yield Assumption(claim, _state(draws, (0, 0)), evidence, failure, remedy)
 
 
-def _needing_evidence(found: Assumption, direct: bool, lacking: str) -> Assumption:
+def _needing_evidence(assumption: Assumption, direct: bool, lacking: str) -> Assumption:
     """A hidden state can fit well for the wrong reason, so the model's word is not enough."""
-    if found.state != "fails" or direct:
-        return found
-    return replace(found, state="unclear", evidence=f"{found.evidence}; but {lacking}")
+    if assumption.state != "fails" or direct:
+        return assumption
+    evidence = say.assumptions.unconfirmed_evidence(assumption.evidence, lacking)
+    return replace(assumption, state="unclear", evidence=evidence)
 
 
-def _hints(view: View, failed: list[Assumption]) -> list[str]:
+def _hint(view: View, failed: list[Assumption]) -> str:
     by_sighting = [c.name for c in view.study.covariates if c.kind == "sighting"]
     used = any(view.variant(fit).model.effects.pup_recorded for fit in view.assumed)
     if by_sighting and not used and failed[0].claim == RECORDED:
-        return [
-            f"If recording a pup depends on {and_list(by_sighting, 'or')}, add that to "
-            "effects.pup_recorded."
-        ]
-    return []
+        return say.assumptions.recording_hint(by_sighting)
+    return ""
 
 
 def record_grows_with_days(view: View, fit: Fit) -> bool:
+    """Whether a pup is clearly likelier to be recorded if her mother is seen on more days."""
     tables, adult = view.results.tables, view.variant(fit).model.age_classes[0]
     histories, animals = tables.histories(fit.definition), tables.cleaned("animals")
     return departures.record_grows_with_days(histories, animals, adult)

@@ -12,9 +12,13 @@ from pakake._declaring import Fit
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import quantiles
 from pakake.report._common.grid import Grid
+from pakake.report._common.naming import model_name
+from pakake.report._common.words import say
+from pakake.report.tag_resight._shared.summaries import rate_strata
+from pakake.report.tag_resight._shared.variation import strata_of, stratum_name
 from pakake.report.tag_resight.figures import RATE_LABELS
 from pakake.report.tag_resight.view import Group, View
-from pakake.report.wording import BANDS, INTERVALS, chance, estimate, plural, sentence
+from pakake.report.wording import chance, estimate, sentence
 from pakake.tag_resight._effects.regression import column_of, values_of
 from pakake.tag_resight._effects.variables import EACH_SEASON, OF_HER_TAGS, Variable
 from pakake.tag_resight._posterior.options import recorded_chance
@@ -50,11 +54,13 @@ class EffectsSection:
 
 
 def with_effects(view: View) -> list[Fit]:
+    """The fits under the first definition that have any effect of a covariate."""
     fits = [fit for fit in view.results.plan.fits if fit.definition == view.lead.definition]
     return [fit for fit in fits if len(view.results.rows(fit, "effect"))]
 
 
 def section(view: View, fit: Fit) -> EffectsSection:
+    """A fit's tables of effects and of rates by group, with notes on missing values."""
     draws, rows = view.results.posterior(fit)["effect"], []
     for (_, row), above in zip(
         view.results.rows(fit, "effect").iterrows(),
@@ -66,12 +72,8 @@ def section(view: View, fit: Fit) -> EffectsSection:
         rows.append(
             [rate, row["term"].removeprefix("'"), estimate(row, places), chance(float(above))]
         )
-    caption = (
-        f"Effects in the {view.results._names(fit)}: the change in the log odds for one unit of the"
-        " covariate, or against its first level."
-    ) + " For the recording of a pup, it is the change in the log of the daily rate." * (
-        "pup_recorded" in view.design(fit).effects.of
-    )
+    of_recording = "pup_recorded" in view.design(fit).effects.of
+    caption = say.effects.effects_table(model_name(view.results, fit), of_recording)
     effects = Grid(
         f"effects/{fit.model}", caption, ["Rate", "Term", "Effect", "Chance above 0"], rows, 2
     )
@@ -81,29 +83,20 @@ def section(view: View, fit: Fit) -> EffectsSection:
         for v in e.regression.variables.values()
     }
     notes = [
-        f"{plural(v.missing, 'animal')} with no value of {v.name} "
-        + ("form the level 'unknown'." if v.categorical else "were given the mean.")
+        say.effects.missing(v.name, v.missing, v.categorical)
         for v in variables.values()
         if v.missing
     ]
     return EffectsSection(fit, view.variant(fit).label, effects, _by_group(view, fit), notes)
 
 
-def stratum_name(stratum: dict[str, str]) -> str:
-    sexes = {"F": "females", "M": "males"}
-    return ", ".join(
-        sexes.get(v, f"sex {v}") if k == "sex" else f"{k} {'= ' * v.isdigit()}{v}"
-        for k, v in stratum.items()
-    )
-
-
 def who_in(stratum: dict[str, str], group: Group) -> str:
-    """Males have no breeding states to tell apart."""
+    """A group's label within a stratum. Males have no breeding states to tell apart."""
     return group.who.replace("non-breeders", "all") if stratum.get("sex") == "M" else group.who
 
 
 def _by_group(view: View, fit: Fit) -> Grid | None:
-    if not view._rate_strata(fit):
+    if not rate_strata(view.results, fit):
         return None
     rows = [
         [
@@ -111,16 +104,17 @@ def _by_group(view: View, fit: Fit) -> Grid | None:
             sentence(f"{rate} of {who_in(stratum, group)}"),
             estimate(row),
         ]
-        for stratum in view._strata(fit)
+        for stratum in strata_of(view, fit)
         for rate in view.rates(fit)
         for group in view.groups(fit, rate, recruits=True)
         if (row := view.results.row(fit, f"identified_{rate}", **group.keys, **stratum)) is not None
     ]
-    caption = f"Rates of each group in the {view.results._names(fit)}, averaged over seasons."
+    caption = say.effects.groups_table(model_name(view.results, fit))
     return Grid(f"groups/{fit.model}", caption, ["Group", "Rate", "Estimate"], rows, 2)
 
 
 def effect_figures(view: View, fit: Fit) -> Iterator[Figure]:
+    """A figure for each variable in each of a fit's formulas."""
     design, posterior = view.design(fit), view.results.posterior(fit)
     for rate, effect in design.effects.of.items():
         for variable in effect.regression.variables.values():
@@ -148,20 +142,20 @@ class _Contrast:
         values = quantiles(self._chances(situations, age, bred), **keys)
         smooth = pd.api.types.is_float_dtype(values["x"])
         yearly = self._yearly(age, bred) if smooth and self.variable.kind == "season" else None
-        subject = sentence(f"{RATE_NAMES.get(self.rate, self.rate)} by {along}")
-        if name in _TWO_LEVELS:
-            groups = " against ".join(reversed(_TWO_LEVELS[name][1].values())).lower()
-            subject = sentence(f"{RATE_NAMES.get(self.rate, self.rate)}: {groups}")
-        when = "without year effects" if of_time else "in a typical season"
-        caption = (
-            f"{subject}{self._who(age, bred)}, {when}. Any other covariate is at its "
-            f"mean or first level. From the {self.view.results._names(self.fit)}. "
-            f"{BANDS if smooth else INTERVALS}"
+        levels = list(_TWO_LEVELS[name][1].values()) if name in _TWO_LEVELS else None
+        caption = say.effects.figure(
+            rate=RATE_NAMES.get(self.rate, self.rate),
+            covariate=along,
+            two_levels=levels,
+            for_whom=self._for_whom(age, bred),
+            is_of_time=of_time,
+            model=model_name(self.view.results, self.fit),
+            is_a_band=smooth,
+            has_seasons=yearly is not None,
         )
         if yearly is not None:
             first = {"group": values["group"].iloc[0]} if "group" in values else {}
             values = pd.concat([values, yearly.assign(**first)])
-            caption += " Each point is one season's own estimate, with its 95% interval."
         x = name if name not in (*INTERVAL, "season", "group", "data") else "covariate"
         return Figure(
             f"effect/{self.fit.model}/{self.rate}/{name}",
@@ -226,10 +220,10 @@ class _Contrast:
         return points
 
     def _values_at_risk(self) -> pd.Series:
-        at_risk, found = self.design.effects.of[self.rate].at_risk, self.design.encounters
+        at_risk, encounters = self.design.effects.of[self.rate].at_risk, self.design.encounters
         if self.variable.name == "tag_age":  # most of the oldest tags are on animals long dead
-            row, season = np.nonzero((found.days > 0) | (found.tags >= 0))
-            recorded = self.design.effects.row_of(self.rate, found.profiles[row], season)
+            row, season = np.nonzero((encounters.days > 0) | (encounters.tags >= 0))
+            recorded = self.design.effects.row_of(self.rate, encounters.profiles[row], season)
             at_risk = at_risk[at_risk["row"].isin(np.unique(recorded))]
         values = values_of(self.variable, at_risk)
         assert values is not None
@@ -290,21 +284,23 @@ class _Contrast:
 
     @property
     def _days(self) -> int:
-        found = self.design.encounters
-        return int(np.median(found.days[(found.days > 0) & (found.bred == 1)]))
+        encounters = self.design.encounters
+        return int(np.median(encounters.days[(encounters.days > 0) & (encounters.bred == 1)]))
 
-    def _who(self, age: int, bred: int) -> str:
+    def _for_whom(self, age: int, bred: int) -> str:
+        """The part of the caption that says which animal is drawn."""
         if self.rate == "pup_recorded":
-            return f", for a breeder seen on {plural(self._days, 'day')}" * self.design.counts_days
+            return say.effects.for_a_breeder(self._days) if self.design.counts_days else ""
         name, variant = self.variable.name, self.design.variant
         used = self.design.effects.of[self.rate].regression.variables.keys()
-        of_tags = used & {*OF_HER_TAGS} and name not in OF_HER_TAGS and self.rate == "tag_loss"
-        tags = ", for tags a year old" * bool(of_tags)
+        of_tags = (
+            bool(used & {*OF_HER_TAGS}) and name not in OF_HER_TAGS and self.rate == "tag_loss"
+        )
         if self.rate in _LEVELS and not used & {"age", "pup", "breeder"}:
-            return tags
+            return say.effects.for_whom(None, None, of_tags)
         state = self.view.states(self.fit)[bred] if name != "breeder" else "animals"
-        aged = f" aged {age}" if variant.ages and name not in ("age", "pup") else ""
-        return (", for pups" if aged == " aged 0" else f", for {state}{aged}") + tags
+        has_age = variant.ages and name not in ("age", "pup")
+        return say.effects.for_whom(state, age if has_age else None, of_tags)
 
     def _yearly(self, age: int, bred: int) -> pd.DataFrame | None:
         if f"{self.rate}_year_effect" not in self.posterior:

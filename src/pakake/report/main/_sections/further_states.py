@@ -10,12 +10,15 @@ import pandas as pd
 from pakake._declaring import Fit
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import density
-from pakake.report._common.grid import PRIOR_MARK, PRIOR_NOTE, Grid, prior_mark
-from pakake.report.main._sections.effects import stratum_name
+from pakake.report._common.grid import PRIOR_MARK, Grid, prior_mark, prior_note
+from pakake.report._common.naming import model_name
+from pakake.report._common.words import say
 from pakake.report.tag_resight._shared.answering import Answering, prime_aged
+from pakake.report.tag_resight._shared.summaries import summary_row, summary_rows
+from pakake.report.tag_resight._shared.variation import stratum_name
 from pakake.report.tag_resight.figures import PROBABILITY
 from pakake.report.tag_resight.view import View
-from pakake.report.wording import INTERVALS, and_list, estimate, plural, sentence
+from pakake.report.wording import estimate, sentence
 
 _MOST_ROWS = 16
 
@@ -28,18 +31,22 @@ class Topic:
     figures: str | None  # the key that they share
 
 
-class _Line(NamedTuple):
+class _TopicRow(NamedTuple):
     what: str
     row: pd.Series | None
 
 
 def topics(answering: Answering) -> list[Topic]:
-    return [describe(_Model(answering.view, fit)) for fit, describe, _ in _chosen(answering)]
+    """A finding and a table for each further state of each model that has any."""
+    return [
+        describe(_FurtherStates(answering.view, fit)) for fit, describe, _ in _chosen(answering)
+    ]
 
 
 def figures(answering: Answering) -> Iterator[Figure]:
+    """The figures that go with `topics`."""
     for fit, _, draw in _chosen(answering):
-        yield from draw(_Model(answering.view, fit))
+        yield from draw(_FurtherStates(answering.view, fit))
 
 
 def _chosen(
@@ -49,11 +56,15 @@ def _chosen(
     too, and those are not shown again."""
     view = answering.view
     for option, describe, draw in (
-        (lambda m: m.effects.tag_loss, _Model.tag_loss, lambda _: iter(())),
-        (lambda m: m.pre_breeders, _Model.pre_breeders, _Model.first_breeding_figure),
-        (lambda m: m.hidden_classes, _Model.classes, _Model.classes_figure),
-        (lambda m: m.recoveries, _Model.recoveries, _Model.recoveries_figure),
-        (lambda m: m.movement, _Model.movement, _Model.flows_figure),
+        (lambda m: m.effects.tag_loss, _FurtherStates.tag_loss, lambda _: iter(())),
+        (
+            lambda m: m.pre_breeders,
+            _FurtherStates.pre_breeders,
+            _FurtherStates.first_breeding_figure,
+        ),
+        (lambda m: m.hidden_classes, _FurtherStates.classes, _FurtherStates.classes_figure),
+        (lambda m: m.recoveries, _FurtherStates.recoveries, _FurtherStates.recoveries_figure),
+        (lambda m: m.movement, _FurtherStates.movement, _FurtherStates.flows_figure),
     ):
         fits = [answering.fit, *(f for f in view.fits if f.definition == view.lead.definition)]
         fits += [] if option(view.variant(view.lead).model) else view.assumed
@@ -62,47 +73,45 @@ def _chosen(
                 yield fit, describe, draw
 
 
-class _Model:
+class _FurtherStates:
+    """One fit. Each plain method gives a topic, or that topic's figure."""
+
     def __init__(self, view: View, fit: Fit) -> None:
         self._view, self._fit, self._model = view, fit, view.variant(fit).model
-        self._name = view.results._names(fit)
+        self._name = model_name(view.results, fit)
 
     def tag_loss(self) -> Topic:
         rows = self._every("tag_loss")
         if "tag_age" in rows and len(rows) > _MOST_ROWS:
             rows = rows[rows["tag_age"].isin([0, 1, 5, 10])]
         lines = self._by_keys("Losing a lone tag", rows)
-        low, high = (estimate(rows.loc[end], 3) for end in rows["q50"].agg(["idxmin", "idxmax"]))
-        finding = (
-            f"In the {self._name}, the yearly chance of losing a lone tag runs from {low} to "
-            f"{high}. The rates of tag loss elsewhere in this report are means over the animals."
-        )
+        low, high = (rows.loc[end] for end in rows["q50"].agg(["idxmin", "idxmax"]))
+        finding = say.further_states.tag_loss(self._name, low, high)
         return Topic("Tag loss", finding, self._grid("tag-loss", "Tag loss", lines, 3), None)
 
     def pre_breeders(self) -> Topic:
-        age, rows = self._view._row(self._fit, "age_at_first_breeding"), self._first_breeding()
-        lines = [_Line(f"First breeding at age {row['age']}", row) for _, row in rows.iterrows()]
+        age, rows = (
+            summary_row(self._view.results, self._fit, "age_at_first_breeding"),
+            self._first_breeding(),
+        )
+        lines = [
+            _TopicRow(f"First breeding at age {row['age']}", row) for _, row in rows.iterrows()
+        ]
         lines += [
-            _Line("Mean age at first breeding", age),
-            _Line(
+            _TopicRow("Mean age at first breeding", age),
+            _TopicRow(
                 "Share of pre-breeders, in adults released without a pup",
                 self._one("pre_breeder_at_release"),
             ),
         ]
-        finding = (
-            f"In the {self._name}, the females that live to breed first do so at a mean age of "
-            f"{estimate(age, 1)}. Its rate of breeding for non-breeders is that of females who "
-            "have bred before."
-        )
+        finding = say.further_states.pre_breeders(self._name, age)
         grid = self._grid("pre-breeders", "First breeding", lines)
         return Topic("Pre-breeders", finding, grid, self._key("pre-breeders"))
 
     def first_breeding_figure(self) -> Iterator[Figure]:
         yield Figure(
             self._key("pre-breeders"),
-            "The chance that a surviving pre-breeder first breeds at each age, averaged over "
-            f"seasons. The last age stands for all later ones. {self._view.named(self._fit)} "
-            f"{INTERVALS}",
+            say.further_states.pre_breeders_figure(self._view.named(self._fit)),
             "intervals",
             self._first_breeding()[["age", *INTERVAL]].astype({"age": int}),
             x="age",
@@ -114,7 +123,7 @@ class _Model:
     def _first_breeding(self) -> pd.DataFrame:
         """By the age at which she breeds."""
         rows, first = (
-            self._view._rows(self._fit, "identified_first_breeding"),
+            summary_rows(self._view.results, self._fit, "identified_first_breeding"),
             self._model.age_classes[0],
         )
         rows = rows.assign(age=rows["age"] + 1)
@@ -123,25 +132,18 @@ class _Model:
     def classes(self) -> Topic:
         share, rates = self._one("class_share", hidden_class=1), self._model.hidden_classes
         if share is None:
-            finding = (
-                f"The data do not tell two classes apart in the {self._name}, so their shares and "
-                "rates are not given. Its other estimates allow for any that there may be."
-            )
+            finding = say.further_states.no_classes(self._name)
             return Topic("Hidden classes", finding, None, None)
-        lines = [_Line("Share of class 1, at first release", share)]
+        lines = [_TopicRow("Share of class 1, at first release", share)]
         lines += [
-            _Line(
+            _TopicRow(
                 f"Log odds of {rate}, class 2 less class 1",
                 self._one("class_difference", rate=rate),
             )
             for rate in rates
         ]
-        lines += [_Line(f"{what}, class {one}", row) for what, one, row in self._by_class()]
-        finding = (
-            f"In the {self._name}, a share of {estimate(share)} is in the class that is lower in "
-            f"{rates[0]}. The classes are a device for variation among animals, and need not be "
-            "two real kinds. Rates elsewhere in this report are for the living animals of both."
-        )
+        lines += [_TopicRow(f"{what}, class {one}", row) for what, one, row in self._by_class()]
+        finding = say.further_states.classes(self._name, share, rates[0])
         grid = self._grid("classes", "Hidden classes", lines)
         return Topic("Hidden classes", finding, grid, self._key("classes"))
 
@@ -153,7 +155,7 @@ class _Model:
         if rows:
             yield Figure(
                 self._key("classes"),
-                f"The rates in which the hidden classes differ. From the {self._name}. {INTERVALS}",
+                say.further_states.classes_figure(self._name),
                 "intervals",
                 pd.DataFrame(rows),
                 x="rate",
@@ -174,36 +176,27 @@ class _Model:
 
     def recoveries(self) -> Topic:
         rows, stays = self._every("recovery"), self._one("fidelity")
-        lines = [*self._by_keys("A death is found", rows), _Line("A survivor stays", stays)]
-        found = f"is {estimate(rows.iloc[0])}" if len(rows) == 1 else "varies as the table shows"
-        finding = (
-            f"The {self._name} uses {plural(self._view.study.recoveries, 'animal')} found dead. "
-            f"The chance that a death is found {found}. "
-        ) + (
-            "It takes an animal that leaves for good to be dead, and never to be found."
-            if stays is None
-            else f"A survivor stays with a yearly chance of {estimate(stays)}. Its survival, "
-            "growth and numbers alive include the animals that have left."
-        )
+        lines = [*self._by_keys("A death is found", rows), _TopicRow("A survivor stays", stays)]
+        constant, deaths = rows.iloc[0] if len(rows) == 1 else None, self._view.study.recoveries
+        finding = say.further_states.recoveries(self._name, deaths, constant, stays)
         grid = self._grid("recoveries", "Recoveries", lines)
         return Topic("Recoveries", finding, grid, self._key("recoveries"))
 
     def recoveries_figure(self) -> Iterator[Figure]:
         posterior = self._view.results.posterior(self._fit)
-        found = posterior["recovery"].data.reshape(
+        recovery = posterior["recovery"].data.reshape(
             posterior["chain"].size, posterior["draw"].size, -1
         )
-        middle = np.argsort(np.median(found, axis=(0, 1)))[found.shape[2] // 2]
+        middle = np.argsort(np.median(recovery, axis=(0, 1)))[recovery.shape[2] // 2]
         draws = {
-            "A death is found": found[..., middle],
+            "A death is found": recovery[..., middle],
             "A survivor stays": posterior.get("fidelity"),
         }
         parts = [density(np.asarray(v), "chance", of=k) for k, v in draws.items() if v is not None]
-        varies = " Recovery varies, and its middle value is drawn." * (found.shape[2] > 1)
+        varies = recovery.shape[2] > 1
         yield Figure(
             self._key("recoveries"),
-            f"Posterior of recovery{' and fidelity' * self._model.emigration} in the {self._name}."
-            f"{varies}",
+            say.further_states.recoveries_figure(self._name, self._model.emigration, varies),
             "curves",
             pd.concat(parts),
             x="chance",
@@ -219,9 +212,7 @@ class _Model:
     def movement(self) -> Topic:
         flows, sites = self._every("movement"), self._view.study.sites
         stays = flows[flows["from_site"] == flows["to_site"]]
-        each = and_list(
-            f"{estimate(row)} at {_site(row['to_site'])}" for _, row in stays.iterrows()
-        )
+        each = [(_site(row["to_site"]), row) for _, row in stays.iterrows()]
         rows = [
             [f"Next season at {_site(to)}", *map(_cell, (row for _, row in own.iterrows()))]
             for to, own in flows.groupby("to_site", sort=False)
@@ -232,12 +223,8 @@ class _Model:
                     *(self._typical(rate, current_site=s) for s in sites), strict=True
                 ):
                     rows.append([lines[0].what, *(_cell(line.row) for line in lines)])
-        caption = f"Movement of survivors and rates by site, in the {self._name}.{_legend(rows)}"
-        finding = (
-            f"The records hold {plural(self._view.study.moves, 'change')} of site. In the "
-            f"{self._name}, a survivor is at the same site next season with a chance of "
-            f"{each}. Rates elsewhere in this report are for the living animals of all sites."
-        )
+        caption = say.further_states.movement_table(self._name) + _legend(rows)
+        finding = say.further_states.movement(self._name, self._view.study.moves, each)
         header = ["", *(f"At {_site(site)}" for site in sites)]
         grid = Grid(self._key("movement"), caption, header, rows)
         return Topic("Movement", finding, grid, self._key("movement"))
@@ -245,8 +232,7 @@ class _Model:
     def flows_figure(self) -> Iterator[Figure]:
         yield Figure(
             self._key("movement"),
-            f"Yearly movement between sites in the {self._name}. Each arrow has the median share "
-            "of a site's survivors that go to another, and each circle the share that stay.",
+            say.further_states.movement_figure(self._name),
             "flows",
             self._every("movement")[["from_site", "to_site", *INTERVAL]],
             x="from_site",
@@ -254,11 +240,11 @@ class _Model:
             ylabel="",
         )
 
-    def _typical(self, rate: str, **state: object) -> list[_Line]:
+    def _typical(self, rate: str, **state: object) -> list[_TopicRow]:
         """A rate of prime-aged adults; for sighting, the middle one of the adults' cells."""
         if rate != "sighting":
             return [
-                _Line(
+                _TopicRow(
                     sentence(f"{rate} of {group.who}"),
                     self._one(f"identified_{rate}", **group.keys, **state),
                 )
@@ -268,9 +254,9 @@ class _Model:
         everyone = self._view.results.rows(self._fit, "sighting")["q50"].to_numpy()
         what = "Daily sighting" if max(self._view.study.effort) > 1 else "Sighting"
         middle = rows.iloc[np.argsort(everyone)[len(everyone) // 2]]
-        return [_Line(what + " (a middling value)" * (len(rows) > 1), middle)]
+        return [_TopicRow(f"{what} (a middling value)" if len(rows) > 1 else what, middle)]
 
-    def _by_keys(self, what: str, rows: pd.DataFrame) -> list[_Line]:
+    def _by_keys(self, what: str, rows: pd.DataFrame) -> list[_TopicRow]:
         statistics = rows.columns[rows.columns.get_loc("mean") :]
         keys = [key for key in rows.dropna(axis=1) if key not in (*statistics, "quantity")]
         shown = rows.iloc[np.unique(np.linspace(0, len(rows) - 1, _MOST_ROWS).astype(int))]
@@ -282,7 +268,7 @@ class _Model:
             for _, row in shown.iterrows()
         )
         return [
-            _Line(", ".join(filter(None, [what, stratum_name(name)])), row)
+            _TopicRow(", ".join(filter(None, [what, stratum_name(name)])), row)
             for name, (_, row) in zip(names, shown.iterrows(), strict=True)
         ]
 
@@ -296,9 +282,9 @@ class _Model:
     def _key(self, topic: str) -> str:
         return f"states/{topic}/{self._fit.model}"
 
-    def _grid(self, topic: str, subject: str, lines: list[_Line], places: int = 2) -> Grid:
+    def _grid(self, topic: str, subject: str, lines: list[_TopicRow], places: int = 2) -> Grid:
         rows = [[line.what, _cell(line.row, places)] for line in lines if line.row is not None]
-        caption = f"{subject} in the {self._name}: medians and 95% intervals.{_legend(rows)}"
+        caption = say.further_states.table(subject, self._name) + _legend(rows)
         return Grid(self._key(topic), caption, ["", "Estimate"], rows)
 
 
@@ -309,8 +295,9 @@ def _site(name: object) -> str:
 
 def _cell(row: pd.Series | None, places: int = 2) -> str:
     small = row is not None and 0 < row["q50"] < 0.1
-    return estimate(row, max(places, 3 * small)) + prior_mark(row)
+    return estimate(row, max(places, 3) if small else places) + prior_mark(row)
 
 
 def _legend(rows: list[list[str]]) -> str:
-    return PRIOR_NOTE * any(cell.endswith(PRIOR_MARK) for row in rows for cell in row[1:])
+    is_marked = any(cell.endswith(PRIOR_MARK) for row in rows for cell in row[1:])
+    return prior_note() if is_marked else ""

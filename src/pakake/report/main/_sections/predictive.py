@@ -10,73 +10,50 @@ from pakake._declaring import Fit
 from pakake.figures.spec import Figure
 from pakake.figures.values import quantiles
 from pakake.report._common.grid import Grid
+from pakake.report._common.naming import names_of
 from pakake.report._common.verdict import TAG_RESIGHT, failed_checks
+from pakake.report._common.words import Wording, say
 from pakake.report.tag_resight.view import View
-from pakake.report.wording import BANDS, INTERVALS, dashes, p_value, sentence
+from pakake.report.wording import dashes, p_value, sentence
 
 
 class _Shown(NamedTuple):
-    subject: str
+    subject: Wording
     xlabel: str
     ylabel: str
     share_of: int | None = None  # the place, on its last axis, of the outcome whose share is drawn
 
 
 _SHOWN = {
-    "animals_seen": _Shown("The number of animals resighted in each season", "Season", "Animals"),
-    "breeders_seen": _Shown(
-        "The number of breeders resighted in each season", "Season", "Breeders"
-    ),
-    "days_seen": _Shown(
-        "How many days a resighted animal is seen in a season", "Days seen", "Animal-seasons"
-    ),
-    "returns": _Shown(
-        "The share of adults known to be alive that are seen, by whether they were last season",
-        "Last season",
-        "Share seen",
-        1,
-    ),
-    "gaps": _Shown("How long the gaps between two records last", "Seasons unseen", "Gaps"),
-    "never_seen": _Shown(
-        "The share of animals that are never seen after their first release",
-        "Season of release",
-        "Share never seen",
-        0,
-    ),
-    "pups_by_days": _Shown(
-        "The share of adult females recorded as breeders, by the days on which they were seen",
-        "Days seen",
-        "Share of breeders",
-        1,
-    ),
+    "animals_seen": _Shown(say.main_figures.animals_seen, "Season", "Animals"),
+    "breeders_seen": _Shown(say.main_figures.breeders_seen, "Season", "Breeders"),
+    "days_seen": _Shown(say.main_figures.days_seen, "Days seen", "Animal-seasons"),
+    "returns": _Shown(say.main_figures.returns, "Last season", "Share seen", 1),
+    "gaps": _Shown(say.main_figures.gaps, "Seasons unseen", "Gaps"),
+    "never_seen": _Shown(say.main_figures.never_seen, "Season of release", "Share never seen", 0),
+    "pups_by_days": _Shown(say.main_figures.pups_by_days, "Days seen", "Share of breeders", 1),
     "tags_by_age": _Shown(
-        "The share of counts that find both tags, by the age of the tags",
-        "Years since tagging",
-        "Share with two tags",
-        2,
+        say.main_figures.tags_by_age, "Years since tagging", "Share with two tags", 2
     ),
     "moves": _Shown(
-        "The share of animals next recorded at the same site, by whether they had just moved",
-        "Between her last two records she",
-        "Share that stay",
-        0,
+        say.main_figures.moves, "Between her last two records she", "Share that stay", 0
     ),
-    "deaths": _Shown(
-        "How long after her last record an animal is found dead", "Seasons since", "Found dead"
-    ),
+    "deaths": _Shown(say.main_figures.deaths, "Seasons since", "Found dead"),
 }
 
 
-def under(view: View, definition: str) -> str:
-    breeders = view.study.definitions[definition].breeders
-    return f", under the {definition} definition" if breeders else ""
+def definition_shown(view: View, definition: str) -> str | None:
+    """Its name for a caption, or None if no animal breeds under it."""
+    return definition if view.study.definitions[definition].breeders else None
 
 
 def titled(fit: Fit, value: float, replicates: int) -> str:
+    """A panel's title. The draw job puts the model's label in place of its name."""
     return f"{fit.model}: p-value {p_value(value, replicates)}"
 
 
 def predictive_figures(view: View) -> Iterator[Figure]:
+    """A figure for each check of counts, with a panel for each model."""
     definition = view.definitions[0]
     fits = list(dict.fromkeys(view.primary(definition) + view.assumed))
     for name, shown in _SHOWN.items():
@@ -91,8 +68,9 @@ def predictive_figures(view: View) -> Iterator[Figure]:
         if len(values):
             yield Figure(
                 f"predictive/{name}",
-                f"{shown.subject}, against replicates from each model{under(view, definition)}. "
-                f"{BANDS if plain else INTERVALS}",
+                say.main_figures.predictive(
+                    shown.subject(), definition_shown(view, definition), plain
+                ),
                 "band" if plain else "intervals",
                 values,
                 x=x,
@@ -124,18 +102,19 @@ def _share(counts: xr.DataArray, outcome: int) -> xr.DataArray:
 
 
 def p_values_grid(view: View) -> Grid:
+    """Every fit's p-value for each check of counts."""
     every = {fit: view.results.checks(fit) for fit in view.results.plan.fits}
     used = {key: c.name for key, c in TAG_RESIGHT.items() if any(key in v for v in every.values())}
     rows = [
         [
-            view.results._names.in_full(fit),
+            names_of(view.results).in_full(fit),
             *(
                 p_value(checks.get(key), checks["replicates"])
-                + "*" * (name in failed_checks(checks))
+                + ("*" if name in failed_checks(checks) else "")
                 for key, name in used.items()
             ),
         ]
         for fit, checks in every.items()
     ]
-    caption = "P-values of the predictive checks. A star marks one that rejects the model."
+    caption = say.main.predictive_table()
     return Grid("predictive", caption, ["Fit", *map(sentence, used.values())], rows)

@@ -7,8 +7,9 @@ from pakake.config._relaxing import OF_CHANGE
 from pakake.report._common.answers import Answer
 from pakake.report._common.brief import CHANGES
 from pakake.report._common.conclusion import RECENT_GROWTH, Conclusion, Direction
+from pakake.report._common.words import say
 from pakake.report.tag_resight._shared.answering import Answering
-from pakake.report.wording import and_list, sentence
+from pakake.report.tag_resight._shared.summaries import factors_of
 
 _CLEAR_SDS = (CLEAR_GAIN + 2) ** 0.5  # an effect of this many SDs lowers AIC by `CLEAR_GAIN`
 
@@ -22,7 +23,7 @@ def lasting_changes(answering: Answering) -> list[Change]:
 def _of_formulas(answering: Answering) -> Iterator[Change]:
     view, fit = answering.view, answering.fit
     for rate in view.rates(fit) if view.variant(fit).model.year_effects else ():
-        for factor in sorted(view._factors(fit, rate), key=str):
+        for factor in sorted(factors_of(view.results, fit, rate), key=str):
             if factor.is_of_time and not factor.function:
                 row = view.results.row(fit, "effect", rate=rate, term=factor.label)
                 if row is not None and abs(row["mean"]) > _CLEAR_SDS * row["sd"]:
@@ -32,7 +33,10 @@ def _of_formulas(answering: Answering) -> Iterator[Change]:
 
 
 def direction(answering: Answering) -> Direction | None:
-    """Where one rate has risen and the other has fallen, the growth rate decides."""
+    """Whether a lasting change is for the better or the worse, if there is one.
+
+    Where one rate has risen and the other has fallen, the growth rate decides.
+    """
     rises = {change.rises for change in lasting_changes(answering)}
     alone = Answering(answering.view, answering.fit)
     if len(rises) == 2 and alone.has_growth:
@@ -46,31 +50,21 @@ def direction(answering: Answering) -> Direction | None:
 
 
 def change_answer(answering: Answering, conclusion: Conclusion) -> Answer:
-    """To 'Are things getting better or worse?'"""
+    """The answer to 'Are things getting better or worse?'"""
     if changes := lasting_changes(answering):
-        short = CHANGES[conclusion.change] if conclusion.change else "Neither, on balance."
+        short = CHANGES[conclusion.change] if conclusion.change else say.rates.changes_balance()
         if conclusion.trust == "unreliable":
-            short = "Not known."
-        return Answer(short, f"{sentence(and_list(map(_in_words, changes)))}.")
+            short = say.answers.not_known()
+        # Breeding goes by the season in which it happens, which ends an interval.
+        dated = [(one, one.since + 1 if one.rate == "breeding" else one.since) for one in changes]
+        return Answer(short, say.rates.changes(dated))
     screen = answering.view.results.plan.screen
     if not screen:
-        return Answer("This was not tested.", "The screen of assumptions would test it.")
+        return Answer(say.rates.change_not_tested(), say.rates.screen_would_test())
     findings = {one.assumption: one for one in screen.findings}
     tested = {rate: findings[key] for rate, key in OF_CHANGE.items() if key in findings}
     if all(one.limit for one in tested.values()):
-        return Answer("There are too few seasons to tell.")
-    shown = [rate for rate, one in tested.items() if not one.limit]
+        return Answer(say.rates.too_few_seasons())
+    steady = [rate for rate, one in tested.items() if not one.limit]
     unsure = [rate for rate, one in tested.items() if one.verdict == "cannot_tell"]
-    said = f"The records show no lasting change in {and_list(shown, 'or')}"
-    if unsure:
-        where = "" if unsure == shown else f" in {and_list(unsure, 'or')}"
-        said += f", but cannot rule one out{where}"
-    return Answer("Neither, as far as is known.", f"{said}.")
-
-
-def _in_words(change: Change) -> str:
-    """Breeding goes by the season in which it happens, which ends an interval."""
-    since = change.since + (change.rate == "breeding")
-    if change.is_step:
-        return f"{change.rate} has been {'higher' if change.rises else 'lower'} since {since}"
-    return f"{change.rate} has been {'rising' if change.rises else 'falling'} since {since}"
+    return Answer(say.rates.no_known_change(), say.rates.no_change_shown(steady, unsure))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from pakake.report._common.answers import Answer, growing, yearly_change
+from pakake.report._common.answers import Answer, growing
 from pakake.report._common.conclusion import (
     GROWTH,
     RECENT_GROWTH,
@@ -11,12 +11,16 @@ from pakake.report._common.conclusion import (
     Direction,
     Estimate,
 )
-from pakake.report._common.deciding import SURE, contradiction, pup_trend
+from pakake.report._common.deciding import SURE
 from pakake.report._common.grid import prior_mark
-from pakake.report.main._sections.effects import stratum_name
-from pakake.report.main._sections.key_rates import SampleSizes
+from pakake.report._common.naming import model_name
+from pakake.report._common.words import paragraph, say
+from pakake.report.tag_resight._first_page.pup_counts import contradiction, pup_trend
 from pakake.report.tag_resight._shared.answering import Answering, GrowthVariant
-from pakake.report.wording import chance, number, plural
+from pakake.report.tag_resight._shared.at_risk import SampleSizes
+from pakake.report.tag_resight._shared.summaries import summary_row
+from pakake.report.tag_resight._shared.variation import strata_of, stratum_name, varies_by_season
+from pakake.report.wording import chance
 from pakake.tag_resight._posterior.overall import UNFOLLOWED_BIRTHS
 
 _MOST_GROUPS_NAMED = 4
@@ -44,71 +48,51 @@ def _are_sure(chances: dict[GrowthVariant, float]) -> bool:
 
 
 def chances_in_words(answering: Answering, change: Direction | None) -> str:
-    """One chance; or the least and the greatest, with whose each is."""
+    """One chance of decline; or the least and the greatest, with whose each is."""
     chances = chances_of_decline(answering, change)
-    ends = [end(chances, key=chances.__getitem__) for end in (min, max)]
-    least, most = (chance(chances[end]) for end in ends)
-    if least == most:
-        return least
-    first, second = ends
-    differences = {
-        "fit": lambda one: f"in the {answering.view.results._names(one.fit)}",
-        "old_die_faster": lambda one: (
-            "if survival falls in old age" if one.old_die_faster else "if survival holds in old age"
-        ),
-        "groups_mix": lambda one: "if groups mix at birth" if one.groups_mix else "by group",
-        "is_recent": lambda one: "at recent rates" if one.is_recent else "over the whole study",
-    }
-    said = [
-        words for key, words in differences.items() if getattr(first, key) != getattr(second, key)
+    least, most = (end(chances, key=chances.__getitem__) for end in (min, max))
+    if chance(chances[least]) == chance(chances[most]):
+        return chance(chances[least])
+    differing = [name for name in least._fields if getattr(least, name) != getattr(most, name)]
+    ends = [
+        (chances[one], model_name(answering.view.results, one.fit), one) for one in (least, most)
     ]
-    whose = [" ".join(words(end) for words in said) for end in ends]
-    return f"{least} {whose[0]}, and {most} {whose[1]}"
+    return say.growth.two_chances(ends, differing)
 
 
 def growth_answer(answering: Answering, conclusion: Conclusion) -> Answer:
-    """To 'Is the population growing?'"""
-    view, trend = answering.view, pup_trend(answering.view.study)
-    counts = ""
-    if trend:
-        counts = f"Pup counts, which the model does not use, changed by {yearly_change(trend)}."
+    """The answer to 'Is the population growing?'"""
+    view, fit, trend = answering.view, answering.fit, pup_trend(answering.view.study)
+    counts = say.growth.pup_counts(trend) if trend else ""
     if not answering.has_growth:
-        why = "A growth rate needs females followed from birth, with their breeding states."
-        if view.variant(answering.fit).growth_ages:
-            why = "A growth rate would rest on rates that these data do not identify."
-        return Answer("The resightings cannot say.", f"{why} {counts}".strip())
+        why = say.growth.unidentified() if view.variant(fit).growth_ages else say.growth.no_ages()
+        return Answer(say.growth.resightings_cannot_say(), paragraph(why, counts))
     whole, recent = (
         [one for one in conclusion.estimates if one.quantity == name]
         for name in (GROWTH, RECENT_GROWTH)
     )
-    subject = "the whole population" if len(whole) > 2 else "it"
-    said = [f"At the estimated rates {subject} changes by {yearly_change(whole[0].row)}."]
-    seasons = answering.recent_seasons
-    if view._varies_by_season(answering.fit) and seasons:
-        said = [
-            f"At the rates of {seasons[0]}–{seasons[-1] + 1}, {subject} changes by "
-            f"{yearly_change(recent[0].row)}; at those of the whole study, by "
-            f"{yearly_change(whole[0].row)}."
-        ]
-    said += [_by_group((recent if conclusion.change else whole)[1:], answering, conclusion), counts]
+    seasons, has_groups = answering.recent_seasons, len(whole) > 2
+    if varies_by_season(view, fit) and seasons:
+        years = seasons[0], seasons[-1] + 1
+        rates = say.growth.recent_and_whole(*years, recent[0].row, whole[0].row, has_groups)
+    else:
+        rates = say.growth.whole(whole[0].row, has_groups)
+    by_group = _by_group((recent if conclusion.change else whole)[1:], answering, conclusion)
     chances = chances_in_words(answering, conclusion.change)
-    return growing(conclusion, " ".join(filter(None, said)), chances)
+    return growing(conclusion, paragraph(rates, by_group, counts), chances)
 
 
 def _by_group(groups: list[Estimate], answering: Answering, conclusion: Conclusion) -> str:
-    if len(answering.view._strata(answering.fit)) < 2 or not groups:
+    if len(strata_of(answering.view, answering.fit)) < 2 or not groups:
         return ""
     if [one.group for one in groups] == [{"sex": "F"}]:  # who are the whole study already
         return ""
-    named, which = sorted(groups, key=lambda one: one.median), "By group"
-    if len(groups) > _MOST_GROUPS_NAMED:
-        named, which = [named[0], named[-1]], "The lowest and highest groups are"
-    sizes, each = SampleSizes(answering.view, answering.fit), []
-    for one in named:
-        size = sizes.growth(one.group or {})
-        few = f", from only {plural(size.animals, 'animal')}" if size.few else ""
-        each.append(f"{stratum_name(one.group or {})}, {yearly_change(one.row)}{few}")
-    return f"{which}{', at recent rates' if conclusion.change else ''}: {'; '.join(each)}."
+    named = sorted(groups, key=lambda one: one.median)
+    if only_extremes := len(groups) > _MOST_GROUPS_NAMED:
+        named = [named[0], named[-1]]
+    sizes = SampleSizes(answering.view, answering.fit)
+    each = [(stratum_name(g.group or {}), g.row, sizes.growth(g.group or {})) for g in named]
+    return say.growth.by_group(each, only_extremes, at_recent_rates=bool(conclusion.change))
 
 
 def growth_cautions(answering: Answering, change: Direction | None) -> Iterator[Caution]:
@@ -118,30 +102,26 @@ def growth_cautions(answering: Answering, change: Direction | None) -> Iterator[
     yield from _of_old_age(answering, change)
     yield from contradiction(answering.view.study, Estimate.of(GROWTH, row))
     if prior_mark(row):
-        text = "The growth rate rests partly on its prior."
-        yield Caution(text, because="the growth rate rests partly on its prior", place="elsewhere")
+        because = say.cautions.growth_on_prior_reason()
+        yield Caution(say.cautions.growth_on_prior(), because=because, place="elsewhere")
 
 
 def cost_of_old_age(answering: Answering, recent: bool = False) -> float:
     """How much lower the median growth rate is, if survival falls after the oldest age followed."""
     name = "recent_growth_rate" if recent else "identified_growth_rate"
-    held, lower = (answering.view._row(answering.fit, f"{one}{name}") for one in ("", "lower_"))
+    held, lower = (
+        summary_row(answering.view.results, answering.fit, f"{one}{name}") for one in ("", "lower_")
+    )
     return 0 if held is None or lower is None else held["q50"] - lower["q50"]
 
 
 def _of_old_age(answering: Answering, change: Direction | None) -> Iterator[Caution]:
     """A limit of the study and no fault, so it leaves the trust as it is."""
     view, cost = answering.view, cost_of_old_age(answering, bool(change))
-    share = view._row(answering.fit, UNFOLLOWED_BIRTHS)
+    share = summary_row(view.results, answering.fit, UNFOLLOWED_BIRTHS)
     if cost < _SLIGHT or share is None:
         return
     oldest = view.variant(answering.fit).growth_ages
     last = view.results.config.population.max_age or view.study.max_age
-    text = (
-        f"About {share['q50']:.0%} of pups are born to mothers over {oldest}, an age past which no "
-        f"marked animal was followed. If their survival falls steadily to nothing at {last}, "
-        f"growth is {number(100 * cost, 1)}% a year lower, and the intervals allow for that. To "
-        "narrow them, follow the marked animals for longer, or set population.max_age to the "
-        "oldest age that is known."
-    )
+    text = say.cautions.old_age(share["q50"], oldest, last, cost)
     yield Caution(text, place="growth")

@@ -10,12 +10,20 @@ import pandas as pd
 from pakake._declaring import Fit
 from pakake.fitting._columns import IDENTIFIED
 from pakake.report._common.conclusion import GROWTH, RECENT_GROWTH, Estimate
+from pakake.report._common.grid import is_identified
+from pakake.report._common.naming import model_name
+from pakake.report._common.words import say
+from pakake.report.tag_resight._shared.summaries import (
+    Stratum,
+    rate_strata,
+    summary_row,
+    summary_rows,
+)
+from pakake.report.tag_resight._shared.variation import strata_of
 from pakake.report.tag_resight.view import Group, View
-from pakake.report.wording import _is_identified, and_list
 from pakake.tag_resight._posterior.life_cycles import RECENT_INTERVALS
 from pakake.tag_resight._screen.answers import NAMES, WITHOUT_BREEDING
 
-Stratum = dict[str, str]  # a level of each covariate that makes groups; empty for the whole study
 _IN_SUMMARY = {GROWTH: "identified_growth_rate", RECENT_GROWTH: "recent_growth_rate"}
 
 
@@ -39,17 +47,21 @@ class Answering:
 
     @property
     def fits(self) -> tuple[Fit, ...]:
+        """The fit that answers, and then its rivals."""
         return self.fit, *self.rivals
 
     @property
     def spanned(self) -> str:
         """For a caption: a sentence if there are rivals, with a space before it."""
-        others = and_list(f"the {self.view.results._names(fit)}" for fit in self.rivals)
-        return f" Each interval also spans that of {others}." if others else ""
+        others = [model_name(self.view.results, fit) for fit in self.rivals]
+        return f" {say.tag_resight.spans_rivals(others)}" if others else ""
 
     def row(self, quantity: str, stratum: Stratum | None = None, **keys: Any) -> pd.Series | None:
         """Of the summaries, for one stratum or for the whole study."""
-        rows = (self.view._row(fit, quantity, stratum, **keys) for fit in self._having(stratum))
+        rows = (
+            summary_row(self.view.results, fit, quantity, stratum, **keys)
+            for fit in self._having(stratum)
+        )
         return _spanning(*rows)
 
     def mean(self, group: Group, stratum: Stratum | None = None) -> pd.Series | None:
@@ -59,25 +71,30 @@ class Answering:
     def growth(self, quantity: str = GROWTH, stratum: Stratum | None = None) -> pd.Series | None:
         """The whole study's or the recent growth rate, spanning every `GrowthVariant`."""
         variants = self._growth_variants(quantity, stratum)
-        return _spanning(*(self.view._row(one.fit, one.quantity, stratum) for one in variants))
+        return _spanning(
+            *(summary_row(self.view.results, one.fit, one.quantity, stratum) for one in variants)
+        )
 
     def chances_of_decline(self, quantity: str = GROWTH) -> dict[GrowthVariant, float]:
         """For the whole study. The first is that of `fit` as it stands."""
         rows = {
-            one: self.view._row(one.fit, f"{one.quantity}_below_1")
+            one: summary_row(self.view.results, one.fit, f"{one.quantity}_below_1")
             for one in self._growth_variants(quantity, {})
         }
         return {one: float(row["mean"]) for one, row in rows.items() if row is not None}
 
     @property
     def has_growth(self) -> bool:
+        """Whether the fit has a growth rate that the data identify."""
         row = self.growth()
-        return row is not None and _is_identified(row)
+        return row is not None and is_identified(row)
 
     @cached_property
     def growth_by_season(self) -> pd.DataFrame:
         """Of `fit`, for the seasons that identify it, with the `chance_below_1`."""
-        rows, below = (self.view._rows(self.fit, f"{GROWTH}{end}") for end in ("", "_below_1"))
+        rows, below = (
+            summary_rows(self.view.results, self.fit, f"{GROWTH}{end}") for end in ("", "_below_1")
+        )
         rows = rows.assign(chance_below_1=below["mean"].to_numpy())
         return rows[rows[IDENTIFIED] != 0]
 
@@ -91,9 +108,9 @@ class Answering:
         """For answers.json: the whole study's and each group's, where the data identify them."""
         return [
             Estimate.of(name, row, group=stratum)
-            for stratum in [{}, *self.view._strata(self.fit)]
+            for stratum in [{}, *strata_of(self.view, self.fit)]
             for name, row in self._key_rows(stratum)
-            if row is not None and _is_identified(row)
+            if row is not None and is_identified(row)
         ]
 
     def _key_rows(self, stratum: Stratum) -> Iterator[tuple[str, pd.Series | None]]:
@@ -105,14 +122,14 @@ class Answering:
         for group, row in adults.items():
             name = NAMES[group.rate][group.bred] if view.variant(fit).breeding else WITHOUT_BREEDING
             yield name, row
-        if not any(row is not None and _is_identified(row) for row in adults.values()):
+        if not any(row is not None and is_identified(row) for row in adults.values()):
             for group in young(view, fit, "survival"):
                 name = "pup_survival" if group.ages == range(1) else "juvenile_survival"
                 yield name, self.mean(group, stratum)
 
     def _growth_variants(self, quantity: str, stratum: Stratum | None) -> Iterator[GrowthVariant]:
         for fit in self._having(stratum):
-            traits = set(self.view._rate_strata(fit)) - {"sex", "site"}
+            traits = set(rate_strata(self.view.results, fit)) - {"sex", "site"}
             for mixed in ("", "mixed_") if traits and not stratum else ("",):
                 for lower in ("", "lower_"):
                     name = f"{mixed}{lower}{_IN_SUMMARY[quantity]}"

@@ -1,17 +1,48 @@
 """The section on the growth rate, with the same figures as the first page."""
 
-from typing import Any
+import numpy as np
 
 from pakake.report._common.builders import figures_in_brief
+from pakake.report._common.conclusion import RECENT_GROWTH
 from pakake.report._common.grid import Grid
+from pakake.report._common.words import say
 from pakake.report.tag_resight._first_page.change import direction
 from pakake.report.tag_resight._first_page.growth import chances_in_words
+from pakake.report.tag_resight._first_page.pup_counts import PupTrend
 from pakake.report.tag_resight._shared.answering import Answering
-from pakake.report.wording import estimate, spans
+from pakake.report.tag_resight._shared.summaries import rate_strata, summary_rows
+from pakake.report.tag_resight._shared.types import Growth
+from pakake.report.tag_resight._shared.variation import varies_by_season
+from pakake.report.wording import dashes, estimate, spans
 
 
-def growth_grid(answering: Answering, growth: dict[str, Any], counts: Any = None) -> Grid:
-    """`growth` is from `tag_resight.findings`, and `counts` is any trend of the pup counts."""
+def growth_of(answering: Answering) -> Growth | None:
+    """None if the model has no growth rate that the data identify."""
+    if not answering.has_growth:
+        return None
+    view, fit, seasons = answering.view, answering.fit, answering.growth_by_season
+    terms = summary_rows(view.results, fit, "elasticity")
+    varies = varies_by_season(view, fit) and answering.recent_seasons
+    return {
+        "mean": answering.growth(),
+        "recent": answering.growth(RECENT_GROWTH) if varies else None,
+        "recent_seasons": answering.recent_seasons,
+        "below_1": next(iter(answering.chances_of_decline().values())),
+        "whom": view.named(fit) if rate_strata(view.results, fit) else "",
+        "seasons_below": seasons["season"][seasons["chance_below_1"] > 0.975].tolist(),
+        "seasons_above": seasons["season"][seasons["chance_below_1"] < 0.025].tolist(),
+        "elasticities": {_label(t): answering.row("elasticity", term=t) for t in terms["term"]},
+        "largest": int(np.argmax(terms["q50"])),
+    }
+
+
+def _label(term: str) -> str:
+    rate, state, ages = term.split(", ")
+    return dashes(f"{rate} of {state}s {ages.replace('age', 'aged')}")
+
+
+def growth_grid(answering: Answering, growth: Growth, counts: PupTrend | None = None) -> Grid:
+    """The figures behind the growth rate, with the trend of any pup counts."""
     view, fit, change = answering.view, answering.fit, direction(answering)
     figures = {"growth rate at the mean rates": estimate(growth["mean"], 3)}
     if growth["recent"] is not None:
@@ -19,12 +50,11 @@ def growth_grid(answering: Answering, growth: dict[str, Any], counts: Any = None
         figures[f"growth rate in {seasons[0]}–{seasons[-1] + 1}"] = estimate(growth["recent"], 3)
     decline = "chance of decline at recent rates" if change else "chance of decline"
     figures[decline] = chances_in_words(answering, change)
-    for way in ("below", "above") if view._varies_by_season(fit) else ():
-        figures[f"seasons clearly {way} 1"] = spans(growth[f"seasons_{way}"]) or "none"
-    caption = f"The growth rate. {view.named(fit)}{answering.spanned}"
+    if varies_by_season(view, fit):
+        figures["seasons clearly below 1"] = spans(growth["seasons_below"]) or "none"
+        figures["seasons clearly above 1"] = spans(growth["seasons_above"]) or "none"
     if counts:
-        figures[f"yearly factor of the pup counts, {spans(counts['seasons'])}"] = estimate(
-            counts, 3
-        )
-        caption += " The model does not use the pup counts."
+        label = f"yearly factor of the pup counts, {spans(counts['seasons'])}"
+        figures[label] = estimate(counts, 3)
+    caption = say.tag_resight.growth_table(view.named(fit) + answering.spanned, bool(counts))
     return figures_in_brief(caption, figures)

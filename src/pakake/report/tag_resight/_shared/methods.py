@@ -1,0 +1,94 @@
+"""The models' age terms, options and priors, for the section on methods."""
+
+from collections.abc import Iterable
+
+from pakake.config.models import Model, Priors
+from pakake.report._common.naming import Names, names_of
+from pakake.report._common.words import say
+from pakake.report.tag_resight.view import View
+from pakake.report.wording import dashes
+from pakake.tag_resight.age_terms import class_labels
+
+_OPTIONS = ("missed_pups", "presence_memory", "pooled_sighting", "pre_breeders")
+_FURTHER_OPTIONS = ("hidden_classes", "recoveries", "emigration", "movement")
+
+
+def age_class_labels(bounds: tuple[int, ...]) -> list[str]:
+    """Such as '0-3', '4-14' and '15+', with typographic dashes."""
+    return [dashes(label) for label in class_labels(bounds)]
+
+
+def described(model: Model, listed: list[Model], conventions: str, breeding: bool) -> str:
+    """A model's age term, and how else it differs from the `listed` ones."""
+    return say.methods.model(
+        age_term=say.methods.age_term(model, age_class_labels(model.age_classes), breeding),
+        model=model,
+        further_states=list(model._further_states),
+        has_effects=any(formula for _, formula in model.effects),
+        lacks_year_effects=not model.year_effects and any(m.year_effects for m in listed),
+        lacks_tag_loss=not model.tag_loss and any(m.tag_loss for m in listed),
+        has_other_sighting=model.resighting != listed[0].resighting,
+        has_other_conventions=model.conventions != conventions,
+    )
+
+
+def sighting_varies_by(model: Model, breeding: bool, several_marks: bool) -> list[str]:
+    """The names of the factors that have a chance of sighting for each level."""
+    factors = {
+        "season": model.resighting != "constant",
+        "breeding state": breeding,
+        f"age group (under {model.age_classes[0]} or older)": model.resighting == "season_age",
+        "kind of mark": several_marks,
+    }
+    return list(filter(factors.get, factors))
+
+
+def priors_in_words(models: dict[str, Model], names: Names, breeding: bool) -> list[str]:
+    """A sentence for each set of priors."""
+    sharing: dict[Priors, dict[str, Model]] = {}
+    for name, model in models.items():
+        sharing.setdefault(model.priors, {})[name] = model
+    return [
+        say.methods.priors(
+            priors,
+            whose=list(map(names, own)) if len(sharing) > 1 else [],
+            models=list(own.values()),
+            splines=list(dict.fromkeys(_splines(own.values()))),
+            breeding=breeding,
+        )
+        for priors, own in sharing.items()
+    ]
+
+
+def _splines(models: Iterable[Model]) -> list[tuple[float, int]]:
+    return [(model.knot_sd_scale, model.spline_degree) for model in models if model.spline_degree]
+
+
+def added_options(view: View) -> dict[str, list[str]]:
+    """What the models add to the paper's, those that test its assumptions included."""
+    models = {fit.model: view.variant(fit).model for fit in view.results.plan.fits}
+    formulas: list[str] = []
+    priors, names = [], names_of(view.results)
+    for name, model in models.items():
+        own = [say.methods.formula(names(name), rate, text) for rate, text in model.effects if text]
+        formulas += own
+        has_prior = [
+            (say.methods.pup_recorded_prior, model.missed_pups),
+            (say.methods.days_exponent_prior, model.missed_pups and max(view.study.effort[1:]) > 1),
+            (say.methods.pooled_sighting_prior, model.pooled_sighting),
+            (say.methods.presence_memory_prior, model.presence_memory),
+            (say.methods.effect_prior, own),
+            (say.methods.first_breeding_prior, model.pre_breeders),
+            (say.methods.class_share_prior, model.hidden_classes),
+            (say.methods.class_difference_prior, model.hidden_classes),
+            (say.methods.recovery_prior, model.recoveries),
+            (say.methods.fidelity_prior, model.emigration),
+            (say.methods.movement_prior, model.movement),
+        ]
+        priors += [wording(model.priors) for wording, applies in has_prior if applies]
+    having = {
+        option: [names(name) for name, model in models.items() if getattr(model, option)]
+        for option in (*_OPTIONS, *_FURTHER_OPTIONS)
+    }
+    having["ageing_tags"] = [names(name) for name, m in models.items() if m.effects.tag_loss]
+    return having | {"formulas": formulas, "priors": list(dict.fromkeys(priors))}
