@@ -10,8 +10,8 @@ from pakake.engines.choice import choose_engine
 from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
 from pakake.fitting.predictive import counts_p_value
-from pakake.report._common.deciding import pup_trend
 from pakake.report._common.verdict import Verdict, failed_checks
+from pakake.report.tag_resight._first_page.pup_counts import pup_trend
 from pakake.study import Study
 
 pytestmark = pytest.mark.filterwarnings("ignore::pakake.ConvergenceWarning")

@@ -1,6 +1,7 @@
 """The rules that decide a first page, and its short answers."""
 
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,9 @@ import pytest
 from pakake._declaring import Fit
 from pakake.report._common import answers, brief
 from pakake.report._common.conclusion import Caution, Estimate
-from pakake.report._common.deciding import conclude, contradiction
+from pakake.report._common.deciding import conclude
+from pakake.report._common.naming import WithRejections
+from pakake.report.tag_resight._first_page.pup_counts import contradiction
 from pakake.tag_resight._posterior.doubts import RESTING, warnings
 
 FIT = Fit("strict", "classes")
@@ -17,11 +20,12 @@ CARE = Caution("It is odd.", "with_care", "the data are odd")
 
 
 def concluded(decline, *cautions, estimates=(), problems=(), warnings=(), gaps=0.5):
-    results = SimpleNamespace(
+    results = Mock(
+        WithRejections,
         convergence=lambda _: SimpleNamespace(problems=problems),
         checks=lambda _: {"gaps_p_value": gaps, "replicates": 500},
         provenance=lambda _: {"configuration": {"model": {}}, "warnings": warnings},
-        _names=lambda _: "model",
+        names=lambda _: "model",
         study=SimpleNamespace(warnings=[], simulated=True),
         settings=SimpleNamespace(title="Seals", data=SimpleNamespace(published={})),
         plan=SimpleNamespace(fits=[FIT]),

@@ -8,12 +8,12 @@ from support.exports import write_tables
 from support.reports import clean_for, page, pdf_words, rerender, words
 
 from pakake.config import load_config
-from pakake.report._common.answers import yearly_change
 from pakake.report._common.naming import _told_apart
 from pakake.report._common.sample_sizes import SampleSize
 from pakake.report._common.verdict import Verdict
-from pakake.report.main._sections.key_rates import SampleSizes
+from pakake.report._common.words import say
 from pakake.report.results import Results
+from pakake.report.tag_resight._shared.at_risk import SampleSizes
 from pakake.report.tag_resight.view import View
 
 HISTORIES = """
@@ -71,7 +71,7 @@ def test_no_remedy_is_offered_that_the_model_has_already():
 
 def test_a_growth_rate_in_words():
     factor = {"q2.5": 0.9, "q50": 0.95, "q97.5": 1.012}
-    assert yearly_change(factor) == "−5.0% a year (−10.0% to +1.2%)"
+    assert say.growth.yearly_change(factor) == "−5.0% a year (−10.0% to +1.2%)"
 
 
 def test_every_model_has_a_name_of_its_own():

@@ -84,11 +84,12 @@ def test_a_break_is_caught(released, tmp_path, file, old, new):
 def test_every_released_template_keeps_its_blocks_and_macros(commit):
     def names(path):
         """A macro within a block is out of every other template's reach."""
-        tree = jinja2.Environment(extensions=["jinja2.ext.do"]).parse(path.read_text())
+        tree = jinja2.Environment(extensions=["jinja2.ext.do"]).parse(path.read_text("utf-8"))
         macros = {node.name for node in tree.body if isinstance(node, jinja2.nodes.Macro)}
         return macros | {f"block {node.name}" for node in tree.find_all(jinja2.nodes.Block)}
 
-    for old in (release(commit) / "reports").rglob("*.html"):
+    folder = release(commit) / "reports"
+    for old in [*folder.rglob("*.html"), *folder.glob("words/*.txt")]:
         assert names(old) <= names(ROOT / old.relative_to(release(commit))), old.name
 
 

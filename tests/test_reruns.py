@@ -83,6 +83,10 @@ def test_templates_style_and_plotting_code_redo_only_figures_and_report(project)
     assert project.run() == []
     assert "Preamble" in (project.results / "report.html").read_text()
     assert not project.rules_run() & {*FIT_RULES, "draw"}
+    project.edit_code("reports/words/figures.txt", "Points are medians", "Dots are medians")
+    assert project.run() == []
+    assert "Dots are medians" in (project.results / "figures/index.csv").read_text("utf-8")
+    assert not project.rules_run() & {*FIT_RULES, "draw"}
     for name, old, new in (
         ("reports/plots.mplstyle", "0072B2", "112233"),
         ("src/pakake/figures/plots.py", "linewidth=3.4", "linewidth=4.75"),

@@ -10,6 +10,7 @@ from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import quantiles
 from pakake.fitting.files import SAMPLE
 from pakake.integrated._scenarios import BASELINE, projections
+from pakake.report._common.drawings import figure_by_season
 from pakake.report._common.grid import Grid
 from pakake.report._common.words import say
 from pakake.report.integrated.view import View
@@ -37,12 +38,9 @@ def scenario_table(view: View) -> pd.DataFrame:
             own, baseline = every.sel(scenario=scenario), every.sel(scenario=BASELINE)
             keys = {"quantity": quantity, "scenario": scenario, "season": projected["season"].data}
             decline = (own < own.isel(season=0, drop=True)).mean(SAMPLE).data
-            columns = [
-                pd.DataFrame(keys),
-                summary(own),
-                summary(own / baseline).add_prefix("ratio_"),
-            ]
-            parts.append(pd.concat(columns, axis=1).assign(chance_of_decline=decline))
+            ratios = summary(own / baseline).add_prefix("ratio_")
+            part = pd.concat([pd.DataFrame(keys), summary(own), ratios], axis=1)
+            parts.append(part.assign(chance_of_decline=decline))
     return pd.concat(parts, ignore_index=True)
 
 
@@ -72,15 +70,7 @@ def scenario_figure(view: View) -> Iterator[Figure]:
         table["of"] = table["quantity"].map(_NAMES) + ": " + table["scenario"]
         order = {name: place for place, name in enumerate(table["scenario"].unique())}
         table = table.sort_values("scenario", key=lambda names: names.map(order), kind="stable")
-        yield Figure(
-            "scenarios",
-            say.integrated.scenarios_figure(),
-            "band",
-            table[["of", "season", *INTERVAL]],
-            x="season",
-            xlabel="Season",
-            ylabel="Females",
-            panel="of",
-            share_y="col",
-            ylim=(0, None),
+        caption, values = say.integrated.scenarios_figure(), table[["of", "season", *INTERVAL]]
+        yield figure_by_season(
+            "scenarios", caption, "band", values, ylabel="Females", panel="of", share_y="col"
         )

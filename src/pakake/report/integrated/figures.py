@@ -1,6 +1,8 @@
 """The integrated report's figures. As shipped, the first 12 follow Edwards and Roberts (2021)."""
 
 from collections.abc import Iterator
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,6 +10,8 @@ import pandas as pd
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import density, quantiles, trace
 from pakake.integrated.data import PLUS_AGE
+from pakake.report._common import drawings
+from pakake.report._common.drawings import figure_by_age, figure_by_season
 from pakake.report._common.naming import model_name
 from pakake.report._common.words import say
 from pakake.report.integrated._scenarios import scenario_figure
@@ -16,22 +20,15 @@ from pakake.report.parameters import listed
 from pakake.report.results import Results
 from pakake.report.wording import sentence
 
+_figure_by_cohort = partial(figure_by_season, xlabel="Season of birth")
+_IN_ONE_COLUMN: dict[str, Any] = {"panel": "of", "columns": 1, "share_y": False, "ylim": None}
+
 
 def figures(results: Results) -> Iterator[Figure]:
     """Each numbered figure."""
     view = View(results)
-    for make in (
-        _recovery,
-        _sweep,
-        _traces,
-        _series,
-        _breeding_share,
-        _tags,
-        _resightings,
-        _pup_survival,
-        _projection,
-        scenario_figure,
-    ):
+    of_the_fit = _recovery, _sweep, _traces, _series, _breeding_share, _tags, _resightings
+    for make in (*of_the_fit, _pup_survival, _projection, scenario_figure):
         yield from make(view)
 
 
@@ -41,25 +38,18 @@ def _named(view: View) -> str:
 
 def _recovery(view: View) -> Iterator[Figure]:
     draws, names = view.results.check_draws(BASE), listed(view.results, BASE, LABELS)
-    values = pd.concat(
-        density(estimates, "estimate", parameter=name.label, truth=true)
-        for name, estimates, true in zip(
-            names, draws["recovered"].data.T, draws["simulated_at"].data, strict=True
-        )
-    )
-    yield Figure(
+    each = zip(names, draws["recovered"].data.T, draws["simulated_at"].data, strict=True)
+    parts = [density(own, "estimate", parameter=name.label, truth=true) for name, own, true in each]
+    yield drawings.figure_of_densities(
         "recovery",
         say.integrated.recovery_figure(draws.sizes["simulation"]),
         "curves",
-        values,
+        pd.concat(parts),
         x="estimate",
-        y="density",
         xlabel="Estimate",
-        ylabel="Density",
         panel="parameter",
         columns=4,
         share_x=False,
-        ylim=(0, 1.05),
     )
 
 
@@ -76,19 +66,15 @@ def _sweep(view: View) -> Iterator[Figure]:
         for title, source in series.items()
         for sigma, fit in view.sweep.items()
     )
-    yield Figure(
+    yield figure_by_season(
         "sweep/fits",
         say.integrated.sweep_fits_figure(name),
         "curves",
         values[["of", "sigma", "season", "q50", "observed"]],
-        x="season",
-        xlabel="Season",
         ylabel="Observed and fitted",
         series="sigma",
-        panel="of",
-        columns=1,
-        share_y=False,
         ordered=True,
+        **_IN_ONE_COLUMN,
     )
     titles = {"resightings": "Resightings", "census": "Pup census", "covariate": sentence(name)}
     errors = view.errors().rename(columns=titles).rename_axis("sigma").reset_index()
@@ -119,60 +105,29 @@ def _traces(view: View) -> Iterator[Figure]:
     for age in view.results.rows(view.lead, "breeding").get("age", [])[-1:]:
         ages = f"{age}+" if age == PLUS_AGE else age
         traced[f"Breeding at age {ages}"] = posterior["breeding"].sel(age=age)
-    traced |= {
-        label: posterior[name]
-        for name, label in (("covariate_slope", "Slope β"), ("tau", "Share τ"))
-        if name in posterior
-    }
-    yield Figure(
-        "trace",
-        say.integrated.trace_figure(_named(view)),
-        "trace",
-        pd.concat(trace(draws.data, parameter=name) for name, draws in traced.items()),
-        x="draw",
-        y="value",
-        xlabel="Draw",
-        ylabel="Value",
-        series="chain",
-        panel="parameter",
-        share_y=False,
+    labels = {"covariate_slope": "Slope β", "tau": "Share τ"}
+    traced |= {label: posterior[name] for name, label in labels.items() if name in posterior}
+    caption = say.integrated.trace_figure(_named(view))
+    values = pd.concat(trace(draws.data, parameter=name) for name, draws in traced.items())
+    yield drawings.figure_of_chains(
+        "trace", caption, "trace", values, ylabel="Value", panel="parameter", share_y=False
     )
 
 
 def _series(view: View) -> Iterator[Figure]:
-    yield Figure(
-        "census",
-        say.integrated.census_figure(_named(view)),
-        "band",
-        view.beside(view.lead, "pup_count", view.found.census)[["season", *INTERVAL, "observed"]],
-        x="season",
-        xlabel="Season",
-        ylabel="Female pups",
-        ylim=(0, None),
-    )
+    caption, columns = say.integrated.census_figure(_named(view)), ["season", *INTERVAL, "observed"]
+    census = view.beside(view.lead, "pup_count", view.found.census)
+    yield figure_by_season("census", caption, "band", census[columns], ylabel="Female pups")
     if view.has_covariate:
-        name = view.settings.covariate_name
-        fitted = view.beside(REFERENCE, "expected_covariate", view.found.covariate).assign(
-            of=sentence(name)
-        )
+        name, true_value = view.settings.covariate_name, view.results.true_value
+        fitted = view.beside(REFERENCE, "expected_covariate", view.found.covariate)
         survival = view.results.rows(REFERENCE, "pup_survival").assign(of="Pup survival")
-        survival["truth"] = [
-            view.results.true_value("pup_survival", season=s) for s in survival["season"]
-        ]
-        values = pd.concat([fitted, survival.astype({"truth": float})])[
-            ["of", "season", *INTERVAL, "observed", "truth"]
-        ]
-        yield Figure(
-            "covariate",
-            say.integrated.covariate_figure(name),
-            "band",
-            values.dropna(axis=1, how="all"),
-            x="season",
-            xlabel="Season of birth",
-            ylabel="Estimate",
-            panel="of",
-            columns=1,
-            share_y=False,
+        survival["truth"] = [true_value("pup_survival", season=s) for s in survival["season"]]
+        values = pd.concat([fitted.assign(of=sentence(name)), survival.astype({"truth": float})])
+        values = values[["of", *columns, "truth"]].dropna(axis=1, how="all")
+        caption = say.integrated.covariate_figure(name)
+        yield _figure_by_cohort(
+            "covariate", caption, "band", values, ylabel="Estimate", **_IN_ONE_COLUMN
         )
 
 
@@ -188,15 +143,10 @@ def _breeding_share(view: View) -> Iterator[Figure]:
             (c.sel(seen_as="breeder") / c.sum("seen_as")).sel(season=usable)
             for c in (observed, replicated)
         )
-        yield Figure(
-            "breeding-share",
-            say.integrated.breeding_share_figure(_named(view)),
-            "band",
-            quantiles(again.data, season=real["season"].data, observed=real.data),
-            x="season",
-            xlabel="Season",
-            ylabel="Share of breeders",
-            ylim=(0, 1.02),
+        caption = say.integrated.breeding_share_figure(_named(view))
+        values = quantiles(again.data, season=real["season"].data, observed=real.data)
+        yield figure_by_season(
+            "breeding-share", caption, "band", values, ylabel="Share of breeders", ylim=(0, 1.02)
         )
 
 
@@ -205,21 +155,10 @@ def _tags(view: View) -> Iterator[Figure]:
     if counts.any():
         totals = counts.sum(axis=1, keepdims=True)
         shares = (counts / np.where(totals > 0, totals, np.nan)).ravel()
-        rows = rows.assign(
-            observed=shares, tags=rows["tags"].map({2: "Two tags", 1: "One tag", 0: "No tags"})
-        )
-        yield Figure(
-            "tags",
-            say.integrated.tags_figure(PLUS_AGE, _named(view)),
-            "band",
-            rows[["tags", "age", *INTERVAL, "observed"]],
-            x="age",
-            xlabel="Age",
-            ylabel="Share",
-            panel="tags",
-            columns=3,
-            ylim=(0, 1.02),
-        )
+        tags = rows["tags"].map({2: "Two tags", 1: "One tag", 0: "No tags"})
+        rows = rows.assign(observed=shares, tags=tags)[["tags", "age", *INTERVAL, "observed"]]
+        caption = say.integrated.tags_figure(PLUS_AGE, _named(view))
+        yield figure_by_age("tags", caption, "band", rows, ylabel="Share", panel="tags", columns=3)
 
 
 def _resightings(view: View) -> Iterator[Figure]:
@@ -232,24 +171,14 @@ def _resightings(view: View) -> Iterator[Figure]:
                 keys = {"of": title, "season": view.seasons, "observed": cell["resightings"].data}
                 rows = quantiles(cell["replicate_resightings"].data, **keys)
                 fits.append(rows.where(pd.Series(surveyed), rows[["of", "season"]]))
-                pairs = {
-                    "observed_data": cell["discrepancy"].data,
-                    "replicate": cell["replicate_discrepancy"].data,
-                }
-                discrepancies.append(pd.DataFrame({"of": title, **pairs}))
+                real, again = cell["discrepancy"].data, cell["replicate_discrepancy"].data
+                pairs = {"of": title, "observed_data": real, "replicate": again}
+                discrepancies.append(pd.DataFrame(pairs))
     columns = max(2, len(np.unique(view.found.mark)))
-    yield Figure(
-        "resightings",
-        say.integrated.resightings_figure(_named(view)),
-        "band",
-        pd.concat(fits),
-        x="season",
-        xlabel="Season",
-        ylabel="Animals resighted",
-        panel="of",
-        columns=columns,
-        share_y=False,
-        ylim=(0, None),
+    panels: dict[str, Any] = {"panel": "of", "columns": columns, "share_y": False}
+    caption = say.integrated.resightings_figure(_named(view))
+    yield figure_by_season(
+        "resightings", caption, "band", pd.concat(fits), ylabel="Animals resighted", **panels
     )
     yield Figure(
         "discrepancy",
@@ -260,60 +189,43 @@ def _resightings(view: View) -> Iterator[Figure]:
         y="replicate",
         xlabel="Observed data",
         ylabel="Replicate data",
-        panel="of",
-        columns=columns,
         share_x=False,
-        share_y=False,
         slope=1,
+        **panels,
     )
 
 
 def _pup_survival(view: View) -> Iterator[Figure]:
-    name = view.settings.covariate_name
-    rows = view.pup_survival()
-    rows["model"] = rows["model"].map(
-        {"no_covariate": f"Without {name}", "reference": f"With {name}"}
-    )
+    name, rows = view.settings.covariate_name, view.pup_survival()
+    labels = {"no_covariate": f"Without {name}", "reference": f"With {name}"}
+    rows["model"] = rows["model"].map(labels)
     covariate, series = (name, "model") if view.has_covariate else (None, None)
-    yield Figure(
+    yield _figure_by_cohort(
         "pup-survival/estimates",
         say.integrated.pup_survival_figure(covariate),
         "intervals",
         rows[["model", "season", *INTERVAL]],
-        x="season",
-        xlabel="Season of birth",
         ylabel="Pup survival",
         series=series,
         ylim=(0, 1.02),
     )
-    yield Figure(
+    yield _figure_by_cohort(
         "pup-survival/precision",
         say.integrated.precision_figure(covariate),
         "curves",
         rows[["model", "season", "cv"]],
-        x="season",
         y="cv",
-        xlabel="Season of birth",
         ylabel="Coefficient of variation",
         series=series,
         markers=True,
-        ylim=(0, None),
     )
 
 
 def _projection(view: View) -> Iterator[Figure]:
     if view.settings.projection_years:
-        rows = view.results.rows(view.lead, "pup_count")
+        rows = view.results.rows(view.lead, "pup_count")[["season", *INTERVAL]]
         later = view.results.study._later_census(view.results.config.population.female_share)
         counts = dict(zip(view.seasons, view.found.census, strict=True)) | later
-        observed = rows["season"].map(counts).astype(float)
-        yield Figure(
-            "projection",
-            say.integrated.projection_figure(int(view.seasons[-1]), bool(later), _named(view)),
-            "band",
-            rows[["season", *INTERVAL]].assign(observed=observed),
-            x="season",
-            xlabel="Season",
-            ylabel="Female pups",
-            ylim=(0, None),
-        )
+        values = rows.assign(observed=rows["season"].map(counts).astype(float))
+        caption = say.integrated.projection_figure(int(view.seasons[-1]), bool(later), _named(view))
+        yield figure_by_season("projection", caption, "band", values, ylabel="Female pups")

@@ -44,7 +44,7 @@ def findings(results: Results) -> dict[str, Any]:
     final = int(view.seasons[-1])
     horizon = final + view.settings.projection_years
     change = results.row(lead, "projected_change")
-    scenarios = scenario_table(view)
+    projected, scenarios = results.row(lead, "pup_production", season=horizon), scenario_table(view)
     parameters = listed(results, lead, LABELS | _FURTHER | _REGRESSION)
     variables: dict[str, Any] = {
         "lead": lead,
@@ -68,9 +68,7 @@ def findings(results: Results) -> dict[str, Any]:
         "errors": view.errors() if len(view.sweep) > 1 else None,
         "precision": _precision(view) if lead == REFERENCE else [],
         "latest": results.row(lead, "pup_production", season=final),
-        "projected": (
-            None if change is None else results.row(lead, "pup_production", season=horizon)
-        ),
+        "projected": None if change is None else projected,
         "change": change,
         "census_start": int(view.seasons[data.census_start]),
         "marks": [MARKS[mark] for mark in np.unique(data.mark)],
@@ -165,27 +163,19 @@ def _marks(view: View) -> list[list[str]]:
 
 
 def _series(view: View) -> list[list[str]]:
-    table = pd.DataFrame(
-        {"census": view.found.census, "covariate": view.found.covariate}, view.seasons
-    )
-    return [
-        [
-            str(season),
-            number(row["census"], 1),
-            *([number(row["covariate"], 2)] if view.has_covariate else []),
-        ]
-        for season, row in table.dropna(how="all").iterrows()
+    series = {"census": view.found.census, "covariate": view.found.covariate}
+    table = pd.DataFrame(series, view.seasons).dropna(how="all")
+    rows = [
+        [str(t), number(row.census, 1), number(row.covariate, 2)] for t, row in table.iterrows()
     ]
+    return rows if view.has_covariate else [row[:2] for row in rows]
 
 
 def _tag_counts(view: View) -> list[list[str]]:
     counts = view.found.tag_counts.sum(axis=0)
     ages = [*map(str, range(1, len(counts))), f"{len(counts)}+"]
-    return (
-        [[age, *map(number, row)] for age, row in zip(ages, counts, strict=True)]
-        if counts.any()
-        else []
-    )
+    rows = [[age, *map(number, row)] for age, row in zip(ages, counts, strict=True)]
+    return rows if counts.any() else []
 
 
 def _grids(view: View, variables: dict[str, Any]) -> Iterator[Grid]:
@@ -240,5 +230,4 @@ def _models(view: View) -> Grid:
         for fit, model in view.models.items()
     ]
     header = ["Model", "Name in files", "Pup survival", sentence(view.settings.covariate_name), "σ"]
-    caption = say.integrated.models_table()
-    return Grid("models", caption, header, rows, 4)
+    return Grid("models", say.integrated.models_table(), header, rows, 4)

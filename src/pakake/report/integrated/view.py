@@ -52,20 +52,15 @@ class View:
         """A quantity in the seasons of the study, with the series that it is fitted to."""
         rows = self.results.rows(fit, quantity)
         rows = rows[rows["season"] <= self.seasons[-1]]
-        return rows.assign(
-            observed=rows["season"].map(pd.Series(observed, self.seasons)).astype(float)
-        )
+        by_season = pd.Series(observed, self.seasons)
+        return rows.assign(observed=rows["season"].map(by_season).astype(float))
 
     def errors(self) -> pd.DataFrame:
         """Posterior mean prediction errors over the sweep."""
         kinds = ("resightings", "census", "covariate")
         draws = {sigma: self.results.check_draws(fit) for sigma, fit in self.sweep.items()}
-        return pd.DataFrame(
-            {
-                kind: {s: float(d[f"{kind}_error"].mean()) for s, d in draws.items()}
-                for kind in kinds
-            }
-        )
+        means = {k: {s: float(d[f"{k}_error"].mean()) for s, d in draws.items()} for k in kinds}
+        return pd.DataFrame(means)
 
     def pup_survival(self) -> pd.DataFrame:
         """From the models with and without the covariate, with coefficients of variation."""

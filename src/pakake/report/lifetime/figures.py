@@ -9,6 +9,7 @@ from pakake.figures.spec import Figure
 from pakake.figures.values import quantiles
 from pakake.lifetime._declaration import PRIORS
 from pakake.lifetime.process import lifetime_prior, recruitment_chances
+from pakake.report._common.drawings import figure_by_age
 from pakake.report._common.words import say
 from pakake.report.lifetime._models import BY_AGE, POSTERIORS, leading_lifetime_fit
 from pakake.report.lifetime.animals import animals
@@ -33,16 +34,10 @@ def _sightings(results: Results) -> Figure:
         parts.append(quantiles(draws["replicate_seen_by_age"].data, **keys))
     values = pd.concat(parts)
     ages = values["age"][values["q97.5"] + values["observed"] > 0]
-    return Figure(
-        "sightings",
-        say.lifetime.sightings_figure(),
-        "band",
-        values[values["age"].between(ages.min(), ages.max())],
-        x="age",
-        xlabel="Age",
-        ylabel="Animals seen",
-        panel="model",
-        ylim=(0, None),
+    caption = say.lifetime.sightings_figure()
+    values = values[values["age"].between(ages.min(), ages.max())]
+    return figure_by_age(
+        "sightings", caption, "band", values, ylabel="Animals seen", panel="model", ylim=(0, None)
     )
 
 
@@ -54,13 +49,10 @@ def _lifetimes(results: Results) -> Figure:
         chosen = last_seen == last
         title = f"{f'Last seen at age {last}' if last else 'Never resighted'} ({chosen.sum():,})"
         prior = lifetime_prior(len(age)) * (age >= last)
-        for name, values in (
-            ("Posterior", chances[chosen].mean(axis=0)),
-            ("Prior, given that age", prior / prior.sum()),
-        ):
-            parts.append(
-                pd.DataFrame({"animals": title, "of": name, "lifetime": age, "chance": values})
-            )
+        posterior, prior = chances[chosen].mean(axis=0), prior / prior.sum()
+        for name, own in (("Posterior", posterior), ("Prior, given that age", prior)):
+            part = {"animals": title, "of": name, "lifetime": age, "chance": own}
+            parts.append(pd.DataFrame(part))
     values = pd.concat(parts)
     return Figure(
         "lifetime",

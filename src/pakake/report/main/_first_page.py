@@ -11,15 +11,7 @@ from pakake.report.main._assumptions.leading import cautions
 from pakake.report.main._assumptions.tested import Tested
 from pakake.report.main._sections.key_rates import first_page_table
 from pakake.report.main._types import Comparison
-from pakake.report.tag_resight._first_page.change import change_answer
-from pakake.report.tag_resight._first_page.growth import growth_answer
-from pakake.report.tag_resight._first_page.rates import (
-    basis,
-    conclusion_of,
-    model_limits,
-    rates_answer,
-)
-from pakake.report.tag_resight._first_page.seasons import seasons_answer
+from pakake.report.tag_resight._first_page import change, growth, rates, seasons
 from pakake.report.tag_resight._shared.answering import Answering
 from pakake.report.tag_resight.view import View
 
@@ -27,8 +19,8 @@ from pakake.report.tag_resight.view import View
 def first_page(answering: Answering, tests: list[Tested], ranking: Comparison) -> dict[str, Any]:
     """The first page's template variables. `ranking` is of the first definition's models."""
     view, fit = answering.view, answering.fit
-    conclusion = conclusion_of(answering, *cautions(answering, tests))
-    grid, rates = first_page_table(answering)
+    conclusion = rates.conclusion_of(answering, *cautions(answering, tests))
+    grid, key_rates = first_page_table(answering)
     said = []
     if fit == view.lead and conclusion.trust != "unreliable":
         said = [_against_the_others(view, ranking)]
@@ -38,12 +30,12 @@ def first_page(answering: Answering, tests: list[Tested], ranking: Comparison) -
         view.results,
         conclusion,
         grid,
-        growing=growth_answer(answering, conclusion),
-        change=change_answer(answering, conclusion),
-        rates=rates_answer(answering),
-        seasons=seasons_answer(answering),
-        basis=[basis(view), *said],
-        limits=[*_untested(view, tests), *weak_rates(rates), *model_limits(view, fit)],
+        growing=growth.answer(answering, conclusion),
+        change=change.answer(answering, conclusion),
+        rates=rates.answer(answering),
+        seasons=seasons.answer(answering),
+        basis=[rates.basis(view), *said],
+        limits=[*_untested(view, tests), *weak_rates(key_rates), *rates.model_limits(view, fit)],
         judged=[view.lead, fit],
     )
 

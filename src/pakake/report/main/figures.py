@@ -5,6 +5,7 @@ MacKenzie (2012). A figure that would have nothing to show is left out.
 """
 
 from collections.abc import Iterator
+from functools import partial
 
 import pandas as pd
 
@@ -12,6 +13,7 @@ from pakake._declaring import Fit
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import density, trace
 from pakake.fitting._columns import IDENTIFIED
+from pakake.report._common import drawings
 from pakake.report._common.drawings import has_open_points
 from pakake.report._common.words import say
 from pakake.report.main._assumptions import screen
@@ -21,15 +23,11 @@ from pakake.report.main._sections.effects import effect_figures, with_effects
 from pakake.report.main._sections.predictive import definition_shown, predictive_figures, titled
 from pakake.report.main.truth import truth_against_estimates
 from pakake.report.results import Results
-from pakake.report.tag_resight.figures import (
-    PROBABILITY,
-    RATE_LABELS,
-    RATE_PHRASES,
-    growth_figure,
-    sighting_figures,
-)
+from pakake.report.tag_resight import figures as shared
 from pakake.report.tag_resight.view import Group, View
 from pakake.report.wording import sentence
+
+_of_deviances = partial(drawings.figure_of_densities, x="deviance", xlabel="Deviance")
 
 
 def figures(results: Results) -> Iterator[Figure]:
@@ -37,7 +35,7 @@ def figures(results: Results) -> Iterator[Figure]:
     answering = answering_for(results)
     view, answers = answering.view, answering.fit
     yield from _traces(view, view.lead)  # 1-3
-    yield from sighting_figures(view, view.lead)  # 4-7
+    yield from shared.sighting_figures(view, view.lead)  # 4-7
     for definition in view.definitions:  # 8-31, 32-55
         yield _deviances(view, f"{definition}/deviance", view.primary(definition))
         yield _replicate_deviances(view, definition)
@@ -51,7 +49,7 @@ def figures(results: Results) -> Iterator[Figure]:
         yield from _rates(view, answers)
     yield from screen.figures(view)
     yield from predictive_figures(view)
-    yield from growth_figure(view, answers)
+    yield from shared.growth_figure(view, answers)
     yield from _recovery(view)
     yield from further_states.figures(answering)
     for fit in with_effects(view):
@@ -70,64 +68,33 @@ def _traces(view: View, fit: Fit) -> Iterator[Figure]:
     bred = [group for group in view.groups(fit, "breeding") if group.bred]
     for group in unbred[-1:] + bred[:1]:
         subject = say.main_figures.mean_rate(group.rate, group.who)
-        traced.append(
-            (subject, f"Mean {group.rate}", view.rate_draws(fit, group).sel(bred=group.bred))
-        )
+        draws = view.rate_draws(fit, group)
+        traced.append((subject, f"Mean {group.rate}", draws.sel(bred=group.bred)))
     if "survival_year_sd" in posterior:
         subject = say.main_figures.year_sd(view.states(fit)[-1])
         traced.append((subject, "SD (logit scale)", posterior["survival_year_sd"].isel(bred=-1)))
     for place, (subject, label, draws) in enumerate(traced):
-        yield Figure(
-            f"trace/{place}",
-            say.main_figures.trace(subject, view.named(fit)),
-            "trace",
-            trace(draws.to_numpy()),
-            x="draw",
-            y="value",
-            xlabel="Draw",
-            ylabel=label,
-            series="chain",
-        )
+        caption, values = say.main_figures.trace(subject, view.named(fit)), trace(draws.to_numpy())
+        yield drawings.figure_of_chains(f"trace/{place}", caption, "trace", values, ylabel=label)
 
 
 def _deviances(view: View, key: str, fits: list[Fit]) -> Figure:
     draws = {fit.model: view.results.check_draws(fit)["deviance"].to_numpy() for fit in fits}
-    return Figure(
-        key,
-        say.main_figures.deviances(definition_shown(view, fits[0].definition)),
-        "ridges",
-        pd.concat(density(values, "deviance", model=name) for name, values in draws.items()),
-        x="deviance",
-        y="density",
-        xlabel="Deviance",
-        ylabel="Model",
-        series="model",
-    )
+    values = pd.concat(density(own, "deviance", model=name) for name, own in draws.items())
+    caption = say.main_figures.deviances(definition_shown(view, fits[0].definition))
+    return _of_deviances(key, caption, "ridges", values, ylabel="Model", series="model", ylim=None)
 
 
 def _replicate_deviances(view: View, definition: str) -> Figure:
-    parts = []
+    parts, variables = [], {"Replicate data": "replicate_deviance", "Observed data": "deviance"}
     for fit in view.primary(definition):
         checks, draws = view.results.checks(fit), view.results.check_draws(fit)
         title = titled(fit, checks["p_value"], checks["replicates"])
-        for name, variable in (
-            ("Replicate data", "replicate_deviance"),
-            ("Observed data", "deviance"),
-        ):
+        for name, variable in variables.items():
             parts.append(density(draws[variable].to_numpy(), "deviance", model=title, of=name))
-    return Figure(
-        f"{definition}/p-values",
-        say.main_figures.replicate_deviances(definition_shown(view, definition)),
-        "curves",
-        pd.concat(parts),
-        x="deviance",
-        y="density",
-        xlabel="Deviance",
-        ylabel="Density",
-        series="of",
-        panel="model",
-        ylim=(0, 1.05),
-    )
+    key, values = f"{definition}/p-values", pd.concat(parts)
+    caption = say.main_figures.replicate_deviances(definition_shown(view, definition))
+    return _of_deviances(key, caption, "curves", values, series="of", panel="model")
 
 
 def _by_season(view: View, fit: Fit, group: Group) -> Figure:
@@ -143,8 +110,8 @@ def _by_season(view: View, fit: Fit, group: Group) -> Figure:
         values,
         x="season",
         xlabel=xlabel,
-        ylabel=RATE_LABELS[group.rate],
-        ylim=PROBABILITY,
+        ylabel=shared.RATE_LABELS[group.rate],
+        ylim=shared.PROBABILITY,
         first_style=group.bred,
     )
 
@@ -159,10 +126,10 @@ def _age_figure(
         values,
         x="age",
         xlabel="Age at the start of the interval",
-        ylabel=RATE_LABELS[rate],
+        ylabel=shared.RATE_LABELS[rate],
         panel="model" if "model" in values else None,
         xlim=(-0.7, view.study.oldest_followed + 0.7),
-        ylim=PROBABILITY,
+        ylim=shared.PROBABILITY,
         first_style=bred,
     )
 
@@ -171,10 +138,9 @@ def _by_age(view: View, fit: Fit, rate: str) -> Iterator[Figure]:
     model = view.variant(fit).model
     if model.age in ("constant", "classes"):
         return
-    subject, source = RATE_PHRASES[rate], view.named(fit)
     for bred, state in enumerate(view.states(fit)):
         values = view.by_age(fit, f"any_season_{rate}", bred)[["age", *INTERVAL]]
-        caption = say.main_figures.by_age(subject, state, model.year_effects, source)
+        caption = say.main_figures.by_age(rate, state, model.year_effects, view.named(fit))
         if len(values):
             yield _age_figure(f"{fit.name}/{rate}/age/{bred}", caption, values, rate, bred, view)
 
@@ -187,9 +153,7 @@ def _exploratory(view: View) -> Iterator[Figure]:
             values = pd.concat(
                 view.by_age(fit, f"identified_{rate}", bred).assign(model=fit.model) for fit in fits
             )[["model", "age", *INTERVAL, IDENTIFIED]]
-            caption = say.main_figures.exploratory(
-                RATE_PHRASES[rate], state, definition, has_open_points(values)
-            )
+            caption = say.main_figures.exploratory(rate, state, definition, has_open_points(values))
             if len(values):
                 yield _age_figure(f"exploratory/{rate}/{bred}", caption, values, rate, bred, view)
 

@@ -11,14 +11,8 @@ from pakake.report._common.grid import Grid
 from pakake.report._common.naming import model_name, names_of
 from pakake.report._common.verdict import meanings_grid
 from pakake.report._common.words import say
-from pakake.report.main import _former
-from pakake.report.main._assumptions import screen
-from pakake.report.main._assumptions.leading import (
-    answering_for,
-    assumptions_file,
-    chosen_model_settings,
-    every_test,
-)
+from pakake.report.main import _former, _types
+from pakake.report.main._assumptions import leading, screen
 from pakake.report.main._first_page import first_page
 from pakake.report.main._sections import further_states
 from pakake.report.main._sections.classical import classical_tests
@@ -28,13 +22,6 @@ from pakake.report.main._sections.key_rates import side_by_side
 from pakake.report.main._sections.predictive import p_values_grid
 from pakake.report.main._sections.ranking import compared, comparison_grid
 from pakake.report.main._sections.sighting import sighting_findings
-from pakake.report.main._types import (
-    AnswerFindings,
-    Coverage,
-    Curve,
-    DefinitionFindings,
-    Exploratory,
-)
 from pakake.report.main.truth import truth_against_estimates
 from pakake.report.results import Results
 from pakake.report.tag_resight import comparison
@@ -53,13 +40,14 @@ from pakake.resources import ROOT
 def findings(results: Results) -> dict[str, Any]:
     """The variables of the template. Those under `answer` are of the model that answers, and
     their namesakes outside it are of the leading model."""
-    answering = answering_for(results)
-    view, lead, kept = answering.view, answering.view.lead, chosen_model_settings(answering)
+    answering = leading.answering_for(results)
+    view, lead = answering.view, answering.view.lead
+    kept = leading.chosen_model_settings(answering)
     everything = {
         name: compared(view, [fit for fit in results.plan.fits if fit.definition == name])
         for name in view.definitions
     }
-    assumptions, truth = every_test(view), _truth(view)
+    assumptions, truth = leading.every_test(view), _truth(view)
     tag_tables = {
         f.model: t for f in view.featured(lead.definition) if (t := shared.tag_loss(view, f))
     }
@@ -87,7 +75,7 @@ def findings(results: Results) -> dict[str, Any]:
         "check_tables": [p_values_grid(view), meanings_grid(results.checks(lead))],
         "pup_trend": pup_trend(view.study),
         "assumptions": [test for test in assumptions if test.fit != lead],
-        "assumptions_file": assumptions_file(view, assumptions),
+        "assumptions_file": leading.assumptions_file(view, assumptions),
         "screen": screen.section(view, kept if answering.fits != (lead,) else ""),
         "classical": classical_tests(results),
         "assumptions_table": side_by_side(view),
@@ -102,7 +90,7 @@ def key_rates(view: View, fit: Fit) -> list[tuple[Group, Any]]:
     return [(group, view.mean(fit, group)) for group in groups]
 
 
-def _answer(answering: Answering) -> AnswerFindings:
+def _answer(answering: Answering) -> _types.AnswerFindings:
     view, fit = answering.view, answering.fit
     tags, growth = tag_loss_of(answering), growth_of(answering)
     source = view.named(fit) + answering.spanned
@@ -118,7 +106,7 @@ def _answer(answering: Answering) -> AnswerFindings:
     }
 
 
-def _definition(answering: Answering, name: str) -> DefinitionFindings:
+def _definition(answering: Answering, name: str) -> _types.DefinitionFindings:
     view, lead = answering.view, answering.view.lead
     rates = view.rates(lead) if name != lead.definition else []
     other = Fit(name, lead.model)
@@ -143,7 +131,7 @@ def _tags_grid(view: View, by_model: dict[str, TagLoss]) -> Grid | None:
     return Grid("tags", say.main.tags_table(definition), header, rows, 0)
 
 
-def _exploratory(view: View) -> Exploratory | None:
+def _exploratory(view: View) -> _types.Exploratory | None:
     if not view.exploratory:
         return None
     verdict = compared(view, view.featured(view.lead.definition) + view.exploratory)
@@ -156,7 +144,7 @@ def _exploratory(view: View) -> Exploratory | None:
             rows = rows[rows[IDENTIFIED] != 0]
             if len(rows):
                 peak, oldest = rows.loc[rows["q50"].idxmax()], rows.iloc[-1]
-                curves.append(Curve(rate=rate, who=who, peak=peak, oldest=oldest))
+                curves.append(_types.Curve(rate=rate, who=who, peak=peak, oldest=oldest))
     return {
         "verdict": verdict,
         "table": _curves_grid(model_name(view.results, fit), curves),
@@ -166,7 +154,7 @@ def _exploratory(view: View) -> Exploratory | None:
     }
 
 
-def _curves_grid(name: str, curves: list[Curve]) -> Grid:
+def _curves_grid(name: str, curves: list[_types.Curve]) -> Grid:
     rows = [
         [sentence(f"{one['rate']} of {one['who']}")]
         + [cell for r in (one["peak"], one["oldest"]) for cell in (number(r["age"]), estimate(r))]
@@ -176,7 +164,7 @@ def _curves_grid(name: str, curves: list[Curve]) -> Grid:
     return Grid(None, say.main.curves_table(name), header, rows)
 
 
-def _truth(view: View) -> list[Coverage]:
+def _truth(view: View) -> list[_types.Coverage]:
     paired = truth_against_estimates(view)
     if paired.empty:
         return []
@@ -188,7 +176,7 @@ def _truth(view: View) -> list[Coverage]:
     ).to_dict("records")
 
 
-def _truth_grid(kinds: list[Coverage]) -> Grid:
+def _truth_grid(kinds: list[_types.Coverage]) -> Grid:
     rows = [
         [sentence(k["kind"]), number(k["n"]), number(k["covered"]), number(k["error"], 3)]
         for k in kinds

@@ -53,11 +53,8 @@ def context(results: Results) -> dict[str, Any]:
 
 def _sites_and_deaths(results: Results) -> Grid | None:
     """As the models of movement and recoveries read them."""
-    records, study = (
-        results.cleaned("records").drop_duplicates(["animal_id", "season"]),
-        results.study,
-    )
-    columns, said = {}, []
+    records = results.cleaned("records").drop_duplicates(["animal_id", "season"])
+    study, columns, said = results.study, {}, []
     if study.sites:
         counts = pd.crosstab(records["season"], records["site"]).reindex(
             study.seasons, fill_value=0
@@ -86,16 +83,8 @@ def _covariates(results: Results) -> Grid:
             values = f"groups: {', '.join(covariate.levels)}{more}"
             values = f"numbers and words: {covariate.mixed}" if covariate.mixed else values
         missing = BLANK if covariate.kind == "sighting" else number(covariate.missing)
-        rows.append(
-            [
-                covariate.name,
-                covariate.place,
-                kinds[covariate.kind],
-                values,
-                number(covariate.values),
-                missing,
-            ]
-        )
+        about = [covariate.name, covariate.place, kinds[covariate.kind]]
+        rows.append([*about, values, number(covariate.values), missing])
     header = ["Name", "From", "Describes", "Read as", "Values", "Missing"]
     return Grid("covariates", say.check_data.covariates_table(), header, rows, 4)
 
@@ -140,10 +129,8 @@ def _pictures(results: Results) -> list[Picture]:
 
 def _days(results: Results) -> Figure | None:
     """The year is drawn from the season's start, so fieldwork at both ends has been cut in two."""
-    counts, study = (
-        results.account.get("evidence", {}).get("by_day_of_year"),
-        results.settings.study,
-    )
+    counts = results.account.get("evidence", {}).get("by_day_of_year")
+    study = results.settings.study
     if not counts:
         return None
     start = YEAR.get_loc(study.season_start)
@@ -194,11 +181,8 @@ def _codes_grid(results: Results) -> Grid:
     for reading in results.account["readings"]:
         for code in reading.get("codes", ()):
             column = f"{code['heading']} ({reading['table']})"
-            key = (
-                column,
-                code["text"] or "(blank)",
-                _meaning(code["column"], code["meaning"], results),
-            )
+            meaning = _meaning(code["column"], code["meaning"], results)
+            key = column, code["text"] or "(blank)", meaning
             counts[key] = counts.get(key, 0) + code["rows"]
     rows = [[*key, number(count)] for key, count in sorted(counts.items(), key=lambda c: c[0][0])]
     caption = say.check_data.codes_table()

@@ -2,7 +2,6 @@
 
 import datetime
 import json
-import logging
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,9 +9,10 @@ from typing import Any
 import pandas as pd
 
 from pakake._writing import drafting, write
+from pakake.report.pages import _stored
 from pakake.report.pages._stored import OTHER_SETTINGS, are_same_files, read_version
 
-log = logging.getLogger(__name__)
+log = _stored.log
 
 
 @dataclass

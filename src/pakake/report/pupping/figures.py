@@ -1,6 +1,7 @@
 """The pupping report's figures. The first nine follow Gilbert and Chilvers (2008)."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,10 +10,16 @@ from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import quantiles
 from pakake.pupping.analysis import HIGHEST_COUNT
 from pakake.pupping.data import FIRST_BREEDING_AGE
+from pakake.report._common.drawings import figure_by_age
 from pakake.report._common.words import say
 from pakake.report.pupping.view import FEWEST, FIT, View
 from pakake.report.results import Results
 from pakake.report.wording import sentence
+
+_figure_of_rates = partial(figure_by_age, y="rate", series="of", markers=True)
+_figure_of_counts = partial(
+    Figure, ylabel="Animal-seasons", panel="of", share_y=False, ylim=(0, None)
+)
 
 
 def figures(results: Results) -> Iterator[Figure]:
@@ -64,12 +71,10 @@ def _frequencies(view: View) -> Figure:
     for name, chosen in groups.items():
         for branded, rows in seen[chosen].groupby("branded"):
             counts = np.bincount(rows["observations"], minlength=seen["observations"].max() + 2)
-            keys = {
-                "of": f"{name}, {'branded' if branded else 'not branded'}",
-                "observations": np.arange(len(counts)),
-            }
-            parts.append(pd.DataFrame(keys | {"animal_seasons": counts}))
-    return Figure(
+            title = f"{name}, {'branded' if branded else 'not branded'}"
+            part = {"of": title, "observations": np.arange(len(counts)), "animal_seasons": counts}
+            parts.append(pd.DataFrame(part))
+    return _figure_of_counts(
         "frequencies",
         say.pupping.frequencies_figure(),
         "bars",
@@ -77,59 +82,31 @@ def _frequencies(view: View) -> Figure:
         x="observations",
         y="animal_seasons",
         xlabel="Observations in the season",
-        ylabel="Animal-seasons",
-        panel="of",
         height=0.8,
-        share_y=False,
-        ylim=(0, None),
     )
 
 
 def _counted_rates(view: View) -> Figure:
     parts = [view.counted_rate("sign").assign(of="All")]
     for previous, rows in view.adults[view.adults["previous"] != ""].groupby("previous"):
-        parts.append(
-            view.counted_rate("sign", rows).assign(of=f"Last season: {str(previous).lower()}")
-        )
-    return Figure(
-        "counted",
-        say.pupping.counted_figure(FEWEST),
-        "curves",
-        pd.concat(parts),
-        x="age",
-        y="rate",
-        xlabel="Age",
-        ylabel="Share with a sign of a pup",
-        series="of",
-        markers=True,
-        ylim=(0, 1.02),
-    )
+        label = f"Last season: {str(previous).lower()}"
+        parts.append(view.counted_rate("sign", rows).assign(of=label))
+    caption, ylabel = say.pupping.counted_figure(FEWEST), "Share with a sign of a pup"
+    return _figure_of_rates("counted", caption, "curves", pd.concat(parts), ylabel=ylabel)
 
 
 def _survival(view: View) -> Figure:
     alive = view.seasons.groupby(["cohort", "age"], as_index=False)["known_alive"].sum()
     tagged = view.found.cohorts.animals.groupby("birth_season").size()
-    start = pd.DataFrame(
-        {"cohort": tagged.index.astype(int), "age": 0, "known_alive": tagged.to_numpy()}
-    )
-    pairs = pd.concat([start, alive]).merge(
-        alive.assign(age=alive["age"] - 1), on=["cohort", "age"]
-    )
+    start = {"cohort": tagged.index.astype(int), "age": 0, "known_alive": tagged.to_numpy()}
+    a_year_on = alive.assign(age=alive["age"] - 1)
+    pairs = pd.concat([pd.DataFrame(start), alive]).merge(a_year_on, on=["cohort", "age"])
     pairs = pairs[pairs["known_alive_x"] >= FEWEST]
-    counted = pairs[["age", "cohort"]].assign(
-        observed=pairs["known_alive_y"] / pairs["known_alive_x"]
-    )
+    ratios = pairs["known_alive_y"] / pairs["known_alive_x"]
+    counted = pairs[["age", "cohort"]].assign(observed=ratios)
     values = view.curve("survival")[["age", *INTERVAL]].merge(counted, how="left", on="age")
-    return Figure(
-        "survival",
-        say.pupping.survival_figure(),
-        "band",
-        values,
-        x="age",
-        xlabel="Age at the start of the interval",
-        ylabel="Survival",
-        ylim=(0, 1.02),
-    )
+    caption, xlabel = say.pupping.survival_figure(), "Age at the start of the interval"
+    return figure_by_age("survival", caption, "band", values, xlabel=xlabel, ylabel="Survival")
 
 
 def _fit(view: View, count: str, by: str) -> Figure:
@@ -141,9 +118,7 @@ def _fit(view: View, count: str, by: str) -> Figure:
         )
         expected = replicated.mean(axis=0)
         if observed.any():
-            means = [
-                np.average(counts, weights=weights + 1e-12) for weights in (observed, expected)
-            ]
+            means = [np.average(counts, weights=one + 1e-12) for one in (observed, expected)]
             title = f"{level}: n {observed.sum()} ({expected.sum():.0f})\n"
             title += f"mean {means[0]:.1f} ({means[1]:.1f})"
             if count == "total":
@@ -152,25 +127,18 @@ def _fit(view: View, count: str, by: str) -> Figure:
                 fitted = float(draws["replicate_alive_unseen"].sel({by: level}).mean("draw").sum())
                 title += f"\nunseen {zeros} ({fitted:.0f})"
             shown = slice(1, None) if count == "total" else slice(HIGHEST_COUNT // 2 + 1)
-            parts.append(
-                quantiles(
-                    replicated[:, shown], of=title, count=counts[shown], observed=observed[shown]
-                )
-            )
+            keys = {"of": title, "count": counts[shown], "observed": observed[shown]}
+            parts.append(quantiles(replicated[:, shown], **keys))
     subject = "all observations" if count == "total" else "breeder observations"
-    return Figure(
+    return _figure_of_counts(
         f"fit/{count}/{by}",
         say.pupping.fit_figure(subject, by, HIGHEST_COUNT if count == "total" else None),
         "band",
         pd.concat(parts),
         x="count",
         xlabel=f"{sentence(subject)} in the season",
-        ylabel="Animal-seasons",
-        panel="of",
         columns=4,
         height=0.78,
-        share_y=False,
-        ylim=(0, None),
     )
 
 
@@ -180,43 +148,19 @@ def _pupping_rate(view: View) -> Figure:
         "pupping_after_breeding": "Pupped last season",
         "pupping_after_not_breeding": "Did not pup last season",
     }
-    values = pd.concat(view.curve(quantity).assign(of=name) for quantity, name in curves.items())
-    counted = values["age"].map(view.counted_rate("sign").set_index("age")["rate"]).astype(float)
+    rows = pd.concat(view.curve(quantity).assign(of=name) for quantity, name in curves.items())
+    counted = rows["age"].map(view.counted_rate("sign").set_index("age")["rate"]).astype(float)
     # No female of the first breeding age can have pupped the season before.
-    possible = (values["quantity"] != "pupping_after_breeding") | (
-        values["age"] > FIRST_BREEDING_AGE
-    )
-    values = values.assign(observed=counted.where(values["quantity"] == "pupping_rate"))[possible]
-    return Figure(
-        "pupping-rate",
-        say.pupping.pupping_rate_figure(),
-        "band",
-        values[["of", "age", *INTERVAL, "observed"]],
-        x="age",
-        xlabel="Age",
-        ylabel="Pupping rate",
-        series="of",
-        ylim=(0, 1.02),
-    )
+    possible = (rows["quantity"] != "pupping_after_breeding") | (rows["age"] > FIRST_BREEDING_AGE)
+    rows = rows.assign(observed=counted.where(rows["quantity"] == "pupping_rate"))[possible]
+    caption, rows = say.pupping.pupping_rate_figure(), rows[["of", "age", *INTERVAL, "observed"]]
+    return figure_by_age("pupping-rate", caption, "band", rows, ylabel="Pupping rate", series="of")
 
 
 def _definitions(view: View) -> Figure:
     model = view.curve("pupping_rate").rename(columns={"q50": "rate"}).assign(of="Mixture model")
     parts = [model[model["age"] >= FIRST_BREEDING_AGE]]
-    parts += [
-        view.counted_rate(f"breeder_{name}").assign(of=f"{sentence(name)} definition")
-        for name in view.definitions
-    ]
-    return Figure(
-        "definitions",
-        say.pupping.definitions_figure(),
-        "curves",
-        pd.concat(parts)[["of", "age", "rate"]],
-        x="age",
-        y="rate",
-        xlabel="Age",
-        ylabel="Pupping rate",
-        series="of",
-        markers=True,
-        ylim=(0, 1.02),
-    )
+    for name in view.definitions:
+        parts.append(view.counted_rate(f"breeder_{name}").assign(of=f"{sentence(name)} definition"))
+    caption, values = say.pupping.definitions_figure(), pd.concat(parts)[["of", "age", "rate"]]
+    return _figure_of_rates("definitions", caption, "curves", values, ylabel="Pupping rate")

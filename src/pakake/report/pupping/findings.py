@@ -17,7 +17,7 @@ from pakake.report.pupping._first_page import first_page
 from pakake.report.pupping._types import BreederCounts
 from pakake.report.pupping.view import FIT, View
 from pakake.report.results import Results
-from pakake.report.wording import BLANK, number
+from pakake.report.wording import number
 
 _CURVE = {
     "peak_rate": "highest rate, after pupping last season (β₁)",
@@ -46,6 +46,7 @@ _OTHERS = {
     "share_shape": "beta-binomial shape (κ)",
     "birth_observed": "chance of observing a birth, {season}",
 }
+_IN_THE_TEXT = ("peak_rate", "non_breeder_factor", "breeder_unseen", "breeder_seen_without_sign")
 _COMMENTS_SHOWN = 40
 
 
@@ -61,9 +62,7 @@ def findings(results: Results) -> dict[str, Any]:
     coder_settings = results.config.reports.pupping.coding
     coder, written = Coder(coder_settings), results.cleaned("sightings")["comment"]
     comments = coder.review(written)
-    by_female = seasons.drop(columns=["sign", "previous", "known_alive"]).sort_values(
-        ["animal_id", "season"]
-    )
+    by_female = seasons.drop(columns=["sign", "previous", "known_alive"])
     commented = _commented_seasons(
         results.tables, coder_settings, coder.codes(written), FIRST_BREEDING_AGE
     )
@@ -75,15 +74,7 @@ def findings(results: Results) -> dict[str, Any]:
         "observations": int(seasons["observations"].sum()),
         "peak": rates.loc[rates["q50"].idxmax()],
         "above_half": rates["age"][rates["q50"] > rates["q50"].max() / 2].tolist(),
-        "estimates": {
-            name: results.row(FIT, name)
-            for name in (
-                "peak_rate",
-                "non_breeder_factor",
-                "breeder_unseen",
-                "breeder_seen_without_sign",
-            )
-        },
+        "estimates": {name: results.row(FIT, name) for name in _IN_THE_TEXT},
         "first_year": (first_year.iloc[0], first_year.iloc[-1]) if len(first_year) > 1 else None,
         "curve": curve,
         "others": others,
@@ -98,7 +89,9 @@ def findings(results: Results) -> dict[str, Any]:
         "known_alive": len(adults),
         "expected_breeders": adults["chance_bred"].sum(),
         "definitions": {name: _against(view, name) for name in view.definitions},
-        "downloads": {"breeding_by_female": by_female.round(4)},
+        "downloads": {
+            "breeding_by_female": by_female.sort_values(["animal_id", "season"]).round(4)
+        },
     }
     return variables | first_page(view, variables) | {"grids": list(_grids(variables))}
 
@@ -149,17 +142,12 @@ def _grids(variables: dict[str, Any]) -> Iterator[Grid]:
 
 def _definitions(variables: dict[str, Any]) -> Grid:
     alive, expected = variables["known_alive"], variables["expected_breeders"]
+    definitions: dict[str, BreederCounts] = variables["definitions"]
+    each = [(name, n["counted"], n["missed"], n["false"]) for name, n in definitions.items()]
     rows = [
-        [
-            name,
-            number(n["counted"]),
-            number(n["counted"] / alive, 3),
-            number(n["missed"]),
-            number(n["false"]),
-        ]
-        for name, n in variables["definitions"].items()
+        [name, number(breeders), number(breeders / alive, 3), number(missed), number(false)]
+        for name, breeders, missed, false in [*each, ("mixture model", expected, None, None)]
     ]
-    rows.append(["mixture model", number(expected), number(expected / alive, 3), BLANK, BLANK])
     caption = say.pupping.definitions_table(alive)
     header = ["Definition", "Breeders", "Share", "Breeders missed", "Counted wrongly"]
     return Grid("definitions", caption, header, rows)

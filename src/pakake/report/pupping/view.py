@@ -54,10 +54,8 @@ class View:
                 cohorts.grid(records, has_status(records["statuses"], statuses)) > 0
             )
         table = cohorts.animals.iloc[row][["animal_id"]].reset_index(drop=True)
-        table["cohort"], table["season"] = (
-            cohorts.seasons[cohorts.birth[row]],
-            cohorts.seasons[season],
-        )
+        table["cohort"] = cohorts.seasons[cohorts.birth[row]]
+        table["season"] = cohorts.seasons[season]
         chances = {
             name: draws[name].data[row, survey] * ~cohorts.known_dead[row, season]
             for name in ("chance_alive", "chance_bred")

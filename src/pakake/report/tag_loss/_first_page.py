@@ -12,16 +12,8 @@ from pakake.report._common.sample_sizes import HEADING, KeyRate, legend, weak_ra
 from pakake.report._common.words import say
 from pakake.report.tag_loss._types import NumbersAlive, PairFindings
 from pakake.report.tag_loss.pairs import HANDLING
-from pakake.report.tag_resight._first_page.growth import growth_answer
-from pakake.report.tag_resight._first_page.rates import (
-    basis,
-    conclusion_of,
-    model_limits,
-    rates_answer,
-)
-from pakake.report.tag_resight._first_page.seasons import seasons_answer
+from pakake.report.tag_resight._first_page import growth, rates, seasons
 from pakake.report.tag_resight._shared.answering import Answering
-from pakake.report.tag_resight._shared.at_risk import SampleSizes
 from pakake.report.tag_resight.view import View
 from pakake.report.wording import estimate, number, sentence
 
@@ -30,13 +22,13 @@ def first_page(view: View, lead: PairFindings, counted: NumbersAlive | None) -> 
     """The first page's template variables, from the leading pair and the numbers alive."""
     results, fit, bias = view.results, lead["pair"].first, lead["bias"]["survival"]
     answering = Answering(view, fit)
-    sizes, rates = SampleSizes(view, fit), rates_answer(answering)
+    sizes, of_rates = answering.sizes, rates.answer(answering)
     compared = [
         (KeyRate(f"survival of {group.who}", before, sizes.rate(group, {})), after)
         for group, before, after, _ in (bias["each"] if bias else [])
     ]
     if len(lead["growth"]) == 2:
-        before, after = (growth["mean"] for growth in lead["growth"].values())
+        before, after = (one["mean"] for one in lead["growth"].values())
         compared.append((KeyRate("growth rate", before, sizes.growth({})), after))
     rows = [
         [
@@ -50,21 +42,21 @@ def first_page(view: View, lead: PairFindings, counted: NumbersAlive | None) -> 
     caption = say.tag_loss.key_rates_table(model_name(results, fit)) + legend(rows)
     if bias:
         ignored = say.tag_loss.when_ignored(builders.shift(bias, "the tag-loss"))
-        rates = Answer(rates.short, f"{rates.more} {ignored}")
-    limits = [*weak_rates([rate for rate, _ in compared]), *model_limits(view, fit)]
+        of_rates = Answer(of_rates.short, f"{of_rates.more} {ignored}")
+    limits = [*weak_rates([rate for rate, _ in compared]), *rates.model_limits(view, fit)]
     if not view.variant(fit).model.effects.tag_loss:
         limits.append(say.tag_loss.steady_loss_limit())
     if counted:
         limits.append(say.tag_loss.cohorts_limit())
-    conclusion = conclusion_of(answering, *_of_numbers_alive(view, fit, counted))
+    conclusion = rates.conclusion_of(answering, *_of_numbers_alive(view, fit, counted))
     return assemble(
         results,
         conclusion,
         Grid(None, caption, ["Rate", HEADING, *HANDLING, "Bias"], rows),
-        growing=growth_answer(answering, conclusion),
-        rates=rates,
-        seasons=seasons_answer(answering),
-        basis=[basis(view), say.tag_loss.see_main_report()],
+        growing=growth.answer(answering, conclusion),
+        rates=of_rates,
+        seasons=seasons.answer(answering),
+        basis=[rates.basis(view), say.tag_loss.see_main_report()],
         limits=limits,
         judged=[fit, *([counted["fit"]] if counted else [])],
     )

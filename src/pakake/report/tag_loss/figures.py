@@ -6,20 +6,14 @@ import pandas as pd
 
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.fitting._columns import IDENTIFIED
-from pakake.report._common.drawings import has_open_points
+from pakake.report._common.drawings import figure_by_season, has_open_points
 from pakake.report._common.words import say
 from pakake.report.results import Results
 from pakake.report.tag_loss._order import papers_first
 from pakake.report.tag_loss.pairs import HANDLING, Pair, group_rates, is_curve, pairs
 from pakake.report.tag_loss.population import Population, numbers, population
+from pakake.report.tag_resight import figures as shared
 from pakake.report.tag_resight._shared.answering import Answering
-from pakake.report.tag_resight.figures import (
-    PROBABILITY,
-    RATE_LABELS,
-    RATE_PHRASES,
-    growth_figure,
-    sighting_figures,
-)
 from pakake.report.tag_resight.findings import tag_loss
 from pakake.report.tag_resight.view import View
 from pakake.report.wording import sentence
@@ -32,12 +26,12 @@ def figures(results: Results) -> Iterator[Figure]:
     yield from _of_pairs(view, papers)  # 1-9
     counted = population(view)
     with_classes = (p.first for p in papers if view.variant(p.first).model.age == "classes")
-    yield from sighting_figures(view, next(with_classes, papers[0].first))  # 10-13
+    yield from shared.sighting_figures(view, next(with_classes, papers[0].first))  # 10-13
     if counted:
         yield from _numbers(view, counted)  # 14-16
     yield from _growth(view)
     if counted:
-        yield from growth_figure(view, counted.fit)
+        yield from shared.growth_figure(view, counted.fit)
     yield from _of_pairs(view, later)
 
 
@@ -53,28 +47,25 @@ def _rates(view: View, pair: Pair, rate: str) -> Iterator[Figure]:
     for handling, fit in pair.fits.items():
         if curve:
             for bred, state in enumerate(view.states(fit)):
-                parts.append(
-                    view.by_age(fit, f"identified_{rate}", bred).assign(
-                        of=sentence(state), handling=handling
-                    )
-                )
+                rows = view.by_age(fit, f"identified_{rate}", bred)
+                parts.append(rows.assign(of=sentence(state), handling=handling))
         else:
             parts.append(group_rates(view, fit, rate).assign(handling=handling))
-    values, source = pd.concat(parts), view.named(pair.first)
+    values = pd.concat(parts)
     if len(values):
         yield Figure(
             f"{pair.first.model}/{rate}",
-            say.tag_loss.rates_figure(RATE_PHRASES[rate], source, has_open_points(values)),
+            say.tag_loss.rates_figure(rate, view.named(pair.first), has_open_points(values)),
             "intervals",
             values[["handling", "of", *(["age"] if curve else []), *INTERVAL, IDENTIFIED]],
             x="age" if curve else "of",
             xlabel="Age at the start of the interval" if curve else "At the start of the interval",
-            ylabel=RATE_LABELS[rate],
+            ylabel=shared.RATE_LABELS[rate],
             series="handling",
             styles=HANDLING,
             panel="of" if curve else None,
             columns=1,
-            ylim=PROBABILITY,
+            ylim=shared.PROBABILITY,
             first_style=2,
         )
 
@@ -82,12 +73,8 @@ def _rates(view: View, pair: Pair, rate: str) -> Iterator[Figure]:
 def _tags(view: View, pair: Pair) -> Iterator[Figure]:
     if pair.modelled and tag_loss(view, pair.modelled):
         rows = pd.concat(view.results.rows(pair.modelled, f"tags_{n}_to_0") for n in (1, 2))
-        highest = max(
-            high
-            for fit in view.fits
-            for n in (1, 2)
-            for high in view.results.rows(fit, f"tags_{n}_to_0")["q97.5"]
-        )
+        every = (view.results.rows(fit, f"tags_{n}_to_0") for fit in view.fits for n in (1, 2))
+        highest = max(high for own in every for high in own["q97.5"])
         before = rows["quantity"].map({"tags_1_to_0": "One", "tags_2_to_0": "Two"})
         yield Figure(
             f"{pair.first.model}/tags",
@@ -104,12 +91,8 @@ def _tags(view: View, pair: Pair) -> Iterator[Figure]:
 
 def _numbers(view: View, counted: Population) -> Iterator[Figure]:
     scaled = counted.share is not None
-    who = (
-        ("females" if view.study.sexes in ([], ["F"]) else "animals")
-        if scaled
-        else "tagged animals"
-    )
-    source = view.named(counted.fit)
+    everyone = "females" if view.study.sexes in ([], ["F"]) else "animals"
+    who, source = everyone if scaled else "tagged animals", view.named(counted.fit)
     each = pd.concat(numbers(view, counted, c).assign(cohort=f"Born {c}") for c in counted.cohorts)
     for key, born_in, min_age, values in (
         ("first", counted.cohorts[:1], 0, numbers(view, counted, counted.cohorts[0])),
@@ -118,17 +101,14 @@ def _numbers(view: View, counted: Population) -> Iterator[Figure]:
     ):
         several = key == "cohorts"
         if len(values) and (len(counted.cohorts) > 1 or not several):
-            yield Figure(
+            yield figure_by_season(
                 f"alive/{key}",
                 say.tag_loss.numbers_figure(who, born_in, min_age, scaled, source),
                 "band" if several else "intervals",
                 values,
-                x="season",
-                xlabel="Season",
                 ylabel=f"{sentence(who)} alive",
                 panel="cohort" if several else None,
                 columns=3 if len(counted.cohorts) <= 15 else 4,
-                ylim=(0, None),
                 first_style=2,
             )
 

@@ -12,15 +12,9 @@ from pakake.report._common.grid import Grid
 from pakake.report._common.naming import model_name, names_of
 from pakake.report._common.words import say
 from pakake.report.results import Results
+from pakake.report.tag_loss import _types
 from pakake.report.tag_loss._first_page import first_page
 from pakake.report.tag_loss._order import papers_first
-from pakake.report.tag_loss._types import (
-    AgainstTruth,
-    Cohort,
-    NumbersAlive,
-    OtherDefinition,
-    PairFindings,
-)
 from pakake.report.tag_loss.pairs import Pair, group_rates, is_curve, leading, pairs
 from pakake.report.tag_loss.population import numbers, population
 from pakake.report.tag_resight import comparison
@@ -67,7 +61,7 @@ def findings(results: Results) -> dict[str, Any]:
     return variables | first_page(view, lead, counted) | {"grids": grids}
 
 
-def _section(view: View, pair: Pair) -> PairFindings:
+def _section(view: View, pair: Pair) -> _types.PairFindings:
     rates = view.rates(pair.first)
     tables = {
         rate: [[h, *row] for h, fit in pair.fits.items() for row in _rows(view, fit, rate)]
@@ -98,7 +92,7 @@ def _section(view: View, pair: Pair) -> PairFindings:
     }
 
 
-def _under_another_definition(view: View, pair: Pair, fit: Fit) -> OtherDefinition:
+def _under_another_definition(view: View, pair: Pair, fit: Fit) -> _types.OtherDefinition:
     first, model = Fit(pair.first.definition, fit.model), model_name(view.results, fit)
     shifts = {rate: shared.shifts(view, first, fit, rate) for rate in view.rates(pair.first)}
     cause, headings = (
@@ -127,14 +121,14 @@ def _rows(view: View, fit: Fit, rate: str) -> list[list[str]]:
     return [[sentence(row["term"].partition(", ")[2]), *_cells(row)] for _, row in terms.iterrows()]
 
 
-def _population(view: View) -> NumbersAlive | None:
+def _population(view: View) -> _types.NumbersAlive | None:
     counted = population(view)
     if counted is None:
         return None
     total, last = numbers(view, counted), {"season": -1}
     tagged = quantiles(counted.tagged.isel(last).data, cohort=counted.tagged["cohort"].data)
     older = view.results.check_draws(counted.fit)["older_alive"].isel(last).data
-    cohorts: list[Cohort] = [
+    cohorts: list[_types.Cohort] = [
         {
             "cohort": int(row["cohort"]),
             "share": None if counted.share is None else counted.share.get(row["cohort"]),
@@ -145,7 +139,7 @@ def _population(view: View) -> NumbersAlive | None:
         }
         for _, row in tagged.iterrows()
     ]
-    truth: AgainstTruth | None = None
+    truth: _types.AgainstTruth | None = None
     if "truth" in total:
         error = (total["q50"] / total["truth"] - 1).abs().max()
         covered = total["truth"].between(total["q2.5"], total["q97.5"])
@@ -163,7 +157,7 @@ def _population(view: View) -> NumbersAlive | None:
     }
 
 
-def _growth_rates(view: View, sections: list[PairFindings]) -> Grid:
+def _growth_rates(view: View, sections: list[_types.PairFindings]) -> Grid:
     label = names_of(view.results).label
     rows = [
         [label(one["name"]), handling, estimate(growth["mean"], 3), chance(growth["below_1"])]
@@ -188,7 +182,7 @@ def _checks(view: View, judged: list[Judged]) -> Grid:
     return Grid("fit", say.tag_loss.checks_table(), header, rows, 1, 3)
 
 
-def _of_a_pair(view: View, section: PairFindings) -> Iterator[Grid]:
+def _of_a_pair(view: View, section: _types.PairFindings) -> Iterator[Grid]:
     key, curve = section["name"], section["curve"]
     model, column = model_name(view.results, key), "Term" if curve else "For"
     for rate, rows in section["tables"].items():
@@ -203,7 +197,7 @@ def _of_a_pair(view: View, section: PairFindings) -> Iterator[Grid]:
             yield Grid(f"{other['fit'].name}/{rate}", caption, [column, *_HEADINGS], rows)
 
 
-def _cohorts(view: View, counted: NumbersAlive) -> Grid:
+def _cohorts(view: View, counted: _types.NumbersAlive) -> Grid:
     header, rows = ["Cohort", "Tagged, alive", "Share tagged", "All, alive"], []
     shown = len(header) if counted["scaled"] else 2
     for one in counted["cohorts"]:

@@ -13,11 +13,11 @@ from pakake.report._common.drawings import has_open_points
 from pakake.report._common.words import say
 from pakake.report.tag_resight._shared.answering import Answering
 from pakake.report.tag_resight._shared.summaries import summary_rows
-from pakake.report.tag_resight._shared.variation import varies_by_season
 from pakake.report.tag_resight.view import View
 from pakake.report.wording import sentence
 
 RATE_LABELS = {"survival": "Survival probability", "breeding": "Breeding probability"}
+# For a user's own figures. The reports take these from reports/words/tag_resight.txt.
 RATE_PHRASES = {
     "survival": "Survival to the next season",
     "breeding": "Breeding in the next season",
@@ -91,7 +91,8 @@ def sighting_figures(view: View, fit: Fit) -> Iterator[Figure]:
 def growth_figure(view: View, fit: Fit) -> Iterator[Figure]:
     """The growth rate by season, if the fit has one that varies."""
     rows = summary_rows(view.results, fit, "growth_rate")
-    if Answering(view, fit).has_growth and varies_by_season(view, fit):
+    answering = Answering(view, fit)
+    if answering.has_growth and answering.varies_by_season:
         below = summary_rows(view.results, fit, "growth_rate_below_1")["mean"].to_numpy()
         yield Figure(
             "growth",

@@ -8,16 +8,9 @@ from pakake._declaring import Fit
 from pakake.report._common.grid import is_identified
 from pakake.report._common.naming import names_of
 from pakake.report.tag_resight._former import models_by_priors
-from pakake.report.tag_resight._shared import tags
+from pakake.report.tag_resight._shared import describing, tags
 from pakake.report.tag_resight._shared.answering import Answering
 from pakake.report.tag_resight._shared.growth import growth_of
-from pakake.report.tag_resight._shared.methods import (
-    added_options,
-    age_class_labels,
-    described,
-    priors_in_words,
-    sighting_varies_by,
-)
 from pakake.report.tag_resight._shared.types import Growth, Methods, Move, Moves, TagLoss
 from pakake.report.tag_resight.view import View
 
@@ -41,10 +34,12 @@ def methods(view: View) -> Methods:
     conventions, names = view.results.config.conventions, names_of(view.results)
     return {
         "models": models,
-        "described": {n: described(m, listed, conventions, breeding) for n, m in every.items()},
-        "priors": priors_in_words(every, names, breeding),
-        "sighting_by": sighting_varies_by(listed[0], breeding, several_marks),
-        "options": added_options(view),
+        "described": {
+            n: describing.described(m, listed, conventions, breeding) for n, m in every.items()
+        },
+        "priors": describing.priors_in_words(every, names, breeding),
+        "sighting_by": describing.sighting_varies_by(listed[0], breeding, several_marks),
+        "options": describing.added_options(view),
         "independent_tags": [names(n) for n, m in every.items() if m.tag_loss == "independent"],
         "breeding": breeding,
         "free_tags": any(model.tag_loss is True for model in every.values()),
@@ -54,7 +49,7 @@ def methods(view: View) -> Methods:
         "year_effects": any(model.year_effects for model in listed),
         "labels": {name: variant.label for name, variant in variants.items()},
         "by_priors": models_by_priors(models),
-        "class_labels": age_class_labels,
+        "class_labels": describing.age_class_labels,
     }
 
 

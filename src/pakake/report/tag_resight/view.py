@@ -12,14 +12,7 @@ from pakake.reading.values import simplify
 from pakake.report._common.naming import model_name
 from pakake.report._common.words import say
 from pakake.report.results import Results
-from pakake.report.tag_resight._shared.summaries import (
-    draws_of_rate,
-    factors_of,
-    rate_strata,
-    summary_row,
-    summary_rows,
-    variant_of,
-)
+from pakake.report.tag_resight._shared import summaries
 from pakake.tag_resight.age_terms import class_labels
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.variant import _YEARS_INTO_LAST_CLASS, Variant, _prime_age
@@ -62,7 +55,7 @@ class View:
 
     def variant(self, fit: Fit) -> Variant:
         """Its model, less the parts that these data cannot inform."""
-        return variant_of(self.results, fit)
+        return summaries.variant_of(self.results, fit)
 
     def _design(self, fit: Fit) -> Design:
         tables = self.results.tables
@@ -71,11 +64,11 @@ class View:
 
     def names(self, fit: Fit, rate: str) -> set[str]:
         """The variables in its formula for a rate."""
-        return {simplify(factor.name) for factor in factors_of(self.results, fit, rate)}
+        return {simplify(factor.name) for factor in summaries.factors_of(self.results, fit, rate)}
 
     def rate_draws(self, fit: Fit, group: Group) -> xr.DataArray:
         """A group's mean rate in the seasons that identify it, by chain, draw and state."""
-        return draws_of_rate(self.results, fit, group.rate, group.age, by_season=False)
+        return summaries.draws_of_rate(self.results, fit, group.rate, group.age, by_season=False)
 
     @cached_property
     def assumed(self) -> list[Fit]:
@@ -121,7 +114,9 @@ class View:
         if of_sighting:
             first_levels = [(key, levels[0]) for key, levels in self.results.strata(fit).items()]
             return say.tag_resight.source_of_sighting(name, definition, first_levels)
-        return say.tag_resight.source(name, definition, list(rate_strata(self.results, fit)))
+        return say.tag_resight.source(
+            name, definition, list(summaries.rate_strata(self.results, fit))
+        )
 
     def states(self, fit: Fit) -> list[str]:
         """The labels of its breeding states; or one label for all, if it has none."""
@@ -197,7 +192,7 @@ class View:
 
     def by_season(self, fit: Fit, group: Group) -> pd.DataFrame:
         """A group's rate in each interval, flagged where no animal of its ages was under study."""
-        rows = summary_rows(self.results, fit, group.rate, **group.keys)
+        rows = summaries.summary_rows(self.results, fit, group.rate, **group.keys)
         extrapolated = [
             group.ages is not None and not any((season, age) in self.at_risk for age in group.ages)
             for season in rows["season"]
@@ -206,10 +201,10 @@ class View:
 
     def by_age(self, fit: Fit, quantity: str, bred: int) -> pd.DataFrame:
         """Summary rows for one breeding state, at the ages that were followed."""
-        rows = summary_rows(self.results, fit, quantity, bred=bred)
+        rows = summaries.summary_rows(self.results, fit, quantity, bred=bred)
         youngest = max(self.study.youngest_followed, bred * self.results.config.age_classes[0])
         return rows[rows["age"].between(youngest, self.study.oldest_followed) & (rows["q97.5"] > 0)]
 
     def mean(self, fit: Fit, group: Group) -> pd.Series | None:
         """A group's rate, averaged over the seasons that identify it."""
-        return summary_row(self.results, fit, f"identified_{group.rate}", **group.keys)
+        return summaries.summary_row(self.results, fit, f"identified_{group.rate}", **group.keys)

@@ -12,8 +12,7 @@ from pakake.report._common.naming import WithRejections, names_of
 from pakake.report._common.words import paragraph, say
 from pakake.report.main._assumptions import rivals
 from pakake.report.main._assumptions.claims import CLAIMS, RECORDED, Claim, claim_of, findings_table
-from pakake.report.main._assumptions.screen import findings, screen_fit
-from pakake.report.main._assumptions.screened import screened
+from pakake.report.main._assumptions.screen import findings, screen_fit, screened
 from pakake.report.main._assumptions.tested import Assumption, Tested, pups_are_missed, tested
 from pakake.report.results import Results
 from pakake.report.tag_resight._shared.answering import Answering

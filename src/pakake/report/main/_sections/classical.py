@@ -9,7 +9,7 @@ from pakake.report._common.grid import Grid
 from pakake.report._common.verdict import MISFIT
 from pakake.report._common.words import say
 from pakake.report.results import Results
-from pakake.report.tag_resight._shared.variation import stratum_name
+from pakake.report.tag_resight._shared.summaries import stratum_name
 from pakake.report.wording import BLANK, number, p_value, sentence
 
 # What a failure means: with a positive direction or none, and with a negative one.

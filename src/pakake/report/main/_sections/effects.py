@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,8 +15,8 @@ from pakake.figures.values import quantiles
 from pakake.report._common.grid import Grid
 from pakake.report._common.naming import model_name
 from pakake.report._common.words import say
-from pakake.report.tag_resight._shared.summaries import rate_strata
-from pakake.report.tag_resight._shared.variation import strata_of, stratum_name
+from pakake.report.tag_resight._shared.answering import Answering
+from pakake.report.tag_resight._shared.summaries import rate_strata, stratum_name
 from pakake.report.tag_resight.figures import RATE_LABELS
 from pakake.report.tag_resight.view import Group, View
 from pakake.report.wording import chance, estimate, sentence
@@ -61,32 +62,17 @@ def with_effects(view: View) -> list[Fit]:
 
 def section(view: View, fit: Fit) -> EffectsSection:
     """A fit's tables of effects and of rates by group, with notes on missing values."""
-    draws, rows = view.results.posterior(fit)["effect"], []
-    for (_, row), above in zip(
-        view.results.rows(fit, "effect").iterrows(),
-        (draws > 0).mean(["chain", "draw"]),
-        strict=True,
-    ):
+    above_0, rows = (view.results.posterior(fit)["effect"] > 0).mean(["chain", "draw"]).data, []
+    for (_, row), above in zip(view.results.rows(fit, "effect").iterrows(), above_0, strict=True):
         rate = sentence(RATE_NAMES.get(row["rate"], row["rate"]))
         places = int(np.clip(1 - np.floor(np.log10(row["sd"] or 1)), 2, 8))
-        rows.append(
-            [rate, row["term"].removeprefix("'"), estimate(row, places), chance(float(above))]
-        )
-    of_recording = "pup_recorded" in view.design(fit).effects.of
-    caption = say.effects.effects_table(model_name(view.results, fit), of_recording)
-    effects = Grid(
-        f"effects/{fit.model}", caption, ["Rate", "Term", "Effect", "Chance above 0"], rows, 2
-    )
-    variables = {
-        v.name: v
-        for e in view.design(fit).effects.of.values()
-        for v in e.regression.variables.values()
-    }
-    notes = [
-        say.effects.missing(v.name, v.missing, v.categorical)
-        for v in variables.values()
-        if v.missing
-    ]
+        rows.append([rate, row["term"].removeprefix("'"), estimate(row, places), chance(above)])
+    by_rate, header = view.design(fit).effects.of, ["Rate", "Term", "Effect", "Chance above 0"]
+    caption = say.effects.effects_table(model_name(view.results, fit), "pup_recorded" in by_rate)
+    effects = Grid(f"effects/{fit.model}", caption, header, rows, 2)
+    used = {v.name: v for effect in by_rate.values() for v in effect.regression.variables.values()}
+    lacking = (variable for variable in used.values() if variable.missing)
+    notes = [say.effects.missing(one.name, one.missing, one.categorical) for one in lacking]
     return EffectsSection(fit, view.variant(fit).label, effects, _by_group(view, fit), notes)
 
 
@@ -100,11 +86,10 @@ def _by_group(view: View, fit: Fit) -> Grid | None:
         return None
     rows = [
         [
-            sentence(stratum_name(stratum)),
-            sentence(f"{rate} of {who_in(stratum, group)}"),
+            *map(sentence, (stratum_name(stratum), f"{rate} of {who_in(stratum, group)}")),
             estimate(row),
         ]
-        for stratum in strata_of(view, fit)
+        for stratum in Answering(view, fit).strata
         for rate in view.rates(fit)
         for group in view.groups(fit, rate, recruits=True)
         if (row := view.results.row(fit, f"identified_{rate}", **group.keys, **stratum)) is not None
@@ -170,54 +155,42 @@ class _Contrast:
         )
 
     def _points(self) -> pd.DataFrame:
-        effect, variable = self.design.effects.of[self.rate], self.variable
-        regression, column = effect.regression, column_of(variable)
+        """The variable's values to draw, for each level of any group that it interacts with."""
+        regression, variable = self.design.effects.of[self.rate].regression, self.variable
+        column = column_of(variable)
         if variable.name in _TWO_LEVELS and variable.kind == "moment":
             column, labels = _TWO_LEVELS[variable.name]
             points = pd.DataFrame({column: list(labels), "x": list(labels.values())})
-        elif variable.name == EACH_SEASON and not variable.place:
-            levels = regression.levels(variable.name)
-            points = pd.DataFrame({column: levels, "x": list(map(int, levels))})
-        elif since := next(
-            (f.since for t in regression.terms for f in t if f.name == variable.name), None
-        ):
-            points = pd.DataFrame({column: [0, 1], "x": [f"Before {since}", f"From {since}"]})
-        elif variable.categorical:
-            levels = regression.levels(variable.name)
-            points = pd.DataFrame(
-                {
-                    column: levels,
-                    "x": [
-                        sentence(stratum_name({"sex": v})) if variable.name == "sex" else v
-                        for v in levels
-                    ],
-                }
-            )
         else:
-            seen = self._values_at_risk()
-            if set(seen.unique()) <= {0, 1}:
-                points = pd.DataFrame({column: [0, 1], "x": ["0", "1"]})
-            else:
-                x = (
-                    np.sort(seen.unique())
-                    if variable.name in ("age", "tag_age")
-                    else np.linspace(seen.min(), seen.max(), _POINTS)
-                )
-                points = pd.DataFrame({column: x, "x": x.astype(float)})
-        partners = {
-            f.name
-            for term in regression.terms
-            if variable.name in {g.name for g in term}
-            for f in term
-        }
+            values, x = self._values_and_places()
+            points = pd.DataFrame({column: values, "x": x})
+        terms = ({factor.name for factor in term} for term in regression.terms)
+        partners = set().union(*(names for names in terms if variable.name in names))
         for name, other in regression.variables.items():
             if name in partners and other is not variable and other.categorical:
                 levels = regression.levels(name)
-                labels_ = [sentence(stratum_name({name: level})) for level in levels]
-                return points.merge(
-                    pd.DataFrame({column_of(other): levels, "group": labels_}), "cross"
-                )
+                groups = [sentence(stratum_name({name: level})) for level in levels]
+                by_group = pd.DataFrame({column_of(other): levels, "group": groups})
+                return points.merge(by_group, "cross")
         return points
+
+    def _values_and_places(self) -> tuple[Any, Any]:
+        """The variable's values, and the number or the label of each on the x axis."""
+        regression, name = self.design.effects.of[self.rate].regression, self.variable.name
+        if name == EACH_SEASON and not self.variable.place:
+            return regression.levels(name), list(map(int, regression.levels(name)))
+        if since := next((f.since for t in regression.terms for f in t if f.name == name), None):
+            return [0, 1], [f"Before {since}", f"From {since}"]
+        if self.variable.categorical:
+            levels = regression.levels(name)
+            sexes = (sentence(stratum_name({"sex": level})) for level in levels)
+            return levels, list(sexes) if name == "sex" else levels
+        seen = self._values_at_risk()
+        if set(seen.unique()) <= {0, 1}:
+            return [0, 1], ["0", "1"]
+        is_an_age = name in ("age", "tag_age")
+        x = np.sort(seen.unique()) if is_an_age else np.linspace(seen.min(), seen.max(), _POINTS)
+        return x, x.astype(float)
 
     def _values_at_risk(self) -> pd.Series:
         at_risk, encounters = self.design.effects.of[self.rate].at_risk, self.design.encounters
@@ -245,24 +218,16 @@ class _Contrast:
         return situations if "pre_breeder" in points else situations.assign(pre_breeder=0)
 
     def _kind_of_animal(self, points: pd.DataFrame) -> tuple[int, int]:
-        """The commonest age and state, adults first, on which the variable has any effect."""
+        """The youngest age and state, adults first, on which the variable has any effect."""
         effect, first = self.design.effects.of[self.rate], self.design.variant.model.age_classes[0]
-        counts = (
-            effect.at_risk.query("pre_breeder == 0")
-            .groupby(["age", "bred"], as_index=False)["count"]
-            .sum()
-        )
-        counts = counts.assign(young=counts["age"] < first).sort_values(["young", "bred", "age"])
-        kinds = list(zip(counts["age"].tolist(), counts["bred"].tolist(), strict=True))
+        at_risk = effect.at_risk.query("pre_breeder == 0")
+        present = set(zip(at_risk["age"].tolist(), at_risk["bred"].tolist(), strict=True))
+        kinds = sorted(present, key=lambda kind: (kind[0] < first, kind[1], kind[0]))
         for kind in kinds:
             situations = self._situations(points, *kind)
             matrix = pd.DataFrame(effect.regression.matrix(situations))
-            if (
-                matrix.groupby(situations.get("group", np.zeros(len(matrix))))
-                .nunique()
-                .gt(1)
-                .any(axis=None)
-            ):
+            groups = situations.get("group", np.zeros(len(matrix)))
+            if matrix.groupby(groups).nunique().gt(1).any(axis=None):
                 return kind
         return kinds[0]
 
@@ -294,7 +259,7 @@ class _Contrast:
         name, variant = self.variable.name, self.design.variant
         used = self.design.effects.of[self.rate].regression.variables.keys()
         of_tags = (
-            bool(used & {*OF_HER_TAGS}) and name not in OF_HER_TAGS and self.rate == "tag_loss"
+            self.rate == "tag_loss" and name not in OF_HER_TAGS and bool(used & {*OF_HER_TAGS})
         )
         if self.rate in _LEVELS and not used & {"age", "pup", "breeder"}:
             return say.effects.for_whom(None, None, of_tags)

@@ -6,21 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from pakake._declaring import Fit
 from pakake.report._common.conclusion import GROWTH, RECENT_GROWTH
 from pakake.report._common.grid import Grid, prior_mark
 from pakake.report._common.naming import names_of
 from pakake.report._common.sample_sizes import FEW_MARK, HEADING, KeyRate, SampleSize, legend
 from pakake.report._common.words import say
 from pakake.report.tag_resight._shared.answering import Answering, prime_aged
-from pakake.report.tag_resight._shared.at_risk import SampleSizes
-from pakake.report.tag_resight._shared.summaries import rate_strata
-from pakake.report.tag_resight._shared.variation import (
-    strata_of,
-    stratum_name,
-    varies_by_season,
-    whole_study,
-)
+from pakake.report.tag_resight._shared.summaries import rate_strata, stratum_name
 from pakake.report.tag_resight.view import View
 from pakake.report.wording import BLANK, estimate, sentence
 
@@ -58,13 +50,13 @@ class _RateLine:
 def first_page_table(answering: Answering) -> tuple[Grid, list[KeyRate]]:
     """The table, and each of its rates for the whole study."""
     view, fit = answering.view, answering.fit
-    strata, sizes = strata_of(view, fit), SampleSizes(view, fit)
-    lines = list(_lines(view, fit, "pup" in view.names(fit, "survival")))
-    if varies_by_season(view, fit) and answering.has_growth and answering.recent_seasons:
+    strata, sizes = answering.strata, answering.sizes
+    lines = list(_lines(answering, "pup" in view.names(fit, "survival")))
+    if answering.varies_by_season and answering.has_growth and answering.recent_seasons:
         first, *_ = seasons = answering.recent_seasons
         who = f"at the rates of {first}–{seasons[-1] + 1}"
         lines.append(_RateLine(_GROWTH, who, None, RECENT_GROWTH, {}, {}))
-    columns: dict[str, dict[str, str]] = {whole_study(view, fit): {}}
+    columns: dict[str, dict[str, str]] = {answering.whole_study: {}}
     if len(strata) > _MOST_COLUMNS:
         lines += _one_rate_by_group(answering)
     else:
@@ -73,9 +65,8 @@ def first_page_table(answering: Answering) -> tuple[Grid, list[KeyRate]]:
     rows = _rows(lines, [(answering, stratum) for stratum in columns.values()])
     names = [sentence(name) for name in columns] if strata else ["Estimate"]
     has_males = view.variant(fit).breeding and "males" in columns
-    caption = say.main.key_rates_table(view.named(fit) + answering.spanned, has_males) + legend(
-        [names, *rows]
-    )
+    caption = say.main.key_rates_table(view.named(fit) + answering.spanned, has_males)
+    caption += legend([names, *rows])
     rates = [
         KeyRate(_IN_A_SENTENCE[line.kind].format(line.who), row, line.support)
         for line in lines
@@ -91,7 +82,7 @@ def side_by_side(view: View) -> Grid | None:
     fits = [view.lead, *view.assumed]
     apart = any("pup" in view.names(fit, "survival") for fit in fits)
     columns: list[tuple[Answering, dict[str, str]]] = [(Answering(view, fit), {}) for fit in fits]
-    rows = _rows(list(_lines(view, view.lead, apart)), columns)
+    rows = _rows(list(_lines(columns[0][0], apart)), columns)
     header = ["Rate", "For", HEADING, *map(names_of(view.results).label, fits)]
     if len(fits) > _MOST_COLUMNS:  # the sample sizes, which the first page has too, make room
         header, *rows = ([*row[:2], *row[3:]] for row in (header, *rows))
@@ -99,15 +90,13 @@ def side_by_side(view: View) -> Grid | None:
     return Grid("assumptions-rates", caption, header, rows, 2)
 
 
-def _lines(view: View, fit: Fit, pups_apart: bool) -> Iterator[_RateLine]:
-    sizes = SampleSizes(view, fit)
+def _lines(answering: Answering, pups_apart: bool) -> Iterator[_RateLine]:
+    view, fit, sizes = answering.view, answering.fit, answering.sizes
     females = {"sex": "F"} if "sex" in rate_strata(view.results, fit) else {}
     for rate in view.rates(fit):
         for group in view.groups(fit, rate, recruits=True, pups_apart=pups_apart):
-            support = sizes.rate(group, females)
-            yield _RateLine(
-                _HEADINGS[rate], group.who, support, f"identified_{rate}", group.keys, {}
-            )
+            support, quantity = sizes.rate(group, females), f"identified_{rate}"
+            yield _RateLine(_HEADINGS[rate], group.who, support, quantity, group.keys, {})
     for (before, after), what in _TAG_CHANGES.items():
         yield _RateLine(_TAGS, what, sizes.tags(before), f"tags_{before}_to_{after}", {}, {})
     yield _RateLine(_GROWTH, "at the mean rates", sizes.growth(females), GROWTH, {}, {})
@@ -116,8 +105,8 @@ def _lines(view: View, fit: Fit, pups_apart: bool) -> Iterator[_RateLine]:
 def _one_rate_by_group(answering: Answering) -> Iterator[_RateLine]:
     """Growth, or failing that the survival of the youngest adults."""
     view, fit = answering.view, answering.fit
-    sizes, adults = SampleSizes(view, fit), prime_aged(view, fit, "survival")[:1]
-    for stratum in strata_of(view, fit):
+    sizes, adults = answering.sizes, prime_aged(view, fit, "survival")[:1]
+    for stratum in answering.strata:
         name = stratum_name(stratum)
         if answering.growth(GROWTH, stratum) is not None:
             yield _RateLine(_GROWTH, name, sizes.growth(stratum), GROWTH, {}, stratum)
@@ -139,13 +128,7 @@ def _rows(
             heading = line.kind if len(columns) == 1 else _BRIEFLY.get(line.kind, line.kind)
             places = 3 if line.kind in (_GROWTH, _TAGS) else 2
             cells = [BLANK if f is None else estimate(f, places) + prior_mark(f) for f in estimates]
-            rows.append(
-                [
-                    heading if line.kind != kind else "",
-                    sentence(line.who),
-                    str(line.support or BLANK),
-                    *cells,
-                ]
-            )
+            labels = [heading if line.kind != kind else "", sentence(line.who)]
+            rows.append([*labels, str(line.support or BLANK), *cells])
             kind = line.kind
     return rows

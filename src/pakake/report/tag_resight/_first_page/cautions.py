@@ -13,8 +13,7 @@ from pakake.report._common.sample_sizes import FEW_ANIMALS
 from pakake.report._common.verdict import MISFIT
 from pakake.report._common.words import say
 from pakake.report.tag_resight._shared.answering import Answering
-from pakake.report.tag_resight._shared.at_risk import SampleSizes
-from pakake.report.tag_resight._shared.variation import strata_of, stratum_name
+from pakake.report.tag_resight._shared.summaries import stratum_name
 from pakake.report.tag_resight.view import View
 from pakake.tag_resight.variant import _other_marks_tell
 
@@ -28,7 +27,7 @@ def cautions_of(answering: Answering) -> Iterator[Caution]:
     yield from _of_identification(answering)
     yield from _of_sexes(view, fit)
     yield from _of_covariates(view, fit)
-    yield from _of_small_groups(view, fit)
+    yield from _of_small_groups(answering)
     if view.variant(fit).model.emigration:
         yield Caution(say.cautions.emigration())
 
@@ -106,9 +105,7 @@ def _of_covariates(view: View, fit: Fit) -> Iterator[Caution]:
             yield Caution(text)
 
 
-def _of_small_groups(view: View, fit: Fit) -> Iterator[Caution]:
-    if strata := strata_of(view, fit):
-        sizes = SampleSizes(view, fit)
-        each = {stratum_name(stratum): sizes.growth(stratum) for stratum in strata}
-        if few := {name: size.animals for name, size in each.items() if size.few}:
-            yield Caution(say.cautions.small_groups(few, FEW_ANIMALS))
+def _of_small_groups(answering: Answering) -> Iterator[Caution]:
+    each = {stratum_name(stratum): answering.sizes.growth(stratum) for stratum in answering.strata}
+    if few := {name: size.animals for name, size in each.items() if size.few}:
+        yield Caution(say.cautions.small_groups(few, FEW_ANIMALS))

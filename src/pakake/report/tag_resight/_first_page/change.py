@@ -49,7 +49,7 @@ def direction(answering: Answering) -> Direction | None:
     return "improving" if rises.pop() else "worsening"
 
 
-def change_answer(answering: Answering, conclusion: Conclusion) -> Answer:
+def answer(answering: Answering, conclusion: Conclusion) -> Answer:
     """The answer to 'Are things getting better or worse?'"""
     if changes := lasting_changes(answering):
         short = CHANGES[conclusion.change] if conclusion.change else say.rates.changes_balance()

@@ -17,21 +17,20 @@ from pakake.report.tag_resight._first_page.change import direction
 from pakake.report.tag_resight._first_page.growth import chances_of_decline, growth_cautions
 from pakake.report.tag_resight._shared.answering import Answering, prime_aged, young
 from pakake.report.tag_resight._shared.summaries import rate_strata, summary_rows
-from pakake.report.tag_resight._shared.variation import whole_study
 from pakake.report.tag_resight.view import Group, View
 
 
 def conclusion_of(answering: Answering, *more: Caution) -> Conclusion:
     """The trust, the trend and every caution. `more` are the report's own cautions."""
     change = direction(answering)
-    cautions = [*more, *cautions_of(answering), *growth_cautions(answering, change)]
-    chances = chances_of_decline(answering, change).values()
+    cautions = [*more, *cautions_of(answering), *growth_cautions(answering, bool(change))]
+    chances = chances_of_decline(answering, bool(change)).values()
     results, estimates = answering.view.results, answering.estimates
     conclusion = conclude(results, answering.fit, estimates, cautions, chances, change)
     return replace(conclusion, models=[fit.name for fit in answering.fits])
 
 
-def rates_answer(answering: Answering) -> Answer:
+def answer(answering: Answering) -> Answer:
     """The answer to 'What are the rates?'
 
     It is for the young and the youngest adults, who are most of a population.
@@ -54,17 +53,18 @@ def rates_answer(answering: Answering) -> Answer:
         return Answer(say.answers.data_cannot_say())
     first_age, fidelity = answering.row("age_at_first_breeding"), answering.row("fidelity")
     rates = say.rates.rates(survival, breeding, first_age, fidelity, bool(direction(answering)))
-    return Answer("", paragraph(rates, _whose_rates(view, fit)))
+    return Answer("", paragraph(rates, _whose_rates(answering)))
 
 
-def _whose_rates(view: View, fit: Fit) -> str:
+def _whose_rates(answering: Answering) -> str:
+    view, fit = answering.view, answering.fit
     strata = rate_strata(view.results, fit)
     named = set().union(*(view.names(fit, rate) for rate in view.rates(fit)))
     measured = named - {simplify(name) for name in strata}
     averaged = [
         c.name for c in view.study.covariates if c.kind == "animal" and simplify(c.name) in measured
     ]
-    whom = whole_study(view, fit) if strata else None
+    whom = answering.whole_study if strata else None
     return say.rates.whose(whom, averaged) if strata or averaged else ""
 
 

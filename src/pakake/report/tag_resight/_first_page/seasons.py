@@ -6,9 +6,13 @@ from pakake.report._common.answers import Answer
 from pakake.report._common.deciding import SURE
 from pakake.report._common.words import paragraph, say
 from pakake.report.tag_resight._shared.answering import Answering
-from pakake.report.tag_resight._shared.summaries import draws_of_rate, factors_of, summary_rows
+from pakake.report.tag_resight._shared.summaries import (
+    draws_of_rate,
+    factors_of,
+    has_season_covariate,
+    summary_rows,
+)
 from pakake.report.tag_resight._shared.types import Standout
-from pakake.report.tag_resight._shared.variation import has_season_covariate, varies_by_season
 from pakake.report.tag_resight.view import Group, View
 
 
@@ -23,7 +27,7 @@ def standouts(answering: Answering, rate: str) -> list[Standout]:
 
 
 def _of_fit(view: View, fit: Fit, rate: str) -> list[Standout]:
-    by_rate = _against_the_median if has_season_covariate(view, fit, rate) else year_effects
+    by_rate = _against_the_median if has_season_covariate(view.results, fit, rate) else year_effects
     return by_rate(view, fit, rate)
 
 
@@ -77,10 +81,10 @@ def seasons_in_words(rate: str, years: list[Standout]) -> list[str]:
     ]
 
 
-def seasons_answer(answering: Answering) -> Answer:
+def answer(answering: Answering) -> Answer:
     """The answer to 'Did any season stand out?'"""
     view, fit = answering.view, answering.fit
-    if not varies_by_season(view, fit):
+    if not answering.varies_by_season:
         return Answer(say.answers.model_cannot_say(), say.rates.same_in_every_season())
     by_rate = {rate: standouts(answering, rate) for rate in view.rates(fit)}
     if not any(by_rate.values()):

@@ -1,5 +1,6 @@
 """The model that answers and its rivals, from which every headline figure of a report comes."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,13 +14,9 @@ from pakake.report._common.conclusion import GROWTH, RECENT_GROWTH, Estimate
 from pakake.report._common.grid import is_identified
 from pakake.report._common.naming import model_name
 from pakake.report._common.words import say
-from pakake.report.tag_resight._shared.summaries import (
-    Stratum,
-    rate_strata,
-    summary_row,
-    summary_rows,
-)
-from pakake.report.tag_resight._shared.variation import strata_of
+from pakake.report.tag_resight._shared import summaries
+from pakake.report.tag_resight._shared.at_risk import SampleSizes
+from pakake.report.tag_resight._shared.summaries import Stratum, rate_strata, summary_row
 from pakake.report.tag_resight.view import Group, View
 from pakake.tag_resight._posterior.life_cycles import RECENT_INTERVALS
 from pakake.tag_resight._screen.answers import NAMES, WITHOUT_BREEDING
@@ -49,6 +46,36 @@ class Answering:
     def fits(self) -> tuple[Fit, ...]:
         """The fit that answers, and then its rivals."""
         return self.fit, *self.rivals
+
+    @cached_property
+    def strata(self) -> list[Stratum]:
+        """Each combination of levels that has rates of its own in `fit`, and any animals."""
+        if not (strata := rate_strata(self.view.results, self.fit)):
+            return []
+        held = self.view.design(self.fit).effects.members()[list(strata)].value_counts()
+        every = itertools.product(*strata.values())
+        return [dict(zip(strata, levels, strict=True)) for levels in every if levels in held]
+
+    @property
+    def whole_study(self) -> str:
+        """A label for whom the overall rates are of, if there are strata."""
+        by = set(rate_strata(self.view.results, self.fit))
+        return "females" if by == {"sex"} else "all females" if "sex" in by else "whole study"
+
+    @cached_property
+    def sizes(self) -> SampleSizes:
+        """The data behind each rate of `fit`."""
+        return SampleSizes(self.view, self.fit)
+
+    @property
+    def varies_by_season(self) -> bool:
+        """Whether survival or breeding has a year effect, a covariate of seasons or a trend."""
+        results, fit = self.view.results, self.fit
+        return self.view.variant(fit).model.year_effects or any(
+            summaries.has_season_covariate(results, fit, rate)
+            or any(factor.is_of_time for factor in summaries.factors_of(results, fit, rate))
+            for rate in self.view.rates(fit)
+        )
 
     @property
     def spanned(self) -> str:
@@ -93,7 +120,8 @@ class Answering:
     def growth_by_season(self) -> pd.DataFrame:
         """Of `fit`, for the seasons that identify it, with the `chance_below_1`."""
         rows, below = (
-            summary_rows(self.view.results, self.fit, f"{GROWTH}{end}") for end in ("", "_below_1")
+            summaries.summary_rows(self.view.results, self.fit, f"{GROWTH}{end}")
+            for end in ("", "_below_1")
         )
         rows = rows.assign(chance_below_1=below["mean"].to_numpy())
         return rows[rows[IDENTIFIED] != 0]
@@ -108,7 +136,7 @@ class Answering:
         """For answers.json: the whole study's and each group's, where the data identify them."""
         return [
             Estimate.of(name, row, group=stratum)
-            for stratum in [{}, *strata_of(self.view, self.fit)]
+            for stratum in [{}, *self.strata]
             for name, row in self._key_rows(stratum)
             if row is not None and is_identified(row)
         ]

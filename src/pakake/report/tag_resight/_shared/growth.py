@@ -12,7 +12,6 @@ from pakake.report.tag_resight._first_page.pup_counts import PupTrend
 from pakake.report.tag_resight._shared.answering import Answering
 from pakake.report.tag_resight._shared.summaries import rate_strata, summary_rows
 from pakake.report.tag_resight._shared.types import Growth
-from pakake.report.tag_resight._shared.variation import varies_by_season
 from pakake.report.wording import dashes, estimate, spans
 
 
@@ -22,7 +21,7 @@ def growth_of(answering: Answering) -> Growth | None:
         return None
     view, fit, seasons = answering.view, answering.fit, answering.growth_by_season
     terms = summary_rows(view.results, fit, "elasticity")
-    varies = varies_by_season(view, fit) and answering.recent_seasons
+    varies = answering.varies_by_season and answering.recent_seasons
     return {
         "mean": answering.growth(),
         "recent": answering.growth(RECENT_GROWTH) if varies else None,
@@ -43,14 +42,14 @@ def _label(term: str) -> str:
 
 def growth_grid(answering: Answering, growth: Growth, counts: PupTrend | None = None) -> Grid:
     """The figures behind the growth rate, with the trend of any pup counts."""
-    view, fit, change = answering.view, answering.fit, direction(answering)
+    view, fit, has_changed = answering.view, answering.fit, bool(direction(answering))
     figures = {"growth rate at the mean rates": estimate(growth["mean"], 3)}
     if growth["recent"] is not None:
         seasons = answering.recent_seasons
         figures[f"growth rate in {seasons[0]}–{seasons[-1] + 1}"] = estimate(growth["recent"], 3)
-    decline = "chance of decline at recent rates" if change else "chance of decline"
-    figures[decline] = chances_in_words(answering, change)
-    if varies_by_season(view, fit):
+    decline = "chance of decline at recent rates" if has_changed else "chance of decline"
+    figures[decline] = chances_in_words(answering, has_changed)
+    if answering.varies_by_season:
         figures["seasons clearly below 1"] = spans(growth["seasons_below"]) or "none"
         figures["seasons clearly above 1"] = spans(growth["seasons_above"]) or "none"
     if counts:

@@ -17,6 +17,17 @@ from pakake.tag_resight.variant import Variant, reduce_model
 Stratum = dict[str, str]  # a level of each covariate that makes groups; empty for the whole study
 
 
+def stratum_name(stratum: Stratum) -> str:
+    """Its label, such as 'females, site North'."""
+    return ", ".join(_level_name(name, level) for name, level in stratum.items())
+
+
+def _level_name(name: str, level: str) -> str:
+    if name == "sex":
+        return {"F": "females", "M": "males"}.get(level, f"sex {level}")
+    return f"{name} = {level}" if level.isdigit() else f"{name} {level}"
+
+
 def summary_rows(
     results: Results, fit: Fit, quantity: str, stratum: Stratum | None = None, **keys: Any
 ) -> pd.DataFrame:
@@ -68,3 +79,12 @@ def rate_strata(results: Results, fit: Fit) -> dict[str, list[str]]:
     factors = factors_of(results, fit, "survival") | factors_of(results, fit, "breeding")
     used = {"sex", *(simplify(factor.name) for factor in factors)}
     return {k: levels for k, levels in results.strata(fit).items() if simplify(k) in used}
+
+
+def has_season_covariate(results: Results, fit: Fit, rate: str) -> bool:
+    """Whether its formula can set single seasons apart, as a line or a step in time cannot."""
+    covariates = {simplify(c.name) for c in results.study.covariates if c.kind == "season"}
+    return any(
+        simplify(factor.name) in covariates or (factor.is_of_time and factor.function == "C")
+        for factor in factors_of(results, fit, rate)
+    )
