@@ -157,7 +157,7 @@ class Recipes:
     def _draw(self, report: str) -> Recipe:
         module = f"pakake.report.{report}._drawing"
         return {
-            SETTINGS: self._settings(report),
+            SETTINGS: self._settings(report, "templates"),  # of which only the styles count
             TEMPLATES: self._templates("*.mplstyle"),
             CODE: _code("draw", module, packages=("pandas", "matplotlib")),
         }
@@ -188,10 +188,12 @@ class Recipes:
             CODE: _code("page", f"pakake.report.pages.{page}", packages=_RENDERING),
         }
 
-    def _settings(self, report: str | None) -> str:
-        """All but those of the other reports."""
+    def _settings(self, report: str | None, *ignored: str) -> str:
+        """All but those of the other reports, and those that are `ignored`."""
         others = {name for name, _ in self.config.reports if report not in (name, None)}
-        apart: Any = {"results": True, "word_template": True, "reports": others}
+        apart: Any = dict.fromkeys(("results", "word_template", *ignored), True) | {
+            "reports": others
+        }
         return digest(self.config.model_dump_json(exclude=apart))
 
 

@@ -19,12 +19,16 @@ from pakake.study import Study
 
 
 class Answer(NamedTuple):
+    """A short answer, which the page sets in bold, and the sentences that follow it."""
+
     short: str
     more: str = ""
 
 
 @dataclass(frozen=True)
 class Answers:
+    """The answer to each question of the first page, and the report's limits."""
+
     growing: Answer
     rates: Answer
     seasons: Answer

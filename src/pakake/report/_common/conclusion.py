@@ -36,6 +36,8 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Caution:
+    """Something that a reader must know, and what it does to the trust."""
+
     text: str
     trust: Trust = "checked"  # the most that it leaves
     because: str = ""  # a clause, if it is a reason to give no flat answer about the trend
@@ -45,6 +47,8 @@ class Caution:
 
 @dataclass(frozen=True)
 class Conclusion:
+    """All that a report concludes: its trust, its trend, its estimates and its cautions."""
+
     trust: Trust
     trend: Trend | None
     chance_of_decline: float | None

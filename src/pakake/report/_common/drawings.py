@@ -17,6 +17,8 @@ figure_of_chains = partial(Figure, x="draw", y="value", xlabel="Draw", series="c
 
 
 class Drawings(NamedTuple):
+    """The figures of one report."""
+
     numbered: list[Figure]
     summary: Figure | None  # the first page's, which has no number
     names: Names  # for the titles of panels and series that are models

@@ -14,6 +14,8 @@ from pakake.report.wording import BLANK, number, sentence
 
 
 class FitAccount(TypedDict):
+    """One fit, as the template variable `fits` lists it."""
+
     name: str  # in files
     label: str
     convergence: Convergence

@@ -35,6 +35,8 @@ _OTHERS = {"by_age": "sighting-by-age model", "no_covariate": "no-covariate mode
 
 @dataclass(frozen=True)
 class Names:
+    """The names in words of one report's models. Templates know it as `named`."""
+
     phrases: dict[str, str]  # by the configuration's name
     several_definitions: bool
     rejected: frozenset[str] = frozenset()  # they make an assumption that is shown to fail

@@ -13,6 +13,8 @@ _SMALLEST_DIFFERENCE = 4
 
 @dataclass(frozen=True)
 class Difference:
+    """A difference in elpd between two fits, with its standard error."""
+
     elpd: float
     se: float
 

@@ -16,6 +16,8 @@ HEADING = "Animal-seasons"
 
 @dataclass(frozen=True)
 class SampleSize:
+    """How much data stands behind one rate."""
+
     animal_seasons: int
     animals: int
 
@@ -40,6 +42,8 @@ class SampleSize:
 
 @dataclass(frozen=True)
 class KeyRate:
+    """A rate of the first page's table."""
+
     name: str  # for a sentence
     row: pd.Series
     support: SampleSize | None

@@ -13,6 +13,8 @@ DEVIANCE = "p_value"
 
 
 class Check(NamedTuple):
+    """One check against replicate data."""
+
     name: str
     meaning: Wording  # of a failure
     options: tuple[str, ...] = ()  # that may mend it

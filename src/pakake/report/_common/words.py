@@ -1,6 +1,6 @@
 """The sentences of the reports, which are macros of the files in reports/words.
 
-`say.answers.basis(120)` calls the macro `basis` of answers.txt, in Python and in a macro alike.
+`say.rates.basis(120, 450)` calls the macro `basis` of rates.txt, in Python and in a macro alike.
 It gives plain text, with each run of spaces and line breaks as one space.
 """
 
@@ -98,7 +98,8 @@ def _place_of(error: Exception, folder: Path) -> str | None:
     """The innermost line of that folder's templates that led to the error."""
     for frame in reversed(traceback.extract_tb(error.__traceback__)):
         file = Path(frame.filename)
-        if file.suffix != ".py" and file.resolve().is_relative_to(folder.resolve()):
+        is_template = file.suffix != ".py" and file.is_file()
+        if is_template and file.resolve().is_relative_to(folder.resolve()):
             return f"{file}, line {frame.lineno}"
     return None
 
@@ -106,7 +107,8 @@ def _place_of(error: Exception, folder: Path) -> str | None:
 def _call(name: str, /, *arguments: Any, **keywords: Any) -> Passage:
     """A user's macro gets only the arguments that it names, so an upgrade can add others."""
     file, _, macro = name.partition(".")
-    shipped = _shipped_macros(file)[macro]
+    if (shipped := _shipped_macros(file).get(macro)) is None:
+        raise PakakeError(f"words/{file}.txt has no macro '{macro}'")
     chosen = _USERS_MACROS.get({}).get(name, shipped)
     values = dict(zip(shipped.arguments, arguments, strict=False)) | keywords
     try:
@@ -141,6 +143,7 @@ def _users_macros(folder: Path) -> dict[str, Macro]:
 
 @cache
 def _compiled(file: Path, source: str) -> dict[str, Macro]:
+    """The macros of a file. Its text is part of the key, so that an edit is noticed."""
     code = _ENVIRONMENT.compile(source, file.name, str(file))
     try:
         module = jinja2.Template.from_code(_ENVIRONMENT, code, _ENVIRONMENT.globals).module

@@ -70,6 +70,7 @@ def classes(element: Element) -> list[str]:
 
 
 def is_printed(element: Element) -> bool:
+    """Whether it belongs in the PDF and the Word file, and not only on a screen."""
     return element.tag not in _SCREEN_ONLY and "screen-only" not in classes(element)
 
 

@@ -102,7 +102,8 @@ def _traces(view: View) -> Iterator[Figure]:
         for name in ("mean_pup_survival", "mature_survival", "tag_loss")
         if len(view.results.rows(view.lead, name))
     }
-    for age in view.results.rows(view.lead, "breeding").get("age", [])[-1:]:
+    if len(breeding := view.results.rows(view.lead, "breeding")):
+        age = breeding["age"].iloc[-1]
         ages = f"{age}+" if age == PLUS_AGE else age
         traced[f"Breeding at age {ages}"] = posterior["breeding"].sel(age=age)
     labels = {"covariate_slope": "Slope β", "tau": "Share τ"}

@@ -18,6 +18,8 @@ _KEPT = ("q2.5", "q50", "q97.5", "sd")
 
 @dataclass(frozen=True)
 class Shifts:
+    """How the estimates have moved between two versions, and why."""
+
     causes: list[str]  # a sentence for each
     grid: Grid
 

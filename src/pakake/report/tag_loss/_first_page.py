@@ -41,7 +41,7 @@ def first_page(view: View, lead: PairFindings, counted: NumbersAlive | None) -> 
     ]
     caption = say.tag_loss.key_rates_table(model_name(results, fit)) + legend(rows)
     if bias:
-        ignored = say.tag_loss.when_ignored(builders.shift(bias, "the tag-loss"))
+        ignored = say.tag_loss.when_ignored(builders.shift(bias, say.tag_loss.first_estimate()))
         of_rates = Answer(of_rates.short, f"{of_rates.more} {ignored}")
     limits = [*weak_rates([rate for rate, _ in compared]), *rates.model_limits(view, fit)]
     if not view.variant(fit).model.effects.tag_loss:

@@ -13,6 +13,8 @@ RECORDED = "every pup is recorded"
 
 
 class Claim(NamedTuple):
+    """One assumption that the screen tests."""
+
     assumed: str
     failure: str  # a clause, for what is true if it fails
     option: str  # what relaxes it

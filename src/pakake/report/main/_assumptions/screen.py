@@ -32,6 +32,8 @@ _ANSWERS = {
 
 @dataclass(frozen=True)
 class ScreenSection:
+    """What parts/screen.html shows."""
+
     finding: str
     grid: Grid
     settings: str  # YAML that keeps the model that answers; empty if the leading one does alone

@@ -32,6 +32,8 @@ _CHANCE_GAPS = 0.05  # a p-value below this is evidence
 
 @dataclass(frozen=True)
 class Assumption:
+    """One assumption of the leading model, with its verdict."""
+
     claim: str
     state: State
     evidence: str
@@ -41,6 +43,8 @@ class Assumption:
 
 @dataclass(frozen=True)
 class Tested:
+    """One test of the leading model's assumptions: the screen, or a model that the user lists."""
+
     fit: Fit
     label: str
     assumptions: list[Assumption]

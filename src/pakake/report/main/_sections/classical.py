@@ -17,6 +17,8 @@ from pakake.report.wording import BLANK, number, p_value, sentence
 
 @dataclass(frozen=True)
 class ClassicalTests:
+    """What parts/classical.html shows. `scope` is any sentence on which animals count."""
+
     scope: str
     findings: list[str]
     grid: Grid | None

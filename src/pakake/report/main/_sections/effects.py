@@ -47,6 +47,8 @@ _POINTS = 41
 
 @dataclass(frozen=True)
 class EffectsSection:
+    """What parts/effects.html shows of one fit."""
+
     fit: Fit
     label: str
     effects: Grid

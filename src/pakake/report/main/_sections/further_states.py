@@ -24,6 +24,8 @@ _Labelled = tuple[str, pd.Series | None]  # a row of a summary
 
 @dataclass(frozen=True)
 class Topic:
+    """What parts/further_states.html shows of one state in one fit."""
+
     title: str
     finding: str
     grid: Grid | None

@@ -39,6 +39,7 @@ class _RateLine:
     stratum: dict[str, str]  # empty for the whole study
 
     def row(self, answering: Answering, column: dict[str, str]) -> pd.Series | None:
+        """Its estimate, for the stratum of one column of the table."""
         stratum = column or self.stratum
         if self.kind == _TAGS:
             return None if column else answering.row(self.quantity)
@@ -105,13 +106,13 @@ def _lines(answering: Answering, pups_apart: bool) -> Iterator[_RateLine]:
 def _one_rate_by_group(answering: Answering) -> Iterator[_RateLine]:
     """Growth, or failing that the survival of the youngest adults."""
     view, fit = answering.view, answering.fit
-    sizes, adults = answering.sizes, prime_aged(view, fit, "survival")[:1]
+    sizes, adults = answering.sizes, prime_aged(view, fit, "survival")
     for stratum in answering.strata:
         name = stratum_name(stratum)
         if answering.growth(GROWTH, stratum) is not None:
             yield _RateLine(_GROWTH, name, sizes.growth(stratum), GROWTH, {}, stratum)
-            continue
-        for group in adults:
+        elif adults:
+            group = adults[0]
             who, support = f"{name}: {group.who}", sizes.rate(group, stratum)
             yield _RateLine(
                 _HEADINGS["survival"], who, support, "identified_survival", group.keys, stratum

@@ -13,6 +13,8 @@ _NEGLIGIBLE = 0.005
 
 @dataclass(frozen=True)
 class Differences:
+    """A finding on how the rates differ between two fits, and its table."""
+
     finding: str
     grid: Grid
 

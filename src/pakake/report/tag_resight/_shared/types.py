@@ -63,6 +63,8 @@ class Move(NamedTuple):
 
 
 class Moves(TypedDict):
+    """How far one rate moves between two fits, in each group."""
+
     each: list[Move]
     largest: Move
     direction: Literal["higher", "lower"] | None  # if it is the same for every group
