@@ -1,0 +1,156 @@
+"""Which checks reject a model, what each failure means, and what to do about it."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from pakake.config._declarations import terms
+from pakake.config._declarations.assumptions import ASSUMPTIONS
+from pakake.report._common.grid import Grid
+from pakake.report._common.words import Wording, say
+from pakake.report.wording import sentence
+
+MISFIT = 0.05
+DEVIANCE = "p_value"
+
+
+class Check(NamedTuple):
+    """One check against replicate data."""
+
+    name: str
+    meaning: Wording  # of a failure
+    options: tuple[str, ...] = ()  # that may mend it
+    otherwise: Wording = say.checks.no_remedy  # the advice if there are no options
+
+    def remedy(self, tried: Collection[str] = ()) -> str:
+        """A sentence on what to do about a failure, for a model that has `tried` these options."""
+        if not self.options:
+            return self.otherwise()
+        return say.checks.remedy([option for option in self.options if option not in tried])
+
+
+_BY_SEASON = "year_effects: true", "resighting: season_age"
+_MEMORY, _COVARIATE = "presence_memory: true", "a covariate in effects.sighting"
+_AGEING_TAGS = ASSUMPTIONS["ageing_tags"]
+_CLASSES = "hidden_classes: [sighting]"
+TAG_RESIGHT = {
+    "animals_seen_p_value": Check("animals seen", say.checks.animals_seen, _BY_SEASON),
+    "breeders_seen_p_value": Check(
+        "breeders seen", say.checks.breeders_seen, (*_BY_SEASON, "pre_breeders: true")
+    ),
+    "days_seen_p_value": Check(
+        "days seen", say.checks.days_seen, ("zero_inflation: true", _CLASSES, _COVARIATE)
+    ),
+    "returns_p_value": Check("returns", say.checks.returns, (_MEMORY, _CLASSES)),
+    "gaps_p_value": Check("gaps", say.checks.gaps, (_MEMORY, _CLASSES, _COVARIATE)),
+    "never_seen_p_value": Check(
+        "animals never seen again",
+        say.checks.never_seen,
+        ("pup or newly_marked in effects.survival",),
+    ),
+    "pups_by_days_p_value": Check(
+        "pups by days seen", say.checks.pups_by_days, ("missed_pups: true",)
+    ),
+    "tags_by_age_p_value": Check("tags by age", say.checks.tags_by_age, (_AGEING_TAGS.setting,)),
+    "moves_p_value": Check("moves", say.checks.moves, otherwise=say.checks.moves_remedy),
+    "deaths_p_value": Check(
+        "deaths found", say.checks.deaths, ("emigration: true", "a formula in effects.recovery")
+    ),
+}
+CHECKS = {
+    DEVIANCE: Check("deviance", say.checks.deviance, otherwise=say.checks.deviance_remedy),
+    **TAG_RESIGHT,
+    "resightings_p_value": Check("the resighting counts", say.checks.resightings),
+    "census_p_value": Check("the census", say.checks.census),
+    "tag_counts_p_value": Check("the tag counts", say.checks.tag_counts),
+    "total_by_cohort_p_value": Check("observations by cohort", say.checks.observations),
+    "total_by_season_p_value": Check("observations by season", say.checks.observations),
+    "breeder_by_cohort_p_value": Check("breeder observations by cohort", say.checks.observations),
+    "breeder_by_season_p_value": Check("breeder observations by season", say.checks.observations),
+    "seen_by_age_p_value": Check("sightings by age", say.checks.seen_by_age),
+    "with_pup_by_age_p_value": Check("pups by age", say.checks.with_pup_by_age),
+}
+
+
+def options_of(model: Mapping[str, Any]) -> list[str]:
+    """A model's settings, as remedies name them."""
+    tried = [f"{key}: {str(value).lower()}" for key, value in model.items()]
+    if "sighting" in model.get("hidden_classes", ()):
+        tried.append(_CLASSES)
+    if terms.includes(model.get("effects", {}).get("tag_loss"), " + ".join(_AGEING_TAGS.members)):
+        tried.append(_AGEING_TAGS.setting)
+    return tried
+
+
+def p_values_of(checks: Mapping[str, Any]) -> dict[str, float]:
+    """The p-values in a fit's checks file, by each check's name."""
+    return {check.name: checks[key] for key, check in CHECKS.items() if key in checks}
+
+
+def failed_checks(checks: Mapping[str, Any]) -> list[str]:
+    """The names of the checks that reject a fit, from its checks file."""
+    return Verdict(p_values_of(checks)).failed
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The checks of counts share a 5% chance of a false alarm. The deviance's p-value crowds so
+    near the middle that it needs no such allowance, and it fails at either end."""
+
+    p_values: Mapping[str, float]
+    replicates: int = 500
+    tried: Collection[str] = ()  # the model's own settings, as a remedy would name them
+
+    @property
+    def limit(self) -> float:
+        """The p-value below which a check of counts fails."""
+        return MISFIT / max(sum("deviance" not in name for name in self.p_values), 1)
+
+    @property
+    def failed(self) -> list[str]:
+        """The names of the checks that reject the model."""
+        return [
+            name
+            for name, value in self.p_values.items()
+            if (min(value, 1 - value) < MISFIT if "deviance" in name else value < self.limit)
+        ]
+
+    @property
+    def listed(self) -> str:
+        """Each p-value with its check's name, for a sentence."""
+        return say.checks.p_values(self.p_values, self.replicates)
+
+    @property
+    def headline(self) -> str:
+        """What follows a model's name: 'fails the check of gaps'."""
+        return say.checks.fails(self.failed)
+
+    @property
+    def advice(self) -> str:
+        """What the failures suggest. The deviance says least, so it speaks only if it is alone."""
+        failed = [check for check in CHECKS.values() if check.name in self.failed]
+        by_remedy: dict[str, dict[str, None]] = {}
+        for check in [check for check in failed if check.name != "deviance"] or failed:
+            # Remedies that begin with all of its own are said once, for both.
+            own = check.options
+            fullest = max(
+                (other for other in failed if own and other.options[: len(own)] == own),
+                key=lambda other: len(other.options),
+                default=check,
+            )
+            by_remedy.setdefault(fullest.remedy(self.tried), {})[check.meaning()] = None
+        return " ".join(
+            say.checks.advice(list(meanings), remedy, is_first=place == 0)
+            for place, (remedy, meanings) in enumerate(by_remedy.items())
+        )
+
+
+def meanings_grid(checks: Mapping[str, Any]) -> Grid:
+    """What a failure of each of a fit's checks would mean, and its remedy."""
+    rows = [
+        [sentence(check.name), f"{sentence(check.meaning())}.", check.remedy()]
+        for key, check in CHECKS.items()
+        if key in checks and key != DEVIANCE
+    ]
+    header = ["Check", "A failure suggests", "Remedy"]
+    return Grid("meanings", say.checks.meanings_table(), header, rows, 9)
