@@ -44,10 +44,8 @@ def _against_the_others(view: View, ranking: Comparison) -> str:
     lead = next(one for one in ranking["models"] if one.fit == view.lead)
     if len(ranking["models"]) == 1 or not lead.rank:
         return ""
-    best, is_behind = (
-        model_name(view.results, ranking["best"].fit),
-        lead.behind and lead.behind.clear,
-    )
+    best = model_name(view.results, ranking["best"].fit)
+    is_behind = bool(lead.behind and lead.behind.clear)
     return say.main.against_other_models(lead.rank == 1, is_behind, best)
 
 
