@@ -13,6 +13,7 @@ from benchmarks.first_page.kinds import KINDS
 from benchmarks.first_page.truth import MAX_AGE, Group
 from pakake.config import load_config
 from pakake.config._relaxing import SCREEN, model_named
+from pakake.tag_resight._parameters.layout import n_years
 from pakake.tag_resight._screen.change import _Regression
 from pakake.tag_resight._screen.search import _Search
 from pakake.tag_resight.posterior import seasonal_rate
@@ -207,4 +208,4 @@ def test_one_season_without_a_search_keeps_its_own_year_effects(tmp_path):
     histories = pd.read_csv(tmp_path / "histories.csv").query("season != 2011")
     effort = pd.read_csv(tmp_path / "effort.csv").query("season != 2011")
     study = study.with_settings({"data": {"histories": histories, "effort": effort}})
-    assert study._analysis("classes")._design._n_years == 13
+    assert n_years(study._analysis("classes")._design) == 13

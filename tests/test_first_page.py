@@ -7,11 +7,11 @@ import pytest
 from support.exports import write_tables
 from support.reports import clean_for, page, pdf_words, rerender, words
 
+from pakake._words.macros import say
 from pakake.config import load_config
 from pakake.report._common.naming import _told_apart
 from pakake.report._common.sample_sizes import SampleSize
 from pakake.report._common.verdict import Verdict
-from pakake.report._common.words import say
 from pakake.report.results import Results
 from pakake.report.tag_resight._shared.at_risk import SampleSizes
 from pakake.report.tag_resight.view import View

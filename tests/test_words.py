@@ -9,13 +9,13 @@ import pandas as pd
 import pytest
 from support.reports import page, rerender, words
 
+from pakake._words.macros import say, storable, using_templates
 from pakake.config import load_config
 from pakake.errors import PakakeError
 from pakake.jsonfiles import read_json
 from pakake.pipeline._record.files import Job
 from pakake.pipeline._staleness import templates
 from pakake.pipeline._staleness.recipes import Recipes
-from pakake.report._common.words import say, storable, using_templates
 from pakake.report.main._drawing import drawings
 from pakake.report.results import Results
 from pakake.report.wording import FILTERS

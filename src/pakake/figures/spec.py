@@ -5,7 +5,7 @@ from typing import Literal
 
 import pandas as pd
 
-from pakake.report._common.words import say
+from pakake._words.macros import say
 
 Plot = Literal[
     "intervals",

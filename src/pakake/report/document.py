@@ -9,10 +9,10 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
+from pakake._words.filters import FILTERS
+from pakake._words.macros import using_templates
 from pakake.errors import PakakeError
-from pakake.report._common.words import using_templates
 from pakake.report._formats.markup import data_address
-from pakake.report.wording import FILTERS
 from pakake.resources import ROOT
 
 

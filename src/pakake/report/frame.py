@@ -10,6 +10,8 @@ from markdown_it import MarkdownIt
 from markupsafe import Markup
 
 from pakake import convergence
+from pakake._words.filters import BLANK, number, sentence
+from pakake._words.macros import say
 from pakake.provenance import software
 from pakake.reading.text_files import decode
 from pakake.report._common import builders
@@ -17,9 +19,7 @@ from pakake.report._common.answers import idle_seasons
 from pakake.report._common.fits import variables_that_name_fits
 from pakake.report._common.grid import Grid, prior_note
 from pakake.report._common.verdict import Verdict
-from pakake.report._common.words import say
 from pakake.report.results import Results
-from pakake.report.wording import BLANK, number, sentence
 from pakake.study import ONE_OCCASION
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from pakake._declaring import Fit
+from pakake._words.filters import dashes, sentence
 from pakake.report._common.grid import prior_mark
 from pakake.report.results import Results
-from pakake.report.wording import dashes, sentence
 
 _STATES = ("non-breeders", "breeders")
 

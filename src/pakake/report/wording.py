@@ -1,91 +1,18 @@
-"""Numbers and lists as the reports write them."""
+"""Numbers and lists as the reports write them, for a user's own code."""
 
-import calendar
-import re
-from collections.abc import Iterable, Mapping
-from typing import Any
+from pakake._words.filters import BLANK as BLANK
+from pakake._words.filters import FILTERS as FILTERS
+from pakake._words.filters import and_list as and_list
+from pakake._words.filters import chance as chance
+from pakake._words.filters import dashes as dashes
+from pakake._words.filters import day_and_month as day_and_month
+from pakake._words.filters import estimate as estimate
+from pakake._words.filters import number as number
+from pakake._words.filters import p_value as p_value
+from pakake._words.filters import plural as plural
+from pakake._words.filters import sentence as sentence
+from pakake._words.filters import spans as spans
 
-import pandas as pd
-
-from pakake.fitting._columns import IDENTIFIED
-
-BLANK = "–"
 # For a user's own figures. The reports take these two from reports/words/figures.txt.
 INTERVALS = "Points are medians; thick and thin bars are central 50% and 95% intervals."
 BANDS = "The line is the median; shading shows central 50% and 95% intervals."
-
-
-def number(value: Any, places: int = 0) -> str:
-    """With commas between thousands and a true minus sign. A missing value is a dash."""
-    if value is None or pd.isna(value):
-        return BLANK
-    return f"{value:z,.{places}f}".replace("-", "−")
-
-
-def estimate(row: Mapping[str, float] | pd.Series | None, places: int = 2) -> str:
-    """A median with its central 95% interval."""
-    if row is None:
-        return BLANK
-    if row.get(IDENTIFIED) == 0:
-        return "not identified"
-    median, low, high = (number(row[key], places) for key in ("q50", "q2.5", "q97.5"))
-    return f"{median} ({low} to {high})" if low.startswith("−") else f"{median} ({low}–{high})"
-
-
-def chance(value: float) -> str:
-    """A probability from draws, which can never show certainty."""
-    return "over 99%" if value > 0.99 else "under 1%" if value < 0.01 else f"{value:.0%}"
-
-
-def p_value(value: float | None, replicates: int = 500) -> str:
-    """To three places. One of 0 or 1 is given as the bound that so many replicates allow."""
-    if value is None:
-        return BLANK
-    if 0 < value < 1:
-        return f"{value:.3f}"
-    step = max(1 / replicates, 0.001)
-    return f"<{step:.3f}" if value == 0 else f">{1 - step:.3f}"
-
-
-def and_list(items: Iterable[object], conjunction: str = "and") -> str:
-    """The items as 'a, b and c'."""
-    words = list(map(str, items))
-    return f" {conjunction} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-
-
-def plural(count: int, noun: str, nouns: str | None = None) -> str:
-    """A count with its noun, as '1,200 animals'. `nouns` is an irregular plural."""
-    return f"{count:,} {noun if count == 1 else nouns or noun + 's'}"
-
-
-def spans(numbers: Iterable[int]) -> str:
-    """1990, 1991, 1992 and 1998 as '1990-1992 and 1998'."""
-    runs: list[list[int]] = []
-    for value in sorted(set(numbers)):
-        if runs and value == runs[-1][1] + 1:
-            runs[-1][1] = value
-        else:
-            runs.append([value, value])
-    return and_list(str(a) if a == b else f"{a}–{b}" for a, b in runs)
-
-
-def sentence(text: str) -> str:
-    """With a capital first letter, and the rest as it is."""
-    return text[:1].upper() + text[1:]
-
-
-def dashes(text: str) -> str:
-    """With the typographic dash in ranges of numbers."""
-    return re.sub(r"(?<=\d)-(?=\d)", "–", text)
-
-
-def day_and_month(month_day: str) -> str:
-    """'12-01' as '1 December'."""
-    month, day = map(int, month_day.split("-"))
-    return f"{day} {calendar.month_name[month]}"
-
-
-_NUMBERS = (number, estimate, chance, p_value, plural, spans)
-FILTERS: dict[str, Any] = {
-    f.__name__: f for f in (*_NUMBERS, and_list, sentence, dashes, day_and_month)
-}

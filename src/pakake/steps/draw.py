@@ -8,13 +8,13 @@ from importlib import import_module
 from pathlib import Path
 
 from pakake._texts import csv_bytes
+from pakake._words.macros import storable
 from pakake._writing import write
 from pakake.config import Config
 from pakake.figures.draw import save
 from pakake.figures.spec import Figure
 from pakake.jsonfiles import write_json
 from pakake.report._common.naming import Names
-from pakake.report._common.words import storable
 from pakake.report.document import template_folders
 from pakake.report.results import Results
 

@@ -7,10 +7,10 @@ from pathlib import Path
 import pandas as pd
 
 from pakake._declaring import MAIN_REPORT
+from pakake._words.macros import using_templates, worded
 from pakake._writing import drafting, write
 from pakake.config import Config
 from pakake.jsonfiles import read_json, write_json
-from pakake.report._common.words import using_templates, worded
 from pakake.report._formats.markup import data_address
 from pakake.report.document import fill, svg_address, template_folders
 from pakake.report.frame import data_context, fits_context

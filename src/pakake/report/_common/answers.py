@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 import xarray as xr
 
 from pakake._declaring import Fit
+from pakake._words.filters import chance
+from pakake._words.macros import say
 from pakake.report._common.brief import trend_in_words, trust_in_words
 from pakake.report._common.conclusion import Conclusion
 from pakake.report._common.deciding import SURE, verdict_of
 from pakake.report._common.grid import Grid
 from pakake.report._common.naming import model_name, names_of
-from pakake.report._common.words import say
 from pakake.report.results import Results
-from pakake.report.wording import chance
 from pakake.study import Study
 
 

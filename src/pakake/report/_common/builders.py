@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from pakake._words.filters import estimate, number, p_value, sentence
+from pakake._words.macros import say
 from pakake.report._common.grid import Grid
 from pakake.report._common.sample_sizes import HEADING, KeyRate, legend
 from pakake.report._common.verdict import Verdict
-from pakake.report._common.words import say
 from pakake.report.parameters import Parameter
-from pakake.report.wording import estimate, number, p_value, sentence
 
 _NO_SHIFT = 0.005
 

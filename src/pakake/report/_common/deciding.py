@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Iterator
 from typing import get_args
 
 from pakake._declaring import Fit
+from pakake._words.macros import say
 from pakake.report._common.conclusion import (
     GROWTH,
     RECENT_GROWTH,
@@ -16,7 +17,6 @@ from pakake.report._common.conclusion import (
 )
 from pakake.report._common.naming import model_name
 from pakake.report._common.verdict import Verdict, options_of, p_values_of
-from pakake.report._common.words import say
 from pakake.report.results import Results
 from pakake.tables import data_label
 

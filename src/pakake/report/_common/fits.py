@@ -4,13 +4,13 @@ from typing import Any, TypedDict
 
 from markupsafe import Markup
 
+from pakake._words.filters import BLANK, number, sentence
+from pakake._words.macros import say
 from pakake.convergence import Convergence
 from pakake.report._common.answers import common_limits
 from pakake.report._common.grid import Grid
 from pakake.report._common.naming import names_of
-from pakake.report._common.words import say
 from pakake.report.results import Results
-from pakake.report.wording import BLANK, number, sentence
 
 
 class FitAccount(TypedDict):

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from pakake._words.macros import say
 from pakake.fitting._columns import IDENTIFIED
-from pakake.report._common.words import say
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 from pakake._declaring import Fit, Plan
+from pakake._words.filters import sentence
 from pakake.config import Config, load_config
 from pakake.config._declarations.options import extensions
 from pakake.config._relaxing import keys_of, model_named, name_of
 from pakake.config.models import Model
 from pakake.config.reports import OWN_FAMILY
 from pakake.report.results import Results
-from pakake.report.wording import sentence
 from pakake.study import Study
 from pakake.tag_resight.variant import reduce_model
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from pakake._words.filters import BLANK, number
+from pakake._words.macros import say
 from pakake.report._common.conclusion import Estimate
 from pakake.report._common.grid import PRIOR_MARK, SENSITIVE, prior_mark
-from pakake.report._common.words import say
-from pakake.report.wording import BLANK, number
 
 FEW_ANIMALS, FEW_MARK = 50, "‡"
 HEADING = "Animal-seasons"

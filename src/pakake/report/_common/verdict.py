@@ -4,11 +4,11 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from pakake._words.filters import sentence
+from pakake._words.macros import Wording, say
 from pakake.config._declarations import terms
 from pakake.config._declarations.assumptions import ASSUMPTIONS
 from pakake.report._common.grid import Grid
-from pakake.report._common.words import Wording, say
-from pakake.report.wording import sentence
 
 MISFIT = 0.05
 DEVIANCE = "p_value"

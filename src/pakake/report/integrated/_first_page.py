@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pakake._words.macros import paragraph, say
 from pakake.integrated.data import BREEDER, MATURE_AGE, NON_BREEDER, PLUS_AGE
 from pakake.report._common import builders
 from pakake.report._common.answers import Answer, assemble, cohorts_standing_out, growing
 from pakake.report._common.conclusion import Conclusion
 from pakake.report._common.deciding import conclude
 from pakake.report._common.sample_sizes import KeyRate, SampleSize, known_alive, weak_rates
-from pakake.report._common.words import paragraph, say
 from pakake.report.integrated.view import View
 from pakake.report.parameters import Parameter
 

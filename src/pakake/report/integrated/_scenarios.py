@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 import xarray as xr
 
+from pakake._words.filters import BLANK, chance, estimate, sentence
+from pakake._words.macros import say
 from pakake.digests import derived_seed
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import quantiles
@@ -12,9 +14,7 @@ from pakake.fitting.files import SAMPLE
 from pakake.integrated._scenarios import BASELINE, projections
 from pakake.report._common.drawings import figure_by_season
 from pakake.report._common.grid import Grid
-from pakake.report._common.words import say
 from pakake.report.integrated.view import View
-from pakake.report.wording import BLANK, chance, estimate, sentence
 
 _NAMES = {"pup_production": "Female pups", "mature_females": "Mature females"}
 

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pakake._words.filters import sentence
+from pakake._words.macros import say
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import density, quantiles, trace
 from pakake.integrated._declaration import later_census
@@ -14,12 +16,10 @@ from pakake.integrated.data import PLUS_AGE
 from pakake.report._common import drawings
 from pakake.report._common.drawings import figure_by_age, figure_by_season
 from pakake.report._common.naming import model_name
-from pakake.report._common.words import say
 from pakake.report.integrated._scenarios import scenario_figure
 from pakake.report.integrated.view import BASE, LABELS, REFERENCE, View
 from pakake.report.parameters import listed
 from pakake.report.results import Results
-from pakake.report.wording import sentence
 
 _figure_by_cohort = partial(figure_by_season, xlabel="Season of birth")
 _IN_ONE_COLUMN: dict[str, Any] = {"panel": "of", "columns": 1, "share_y": False, "ylim": None}

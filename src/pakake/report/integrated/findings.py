@@ -6,19 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pakake._words.filters import BLANK, number, sentence
+from pakake._words.macros import say
 from pakake.reading.values import MARKS
 from pakake.report._common import builders
 from pakake.report._common.grid import Grid
 from pakake.report._common.naming import model_name, names_of
 from pakake.report._common.verdict import p_values_of
-from pakake.report._common.words import say
 from pakake.report.integrated._first_page import first_page
 from pakake.report.integrated._scenarios import scenario_grid, scenario_table
 from pakake.report.integrated._types import Precision, Recovery
 from pakake.report.integrated.view import BASE, LABELS, REFERENCE, View
 from pakake.report.parameters import listed
 from pakake.report.results import Results
-from pakake.report.wording import BLANK, number, sentence
 
 _RECENT = 4
 _SMALLEST_GAIN = 0.1  # as a share of the coefficient of variation

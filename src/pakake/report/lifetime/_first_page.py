@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from pakake._words.macros import say
 from pakake.lifetime._declaration import lifetime_models
 from pakake.lifetime.process import Observations
 from pakake.report._common import builders
@@ -10,7 +11,6 @@ from pakake.report._common.conclusion import Caution
 from pakake.report._common.deciding import conclude
 from pakake.report._common.labels import within_a_sentence
 from pakake.report._common.sample_sizes import KeyRate, SampleSize, known_alive, weak_rates
-from pakake.report._common.words import say
 from pakake.report.parameters import Parameter
 from pakake.report.results import Results
 

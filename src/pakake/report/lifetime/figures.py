@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from pakake._words.macros import say
 from pakake.figures.spec import Figure
 from pakake.figures.values import quantiles
 from pakake.lifetime._declaration import PRIORS
 from pakake.lifetime.process import lifetime_prior, recruitment_chances
 from pakake.report._common.drawings import figure_by_age
-from pakake.report._common.words import say
 from pakake.report.lifetime._models import BY_AGE, POSTERIORS, leading_lifetime_fit
 from pakake.report.lifetime.animals import animals
 from pakake.report.results import Results

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
+from pakake._words.macros import say
 from pakake.report._common.answers import assemble
 from pakake.report._common.naming import model_name
 from pakake.report._common.sample_sizes import weak_rates
-from pakake.report._common.words import say
 from pakake.report.main._assumptions.leading import cautions
 from pakake.report.main._assumptions.tested import Tested
 from pakake.report.main._sections.key_rates import first_page_table

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pakake.report._common.words import say
+from pakake._words.macros import say
 from pakake.report.main._sections.sighting import sighting_findings
 from pakake.report.main._types import Contrast, Slope
 from pakake.report.tag_resight._first_page.pup_counts import pup_trend

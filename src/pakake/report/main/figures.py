@@ -10,12 +10,13 @@ from functools import partial
 import pandas as pd
 
 from pakake._declaring import Fit
+from pakake._words.filters import sentence
+from pakake._words.macros import say
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import density, trace
 from pakake.fitting._columns import IDENTIFIED
 from pakake.report._common import drawings
 from pakake.report._common.drawings import has_open_points
-from pakake.report._common.words import say
 from pakake.report.main._assumptions import screen
 from pakake.report.main._assumptions.leading import answering_for
 from pakake.report.main._sections import further_states
@@ -25,7 +26,6 @@ from pakake.report.main.truth import truth_against_estimates
 from pakake.report.results import Results
 from pakake.report.tag_resight import figures as shared
 from pakake.report.tag_resight.view import Group, View
-from pakake.report.wording import sentence
 
 _of_deviances = partial(drawings.figure_of_densities, x="deviance", xlabel="Deviance")
 

@@ -4,13 +4,14 @@ import textwrap
 from typing import Any
 
 from pakake._declaring import Fit
+from pakake._words.filters import estimate, number, sentence
+from pakake._words.macros import say
 from pakake.fitting._columns import IDENTIFIED
 from pakake.jsonfiles import read_json
 from pakake.report._common.fits import variables_that_name_fits
 from pakake.report._common.grid import Grid
 from pakake.report._common.naming import model_name, names_of
 from pakake.report._common.verdict import meanings_grid
-from pakake.report._common.words import say
 from pakake.report.main import _former, _types
 from pakake.report.main._assumptions import leading, screen
 from pakake.report.main._first_page import first_page
@@ -33,7 +34,6 @@ from pakake.report.tag_resight._shared.growth import growth_grid, growth_of
 from pakake.report.tag_resight._shared.tags import tag_loss_grid, tag_loss_of
 from pakake.report.tag_resight._shared.types import TagLossRates
 from pakake.report.tag_resight.view import Group, View
-from pakake.report.wording import estimate, number, sentence
 from pakake.resources import ROOT
 
 

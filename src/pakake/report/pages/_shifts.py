@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from pakake._words.filters import estimate, number, sentence
+from pakake._words.macros import say
 from pakake.config._relaxing import SCREEN, keys_of
 from pakake.report._common.conclusion import RECENT_GROWTH
 from pakake.report._common.grid import Grid, is_identified
-from pakake.report._common.words import say
 from pakake.report.pages._types import ChangedRecords
 from pakake.report.pages.versions import Version
 from pakake.report.tag_resight._shared.answering import Answering
-from pakake.report.wording import estimate, number, sentence
 
 _KEPT = ("q2.5", "q50", "q97.5", "sd")
 

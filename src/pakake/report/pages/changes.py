@@ -4,9 +4,9 @@ from typing import Any
 
 import pandas as pd
 
+from pakake._words.macros import say
 from pakake.cleaning.seasons import season_of
 from pakake.report._common.grid import Grid
-from pakake.report._common.words import say
 from pakake.report.main._assumptions.leading import answering_for
 from pakake.report.pages._shifts import key_estimates, shifts
 from pakake.report.pages._stored import OTHER_SETTINGS, are_same_files, read_version

@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from pakake._words.filters import BLANK, and_list, day_and_month, number, sentence
+from pakake._words.macros import say
 from pakake.cleaning._study.suspicions import YEAR
 from pakake.cleaning.breeders import has_status
 from pakake.figures.spec import Figure
@@ -13,12 +15,10 @@ from pakake.reading import values
 from pakake.reading._tables.spellings import DEAD
 from pakake.report._common.grid import Grid
 from pakake.report._common.labels import shortened
-from pakake.report._common.words import say
 from pakake.report.document import svg_address, template_folders
 from pakake.report.main._sections.classical import classical_tests
 from pakake.report.pages._types import Picture
 from pakake.report.results import Results
-from pakake.report.wording import BLANK, and_list, day_and_month, number, sentence
 
 _WORDS: dict[str, dict[Any, str]] = {
     "sex": {"F": "female", "M": "male"},

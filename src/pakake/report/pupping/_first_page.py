@@ -2,13 +2,13 @@
 
 from typing import Any
 
+from pakake._words.macros import paragraph, say
 from pakake.report._common import builders
 from pakake.report._common.answers import Answer, assemble, cohorts_standing_out
 from pakake.report._common.conclusion import Caution
 from pakake.report._common.deciding import conclude
 from pakake.report._common.labels import within_a_sentence
 from pakake.report._common.sample_sizes import KeyRate, SampleSize, weak_rates
-from pakake.report._common.words import paragraph, say
 from pakake.report.parameters import Parameter
 from pakake.report.pupping.view import FIT, View
 

@@ -6,15 +6,15 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from pakake._words.filters import sentence
+from pakake._words.macros import say
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import quantiles
 from pakake.pupping.analysis import HIGHEST_COUNT
 from pakake.pupping.data import FIRST_BREEDING_AGE
 from pakake.report._common.drawings import figure_by_age
-from pakake.report._common.words import say
 from pakake.report.pupping.view import FEWEST, FIT, View
 from pakake.report.results import Results
-from pakake.report.wording import sentence
 
 _figure_of_rates = partial(figure_by_age, y="rate", series="of", markers=True)
 _figure_of_counts = partial(

@@ -5,6 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from pakake._words.filters import number
+from pakake._words.macros import say
 from pakake.pupping._seasons import commented_seasons
 from pakake.pupping.comments import Coder
 from pakake.pupping.data import FIRST_BREEDING_AGE
@@ -12,13 +14,11 @@ from pakake.report._common import builders
 from pakake.report._common.grid import Grid
 from pakake.report._common.labels import shortened
 from pakake.report._common.verdict import p_values_of
-from pakake.report._common.words import say
 from pakake.report.parameters import listed
 from pakake.report.pupping._first_page import first_page
 from pakake.report.pupping._types import BreederCounts
 from pakake.report.pupping.view import FIT, View
 from pakake.report.results import Results
-from pakake.report.wording import number
 
 _CURVE = {
     "peak_rate": "highest rate, after pupping last season (β₁)",

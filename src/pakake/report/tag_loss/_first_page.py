@@ -3,19 +3,19 @@
 from typing import Any
 
 from pakake._declaring import Fit
+from pakake._words.filters import estimate, number, sentence
+from pakake._words.macros import say
 from pakake.report._common import builders
 from pakake.report._common.answers import Answer, assemble, misfit_limits
 from pakake.report._common.conclusion import Caution
 from pakake.report._common.grid import Grid, prior_mark
 from pakake.report._common.naming import model_name
 from pakake.report._common.sample_sizes import HEADING, KeyRate, legend, weak_rates
-from pakake.report._common.words import say
 from pakake.report.tag_loss._types import NumbersAlive, PairFindings
 from pakake.report.tag_loss.pairs import HANDLING
 from pakake.report.tag_resight._first_page import growth, rates, seasons
 from pakake.report.tag_resight._shared.answering import Answering
 from pakake.report.tag_resight.view import View
-from pakake.report.wording import estimate, number, sentence
 
 
 def first_page(view: View, lead: PairFindings, counted: NumbersAlive | None) -> dict[str, Any]:

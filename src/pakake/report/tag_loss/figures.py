@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from pakake._words.filters import sentence
+from pakake._words.macros import say
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.fitting._columns import IDENTIFIED
 from pakake.report._common.drawings import figure_by_season, has_open_points
-from pakake.report._common.words import say
 from pakake.report.results import Results
 from pakake.report.tag_loss._order import papers_first
 from pakake.report.tag_loss.pairs import HANDLING, Pair, group_rates, is_curve, pairs
@@ -16,7 +17,6 @@ from pakake.report.tag_resight import figures as shared
 from pakake.report.tag_resight._shared.answering import Answering
 from pakake.report.tag_resight.findings import tag_loss
 from pakake.report.tag_resight.view import View
-from pakake.report.wording import sentence
 
 
 def figures(results: Results) -> Iterator[Figure]:

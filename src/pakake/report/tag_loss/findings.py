@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from pakake._declaring import Fit
+from pakake._words.filters import chance, estimate, number, p_value, sentence
+from pakake._words.macros import say
 from pakake.figures.values import quantiles
 from pakake.report._common import builders
 from pakake.report._common.grid import Grid
 from pakake.report._common.naming import model_name, names_of
-from pakake.report._common.words import say
 from pakake.report.results import Results
 from pakake.report.tag_loss import _types
 from pakake.report.tag_loss._first_page import first_page
@@ -26,7 +27,6 @@ from pakake.report.tag_resight._shared.growth import growth_grid
 from pakake.report.tag_resight._shared.tags import tag_loss_grid
 from pakake.report.tag_resight.comparison import Judged
 from pakake.report.tag_resight.view import View
-from pakake.report.wording import chance, estimate, number, p_value, sentence
 
 _STATISTICS = ("mean", "sd", "q2.5", "q50", "q97.5")
 _HEADINGS = ["Mean", "SD", "2.5%", "Median", "97.5%"]

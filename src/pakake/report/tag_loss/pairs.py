@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from pakake._declaring import Fit
+from pakake._words.filters import sentence
 from pakake.report.tag_resight.view import View
-from pakake.report.wording import sentence
 
 HANDLING = ("Tag loss modelled", "Tag loss ignored")
 

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from pakake._words.macros import say
 from pakake.config.models import Model, Priors
-from pakake.report._common.words import say
 
 
 def models_by_priors(models: dict[str, Model]) -> dict[Priors, list[str]]:

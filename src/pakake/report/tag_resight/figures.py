@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 
 from pakake._declaring import Fit
+from pakake._words.filters import sentence
+from pakake._words.macros import say
 from pakake.cleaning.breeders import has_status
 from pakake.config._declarations.rates import FORMULA_RATES
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.fitting._columns import IDENTIFIED
 from pakake.report._common.drawings import has_open_points
-from pakake.report._common.words import say
 from pakake.report.tag_resight._shared.answering import Answering
 from pakake.report.tag_resight._shared.summaries import summary_rows
 from pakake.report.tag_resight.view import View
-from pakake.report.wording import sentence
 
 RATE_LABELS = {rate: FORMULA_RATES[rate].axis for rate in ("survival", "breeding")}
 # For a user's own figures. The reports take these from reports/words/tag_resight.txt.

@@ -8,10 +8,10 @@ import pandas as pd
 import xarray as xr
 
 from pakake._declaring import Fit
+from pakake._words.macros import say
 from pakake.config._declarations.informing import YEARS_INTO_LAST_CLASS, prime_age
 from pakake.reading.values import simplify
 from pakake.report._common.naming import model_name
-from pakake.report._common.words import say
 from pakake.report.results import Results
 from pakake.report.tag_resight._shared import summaries
 from pakake.tag_resight._effects.built_in import BUILT_IN

@@ -8,7 +8,7 @@ from datetime import date, datetime, time
 from docx.document import Document
 from docx.oxml.ns import qn
 
-from pakake.report._common.words import say
+from pakake._words.macros import say
 from pakake.report._formats import markup
 from pakake.report._formats.word import runs
 from pakake.report._formats.word.body import Body

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import pandas as pd
 
 from pakake._declaring import Finding
+from pakake._words.macros import say
 from pakake.config._declarations.assumptions import ASSUMPTIONS
 from pakake.config._relaxing import assumption_of, split
-from pakake.report._common.words import say
 
 RECORDED = ASSUMPTIONS["missed_pups"].assumed
 COLUMNS = ["assumption", "verdict", "claim", "evidence", "aic_gain", "setting", "tested_by"]

@@ -6,11 +6,11 @@ import pandas as pd
 import yaml
 
 from pakake._declaring import Fit
+from pakake._words.macros import paragraph, say
 from pakake.config._declarations.assumptions import ASSUMPTIONS, OF_CHANGE, Assumption
 from pakake.config._relaxing import assumption_of, keys_of, model_named, relaxed
 from pakake.report._common.conclusion import Caution, Trust
 from pakake.report._common.naming import WithRejections, names_of
-from pakake.report._common.words import paragraph, say
 from pakake.report.main._assumptions import rivals
 from pakake.report.main._assumptions.claims import RECORDED, findings_table
 from pakake.report.main._assumptions.screen import findings, screen_fit, screened

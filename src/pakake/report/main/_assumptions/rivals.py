@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from pakake._declaring import CLEAR_GAIN, Fit
+from pakake._words.macros import paragraph, say
 from pakake.config._relaxing import assumption_of, in_order, keys_of
 from pakake.report._common.conclusion import Caution, Estimate
 from pakake.report._common.naming import model_name
-from pakake.report._common.words import paragraph, say
 from pakake.report.main._assumptions.claims import difference
 from pakake.report.main._assumptions.tested import flaw_of
 from pakake.report.tag_resight._shared.answering import Answering

@@ -6,18 +6,18 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from pakake._declaring import CLEAR_GAIN, Finding, Fit, Screen
+from pakake._words.filters import number, sentence
+from pakake._words.macros import paragraph, say
 from pakake.config._declarations.assumptions import ASSUMPTIONS
 from pakake.config._relaxing import assumption_of, name_of
 from pakake.figures.spec import Figure
 from pakake.report._common.conclusion import RECENT_GROWTH
 from pakake.report._common.grid import Grid
 from pakake.report._common.naming import model_name, names_of
-from pakake.report._common.words import paragraph, say
 from pakake.report.main._assumptions.claims import difference, evidence, limit_of
 from pakake.report.main._assumptions.tested import Tested, TestedAssumption, flaw_of, headline_for
 from pakake.report.tag_resight._shared.answering import Answering
 from pakake.report.tag_resight.view import View
-from pakake.report.wording import number, sentence
 
 KEY = "screen"
 _VERDICTS = {"fails": "Fails", "holds": "Holds", "cannot_tell": "Cannot tell"}

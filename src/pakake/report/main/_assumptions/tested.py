@@ -8,15 +8,15 @@ import numpy as np
 import xarray as xr
 
 from pakake._declaring import Fit
+from pakake._words.filters import sentence
+from pakake._words.macros import paragraph, say
 from pakake.config._declarations.options import extends, extensions
 from pakake.config._declarations.rates import FORMULA_RATES
 from pakake.report._common.deciding import verdict_of, warnings_of
 from pakake.report._common.grid import Grid
 from pakake.report._common.naming import model_name
-from pakake.report._common.words import paragraph, say
 from pakake.report.main._assumptions.claims import RECORDED
 from pakake.report.tag_resight.view import View
-from pakake.report.wording import sentence
 from pakake.tag_resight._screen import departures
 
 # An assumption fails if the data are this sure that it is false, and the departure is big enough

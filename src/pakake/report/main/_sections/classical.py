@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import pandas as pd
 
 from pakake._fit_tests import EVERYONE, OVERALL, TESTS, fit_tests
+from pakake._words.filters import BLANK, number, p_value, sentence
+from pakake._words.macros import say
 from pakake.report._common.grid import Grid
 from pakake.report._common.verdict import MISFIT
-from pakake.report._common.words import say
 from pakake.report.results import Results
 from pakake.report.tag_resight._shared.summaries import stratum_name
-from pakake.report.wording import BLANK, number, p_value, sentence
 
 # What a failure means: with a positive direction or none, and with a negative one.
 

@@ -10,16 +10,16 @@ import xarray as xr
 from scipy.special import expit, logit
 
 from pakake._declaring import Fit
+from pakake._words.filters import chance, estimate, sentence
+from pakake._words.macros import say
 from pakake.config._declarations.rates import FORMULA_RATES
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import quantiles
 from pakake.report._common.grid import Grid
 from pakake.report._common.naming import model_name
-from pakake.report._common.words import say
 from pakake.report.tag_resight._shared.answering import Answering
 from pakake.report.tag_resight._shared.summaries import rate_strata, stratum_name
 from pakake.report.tag_resight.view import Group, View
-from pakake.report.wording import chance, estimate, sentence
 from pakake.tag_resight._effects.built_in import OF_HER_TAGS
 from pakake.tag_resight._effects.regression import column_of, values_of
 from pakake.tag_resight._effects.variables import EACH_SEASON, Variable

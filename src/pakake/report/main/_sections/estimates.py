@@ -3,10 +3,11 @@
 from dataclasses import replace
 
 from pakake._declaring import Fit
+from pakake._words.filters import BLANK, chance, estimate, sentence
+from pakake._words.macros import say
 from pakake.report._common.deciding import SURE
 from pakake.report._common.grid import Grid, is_identified
 from pakake.report._common.naming import model_name
-from pakake.report._common.words import say
 from pakake.report.main._former import details
 from pakake.report.main._types import Contrast, ModelFindings, RateFindings, Slope
 from pakake.report.tag_resight._first_page.seasons import standouts, year_effects
@@ -14,7 +15,6 @@ from pakake.report.tag_resight._shared.answering import Answering
 from pakake.report.tag_resight._shared.types import Standout
 from pakake.report.tag_resight.findings import excludes_zero
 from pakake.report.tag_resight.view import Group, View
-from pakake.report.wording import BLANK, chance, estimate, sentence
 
 
 def model_findings(answering: Answering, fit: Fit) -> ModelFindings:

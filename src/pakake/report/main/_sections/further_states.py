@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 
 from pakake._declaring import Fit
+from pakake._words.filters import estimate, sentence
+from pakake._words.macros import say
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import density
 from pakake.report._common.drawings import figure_by_age, figure_of_densities
 from pakake.report._common.grid import PRIOR_MARK, Grid, prior_mark, prior_note
 from pakake.report._common.naming import model_name
-from pakake.report._common.words import say
 from pakake.report.tag_resight._shared.answering import Answering, prime_aged
 from pakake.report.tag_resight._shared.summaries import stratum_name, summary_row, summary_rows
 from pakake.report.tag_resight.view import View
-from pakake.report.wording import estimate, sentence
 
 _MOST_ROWS = 16
 _Labelled = tuple[str, pd.Series | None]  # a row of a summary

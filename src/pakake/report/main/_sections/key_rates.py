@@ -6,15 +6,15 @@ from typing import Any
 
 import pandas as pd
 
+from pakake._words.filters import BLANK, estimate, sentence
+from pakake._words.macros import say
 from pakake.report._common.conclusion import GROWTH, RECENT_GROWTH
 from pakake.report._common.grid import Grid, prior_mark
 from pakake.report._common.naming import names_of
 from pakake.report._common.sample_sizes import FEW_MARK, HEADING, KeyRate, SampleSize, legend
-from pakake.report._common.words import say
 from pakake.report.tag_resight._shared.answering import Answering, prime_aged
 from pakake.report.tag_resight._shared.summaries import rate_strata, stratum_name
 from pakake.report.tag_resight.view import View
-from pakake.report.wording import BLANK, estimate, sentence
 
 _GROWTH, _TAGS = "Growth rate", "Tags lost in a year"
 _HEADINGS = {"survival": "Survival to next season", "breeding": "Breeding next season"}

@@ -7,14 +7,14 @@ import pandas as pd
 import xarray as xr
 
 from pakake._declaring import Fit
+from pakake._words.filters import dashes, p_value, sentence
+from pakake._words.macros import Wording, say
 from pakake.figures.spec import Figure
 from pakake.figures.values import quantiles
 from pakake.report._common.grid import Grid
 from pakake.report._common.naming import names_of
 from pakake.report._common.verdict import TAG_RESIGHT, failed_checks
-from pakake.report._common.words import Wording, say
 from pakake.report.tag_resight.view import View
-from pakake.report.wording import dashes, p_value, sentence
 
 
 class _Shown(NamedTuple):

@@ -1,15 +1,15 @@
 """How the models of one definition fare: by prediction, and by the checks."""
 
 from pakake._declaring import Fit
+from pakake._words.filters import BLANK, number, p_value
+from pakake._words.macros import say
 from pakake.report._common.grid import Grid
 from pakake.report._common.naming import names_of
-from pakake.report._common.words import say
 from pakake.report.main._types import Comparison
 from pakake.report.tag_resight import comparison
 from pakake.report.tag_resight._shared.types import Ranking
 from pakake.report.tag_resight.comparison import Judged
 from pakake.report.tag_resight.view import View
-from pakake.report.wording import BLANK, number, p_value
 
 
 def compared(view: View, fits: list[Fit]) -> Comparison:

@@ -3,14 +3,14 @@
 import numpy as np
 
 from pakake._declaring import Fit
+from pakake._words.filters import dashes, estimate, number
+from pakake._words.macros import paragraph, say
 from pakake.fitting._columns import IDENTIFIED
 from pakake.report._common.builders import figures_in_brief
 from pakake.report._common.naming import model_name
-from pakake.report._common.words import paragraph, say
 from pakake.report.main._types import SightingFindings
 from pakake.report.tag_resight.figures import sighting_rows
 from pakake.report.tag_resight.view import View
-from pakake.report.wording import dashes, estimate, number
 
 _MOST = 0.75  # of the pairs of estimates
 

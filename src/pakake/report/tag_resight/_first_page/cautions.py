@@ -7,12 +7,12 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from pakake._declaring import Fit
+from pakake._words.macros import say
 from pakake.config._declarations.informing import other_marks_tell
 from pakake.report._common.conclusion import Caution
 from pakake.report._common.grid import is_identified
 from pakake.report._common.sample_sizes import FEW_ANIMALS
 from pakake.report._common.verdict import MISFIT
-from pakake.report._common.words import say
 from pakake.report.tag_resight._shared.answering import Answering
 from pakake.report.tag_resight._shared.summaries import stratum_name
 from pakake.report.tag_resight.view import View

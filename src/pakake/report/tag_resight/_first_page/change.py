@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from pakake._declaring import CLEAR_GAIN, Change
+from pakake._words.macros import say
 from pakake.config._declarations.assumptions import OF_CHANGE
 from pakake.report._common.answers import Answer
 from pakake.report._common.brief import CHANGES
 from pakake.report._common.conclusion import RECENT_GROWTH, Conclusion, Direction
-from pakake.report._common.words import say
 from pakake.report.tag_resight._shared.answering import Answering
 from pakake.report.tag_resight._shared.summaries import factors_of
 

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 
+from pakake._words.filters import chance
+from pakake._words.macros import paragraph, say
 from pakake.report._common.answers import Answer, growing
 from pakake.report._common.conclusion import GROWTH, RECENT_GROWTH, Caution, Conclusion, Estimate
 from pakake.report._common.deciding import SURE
 from pakake.report._common.grid import prior_mark
 from pakake.report._common.naming import model_name
-from pakake.report._common.words import paragraph, say
 from pakake.report.tag_resight._first_page.pup_counts import contradiction, pup_trend
 from pakake.report.tag_resight._shared.answering import Answering, GrowthVariant
 from pakake.report.tag_resight._shared.summaries import stratum_name, summary_row
-from pakake.report.wording import chance
 from pakake.tag_resight._posterior.overall import UNFOLLOWED_BIRTHS
 
 _MOST_GROUPS_NAMED = 4

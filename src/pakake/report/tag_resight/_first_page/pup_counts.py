@@ -5,8 +5,8 @@ from typing import TypedDict
 import numpy as np
 from scipy.special import stdtrit
 
+from pakake._words.macros import say
 from pakake.report._common.conclusion import Caution, Estimate
-from pakake.report._common.words import say
 from pakake.study import Study
 
 PupTrend = TypedDict(

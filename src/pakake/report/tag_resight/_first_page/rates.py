@@ -5,13 +5,13 @@ from dataclasses import replace
 import pandas as pd
 
 from pakake._declaring import Fit
+from pakake._words.macros import paragraph, say
 from pakake.fitting._columns import IDENTIFIED
 from pakake.reading.values import simplify
 from pakake.report._common.answers import Answer
 from pakake.report._common.conclusion import Caution, Conclusion
 from pakake.report._common.deciding import conclude
 from pakake.report._common.grid import is_identified
-from pakake.report._common.words import paragraph, say
 from pakake.report.tag_resight._first_page.cautions import cautions_of
 from pakake.report.tag_resight._first_page.change import direction
 from pakake.report.tag_resight._first_page.growth import chances_of_decline, growth_cautions

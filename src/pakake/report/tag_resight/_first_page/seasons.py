@@ -1,10 +1,10 @@
 """The seasons in which a rate was clearly high or low."""
 
 from pakake._declaring import Fit
+from pakake._words.macros import paragraph, say
 from pakake.fitting._columns import IDENTIFIED
 from pakake.report._common.answers import Answer
 from pakake.report._common.deciding import SURE
-from pakake.report._common.words import paragraph, say
 from pakake.report.tag_resight._shared.answering import Answering
 from pakake.report.tag_resight._shared.summaries import (
     draws_of_rate,

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from pakake._declaring import Fit
+from pakake._words.macros import say
 from pakake.fitting._columns import IDENTIFIED
 from pakake.report._common.conclusion import GROWTH, RECENT_GROWTH, Estimate
 from pakake.report._common.grid import is_identified
 from pakake.report._common.naming import model_name
-from pakake.report._common.words import say
 from pakake.report.tag_resight._shared import summaries
 from pakake.report.tag_resight._shared.at_risk import SampleSizes
 from pakake.report.tag_resight._shared.summaries import Stratum, rate_strata, summary_row

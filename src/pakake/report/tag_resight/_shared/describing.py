@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 
+from pakake._words.filters import dashes
+from pakake._words.macros import say
 from pakake.config._declarations.options import OPTIONS, switched_on
 from pakake.config.models import Model, Priors
 from pakake.report._common.naming import Names, names_of
-from pakake.report._common.words import say
 from pakake.report.tag_resight.view import View
-from pakake.report.wording import dashes
 from pakake.tag_resight.age_terms import class_labels
 
 

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from pakake._words.filters import estimate, number, sentence
+from pakake._words.macros import say
 from pakake.report._common.grid import Grid
-from pakake.report._common.words import say
 from pakake.report.tag_resight._shared.types import Moves
-from pakake.report.wording import estimate, number, sentence
 
 _NEGLIGIBLE = 0.005
 

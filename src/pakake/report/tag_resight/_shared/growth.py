@@ -2,17 +2,17 @@
 
 import numpy as np
 
+from pakake._words.filters import dashes, estimate, spans
+from pakake._words.macros import say
 from pakake.report._common.builders import figures_in_brief
 from pakake.report._common.conclusion import RECENT_GROWTH
 from pakake.report._common.grid import Grid
-from pakake.report._common.words import say
 from pakake.report.tag_resight._first_page.change import direction
 from pakake.report.tag_resight._first_page.growth import chances_in_words
 from pakake.report.tag_resight._first_page.pup_counts import PupTrend
 from pakake.report.tag_resight._shared.answering import Answering
 from pakake.report.tag_resight._shared.summaries import rate_strata, summary_rows
 from pakake.report.tag_resight._shared.types import Growth
-from pakake.report.wording import dashes, estimate, spans
 
 
 def growth_of(answering: Answering) -> Growth | None:

@@ -1,12 +1,12 @@
 """The rates of tag loss, and their table."""
 
+from pakake._words.filters import estimate
+from pakake._words.macros import say
 from pakake.report._common.builders import figures_in_brief
 from pakake.report._common.grid import Grid
-from pakake.report._common.words import say
 from pakake.report.tag_resight._former import tag_loss_in_words
 from pakake.report.tag_resight._shared.answering import Answering
 from pakake.report.tag_resight._shared.types import TagLossRates
-from pakake.report.wording import estimate
 
 TAG_CHANGES = ((1, 0), (1, 1), (2, 0), (2, 1), (2, 2))
 _LOSSES = {(1, 0): "a lone tag", (2, 1): "one of two", (2, 0): "both of two"}

@@ -16,9 +16,9 @@ from typing import Any
 import jinja2
 from jinja2.runtime import LoopContext, Macro
 
+from pakake._words.filters import FILTERS
 from pakake.errors import PakakeError, suggestion
 from pakake.reading.text_files import decode
-from pakake.report.wording import FILTERS
 from pakake.resources import ROOT
 
 _SHIPPED = ROOT / "reports"
