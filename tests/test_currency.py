@@ -10,6 +10,7 @@ import pytest
 
 from pakake.digests import file_digest
 from pakake.jsonfiles import read_json
+from pakake.pipeline._running.worker import COLD_VARIABLE
 
 FIT = "results/fits/strict/constant.nc"
 PAGES = ["report.html", "report.pdf", "changes.html", "check_data.html", "figures/figure_01.svg"]
@@ -30,7 +31,8 @@ def wait_for(condition):
 
 
 @pytest.mark.parametrize("next_run", [True, False])
-def test_a_job_of_a_killed_run_publishes_nothing(built, next_run):
+def test_a_job_of_a_killed_run_publishes_nothing(built, next_run, monkeypatch):
+    monkeypatch.setenv(COLD_VARIABLE, "1")  # as on a cluster. A warm job would end with the run
     effort = built.folder / "data/effort.csv"
     first_data, first_fit = effort.read_bytes(), built.files()[FIT]
     change_effort(built)

@@ -13,14 +13,18 @@ from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
 from pakake.engines.programs import source
 
-_translated = cache(stanli.stan_to_mir)  # most of the work of building a model, whatever its data
+
+@cache
+def translate(program: str, warped: bool) -> str:
+    """Stan's intermediate form: most of the work of building a model, whatever its data."""
+    code = source(program)
+    return stanli.stan_to_mir(_warping.warped_source(code) if warped else code)
 
 
 def compile_model(given: StanInput) -> stanli.Model:
     """The input's Stan program with its data, ready to evaluate or sample."""
-    code = source(given.program)
-    code = _warping.warped_source(code) if _warping.SAMPLED in given.guess else code
-    return stanli.Model(mir=_translated(code), data=given.data)
+    mir = translate(given.program, warped=_warping.SAMPLED in given.guess)
+    return stanli.Model(mir=mir, data=given.data)
 
 
 def sample(given: StanInput, settings: Sampler, threads: int) -> Draws:

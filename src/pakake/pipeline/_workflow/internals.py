@@ -8,6 +8,7 @@ are wrapped, on the objects of this one run.
 import contextlib
 import io
 import logging
+import os
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Mapping
@@ -16,6 +17,8 @@ from pathlib import Path
 from typing import Any, Literal, Protocol
 
 from pakake.pipeline._record.files import Job
+from pakake.pipeline._running import worker
+from pakake.resources import ROOT
 
 Purpose = Literal["run", "dry run", "touch", "delete", "dry delete", "look", "export"]
 MARK = "recipe"  # the parameter that pakake's rules have, whatever a module has renamed them to
@@ -83,6 +86,7 @@ class Host:
     def __init__(self, workflow: Any) -> None:
         self._workflow = workflow
         self._purpose: Purpose = "look"
+        self._starts_warm = False
         self.is_main: bool = workflow.is_main_process  # not a cluster job's own Snakemake
         self.config_files = [Path(name).absolute() for name in workflow.configfiles]
         methods = workflow.deployment_settings.deployment_method
@@ -98,7 +102,7 @@ class Host:
         def acting(purpose: Purpose) -> Iterator[None]:
             self._purpose = purpose
             try:
-                with supervisor.acting():
+                with supervisor.acting(), _warm_starts(lambda: self._starts_warm):
                     yield
             finally:
                 self._purpose = "look"  # as --report-after-run then does
@@ -116,6 +120,7 @@ class Host:
             workflow.dag_settings.force_incomplete |= self._only_own_rules()
             self._decide_in(workflow.dag)
             flags = self._flags()
+            self._starts_warm = bool(flags.local_cores) and self.is_main and worker.can_fork()
             if flags.local_cores:  # the limit is for clusters; each job leaves a timer polling it
                 workflow.scheduling_settings.max_jobs_per_timespan = None
             return supervisor.building(flags)
@@ -221,6 +226,38 @@ class Host:
         """The path of Snakemake's own log, if it has one."""
         files = (getattr(one, "baseFilename", "") for one in _handlers() if _is_file(one))
         return next(files, None)
+
+
+@contextlib.contextmanager
+def _warm_starts(wanted: Callable[[], bool]) -> Iterator[None]:
+    """Hand pakake's scripts to the warm worker, unless they are to run in some other setting."""
+    from snakemake.benchmark import benchmarked
+    from snakemake.script import PythonScript
+    from snakemake.shell import shell
+
+    scripts = (ROOT / "workflow" / "scripts").resolve()
+    warm, cold = worker.Worker(str(scripts / "worker.py")), PythonScript.execute_script
+
+    def execute_script(script: Any, fname: str, edit: bool = False) -> None:
+        source = Path(script.local_path).resolve() if script.is_local else Path()
+        elsewhere = script.conda_env or script.container_img or script.env_modules
+        wrapped = shell._process_prefix or shell._process_suffix  # noqa: SLF001
+        own_shell = wrapped or script.resources.get("shell_exec")
+        if not wanted() or source.parent != scripts or elsewhere or script.shadow_dir or own_shell:
+            return cold(script, fname, edit)
+        environment = worker.environment_for(script.threads, script.resources.get("tmpdir"))
+        record = script.bench_record
+        warm.run(
+            worker.Request(str(source), fname, os.getcwd(), environment),
+            lambda pid: benchmarked(pid, record) if record else contextlib.nullcontext(),
+        )
+
+    PythonScript.execute_script = execute_script
+    try:
+        yield
+    finally:
+        PythonScript.execute_script = cold
+        warm.stop()
 
 
 def _handlers() -> list[logging.Handler]:

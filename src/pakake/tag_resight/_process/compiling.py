@@ -32,3 +32,10 @@ def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
         return dispatcher
 
     return decorate
+
+
+def load_cached(dispatcher: Any) -> None:
+    """Load each version of a `compiled` function that its cache holds, before any call."""
+    cache = dispatcher._cache  # noqa: SLF001
+    for signature, *_ in cache._cache_file._load_index():  # noqa: SLF001
+        dispatcher.compile(signature)
