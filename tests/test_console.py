@@ -15,10 +15,12 @@ from pakake.pipeline._running.progress import RunProgress
 SUMMARY = "results/summaries/strict/constant.csv"
 FULL_DISK = """
 import errno, os, pathlib, sys
-def refuse(*_):
-    raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-if sys.orig_argv[1].endswith("summarise.py"):
-    pathlib.Path.write_bytes = refuse
+write = pathlib.Path.write_bytes
+def refuse_the_summary(path, content):
+    if sys.argv[0].endswith("summarise.py"):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+    return write(path, content)
+pathlib.Path.write_bytes = refuse_the_summary
 """
 
 

@@ -34,7 +34,7 @@ from pakake.report.tag_resight.view import View
 from pakake.tag_resight._process.rates import RateEquations
 from pakake.tag_resight._screen.answers import key_answers
 from pakake.tag_resight._screen.departures import DEPARTURES
-from pakake.tag_resight._screen.modes import Mode
+from pakake.tag_resight._screen.modes import find_mode, nearby
 from pakake.tag_resight._screen.search import _Search
 
 pytestmark = [pytest.mark.xdist_group("screen"), pytest.mark.studies]
@@ -110,7 +110,8 @@ def test_a_study_that_is_too_small_cannot_tell_and_a_large_one_can(tmp_path):
 @pytest.mark.parametrize(("name", "gap"), [("plain", 0), ("late first breeding", -1.79)])
 def test_the_departure_of_pre_breeders_is_the_gap_in_logits(tmp_path, name, gap):
     search = _Search(study_of(name, tmp_path, occasions=1)._task(SCREEN)[0])
-    draws = Mode(search._design(frozenset(["pre_breeders"]))).nearby()
+    design = search._design(frozenset(["pre_breeders"]))
+    draws = nearby(design, find_mode(design))
     size = DEPARTURES["pre_breeders"].size(draws)
     assert abs(size.mean() - gap) < 3 * size.std() and size.std() < 1
 
@@ -161,7 +162,7 @@ def test_its_aic_and_curvature_agree_with_maximum_likelihood(tmp_path):
     assert one - two > 50
     assert search._gain(apart, frozenset()) == pytest.approx(one - two - 2, abs=1.5)
     # Near the mode, the deviance that an effect saves is about its z-score squared.
-    effect = search._modes[apart].nearby()["effect"]
+    effect = search._nearby(apart)["effect"]
     assert (effect.mean() / effect.std()).item() * 1.25 == pytest.approx(
         -np.sqrt(one - two), rel=0.25
     )

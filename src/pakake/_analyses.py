@@ -1,5 +1,6 @@
 """Every analysis, as its own package declares it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
@@ -70,9 +71,12 @@ def to_screen(config: Config, report: str = MAIN_REPORT) -> Fit | None:
     return Fit(next(iter(main.definitions or config.breeder_definitions)), SCREEN)
 
 
-def run_screen(task: Task) -> Screen:
-    """Screen the assumptions of the task's model, and give the verdict on each."""
-    return import_module(SCREEN_MODULE).screen(task)
+def run_screen(task: Task, cores: Callable[[], int] = lambda: 1) -> Screen:
+    """Screen the assumptions of the task's model, and give the verdict on each.
+
+    `cores` says how many it may use, whenever it has several models to try.
+    """
+    return import_module(SCREEN_MODULE).screen(task, cores)
 
 
 def could_be_built(config: Config, report: str, fit: Fit) -> bool:

@@ -1,5 +1,7 @@
 """Small random studies, and ways to evaluate and sample their models."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from scipy.optimize import minimize
@@ -11,7 +13,6 @@ from pakake.engines.choice import choose_engine
 from pakake.engines.draws import Draws
 from pakake.engines.embedded import compile_model
 from pakake.study import Study
-from pakake.tag_resight._screen.modes import without_likelihood
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.variant import Variant
 
@@ -58,6 +59,19 @@ def random_study(variant, seed, animals=7, seasons=4):
     table = pd.DataFrame(rows).astype({"age": "Int64", "bred": "Int64", "tags": "Int64"})
     study = Study.model_construct(seasons=[FIRST_SEASON + t for t in range(seasons)], effort=effort)
     return Design.build(variant, study, table), table
+
+
+def without_likelihood(given):
+    """The same program and parameters, with only the prior."""
+    weights = {
+        "root_count",
+        "days_seen",
+        "days_missed",
+        "log_binomial_coefficients",
+        "mixture_count",
+    }
+    zeroed = {name: (0.0 * np.array(given.data[name])).tolist() for name in weights & {*given.data}}
+    return replace(given, data=given.data | zeroed)
 
 
 def random_point(given, seed):

@@ -7,4 +7,4 @@ from pakake.steps._testing import screen_assumptions
 
 with job() as rule:
     try_models(Trials.model_validate_json(rule.params.trials))
-    screen_assumptions(FitJob.model_validate_json(rule.params.job))
+    screen_assumptions(FitJob.model_validate_json(rule.params.job), rule.threads)

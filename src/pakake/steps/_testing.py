@@ -6,14 +6,16 @@ from pakake._analyses import run_screen
 from pakake._fit_tests import fit_tests
 from pakake._layout import Layout
 from pakake.jsonfiles import write_json
+from pakake.pipeline._running import cores
 from pakake.pipeline.jobs import FitJob
 from pakake.tables import data_label, write_csv
 
 
-def screen_assumptions(job: FitJob) -> None:
+def screen_assumptions(job: FitJob, threads: int = 1) -> None:
     """Run the screen of assumptions on the job's model, and write screen.json."""
     label = {"data": data_label(job.tables.study.simulated)}
-    write_json(run_screen(job).model_dump() | label, job.layout.screen)
+    screen = run_screen(job, lambda: cores.spare(threads))
+    write_json(screen.model_dump() | label, job.layout.screen)
 
 
 def write_fit_tests(layout: Layout, first_adult_age: int) -> None:

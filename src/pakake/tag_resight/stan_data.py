@@ -3,29 +3,21 @@
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 
 from pakake.engines.inputs import StanInput
-from pakake.tag_resight._parameters.hidden_classes import HiddenClasses
-from pakake.tag_resight._parameters.sighting import Sighting
 from pakake.tag_resight._process.rates import CompiledProcess
 from pakake.tag_resight._process.stan_graph import Likelihood
+from pakake.tag_resight._process.stan_priors import PROGRAM as PROGRAM
+from pakake.tag_resight._process.stan_priors import with_priors
 from pakake.tag_resight.design import Design
-
-PROGRAM = "tag_resight"
 
 
 def stan_input(design: Design) -> StanInput:
     """The likelihood as a graph, the priors, and where the sampler starts."""
-    process, model = CompiledProcess(design), design.variant.model
+    process = CompiledProcess(design)
     with _without_garbage_collection():
-        data = Likelihood(process).stan_data() | process.vector.stan_data()
-    # Missed pups, classes and emigration each trade off against other rates. A dense metric follows
-    # such a ridge.
-    ridges = (model.missed_pups and model.pooled_sighting) or model.hidden_classes
-    metric = "dense_e" if ridges or model.emigration else "diag_e"
-    given = StanInput.build(PROGRAM, data, process.vector.starts(), metric)
-    return replace(given, least_sd=Sighting(design).least_sd(), modes=HiddenClasses(design).modes())
+        graph = Likelihood(process).stan_data()
+    return with_priors(process, graph)
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Give a fit's chains the cores that no other fit of the run is left to use.
+"""Give a fit's chains, and the screen, the cores that no other fit of the run is left to use.
 
 Snakemake fixes a job's threads before it knows how the run will go. So the main process lists the
 run's fits in the environment, and each counts those that are still to finish.
@@ -26,6 +26,14 @@ def expect(output: str) -> None:
 
 def share(threads: int) -> int:
     """The cores that this fit may use now: at least its job's own `threads`."""
+    return max(threads, int(os.environ.get(_CORES, 0)) // max(_fits_left(), 1))
+
+
+def spare(threads: int) -> int:
+    """The cores that a job which is no fit may use now: at least its own `threads`."""
+    return max(threads, int(os.environ.get(_CORES, 0)) - _fits_left())
+
+
+def _fits_left() -> int:
     outputs = filter(None, os.environ.get(_FITS, "").split("\n"))
-    left = sum(not Path(output).exists() for output in outputs)
-    return max(threads, int(os.environ.get(_CORES, 0)) // max(left, 1))
+    return sum(not Path(output).exists() for output in outputs)

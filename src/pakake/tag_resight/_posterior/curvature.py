@@ -71,7 +71,8 @@ class Curvature:
     @cached_property
     def slope(self) -> np.ndarray:
         """Of the log likelihood of the real histories, by parameter."""
-        return self._slopes(self._study.distinct) @ np.bincount(self._study.which)
+        steps = (self._vectors[1:] - self._vectors[0]) / _NUDGE
+        return steps @ AtDraw(self._study, self._vectors[0]).gradient
 
     def _slopes(self, histories: Histories) -> np.ndarray:
         """By parameter and history."""

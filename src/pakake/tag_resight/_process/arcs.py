@@ -5,11 +5,11 @@ from functools import reduce
 from operator import mul
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.special import expit, gammaln
+from scipy.special import gammaln
 
 from pakake.tag_resight._process import loops
 from pakake.tag_resight._process.contexts import Records
+from pakake.tag_resight._process.evaluator import Evaluator
 from pakake.tag_resight._process.language import (
     ALIVE,
     FOUND_DEAD,
@@ -21,38 +21,6 @@ from pakake.tag_resight._process.language import (
     alike,
 )
 from pakake.tag_resight._process.rates import CompiledProcess
-
-
-class Evaluator:
-    """Gives the values of some chances, from the vector of parameters."""
-
-    def __init__(self, model: CompiledProcess, chances: Sequence[Chance]) -> None:
-        used = Enumeration[int]()
-        entries = [[2 * used(e // 2) + e % 2 for e in chance.entries] for chance in chances]
-        width = max(map(len, entries), default=0)
-        self._entries = np.array([one + [-1] * (width - len(one)) for one in entries], int).T.copy()
-        self._scale = np.array([chance.scale for chance in chances])[:, None]
-        predictors = [model.predictors[number] for number in used.items]
-        cells = [
-            (n, *cell) for n, one in enumerate(predictors) for term in one.terms for cell in term
-        ]
-        row, place, weight = np.reshape(cells, (-1, 3)).T
-        shape = len(predictors), model.vector.size
-        self._weights = csr_array((weight, (row.astype(int), place.astype(int))), shape)
-        self._cloglog = np.flatnonzero([one.link == "cloglog" for one in predictors])
-        self._sloped = [n for n, one in enumerate(predictors) if one.per_log_day is not None]
-        self._slopes = np.array([predictors[n].per_log_day for n in self._sloped])
-
-    def __call__(self, vector: np.ndarray, most_days: int = 0) -> np.ndarray:
-        """By chance, and by days seen from 0."""
-        linear = (self._weights @ vector)[:, None].repeat(most_days + 1, axis=1)
-        if self._sloped:
-            linear[self._sloped, 1:] += np.outer(vector[self._slopes], np.log1p(range(most_days)))
-        table = np.ones((2 * len(linear) + 1, most_days + 1))  # each p and 1 - p, and then 1
-        table[:-1:2] = expit(linear)
-        table[2 * self._cloglog] = -np.expm1(-np.exp(linear[self._cloglog]))
-        table[1::2] = 1 - table[:-1:2]
-        return self._scale * table[self._entries].prod(axis=0)
 
 
 class Compiled:

@@ -10,6 +10,7 @@ import inspect
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from operator import itemgetter
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -115,7 +116,8 @@ class StepRunner:
         # A cache for the whole module would keep alive every model whose methods it had seen.
         self._arguments = cache(_arguments)
         self.reads = cache(self._reads)
-        self._outcomes = cache(self._run)
+        self._outcomes, self._caller = cache(self._run), cache(self._make_caller)
+        self._rate_caller = cache(lambda rate: cache(self._caller(rate)))
 
     def _reads(self, function: Callable[..., Any]) -> tuple[str, ...]:
         """The factors and facts that it depends on, itself or through its rates."""
@@ -129,13 +131,21 @@ class StepRunner:
         return [name for name in dict.fromkeys(names) if name not in self.dead._fields]
 
     def _run(self, step: ProcessStep, values: tuple[Any, ...]) -> list[tuple[Chance, int]]:
-        known = dict(zip(self.reads(step.outcomes), values, strict=True))
+        outcomes = self._caller(step.outcomes)(values)
+        return [(chance, int(value)) for chance, value in outcomes if chance.scale]
 
-        def called(function: Callable[..., Any]) -> Any:
-            rates = {name: self._rate(name) for name in self._arguments(function)}
-            return function(*(called(rate) if rate else known[n] for n, rate in rates.items()))
+    def _make_caller(self, function: Callable[..., Any]) -> Callable[[tuple[Any, ...]], Any]:
+        """It calls the function, given the values of what that reads."""
+        reads = self.reads(function)
 
-        return [(chance, int(value)) for chance, value in called(step.outcomes) if chance.scale]
+        def argument(name: str) -> Callable[[tuple[Any, ...]], Any]:
+            if not (rate := self._rate(name)):
+                return itemgetter(reads.index(name))
+            places, value = [reads.index(one) for one in self.reads(rate)], self._rate_caller(rate)
+            return lambda values: value(tuple([values[place] for place in places]))
+
+        arguments = [argument(name) for name in self._arguments(function)]
+        return lambda values: function(*[one(values) for one in arguments])
 
     def outcomes(
         self, step: ProcessStep, context: Mapping[str, Any], state: Any

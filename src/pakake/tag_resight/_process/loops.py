@@ -1,4 +1,4 @@
-"""The forward algorithm, backward sampling and simulation over arcs, compiled by Numba.
+"""The forward and backward algorithms, and simulation, over arcs. Numba compiles them.
 
 They know no biology. State 0 is death. A *context* is the known facts of one animal's season, and
 an *arc* is one way through it from one state. The functions are all in one file because Numba's
@@ -112,6 +112,15 @@ class Draw(NamedTuple):
     taken: np.ndarray  # by arc
     unseen: np.ndarray  # by arc: to take it and not be seen
     tail: np.ndarray  # by run and state: never to be seen again
+
+
+class Counts(NamedTuple):
+    """How often each chance was met, in expectation, given the records."""
+
+    taken: np.ndarray  # by arc
+    by_days: np.ndarray  # by chance and days seen
+    days_seen: np.ndarray  # by detection
+    days_searched: np.ndarray
 
 
 @_compiled
@@ -241,6 +250,107 @@ def forward(
             product *= chance
         result[row] = total + np.log(product)
     return result
+
+
+@_compiled
+def backward(
+    arcs: Arcs, recording: Recording, groups: GroupArrays, draw: Draw, histories: Histories,
+    filtered: np.ndarray, animals: np.ndarray,
+) -> Counts:  # fmt: skip
+    """From what `forward` kept. Each history stands for its number of `animals`.
+
+    Going back through a history, `after` holds the animals in each state. They are shared among the
+    ways into that state, in proportion to the terms that `forward` added up.
+    """
+    n_states, releases, records = filtered.shape[2], recording.releases, recording.records
+    taken, by_days = np.zeros(len(arcs.move)), np.zeros(draw.by_days.shape)
+    days_seen, in_tail = np.zeros(len(arcs.effort)), np.zeros(draw.tail.shape)
+    after, before, into, written = np.zeros((4, n_states))
+    room = (arcs.bounds[:, -1] - arcs.bounds[:, 0]).max() if len(arcs.bounds) else 0
+    weights, logs = np.zeros(room), np.zeros(room)
+    ways, origins, ends = np.zeros((3, room), np.int64)
+    for row in range(len(animals) - 1, -1, -1):
+        first, last = histories.first[row], histories.last[row]
+        mark, group = histories.mark[row], histories.group[row]
+        end = _last_to_filter(histories, row)
+        if row == len(animals) - 1 or not histories.joined[row + 1]:
+            run, total = groups.tail[group, mark, end] if end < last else 0, 0.0
+            for state in range(n_states):
+                after[state] = filtered[row, end, state] * draw.tail[run, state]
+                total += after[state]
+            for state in range(n_states):
+                after[state] *= animals[row] / total
+                in_tail[run, state] += after[state]
+        for t in range(end, first, -1):
+            context, days = groups.context[group, mark, t], histories.days[row, t]
+            effects, record = histories.recording[row, t], histories.record[row, t]
+            dies, count, highest = t == last and histories.found_dead[row], 0, -1e300
+            for state in range(n_states):
+                before[state], into[state] = 0, 0
+                if not filtered[row, t - 1, state]:
+                    continue
+                for arc in range(arcs.bounds[context, state], arcs.bounds[context, state + 1]):
+                    if dies:
+                        ends[count], chance = DEAD, draw.taken[arc] * arcs.found_dead[arc]
+                    elif not days:
+                        ends[count], chance = arcs.if_unseen[arc], draw.unseen[arc]
+                    else:
+                        ends[count], chance = arcs.if_seen[arc], draw.taken[arc]
+                    if not (chance and after[ends[count]]) or (days and not arcs.detection[arc]):
+                        continue
+                    if days:
+                        logs[count] = _log_days(arcs, draw, arcs.detection[arc], days)
+                        highest = max(highest, logs[count])
+                    weights[count] = filtered[row, t - 1, state] * chance
+                    ways[count], origins[count], count = arc, state, count + 1
+            for one in range(count):
+                if days and logs[one] < highest:
+                    weights[one] *= np.exp(logs[one] - highest)
+                into[ends[one]] += weights[one]
+            for one in range(count):
+                share = after[ends[one]] * weights[one] / into[ends[one]] if weights[one] else 0.0
+                before[origins[one]] += share
+                taken[ways[one]] += share
+                days_seen[arcs.detection[ways[one]]] += share * days
+            for state in range(n_states):
+                if days and after[state]:
+                    written[state] = _written(
+                        records, recording.agree, draw.by_days, effects, state, record, days
+                    )
+                    for one in range(
+                        records.bounds[effects, state], records.bounds[effects, state + 1]
+                    ):
+                        if recording.agree[record, records.value[one]]:
+                            cell = records.chance[one], days
+                            by_days[cell] += after[state] * draw.by_days[cell] / written[state]
+                after[state] = before[state]
+        # Her release. A state that retagging carried on gets `before`, for the row that it ended.
+        kind, record = groups.release[group, mark, first], histories.record[row, first]
+        before[:] = 0
+        for one in range(releases.bounds[kind, record], releases.bounds[kind, record + 1]):
+            cell = releases.chance[one], histories.release_days[row]
+            for state in range(1, n_states) if histories.joined[row] else range(1):
+                new = recording.remarked[state, releases.value[one]]
+                chance = draw.by_days[cell] * (filtered[row - 1, first, state] if state else 1.0)
+                if chance and after[new]:
+                    share = after[new] * chance / filtered[row, first, new]
+                    before[state] += share
+                    by_days[cell] += share
+        after[:] = before
+    for run in range(len(in_tail) - 1, 0, -1):
+        context, rest = groups.tail_context[run], groups.tail_next[run]
+        for state in range(1, n_states):
+            if not in_tail[run, state]:
+                continue
+            scale = in_tail[run, state] / draw.tail[run, state]
+            for arc in range(arcs.bounds[context, state], arcs.bounds[context, state + 1]):
+                share = scale * draw.unseen[arc] * draw.tail[rest, arcs.if_unseen[arc]]
+                taken[arc] += share
+                in_tail[rest, arcs.if_unseen[arc]] += share
+    days_searched = np.zeros(len(arcs.effort))
+    for arc in range(len(taken)):
+        days_searched[arcs.detection[arc]] += taken[arc] * arcs.effort[arcs.detection[arc]]
+    return Counts(taken, by_days, days_seen, days_searched)
 
 
 @_inlined

@@ -13,6 +13,7 @@ from pakake.kernel.distinct import distinct_rows
 from pakake.tag_resight._process import loops
 from pakake.tag_resight._process.arcs import Compiled
 from pakake.tag_resight._process.contexts import Groups, Records
+from pakake.tag_resight._process.evaluator import Evaluator
 from pakake.tag_resight._process.histories import counted_share
 from pakake.tag_resight._process.rates import CompiledProcess
 from pakake.tag_resight._process.tally import Tally, tally
@@ -21,7 +22,10 @@ from pakake.tag_resight.encounters import UNKNOWN
 
 
 class StudyArrays:
-    """A design's histories and compiled arcs. `distinct` has one of each kind of history."""
+    """A design's histories and compiled arcs.
+
+    `distinct` has one of each kind of history, and `animals` says how many there are of each.
+    """
 
     def __init__(self, design: Design, animal: np.ndarray) -> None:
         """`animal` numbers the design's histories, of which one animal's are together."""
@@ -33,7 +37,7 @@ class StudyArrays:
         self.everyone = self.histories(np.arange(len(encounters)))
         self.which = encounters.distinct()[1]
         rows = np.unique(self.which, return_index=True)[1]
-        self.distinct = self.histories(rows)
+        self.distinct, self.animals = self.histories(rows), np.bincount(self.which)
         self.most_days = int(max(design.effort.max(), encounters.days_at_release.max()))
         self.groups, self.compiled = self._compile()
 
@@ -73,6 +77,10 @@ class StudyArrays:
         """With space for far more retaggings than chance could give."""
         size = self.opening.sum() + 5 * self.continued.sum() + 100
         return self.histories(np.zeros(size, int))
+
+    def room_to_filter(self) -> np.ndarray:
+        """For the chance of each state, by distinct history and season."""
+        return np.empty((*self.distinct.days.shape, len(self.compiled.states.items)))
 
     def tally(self, histories: loops.Histories, count: int) -> Tally:
         """What the predictive checks count, in the first `count` of these."""
@@ -172,8 +180,12 @@ class StudyArrays:
 class AtDraw:
     """A study's process, at one vector of its parameters."""
 
-    def __init__(self, study: StudyArrays, vector: np.ndarray) -> None:
-        self.study, compiled = study, study.compiled
+    def __init__(
+        self, study: StudyArrays, vector: np.ndarray, room: np.ndarray | None = None
+    ) -> None:
+        """`room`, from `room_to_filter`, can serve one draw after another."""
+        self._room = room
+        self.study, self._vector, compiled = study, vector, study.compiled
         plain, daily = compiled.plain(vector)[:, 0], compiled.daily(vector)[:, 0]
         by_days = compiled.by_days(vector, study.most_days)
         self.chances = loops.chances(compiled.arcs, study.groups, plain, by_days, daily)
@@ -183,13 +195,41 @@ class AtDraw:
     @cached_property
     def _filtered(self) -> tuple[np.ndarray, np.ndarray]:
         distinct = self.study.distinct
-        states = np.empty((len(distinct.days), *self._shape))
+        states = self.study.room_to_filter() if self._room is None else self._room
         return loops.forward(*self._model, distinct, len(states), states), states
 
     @property
     def log_likelihood(self) -> np.ndarray:
         """Of each distinct real history."""
         return self._filtered[0]
+
+    @property
+    def gradient(self) -> np.ndarray:
+        """Of the whole study's log likelihood, by parameter. By Fisher's identity it is the
+        expected gradient of the likelihood that known states would have."""
+        parts = [one.gradient(self._vector, *outcomes) for one, outcomes in self._outcomes.items()]
+        return np.sum(parts, axis=0)
+
+    @property
+    def complete_information(self) -> np.ndarray:
+        """Fisher's, if every state were known. It is at least that of the records alone."""
+        parts = [one.information(self._vector, n) for one, (_, n) in self._outcomes.items()]
+        return np.sum(parts, axis=0)
+
+    @cached_property
+    def _outcomes(self) -> dict[Evaluator, tuple[np.ndarray, np.ndarray]]:
+        """The expected successes and trials of every probability, given the records."""
+        study, compiled, size = self.study, self.study.compiled, len(self.chances.plain)
+        counts = loops.backward(*self._model, study.distinct, self._filtered[1], study.animals)
+        steps = compiled.arcs.move, compiled.arcs.presence
+        plain = np.sum([np.bincount(chance, counts.taken, size) for chance in steps], axis=0)
+        days = counts.days_seen, counts.days_searched
+        seen, searched = (compiled.daily.outcomes(one[:, None])[0] for one in days)
+        return {
+            compiled.plain: compiled.plain.outcomes(plain[:, None]),
+            compiled.by_days: compiled.by_days.outcomes(counts.by_days),
+            compiled.daily: (seen, searched),
+        }
 
     def log_likelihood_of(self, histories: loops.Histories, count: int) -> np.ndarray:
         """For each of the first `count` of these histories."""

@@ -2,7 +2,7 @@
 
 import pakake.tag_resight.analysis  # noqa: F401
 from pakake.engines.embedded import translate
-from pakake.tag_resight._posterior import curvature  # noqa: F401
+from pakake.tag_resight._posterior import climbing, curvature, density  # noqa: F401
 from pakake.tag_resight._process import loops, tally
 from pakake.tag_resight._process.compiling import load_cached
 from pakake.tag_resight.stan_data import PROGRAM
@@ -13,6 +13,7 @@ def warm_up() -> None:
     for function in (
         loops.chances,
         loops.forward,
+        loops.backward,
         loops.sample_states,
         loops.simulate,
         tally.tally,
@@ -20,3 +21,4 @@ def warm_up() -> None:
         load_cached(function)
     translate(PROGRAM, warped=False)
     translate(PROGRAM, warped=True)
+    density.translated()

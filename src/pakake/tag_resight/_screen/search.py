@@ -4,7 +4,8 @@ docs/assumptions.md states these rules.
 """
 
 import logging
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, cached_property
@@ -12,6 +13,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from pakake._declaring import CLEAR_GAIN, Finding, Limit, Screen, Task
+from pakake._forking import map_in_forks
 from pakake.config._declarations.assumptions import ASSUMPTIONS, OF_CHANGE
 from pakake.config._relaxing import in_order, key_of_change, name_of, relaxed
 from pakake.config.models import Model
@@ -21,8 +23,9 @@ from pakake.tag_resight._process.study import StudyArrays
 from pakake.tag_resight._screen.answers import NAMES, key_answers
 from pakake.tag_resight._screen.change import Evidence, evidence_of_change
 from pakake.tag_resight._screen.departures import DEPARTURES, record_grows_with_days
-from pakake.tag_resight._screen.modes import Mode, rough_interval
+from pakake.tag_resight._screen.modes import Mode, Point, find_mode, nearby, rough_interval
 from pakake.tag_resight.design import Design
+from pakake.tag_resight.posterior import label_draws
 from pakake.tag_resight.variant import Variant, reduce_model
 
 log = logging.getLogger(__name__)
@@ -30,27 +33,32 @@ Keys = frozenset[str]  # the assumptions that a model relaxes
 _NONE: Keys = frozenset()
 _MISSED = "missed_pups"
 _CLASSES = {key for key, one in ASSUMPTIONS.items() if one.option == "hidden_classes"}
+_QUIET_SECONDS = 15  # between reports of progress
 _LEAST_REACH = 1  # in SDs: a rival must stretch some 95% interval by a quarter
 
 
-def screen(task: Task) -> Screen:
+def screen(task: Task, cores: Callable[[], int] = lambda: 1) -> Screen:
     """A lasting change is looked for first, so that no other option is taken to explain it."""
-    search = _Search(task)
+    search = _Search(task, cores=cores)
     if lasting := search.keys_for(search.evidence_of_change(_NONE), _NONE):
-        search = _Search(task, lasting)
+        search = _Search(task, lasting, cores)
     return search.result()
 
 
 class _Search:
-    def __init__(self, task: Task, lasting: Keys = _NONE) -> None:
+    def __init__(
+        self, task: Task, lasting: Keys = _NONE, cores: Callable[[], int] = lambda: 1
+    ) -> None:
         """Every model of the search has the `lasting` changes."""
         self._lasting, self._obstacles = lasting, dict[Keys, str]()
+        self._cores, self._last_report = cores, time.monotonic()
         self.evidence_of_change = cache(self._evidence_of_change)
         self._task, self._tables, self._base = task, task.tables, Model.model_validate(task.model)
         self._histories = self._tables.histories(task.fit.definition)
         self._modes: dict[Keys, Mode] = {}
+        self._aics: dict[Keys, float] = {}  # of every model tried; infinite if it cannot be built
         self._design, self._answers = cache(self._build), cache(self._key_answers)
-        self._nearby = cache(lambda keys: self._modes[keys].nearby())
+        self._nearby = cache(lambda keys: nearby(self._built(keys), self._modes[keys]))
 
     def result(self) -> Screen:
         chosen = self._choose()
@@ -74,13 +82,13 @@ class _Search:
     def _evidence_of_change(self, keys: Keys) -> dict[str, Evidence | None]:
         """By rate, in this model with year effects."""
         self._aic(keys)
-        mode, study = self._modes[keys], self._tables.study
-        if not (variant := mode.design.variant).model.year_effects:
+        design, mode, study = self._built(keys), self._modes[keys], self._tables.study
+        if not (variant := design.variant).model.year_effects:
             model = variant.model.model_copy(update={"year_effects": True})
-            mode = Mode(self._design_of(replace(variant, model=model)))
-        curvature = Curvature(StudyArrays.of(mode.design, self._histories), mode.as_draws)
-        rates = list(OF_CHANGE)[: mode.design.n_bred]
-        return {rate: evidence_of_change(mode.design, study, curvature, rate) for rate in rates}
+            mode = find_mode(design := self._design_of(replace(variant, model=model)))
+        curvature = Curvature(StudyArrays.of(design, self._histories), mode.as_draws)
+        rates = list(OF_CHANGE)[: design.n_bred]
+        return {rate: evidence_of_change(design, study, curvature, rate) for rate in rates}
 
     def keys_for(self, evidence: dict[str, Evidence | None], keys: Keys) -> Keys:
         """Of the clear changes, those for which the model that relaxes `keys` has no term."""
@@ -116,13 +124,35 @@ class _Search:
             self._obstacles[keys] = str(error).partition(": ")[2].partition(". ")[0].rstrip(".")
             return None
 
-    def _aic(self, keys: Keys, near: Keys | None = None) -> float:
-        if keys not in self._modes:
-            if (design := self._design(keys)) is None:
-                return np.inf
-            self._modes[keys] = Mode(design, None if near is None else self._modes[near].point)
-            log.debug("%s: AIC %.1f", name_of(keys), self._modes[keys].aic)
-        return self._modes[keys].aic
+    def _built(self, keys: Keys) -> Design:
+        """The design of a model that has a mode."""
+        design = self._design(keys)
+        assert design
+        return design
+
+    def _aic(self, keys: Keys) -> float:
+        self._try([keys])
+        return self._aics[keys]
+
+    def _try(self, models: Sequence[Keys], near: Point | None = None) -> None:
+        """Find the modes of those that are new. No design is kept, as each is large."""
+
+        def found(keys: Keys) -> Mode | None:
+            design = self._build(keys) if near else self._design(keys)
+            return design and find_mode(design, near)
+
+        new = [keys for keys in dict.fromkeys(models) if keys not in self._aics]
+        for keys, mode in zip(new, map_in_forks(found, new, self._cores()), strict=True):
+            self._aics[keys] = mode.aic if mode else np.inf
+            if mode:
+                self._modes[keys] = mode
+                log.debug("%s: AIC %.1f", name_of(keys), mode.aic)
+
+    def _report_progress(self, chosen: Keys) -> None:
+        if time.monotonic() - self._last_report > _QUIET_SECONDS:
+            self._last_report = time.monotonic()
+            failed = f"assumptions failed so far: {len(chosen)}"
+            log.info("models tried: %d; %s", len(self._modes), failed)
 
     def _gain(self, keys: Keys, over: Keys) -> float:
         return self._aic(over) - self._aic(keys)
@@ -137,12 +167,14 @@ class _Search:
         self._aic(chosen)
 
         def cost(keys: Keys) -> float:
-            aic = self._aic(keys, chosen) + CLEAR_GAIN * len(keys - {_MISSED})
+            aic = self._aic(keys) + CLEAR_GAIN * len(keys - {_MISSED})
             return np.inf if _MISSED in keys and not self._missed_pups_show else aic
 
         while True:
             for neighbours in (_with_one_more, _with_one_less_or_another):
-                best = min(neighbours(chosen), key=cost, default=chosen)
+                self._try(models := list(neighbours(chosen)), self._modes[chosen].point)
+                self._report_progress(chosen)
+                best = min(models, key=cost, default=chosen)
                 if cost(best) < cost(chosen):
                     chosen = best
                     break
@@ -214,11 +246,13 @@ class _Search:
         limit: Limit = "not_built" if obstacle else assumption.limit
         return Finding(assumption=key, verdict="cannot_tell", limit=limit, obstacle=obstacle)
 
-    def _key_answers(self, keys: Keys, nearby: bool) -> dict[str, np.ndarray]:
-        mode, study, task = self._modes[keys], self._tables.study, self._task
-        posterior = self._nearby(keys) if nearby else mode.posterior
+    def _key_answers(self, keys: Keys, spread: bool) -> dict[str, np.ndarray]:
+        """At the mode, or with `spread` at draws about it."""
+        design, study, task = self._built(keys), self._tables.study, self._task
+        at_mode = self._modes[keys].as_draws
+        posterior = self._nearby(keys) if spread else label_draws(design, at_mode)
         oldest = task.max_age or study.max_age
-        return key_answers(mode.design.variant, study, posterior, task.female_share, oldest)
+        return key_answers(design.variant, study, posterior, task.female_share, oldest)
 
     def _rival(self, chosen: Keys) -> Keys:
         """Of the models that explain the data about as well, the one whose answers reach furthest

@@ -1,0 +1,110 @@
+"""A model's log posterior, with no graph to build.
+
+The graph repays its cost over a sampler's million gradients, and not over the hundreds of a mode.
+Here the forward and backward passes give the likelihood. Stan's own program still gives the priors
+and the change of scale, so that they are written once: in place of the likelihood it adds
+`slope . parameter`, whose gradient in `slope` is the vector of parameters, and whose gradient in
+the rest is the chain rule.
+"""
+
+from contextlib import suppress
+from functools import cache
+
+import numpy as np
+import stanli
+
+from pakake.engines.draws import Draws
+from pakake.engines.programs import source
+from pakake.tag_resight._process.stan_priors import PROGRAM, with_priors
+from pakake.tag_resight._process.study import AtDraw, StudyArrays
+from pakake.tag_resight.design import Design
+
+_WITHOUT_THE_GRAPH = {
+    "functions/sum_product.stan": "",
+    "likelihood/chances.stan": "",
+    "functions/graph_data.stan": "",
+    "likelihood/chances_data.stan": "int n_slope;",
+    "likelihood/target.stan": "if (n_slope > 0) target += dot_product(slope, parameter);",
+}
+_NUDGE = 1e-4  # in guessed SDs
+
+
+@cache
+def translated() -> str:
+    """The program without its graph, in Stan's intermediate form."""
+    block = "\nparameters {\n"
+    code = source(PROGRAM, _WITHOUT_THE_GRAPH).replace(block, f"{block}vector[n_slope] slope;\n")
+    return stanli.stan_to_mir(code)
+
+
+class Density:
+    """The log posterior that Stan samples, on the sampler's scale.
+
+    Attributes:
+        given: Stan's input without the graph, for its guesses and starts.
+        prior: Stan's model of the prior alone.
+    """
+
+    def __init__(self, design: Design) -> None:
+        # No replicate is simulated, so each history can pass for an animal of its own.
+        self._study = StudyArrays(design, np.arange(len(design.encounters)))
+        self.given, self._size = with_priors(self._study.model, {}), self._study.model.vector.size
+        self.guessed_sd = np.concatenate([sd for _, sd in self.given.guess.values()])
+        self._room = self._study.room_to_filter()
+        self.prior, self._chained = (
+            stanli.Model(mir=translated(), data=self.given.data | {"n_slope": size})
+            for size in (0, self._size)
+        )
+
+    def __call__(self, point: np.ndarray) -> tuple[float, np.ndarray]:
+        """The log density and its gradient. Where either is not finite, they are -inf and 0."""
+        with suppress(RuntimeError), np.errstate(all="ignore"):
+            log_prior, vector, _ = self._stan(point, np.zeros(self._size))
+            process = AtDraw(self._study, vector, self._room)
+            height = log_prior + process.log_likelihood @ self._study.animals
+            if np.isfinite(height):
+                gradient = self._stan(point, process.gradient)[2]
+                if np.isfinite(gradient).all():
+                    return height, gradient
+        return -np.inf, 0 * point
+
+    def curvature(self, point: np.ndarray) -> np.ndarray:
+        """Minus the Hessian, with each parameter measured in its guessed SD."""
+        slope, steps = self(point)[1], np.diag(_NUDGE * self.guessed_sd)
+        changes = np.array([slope - self(point + step)[1] for step in steps])
+        return self._symmetric(changes)
+
+    def scale(self, point: np.ndarray) -> np.ndarray:
+        """A root of the posterior's covariance here, as it would be if every state were known."""
+        vector = self._stan(point, np.zeros(self._size))[1]
+        process = AtDraw(self._study, vector, self._room)
+        slope = process.gradient
+        gradient = self._stan(point, slope)[2]
+        nudged = [self._stan(point + step, slope) for step in np.diag(_NUDGE * self.guessed_sd)]
+        moves = np.array([moved - vector for _, moved, _ in nudged]) / _NUDGE
+        curvature = self._symmetric(np.array([gradient - later for *_, later in nudged]))
+        curvature += moves @ np.nan_to_num(process.complete_information) @ moves.T
+        return self.guessed_sd[:, None] * inverse_root(curvature)
+
+    def draws(self, points: np.ndarray) -> Draws:
+        """Stan gives its transformed parameters only with a transition: here, too short to move."""
+        fit = self.prior.sample(
+            chains=len(points), parallel_chains=1, warmup=0, samples=1, inits=points, refresh=0,
+            adapt_engaged=False, step_size=1e-200, max_depth=1,
+        )  # fmt: skip
+        return Draws(list(fit.names), fit.draws().swapaxes(0, 1), 0)
+
+    def _stan(self, point: np.ndarray, slope: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
+        """The log prior plus `slope . parameter`; the parameters; and the gradient."""
+        value, gradient = self._chained.log_prob_grad(np.concatenate([slope, point]))
+        return value, gradient[: self._size], gradient[self._size :]
+
+    def _symmetric(self, changes: np.ndarray) -> np.ndarray:
+        scaled = np.nan_to_num(changes * self.guessed_sd / _NUDGE)
+        return (scaled + scaled.T) / 2
+
+
+def inverse_root(curvature: np.ndarray) -> np.ndarray:
+    """The symmetric one, which is the same whichever signs the eigenvectors are given."""
+    values, vectors = np.linalg.eigh(curvature)
+    return (vectors / np.sqrt(np.abs(values).clip(min=1e-3))) @ vectors.T
