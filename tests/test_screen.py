@@ -27,7 +27,6 @@ from pakake.config._declarations.assumptions import ASSUMPTIONS, OF_CHANGE
 from pakake.config._relaxing import SCREEN, model_named, name_of
 from pakake.config.load import merge
 from pakake.jsonfiles import read_json, write_json
-from pakake.report._models.claims import CLAIMS
 from pakake.report.main.findings import findings
 from pakake.report.results import Results
 from pakake.report.tag_resight.view import View
@@ -49,7 +48,7 @@ def study_of(name, folder, **changes):
 
 
 def test_every_assumption_has_its_words_and_its_measure():
-    assert list(ASSUMPTIONS) == list(CLAIMS) == [*DEPARTURES, *OF_CHANGE.values()]
+    assert list(ASSUMPTIONS) == [*DEPARTURES, *OF_CHANGE.values()]
 
 
 def test_an_extension_keeps_her_formulas_priors_and_options():

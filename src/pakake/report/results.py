@@ -20,12 +20,13 @@ from pakake.convergence import Convergence
 from pakake.fitting._netcdf import text_keys
 from pakake.fitting.files import read_posterior
 from pakake.jsonfiles import read_json
-from pakake.report._models.naming import Names
 from pakake.study import Study
 from pakake.tag_resight._posterior.by_state import STATE_KEYS
 
 
 class Results:
+    """One report's settings, cleaned data and fits, from its results folder."""
+
     def __init__(self, config: Config, name: str = "main") -> None:
         self.config, self.name = config, name
         self.settings = config.report(name)
@@ -49,18 +50,15 @@ class Results:
 
     @cached_property
     def plan(self) -> Plan:
+        """The fits of the report, with any that the screen of assumptions has added."""
         file = Path(self.layout.screen)
         screened = to_screen(self.config, self.name) and file.exists()
         screen = Screen.read(file) if screened else None
         return plan(self.config, self.name, self.study, screen)
 
     @cached_property
-    def _names(self) -> Names:
-        """`_models.leading.answering` adds which of them are rejected."""
-        return Names.of(self.config, self.study, self.plan)
-
-    @cached_property
     def inputs(self) -> dict[str, str]:
+        """The hash of each input file, by its name."""
         return read_json(self.layout.cleaning("inputs.json"))
 
     @cached_property
@@ -76,6 +74,7 @@ class Results:
         return f"{partly}SIMULATED DATA" if self.study.simulated else ""
 
     def require_supported(self) -> None:
+        """Raise PakakeError if these data cannot support the report."""
         require_supported(self.name, self.plan)
 
     def rows(self, fit: Fit, quantity: str, **keys: Any) -> pd.DataFrame:
@@ -98,6 +97,7 @@ class Results:
         return table[chosen.fillna(False)]
 
     def row(self, fit: Fit, quantity: str, **keys: Any) -> pd.Series | None:
+        """The one summary row that `rows` gives for these keys, or None."""
         rows = self.rows(fit, quantity, **keys)
         if len(rows) > 1:
             raise AssertionError(f"{quantity} {keys} names {len(rows)} rows")
@@ -113,6 +113,7 @@ class Results:
         return rows["value"].item() if len(rows) == 1 else None
 
     def convergence(self, fit: Fit) -> Convergence:
+        """A fit's worst diagnostics, and so its problems."""
         checks = self.checks(fit)
         return Convergence(**{f.name: checks.get(f.name) for f in fields(Convergence)})
 

@@ -1,0 +1,79 @@
+"""The classical tests of fit, as a table and in plain sentences."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from pakake._fit_tests import EVERYONE, OVERALL, TESTS, fit_tests
+from pakake.report._common.grid import Grid
+from pakake.report._common.verdict import MISFIT
+from pakake.report._common.words import say
+from pakake.report.results import Results
+from pakake.report.tag_resight._shared.summaries import stratum_name
+from pakake.report.wording import BLANK, number, p_value, sentence
+
+# What a failure means: with a positive direction or none, and with a negative one.
+
+
+@dataclass(frozen=True)
+class ClassicalTests:
+    """What parts/classical.html shows. `scope` is any sentence on which animals count."""
+
+    scope: str
+    findings: list[str]
+    grid: Grid | None
+
+
+def classical_tests(results: Results) -> ClassicalTests:
+    """The tests for the whole study in sentences, and for each group in a table."""
+    adult = results.config.age_classes[0]
+    table = fit_tests(results.tables, adult)
+    has_young = results.study.has_ages and results.study.youngest_followed < adult
+    scope = say.classical.only_adults(adult) if has_young else ""
+    whole = (
+        table[table["group"] == table["group"].iloc[-1]].set_index("test") if len(table) else None
+    )
+    if whole is None or not whole.loc[OVERALL, "df"]:
+        return ClassicalTests(scope, [say.classical.too_few()], None)
+    return ClassicalTests(scope, _findings(whole), _grid(table))
+
+
+def _findings(whole: pd.DataFrame) -> list[str]:
+    """Where the overall test passes, its parts share one chance of a false alarm."""
+    overall, parts = whole.loc[OVERALL], whole.drop(OVERALL).query("df > 0")
+    passes = overall["p_value"] >= MISFIT
+    limit = MISFIT / len(parts) if passes else MISFIT
+    said = [
+        say.classical.part_fails(test, is_negative=row["direction"] < 0)
+        if row["p_value"] < limit
+        else say.classical.part_by_chance(test, row["p_value"], len(parts))
+        for test, row in parts.query(f"p_value < {MISFIT}").iterrows()
+    ]
+    return [
+        say.classical.overall(passes, overall["c_hat"]),
+        *(said or [say.classical.none_fails()]),
+    ]
+
+
+def _grid(table: pd.DataFrame) -> Grid:
+    rows = [
+        [
+            sentence("all animals" if group == EVERYONE else _named(str(group))),
+            *map(_cell, (own.set_index("test").loc[test] for test in (*TESTS, OVERALL))),
+            number(own["c_hat"].max(), 2),
+        ]
+        for group, own in table.groupby("group", sort=False)
+    ]
+    caption = say.classical.table()
+    return Grid("classical", caption, ["Group", *TESTS, "Overall", "c-hat"], rows, 6)
+
+
+def _named(group: str) -> str:
+    return stratum_name({"sex": group}) if group in ("F", "M") else group
+
+
+def _cell(row: pd.Series) -> str:
+    if not row["df"]:
+        return BLANK
+    chance = p_value(round(row["p_value"], 3), 1000)
+    return f"{row['statistic']:.1f} ({row['df']}), {chance}"
