@@ -1,12 +1,12 @@
 """Draw a report's figures, each with its values beside it."""
 
-import multiprocessing
 import tempfile
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from pathlib import Path
 
+from pakake._forking import map_in_forks
 from pakake._texts import csv_bytes
 from pakake._writing import write
 from pakake.config import Config
@@ -31,11 +31,7 @@ def draw_figures(config: Config, report: str, processes: int) -> None:
         figures[_SUMMARY] = first
     styles = [place / "plots.mplstyle" for place in reversed(template_folders(config.templates))]
     draw = partial(_draw, [s for s in styles if s.exists()], results.stamp, names)
-    if processes > 1 and multiprocessing.get_all_start_methods()[0] != "spawn":
-        with multiprocessing.get_context("fork").Pool(processes) as pool:
-            drawings = pool.map(draw, figures.values(), chunksize=2)
-    else:  # forking is not safe on macOS
-        drawings = list(map(draw, figures.values()))
+    drawings = map_in_forks(draw, list(figures.values()), processes)
     folder, index = Path(results.layout.drawings(report)), {}
     for (name, figure), (picture, values) in zip(figures.items(), drawings, strict=True):
         write(folder / f"{name}.svg", picture)
