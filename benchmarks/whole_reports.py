@@ -1,10 +1,13 @@
 """The cost of the main report of several studies, from cold, in this checkout and in the release.
 
-The two run at once, on a core each. Real studies are read from ../shared/data, and are left out
-if that folder is absent: see docs/validation.md.
+The two run at once, on a core each. This checkout then runs its larger studies alone, on two.
+Real studies are read from ../shared/data, and are left out if that folder is absent: see
+docs/validation.md.
 """
 
 import argparse
+import re
+import shutil
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -23,7 +26,7 @@ from pakake.jsonfiles import read_json
 from pakake.pipeline.safeguards import provenance_files
 from pakake.resources import ROOT
 
-RELEASE = "2a953f1"
+RELEASE, TARGET = "2a953f1", "main_report"
 DATA = ROOT.parent / "shared" / "data"
 _AGE_CLASSES = {"reports": {"main": {"models": ["classes"]}}}
 # Each real study's worked configuration and folder, and what is changed in it.
@@ -31,9 +34,12 @@ _REAL: dict[str, tuple[str, str, dict[str, Any]]] = {
     "marion": ("marion", "marion", _AGE_CLASSES),
     "steller": ("steller_wide", "steller_alaska", _AGE_CLASSES),
     "dippers": ("dipper", "dipper", {}),
+    "shearwaters": ("shearwaters", "shearwaters", {"reports": {}}),
     "geese": ("geese", "geese", {}),
 }
-STUDIES = ("dippers", "plain", "geese", "steller", "marion", "example")
+STUDIES = ("dippers", "shearwaters", "plain", "geese", "steller", "marion", "example")
+_LARGER = ("marion", "example")
+_REWORDED = "parts/tag_resight_methods.html"
 
 
 def main() -> None:
@@ -41,6 +47,7 @@ def main() -> None:
     parser.add_argument("studies", nargs="*", default=STUDIES, help=", ".join(STUDIES))
     parser.add_argument("--versions", nargs="+", default=["this", RELEASE])
     parser.add_argument("--folder", type=Path, help="to keep the results in")
+    parser.add_argument("--one-core", action="store_true", help="leave out the runs on two")
     options = parser.parse_args()
     studies = [name for name in options.studies if name not in _REAL or DATA.is_dir()]
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(2) as pool:
@@ -49,9 +56,18 @@ def main() -> None:
         def measure_all(version: str) -> list[dict[str, Any]]:
             code = ROOT if version == "this" else unpacked(version, Path(scratch, "code", version))
             _measure("warm-up", code, Path(scratch, "warm-up", version))
-            return [{"version": version} | _measure(n, code, top / version / n) for n in studies]
+            rows = [_measure(name, code, top / version / name) for name in studies]
+            if "example" in studies:
+                rows.append(_reword(code, top / version / "example"))
+            return [{"version": version} | row for row in rows]
 
-        table = pd.concat(map(pd.DataFrame, pool.map(measure_all, options.versions)))
+        table = pd.concat(
+            map(pd.DataFrame, pool.map(measure_all, options.versions)), ignore_index=True
+        )
+        for name in (n for n in _LARGER if n in studies and not options.one_core):
+            clock = _measure(name, ROOT, top / "two_cores" / name, cores=2)["clock_seconds"]
+            own = (table["version"] == "this") & (table["study"] == name)
+            table.loc[own, "on_two_cores"] = clock / table.loc[own, "clock_seconds"]
     theirs = table[table["version"] == RELEASE].set_index("study")["cpu_seconds"]
     table["ratio"] = table["cpu_seconds"] / table["study"].map(theirs)
     show("whole_reports", table.sort_values("study", kind="stable"), data="real and simulated")
@@ -76,17 +92,27 @@ def _settings(name: str, folder: Path) -> dict[str, Any]:
     return {k: v for k, v in settings.items() if not (changes and k == "models")} | changes
 
 
-def _measure(name: str, code: Path, folder: Path) -> dict[str, Any]:
-    folder.mkdir(parents=True)
-    settings = merge(_settings(name, folder), {"sampler": {"engine": "stanli"}})
+def _reword(code: Path, folder: Path) -> dict[str, Any]:
+    """A finished study, after a sentence is added to its copy of a template."""
+    with (folder / "templates" / _REWORDED).open("a") as template:
+        template.write("<p>One more sentence.</p>\n")
+    return {"study": f"{folder.name}, reworded", **run_workflow(code, folder, TARGET)._asdict()}
+
+
+def _measure(name: str, code: Path, folder: Path, cores: int = 1) -> dict[str, Any]:
+    (template := folder / "templates" / _REWORDED).parent.mkdir(parents=True)
+    shutil.copy(code / "reports" / _REWORDED, template)
+    own = {"sampler": {"engine": "stanli"}, "templates": "templates"}
+    settings = merge(_settings(name, folder), own)
     (folder / "study.yaml").write_text(yaml.safe_dump(settings, sort_keys=False))
-    cost = run_workflow(code, folder, "main_report")
+    cost = run_workflow(code, folder, TARGET, cores)
     fits = [*map(read_json, provenance_files(folder / "results"))]
     converged = [fit for fit in fits if not Convergence(**fit["convergence"]).problems]
     row = {
         "study": name,
         **cost._asdict(),
         "sampling_seconds": sum(fit["cpu_seconds"] for fit in fits),
+        "screen_seconds": _logged_seconds(folder / "results" / "logs" / "screen.log"),
         "fits": len(fits),
         "attempts": sum(len(fit["keys"]) for fit in fits),
         "converged": len(converged),
@@ -94,6 +120,11 @@ def _measure(name: str, code: Path, folder: Path) -> dict[str, Any]:
     }
     print(folder.parent.name, row, flush=True)
     return row
+
+
+def _logged_seconds(log: Path) -> float:
+    found = log.exists() and re.search(r"done: ([\d.]+) CPU seconds", log.read_text())
+    return float(found[1]) if found else 0
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """The screen of assumptions: its search, the models that it builds, and what the report says."""
 
 import gc
+import re
 import shutil
 from dataclasses import replace
 
@@ -31,6 +32,7 @@ from pakake.report.main.findings import findings
 from pakake.report.results import Results
 from pakake.report.tag_resight.view import View
 from pakake.tag_resight._process.rates import RateEquations
+from pakake.tag_resight._screen import search as screening
 from pakake.tag_resight._screen.answers import key_answers
 from pakake.tag_resight._screen.departures import DEPARTURES
 from pakake.tag_resight._screen.modes import find_mode, nearby
@@ -165,6 +167,20 @@ def test_its_aic_and_curvature_agree_with_maximum_likelihood(tmp_path):
     assert (effect.mean() / effect.std()).item() * 1.25 == pytest.approx(
         -np.sqrt(one - two), rel=0.25
     )
+
+
+def test_its_result_is_the_same_on_any_number_of_cores(tmp_path):
+    task = study_of("pups die more", tmp_path, animals=60)._task(SCREEN)[0]
+    alone, shared = (screening.screen(task, lambda n=n: n) for n in (1, 3))
+    assert alone.chosen == ["pup_survival"] and alone == shared
+
+
+def test_a_long_search_reports_its_progress(tmp_path, monkeypatch):
+    task, said = study_of("plain", tmp_path, animals=40, occasions=1)._task(SCREEN)[0], []
+    monkeypatch.setattr(screening, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(screening.log, "info", lambda text, *values: said.append(text % values))
+    screening.screen(task)
+    assert re.fullmatch(r"models tried: [2-9]; assumptions failed so far: 0", said[0])
 
 
 def test_transients_are_those_marked_after_their_first_year():
