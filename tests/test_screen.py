@@ -1,6 +1,7 @@
 """The screen of assumptions: its search, the models that it builds, and what the report says."""
 
 import gc
+import re
 import shutil
 from dataclasses import replace
 
@@ -31,9 +32,10 @@ from pakake.report.main.findings import findings
 from pakake.report.results import Results
 from pakake.report.tag_resight.view import View
 from pakake.tag_resight._process.rates import RateEquations
+from pakake.tag_resight._screen import search as screening
 from pakake.tag_resight._screen.answers import key_answers
 from pakake.tag_resight._screen.departures import DEPARTURES
-from pakake.tag_resight._screen.modes import Mode
+from pakake.tag_resight._screen.modes import find_mode, nearby
 from pakake.tag_resight._screen.search import _Search
 
 pytestmark = [pytest.mark.xdist_group("screen"), pytest.mark.studies]
@@ -109,7 +111,8 @@ def test_a_study_that_is_too_small_cannot_tell_and_a_large_one_can(tmp_path):
 @pytest.mark.parametrize(("name", "gap"), [("plain", 0), ("late first breeding", -1.79)])
 def test_the_departure_of_pre_breeders_is_the_gap_in_logits(tmp_path, name, gap):
     search = _Search(study_of(name, tmp_path, occasions=1)._task(SCREEN)[0])
-    draws = Mode(search._design(frozenset(["pre_breeders"]))).nearby()
+    design = search._design(frozenset(["pre_breeders"]))
+    draws = nearby(design, find_mode(design))
     size = DEPARTURES["pre_breeders"].size(draws)
     assert abs(size.mean() - gap) < 3 * size.std() and size.std() < 1
 
@@ -160,10 +163,24 @@ def test_its_aic_and_curvature_agree_with_maximum_likelihood(tmp_path):
     assert one - two > 50
     assert search._gain(apart, frozenset()) == pytest.approx(one - two - 2, abs=1.5)
     # Near the mode, the deviance that an effect saves is about its z-score squared.
-    effect = search._modes[apart].nearby()["effect"]
+    effect = search._nearby(apart)["effect"]
     assert (effect.mean() / effect.std()).item() * 1.25 == pytest.approx(
         -np.sqrt(one - two), rel=0.25
     )
+
+
+def test_its_result_is_the_same_on_any_number_of_cores(tmp_path):
+    task = study_of("pups die more", tmp_path, animals=60)._task(SCREEN)[0]
+    alone, shared = (screening.screen(task, lambda n=n: n) for n in (1, 3))
+    assert alone.chosen == ["pup_survival"] and alone == shared
+
+
+def test_a_long_search_reports_its_progress(tmp_path, monkeypatch):
+    task, said = study_of("plain", tmp_path, animals=40, occasions=1)._task(SCREEN)[0], []
+    monkeypatch.setattr(screening, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(screening.log, "info", lambda text, *values: said.append(text % values))
+    screening.screen(task)
+    assert re.fullmatch(r"models tried: [2-9]; assumptions failed so far: 0", said[0])
 
 
 def test_transients_are_those_marked_after_their_first_year():
