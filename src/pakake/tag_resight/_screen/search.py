@@ -139,7 +139,7 @@ class _Search:
 
         def found(keys: Keys) -> Mode | None:
             design = self._build(keys) if near else self._design(keys)
-            return design and find_mode(design, near)
+            return find_mode(design, near) if design else None
 
         new = [keys for keys in dict.fromkeys(models) if keys not in self._aics]
         for keys, mode in zip(new, map_in_forks(found, new, self._cores()), strict=True):
