@@ -14,6 +14,7 @@ from support.release import called_in_release
 
 import pakake
 from pakake.engines.embedded import compile_model
+from pakake.tag_resight._parameters.layout import sightings
 from pakake.tag_resight._process import biology
 from pakake.tag_resight._process.language import changes
 from pakake.tag_resight._process.study import StudyArrays, at_draws
@@ -135,7 +136,7 @@ def test_the_released_compiler_gives_the_graph_and_the_days_of_each_cell():
     case = Case(small_variant(zero_inflation=True, tag_loss=False), 1)
     compiler, found = Compiler(case.design), case.design.encounters
     assert compiler.compile().stan_data()["n_edge"] == case.given.data["n_edge"]
-    cell, days, effort = case.design._sightings
+    cell, days, effort = sightings(case.design)
     assert compiler.seen.tolist() == np.bincount(cell, days, len(compiler.seen)).tolist()
     assert compiler.missed.sum() == effort.sum() - found.days.sum()
     assert compiler.rate.keys and compiler.miss.keys

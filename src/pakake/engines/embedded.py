@@ -1,7 +1,6 @@
 """Sample with stanli, which needs no compiler."""
 
 import time
-from functools import cache
 from itertools import compress
 
 import numpy as np
@@ -9,22 +8,17 @@ import stanli
 
 from pakake.config.models import Sampler
 from pakake.engines import _warping
+from pakake.engines._translating import translated
 from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
 from pakake.engines.programs import source
 
 
-@cache
-def translate(program: str, warped: bool) -> str:
-    """Stan's intermediate form: most of the work of building a model, whatever its data."""
-    code = source(program)
-    return stanli.stan_to_mir(_warping.warped_source(code) if warped else code)
-
-
 def compile_model(given: StanInput) -> stanli.Model:
     """The input's Stan program with its data, ready to evaluate or sample."""
-    mir = translate(given.program, warped=_warping.SAMPLED in given.guess)
-    return stanli.Model(mir=mir, data=given.data)
+    code = source(given.program)
+    code = _warping.warped_source(code) if _warping.SAMPLED in given.guess else code
+    return stanli.Model(mir=translated(code), data=given.data)
 
 
 def sample(given: StanInput, settings: Sampler, threads: int) -> Draws:

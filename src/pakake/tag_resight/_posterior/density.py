@@ -8,11 +8,11 @@ the rest is the chain rule.
 """
 
 from contextlib import suppress
-from functools import cache
 
 import numpy as np
 import stanli
 
+from pakake.engines._translating import translated
 from pakake.engines.draws import Draws
 from pakake.engines.programs import source
 from pakake.tag_resight._process.stan_priors import PROGRAM, with_priors
@@ -29,12 +29,10 @@ _WITHOUT_THE_GRAPH = {
 _NUDGE = 1e-4  # in guessed SDs
 
 
-@cache
-def translated() -> str:
-    """The program without its graph, in Stan's intermediate form."""
+def program() -> str:
+    """Stan's, with `slope` in place of the graph."""
     block = "\nparameters {\n"
-    code = source(PROGRAM, _WITHOUT_THE_GRAPH).replace(block, f"{block}vector[n_slope] slope;\n")
-    return stanli.stan_to_mir(code)
+    return source(PROGRAM, _WITHOUT_THE_GRAPH).replace(block, f"{block}vector[n_slope] slope;\n")
 
 
 class Density:
@@ -52,7 +50,7 @@ class Density:
         self.guessed_sd = np.concatenate([sd for _, sd in self.given.guess.values()])
         self._room = self._study.room_to_filter()
         self.prior, self._chained = (
-            stanli.Model(mir=translated(), data=self.given.data | {"n_slope": size})
+            stanli.Model(mir=translated(program()), data=self.given.data | {"n_slope": size})
             for size in (0, self._size)
         )
 

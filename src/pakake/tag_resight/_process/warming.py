@@ -1,7 +1,9 @@
 """What the warm worker loads before any job that fits or screens a tag-resight model."""
 
 import pakake.tag_resight.analysis  # noqa: F401
-from pakake.engines.embedded import translate
+from pakake.engines._translating import translated
+from pakake.engines._warping import warped_source
+from pakake.engines.programs import source
 from pakake.tag_resight._posterior import climbing, curvature, density  # noqa: F401
 from pakake.tag_resight._process import loops, tally
 from pakake.tag_resight._process.compiling import load_cached
@@ -19,6 +21,5 @@ def warm_up() -> None:
         tally.tally,
     ):
         load_cached(function)
-    translate(PROGRAM, warped=False)
-    translate(PROGRAM, warped=True)
-    density.translated()
+    for code in (source(PROGRAM), warped_source(source(PROGRAM)), density.program()):
+        translated(code)
