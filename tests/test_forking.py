@@ -1,9 +1,11 @@
 """Work that one job shares among the cores that it is given."""
 
 import os
+import subprocess
 import sys
 from concurrent.futures.process import BrokenProcessPool
 
+import psutil
 import pytest
 
 from pakake._forking import map_in_forks
@@ -31,6 +33,19 @@ def test_an_error_in_a_fork_keeps_its_message():
 def test_a_fork_that_dies_does_not_hang_the_job():
     with pytest.raises(BrokenProcessPool):
         map_in_forks(os._exit, [1, 1], 2)
+
+
+def test_no_fork_outlives_a_job_that_is_killed():
+    code = (
+        "import os, time; from pakake._forking import map_in_forks\n"
+        "map_in_forks(lambda _: (os.write(1, b'.'), time.sleep(600)), [1, 2], 2)"
+    )
+    with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE) as job:
+        assert job.stdout.read(2) == b".."
+        forks = psutil.Process(job.pid).children()
+        job.kill()
+    alive = psutil.wait_procs(forks, timeout=5)[1]
+    assert len(forks) == 2 and all(fork.status() == psutil.STATUS_ZOMBIE for fork in alive)
 
 
 def test_the_screen_gets_the_cores_that_no_fit_is_left_to_use(tmp_path, monkeypatch):

@@ -1,6 +1,9 @@
 """Share independent pieces of one job among forked processes."""
 
 import multiprocessing
+import os
+import signal
+import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any, TypeVar
@@ -19,10 +22,22 @@ def map_in_forks(
         return list(map(work, items))
     _inherited.append(lambda place: work(items[place]))
     try:
-        with ProcessPoolExecutor(processes, multiprocessing.get_context("fork")) as pool:
+        with ProcessPoolExecutor(processes, multiprocessing.get_context("fork"), _follow) as pool:
             return list(pool.map(_do, range(len(items))))
     finally:
         _inherited.pop()
+
+
+def _follow() -> None:
+    """End with the job, if that is killed; and end in silence at Ctrl-C."""
+
+    def wait() -> None:
+        if job := multiprocessing.parent_process():
+            job.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    threading.Thread(target=wait, daemon=True).start()
 
 
 def _do(place: int) -> Any:
