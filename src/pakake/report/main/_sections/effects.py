@@ -110,9 +110,9 @@ class _Contrast:
         of_time = self.variable.kind == "season" and not self.variable.place
         along = "season" if of_time else name.replace("_", " ")
         age, bred = self._kind_of_animal(points)
-        situations = self._situations(points, age, bred)
-        keys = {column: situations[column] for column in ("x", "group") if column in situations}
-        values = quantiles(self._chances(situations, age, bred), **keys)
+        design_data = self._design_data(points, age, bred)
+        keys = {column: design_data[column] for column in ("x", "group") if column in design_data}
+        values = quantiles(self._chances(design_data, age, bred), **keys)
         smooth = pd.api.types.is_float_dtype(values["x"])
         yearly = self._yearly(age, bred) if smooth and self.variable.kind == "season" else None
         levels = list(self._cases.values()) or None
@@ -197,20 +197,20 @@ class _Contrast:
         assert values is not None
         return values.dropna()
 
-    def _situations(self, points: pd.DataFrame, age: int, bred: int) -> pd.DataFrame:
-        situations = points.assign(
+    def _design_data(self, points: pd.DataFrame, age: int, bred: int) -> pd.DataFrame:
+        design_data = points.assign(
             **{k: v for k, v in {"age": age, "bred": bred}.items() if k not in points}
         )
         if "newly_marked" not in points:
-            situations["newly_marked"] = 1 * ((situations["age"] == 0) & self.design.variant.ages)
+            design_data["newly_marked"] = 1 * ((design_data["age"] == 0) & self.design.variant.ages)
         if "tag_age" in points:
-            situations["newly_tagged"] = 1 * (points["tag_age"] == 0)
+            design_data["newly_tagged"] = 1 * (points["tag_age"] == 0)
         elif "newly_tagged" in points:
-            situations["tag_age"] = 1 - points["newly_tagged"]
+            design_data["tag_age"] = 1 - points["newly_tagged"]
         else:
-            situations["newly_tagged"] = situations["newly_marked"] * (self.rate != "tag_loss")
-            situations["tag_age"] = 1 - situations["newly_tagged"]
-        return situations if "pre_breeder" in points else situations.assign(pre_breeder=0)
+            design_data["newly_tagged"] = design_data["newly_marked"] * (self.rate != "tag_loss")
+            design_data["tag_age"] = 1 - design_data["newly_tagged"]
+        return design_data if "pre_breeder" in points else design_data.assign(pre_breeder=0)
 
     def _kind_of_animal(self, points: pd.DataFrame) -> tuple[int, int]:
         """The youngest age and state, adults first, on which the variable has any effect."""
@@ -219,18 +219,18 @@ class _Contrast:
         present = set(zip(at_risk["age"].tolist(), at_risk["bred"].tolist(), strict=True))
         kinds = sorted(present, key=lambda kind: (kind[0] < first, kind[1], kind[0]))
         for kind in kinds:
-            situations = self._situations(points, *kind)
-            matrix = pd.DataFrame(effect.regression.matrix(situations))
-            groups = situations.get("group", np.zeros(len(matrix)))
+            design_data = self._design_data(points, *kind)
+            matrix = pd.DataFrame(effect.regression.matrix(design_data))
+            groups = design_data.get("group", np.zeros(len(matrix)))
             if matrix.groupby(groups).nunique().gt(1).any(axis=None):
                 return kind
         return kinds[0]
 
-    def _chances(self, situations: pd.DataFrame, age: int, bred: int) -> np.ndarray:
-        """By draw and situation."""
+    def _chances(self, design_data: pd.DataFrame, age: int, bred: int) -> np.ndarray:
+        """By draw and row of the design data."""
         draws = {str(name): v.data.reshape(-1, *v.shape[2:]) for name, v in self.posterior.items()}
         coefficients = self.design.effects.coefficients(draws["effect"])[self.rate]
-        shift = coefficients @ self.design.effects.of[self.rate].regression.matrix(situations).T
+        shift = coefficients @ self.design.effects.of[self.rate].regression.matrix(design_data).T
         if self.rate == "pup_recorded":
             return recorded_chance({k: v[..., None] for k, v in draws.items()}, self._days, shift)
         if self.rate in _LEVELS:
@@ -239,7 +239,7 @@ class _Contrast:
             cells = self.design.sighting_index[:, age, bred]
             own = logit(draws["sighting"][:, np.unique(cells[cells >= 0])])
             return expit(np.median(own, axis=1, keepdims=True) + shift)
-        own = draws[f"typical_{self.rate}"][:, situations["age"], situations["bred"]]
+        own = draws[f"typical_{self.rate}"][:, design_data["age"], design_data["bred"]]
         return expit(logit(own) + shift)
 
     @property
