@@ -16,6 +16,7 @@ from pakake._declaring import (
     Task,
 )
 from pakake.config import Config
+from pakake.config._extending import FULL
 from pakake.config._relaxing import SCREEN, keys_of, name_of
 from pakake.config.models import Sampler
 from pakake.errors import PakakeError, suggestion
@@ -69,6 +70,13 @@ def to_screen(config: Config, report: str = MAIN_REPORT) -> Fit | None:
     if report != MAIN_REPORT or SCREEN not in main.assumption_models:
         return None
     return Fit(next(iter(main.definitions or config.breeder_definitions)), SCREEN)
+
+
+def former_fit(config: Config) -> Fit | None:
+    """The fit that release 9ed98dd made unasked, if these settings leave it out of the report."""
+    main, screen = config.reports.main, to_screen(config)
+    is_listed = FULL in (*main.models, *main.assumption_models)
+    return Fit(screen.definition, FULL) if screen and not is_listed else None
 
 
 def run_screen(task: Task, cores: Callable[[], int] = lambda: 1) -> Screen:

@@ -6,6 +6,7 @@ from contextlib import chdir
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from pakake._analyses import former_fit
 from pakake._declaring import Fit
 from pakake._layout import Layout
 from pakake.errors import PakakeError, listing
@@ -97,6 +98,10 @@ def _unused(record: Record, sources: Sources) -> tuple[list[str], list[str]]:
     _require_cleaned(currency, recipes)
     names, keys, stale = [], [], []
     for made in _fits(record):
+        if not made.scope and made.fit == former_fit(recipes.config):
+            # Were its files to go, no run would make them again. Only `forget` stops that.
+            keys += made.provenance(record).get("keys", [])
+            continue
         if currency.holds(Layout("", made.scope).provenance(made.fit)):
             keys += made.provenance(record)["keys"]
         else:

@@ -5,11 +5,10 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pakake._analyses import REPORTS, plan, to_screen
+from pakake._analyses import REPORTS, former_fit, plan, to_screen
 from pakake._declaring import MAIN_REPORT, Fit, Plan, Screen
 from pakake._layout import Layout
 from pakake.config import Config
-from pakake.config._extending import FULL
 from pakake.errors import PakakeError
 from pakake.pipeline._record.files import ASIDE, Job
 from pakake.pipeline._staleness.sources import Sources
@@ -78,10 +77,9 @@ class Planner:
     def former_fit(self) -> Fit | None:
         """The fit that release 9ed98dd made unasked, if the results folder has it and no report
         does. Her scripts may read its files, so they are kept up to date."""
-        planned, screen = self.plan(MAIN_REPORT), to_screen(self._config)
-        if not (screen and planned.fits) or Fit(screen.definition, FULL) in planned.fits:
+        fit, results = former_fit(self._config), Path(self._config.results)
+        if not (fit and self.plan(MAIN_REPORT).fits):
             return None
-        fit, results = Fit(screen.definition, FULL), Path(self._config.results)
         names = (Layout(folder).fit(fit) for folder in ("", ASIDE))
         return fit if any((results / name).is_file() for name in names) else None
 
