@@ -16,7 +16,7 @@ def drawings(results: Results) -> Drawings:
     groups, adult = view.groups(fit, "survival"), view.variant(fit).model.age_classes[0]
     summary = None
     if "growth" in by_key:
-        summary = replace(by_key["growth"], height=0.8)  # the key rates need the room
+        summary = replace(by_key["growth"], height=0.7)  # the key rates need the room
     elif groups:
         group = next((group for group in groups if (group.age or 0) >= adult), groups[0])
         summary = by_key[f"{fit.name}/survival/season/{group.bred}/{group.age}"]
