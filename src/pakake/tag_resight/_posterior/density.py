@@ -59,7 +59,7 @@ class Density:
         with suppress(RuntimeError), np.errstate(all="ignore"):
             log_prior, vector, _ = self._stan(point, np.zeros(self._size))
             process = AtDraw(self._study, vector, self._room)
-            height = log_prior + process.log_likelihood @ self._study.animals
+            height = log_prior + process.log_likelihood @ self._study.frequency
             if np.isfinite(height):
                 gradient = self._stan(point, process.gradient)[2]
                 if np.isfinite(gradient).all():

@@ -74,8 +74,8 @@ class Evaluator:
     @cached_property
     def _factors(self) -> csr_array:
         """By entry and chance: how many times the one is a factor of the other."""
-        _, chance = used = np.nonzero(self._entries.reshape(-1, len(self._scale)) >= 0)
-        entry = self._entries.reshape(-1, len(self._scale))[used]
+        entries = self._entries.reshape(-1, len(self._scale))
+        entry, chance = entries[entries >= 0], np.nonzero(entries >= 0)[1]
         shape = 2 * self._weights.shape[0], len(self._scale)
         return csr_array((np.ones(len(chance)), (entry, chance)), shape)
 

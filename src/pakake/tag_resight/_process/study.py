@@ -24,7 +24,7 @@ from pakake.tag_resight.encounters import UNKNOWN
 class StudyArrays:
     """A design's histories and compiled arcs.
 
-    `distinct` has one of each kind of history, and `animals` says how many there are of each.
+    `distinct` has one of each kind of history, and `frequency` says how many there are of each.
     """
 
     def __init__(self, design: Design, animal: np.ndarray) -> None:
@@ -37,7 +37,7 @@ class StudyArrays:
         self.everyone = self.histories(np.arange(len(encounters)))
         self.which = encounters.distinct()[1]
         rows = np.unique(self.which, return_index=True)[1]
-        self.distinct, self.animals = self.histories(rows), np.bincount(self.which)
+        self.distinct, self.frequency = self.histories(rows), np.bincount(self.which)
         self.most_days = int(max(design.effort.max(), encounters.days_at_release.max()))
         self.groups, self.compiled = self._compile()
 
@@ -220,7 +220,7 @@ class AtDraw:
     def _outcomes(self) -> dict[Evaluator, tuple[np.ndarray, np.ndarray]]:
         """The expected successes and trials of every probability, given the records."""
         study, compiled, size = self.study, self.study.compiled, len(self.chances.plain)
-        counts = loops.backward(*self._model, study.distinct, self._filtered[1], study.animals)
+        counts = loops.backward(*self._model, study.distinct, self._filtered[1], study.frequency)
         steps = compiled.arcs.move, compiled.arcs.presence
         plain = np.sum([np.bincount(chance, counts.taken, size) for chance in steps], axis=0)
         days = counts.days_seen, counts.days_searched
