@@ -81,6 +81,8 @@ def test_the_growth_section_the_seasons_and_the_figures_are_the_first_pages(buil
     captions = pd.read_csv(Path(results.layout.figures("main")) / "index.csv")["caption"]
     for model in ("rejected", "extended"):
         assert captions.str.contains(f"^Survival of breeders.*From the {model} age-class").any()
+        assert captions.str.contains(f"chance of sighting.*From the {model} age-class").any()
+    assert "Each season's estimates in the extended age-class model are in" in rest
     assert captions[captions.str.startswith("The yearly growth")].str.contains("extended").all()
 
 

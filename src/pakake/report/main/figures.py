@@ -47,6 +47,8 @@ def figures(results: Results) -> Iterator[Figure]:
         yield from _exploratory(view)
     if answers not in view.featured(answers.definition):
         yield from _rates(view, answers)
+    if answers != view.lead:
+        yield from shared.sighting_figures(view, answers, f"{answers.name}/sighting")
     yield from screen.figures(view)
     yield from predictive_figures(view)
     yield from shared.growth_figure(view, answers)

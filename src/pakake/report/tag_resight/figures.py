@@ -45,8 +45,8 @@ def sighting_rows(view: View, fit: Fit) -> pd.DataFrame:
     return view.results.rows(fit, "sighting").merge(cells.dropna().drop_duplicates())
 
 
-def sighting_figures(view: View, fit: Fit) -> Iterator[Figure]:
-    """A figure of sighting probabilities for each kind of mark that was seen."""
+def sighting_figures(view: View, fit: Fit, key: str = "sighting") -> Iterator[Figure]:
+    """A figure of sighting probabilities for each kind of mark that was seen, under this `key`."""
     rows, model = sighting_rows(view, fit), view.variant(fit).model
     daily = max(view.study.effort) > 1
     states = tuple(map(sentence, view.states(fit)))
@@ -68,7 +68,7 @@ def sighting_figures(view: View, fit: Fit) -> Iterator[Figure]:
             has_open_points=has_open_points(values),
         )
         yield Figure(
-            f"sighting/{seen_by}",
+            f"{key}/{seen_by}",
             caption,
             "intervals",
             values[["season", "ages", "state", *INTERVAL, IDENTIFIED]],
