@@ -28,14 +28,14 @@ def main() -> None:
     with ProcessPoolExecutor(options.processes) as pool:
         studies = pd.DataFrame(pool.map(_study, tasks))
     show("first_page_studies", studies)
-    studies = studies.reindex(columns=studies.columns.union(["width_ratio"], sort=False))
+    averaged = ["rates_covered", "covered_in_their_seasons", "width_ratio"]
+    studies = studies.reindex(columns=studies.columns.union(averaged, sort=False))
     counted = ["right", "disowned", "alarm", "change_claimed", "extended", "right_choice", "rival"]
     counted += ["headline_covered", "wrong_trend"]
     by_kind = studies.groupby(["fault", "kind"], sort=False).agg(
         studies=("number", "size"),
         **{name: (name, "sum") for name in counted},
-        rates_covered=("rates_covered", "mean"),
-        width_ratio=("width_ratio", "mean"),
+        **{name: (name, "mean") for name in averaged},
     )
     show("first_page", by_kind.reset_index())
     sound = studies[~studies["fault"]]

@@ -9,11 +9,14 @@ from benchmarks.steps import fit_all, summarised
 from pakake._declaring import Fit
 from pakake.config._relaxing import keys_of, name_of
 from pakake.config.load import merge
+from pakake.fitting._columns import IDENTIFIED
 from pakake.jsonfiles import read_json, write_json
+from pakake.report.main._assumptions.leading import answering_for
 from pakake.report.main.findings import findings
 from pakake.report.results import Results
-from pakake.report.tag_resight._shared.answering import Answering
+from pakake.report.tag_resight._shared.answering import Answering, prime_aged
 from pakake.report.tag_resight.view import View
+from pakake.tag_resight._screen.answers import NAMES
 
 
 def answers_for(kind: Kind, seed: int, folder: Path, **settings: Any) -> dict[str, Any]:
@@ -62,6 +65,18 @@ def score(kind: Kind, saved: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def _covered_in_their_seasons(kind: Kind, answering: Answering) -> float:
+    """The share of adults' rates that cover the true mean of the seasons that they average."""
+    view, fit, truth, covered = answering.view, answering.fit, kind.truth_by_season(), []
+    for group in (group for rate in view.rates(fit) for group in prime_aged(view, fit, rate)):
+        rows, mean = view.by_season(fit, group), answering.mean(group)
+        seasons = rows["season"][rows[IDENTIFIED] != 0]
+        if mean is not None and len(seasons):
+            true = truth.loc[seasons, NAMES[group.rate][group.bred]].mean()
+            covered.append(mean["q2.5"] <= true <= mean["q97.5"])
+    return sum(covered) / len(covered) if covered else float("nan")
+
+
 def scored(kind: Kind, seed: int, folder: Path) -> dict[str, Any]:
     start, kind = time.process_time(), kind.drawn(seed)
     results = fit_all(folder, simulate(kind, seed, folder))
@@ -76,6 +91,8 @@ def scored(kind: Kind, seed: int, folder: Path) -> dict[str, Any]:
         "retried": sum(count > 1 for count in attempts),
         "cpu_seconds": time.process_time() - start,
     }
+    if kind.shifts:
+        found["covered_in_their_seasons"] = _covered_in_their_seasons(kind, answering_for(results))
     true_model = Fit("strict", name_of(kind.relaxes)) if kind.relaxes else results.plan.fits[0]
     summarised(results, true_model)
     own = next((one for one in saved["answers"] if one["quantity"] == "growth_rate"), None)

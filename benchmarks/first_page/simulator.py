@@ -62,9 +62,14 @@ class Kind:
         growth rate is the geometric mean of the last five."""
         if not self.shifts:
             return self._truth_in_a_year(0, 0)
-        years = pd.DataFrame([self._truth_in_a_year(*shifts) for shifts in self.shifts])
-        recent = np.exp(np.log(years["growth_rate"][-_RECENT_INTERVALS:]).mean())
+        years = self.truth_by_season()
+        recent = np.exp(np.log(years["growth_rate"].iloc[-_RECENT_INTERVALS:]).mean())
         return years.mean().to_dict() | {"recent_growth_rate": recent}
+
+    def truth_by_season(self) -> pd.DataFrame:
+        """A row for the season that starts each interval."""
+        shifts = self.shifts or [(0, 0)] * (self.n_seasons - 1)
+        return pd.DataFrame([self._truth_in_a_year(*one) for one in shifts], self.seasons[:-1])
 
     def _truth_in_a_year(self, survival: float, breeding: float) -> dict[str, float]:
         """The mean over its females."""
