@@ -275,8 +275,8 @@ class _DesignData:
         )
 
     def every(self) -> pd.DataFrame:
-        shape = len(self.profiles), len(self.seasons), prod(self.states)
         """By profile, then season, then state."""
+        shape = len(self.profiles), len(self.seasons), prod(self.states)
         return self.at(*np.indices(shape).reshape(3, -1))
 
 

@@ -64,6 +64,11 @@ class Block:
         """If not, only its `stan_data` and `starts` are asked for, and they are of size 0."""
         return not self.option or self.option in switched_on(self.model)
 
+    @property
+    def makes_a_ridge(self) -> bool:
+        """Whether it trades off against other rates, so that the sampler needs a dense metric."""
+        return False
+
     def plain(self) -> Iterator[PlainParameter]:
         """Each is known to `_process.rates` by its name."""
         return iter(())

@@ -26,6 +26,10 @@ class HiddenClasses(Block):
     option = "hidden_classes"
     names = ("hidden_class", "class_share", "class_difference", "class_difference_rate")
 
+    @property
+    def makes_a_ridge(self) -> bool:
+        return True
+
     def sizes(self) -> dict[str, int]:
         return {"class_share_logit": 1, "class_shift": 2 * self._n_rates}  # by class, then by rate
 

@@ -42,6 +42,10 @@ class MissedPups(Block):
         *("release_weight_logit", "share_of_pups_recorded"),
     )
 
+    @property
+    def makes_a_ridge(self) -> bool:
+        return self.model.pooled_sighting
+
     def plain(self) -> Iterator[PlainParameter]:
         design, encounters = self.design, self.design.encounters
         adult = design.may_be_released_with_pup(encounters.at_release(encounters.age))

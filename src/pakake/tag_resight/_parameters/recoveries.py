@@ -22,6 +22,10 @@ class Recoveries(Block):
     option = "recoveries"
     names = ("recovery", TYPICAL + "recovery")
 
+    @property
+    def makes_a_ridge(self) -> bool:
+        return self.model.emigration
+
     def plain(self) -> Iterator[PlainParameter]:
         prior = self.priors.recovery
         yield Probability("recovery_level", prior, (-1, 0.3), reported=False, demographic=True)

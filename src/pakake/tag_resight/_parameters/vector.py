@@ -120,6 +120,11 @@ class Vector:
                     self.places[name] = range(self.size, self.size + size)
                     self.size += size
 
+    @property
+    def has_a_ridge(self) -> bool:
+        """See `Block.makes_a_ridge`."""
+        return any(block.makes_a_ridge for block in self._used)
+
     def name_of(self, place: int) -> str:
         """The parameter that has this place."""
         return next(name for name, places in self.places.items() if place in places)

@@ -14,10 +14,6 @@ PROGRAM = "tag_resight"
 def with_priors(process: CompiledProcess, likelihood: dict[str, Any]) -> StanInput:
     """The whole input, from the data of its `likelihood`."""
     design, data = process.design, likelihood | process.vector.stan_data()
-    model = design.variant.model
-    # Missed pups, classes and emigration each trade off against other rates. A dense metric follows
-    # such a ridge.
-    ridges = (model.missed_pups and model.pooled_sighting) or model.hidden_classes
-    metric = "dense_e" if ridges or model.emigration else "diag_e"
+    metric = "dense_e" if process.vector.has_a_ridge else "diag_e"
     given = StanInput.build(PROGRAM, data, process.vector.starts(), metric)
     return replace(given, least_sd=Sighting(design).least_sd(), modes=HiddenClasses(design).modes())
