@@ -3,6 +3,11 @@
 functions {
   #include functions/sum_product.stan
   #include functions/priors.stan
+
+  /** Shares that sum to 1. Each logit is of the part that one takes of what is left. */
+  vector shares(vector logits) {
+    return append_row(inv_logit(logits), 1) .* exp(cumulative_sum(append_row(0, -log1p_exp(logits))));
+  }
 }
 data {
   #include functions/graph_data.stan
@@ -36,9 +41,11 @@ transformed data {
   }
   array[5] int non_breeding_state = {5, 7, 9, 11, 13};
   array[5] int breeding_state = {6, 8, 10, 12, 14};
+  array[14] int by_age = {1, 2, 3, 4, 5, 10, 6, 11, 7, 12, 8, 13, 9, 14};
+  vector[8] later_ages = [4, 3, 2, 1, 4, 3, 2, 1]';
 }
 parameters {
-  vector[3] survival_raw;                     // pups, immature and mature: increasing
+  vector[3] survival_raw;                     // mortality of mature, immature and pups: increasing
   vector[varies * n_season] pup_survival_raw;
   vector[free_sd] pup_sd_raw;
   vector[finds_dead * (1 + varies)] finding_raw;   // the mean logit of finding a dead pup, and its SD
@@ -47,15 +54,19 @@ parameters {
   vector[5] breeding_raw;                     // ages 4 to 8+: increasing
   vector[3] return_raw;                       // immature, non-breeders and breeders: increasing
   vector[5] chance_logit;                     // status recorded (2), chip read, tag loss (2)
-  vector[14] initial_raw;
+  vector[6] initial_raw;                      // ages 0 to 3, and then all non-breeders and all breeders
+  vector[8] initial_share_logit;              // how each of those two totals is split among five ages
   vector[3 * n_regression] regression_raw;
 }
 transformed parameters {
-  real mean_pup_survival = inv_logit(survival_raw[1]);
-  real immature_survival = inv_logit(increasing(survival_raw)[2]);
-  real mature_survival = inv_logit(increasing(survival_raw)[3]);
+  // The data pin mature survival best, so the others are measured from it.
+  vector[3] mortality_logit = increasing(survival_raw);
+  real mature_survival = inv_logit(-mortality_logit[1]);
+  real immature_survival = inv_logit(-mortality_logit[2]);
+  real mean_pup_logit = -mortality_logit[3];
+  real mean_pup_survival = inv_logit(mean_pup_logit);
   vector[free_sd] pup_survival_sd = 0.25 * sigma * log1p_exp(pup_sd_raw);
-  vector[n_season] pup_survival_logit = rep_vector(survival_raw[1], n_season);
+  vector[n_season] pup_survival_logit = rep_vector(mean_pup_logit, n_season);
   vector[free_sd * n_season] shrink;          // centres each cohort as far as the data inform it
   if (free_sd) {
     shrink = inv_sqrt(1 + pup_information * square(pup_survival_sd[1]));
@@ -79,7 +90,12 @@ transformed parameters {
   real chip_read = inv_logit(chance_logit[3]);
   real first_year_tag_loss = inv_logit(chance_logit[4]);
   real tag_loss = inv_logit(chance_logit[5]);
-  vector[14] initial_females = initial_unit * log1p_exp(initial_raw);
+  // The census pins the totals of adults, but hardly their ages, so the two are sampled apart.
+  vector[6] initial_totals = initial_unit * log1p_exp(initial_raw);
+  vector[14] initial_females
+      = append_row(initial_totals[1:4],
+                   append_row(initial_totals[5] * shares(initial_share_logit[1:4]),
+                              initial_totals[6] * shares(initial_share_logit[5:8])))[by_age];
   vector[n_regression] covariate_intercept = head(regression_raw, n_regression);
   vector[n_regression] covariate_slope = segment(append_row(regression_raw, 0), n_regression + 1, n_regression);
   vector[n_regression] tau = inv_logit(tail(regression_raw, n_regression));
@@ -138,7 +154,7 @@ model {
 
   // Pup survival by season, and the covariate as a noisy index of it.
   if (n_regression) {
-    pup_survival_raw ~ normal(survival_raw[1], sigma * sqrt(tau[1]));
+    pup_survival_raw ~ normal(mean_pup_logit, sigma * sqrt(tau[1]));
     target += normal_lpdf(covariate | covariate_intercept[1]
                                       + covariate_slope[1] * pup_survival_logit[covariate_season],
                                       sigma * sqrt(1 - tau[1]));
@@ -146,7 +162,7 @@ model {
   } else if (free_sd) {
     target += sum(log(shrink)) - 0.5 * dot_self(shrink .* pup_survival_raw);
   } else if (varies) {
-    pup_survival_raw ~ normal(survival_raw[1], sigma);
+    pup_survival_raw ~ normal(mean_pup_logit, sigma);
   }
 
   // The three SDs are half-normal; the last term is the Jacobian of their transforms.
@@ -158,5 +174,7 @@ model {
             + increasing_std_normal_lpdf(return_raw);
   target += -0.5 * dot_self(chance_logit[1:2]) + logit_beta_lpdf(chance_logit[3:5] | 1, 1);
   // Flat priors on the initial total and on its 14 shares, with the Jacobian.
-  target += sum(log_inv_logit(initial_raw)) - 13 * log(sum(initial_females));
+  target += sum(log_inv_logit(initial_raw)) + 4 * sum(log(initial_totals[5:6]))
+            + logit_betas_lpdf(initial_share_logit | rep_vector(1, 8), later_ages)
+            - 13 * log(sum(initial_totals));
 }

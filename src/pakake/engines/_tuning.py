@@ -17,6 +17,10 @@ Point = dict[str, list[float]]  # by parameter
 STAN_ADAPTS_FROM = 150  # warm-up iterations
 _FEWEST_DRAWS = 400  # for a pilot to be worth its cost
 _PILOT_DRAWS, _PILOT_DEPTH, _HESSIANS = 200, 7, 10
+# These guess their posterior with no look at the data. From so far out, a chain can be flung into a
+# tail that a short warm-up never leaves.
+_STARTED_FROM_THE_PILOT = {"integrated"}
+_OVERDISPERSION = 2
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,7 @@ class Tuned(StanInput):
 def piloted(given: StanInput, settings: Sampler, warp: bool = False) -> StanInput:
     """The input, tuned by a short pilot chain; or as it is, if a pilot would not pay.
 
-    The chains keep their dispersed starts. Only stanli can `warp`.
+    The chains' starts stay more dispersed than the posterior. Only stanli can `warp`.
     """
     if settings.warmup >= STAN_ADAPTS_FROM or settings.chains * settings.draws < _FEWEST_DRAWS:
         return given
@@ -44,7 +48,21 @@ def piloted(given: StanInput, settings: Sampler, warp: bool = False) -> StanInpu
     effort = {"target_accept": 0.8, "max_depth": min(settings.max_depth, _PILOT_DEPTH)}
     plain = StanInput(given.program, given.data, given.guess)
     pilot = embedded.sample(plain, settings.model_copy(update=length | effort), threads=1)
+    if given.program in _STARTED_FROM_THE_PILOT:
+        return _tuned(given, pilot, _spread_out(given, pilot, settings.chains), warp)
     return _tuned(given, pilot, given.starting_values(settings.chains, settings.seed), warp)
+
+
+def _spread_out(given: StanInput, pilot: Draws, chains: int) -> list[Point]:
+    """Evenly spaced draws of the pilot, each moved further from its median."""
+    medians = {name: np.median(pilot[name][0], axis=0) for name in given.guess}
+    return [
+        {
+            name: (median + _OVERDISPERSION * (pilot[name][0, draw] - median)).round(6).tolist()
+            for name, median in medians.items()
+        }
+        for draw in np.linspace(0, _PILOT_DRAWS - 1, chains, dtype=int)
+    ]
 
 
 def resumed(given: StanInput, earlier: Draws, warp: bool = False) -> StanInput:

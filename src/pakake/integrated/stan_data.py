@@ -55,7 +55,7 @@ def stan_input(found: Observations, model: IntegratedModel, female_share: float)
     }
     n_finding = (2 if varies else 1) if finds else 0
     guess: dict[str, tuple[Any, Any]] = {
-        "survival_raw": ([0, 75, 15], [0.1, 5, 3]),
+        "survival_raw": ([-1.8, 15, 75], [0.1, 3, 5]),
         "pup_survival_raw": (np.zeros(n_seasons if varies else 0), 1 if free_sd else 0.2),
         "pup_sd_raw": ([2] if free_sd else [], 0.5),
         "finding_raw": ([-2, 1][:n_finding], np.r_[0.15, 0.6][:n_finding]),
@@ -64,7 +64,8 @@ def stan_input(found: Observations, model: IntegratedModel, female_share: float)
         "breeding_raw": ([-2, 50, 30, 20, 15], [0.2, 5, 5, 5, 5]),
         "return_raw": ([-1.5, 75, 75], [0.1, 5, 10]),
         "chance_logit": ([1, 1, 1, -2.4, -2.8], 0.1),
-        "initial_raw": (np.r_[7, np.full(13, 2.7)], np.r_[0.25, np.full(13, 0.7)]),
+        "initial_raw": ([7, 2.7, 2.7, 2.7, 13.5, 13.5], [0.25, 0.7, 0.7, 0.7, 1.5, 0.5]),
+        "initial_share_logit": (np.tile(-np.log([4, 3, 2, 1]), 2), 0.4),
         "regression_raw": (np.zeros(3 if len(measured) else 0), 0.3),
     }
     return StanInput.build("integrated", data, guess, "dense_e")
