@@ -69,6 +69,35 @@ def test_without_its_jacobian_they_would_not(sample, monkeypatch):
 
 
 def test_the_inverse_holds_far_into_both_tails():
-    warp = _warping.Warp(*np.array([[1, 0.01, 0.4, 1, 2], [-3, 0.5, 2, -1, -1], [0, 2, 0, 1, 0]]).T)
+    smooth = [[1, 0.01, 0.4, 1, 2], [-3, 0.5, 2, -1, -1], [0, 2, 0, 1, 0]]
+    warp = _warping.Warp(*np.hstack([smooth, [[0, 0, 1], [0, 0, 1], [3, 0.1, 0.1]]]).T)
     values = np.array([[-50.0] * 3, [0.1] * 3, [400] * 3])
     np.testing.assert_allclose(warp(warp.inverse(values)), values, atol=1e-6)
+
+
+TWO_MODES = """
+data {
+}
+parameters {
+  vector[1] x;
+  vector[10] others;
+}
+transformed parameters {
+}
+model {
+  target += log_mix(0.97, normal_lpdf(x[1] | 0, 1), normal_lpdf(x[1] | 7, 1));
+  others ~ std_normal();
+}
+"""
+
+
+def test_chains_cross_to_a_small_second_mode_and_give_it_its_share(monkeypatch):
+    monkeypatch.setattr(embedded, "source", lambda _: TWO_MODES)
+    guess = {"x": (np.zeros(1), 1), "others": (np.zeros(10), 1)}
+    settings = load_config({"sampler": {"draws": 2500}}).sampler
+    warped, plain = (
+        run.sample(choose_engine("stanli"), StanInput.build(name, {}, guess), settings)["x"] > 3.5
+        for name in ("tag_resight", "another")
+    )
+    assert warped.mean() == pytest.approx(0.03, abs=0.008)
+    assert np.diff(warped, axis=1).sum() > 5 * np.diff(plain, axis=1).sum()

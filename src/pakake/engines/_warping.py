@@ -5,24 +5,33 @@ tail on the other. Steps short enough for the wall cross the tail slowly. So the
 
     parameter = centre + slope u + side bend (z + sqrt(1 + z^2))^2,    z = side u - knee,
 
-which is linear toward the wall and quadratic beyond the knee, as an exponential tail needs. That
-rises everywhere and its Jacobian is counted, so a poor fit costs speed and never correctness.
+which is linear toward the wall and quadratic beyond the knee, as an exponential tail needs. A
+parameter with a second mode also gains
+
+    jump inv_logit((u - valley) / width),
+
+which takes chains quickly over the valley between the two. The curve rises everywhere and its
+Jacobian is counted, so a poor fit costs speed and never correctness.
 """
 
 import re
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from itertools import product
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import expit, ndtr
 
 # The programs for which this has been measured to pay.
 PROGRAMS = {"tag_resight"}
 SAMPLED, ADDED_COLUMNS = "warped", ("warped", "warp_log_slope")
-_SCORES = np.linspace(-3.3, 3.3, 23)  # of the quantiles that the curve is fitted to
+# The normal scores of the quantiles that a curve is fitted to, without a jump and with one.
+_SCORES, _FINE_SCORES = np.linspace(-3.3, 3.3, 23), np.linspace(-3.8, 3.8, 153)
 _SHAPES = list(product((1.0, -1.0), (-1.0, 0.0, 1.0, 2.0, 3.0)))  # side and knee
-_DROP, _MOST_STEPS, _GROWTH = 9, 9, 1.45  # a profile ends this far down, in steps that grow
+_JUMPS = list(product(np.arange(-3.4, 3.5, 0.2), (0.1, 0.2)))  # valley and width
+_DROP, _MOST_STEPS, _GROWTH = 14, 9, 1.45  # a profile ends this far down, in steps that grow
+_DRAWS_AVERAGED, _FINE_STEPS = 8, 40  # for a parameter that may have a second mode
 # Where a parameter is much narrower given the others, it lies on a ridge that a warp would bend.
 _LEAST_SHARE_OF_SD = 0.6
 
@@ -36,23 +45,21 @@ class Warp:
     bend: np.ndarray
     side: np.ndarray
     knee: np.ndarray
+    jump: np.ndarray
+    valley: np.ndarray
+    width: np.ndarray
 
     def __call__(self, u: np.ndarray) -> np.ndarray:
-        return self.centre + self.slope * u + self.bend * _tail(u, self.side, self.knee)
+        smooth = self.centre + self.slope * u + self.bend * _tail(u, self.side, self.knee)
+        return smooth + self.jump * expit((u - self.valley) / self.width)
 
     def inverse(self, parameters: np.ndarray) -> np.ndarray:
-        """The points on the sampler's scale that give these parameters.
-
-        They are found by Newton's method, which converges since each curve is convex or concave.
-        """
+        """The points on the sampler's scale that give these parameters, by bisection."""
         u = np.zeros_like(parameters)
-        for _ in range(100):
-            z = self.side * u - self.knee
-            root = np.sqrt(1 + z * z)
-            step = (self(u) - parameters) / (self.slope + 2 * self.bend * (z + root) ** 2 / root)
-            u = u - step
-            if np.abs(step).max() < 1e-10:
-                break
+        reach = (parameters - self(u)) / self.slope  # no part of the curve is flatter than that
+        for _ in range(50):
+            reach = np.abs(reach) / 2 * np.sign(parameters - self(u))
+            u = u + reach
         return u
 
     def stan_data(self) -> dict[str, Any]:
@@ -80,9 +87,12 @@ transformed parameters {{
 vector[n_warped] z = warp_side .* {SAMPLED} - warp_knee;
 vector[n_warped] hyperbola = sqrt(1 + square(z));
 vector[n_warped] curve = warp_bend .* square(z + hyperbola);
+vector[n_warped] crossed = inv_logit(({SAMPLED} - warp_valley) ./ warp_width);
+vector[n_warped] jumped = warp_jump .* crossed;
 vector[n_warped + 1] plain
-    = append_row(warp_centre + warp_slope .* {SAMPLED} + warp_side .* curve, 0);
-warp_log_slope = sum(log(warp_slope + 2 * curve ./ hyperbola));
+    = append_row(warp_centre + warp_slope .* {SAMPLED} + warp_side .* curve + jumped, 0);
+warp_log_slope
+    = sum(log(warp_slope + 2 * curve ./ hyperbola + jumped .* (1 - crossed) ./ warp_width));
 {slices}}}
 """
     source = source.replace(block[0], transform)
@@ -93,15 +103,21 @@ warp_log_slope = sum(log(warp_slope + 2 * curve ./ hyperbola));
 def fitted_warp(model: Any, points: np.ndarray, sd: np.ndarray) -> Warp:
     """Fit a curve for each parameter, to the density along its axis through the draws' middle.
 
-    That shows a tail which a short pilot chain has not entered.
+    That shows a tail, or a second mode, which a short pilot chain has not entered.
     """
     middle = np.median(points, axis=0)
     rows = []
     for axis in range(len(middle)):
-        quantiles = _quantiles_along(model, middle, axis, sd[axis])
-        alone = (np.interp(1, _SCORES, quantiles) - np.interp(-1, _SCORES, quantiles)) / 2
-        curve = _fitted_curve(quantiles) if alone >= _LEAST_SHARE_OF_SD * sd[axis] else None
-        rows.append(curve or (middle[axis], sd[axis], 0.0, 1.0, 0.0))
+        places, heights, _ = profile = _profile(model, middle, axis, sd[axis])
+        curve = None
+        if len(places) > 2 and np.isfinite(heights).all():
+            quantiles = _quantiles(_SCORES, places, _density(*profile))
+            alone = (np.interp(1, _SCORES, quantiles) - np.interp(-1, _SCORES, quantiles)) / 2
+            if _has_a_shoulder(*profile):
+                curve = _curve_with_a_jump(model, points, axis, places)
+            elif alone >= _LEAST_SHARE_OF_SD * sd[axis]:
+                curve = _fitted_curve(_SCORES, quantiles)
+        rows.append(curve or (middle[axis], sd[axis], 0.0, 1.0, 0.0, 0.0, 0.0, 1.0))
     # Rounded, so that the last bits of linear algebra do not change the draws.
     return Warp(*np.vectorize(lambda value: float(f"{value:.4g}"))(np.array(rows).T))
 
@@ -111,29 +127,63 @@ def _tail(u: np.ndarray, side: Any, knee: Any) -> np.ndarray:
     return side * (z + np.sqrt(1 + z * z)) ** 2
 
 
-def _quantiles_along(model: Any, start: np.ndarray, axis: int, sd: float) -> np.ndarray:
-    def height(value: float) -> tuple[float, float, float]:
-        point = start.copy()
-        point[axis] = value
-        density, gradient = model.log_prob_grad(point)
-        return value, density, gradient[axis]
+def _probe(model: Any, start: np.ndarray, axis: int, value: float) -> tuple[float, float, float]:
+    """That value, and the log density and its slope if one parameter is moved there."""
+    point = start.copy()
+    point[axis] = value
+    density, gradient = model.log_prob_grad(point)
+    return value, density, gradient[axis]
 
-    profile = [height(start[axis])]
+
+def _profile(model: Any, start: np.ndarray, axis: int, sd: float) -> np.ndarray:
+    """Places along the axis, their log densities and their slopes."""
+    profile = [_probe(model, start, axis, start[axis])]
     for direction in (sd, -sd):
         for distance in np.cumsum(direction * _GROWTH ** np.arange(_MOST_STEPS)):
-            probe = height(start[axis] + distance)
+            probe = _probe(model, start, axis, start[axis] + distance)
             if not np.isfinite(probe).all():
                 break
             profile.append(probe)
             if probe[1] < max(one[1] for one in profile) - _DROP:
                 break
-    places, heights, slopes = np.array(sorted(profile)).T
-    if len(places) < 3 or not np.isfinite(heights).all():
-        return np.zeros(len(_SCORES))
+    return np.array(sorted(profile)).T
+
+
+def _has_a_shoulder(places: np.ndarray, heights: np.ndarray, slopes: np.ndarray) -> bool:
+    """Whether the log density is clearly not concave: some probe lies above another's tangent."""
+    tangents = (
+        heights[:-1] + slopes[:-1] * np.diff(places),
+        heights[1:] - slopes[1:] * np.diff(places),
+    )
+    return bool(np.max([heights[1:] - tangents[0], heights[:-1] - tangents[1]]) > 1)
+
+
+def _curve_with_a_jump(
+    model: Any, points: np.ndarray, axis: int, places: np.ndarray
+) -> tuple[float, ...] | None:
+    """A second mode's weight hangs on the other parameters, so several draws' are averaged."""
+    places, densities = np.linspace(places[0], places[-1], _FINE_STEPS), []
+    for point in points[:: max(len(points) // _DRAWS_AVERAGED, 1)]:
+        profile = np.array([_probe(model, point, axis, place) for place in places]).T
+        if np.isfinite(profile).all():
+            densities.append(_density(*profile))
+    if not densities:
+        return None
+    quantiles = _quantiles(_FINE_SCORES, places, np.mean(densities, axis=0))
+    return _fitted_curve(_FINE_SCORES, quantiles, _JUMPS)
+
+
+def _density(places: np.ndarray, heights: np.ndarray, slopes: np.ndarray) -> np.ndarray:
+    """On an even grid from the first place to the last. It sums to 1."""
     grid = np.linspace(places[0], places[-1], 600)
     between = _cubic(grid, places, heights, slopes).clip(max=heights.max() + 1)
     density = np.exp(between - between.max())
-    return np.interp(ndtr(_SCORES), (density.cumsum() - density / 2) / density.sum(), grid)
+    return density / density.sum()
+
+
+def _quantiles(scores: np.ndarray, places: np.ndarray, density: np.ndarray) -> np.ndarray:
+    grid = np.linspace(places[0], places[-1], len(density))
+    return np.interp(ndtr(scores), density.cumsum() - density / 2, grid)
 
 
 def _cubic(grid: np.ndarray, x: np.ndarray, y: np.ndarray, slope: np.ndarray) -> np.ndarray:
@@ -145,13 +195,19 @@ def _cubic(grid: np.ndarray, x: np.ndarray, y: np.ndarray, slope: np.ndarray) ->
     return y[n] + t * rise + t * (1 - t) * bulge
 
 
-def _fitted_curve(quantiles: np.ndarray) -> tuple[float, ...] | None:
-    """By least squares, with each error measured on the scale of u."""
-    spacing = np.gradient(quantiles, _SCORES).clip(min=1e-9)
-    weight, fits = np.exp(-(_SCORES**2) / 8) / spacing, []
-    for side, knee in _SHAPES:
-        terms = np.column_stack([np.ones_like(_SCORES), _SCORES, _tail(_SCORES, side, knee)])
+def _fitted_curve(
+    scores: np.ndarray, quantiles: np.ndarray, jumps: Sequence[tuple[float, float]] = ()
+) -> tuple[float, ...] | None:
+    """The fields of `Warp`, by least squares with each error measured on the scale of u."""
+    spacing = np.gradient(quantiles, scores).clip(min=1e-9)
+    weight, fits = np.exp(-(scores**2) / 8) / spacing, []
+    for (side, knee), jump in product(_SHAPES, [None, *jumps]):
+        valley, width = jump or (0.0, 1.0)
+        rise = expit((scores - valley) / width) if jump else np.zeros_like(scores)
+        terms = np.column_stack([np.ones_like(scores), scores, _tail(scores, side, knee), rise])
         coefs = np.linalg.lstsq(terms * weight[:, None], quantiles * weight)[0]
-        if coefs[1] > 0.1 * np.median(spacing) and coefs[2] >= 0:
-            fits.append((np.sum((weight * (terms @ coefs - quantiles)) ** 2), *coefs, side, knee))
+        centre, slope, bend, height = coefs.round(12)
+        if slope > 0.1 * np.median(spacing) and min(bend, height) >= 0:
+            error = np.sum((weight * (terms @ coefs - quantiles)) ** 2)
+            fits.append((error, centre, slope, bend, side, knee, height, valley, width))
     return min(fits)[1:] if fits else None

@@ -30,7 +30,7 @@ _TRIAL = "The chains are short, as for a trial. Raise sampler.draws."
 _Threads = int | Callable[[], int]
 RUN_LOG = "sampler_runs.tsv"
 # Part of every stored run's key. Change one when an edit in pakake.engines changes its draws.
-_ADAPTER_REVISIONS = {"cmdstan": "2", "stanli": "3"}
+_ADAPTER_REVISIONS = {"cmdstan": "2", "stanli": "4"}
 
 
 @dataclass(frozen=True)
