@@ -74,13 +74,10 @@ def main() -> None:
 
 
 def _settings(name: str, folder: Path) -> dict[str, Any]:
-    if name == "warm-up":  # so that compiling Python and the checks' loops is not counted
+    if name == "warm-up":  # so that compiling Python and the loops is not counted
         small = {"histories": {"file": "small.csv"}, "simulated": True}
         (folder / "small.csv").write_text("ch,freq\n1101,20\n1010,15\n0111,25\n1000,30\n")
-        return {
-            "data": small,
-            "reports": {"main": {"models": ["constant"], "assumption_models": []}},
-        }
+        return {"data": small, "reports": {"main": {"models": ["constant"]}}}
     if name == "plain":
         return simulate(KINDS["plain"], 1, folder)
     if name == "example":

@@ -300,3 +300,11 @@ def test_the_report_has_the_table_the_figure_and_the_classical_tests(rivals):
     assert_released_templates_render(rivals)
     assert_word_matches_html(rivals)
     assert_findings_are_brief(rivals)
+
+
+def test_large_gains_are_taken_together_unless_they_can_pass_for_each_other():
+    from pakake.tag_resight._screen.search import _plain_gains
+
+    gains = {"sighting_classes": 800, "presence_memory": 500, "pup_survival": 400}
+    gains |= {"breeding_classes": 90, "pre_breeders": 45, "ageing_tags": 20}
+    assert _plain_gains(gains) == {"sighting_classes", "pup_survival", "pre_breeders"}

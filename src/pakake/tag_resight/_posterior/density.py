@@ -57,14 +57,23 @@ class Density:
     def __call__(self, point: np.ndarray) -> tuple[float, np.ndarray]:
         """The log density and its gradient. Where either is not finite, they are -inf and 0."""
         with suppress(RuntimeError), np.errstate(all="ignore"):
-            log_prior, vector, _ = self._stan(point, np.zeros(self._size))
-            process = AtDraw(self._study, vector, self._room)
-            height = log_prior + process.log_likelihood @ self._study.frequency
+            height, process = self._at(point)
             if np.isfinite(height):
                 gradient = self._stan(point, process.gradient)[2]
                 if np.isfinite(gradient).all():
                     return height, gradient
         return -np.inf, 0 * point
+
+    def height(self, point: np.ndarray) -> float:
+        """The log density alone, which takes a third of the time."""
+        with suppress(RuntimeError), np.errstate(all="ignore"):
+            return self._at(point)[0]
+        return -np.inf
+
+    def _at(self, point: np.ndarray) -> tuple[float, AtDraw]:
+        log_prior, vector, _ = self._stan(point, np.zeros(self._size))
+        process = AtDraw(self._study, vector, self._room)
+        return log_prior + process.log_likelihood @ self._study.frequency, process
 
     def curvature(self, point: np.ndarray) -> np.ndarray:
         """Minus the Hessian, with each parameter measured in its guessed SD."""

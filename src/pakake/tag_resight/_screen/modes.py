@@ -65,7 +65,7 @@ def nearby(design: Design, mode: Mode) -> xr.Dataset:
     normal = np.random.default_rng(0).standard_normal((_DRAWS, len(at)))
     points = at + _WIDENING * normal @ inverse_root(density.curvature(at)) * density.guessed_sd
     # Where the data say little, a draw can be so far out that Stan would refuse it.
-    possible = [np.isfinite(density(point)[0]) for point in points]
+    possible = [np.isfinite(density.height(point)) for point in points]
     return label_draws(design, density.draws(np.vstack([at, points[possible]])))
 
 
@@ -74,9 +74,14 @@ def _flat(point: Point) -> np.ndarray:
 
 
 def _starts(density: Density, centre: Point, near: Point) -> Iterator[Point]:
-    if near:
-        yield centre | {name: own for name, own in near.items() if len(own) == len(centre[name])}
+    carried = {name: own for name, own in near.items() if len(own) == len(centre[name])}
     recording = [{"recording_raw": [raw]} for raw in _RECORDING if centre["recording_raw"]]
+    if near:
+        yield centre | carried
+    if density.given.modes and density.given.modes[0].keys() <= carried.keys():
+        # The similar model has the same hidden classes, and has tried each of their modes.
+        yield from (centre | carried | pups for pups in recording)
+        return
     for classes in density.given.modes or [{}]:
         yield from (centre | classes | pups for pups in recording or [{}])
     yield from density.given.starting_values(1, seed=0)

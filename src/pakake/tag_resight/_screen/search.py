@@ -33,6 +33,7 @@ Keys = frozenset[str]  # the assumptions that a model relaxes
 _NONE: Keys = frozenset()
 _MISSED = "missed_pups"
 _CLASSES = {key for key, one in ASSUMPTIONS.items() if one.option == "hidden_classes"}
+_PLAIN_GAIN = 5 * CLEAR_GAIN
 _QUIET_SECONDS = 15  # between reports of progress
 _LEAST_REACH = 1  # in SDs: a rival must stretch some 95% interval by a quarter
 
@@ -175,6 +176,12 @@ class _Search:
                 self._try(models := list(neighbours(chosen)), self._modes[chosen].point)
                 self._report_progress(chosen)
                 best = min(models, key=cost, default=chosen)
+                if neighbours is _with_one_more:
+                    gains = {
+                        key: cost(chosen) - cost(keys) for keys in models for key in keys - chosen
+                    }
+                    self._try([at_once := chosen | _plain_gains(gains)], self._modes[chosen].point)
+                    best = min(best, at_once, key=cost)
                 if cost(best) < cost(chosen):
                     chosen = best
                     break
@@ -298,6 +305,18 @@ def _finding_of_change(rate: str, evidence: Evidence | None) -> Finding:
         return finding.model_copy(update={"limit": "too_few_seasons"})
     verdict = "fails" if _is_clear(evidence) else "holds" if evidence.is_small else "cannot_tell"
     return finding.model_copy(update={"verdict": verdict, "aic_gain": round(evidence.aic_gain, 1)})
+
+
+def _plain_gains(gains: dict[str, float]) -> Keys:
+    """Those that are too large to need a round each. Of any that can pass for each other, or that
+    would share the hidden classes, only the largest counts."""
+    taken, signs = set[str](), set[str]()
+    for key in sorted(gains, key=gains.__getitem__, reverse=True):
+        own = {ASSUMPTIONS[key].shows_in, ASSUMPTIONS[key].option} - {""}
+        if gains[key] > _PLAIN_GAIN and not own & signs:
+            taken.add(key)
+            signs |= own
+    return frozenset(taken)
 
 
 def _with_one_more(keys: Keys) -> Iterator[Keys]:
