@@ -21,8 +21,18 @@ _AT_ONCE = 16  # columns; more would not fit in the processor's cache
 def rhat(draws: np.ndarray) -> np.ndarray:
     """The rank-normalised split R-hat of each quantity."""
     halves = _halves(draws)
+    return np.fmax(_plain_rhat(_normal_scores(halves)), _folded_rhat(halves))
+
+
+def rhat_and_ess(draws: np.ndarray) -> np.ndarray:
+    """By quantity, its `rhat` and its `ess_bulk`."""
+    scores = _normal_scores(halves := _halves(draws))
+    return np.column_stack([np.fmax(_plain_rhat(scores), _folded_rhat(halves)), _plain_ess(scores)])
+
+
+def _folded_rhat(halves: np.ndarray) -> np.ndarray:
     folded = np.abs(halves - np.median(halves, axis=(1, 2), keepdims=True))
-    return np.fmax(_plain_rhat(_normal_scores(halves)), _plain_rhat(_normal_scores(folded)))
+    return _plain_rhat(_normal_scores(folded))
 
 
 def ess_bulk(draws: np.ndarray) -> np.ndarray:
@@ -139,8 +149,11 @@ def _generalised_pareto(excess: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return (size * shape + 5) / (size + 10), -shape / best  # with a weak prior about 0.5
 
 
-def by_distinct_column(statistic: Callable[..., np.ndarray], draws: np.ndarray) -> np.ndarray:
-    """A statistic of each column of a chain x draw x column array. Constants get NaN.
+def by_distinct_column(
+    statistic: Callable[..., np.ndarray], draws: np.ndarray, each: tuple[int, ...] = ()
+) -> np.ndarray:
+    """A statistic, of shape `each`, for each column of a chain x draw x column array. Constants
+    get NaN.
 
     Ages within a class share their draws, so columns that are alike are computed once.
     """
@@ -148,7 +161,7 @@ def by_distinct_column(statistic: Callable[..., np.ndarray], draws: np.ndarray) 
     first_alike: dict[bytes, int] = {}
     alike = np.array([first_alike.setdefault(c.tobytes(), i) for i, c in enumerate(columns)])
     wanted = (alike == np.arange(len(columns))) & (np.ptp(columns, axis=(1, 2)) > 0)
-    result = np.full(len(columns), np.nan)
+    result = np.full((len(columns), *each), np.nan)
     for start in range(0, wanted.sum(), _AT_ONCE):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)  # a chain that never moves

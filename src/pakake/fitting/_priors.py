@@ -26,8 +26,10 @@ def only_informed(
 ) -> dict[str, xr.DataArray]:
     """The quantities, with NaN wherever `known` is false because there is only the prior.
 
-    A summary leaves NaN out.
+    A summary leaves NaN out. They are replaced in the dict itself, so that a large one is not held
+    twice.
     """
-    masks = {name: known.get(name.partition(" ")[0]) for name in quantities}
-    masked = {name: quantities[name].where(m) for name, m in masks.items() if m is not None}
-    return quantities | masked
+    for name in quantities:
+        if (mask := known.get(name.partition(" ")[0])) is not None:
+            quantities[name] = quantities[name].where(mask)
+    return quantities

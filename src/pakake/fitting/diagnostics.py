@@ -21,9 +21,16 @@ def ess_bulk(draws: np.ndarray) -> np.ndarray:
     return _batched.by_distinct_column(_batched.ess_bulk, draws)
 
 
+def rhat_and_ess(draws: np.ndarray) -> list[np.ndarray]:
+    """`rhat` and `ess_bulk`, which share their ranks if there are several chains."""
+    if len(draws) == 1:
+        return [rhat(draws), ess_bulk(draws)]
+    return list(_batched.by_distinct_column(_batched.rhat_and_ess, draws, each=(2,)).T)
+
+
 def convergence(draws: np.ndarray, diverging: np.ndarray) -> Convergence:
     """Judge a chain x draw x column array, given which transitions diverged."""
-    rhats, sizes = rhat(draws), ess_bulk(draws)
+    rhats, sizes = rhat_and_ess(draws)
     stuck = np.isnan(rhats).all() or not np.isfinite(draws).all()
     return Convergence(
         max_rhat=WORST_RHAT if stuck else min(float(np.nanmax(rhats)), WORST_RHAT),

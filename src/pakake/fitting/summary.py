@@ -8,7 +8,7 @@ import xarray as xr
 
 from pakake.fitting._batched import prior_sensitivity_by_column
 from pakake.fitting._columns import IDENTIFIED, IS_KEY
-from pakake.fitting.diagnostics import ess_bulk, rhat
+from pakake.fitting.diagnostics import rhat_and_ess
 from pakake.fitting.files import SAMPLE
 
 QUANTILES = {"q2.5": 0.025, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q97.5": 0.975}
@@ -16,6 +16,7 @@ STATISTICS = ["mean", "sd", *QUANTILES, "rhat", "ess_bulk", "prior_sensitivity"]
 POOLED = (
     "pooled"  # a dimension of this name is summarised over, like the draws, with no diagnostics
 )
+_AT_ONCE = 2_000_000  # values
 _FIRST_KEYS = ["quantity", "season", "age", "bred"]
 
 
@@ -31,7 +32,7 @@ def summarise(
     parts = [
         _rows(name.partition(" ")[0], draws, log_prior)
         for name, draws in quantities.items()
-        if draws.notnull().any()
+        if draws.isel(dict.fromkeys(SAMPLE, 0)).notnull().any()
     ]
     table = pd.concat(parts, ignore_index=True)
     last = [IDENTIFIED] if IDENTIFIED in table else []
@@ -49,14 +50,38 @@ def _rows(name: str, draws: xr.DataArray, log_prior: np.ndarray | None) -> pd.Da
         for key, coordinate in first.coords.items()
         if coordinate.attrs.get(IS_KEY, True)
     }
-    defined = first.notnull().to_numpy().ravel()
-    values = draws.to_numpy().reshape(draws.sizes["chain"], -1, first.size)[:, :, defined]
-    flat = np.sort(values.reshape(-1, values.shape[2]).T, axis=1)
-    rows = pd.DataFrame({"quantity": name, **keys}, index=range(first.size))[defined]
-    rows["mean"], rows["sd"] = flat.mean(axis=1), flat.std(axis=1, ddof=1)
-    rows[list(QUANTILES)] = np.quantile(flat, list(QUANTILES.values()), axis=1).T
-    if not pooled:
-        rows["rhat"], rows["ess_bulk"] = rhat(values), ess_bulk(values)
-        if log_prior is not None and "season" not in keys:
-            rows["prior_sensitivity"] = prior_sensitivity_by_column(values, log_prior)
-    return rows
+    defined = np.flatnonzero(first.notnull())
+    columns = draws.to_numpy().reshape(draws.sizes["chain"], -1, first.size)
+    sensitive = log_prior if "season" not in keys else None
+    # Ages within a class share their draws, so columns that are alike are summarised once.
+    known: dict[int, np.ndarray] = {}
+    contents = []
+    for some in np.array_split(defined, -(-len(defined) * columns[..., 0].size // _AT_ONCE)):
+        block = np.ascontiguousarray(np.moveaxis(columns, 2, 0)[some])
+        contents += (own := [hash(column.tobytes()) for column in block])
+        new = {one: place for place, one in enumerate(own) if one not in known}
+        if new:
+            found = _statistics(block[list(new.values())].astype(float), bool(pooled), sensitive)
+            known |= zip(new, found.T, strict=True)
+    rows = pd.DataFrame({"quantity": name, **keys}, index=range(first.size)).iloc[defined]
+    values = np.array([known[one] for one in contents])
+    return rows.assign(**dict(zip(STATISTICS, values.T, strict=False)))
+
+
+def _statistics(draws: np.ndarray, is_pooled: bool, log_prior: np.ndarray | None) -> np.ndarray:
+    """As many of `STATISTICS` as apply, by column, from draws by column, chain and draw."""
+    flat = np.sort(draws.reshape(len(draws), -1), axis=1)
+    places = np.array(list(QUANTILES.values())) * (flat.shape[1] - 1)
+    below = places.astype(int)
+    low, high = flat[:, below], flat[:, np.minimum(below + 1, flat.shape[1] - 1)]
+    found = [
+        flat.mean(axis=1),
+        flat.std(axis=1, ddof=1),
+        *(low + (high - low) * (places - below)).T,
+    ]
+    if not is_pooled:
+        by_chain = np.moveaxis(draws, 0, 2)
+        found += rhat_and_ess(by_chain)
+        if log_prior is not None:
+            found.append(prior_sensitivity_by_column(by_chain, log_prior))
+    return np.array(found)

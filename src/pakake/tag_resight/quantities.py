@@ -25,11 +25,11 @@ def quantities(
 ) -> dict[str, xr.DataArray]:
     """The draws of each, by its name. No female outlives `max_age`."""
     seasonal = {
-        rate: by_state.rate_by_state(posterior, rate)
+        rate: by_state.rate_by_state(posterior, rate, compact=True)
         for rate in by_state.RATES
         if f"typical_{rate}" in posterior
     }
-    means = {rate: draws.mean("season", skipna=False) for rate, draws in seasonal.items()}
+    means = {rate: by_state.mean_by_state(posterior, rate) for rate in seasonal}
     of_identified = {r: mean_over_seasons(posterior, r, draws) for r, draws in seasonal.items()}
     named: dict[str, xr.DataArray] = {}
     marks, share = {"sighting": identified(posterior, OF_SIGHTING)}, overall.shares(posterior)

@@ -16,6 +16,7 @@ from pakake.tag_resight._process.projection import KEYS, KeyedRate, LifeCycle
 STATE_KEYS = ("pre_breeder", "hidden_class", "current_site")
 LIVING = "typical_share_of_living"  # by age, breeding state and those keys
 RATES = ("survival", "breeding", "first_breeding")
+_MOST_IN_DOUBLE_PRECISION = 8_000_000
 _FACTORS = {"current_site": "site", "from_site": "site"}  # as the process names them
 
 
@@ -29,9 +30,39 @@ def states_of(posterior: xr.Dataset, dimensions: Collection[Hashable]) -> list[s
     return [key for key in STATE_KEYS if key in dimensions and key not in groups_of(posterior)]
 
 
-def rate_by_state(posterior: xr.Dataset, rate: str) -> xr.DataArray:
+def rate_by_state(posterior: xr.Dataset, rate: str, compact: bool = False) -> xr.DataArray:
     """By season, age, breeding state, and each other key that it depends on. NaN where no animal
-    can be."""
+    can be. If `compact`, a very large one is in single precision, as the stored draws are."""
+    values, kind = _by_kind_of_age(posterior, rate)
+    if compact and values.size / values.sizes["age"] * len(kind) > _MOST_IN_DOUBLE_PRECISION:
+        values = values.astype("float32")
+    return values.isel(age=kind).assign_coords(age=posterior["age"].data)
+
+
+def mean_by_state(posterior: xr.Dataset, rate: str) -> xr.DataArray:
+    """The mean of `rate_by_state` over every season."""
+    values, kind = _by_kind_of_age(posterior, rate)
+    mean = values.mean("season", skipna=False)
+    return mean.isel(age=kind).assign_coords(age=posterior["age"].data)
+
+
+def _by_kind_of_age(posterior: xr.Dataset, rate: str) -> tuple[xr.DataArray, np.ndarray]:
+    """The rate at one of each set of ages that share it, and which of those each age is like."""
+    deciding = [
+        posterior[f"typical_{rate}"],
+        posterior["age"] >= posterior.attrs["first_breeding_age"],
+    ]
+    if (design := DESIGN + rate.removeprefix("first_")) in posterior.coords:
+        deciding.append(posterior[design])
+    contents = [
+        b"".join(one.variable.isel(age=age).data.tobytes() for one in deciding)
+        for age in range(posterior.sizes["age"])
+    ]
+    examples, kind = np.unique([contents.index(one) for one in contents], return_inverse=True)
+    return _at_every_age(posterior.isel(age=examples), rate), kind
+
+
+def _at_every_age(posterior: xr.Dataset, rate: str) -> xr.DataArray:
     family, typical = rate.removeprefix("first_"), posterior[f"typical_{rate}"]
     year = posterior.get(f"{family}_year_effect", xr.zeros_like(posterior["season"]))
     adult = posterior["age"] >= posterior.attrs["first_breeding_age"]
@@ -72,10 +103,11 @@ def among_the_living(
     elif rate != "survival" and "pre_breeder" in states_of(posterior, living.dims):
         living = living.sel(pre_breeder=int(rate == "first_breeding"), drop=True)
     living = living.sum([k for k in states_of(posterior, living.dims) if k not in values.dims])
-    weight = living * values.isel(chain=0, draw=0, drop=True).notnull()
+    first = {key: 0 for key in (*SAMPLE, "season") if key in values.dims}
+    weight = living * values.isel(first, drop=True).notnull()
     total = weight.sum(merged)
-    mean = xr.dot(values.fillna(0), weight, dim=merged) / total.where(total > 0)
-    return mean.transpose(*SAMPLE, ...)
+    share = (weight / total.where(total > 0)).astype(values.dtype)
+    return xr.dot(values.fillna(0), share, dim=merged).transpose(*SAMPLE, ...)
 
 
 def every_table(
@@ -97,11 +129,12 @@ def life_cycle(
     rates = {**rates, **{n: posterior[n] for n in ("movement", "class_share") if n in posterior}}
     shape = xr.broadcast(
         *(one.isel({key: 0 for key in one.dims if key in own}, drop=True) for one in rates.values())
-    )[0]
+    )[0].astype(float)
     arrays = {}
     for name, rate in rates.items():
         keys = sorted(own.intersection(rate.dims), key=lambda k: KEYS.index(_FACTORS.get(k, k)))
-        values = rate.fillna(0).expand_dims([key for key in shape.dims if key not in rate.dims])
+        values = rate.fillna(0).astype(float, copy=False)
+        values = values.expand_dims([key for key in shape.dims if key not in rate.dims])
         data = values.transpose(*shape.dims, *keys).data
         data = np.broadcast_to(data, shape.shape + data.shape[shape.ndim :])
         arrays[name] = KeyedRate(data, tuple(_FACTORS.get(key, key) for key in keys))

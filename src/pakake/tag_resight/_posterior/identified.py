@@ -25,4 +25,5 @@ def mean_over_seasons(posterior: xr.Dataset, rate: str, values: xr.DataArray) ->
 def mean_over(seasons: xr.DataArray, values: xr.DataArray) -> xr.DataArray:
     """Over the seasons that are marked, or over all if none identifies the rate by itself."""
     counted = seasons | ~seasons.any("season")
-    return (values * counted).sum("season", skipna=False) / counted.sum("season")
+    total = xr.dot(values, counted.astype(values.dtype), dim="season")
+    return total.astype(float) / counted.sum("season")

@@ -24,6 +24,7 @@ from pakake.tag_resight.variant import Variant
 
 Rates = dict[str, xr.DataArray]  # by age and state
 RECENT_INTERVALS = 5
+_VALUES_AT_ONCE = 2_000_000
 _MOST_UNIDENTIFIED = 0.25  # of the elasticities, which sum to about 1
 
 
@@ -93,13 +94,20 @@ class LifeCycles:
         return named
 
     def growth_rate(self, rates: Rates) -> xr.DataArray:
-        """One season at a time where there are sites, since each has a matrix for every age."""
-        if self._variant.model.movement and "season" in rates["survival"].dims:
-            each = (
-                self.growth_rate({name: rate.isel(season=season) for name, rate in rates.items()})
-                for season in range(rates["survival"].sizes["season"])
-            )
-            return xr.concat(each, "season").transpose("chain", "draw", ...)
+        """Many seasons are taken a few at a time, since each has a matrix for every age."""
+        seasons = np.arange(rates["survival"].sizes.get("season", 1))
+        pieces = max(rate.size for rate in rates.values()) // _VALUES_AT_ONCE
+        if self._variant.model.movement:
+            pieces = len(seasons)
+        if min(pieces, len(seasons)) < 2:
+            return self._growth_rate(rates)
+        each = (
+            self._growth_rate({name: rate.isel(season=some) for name, rate in rates.items()})
+            for some in np.array_split(seasons, min(pieces, len(seasons)))
+        )
+        return xr.concat(each, "season").transpose("chain", "draw", "season", ...)
+
+    def _growth_rate(self, rates: Rates) -> xr.DataArray:
         cycle, shape = self.of(rates)
         return shape.copy(data=growth_of(cycle, self._max_age))
 
@@ -107,7 +115,10 @@ class LifeCycles:
         """Whether the growth rate that these give rests mostly on rates that the data identify."""
         centre = self._posterior.mean(SAMPLE, keepdims=True, keep_attrs=True)
         cycles = LifeCycles(self._variant, centre, self._female_share, self._max_age)
-        rates = {n: rate.mean(SAMPLE, keepdims=True, skipna=False) for n, rate in rates.items()}
+        rates = {
+            name: rate.mean(SAMPLE, keepdims=True, skipna=False, dtype=float)
+            for name, rate in rates.items()
+        }
         mark = BY_SEASON if "season" in rates["survival"].dims else OF_MEANS
         lowered = {
             name: rate * np.exp(-NUDGE * ~identified(self._posterior, mark, name))

@@ -11,7 +11,7 @@ from pakake.tag_resight._posterior.by_state import (
     RATES,
     STATE_KEYS,
     life_cycle,
-    rate_by_state,
+    mean_by_state,
     states_of,
 )
 from pakake.tag_resight._process.projection import Females, LifeCycle
@@ -34,9 +34,7 @@ def shares_of_the_living(posterior: xr.Dataset, design: Design) -> xr.DataArray:
     counts by the share of the study's intervals that could follow it."""
     model, ages = design.variant.model, design.variant.ages
     rates = {
-        rate: rate_by_state(posterior, rate).mean("season")
-        for rate in RATES
-        if f"typical_{rate}" in posterior
+        rate: mean_by_state(posterior, rate) for rate in RATES if f"typical_{rate}" in posterior
     }
     rates.setdefault("breeding", 0 * rates["survival"])
     rates = {name: rate.reindex(bred=[0, 1]) for name, rate in rates.items()}

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from functools import cache
+from functools import cache, partial
 from math import prod
 from typing import Any, NamedTuple
 
@@ -39,25 +39,21 @@ class LifeCycle:
         self.oldest = survival.values.shape[-len(survival.keys)] - 1
         self.n_sites = rates["movement"].values.shape[-1] if "movement" in rates else 1
         self._numbering = Enumeration[tuple[str, tuple[int, ...]]]()
-        self._compiler = StepRunner(State(), cache(self._rate))
-        self.transitions = cache(self._transitions)
+        keys = {name: rate.keys for name, rate in rates.items()}
+        # Nothing here refers back to this object, so its large arrays are freed as soon as it is.
+        self._runner = StepRunner(
+            State(), cache(partial(_rate, keys, self.n_sites, self._numbering))
+        )
+        self._columns: dict[tuple[int, State], list[tuple[State, np.ndarray]]] = {}
 
-    def _rate(self, name: str) -> Callable[..., Any] | None:
-        def chance(age: int, bred: int, pre_breeder: int, hidden_class: int, site: int) -> Any:
-            known = dict(zip(KEYS, (age, bred, pre_breeder, hidden_class, site), strict=False))
-            keys = self._rates[name].keys
-            each = [
-                Chance.of(self._numbering((name, tuple(known.get(key, to) for key in keys))))
-                for to in range(self.n_sites)
-            ]
-            return each if "to_site" in keys else each[0]
-
-        return chance if name in self._rates else None
-
-    def _transitions(self, age: int, state: State) -> list[tuple[State, np.ndarray]]:
+    def transitions(self, age: int, state: State) -> list[tuple[State, np.ndarray]]:
         """A column of the matrix: each living state a season later, and its chance."""
-        paths = self._compiler.paths(self._steps, {"age": age}, state)
-        return [(after, prod(map(self._value, chances))) for chances, after in paths if after.alive]
+        if (age, state) not in self._columns:
+            paths = self._runner.paths(self._steps, {"age": age}, state)
+            self._columns[age, state] = [
+                (after, prod(map(self._value, chances))) for chances, after in paths if after.alive
+            ]
+        return self._columns[age, state]
 
     def _value(self, chance: Chance) -> Any:
         value = chance.scale
@@ -118,3 +114,22 @@ class LifeCycle:
     def fecundity(self, state: State) -> float:
         """Her expected daughters in a season."""
         return biology.daughters(state, self._female_share)
+
+
+def _rate(
+    keys: Mapping[str, tuple[str, ...]],
+    n_sites: int,
+    numbering: Enumeration[tuple[str, tuple[int, ...]]],
+    name: str,
+) -> Callable[..., Any] | None:
+    """What a step's argument stands for, if it is one of the rates that have these `keys`."""
+
+    def chance(age: int, bred: int, pre_breeder: int, hidden_class: int, site: int) -> Any:
+        known = dict(zip(KEYS, (age, bred, pre_breeder, hidden_class, site), strict=False))
+        each = [
+            Chance.of(numbering((name, tuple(known.get(key, to) for key in keys[name]))))
+            for to in range(n_sites)
+        ]
+        return each if "to_site" in keys[name] else each[0]
+
+    return chance if name in keys else None

@@ -23,7 +23,7 @@ def key_answers(
 ) -> dict[str, np.ndarray]:
     """By draw, for the whole study. They are named as in answers.json."""
     means = {
-        rate: by_state.rate_by_state(posterior, rate).mean("season", skipna=False)
+        rate: by_state.mean_by_state(posterior, rate)
         for rate in by_state.RATES
         if f"typical_{rate}" in posterior
     }
