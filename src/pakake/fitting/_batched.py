@@ -24,7 +24,7 @@ def rhat(draws: np.ndarray) -> np.ndarray:
     return np.fmax(_plain_rhat(_normal_scores(halves)), _folded_rhat(halves))
 
 
-def rhat_and_ess(draws: np.ndarray) -> np.ndarray:
+def _rhat_and_ess(draws: np.ndarray) -> np.ndarray:
     """By quantity, its `rhat` and its `ess_bulk`."""
     scores = _normal_scores(halves := _halves(draws))
     return np.column_stack([np.fmax(_plain_rhat(scores), _folded_rhat(halves)), _plain_ess(scores)])
@@ -168,6 +168,19 @@ def by_distinct_column(
             chosen = np.flatnonzero(wanted)[start : start + _AT_ONCE]
             result[chosen] = statistic(columns[chosen])
     return result[alike]
+
+
+def as_several_chains(draws: np.ndarray) -> np.ndarray:
+    """From a chain x draw x column array. The halves of a lone chain are taken for two."""
+    chains, length, _ = draws.shape
+    return draws if chains > 1 else draws[:, : length // 2 * 2].reshape(2, length // 2, -1)
+
+
+def rhat_and_ess_by_column(draws: np.ndarray) -> list[np.ndarray]:
+    """R-hat and bulk ESS of each column. With several chains the two share their ranks."""
+    if len(draws) > 1:
+        return list(by_distinct_column(_rhat_and_ess, draws, each=(2,)).T)
+    return [by_distinct_column(rhat, as_several_chains(draws)), by_distinct_column(ess_bulk, draws)]
 
 
 def prior_sensitivity_by_column(draws: np.ndarray, log_prior: np.ndarray) -> np.ndarray:

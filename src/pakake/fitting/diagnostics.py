@@ -10,10 +10,7 @@ WORST_RHAT = 99.0  # stands for infinity, which JSON lacks
 
 def rhat(draws: np.ndarray) -> np.ndarray:
     """Rank-normalised split R-hat of each column of a chain x draw x column array."""
-    chains, length, _ = draws.shape
-    if chains == 1:  # compare the halves of the one, as if they were two
-        draws = draws[:, : length // 2 * 2].reshape(2, length // 2, -1)
-    return _batched.by_distinct_column(_batched.rhat, draws)
+    return _batched.by_distinct_column(_batched.rhat, _batched.as_several_chains(draws))
 
 
 def ess_bulk(draws: np.ndarray) -> np.ndarray:
@@ -21,16 +18,9 @@ def ess_bulk(draws: np.ndarray) -> np.ndarray:
     return _batched.by_distinct_column(_batched.ess_bulk, draws)
 
 
-def rhat_and_ess(draws: np.ndarray) -> list[np.ndarray]:
-    """`rhat` and `ess_bulk`, which share their ranks if there are several chains."""
-    if len(draws) == 1:
-        return [rhat(draws), ess_bulk(draws)]
-    return list(_batched.by_distinct_column(_batched.rhat_and_ess, draws, each=(2,)).T)
-
-
 def convergence(draws: np.ndarray, diverging: np.ndarray) -> Convergence:
     """Judge a chain x draw x column array, given which transitions diverged."""
-    rhats, sizes = rhat_and_ess(draws)
+    rhats, sizes = _batched.rhat_and_ess_by_column(draws)
     stuck = np.isnan(rhats).all() or not np.isfinite(draws).all()
     return Convergence(
         max_rhat=WORST_RHAT if stuck else min(float(np.nanmax(rhats)), WORST_RHAT),

@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pakake.fitting._batched import prior_sensitivity_by_column
+from pakake.fitting._batched import prior_sensitivity_by_column, rhat_and_ess_by_column
 from pakake.fitting._columns import IDENTIFIED, IS_KEY
-from pakake.fitting.diagnostics import rhat_and_ess
 from pakake.fitting.files import SAMPLE
 
 QUANTILES = {"q2.5": 0.025, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q97.5": 0.975}
@@ -81,7 +80,7 @@ def _statistics(draws: np.ndarray, is_pooled: bool, log_prior: np.ndarray | None
     ]
     if not is_pooled:
         by_chain = np.moveaxis(draws, 0, 2)
-        found += rhat_and_ess(by_chain)
+        found += rhat_and_ess_by_column(by_chain)
         if log_prior is not None:
             found.append(prior_sensitivity_by_column(by_chain, log_prior))
     return np.array(found)
