@@ -2,14 +2,17 @@
 
 import ast
 import hashlib
+import json
 from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
+from pakake._remembering import remembered
 from pakake.resources import PACKAGE, ROOT
 
 _NUMERICAL_PACKAGES = ("numpy", "scipy", "pandas", "numba", "formulaic")
+_THIS_READER = hashlib.sha256(Path(__file__).read_bytes()).digest()
 
 
 def digest(*parts: object) -> str:
@@ -69,24 +72,44 @@ def _imports(path: Path) -> list[Path]:
     inside = path.is_relative_to(PACKAGE) and not path.is_relative_to(ROOT / "workflow")
     package = path.parent.relative_to(PACKAGE.parent).parts if inside else ()
     files = [PACKAGE.parent.joinpath(*package[: n + 1], "__init__.py") for n in range(len(package))]
-    for statement in _statements(ast.parse(path.read_bytes()).body):
-        names = [alias.name for alias in statement.names]
-        where = f"{path}, line {statement.lineno}"
-        if isinstance(statement, ast.ImportFrom):
-            if statement.level > len(package):
+    for line, names, level, origin in _import_statements(path):
+        where = f"{path}, line {line}"
+        if level is not None:
+            if level > len(package):
                 raise ImportError(f"{where}: this relative import leads out of pakake")
-            above = package[: len(package) + 1 - statement.level] if statement.level else ()
-            modules = [".".join([*above, *filter(None, [statement.module])])]
+            above = package[: len(package) + 1 - level] if level else ()
+            modules = [".".join([*above, *filter(None, [origin])])]
         else:
             modules, names = names, []
         for module in modules:
             if module.partition(".")[0] == PACKAGE.name:
                 files.append(_module_file(module, where))
-                members = (_candidate(f"{module}.{name}") for name in names)
-                files += filter(Path.is_file, members)
+                if files[-1].name == "__init__.py":  # a package, whose members may be modules
+                    members = (_candidate(f"{module}.{name}") for name in names)
+                    files += filter(Path.is_file, members)
             elif not inside and (beside := path.with_name(f"{module}.py")).is_file():
                 files.append(beside)
     return files
+
+
+def _import_statements(path: Path) -> list[tuple[int, list[str], int | None, str | None]]:
+    """Each one's line and names; and for `from`, its number of dots and its module."""
+    source = path.read_bytes()
+
+    def parsed() -> str:
+        return json.dumps(
+            [
+                (
+                    one.lineno,
+                    [alias.name for alias in one.names],
+                    getattr(one, "level", None),
+                    getattr(one, "module", None),
+                )
+                for one in _statements(ast.parse(source).body)
+            ]
+        )
+
+    return json.loads(remembered(f"imports of {path}", _THIS_READER + source, parsed))
 
 
 def _statements(nodes: Iterable[ast.AST]) -> Iterator[ast.Import | ast.ImportFrom]:

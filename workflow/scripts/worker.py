@@ -14,10 +14,13 @@ import adapter  # noqa: F401
 from pakake.pipeline._running.worker import serve
 
 # Modules that a script imports only as it runs. Those with a function `warm_up` have it called.
-_MODELS = ("pakake.tag_resight._process.warming", "pakake.engines._tuning")
+_READERS = ("formulaic", "h5netcdf", "xarray.backends.h5netcdf_")
+_MODELS = (*_READERS, "pakake.tag_resight._process.warming", "pakake.engines._tuning")
 LOADED_LATER = {
     "fit.py": _MODELS,
     "screen.py": _MODELS,
+    "draw.py": _READERS,
+    "render.py": _READERS,
 }
 
 

@@ -4,4 +4,12 @@ from functools import cache
 
 import stanli
 
-translated = cache(stanli.stan_to_mir)
+from pakake._remembering import remembered
+from pakake.digests import package_version
+
+
+@cache
+def translated(code: str) -> str:
+    """The Stan program in its intermediate form."""
+    source = f"{package_version('stanli')}\n{code}".encode()
+    return remembered(f"Stan program {code}", source, lambda: stanli.stan_to_mir(code))
