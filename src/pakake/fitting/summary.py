@@ -60,8 +60,10 @@ def _rows(name: str, draws: xr.DataArray, log_prior: np.ndarray | None) -> pd.Da
         contents += (own := [hash(column.tobytes()) for column in block])
         new = {one: place for place, one in enumerate(own) if one not in known}
         if new:
-            found = _statistics(block[list(new.values())].astype(float), bool(pooled), sensitive)
-            known |= zip(new, found.T, strict=True)
+            statistics = _statistics(
+                block[list(new.values())].astype(float), bool(pooled), sensitive
+            )
+            known |= zip(new, statistics.T, strict=True)
     rows = pd.DataFrame({"quantity": name, **keys}, index=range(first.size)).iloc[defined]
     values = np.array([known[one] for one in contents])
     return rows.assign(**dict(zip(STATISTICS, values.T, strict=False)))
@@ -73,14 +75,14 @@ def _statistics(draws: np.ndarray, is_pooled: bool, log_prior: np.ndarray | None
     places = np.array(list(QUANTILES.values())) * (flat.shape[1] - 1)
     below = places.astype(int)
     low, high = flat[:, below], flat[:, np.minimum(below + 1, flat.shape[1] - 1)]
-    found = [
+    statistics = [
         flat.mean(axis=1),
         flat.std(axis=1, ddof=1),
         *(low + (high - low) * (places - below)).T,
     ]
     if not is_pooled:
         by_chain = np.moveaxis(draws, 0, 2)
-        found += rhat_and_ess_by_column(by_chain)
+        statistics += rhat_and_ess_by_column(by_chain)
         if log_prior is not None:
-            found.append(prior_sensitivity_by_column(by_chain, log_prior))
-    return np.array(found)
+            statistics.append(prior_sensitivity_by_column(by_chain, log_prior))
+    return np.array(statistics)
