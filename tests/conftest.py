@@ -1,5 +1,4 @@
 import os
-from functools import cache
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
@@ -20,17 +19,6 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("seeded")
-
-
-@pytest.fixture(scope="session", autouse=True)
-def figures_are_rasterised_once():
-    """Tests write the same report many times over, and its pictures take most of that time."""
-    from pakake.report._formats.word import body
-
-    remembered = cache(body.rasterised)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(body, "rasterised", lambda images, width: remembered(tuple(images), width))
-        yield
 
 
 @pytest.fixture(scope="session")

@@ -10,10 +10,12 @@ import docx
 import pypdf
 import pytest
 from docx.enum.section import WD_SECTION
-from docx.shared import Cm
+from docx.shared import Cm, Emu
 from markupsafe import escape
 
 from pakake.errors import PakakeError
+from pakake.report._formats.word.pictures import OWN_TEXT_WIDTH, at_width, rasterised
+from pakake.report._formats.word.template import Template
 from pakake.report._formats.word.writing import word_file
 from pakake.report.document import equation, svg_address
 from pakake.report.pdf import write_pdf
@@ -146,3 +148,11 @@ def test_code_in_the_pdf_can_be_copied(tmp_path, word):
     write_pdf(f"<p>A hash: <code>{word}</code></p>", preamble, "", "", tmp_path / "a.pdf")
     text = pypdf.PdfReader(tmp_path / "a.pdf").pages[0].extract_text()
     assert word in (text if len(word) == 64 else re.sub(r"[ \n]", "", text))
+
+
+def test_a_picture_that_is_ready_is_used_only_at_its_own_width():
+    svg = b'<svg xmlns="http://www.w3.org/2000/svg" width="20" height="10"/>'
+    (png,) = rasterised([("svg", svg)], OWN_TEXT_WIDTH)
+    ready, own = {svg: png + b"marked"}, Emu(Template(None).text_width).inches
+    assert at_width([("svg", svg)], own, ready) == [ready[svg]]
+    assert at_width([("svg", svg)], 5, ready) == rasterised([("svg", svg)], 5)

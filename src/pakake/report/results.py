@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import h5netcdf
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -42,6 +43,7 @@ class Results:
         self.check_draws = cache(
             lambda fit: xr.load_dataset(layout.check_draws(fit), engine="h5netcdf")
         )
+        self.elpd_by_animal = cache(lambda fit: _read_elpd(layout.check_draws(fit)))
         self.cleaned = cache(lambda table: pd.read_parquet(layout.cleaning(f"{table}.parquet")))
         histories = cache(
             lambda name: code_breeders(self.cleaned("records"), config.breeder_definitions[name])
@@ -121,6 +123,12 @@ class Results:
 def _read_strata(path: str) -> dict[str, list[str]]:
     with h5netcdf.File(path) as file:
         return json.loads(file["posterior"].attrs.get("strata", "{}"))
+
+
+def _read_elpd(path: str) -> np.ndarray:
+    """Without the rest of the file, which is many times slower to read."""
+    with h5netcdf.File(path) as file:
+        return file["elpd_loo"][:].astype(float)
 
 
 def _read_summary(path: str, fit: str) -> pd.DataFrame:

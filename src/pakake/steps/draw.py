@@ -15,6 +15,7 @@ from pakake.figures.draw import save
 from pakake.figures.spec import Figure
 from pakake.jsonfiles import write_json
 from pakake.report._common.naming import Names
+from pakake.report._formats.word.pictures import OWN_TEXT_WIDTH, rasterised
 from pakake.report.document import template_folders
 from pakake.report.results import Results
 
@@ -22,7 +23,8 @@ _SUMMARY = "summary"  # the first page's figure, which has no number
 
 
 def draw_figures(config: Config, report: str, processes: int) -> None:
-    """Captions are stored as macros and arguments, so that rewording them redraws nothing."""
+    """Captions are stored as macros and arguments, and the Word file's pictures are made here, so
+    that rewording redraws nothing."""
     results = Results(config, report)
     results.require_supported()
     numbered, first, names = import_module(f"pakake.report.{report}._drawing").drawings(results)
@@ -38,6 +40,10 @@ def draw_figures(config: Config, report: str, processes: int) -> None:
         write(folder / f"{name}.csv", values)
         words = {"caption": storable(figure.caption), "alt": storable(figure.alt)}
         index[name] = {"name": name, "key": figure.key, **words}
+    if not config.word_template:  # whose page may have another width
+        pictures = [("svg", picture) for picture, _ in drawings]
+        for name, pixels in zip(figures, rasterised(pictures, OWN_TEXT_WIDTH), strict=True):
+            write(folder / f"{name}.png", pixels)
     write_json(index.pop(_SUMMARY, None), folder / f"{_SUMMARY}.json")
     write_json(
         [{"number": n, **one} for n, one in enumerate(index.values(), 1)], folder / "index.json"

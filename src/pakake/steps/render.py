@@ -50,8 +50,11 @@ def _render_report(config: Config, report: str) -> None:
     preamble = next(style for style in styles if style.exists()).read_text(encoding="utf-8")
     with drafting(layout.report(report, "pdf")) as draft:
         write_pdf(html, preamble, results.settings.title, results.stamp, draft)
+    pixels = {
+        png.with_suffix(".svg").read_bytes(): png.read_bytes() for png in drawings.glob("*.png")
+    }
     about = results.settings.title, results.settings.authors, results.stamp
-    write(layout.report(report, "docx"), word_file(html, config.word_template, *about))
+    write(layout.report(report, "docx"), word_file(html, config.word_template, *about, pixels))
 
     published = Path(layout.figures(report))
     for name in (f"{figure['name']}.{kind}" for figure in figures for kind in ("svg", "csv")):

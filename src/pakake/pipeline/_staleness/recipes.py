@@ -159,7 +159,7 @@ class Recipes:
         return {
             SETTINGS: self._settings(report, "templates"),  # of which only the styles count
             TEMPLATES: self._templates("*.mplstyle"),
-            CODE: _code("draw", module, packages=("pandas", "matplotlib")),
+            CODE: _code("draw", module, packages=("pandas", "matplotlib", "typst")),
         }
 
     def _render(self, report: str) -> Recipe:

@@ -26,5 +26,5 @@ class Difference:
 
 def elpd_difference(results: Results, better: Fit, worse: Fit) -> Difference:
     """In leave-one-animal-out elpd, with the standard error of the paired differences."""
-    first, second = (results.check_draws(fit)["elpd_loo"].to_numpy() for fit in (better, worse))
+    first, second = map(results.elpd_by_animal, (better, worse))
     return Difference((first - second).sum(), np.sqrt(len(first) * (first - second).var()))

@@ -3,7 +3,7 @@
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -16,7 +16,7 @@ from pakake.report._formats import markup
 from pakake.report._formats.markup import Element
 from pakake.report._formats.word import runs, tables
 from pakake.report._formats.word.equations import as_word_maths
-from pakake.report._formats.word.pictures import DOTS_PER_INCH, rasterised
+from pakake.report._formats.word.pictures import DOTS_PER_INCH, at_width, rasterised
 from pakake.report._formats.word.runs import PLAIN, Look, Node, node
 from pakake.report._formats.word.template import Template
 
@@ -51,7 +51,9 @@ class _Place(NamedTuple):
 class Body:
     """The paragraphs and tables of a report, in `blocks`."""
 
-    def __init__(self, template: Template, root: Element, anchors: set[str]) -> None:
+    def __init__(
+        self, template: Template, root: Element, anchors: set[str], ready: Mapping[bytes, bytes]
+    ) -> None:
         self._template, self._part = template, template.document.part
         self._marks = {anchor: f"_Ref{number}" for number, anchor in enumerate(sorted(anchors), 1)}
         self._last_numbers: Counter[str] = Counter()
@@ -60,7 +62,7 @@ class Body:
         self._contents: Node | None = None
         images = list(_figures(root))
         inches = Emu(template.text_width).inches
-        made = rasterised([markup.picture(image) for image in images], inches)
+        made = at_width([markup.picture(image) for image in images], inches, ready)
         self._pixels = dict(zip(map(id, images), made, strict=True))
         self.blocks = list(self._flow(root, _Place()))
         if self._contents is not None:

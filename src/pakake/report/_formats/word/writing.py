@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime, time
 
 from docx.document import Document
@@ -22,13 +22,21 @@ _LATER_SETTINGS = {
 
 
 def word_file(
-    html: str, template_file: str | None, title: str, authors: Sequence[str], stamp: str
+    html: str,
+    template_file: str | None,
+    title: str,
+    authors: Sequence[str],
+    stamp: str,
+    pixels: Mapping[bytes, bytes] | None = None,
 ) -> bytes:
-    """The content of a .docx file, in the agency's template if there is one."""
+    """The content of a .docx file, in the agency's template if there is one.
+
+    `pixels` has any figures that are PNGs already, by the content of their SVG.
+    """
     template = Template(template_file)
     document = template.document
     body = document.element.body
-    body[:0] = Body(template, markup.parse(html), markup.anchors(html)).blocks
+    body[:0] = Body(template, markup.parse(html), markup.anchors(html), pixels or {}).blocks
     _fill_margins(template, stamp)
     _update_fields_on_opening(document)
     about = document.core_properties
