@@ -17,7 +17,7 @@ from support.workflow import QUICK
 
 from pakake.steps import render
 
-pytestmark = pytest.mark.xdist_group("further_states")
+pytestmark = [pytest.mark.xdist_group("further_states"), pytest.mark.studies]
 SIMULATED = {"tag_ageing": 0.2, "first_breeding": 0.25, "hard_to_see": 0.4, "recovery": 0.5}
 SIMULATED |= {"emigration": 0.05, "sites": 2, "retagging": 0.2, "last_season": 2003}
 MODEL = {"pre_breeders": True, "hidden_classes": ["sighting"], "recoveries": True}

@@ -402,6 +402,7 @@ def test_statuses_marks_dead_pups_and_tag_counts_come_from_the_export(tmp_path):
     np.testing.assert_array_equal(found.census, [np.nan, 1259.5, *[np.nan] * 5, 900])
 
 
+@pytest.mark.studies
 def test_the_example_report_has_its_figures_and_says_what_is_real(tmp_path):
     scenarios = {"=bycatch": {"extra_deaths": 26}}
     short = {"sigma_sweep": [0.8, 1.0], "recovery_replicates": 5, "scenarios": scenarios}
@@ -448,6 +449,7 @@ def test_noise_gains_nothing_and_brands_say_nothing_of_chips_or_tags(tmp_path):
     assert drawn.dropna(subset="observed")["season"].max() == 2019
 
 
+@pytest.mark.studies
 def test_an_export_with_pup_production_alone_gives_a_report_without_a_covariate(tmp_path):
     settings = small_study(tmp_path, reports={"integrated": {"recovery_replicates": 5}})
     results = build(tmp_path, settings, "integrated")

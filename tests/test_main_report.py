@@ -33,7 +33,7 @@ from pakake.resources import ROOT
 HOSTILE = 'Pākā <script>alert("x")</script> #let $x_1$ _a_ *b* @c \\n {{ 1 }} ]'
 LEAD = Fit("strict", "classes_zi")
 
-pytestmark = pytest.mark.xdist_group("main report")
+pytestmark = [pytest.mark.xdist_group("main report"), pytest.mark.studies]
 
 
 @pytest.fixture(scope="module")
