@@ -6,6 +6,7 @@ ARGS ?=
 
 .PHONY: report reports test test-reruns test-studies lint test-install test-lowest test-slurm pins
 .PHONY: first-page benchmark benchmark-cleaning benchmark-numpyro benchmark-release benchmark-reports benchmark-states first-attempts scaling calibrate calibrate-others
+.PHONY: benchmark-mle random-terms
 
 report: .venv/installed
 	$(BIN)/snakemake $(ARGS) --cores $(CORES)
@@ -46,6 +47,9 @@ benchmark: .venv/installed
 benchmark-cleaning: .venv/installed
 	$(BIN)/python -m benchmarks.cleaning
 
+benchmark-mle: .venv/installed
+	$(BIN)/python -m benchmarks.maximum_likelihood
+
 benchmark-numpyro: .venv/installed
 	$(BIN)/python -m pip install --quiet --constraint envs/requirements.txt --editable '.[peer]'
 	$(BIN)/python -m benchmarks.against_numpyro $(ARGS)
@@ -64,6 +68,9 @@ first-attempts: .venv/installed
 
 first-page: .venv/installed
 	$(BIN)/python -m benchmarks.first_page $(ARGS)
+
+random-terms: .venv/installed
+	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.random_terms $(ARGS)
 
 scaling: .venv/installed
 	ulimit -v 8000000; $(BIN)/python -m benchmarks.scaling $(ARGS)

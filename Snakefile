@@ -21,7 +21,9 @@ rule main_report:
         MAIN.top("changes.html"),
         MAIN.assumptions,
         MAIN.chosen_model,
+        *MAIN.main_tables.values(),
         MAIN.fit_tests,
+        MAIN.m_array,
     localrule: True
 
 
@@ -56,5 +58,6 @@ rule check_data:
         MAIN.top("check_data.html"),
         MAIN.cleaning("study.json"),
         MAIN.fit_tests,
+        MAIN.m_array,
         PAKAKE.examined(),
     localrule: True

@@ -9,7 +9,7 @@ from pakake._layout import Layout
 from pakake.config import load_config
 from pakake.pipeline.jobs import FitJob, fit_job
 from pakake.report.results import Results
-from pakake.steps import _testing, accept, clean, comments, engine, fit, histories
+from pakake.steps import _maximising, _testing, accept, clean, comments, engine, fit, histories
 
 
 def clean_for(folder: Path, settings: dict[str, Any], report: str) -> Results:
@@ -36,6 +36,8 @@ def fit_all(folder: Path, settings: dict[str, Any], report: str = "main") -> Res
         results = Results(config, report)
     for planned in results.plan.fits:
         fit.check_fit(summarised(results, planned), config.checks)
+    for planned in results.plan.maximised:
+        _maximising.maximise_fit(fit_job(config, layout, planned))
     return results
 
 

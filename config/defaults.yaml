@@ -39,6 +39,7 @@ data:
     codes: null               # what a cell means: {"0": {seen: false}, "1": {}, B: {status: 3}}
     groups: null              # .inp files: a name for each frequency column, such as [M, F]
     live_dead: null           # true: each occasion is a pair of digits, seen alive and found dead
+    intervals: null           # years from each occasion to the next, such as [1, 0.5, 2]; null: all 1
   released_as_pups: false     # histories without birth seasons: true if all start at age 0
   simulated: false            # true labels every report, figure and table as simulated
   published: {}               # tables of a simulated study that are real, each with its source
@@ -84,6 +85,8 @@ priors:
   first_breeding: [1, 1]      # Beta, for a pre-breeder's chance of breeding at each age
   recovery: [1, 1]            # Beta, for the chance that a death is found
   fidelity: [1, 1]            # Beta, for the chance that a survivor does not leave for good
+  random_sd_scale: 1          # half-normal, for the SD of a formula's random effects
+  smooth_sd_scale: 3          # half-normal, for the SD of a smooth's longest wave, on the logit scale
 
 sampler:
   engine: auto                # cmdstan, stanli, or auto: CmdStan when one is installed
@@ -128,6 +131,8 @@ checks:
 #   movement: false           whether her site is a state, which can change between seasons
 #   effects: {}               a formula for any of survival, breeding, sighting, pup_recorded,
 #                             tag_loss and recovery
+#   fixed: {}                 a value for any of those but pup_recorded, or a list such as
+#                             [{value: 0, where: "season == 1985"}]
 # and may override conventions, age_classes, priors and sampler.
 models:
   classes: {age: classes}

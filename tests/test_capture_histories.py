@@ -59,7 +59,6 @@ def test_a_dot_for_everyone_is_a_season_without_effort(tmp_path):
     [
         ("h.csv", "ch\n1010\n110", "row 3: the history '110' has 3 occasions.*leading zeros"),
         ("h.csv", "ch\n1010\n1020", "row 3: the code '2' has no meaning"),
-        ("h.csv", "ch\n1110\n1.10", "row 3: a dot says"),
         ("h.csv", "ch,freq\n11,9000000", "over the limit"),
         ("h.csv", "2000,2001,2001\n1,0,1", "two columns are headed 2001"),
         ("h.inp", "101 1;\n110 1\n", "row 2: end each history with a semicolon"),

@@ -3,30 +3,19 @@
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
 from scipy.optimize import minimize
 from scipy.special import expit, logit
-from support.exports import AUCKLAND, SHARED, STELLER, cleaned, histories, needs_shared
+from support.exports import AUCKLAND, SHARED, STELLER, cleaned, histories, needs_shared, recipe
 from support.models import design_for, maximum_likelihood, stan_log_likelihood
 
 import pakake
 from benchmarks.steps import fit_all
 from pakake.report.main.findings import findings
-from pakake.resources import ROOT
 from pakake.tag_resight.likelihood import Process
 from pakake.tag_resight.rates import Rates
 from pakake.tag_resight.stan_data import stan_input
 
 pytestmark = needs_shared
-
-
-def recipe(name, file):
-    """A configuration from the docs, pointed at the shared copy of its data."""
-    settings = yaml.safe_load((ROOT / "docs" / "examples" / f"{name}.yaml").read_text())
-    settings["data"]["histories"] = str(SHARED / file)
-    if "season_covariates" in settings["data"]:
-        settings["data"]["season_covariates"] = str(SHARED / "dipper/flood.csv")
-    return settings
 
 
 def test_with_tags_alone_the_marion_seals_have_the_reference_rates_and_not_the_ridges():

@@ -79,6 +79,11 @@ def former_fit(config: Config) -> Fit | None:
     return Fit(screen.definition, FULL) if screen and not is_listed else None
 
 
+def has_a_maximum(config: Config, study: Study, fit: Fit) -> bool:
+    """Whether it is of a tag-resight model with no random effects."""
+    return not own_report(fit) and tag_resight.has_a_maximum(config, study, fit)
+
+
 def run_screen(task: Task, cores: Callable[[], int] = lambda: 1) -> Screen:
     """Screen the assumptions of the task's model, and give the verdict on each.
 

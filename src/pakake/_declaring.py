@@ -23,6 +23,7 @@ HISTORIES = "histories"  # as a table that a family needs: those under the fit's
 # A gain in AIC that chance gives about once in 200, whether 1 parameter is added or 5.
 CLEAR_GAIN = 6
 MALES = "it is about females, and the study includes males (set study.sex to F)"
+_DOTS = "its model cannot allow for the dots that say that only some animals were searched for"
 NO_PUPS = "no animal is known to have been marked as a pup before the last season"
 
 
@@ -48,6 +49,8 @@ class Plan:
     assumptions: list[Fit] = field(default_factory=list)  # fits that test the leading one's
     screen: "Screen | None" = None  # the models that it builds are among `assumptions`
     kept: list[Fit] = field(default_factory=list)  # the setting chosen_model's, its rivals last
+    tabled: list[Fit] = field(default_factory=list)  # the rows of the table of AICc
+    maximised: list[Fit] = field(default_factory=list)  # those of them with no random effects
 
     def add_assumptions(self, fits: list[Fit]) -> None:
         """Add those that it lacks, as fits that stand beside the listed models."""
@@ -173,7 +176,10 @@ def own_report(
     def candidates(config: Config) -> list[Fit]:
         return [Fit(family.name, model) for model in family.models(config)]
 
-    return ReportDeclaration(family.name, plan, candidates, **tables)
+    def plan_if_all_were_searched_for(config: Config, study: Study) -> Plan:
+        return Plan(skipped=_DOTS) if study.not_searched else plan(config, study)
+
+    return ReportDeclaration(family.name, plan_if_all_were_searched_for, candidates, **tables)
 
 
 def is_recorded(statuses: tuple[str, ...], study: Study) -> bool:

@@ -5,6 +5,7 @@ sums contingency tables over occasions, and uses only whether an animal was seen
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -26,8 +27,8 @@ def fit_tests(tables: Tables, first_adult_age: int) -> pd.DataFrame:
     """
     rows = [
         {"group": group, "test": test, **_summed(list(own))}
-        for group, (seen, released) in _sightings(tables, first_adult_age)
-        for test, own in zip(TESTS, zip(*_tables(seen, released), strict=True), strict=False)
+        for group, recorded in sightings_by_group(tables, first_adult_age)
+        for test, own in zip(TESTS, zip(*_tables(recorded), strict=True), strict=False)
     ]
     table = pd.DataFrame(rows, columns=["group", "test", "statistic", "df", "signed"])
     if table["group"].nunique() > 1:
@@ -50,10 +51,22 @@ def _sums(table: pd.DataFrame, by: str) -> pd.DataFrame:
     return table.groupby(by, sort=False, as_index=False)[["statistic", "df", "signed"]].sum()
 
 
-def _sightings(
-    tables: Tables, first_adult_age: int
-) -> Iterator[tuple[str, tuple[np.ndarray, np.ndarray]]]:
-    """For each group, by animal and occasion: whether she was seen, and whether followed on."""
+def c_hat(tests: pd.DataFrame) -> float:
+    """The whole study's, from the table of `fit_tests`, for QAICc. It is never less than 1."""
+    return float(np.fmax(tests["c_hat"].iloc[-1], 1)) if len(tests) else 1
+
+
+class Sightings(NamedTuple):
+    """By animal and occasion."""
+
+    seen: np.ndarray
+    released: np.ndarray  # whether she was seen and then followed on
+    searched: np.ndarray  # False where her history has a dot
+    seasons: list[int]
+
+
+def sightings_by_group(tables: Tables, first_adult_age: int = 0) -> Iterator[tuple[str, Sightings]]:
+    """Of animals from this age on. An occasion is a season in which any of them was recorded."""
     records = tables.cleaned("records")
     # The young survive less well, which would fail 3.SR by itself.
     young = (records["age"] < first_adult_age).fillna(False)
@@ -64,9 +77,15 @@ def _sightings(
     seen[animal, occasion] = True
     last = records.groupby("animal_id")["season"].max()[ids].to_numpy()
     released = seen & (np.asarray(seasons) < last[:, None])
+    searched = np.ones_like(seen)
+    if "searched" in records:
+        dots = records[~records["searched"]]
+        at = np.array([ids.get_indexer(dots["animal_id"]), seasons.get_indexer(dots["season"])])
+        searched[*at[:, (at >= 0).all(axis=0)]] = False
     groups = _groups(tables).reindex(ids).to_numpy()
     for group in sorted(set(groups)) if len(seasons) else ():
-        yield group, (seen[groups == group], released[groups == group])
+        own = groups == group
+        yield group, Sightings(seen[own], released[own], searched[own], seasons.tolist())
 
 
 def _groups(tables: Tables) -> pd.Series:
@@ -83,29 +102,40 @@ def _groups(tables: Tables) -> pd.Series:
     return first.str.cat(others, sep=", ") if others else first
 
 
-def _tables(seen: np.ndarray, released: np.ndarray) -> Iterator[tuple[np.ndarray, ...]]:
-    """For each occasion, a table for each of `TESTS`."""
+def _tables(recorded: Sightings) -> Iterator[tuple[np.ndarray, ...]]:
+    """For each occasion, a table for each of `TESTS`. Animals are compared only if they were
+    searched for on the same occasions from then on."""
+    seen, released, searched, _ = recorded
     earlier = np.zeros(len(seen), bool)
     for now in range(seen.shape[1]):
-        later = np.column_stack([seen[:, now + 1 :], np.ones(len(seen), bool)])
-        wait = later.argmax(axis=1)  # occasions missed until she is next seen; the last is never
-        old, new, missed, recaught = (
-            np.bincount(wait[who], minlength=later.shape[1])
-            for who in (
-                released[:, now] & earlier,
-                released[:, now] & ~earlier,
-                ~seen[:, now] & earlier,
-                released[:, now],
-            )
-        )
-        by_marking, by_capture = np.array([old, new]), np.array([missed, recaught])[:, :-1]
-        yield (
-            _split(by_marking, -1),
-            _pooled(by_marking[:, :-1]),
-            _split(by_capture[::-1], 1),
-            _pooled(by_capture[:, 1:]),
-        )
+        known = np.flatnonzero(searched[:, now] & (earlier | seen[:, now]))
+        if searched[known, now:].all():
+            patterns, which = searched[:1, now:] | True, np.zeros(len(known), int)
+        else:
+            patterns, which = np.unique(searched[known, now:], axis=0, return_inverse=True)
+        for number, pattern in enumerate(patterns):
+            own = known[which == number]
+            yield _of_occasion(seen[own, now:][:, pattern], released[own, now], earlier[own])
         earlier |= seen[:, now]
+
+
+def _of_occasion(
+    seen: np.ndarray, released: np.ndarray, earlier: np.ndarray
+) -> tuple[np.ndarray, ...]:
+    """`seen` is from this occasion on."""
+    later = np.column_stack([seen[:, 1:], np.ones(len(seen), bool)])
+    wait = later.argmax(axis=1)  # occasions missed until she is next seen; the last is never
+    old, new, missed, recaught = (
+        np.bincount(wait[who], minlength=later.shape[1])
+        for who in (released & earlier, released & ~earlier, ~seen[:, 0] & earlier, released)
+    )
+    by_marking, by_capture = np.array([old, new]), np.array([missed, recaught])[:, :-1]
+    return (
+        _split(by_marking, -1),
+        _pooled(by_marking[:, :-1]),
+        _split(by_capture[::-1], 1),
+        _pooled(by_capture[:, 1:]),
+    )
 
 
 def _split(table: np.ndarray, at: int) -> np.ndarray:

@@ -94,6 +94,14 @@ class Layout:
         """The file of the replicates behind the fit's checks."""
         return self._of(fit, "checks", "nc")
 
+    def maximum(self, fit: Fit) -> str:
+        """The file of the model's deviance at its maximum likelihood, or of why it has none."""
+        return self._of(fit, "mle", "json")
+
+    def estimates(self, fit: Fit) -> str:
+        """The file of the model's maximum-likelihood estimates."""
+        return self._of(fit, "mle", "csv")
+
     def outputs(self, fit: Fit) -> list[str]:
         """The fit's draws, provenance, summary and both files of checks."""
         places = (self.fit, self.provenance, self.summary, self.checks, self.check_draws)
@@ -114,6 +122,16 @@ class Layout:
     @property
     def fit_tests(self) -> str:
         return self.top("fit_tests.csv")
+
+    @property
+    def m_array(self) -> str:
+        return self.top("m_array.csv")
+
+    @property
+    def main_tables(self) -> dict[str, str]:
+        """The CSV files that the main report writes beside itself, by their names."""
+        names = ("model_table", "model_averaged_rates", "rates_by_season")
+        return {name: self.top(f"{name}.csv") for name in names}
 
     def drawings(self, report: str) -> str:
         """The scratch folder in which a report's figures are drawn."""

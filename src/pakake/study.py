@@ -1,5 +1,6 @@
 """The facts about a cleaned study that decide which models it can support."""
 
+from itertools import accumulate
 from pathlib import Path
 from typing import Self
 
@@ -72,6 +73,14 @@ class Study(BaseModel):
     sites: list[str] = []
     site_effort: list[list[int]] = []  # by season and site
     moves: int = 0  # changes of site between two records of an animal
+    not_searched: int = 0  # animal-seasons with a dot, in seasons when others were searched for
+    intervals: list[float] = []  # in years; empty if all are 1
+
+    @property
+    def times(self) -> list[float]:
+        """When each season was, in years. They are the seasons, unless the intervals are uneven."""
+        steps = self.intervals or [1] * (len(self.seasons) - 1)
+        return list(accumulate(steps, initial=float(self.seasons[0])))
 
     def growth_obstacle(self, first_breeding_age: int) -> str | None:
         """Why a life cycle with ages and breeding states still cannot give a growth rate."""

@@ -6,12 +6,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 
 from pakake.cleaning._study.prepared import prepare
 from pakake.cleaning.breeders import code_breeders
 from pakake.cleaning.schemas import HISTORIES
 from pakake.config import load_config
 from pakake.errors import PakakeError
+from pakake.resources import ROOT
 
 SHARED = Path(__file__).resolve().parents[2].parent / "shared" / "data"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared/data is not present")
@@ -77,3 +79,12 @@ def ledger(result, table=None):
     if table:
         lines = lines[lines["file"].str.contains(f"{table}.", regex=False)]
     return {line.row: f"{line.action}: {line.reason}" for line in lines.itertuples()}
+
+
+def recipe(name, file):
+    """A configuration from the docs, pointed at the shared copy of its data."""
+    settings = yaml.safe_load((ROOT / "docs" / "examples" / f"{name}.yaml").read_text())
+    settings["data"]["histories"] = str(SHARED / file)
+    if "season_covariates" in settings["data"]:
+        settings["data"]["season_covariates"] = str(SHARED / "dipper/flood.csv")
+    return settings

@@ -34,6 +34,7 @@ class Case:
     def __init__(self, variant, seed, one_occasion=False, animals=12, spread=1, seasons=4):
         rng = np.random.default_rng(seed)
         simpler = {"effects": type(variant.model.effects)(), "movement": False, "recoveries": False}
+        simpler["fixed"] = type(variant.model.fixed)()
         without = variant.model.model_copy(update=simpler)
         plain, rows = random_study(replace(variant, model=without), seed, animals, seasons)
         ids, seasons = rows["animal_id"].unique(), plain.seasons

@@ -175,3 +175,26 @@ rule check:
         settings=as_given(SETTINGS.checks),
     script:
         "../scripts/check.py"
+
+
+# For the models that have no random effects.
+rule mle:
+    input:
+        PAKAKE.job_data,
+    output:
+        ANY.maximum(FIT),
+        ANY.estimates(FIT),
+    log:
+        ANY.path("logs/mle/{definition}/{model}.log"),
+    benchmark:
+        ANY.path("logs/mle/{definition}/{model}.tsv")
+    wildcard_constraints:
+        **CONSTRAINTS,
+    resources:
+        mem_mb=PAKAKE.by_animals(1000, 10),
+        runtime=PAKAKE.by_animals(10, 0.1),
+    params:
+        recipe=PAKAKE.recipe("mle"),
+        job=PAKAKE.job_settings,
+    script:
+        "../scripts/mle.py"

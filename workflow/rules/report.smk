@@ -29,6 +29,7 @@ rule fit_tests:
         [MAIN.cleaning(f"{name}.parquet") for name in ("records", "animals", "covariates")],
     output:
         MAIN.fit_tests,
+        MAIN.m_array,
     log:
         MAIN.top("logs/fit_tests.log"),
     localrule: True
@@ -81,6 +82,7 @@ for name in REPORTS:
             f"{MAIN.figures(name)}/index.csv",
             [MAIN.table(name, table) for table in REPORTS[name].downloads],
             [MAIN.assumptions, MAIN.chosen_model] if name == "main" else [],
+            list(MAIN.main_tables.values()) if name == "main" else [],
         log:
             MAIN.top(f"logs/render/{name}.log"),
         benchmark:

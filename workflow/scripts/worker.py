@@ -18,6 +18,7 @@ _READERS = ("formulaic", "h5netcdf", "xarray.backends.h5netcdf_")
 _MODELS = (*_READERS, "pakake.tag_resight._process.warming", "pakake.engines._tuning")
 LOADED_LATER = {
     "fit.py": _MODELS,
+    "mle.py": _MODELS,
     "screen.py": _MODELS,
     "draw.py": _READERS,
     "render.py": _READERS,

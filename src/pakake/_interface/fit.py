@@ -147,10 +147,9 @@ def open_fit(path: Path | str) -> Fit:
         whole = dict.fromkeys(("season", "age", "bred"), "Int64")
         levels = dict.fromkeys(text_keys(posterior), original_text)
         table = pd.read_csv(file, dtype=whole, converters=levels)
-        name = next(name for name in posterior if (table["quantity"] == name).any())
-        means = posterior[name].mean(SAMPLE).to_numpy().ravel()
-        stored = table["mean"][table["quantity"] == name]
-        require_own(len(stored) == len(means) and np.allclose(stored, means, rtol=1e-6), file)
+        # A summary may have left some rows of a variable out, but none has made any up.
+        listed = (name for name in posterior if (table["quantity"] == name).any())
+        require_own(any(_has_means(posterior[name], table) for name in listed), file)
         return table
 
     def checks() -> Checked:
@@ -164,3 +163,11 @@ def open_fit(path: Path | str) -> Fit:
         notes.append("OUT OF DATE: its data or settings have since changed.")
         warnings.warn(f"{path}: {notes[0]}", stacklevel=2)
     return Fit(posterior, statistics, summary, checks, notes)
+
+
+def _has_means(draws: xr.DataArray, summary: pd.DataFrame) -> bool:
+    """Whether each of this variable's rows in the summary has the mean of some of its draws."""
+    rows = summary[(summary["quantity"] == draws.name) & (summary["sd"] > 0)]
+    means = draws.mean(SAMPLE).to_numpy().ravel()
+    alike = np.isclose(rows[["mean"]].to_numpy(), means, rtol=1e-6)
+    return bool(len(rows) and alike.any(axis=1).all())

@@ -4,7 +4,7 @@ import io
 import json
 import os
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -14,11 +14,13 @@ import xarray as xr
 
 from pakake import _analyses, _declaring
 from pakake._declaring import MAIN_REPORT
-from pakake._fit_tests import fit_tests
+from pakake._fit_tests import c_hat, fit_tests
 from pakake._interface.fit import Checked, Fit
+from pakake._interface.maximum import MaximumLikelihood
 from pakake._interface.settings import Settings, plain_settings
 from pakake._interface.showing import SIMULATED, Shown, showing_progress
 from pakake._layout import Layout
+from pakake._m_array import m_array
 from pakake.cleaning._study.prepared import Prepared, prepare
 from pakake.config._extending import leading_model
 from pakake.config._files import overlaid, read_settings
@@ -28,6 +30,7 @@ from pakake.digests import code_digest, digest
 from pakake.engines._ready import ready_engine
 from pakake.errors import PakakeError, suggestion
 from pakake.fitting._fitter import Fitter
+from pakake.fitting._maxima import Maximised, averaged_rates, model_table
 from pakake.fitting._netcdf import stored_groups
 from pakake.fitting.family import analysis_for
 from pakake.store import Store
@@ -87,6 +90,7 @@ class Study(Shown):
 
     def __init__(self, settings: Settings, workspace: _Workspace) -> None:
         self._settings, self._workspace = settings, workspace
+        self._maxima: dict[_declaring.Fit, Maximised] = {}
         given = settings.values
         if is_example(given):
             folder = Path(workspace.scratch.name, digest(given.get("example"))[:8])
@@ -162,6 +166,73 @@ class Study(Shown):
         """The classical tests of fit, as in fit_tests.csv. They need no fitted model."""
         tables = self._prepared(MAIN_REPORT)[1]
         return _labelled(fit_tests(tables, self.config.age_classes[0]), tables.study.simulated)
+
+    def m_array(self) -> pd.DataFrame:
+        """Each season's releases by when they were next seen, as in m_array.csv."""
+        tables = self._prepared(MAIN_REPORT)[1]
+        return _labelled(m_array(tables), tables.study.simulated)
+
+    def mle(self, model: str, definition: str | None = None) -> MaximumLikelihood:
+        """Fit a tag-resight model by maximum likelihood. It samples nothing.
+
+        Args:
+            model: A key of `models`. The model must have no year effects or other random effects.
+            definition: A definition of a breeder, by default the main report's first.
+        """
+        task = self._task(model, definition)[0]
+        notes = _analyses.FAMILIES[task.family].notes(self.config, task.tables.study, task.fit)
+        maximised = self._maximised(task.fit)
+        return MaximumLikelihood(task.fit.name, maximised, notes, task.tables.study.simulated)
+
+    def compare(
+        self,
+        models: Sequence[str] | None = None,
+        definition: str | None = None,
+        *,
+        leave_one_out: bool = True,
+    ) -> pd.DataFrame:
+        """The table of AICc, as in model_table.csv. Random effects leave only `elpd_loo`.
+
+        Args:
+            models: Keys of `models`, by default the main report's.
+            definition: A definition of a breeder, by default the main report's first.
+            leave_one_out: False leaves `elpd_loo` blank, and so samples nothing.
+        """
+        fits = self._compared(models, definition)
+        tables = self._prepared(MAIN_REPORT)[1]
+        maxima = {
+            fit.model: self._maximised(fit).maximum
+            if _analyses.has_a_maximum(self.config, tables.study, fit)
+            else None
+            for fit in fits
+        }
+        sampled = fits if leave_one_out else []
+        elpd = {f.model: self.fit(f.model, f.definition).checks["elpd_loo"] for f in sampled}
+        return _labelled(model_table(maxima, elpd, c_hat(self.fit_tests())), tables.study.simulated)
+
+    def averaged_rates(
+        self, models: Sequence[str] | None = None, definition: str | None = None
+    ) -> pd.DataFrame:
+        """Rates averaged by the weights of `compare`, as in model_averaged_rates.csv."""
+        table = self.compare(models, definition, leave_one_out=False)
+        rates = averaged_rates(table, lambda model: self.mle(model, definition).summary)
+        return _labelled(rates, self._prepared(MAIN_REPORT)[1].study.simulated)
+
+    def _compared(
+        self, models: Sequence[str] | None, definition: str | None
+    ) -> list[_declaring.Fit]:
+        if models is None:
+            models = [fit.model for fit in self._plan(MAIN_REPORT).tabled]
+        names = dict.fromkeys([models] if isinstance(models, str) else models)
+        return [self._task(model, definition)[0].fit for model in names]
+
+    def _maximised(self, fit: _declaring.Fit) -> Maximised:
+        if fit not in self._maxima:
+            analysis = self._analysis(fit.model, fit.definition)
+            if not hasattr(analysis, "maximise"):
+                raise PakakeError(f"{fit.name} has no maximum likelihood. Use Study.fit.")
+            self._maxima[fit] = analysis.maximise()
+        return self._maxima[fit]
 
     def assumptions(self) -> pd.DataFrame:
         """The screen's verdict on each assumption of the leading model, as in assumptions.csv.

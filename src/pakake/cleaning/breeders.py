@@ -7,7 +7,8 @@ import pandas as pd
 from pakake.ledger import Ledger
 from pakake.reading.values import fold
 
-_FURTHER = ("tagged_season", "found_dead", "site", "site_days")  # for the models that need them
+# Only some studies have these, or only some models need them.
+_FURTHER = ("tagged_season", "found_dead", "site", "site_days", "searched")
 
 
 def has_status(statuses: pd.Series, definition: Iterable[str]) -> pd.Series:

@@ -10,7 +10,15 @@ import pandas as pd
 from pakake._sweeps import sweeps_of
 from pakake._texts import among
 from pakake.cleaning import animals, breeders, effort, releases, series, tag_counts
-from pakake.cleaning._study import covariates, deaths, identities, meanings, sites, suspicions
+from pakake.cleaning._study import (
+    covariates,
+    deaths,
+    identities,
+    meanings,
+    sites,
+    suspicions,
+    timing,
+)
 from pakake.cleaning._study.statuses import doubt_unmentioned_statuses, seasons_without_status
 from pakake.cleaning.events import from_field_records, from_histories
 from pakake.cleaning.seasons import study_seasons
@@ -97,6 +105,13 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
     facts: dict[str, Any] = {"seasons_without_status": seasons_without_status(*coding)}
     recovered = np.zeros(0, int)
     records["tagged_season"] = _tagged_seasons(records, events)
+    records = timing.with_searches(records, events, export, days)
+    if "searched" in records:
+        facts["not_searched"] = int((~records["searched"]).sum())
+        notes.append(
+            f"A dot is read as not searched for, in {facts['not_searched']:,} animal-seasons. If "
+            'it means not seen, add ".": {seen: false} to data.occasions.codes.'
+        )
     if "found_dead" in further:
         records, recovered = deaths.with_deaths(records, dead)
         facts["recoveries"] = int(records["found_dead"].sum())
@@ -128,6 +143,7 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
         **facts,
         **_describe(records, config, events["animal_id"][events["sex"] == "M"]),
     )
+    study = timing.with_intervals(study, data.occasions, export.occasions)
     sources = selected[["source", "animal_id"]]
     return Cleaned(study, records, register, sightings, ledger.close(used), values, sources)
 

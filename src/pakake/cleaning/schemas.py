@@ -17,6 +17,7 @@ HISTORIES = pa.DataFrameSchema(
         "segment": pa.Column(int),
         "tagged_season": pa.Column(int, required=False),
         "found_dead": pa.Column(bool, required=False),
+        "searched": pa.Column(bool, required=False),
         "site": pa.Column(nullable=True, required=False),
         "site_days": pa.Column(int, pa.Check.ge(0), required=False),
     },

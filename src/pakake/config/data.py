@@ -3,7 +3,14 @@
 import datetime
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, NonNegativeInt, PositiveInt, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    model_validator,
+)
 
 from pakake.config.base import MonthDay, Section, Share, Text, Texts, as_list
 from pakake.errors import suggestion
@@ -64,6 +71,7 @@ class Occasions(Section):
     codes: dict[Text, OccasionCode] | None
     groups: Texts | None
     live_dead: bool | None = None
+    intervals: Annotated[tuple[PositiveFloat, ...], BeforeValidator(as_list)] | None = None
 
 
 def _origin(given: Any) -> Any:

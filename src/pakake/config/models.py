@@ -44,6 +44,8 @@ class Priors(Section):
     first_breeding: Beta = (1, 1)
     recovery: Beta = (1, 1)
     fidelity: Beta = (1, 1)
+    random_sd_scale: PositiveFloat = 1
+    smooth_sd_scale: PositiveFloat = 3
 
 
 class Sampler(Section):

@@ -15,7 +15,8 @@ from pakake.engines.inputs import StanInput
 class Analysis(Protocol):
     """One model with its data. Each family's module `analysis` has a class of this form.
 
-    It may also have `warnings(summary)`: a sentence for each sign that a fit is misleading.
+    It may also have `warnings(summary)`: a sentence for each sign that a fit is misleading. And
+    `maximise()`, for the fits that a plan lists as `maximised`.
     """
 
     def stan_input(self) -> StanInput:

@@ -7,7 +7,8 @@ import pandas as pd
 import xarray as xr
 
 from pakake.fitting._batched import prior_sensitivity_by_column, rhat_and_ess_by_column
-from pakake.fitting._columns import IDENTIFIED, IS_KEY
+from pakake.fitting._columns import IDENTIFIED
+from pakake.fitting._keys import key_rows, keys_first
 from pakake.fitting.files import SAMPLE
 
 QUANTILES = {"q2.5": 0.025, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q97.5": 0.975}
@@ -16,7 +17,6 @@ POOLED = (
     "pooled"  # a dimension of this name is summarised over, like the draws, with no diagnostics
 )
 _AT_ONCE = 2_000_000  # values
-_FIRST_KEYS = ["quantity", "season", "age", "bred"]
 
 
 def summarise(
@@ -33,25 +33,18 @@ def summarise(
         for name, draws in quantities.items()
         if draws.isel(dict.fromkeys(SAMPLE, 0)).notnull().any()
     ]
-    table = pd.concat(parts, ignore_index=True)
-    last = [IDENTIFIED] if IDENTIFIED in table else []
-    further = [key for key in table.columns if key not in (*_FIRST_KEYS, *STATISTICS, *last)]
-    table = table.reindex(columns=[*_FIRST_KEYS, *further, *STATISTICS, *last])
-    return table.astype(dict.fromkeys(_FIRST_KEYS[1:], "Int64") | dict.fromkeys(last, float))
+    marks = [IDENTIFIED] if any(IDENTIFIED in part for part in parts) else []
+    return keys_first(parts, [*STATISTICS, *marks]).astype(dict.fromkeys(marks, float))
 
 
 def _rows(name: str, draws: xr.DataArray, log_prior: np.ndarray | None) -> pd.DataFrame:
     pooled = [POOLED] if POOLED in draws.dims else []
     draws = draws.transpose(*SAMPLE, *pooled, ...)
     first = draws.isel(dict.fromkeys([*SAMPLE, *pooled], 0), drop=True)
-    keys = {
-        str(key): coordinate.broadcast_like(first).transpose(*first.dims).to_numpy().ravel()
-        for key, coordinate in first.coords.items()
-        if coordinate.attrs.get(IS_KEY, True)
-    }
+    rows = key_rows(name, first)
     defined = np.flatnonzero(first.notnull())
     columns = draws.to_numpy().reshape(draws.sizes["chain"], -1, first.size)
-    sensitive = log_prior if "season" not in keys else None
+    sensitive = log_prior if "season" not in rows else None
     # Ages within a class share their draws, so columns that are alike are summarised once.
     known: dict[int, np.ndarray] = {}
     contents = []
@@ -64,9 +57,8 @@ def _rows(name: str, draws: xr.DataArray, log_prior: np.ndarray | None) -> pd.Da
                 block[list(new.values())].astype(float), bool(pooled), sensitive
             )
             known |= zip(new, statistics.T, strict=True)
-    rows = pd.DataFrame({"quantity": name, **keys}, index=range(first.size)).iloc[defined]
     values = np.array([known[one] for one in contents])
-    return rows.assign(**dict(zip(STATISTICS, values.T, strict=False)))
+    return rows.iloc[defined].assign(**dict(zip(STATISTICS, values.T, strict=False)))
 
 
 def _statistics(draws: np.ndarray, is_pooled: bool, log_prior: np.ndarray | None) -> np.ndarray:

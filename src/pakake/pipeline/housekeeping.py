@@ -31,7 +31,8 @@ class _FitOnDisk(NamedTuple):
     def files(self) -> list[str]:
         """All of its files, as paths from the results folder."""
         layout = Layout("", self.scope)
-        return [*layout.outputs(self.fit), layout.model_data(self.fit)]
+        others = (layout.model_data, layout.maximum, layout.estimates)
+        return [*layout.outputs(self.fit), *(place(self.fit) for place in others)]
 
     def provenance(self, record: Record, aside: bool = False) -> dict[str, Any]:
         """Its provenance, in place or set `aside`; empty unless pakake wrote that file."""

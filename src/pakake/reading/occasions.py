@@ -65,7 +65,8 @@ def unfold(
             for text, code in meanings.items()
         ]
     seen = cells.isin([text for text, code in meanings.items() if code.seen])
-    _refuse_partial_surveys(cells, seen, animals, settings, ledger)
+    if len(dotted := _seasons_not_searched(cells, seen, settings)):
+        animals = animals.assign(not_searched=dotted)
 
     copies = animals["frequency"].fillna(1).astype(int)
     if "censored" in sheet.columns:
@@ -188,21 +189,15 @@ def _is_unseen(text: str) -> bool:
     return values.is_missing(text) or values.fold(text) == "0"
 
 
-def _refuse_partial_surveys(
-    cells: pd.DataFrame,
-    seen: pd.DataFrame,
-    animals: pd.DataFrame,
-    settings: Occasions,
-    ledger: Ledger,
-) -> None:
-    """In MARK a dot is 'not looked for'. That is a season without effort, if it holds for all."""
+def _seasons_not_searched(
+    cells: pd.DataFrame, seen: pd.DataFrame, settings: Occasions
+) -> pd.Series:
+    """For each row with a dot after its first sighting: the seasons of those dots, as text.
+
+    In MARK a dot is 'not looked for'. A table with no 0 must be using its dots for 'not seen'.
+    """
     if "." in (settings.codes or {}) or not (cells == "0").any(axis=None):
-        return
-    released = seen.cummax(axis=1).shift(1, axis=1, fill_value=False)
-    partial = ((cells == ".") & released & (seen & released).any()).any(axis=1)
-    if partial.any():
-        raise PakakeError(
-            f"{ledger.where(animals['source'][partial].iloc[0])}: a dot says that she was not "
-            "looked for in a season when others were resighted, which the model cannot express. "
-            'To read dots as not seen, add ".": {seen: false} to data.occasions.codes.'
-        )
+        return pd.Series(dtype="str")
+    dots = ((cells == ".") & seen.cummax(axis=1)).stack()
+    seasons = dots[dots].index.to_frame(name=["row", "season"]).astype({"season": "str"})
+    return seasons.reset_index(drop=True).groupby("row")["season"].agg(" ".join)

@@ -39,6 +39,9 @@ class Results:
         self.summary = cache(lambda fit: _read_summary(layout.summary(fit), layout.fit(fit)))
         self.checks = cache(lambda fit: read_json(layout.checks(fit)))
         self.provenance = cache(lambda fit: read_json(layout.provenance(fit)))
+        # By fit, for those that the plan lists as `maximised`.
+        self.maximum = cache(lambda fit: read_json(layout.maximum(fit)))
+        self.estimates = cache(lambda fit: _read_summary(layout.estimates(fit), layout.fit(fit)))
         self.posterior = cache(lambda fit: read_posterior(layout.fit(fit)))
         self.check_draws = cache(
             lambda fit: xr.load_dataset(layout.check_draws(fit), engine="h5netcdf")

@@ -64,6 +64,8 @@ def _render_report(config: Config, report: str) -> None:
         write_csv(table, Path(layout.table(report, name)), simulated)
     if report == MAIN_REPORT:
         write_csv(context["assumptions_file"], Path(layout.assumptions), simulated)
+        for name, path in layout.main_tables.items():
+            write_csv(context["main_tables"][name], Path(path), simulated)
         write(layout.chosen_model, context["chosen_model_file"])
     provenance = {"inputs": results.inputs, "configuration": config.model_dump(mode="json")}
     write_json(provenance | context["software"], published / "provenance.json")

@@ -15,6 +15,7 @@ from pakake.config._relaxing import SCREEN, WithExtended, model_named
 from pakake.config.reports import TagResightReport
 from pakake.errors import listing
 from pakake.study import Study
+from pakake.tag_resight._maximum.obstacles import random_parts
 from pakake.tag_resight.variant import Variant, reduce_model
 
 _SINGLE_TAGS = "no animal has two tags, and too few have a brand or chip"
@@ -38,7 +39,14 @@ def _main(config: Config, study: Study) -> Plan:
                 planned.fits.append(fit)
     planned.kept = [Fit(definition, name) for name in _kept(config)]
     planned.add_assumptions(planned.kept)
+    planned.tabled = [fit for fit in planned.fits if fit.definition == definition]
+    planned.maximised = [fit for fit in planned.tabled if has_a_maximum(config, study, fit)]
     return planned
+
+
+def has_a_maximum(config: Config, study: Study, fit: Fit) -> bool:
+    """Whether its model has no random effects."""
+    return not random_parts(reduce_model(model_named(config, fit.model), study, fit.definition))
 
 
 def _kept(config: Config) -> list[str]:
@@ -179,7 +187,7 @@ FAMILY = Family(
     models=lambda config: WithExtended(config.models),
     sampler=lambda config, name: model_named(config, name).sampler,
     notes=lambda config, study, fit: _dropped_parts(config, (fit.model,), [fit.definition], study),
-    may_be_refused=lambda model: any(model["effects"].values()),
+    may_be_refused=lambda model: any([*model["effects"].values(), *model["fixed"].values()]),
 )
 REPORTS = [
     ReportDeclaration(

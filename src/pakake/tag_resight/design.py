@@ -43,6 +43,7 @@ class Design:
     effects: Effects = field(default_factory=Effects)
     sites: tuple[str, ...] = ()  # with movement; `effort` is then the most at any site
     site_effort: np.ndarray | None = None  # by season and site
+    intervals: tuple[float, ...] = ()  # in years; empty if all are 1
 
     @classmethod
     def build(
@@ -66,23 +67,24 @@ class Design:
                 encounters, release_days=releases["days_seen"].to_numpy().clip(min=1)
             )
         effects = Effects()
-        if any(formula for _, formula in model.effects):
+        if any(own for _, own in (*model.effects, *model.fixed)):
             if tables is None:
                 raise ValueError("a model with effects needs the study's tables")
             encounters, effects = with_effects(variant, encounters, histories, tables, name)
         design = cls(variant, study.seasons, np.array(study.effort), encounters, effects)
+        design = replace(design, intervals=tuple(study.intervals))
         if model.movement:
             by_site = np.array(study.site_effort)
             sites = tuple(study.sites)
             design = replace(design, effort=by_site.max(axis=1), sites=sites, site_effort=by_site)
         for rate, effect in effects.of.items():
             columns, own = cls._against_own_terms(design, rate, effect)
-            require_distinct(effect.regression.labels, columns, own, rate, name)
+            require_distinct(effect.regression, columns, own, rate, name)
         return design
 
     def _against_own_terms(self, rate: str, effect: Effect) -> tuple[np.ndarray, np.ndarray]:
         """Its columns where it applies, and those of the model's own fixed terms."""
-        model, cells = self.variant.model, effect.at_risk
+        model, cells = self.variant.model, effect.estimated
         if rate in RATES:
             cells = cells[["age", "bred", "pre_breeder", "row"]].drop_duplicates()
             own = self.age_design[RATES.index(rate), cells["age"], cells["bred"]]
@@ -157,11 +159,13 @@ class Design:
     @cached_property
     def varies_by_year(self) -> np.ndarray:
         """By rate, age and breeding state. Juvenile breeding has no year effect, and nor has a
-        rate whose formula gives each season a value."""
+        rate that is fixed, or whose formula gives each season a value."""
         varies = self.possible & self.variant.model.year_effects
         for index, rate in enumerate(RATES):
-            if rate in self.effects.of and self.effects.of[rate].regression.has_each_season:
-                varies[index] = False
+            if effect := self.effects.of.get(rate):
+                varies[index] &= not effect.regression.has_each_season
+                fixed = np.setdiff1d(effect.at_risk["bred"], effect.estimated["bred"])
+                varies[index, :, fixed] = False
         varies[1, : self.variant.model.first_breeding_age] = False
         return varies
 
@@ -196,7 +200,7 @@ class Design:
     @cached_property
     def _sighting(self) -> tuple[np.ndarray, pd.DataFrame]:
         model, encounters = self.variant.model, self.encounters
-        row, season = np.nonzero(encounters.followed & (self.effort > 0))
+        row, season = np.nonzero(encounters.followed & encounters.searches & (self.effort > 0))
         at_risk = np.zeros((len(self.seasons), self.n_ages, 3), dtype=bool)
         at_risk[season, encounters.age[row, season], encounters.mark[row]] = True
         used = at_risk[:, :, None, :, None] & self.can_be_bred[:, :, None, None]

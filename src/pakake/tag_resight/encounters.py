@@ -32,6 +32,7 @@ class Encounters:
     site: np.ndarray | None = None  # by season: its place in the design's sites, or UNKNOWN
     found_dead: np.ndarray | None = None  # 1 if that is why her history ends
     joined: np.ndarray | None = None  # 1 if her hidden state carries on from the row before
+    searched: np.ndarray | None = None  # by season: False where her history has a dot
 
     @classmethod
     def from_histories(
@@ -61,6 +62,7 @@ class Encounters:
             days=spread(histories["days_seen"].mask(histories["released"], 0), 0),
             bred=spread(histories["bred"], UNKNOWN),
             tags=spread(histories["tags"], UNKNOWN) if tags else np.zeros_like(age),
+            searched=spread(histories["searched"], 1) > 0 if "searched" in histories else None,
         )
 
     def __len__(self) -> int:
@@ -71,6 +73,11 @@ class Encounters:
         """Whether each season is after her release and within her history."""
         season = np.arange(self.days.shape[1])
         return (season > self.first[:, None]) & (season <= self.last[:, None])
+
+    @property
+    def searches(self) -> np.ndarray:
+        """By history and season. All are True, unless some history has a dot."""
+        return np.ones(self.days.shape, bool) if self.searched is None else self.searched
 
     @property
     def females(self) -> np.ndarray:

@@ -15,7 +15,12 @@ from pakake.tag_resight._posterior.identified import (
     identified,
     mean_over_seasons,
 )
-from pakake.tag_resight._posterior.keys import with_cells_marked, with_plain_keys
+from pakake.tag_resight._posterior.keys import (
+    DESIGN,
+    SEASONAL_SIGHTING,
+    with_cells_marked,
+    with_plain_keys,
+)
 from pakake.tag_resight._posterior.life_cycles import RECENT_INTERVALS, LifeCycles, of_females
 from pakake.tag_resight.variant import Variant
 
@@ -44,10 +49,7 @@ def quantities(
         marks[f"identified_{rate}"] = identified(posterior, OF_MEANS, rate)
     named |= _named_in(posterior)
     if "presence_memory" in posterior:
-        name = "availability" if "availability" in posterior else "sighting"
-        words = ["absent", "present"] if name == "availability" else ["unseen", "seen"]
-        half = xr.DataArray([-0.5, 0.5], {"last_season": words}) * posterior["presence_memory"]
-        named[f"{name}_after"] = expit(logit(named[name]) + half)
+        named |= _by_last_season(posterior, named)
     if variant.model.tag_loss:
         named |= _tag_retention(posterior)
     if variant.growth_ages:
@@ -65,7 +67,7 @@ def quantities(
         }
     for name, draws in named.items():
         if (mark := marks.get(name.partition(" ")[0])) is not None:
-            named[name] = draws.assign_coords({IDENTIFIED: mark.variable})
+            named[name] = draws.assign_coords({IDENTIFIED: _over_other_keys(mark, draws).variable})
     if variant.model.missed_pups:
         adult = variant.model.age_classes[0] + variant.model.pre_breeders
         named[RESTING] = share_resting(of_females(named["mean_breeding"]), adult)
@@ -79,9 +81,32 @@ def quantities(
 def _named_in(posterior: xr.Dataset) -> dict[str, xr.DataArray]:
     """The posterior's own variables, with plain names for the keys of their cells."""
     own = {str(n): draws for n, draws in posterior.items() if not str(n).startswith(TYPICAL)}
-    shifted = expit(logit(own["sighting"]) + by_state.shifts(posterior, "sighting"))
-    own |= by_state.every_table(posterior, "sighting", "sighting", shifted)
+    sighting = by_state.sighting_by_state(posterior)
+    own |= by_state.every_table(posterior, "sighting", "sighting", sighting)
+    if DESIGN + SEASONAL_SIGHTING in posterior.coords:
+        sighting = by_state.sighting_by_state(posterior, SEASONAL_SIGHTING)
+        tables = by_state.every_table(posterior, "sighting", "sighting in each season", sighting)
+        for name, draws in tables:
+            own[name] = draws.drop_vars("sighting_season").assign_coords(season=draws["season"] + 1)
     return {name: with_plain_keys(draws) for name, draws in own.items()}
+
+
+def _by_last_season(
+    posterior: xr.Dataset, named: dict[str, xr.DataArray]
+) -> dict[str, xr.DataArray]:
+    """The chance of being present, or without zero inflation of being seen."""
+    words = ["absent", "present"] if "availability" in posterior else ["unseen", "seen"]
+    half = xr.DataArray([-0.5, 0.5], {"last_season": words}) * posterior["presence_memory"]
+    if "availability" in posterior:
+        return {"availability_after": expit(logit(named["availability"]) + half)}
+    sighting = by_state.sighting_by_state(posterior, more=half)
+    among_all = by_state.among_the_living(posterior, "sighting", sighting)
+    return {"sighting_after": with_plain_keys(among_all)}
+
+
+def _over_other_keys(mark: xr.DataArray, draws: xr.DataArray) -> xr.DataArray:
+    """A table that is not by season is identified if any season is."""
+    return mark.any([key for key in mark.dims if key not in draws.dims])
 
 
 def _tag_retention(posterior: xr.Dataset) -> dict[str, xr.DataArray]:

@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from pakake.config._declarations.terms import Factor, names, terms_of, with_terms
+from pakake.config._declarations.terms import Factor, is_random, names, terms_of, with_terms
 from pakake.study import Study
 
 if TYPE_CHECKING:
@@ -72,6 +72,8 @@ class Asked(NamedTuple):
 
     def _sets_pups_apart(self, term: tuple[Factor, ...]) -> bool:
         """Whether it gives pups a level of their own, or one in each of some groups."""
+        if is_random(term):
+            return False
         numeric = [factor for factor in term if not self._has_levels(factor)]
         return len(numeric) == 1 and numeric[0].variable in ("pup", "newlymarked")
 

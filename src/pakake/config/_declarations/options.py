@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, model_validator
 from pakake.config._declarations import informing, terms
 from pakake.config._declarations.fields import declared_on
 from pakake.config._declarations.informing import Asked, ByRate
-from pakake.config._declarations.rates import FORMULA_RATES, Formulas
+from pakake.config._declarations.rates import FORMULA_RATES, FixedRates, Formulas
 from pakake.config.base import Ages, Section, as_list
 
 AgeTerm = Literal[
@@ -182,10 +182,24 @@ class Options(Section):
             includes=lambda own, other: all(terms.includes(getattr(own, r), f) for r, f in other),
         ),
     ] = Formulas()
+    fixed: Annotated[
+        FixedRates,
+        Option(
+            "fixed rates",
+            is_on=lambda fixed: any(values for _, values in fixed),
+            includes=eq,
+            left_out="Some fixed rates are left out, because these data have no such rate.",
+        ),
+    ] = FixedRates()
 
     @model_validator(mode="after")
     def _options_have_what_they_need(self) -> Self:
-        needs = {f"effects.{r}": FORMULA_RATES[r].option for r, formula in self.effects if formula}
+        needs = {
+            f"{key}.{rate}": FORMULA_RATES[rate].option
+            for key in ("effects", "fixed")
+            for rate, given in getattr(self, key)
+            if given
+        }
         needs |= {key: option.needs for key, option in switched_on(self).items()}
         for key, needed in needs.items():
             if needed and not getattr(self, needed):
@@ -215,17 +229,20 @@ def columns_read(model: Options) -> set[str]:
 def as_fitted(asked: Asked) -> dict[str, Any]:
     """The model's settings, less what the data cannot inform, and with any choice settled."""
     settings = {key: getattr(asked.model, key) for key in OPTIONS}
-    formulas = dict(asked.model.effects)
+    formulas, fixed = dict(asked.model.effects), dict(asked.model.fixed)
+    always_fixed = {rate for rate, values in fixed.items() if any(not v.where for v in values)}
     for key, option in OPTIONS.items():
         if option.needs and not settings[option.needs]:
             settings[key] = False
         if option.as_fitted and settings[key]:
             settings[key] = option.as_fitted(asked)
         if option.formulas and settings[key]:
-            formulas |= option.formulas(asked, formulas)
+            added = option.formulas(asked, formulas)
+            formulas |= {rate: added[rate] for rate in added if rate not in always_fixed}
     for name, rate in FORMULA_RATES.items():
         if not settings.get(rate.option, True) or (rate.needs_breeders and not asked.breeding):
             formulas[name] = None
+            fixed.pop(name, None)
     # A model is the same whether the option or the user wrote the term for pups.
     lone_pup = terms.includes("pup", formulas["survival"]) and terms.terms_of(formulas["survival"])
     if lone_pup and not asked.follows_pups():
@@ -233,6 +250,7 @@ def as_fitted(asked: Asked) -> dict[str, Any]:
     return settings | {
         "pups_apart": False,
         "effects": asked.model.effects.model_copy(update=formulas),
+        "fixed": FixedRates(**fixed),
     }
 
 

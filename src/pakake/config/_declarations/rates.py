@@ -1,10 +1,12 @@
 """The rates that a formula can act on."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, create_model
 
 from pakake.config._declarations.fields import declared_on
-from pakake.config.base import Section
+from pakake.config.base import Section, Share, Text, as_list
 
 
 @dataclass(frozen=True)
@@ -53,3 +55,25 @@ class Formulas(Section):
 
 
 FORMULA_RATES = declared_on(Formulas, Rate)
+
+
+class FixedValue(Section):
+    """A rate's value for all cases, or `where` a condition holds."""
+
+    value: Share
+    where: Text | None = None
+
+
+def _as_fixed_values(given: Any) -> Any:
+    listed = as_list([] if given is None else given)
+    return [one if isinstance(one, dict | FixedValue) else {"value": one} for one in listed]
+
+
+FixedValues = Annotated[tuple[FixedValue, ...], BeforeValidator(_as_fixed_values)]
+_FIXABLE: dict[str, Any] = {
+    name: (FixedValues, ()) for name, rate in FORMULA_RATES.items() if not rate.at_a_sighting
+}
+
+
+class FixedRates(create_model("FixedRates", __base__=Section, **_FIXABLE)):  # type: ignore[misc]
+    """The values of each rate that are given and not estimated. The first that applies counts."""

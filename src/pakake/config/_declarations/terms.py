@@ -7,10 +7,16 @@ from typing import NamedTuple
 from pakake._spelling import simplify
 from pakake.errors import PakakeError
 
-FUNCTIONS = ("log", "sqrt", "square", "C")
+SMOOTH, GROUPING = "s", "|"  # the functions of the factors that make a term random
+FUNCTIONS = ("log", "sqrt", "square", "C", SMOOTH)
 SEASON = "season"
 _CALL = re.compile(rf"({'|'.join(FUNCTIONS)})\((?:`([^`]+)`|([^\W\d][\w.]*))\)")
 _SINCE = re.compile(r"since\((\d+)\)")
+# A random term, with the + before or after it. A name in backticks may hold any of these signs.
+_PART = r"(?:`[^`]*`|\([^()|]*\)|[^()|`])*"
+_RANDOM = re.compile(
+    rf"`[^`]*`|(?:^|\+)\s*\((?P<slopes>{_PART})\|\|?(?P<group>{_PART})\)\s*(?=\+|$)"
+)
 _LONGEST = 500
 
 
@@ -34,10 +40,26 @@ class Factor(NamedTuple):
     @property
     def label(self) -> str:
         """As results name it."""
-        return f"{self.function}({self.name})" if self.function not in ("", "C") else self.name
+        return (
+            self.name if self.function in ("", "C", GROUPING) else f"{self.function}({self.name})"
+        )
+
+    @property
+    def is_a_trend(self) -> bool:
+        """Whether it is a line, a curve or a step in time, and not a value for each season."""
+        return self.is_of_time and self.function not in ("C", GROUPING)
 
 
 Term = tuple[Factor, ...]  # their product
+
+
+def is_random(term: Term) -> bool:
+    """Whether its coefficients share a normal distribution, whose SD is estimated.
+
+    A smooth is two terms: the straight line, which is not random, and the bends about it. In a
+    random effect the last factor makes the groups, and any others are its slope.
+    """
+    return term[-1].function in (SMOOTH, GROUPING)
 
 
 def parse(formula: str, where: str) -> tuple[Term, ...]:
@@ -47,7 +69,8 @@ def parse(formula: str, where: str) -> tuple[Term, ...]:
     except ValueError as problem:
         raise PakakeError(
             f"{where}: {problem}. A formula joins names with + : and *, and may wrap a name in "
-            f"{', '.join(f'{name}()' for name in FUNCTIONS)}. A step in time is like since(2008)."
+            f"{', '.join(f'{name}()' for name in FUNCTIONS)}. A step in time is like since(2008), "
+            "and a random effect like (1 | cohort)."
         ) from None
 
 
@@ -91,6 +114,33 @@ def _read(formula: str) -> tuple[Term, ...]:
     """Raises ValueError with a clause that says what is wrong."""
     if len(formula) > _LONGEST:
         raise ValueError("this is too long")
+    random = [match for match in _RANDOM.finditer(formula) if match["group"] is not None]
+    rest = _RANDOM.sub(lambda match: match[0] if match["group"] is None else "", formula)
+    rest = rest.strip().removeprefix("+") if random else formula
+    terms = list(_read_plain(rest)) if rest or not random else []
+    for term in (term for term in list(terms) if SMOOTH in (one.function for one in term)):
+        if len(term) > 1:
+            raise ValueError("a smooth cannot be crossed with another name")
+        terms.insert(terms.index(term), (Factor(term[0].name),))
+    terms += (term for match in random for term in _read_random(match["slopes"], match["group"]))
+    return tuple(dict.fromkeys(terms))
+
+
+def _read_random(slopes: str, group: str) -> list[Term]:
+    """A term for the intercept, unless 0 removes it, and one for each slope."""
+    (name, *others), *more = _read_plain(group) or [(Factor("", "none"),)]
+    if others or more or name.function not in ("", "C") or name.since is not None:
+        raise ValueError("give one name after a |")
+    without_intercept = re.match(r"\s*(0|-\s*1)\s*(\+|$)", slopes)
+    rest = slopes[without_intercept.end() :] if without_intercept else slopes
+    terms = [*([] if without_intercept else [()]), *(_read_plain(rest) if rest.strip() else [])]
+    if not terms or any(one.function in (SMOOTH, "C") for term in terms for one in term):
+        raise ValueError("before a |, give 1, or numbers such as 0 + pup")
+    return [(*term, Factor(name.name, GROUPING)) for term in terms]
+
+
+def _read_plain(formula: str) -> tuple[Term, ...]:
+    """Of a formula with no random effect."""
     # The library that reads formulas is slow to load, and a sum of names can do without it.
     summed = [part.strip() for part in formula.split("+")]
     if all(name.isascii() and name.isidentifier() for name in summed):
@@ -106,7 +156,7 @@ def _read(formula: str) -> tuple[Term, ...]:
     except (FormulaicError, SyntaxError, ValueError, KeyError, IndexError):
         raise ValueError(f"'{formula}' cannot be read") from None
     if not isinstance(parsed, SimpleFormula):
-        raise ValueError(f"'{formula}' has a ~ or a |; give only what would follow the ~")
+        raise ValueError(f"'{formula}' has a ~ or a stray |; give only what would follow the ~")
     terms = [term.factors for term in parsed if str(term) != "1"]
     if len(terms) == len(parsed):
         raise ValueError("the model's own terms cannot be removed")

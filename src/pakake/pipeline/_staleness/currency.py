@@ -26,7 +26,7 @@ log = logging.getLogger(__name__)
 # No one takes these for results, and a study may name the example's tables as its data.
 _NEVER_SET_ASIDE = ("work/", "example/")
 FIT_FILE = re.compile(
-    r"(?P<scope>studies/\w+/)?(model_data|fits|summaries|checks)/"
+    r"(?P<scope>studies/\w+/)?(model_data|fits|summaries|checks|mle)/"
     r"(?P<definition>[\w-]+)/(?P<model>[\w-]+)\.\w+"
 )
 # The defaults of format 1 that have since changed, each by its `_fingerprint`.

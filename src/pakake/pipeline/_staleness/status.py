@@ -37,7 +37,7 @@ def status(sources: Sources, reports: Sequence[str] = ()) -> Iterator[str]:
     for name in chosen:
         paths = [*top.documents(name), top.answers(name)]
         if name == MAIN_REPORT:
-            paths.append(top.assumptions)
+            paths += [top.assumptions, *top.main_tables.values()]
         reason = next(filter(None, map(currency.why_made_again, paths)), "")
         state = f"out of date, because {reason}" if name in made else "not made"
         if not reason:

@@ -54,12 +54,16 @@ class Planner:
         return [layout.cleaning("study.json"), *screen, *map(layout.fit, fits.fits)]
 
     def fits(self, report: str, screened: bool = True) -> list[str]:
-        """The files of the report's fits, with their summaries and checks.
+        """The files of the report's fits, with their summaries, checks and maxima.
 
         Without `screened`, the fits that the screen adds are left out, so nothing waits for it.
         """
         fits, screen = self._fits(report, screened)
-        return [*(file for fit in fits.fits for file in self.layout(report).outputs(fit)), *screen]
+        layout = self.layout(report)
+        maxima = [
+            file(fit) for fit in fits.maximised for file in (layout.maximum, layout.estimates)
+        ]
+        return [*(file for fit in fits.fits for file in layout.outputs(fit)), *maxima, *screen]
 
     def results(self, report: str) -> list[str]:
         """All that a report is drawn and written from."""

@@ -16,10 +16,13 @@ from pakake.report.main import _former, _types
 from pakake.report.main._assumptions import leading, screen
 from pakake.report.main._first_page import first_page
 from pakake.report.main._sections import further_states
+from pakake.report.main._sections.by_season import by_season_grids, rates_by_season
 from pakake.report.main._sections.classical import classical_tests
 from pakake.report.main._sections.effects import section, with_effects
 from pakake.report.main._sections.estimates import model_findings
 from pakake.report.main._sections.key_rates import side_by_side
+from pakake.report.main._sections.m_array import m_array_grid
+from pakake.report.main._sections.model_table import tabulate_models
 from pakake.report.main._sections.predictive import p_values_grid
 from pakake.report.main._sections.ranking import compared, comparison_grid
 from pakake.report.main._sections.sighting import sighting_findings
@@ -52,6 +55,8 @@ def findings(results: Results) -> dict[str, Any]:
         f.model: t for f in view.featured(lead.definition) if (t := shared.tag_loss(view, f))
     }
     keeping = textwrap.wrap(say.assumptions.keeping_comment(), 98)
+    classical, by_season = classical_tests(results), rates_by_season(answering)
+    models = tabulate_models(view, classical.c_hat)
     return {
         **variables_that_name_fits(view.results),
         **first_page(answering, assumptions, everything[lead.definition]),
@@ -77,7 +82,15 @@ def findings(results: Results) -> dict[str, Any]:
         "assumptions": [test for test in assumptions if test.fit != lead],
         "assumptions_file": leading.assumptions_file(view, assumptions),
         "screen": screen.section(view, kept if answering.fits != (lead,) else ""),
-        "classical": classical_tests(results),
+        "classical": classical,
+        "model_table": models,
+        "by_season": by_season_grids(answering, by_season),
+        "m_array": m_array_grid(results),
+        "main_tables": {
+            "model_table": models.table,
+            "model_averaged_rates": models.averaged_rates,
+            "rates_by_season": by_season,
+        },
         "assumptions_table": side_by_side(view),
         "further_states": further_states.topics(answering),
         "effects": [section(view, fit) for fit in with_effects(view)],

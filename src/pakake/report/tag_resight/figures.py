@@ -27,8 +27,12 @@ PROBABILITY = (0.0, 1.02)
 _SEEN_BY = ("brand", "chip", "one tag", "two tags", "tags")
 
 
-def sighting_rows(view: View, fit: Fit) -> pd.DataFrame:
-    """Sighting probabilities of the cells in which some animal was recorded."""
+def sighting_rows(view: View, fit: Fit, stratum: dict[str, str] | None = None) -> pd.DataFrame:
+    """Sighting probabilities of the cells in which some animal was recorded.
+
+    They are for the `stratum`, or else the first level of each covariate; and by season if they
+    vary by season.
+    """
     model, records = view.variant(fit).model, view.results.cleaned("records")
     seen = records[(records["days_seen"] > 0) & ~records["released"]]
     seen_by = seen["mark"].replace("tag", "tags")
@@ -42,7 +46,9 @@ def sighting_rows(view: View, fit: Fit) -> pd.DataFrame:
     if model.resighting == "season_age":
         first = model.age_classes[0]
         cells["age_group"] = np.where(seen["age"] >= first, f"{first}+", f"0-{first - 1}")
-    return view.results.rows(fit, "sighting").merge(cells.dropna().drop_duplicates())
+    rows = view.results.rows(fit, "sighting", **stratum or {})
+    rows = rows.dropna(subset="season") if rows["season"].notna().any() else rows
+    return rows.merge(cells.dropna().drop_duplicates())
 
 
 def sighting_figures(view: View, fit: Fit, key: str = "sighting") -> Iterator[Figure]:
@@ -52,7 +58,7 @@ def sighting_figures(view: View, fit: Fit, key: str = "sighting") -> Iterator[Fi
     states = tuple(map(sentence, view.states(fit)))
     rows["state"] = [states[bred] for bred in rows["bred"]]
     rows["ages"] = "Age " + rows["age_group"].str.replace("-", "–")
-    by_season, by_age = model.resighting != "constant", model.resighting == "season_age"
+    by_season, by_age = bool(rows["season"].notna().any()), model.resighting == "season_age"
     seasons = view.study.seasons
     for seen_by in _SEEN_BY:
         values = rows[rows["seen_by"] == seen_by].sort_values(["age_group", "bred", "season"])

@@ -65,8 +65,8 @@ class View:
         return Design.build(self.variant(fit), self.study, histories, tables, fit.model)
 
     def names(self, fit: Fit, rate: str) -> set[str]:
-        """The variables in its formula for a rate."""
-        return {factor.variable for factor in summaries.factors_of(self.results, fit, rate)}
+        """The variables in its formula for a rate, or in the conditions of its fixed values."""
+        return {factor.variable for factor in summaries.factors_behind(self.results, fit, rate)}
 
     def rate_draws(self, fit: Fit, group: Group) -> xr.DataArray:
         """A group's mean rate in the seasons that identify it, by chain, draw and state."""
@@ -183,7 +183,7 @@ class View:
 
     def _varies_with_age(self, fit: Fit, rate: str) -> bool:
         """Whether its formula sets ages apart within a class. Pups have a group of their own."""
-        of_age = {simplify(name) for name, one in BUILT_IN.items() if one.fact == "age"}
+        of_age = {simplify(name) for name, one in BUILT_IN.items() if one.fact in ("age", "cohort")}
         return bool(self.names(fit, rate) & of_age - {"pup"})
 
     def _without_classes(self, fit: Fit, rate: str) -> list[Group]:

@@ -23,6 +23,7 @@ BUILT_IN = {
     "breeder": BuiltIn("bred", cases={0: "Non-breeders", 1: "Breeders"}),
     "newly_marked": BuiltIn("newly_marked", cases=_NEW),
     "newly_marked_older": BuiltIn("newly_marked_older", cases=_NEW),
+    "cohort": BuiltIn("cohort"),  # her birth season; or where ages are unknown, her first season
     "tag_age": BuiltIn("tag_age"),
     "newly_tagged": BuiltIn(
         "newly_tagged", cases={0: "Later", 1: "After tagging"}, reported_by="tag_age"
@@ -36,4 +37,5 @@ BUILT_IN = {
 RESERVED = ("age", "pup", "breeder", "newly_marked", "newly_marked_older")
 STATES = [name for name, variable in BUILT_IN.items() if variable.option]
 # Facts that design data have only if a formula uses them, since they set animals apart.
-OF_HER_MARKING, OF_HER_TAGS = ("newly_marked", "newly_marked_older"), ("tag_age", "newly_tagged")
+OF_HER_MARKING = ("newly_marked", "newly_marked_older", "cohort")
+OF_HER_TAGS = ("tag_age", "newly_tagged")

@@ -1,9 +1,10 @@
-"""A model's formulas, as rows of design matrices that its animals point to.
+"""A model's formulas and fixed values, as rows of design matrices that its animals point to.
 
-Animals that agree in all that the formulas use share a *profile*. Row 0 of each matrix is all
-zeros, so a covariate that acts only on pups leaves the rest of life shared by everyone.
+Row 0 of each matrix is all zeros, so a covariate that acts only on pups leaves the rest of life
+shared by everyone.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from math import prod
 from typing import Any
@@ -12,10 +13,14 @@ import numpy as np
 import pandas as pd
 
 from pakake._declaring import Tables
-from pakake.config._declarations.rates import FORMULA_RATES
-from pakake.config._declarations.terms import parse
+from pakake.config._declarations.conditions import comparisons, parse_condition
+from pakake.config._declarations.rates import FORMULA_RATES, FixedValue
+from pakake.config._declarations.terms import Factor, parse
 from pakake.errors import PakakeError
-from pakake.tag_resight._effects.built_in import OF_HER_MARKING, OF_HER_TAGS
+from pakake.tag_resight._effects.built_in import OF_HER_TAGS
+from pakake.tag_resight._effects.design_data import DesignData, profiles_of, where_it_applies
+from pakake.tag_resight._effects.fixing import Fixing
+from pakake.tag_resight._effects.random_terms import RandomTerm
 from pakake.tag_resight._effects.regression import MOST_LEVELS, Regression, column_of
 from pakake.tag_resight._effects.variables import UNKNOWN_LEVEL, Variable, Variables, in_order
 from pakake.tag_resight.age_terms import RATES
@@ -25,13 +30,20 @@ from pakake.tag_resight.variant import Variant
 
 @dataclass(frozen=True)
 class Effect:
-    """One rate's formula."""
+    """One rate's formula and fixed values."""
 
     regression: Regression
     rows: np.ndarray  # the distinct rows of its design matrix
     # The row, by profile, season and `Effects.state_number`. None if it differs between sightings.
     index: np.ndarray | None
     at_risk: pd.DataFrame  # the design data where it applies, each with its `row` and `count`
+    fixing: Fixing
+    fixed: np.ndarray  # by row: the rate's value, or NaN where it is estimated
+
+    @property
+    def estimated(self) -> pd.DataFrame:
+        """The part of `at_risk` in which the rate is not fixed."""
+        return self.at_risk[np.isnan(self.fixed[self.at_risk["row"]])].reset_index(drop=True)
 
 
 @dataclass(frozen=True)
@@ -48,9 +60,28 @@ class Effects:
         return ((site % sites) * kinds + pre_breeder % kinds) * 2 + bred
 
     def labels(self, *rates: str) -> list[tuple[str, str]]:
-        """The rate and term of each coefficient, in Stan's order."""
+        """The rate and term of each coefficient."""
         chosen = [rate for rate in rates or FORMULA_RATES if rate in self.of]
         return [(rate, label) for rate in chosen for label in self.of[rate].regression.labels]
+
+    def n_plain(self, *rates: str) -> int:
+        """The number of these rates' coefficients that are not random."""
+        return sum(self.of[rate].regression.n_plain for rate in rates if rate in self.of)
+
+    @property
+    def is_random(self) -> np.ndarray:
+        """By coefficient."""
+        each = (one.regression for one in self.of.values())
+        return np.array([n >= own.n_plain for own in each for n in range(len(own.labels))], bool)
+
+    @property
+    def random_terms(self) -> list[tuple[str, RandomTerm]]:
+        """Each with its rate."""
+        return [(rate, term) for rate, one in self.of.items() for term in one.regression.random]
+
+    def fixed(self, rate: str) -> np.ndarray:
+        """By row: the rate's value, or NaN where it is estimated."""
+        return self.of[rate].fixed if rate in self.of else np.full(1, np.nan)
 
     @property
     def scale(self) -> np.ndarray:
@@ -121,33 +152,33 @@ def with_effects(
     variant: Variant, encounters: Encounters, histories: pd.DataFrame, tables: Tables, name: str
 ) -> tuple[Encounters, Effects]:
     """The histories with their profiles, and the effects. `name` is the model's, for messages."""
-    formulas = {rate: text for rate, text in variant.model.effects if text}
-    where = {rate: f"models.{name}.effects.{rate}" for rate in formulas}
-    terms = {rate: t for rate, text in formulas.items() if (t := parse(text, where[rate]))}
+    model, seasons = variant.model, tables.study.seasons
+    where = {rate: f"models.{name}.effects.{rate}" for rate in FORMULA_RATES}
+    terms = {rate: parse(text, where[rate]) if text else () for rate, text in model.effects}
+    fixed = {rate: values for rate, values in model.fixed if values}
+    terms = {rate: own for rate, own in terms.items() if own or rate in fixed}
     if not terms:
         return encounters, Effects()
     releases = histories[histories["released"]]
     ids = releases["animal_id"].to_numpy()
-    lookup = Variables(tables, pd.Index(pd.unique(ids)), variant.model)
-    variables = {
-        rate: {factor: lookup.of(factor, where[rate]) for term in terms[rate] for factor in term}
-        for rate in terms
-    }
-    for rate, used in variables.items():
-        for variable in used.values():
-            _require_known(variable, rate, where[rate])
-    every = [variable for used in variables.values() for variable in used.values()]
-    facts, seasons = {v.built_in.fact for v in every if v.built_in}, tables.study.seasons
-    tagged = releases["tagged_season"] - seasons[0] if facts.intersection(OF_HER_TAGS) else None
-    profile, profiles, retagged = _profiles(variant, encounters, ids, every, tagged)
-    sites = tables.study.sites if "current_site" in facts else [""]
-    states = len(sites), 1 + variant.model.pre_breeders, 2
-    encounters, effects = replace(encounters, profile=profile), {}
+    lookup = Variables(tables, pd.Index(pd.unique(ids)), model)
+    variables, fixings = {}, {}
     for rate in terms:
-        older = "newly_marked_older" in facts
-        design_data = _DesignData(variant, profiles, seasons, rate, sites, states, older)
+        factors = (factor for term in terms[rate] for factor in term)
+        variables[rate] = _looked_up(factors, lookup, rate, where[rate])
+        fixings[rate] = _fixing(fixed.get(rate, ()), lookup, rate, f"models.{name}.fixed.{rate}")
+        variables[rate] |= fixings[rate].variables
+    every = [variable for used in variables.values() for variable in used.values()]
+    facts = {variable.built_in.fact for variable in every if variable.built_in}
+    tagged = releases["tagged_season"] - seasons[0] if facts.intersection(OF_HER_TAGS) else None
+    profile, profiles, retagged = profiles_of(variant, encounters, ids, every, tagged)
+    sites = tables.study.sites if "current_site" in facts else [""]
+    states = len(sites), 1 + model.pre_breeders, 2
+    encounters, effects = replace(encounters, profile=profile), {}
+    for rate, fixing in fixings.items():
+        design_data = DesignData(variant, profiles, seasons, rate, sites, states, facts)
         by_sighting = [v for v in variables[rate].values() if v.kind == "sighting"]
-        applies = _at_risk(variant, encounters, np.array(tables.study.effort), rate)
+        applies = where_it_applies(variant, encounters, np.array(tables.study.effort), rate)
         row, season, state = np.nonzero(np.tile(applies, len(sites)))
         table = design_data.at(profile[row], season, state)
         for variable in by_sighting:
@@ -156,8 +187,17 @@ def with_effects(
             table[column_of(variable)] = (
                 values.fillna(UNKNOWN_LEVEL) if variable.categorical else values
             )
-        regression = Regression(terms[rate], variables[rate], table, rate, name)
-        rows, which = _distinct(regression.matrix(table if by_sighting else design_data.every()))
+        if rate in fixed:
+            conditions = [one.where for one in fixed[rate]]
+            fixing.require_matches(table, conditions, f"models.{name}.fixed.{rate}")
+            if terms[rate] and (fixing.rule_of(table) >= 0).all():
+                raise PakakeError(
+                    f"{where[rate]}: this rate is fixed wherever it applies, so it can have no "
+                    "effects. Remove the formula."
+                )
+        regression = Regression(terms[rate], variables[rate], table, rate, model, name)
+        cases = table if by_sighting else design_data.every()
+        rows, values, which = _distinct(regression.matrix(cases), fixing.values(cases))
         index = None if by_sighting else which.reshape(len(profiles), len(seasons), -1)
         table["row"] = which if index is None else index[profile[row], season, state]
         if FORMULA_RATES[rate].at_a_sighting:
@@ -166,7 +206,7 @@ def with_effects(
             encounters = replace(encounters, recording=recording)
         table["mark"] = encounters.mark[row]
         counted = table.value_counts(dropna=False, sort=False).sort_index().reset_index()
-        effects[rate] = Effect(regression, rows, index, counted)
+        effects[rate] = Effect(regression, rows, index, counted, fixing, values)
     strata = Effects(effects).strata
     if np.prod([len(levels) for levels in strata.values()]) > MOST_LEVELS:
         raise PakakeError(
@@ -174,6 +214,21 @@ def with_effects(
             "Merge some levels, or fit the covariates in separate models."
         )
     return encounters, Effects(effects, states, retagged)
+
+
+def _looked_up(
+    factors: Iterable[Factor], lookup: Variables, rate: str, where: str
+) -> dict[Factor, Variable]:
+    variables = {factor: lookup.of(factor, where) for factor in factors}
+    for variable in variables.values():
+        _require_known(variable, rate, where)
+    return variables
+
+
+def _fixing(given: tuple[FixedValue, ...], lookup: Variables, rate: str, where: str) -> Fixing:
+    rules = [(one.value, parse_condition(one.where, where) if one.where else None) for one in given]
+    factors = (one.factor for _, condition in rules if condition for one in comparisons(condition))
+    return Fixing(tuple(rules), _looked_up(factors, lookup, rate, where))
 
 
 def _require_known(variable: Variable, rate: str, where: str) -> None:
@@ -208,118 +263,12 @@ def refuse_names(effects: Effects, taken: set[str], model: str) -> None:
         )
 
 
-def _profiles(
-    variant: Variant,
-    encounters: Encounters,
-    ids: np.ndarray,
-    variables: list[Variable],
-    tagged: pd.Series | None,
-) -> tuple[np.ndarray, pd.DataFrame, np.ndarray | None]:
-    """Each history's profile; what each profile is, in order of content alone; and, if the season
-    of her tagging counts, `Effects.retagged`."""
-    birth = (encounters.first - encounters.at_release(encounters.age)) * variant.ages
-    entry = pd.Series(encounters.first).groupby(ids).transform("min").to_numpy()
-    marks_entry = any(v.built_in and v.built_in.fact in OF_HER_MARKING for v in variables)
-    table = pd.DataFrame({"birth": birth, "entry": entry if marks_entry else -2})
-    for variable in variables:
-        if variable.kind == "animal":
-            table[column_of(variable)] = variable.values.loc[ids].to_numpy()  # type: ignore[union-attr]
-    if tagged is not None:  # a replicate may retag anyone, in any season in which someone was
-        seasons = pd.DataFrame({"tagged": np.unique(encounters.first[encounters.first > entry])})
-        possible = table.drop_duplicates().merge(seasons, "cross")
-        table = pd.concat([table.assign(tagged=tagged.to_numpy()), possible], ignore_index=True)
-    profile = table.groupby(list(table)).ngroup().to_numpy()
-    profiles = table.iloc[np.unique(profile, return_index=True)[1]].reset_index(drop=True)
-    if tagged is None:
-        return profile, profiles, None
-    kin = profiles.groupby([name for name in profiles if name != "tagged"]).ngroup()
-    retagged = np.arange(len(profiles))[:, None].repeat(encounters.days.shape[1], axis=1)
-    for season in seasons["tagged"]:
-        retagged[:, season] = profiles.index[profiles["tagged"] == season][kin]
-    return profile[: len(encounters)], profiles, retagged
-
-
-@dataclass(frozen=True)
-class _DesignData:
-    """For any profile, season and state."""
-
-    variant: Variant
-    profiles: pd.DataFrame
-    seasons: list[int]
-    rate: str
-    sites: list[str]
-    states: tuple[int, int, int]
-    sets_older_apart: bool  # whether a formula names newly_marked_older
-
-    def at(self, profile: np.ndarray, season: np.ndarray, state: np.ndarray) -> pd.DataFrame:
-        site, pre_breeder, bred = np.unravel_index(state, self.states)
-        table = self.profiles.iloc[profile].reset_index(drop=True)
-        birth, entry = table.pop("birth"), table.pop("entry")
-        # She is sighted in the season that ends an interval.
-        start = season - (not FORMULA_RATES[self.rate].of_an_interval)
-        if "tagged" in table:
-            tagged = table.pop("tagged")
-            table["tag_age"] = (season - tagged).clip(lower=0)
-            table["newly_tagged"] = 1 * (start == tagged)
-        if self.sets_older_apart:
-            a_pup = (entry == birth) & self.variant.ages
-            table["newly_marked_older"] = 1 * ((start == entry) & ~a_pup)
-        if len(self.sites) > 1:
-            table["current_site"] = np.take(self.sites, site)
-        return table.assign(
-            season=self.seasons[0] + season,
-            age=(season - birth).clip(lower=0) * self.variant.ages,
-            bred=bred,
-            newly_marked=1 * (start == entry),
-            pre_breeder=pre_breeder,
-        )
-
-    def every(self) -> pd.DataFrame:
-        """By profile, then season, then state."""
-        shape = len(self.profiles), len(self.seasons), prod(self.states)
-        return self.at(*np.indices(shape).reshape(3, -1))
-
-
-def _at_risk(variant: Variant, encounters: Encounters, effort: np.ndarray, rate: str) -> np.ndarray:
-    """By history, season and her state at one site: whether the rate could apply."""
-    model, female = variant.model, encounters.females[:, None]
-    adult = encounters.age >= model.first_breeding_age
-    if rate == "pup_recorded" and model.conventions == "appendix":  # where juveniles may breed
-        adult |= encounters.age > 0
-    may_be_bred = adult & female & variant.breeding
-    applies = np.stack([np.ones_like(adult), may_be_bred], axis=-1)
-    if model.pre_breeders:
-        applies[..., 0] = (encounters.age > model.first_breeding_age) | ~female
-        never_bred = np.stack([np.ones_like(adult) & female, np.zeros_like(adult)], axis=-1)
-        applies = np.concatenate([applies, never_bred], axis=-1)
-    if FORMULA_RATES[rate].of_an_interval:
-        applies &= np.roll(encounters.followed, -1, axis=1)[..., None]
-    else:
-        applies &= (encounters.followed & (effort > 0))[..., None]
-    if rate == "breeding":
-        recruit = (encounters.age >= model.first_breeding_age - 1) | (
-            model.conventions == "appendix"
-        )
-        applies &= (recruit & female)[..., None]
-    if rate == "pup_recorded":
-        applies[..., ::2] = False
-        applies[..., 1] &= encounters.days > 0
-    return applies
-
-
-def _distinct(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The distinct rows, zeros first, and which of them each row is."""
-    columns = pd.DataFrame(np.vstack([np.zeros(matrix.shape[1]), matrix]))
+def _distinct(matrix: np.ndarray, fixed: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The distinct rows, zeros first; the fixed value of each; and which of them each row is.
+    Where the rate is fixed, no effect acts."""
+    fixed = np.r_[np.nan, fixed]
+    matrix = np.vstack([np.zeros(matrix.shape[1]), matrix]) * np.isnan(fixed)[:, None] + 0
+    columns = pd.DataFrame(np.column_stack([matrix, np.nan_to_num(fixed + 1)]))
     which = columns.groupby([columns.any(axis=1), *columns]).ngroup().to_numpy(np.int32)
-    return columns.to_numpy()[np.unique(which, return_index=True)[1]], which[1:]
-
-
-def stacked_rows(effects: Effects) -> np.ndarray:
-    """Survival's rows and then breeding's, with the columns of both."""
-    survival, breeding = effects.rows("survival"), effects.rows("breeding")
-    return np.block(
-        [
-            [survival, np.zeros((len(survival), breeding.shape[1]))],
-            [np.zeros((len(breeding), survival.shape[1])), breeding],
-        ]
-    )
+    examples = np.unique(which, return_index=True)[1]
+    return matrix[examples], fixed[examples], which[1:]

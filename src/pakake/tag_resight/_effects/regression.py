@@ -6,17 +6,21 @@ the season, the facts that built-in variables are worked out from, and each cova
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pakake.config._declarations.terms import Factor
+from pakake.config._declarations.terms import GROUPING, SMOOTH, Factor, Term, is_random
+from pakake.config.models import Model
 from pakake.errors import PakakeError
 from pakake.fitting._columns import IDENTIFIED
 from pakake.fitting.files import SAMPLE
 from pakake.fitting.summary import POOLED, STATISTICS
+from pakake.tag_resight._effects.random_terms import RandomTerm, grouped, smooth
 from pakake.tag_resight._effects.variables import Variable, in_order, mean_of
+from pakake.tag_resight.age_terms import RATES
 
 MOST_LEVELS = 24
 # A categorical covariate becomes a dimension of the posterior, and a column of the summary. These
@@ -56,39 +60,116 @@ class _Coding:
 
 
 class Regression:
-    """Columns are per SD of each numeric factor, and `scale` turns them to the user's units."""
+    """Columns are per SD of each numeric factor, and `scale` turns them to the user's units.
+
+    The columns of `random` terms come last. They are scaled so that every SD has the prior of a
+    spline's knots, which lets the Stan program take them for further knots.
+    """
 
     def __init__(
         self,
-        terms: tuple[tuple[Factor, ...], ...],
+        terms: tuple[Term, ...],
         variables: dict[Factor, Variable],
         at_risk: pd.DataFrame,
         rate: str,
-        model: str,
+        model: Model,
+        name: str,
     ) -> None:
+        """`variables` may hold more than the terms use: those of the conditions of fixed values."""
+        self.terms = tuple(term for term in terms if not is_random(term))
+        self._random_terms = [term for term in terms if is_random(term)]
+        self._rate, self._where = rate, f"models.{name}.effects.{rate}"
+        in_terms = {factor for term in terms for factor in term}
+        self._codings = [
+            self._coding(factor, variable, at_risk, must_vary=factor in in_terms)
+            for factor, variable in variables.items()
+            if not is_random((factor,))
+        ]
+        self._groupings = [v for factor, v in variables.items() if factor.function == GROUPING]
+        self.random = [self._random(term, variables, at_risk, model) for term in self._random_terms]
+        columns = self._plain_columns(at_risk)
+        self.n_plain = len(columns)
+        self.labels = [":".join(label for label, _ in parts) for parts in columns]
+        self.labels += [f"{term.label}[{level}]" for term in self.random for level in term.levels]
+        scales = [float(np.prod([sd for _, sd in parts])) for parts in columns]
+        scales += [model.knot_sd_scale / t.sd_scale for t in self.random for _ in t.levels]
+        self.scale = np.array(scales, float)
+
+    def _plain_columns(self, at_risk: pd.DataFrame) -> list[list[tuple[str, float]]]:
+        """The label and SD of each factor, in each column that is not random."""
+        if not self.terms:
+            return []
         from formulaic import Formula
 
-        self.terms, self._rate, self._where = terms, rate, f"models.{model}.effects.{rate}"
-        self._codings = [self._coding(f, v, at_risk) for f, v in variables.items()]
         # Formulaic sees only these names, and never the user's text.
         safe = {coding.factor: f"x{place}" for place, coding in enumerate(self._codings)}
-        formula = Formula(" + ".join(":".join(map(safe.__getitem__, term)) for term in terms))
+        formula = Formula(" + ".join(":".join(map(safe.__getitem__, term)) for term in self.terms))
         self._spec = formula.get_model_matrix(
             self._coded(at_risk.head(2)), output="numpy"
         ).model_spec
-        columns = [list(map(self._part, name.split(":"))) for name in self._spec.column_names[1:]]
-        self.labels = [":".join(label for label, _ in parts) for parts in columns]
-        self.scale = np.array([np.prod([sd for _, sd in parts]) for parts in columns])
+        return [list(map(self._part, name.split(":"))) for name in self._spec.column_names[1:]]
+
+    def _random(
+        self, term: Term, variables: dict[Factor, Variable], at_risk: pd.DataFrame, model: Model
+    ) -> RandomTerm:
+        *slopes, last = term
+        variable, priors = variables[last], model.priors
+
+        def values(design_data: pd.DataFrame) -> pd.Series:
+            own = values_of(variable, design_data)
+            return pd.Series(np.nan, design_data.index) if own is None else own
+
+        if last.function == SMOOTH:
+            if variable.categorical:
+                raise PakakeError(
+                    f"{self._where}: '{last.name}' is not numeric, so has no {last.label}."
+                )
+            return smooth(last.label, values, at_risk, priors.smooth_sd_scale, self._where)
+        places = [[c.factor for c in self._codings].index(factor) for factor in slopes]
+        if levelled := [self._codings[n].factor.name for n in places if self._codings[n].levels]:
+            raise PakakeError(
+                f"{self._where}: '{levelled[0]}' has levels, so it cannot stand before a |. Give "
+                "it as a covariate that is 0 or 1."
+            )
+
+        def slope(design_data: pd.DataFrame) -> pd.Series:
+            if not places:
+                return pd.Series(1.0, design_data.index)
+            return self._coded(design_data).iloc[:, places].prod(axis=1)
+
+        def group(design_data: pd.DataFrame) -> pd.Series:
+            own = values(design_data)
+            return own if variable.categorical else own.astype(float).astype("Int64").astype("str")
+
+        return grouped(
+            (":".join(factor.label for factor in slopes) or "1", last.name),
+            slope,
+            group,
+            in_order(group(at_risk)[slope(at_risk).to_numpy() != 0].dropna()),
+            priors.random_sd_scale,
+            self._where,
+            # The sampler's scale sets survival and breeding apart from their random effects.
+            about_their_mean=not slopes and self._rate not in RATES,
+        )
 
     @property
     def variables(self) -> dict[str, Variable]:
-        """By name."""
-        return {coding.variable.name: coding.variable for coding in self._codings}
+        """By name, those by which results can differ. Groups of animals that have random effects
+        are not among them, since results are for a typical one."""
+        groupings = [one for one in self._groupings if one.kind in ("season", "built_in")]
+        return {one.name: one for one in (*groupings, *(c.variable for c in self._codings))}
 
     @property
     def has_each_season(self) -> bool:
-        """Whether C(season) is a term by itself."""
-        return any(len(t) == 1 and t[0].is_of_time and t[0].function == "C" for t in self.terms)
+        """Whether C(season) or (1 | season) is a term."""
+        every = (term for term in (*self.terms, *self._random_terms) if len(term) == 1)
+        return any(factor.is_of_time and not factor.is_a_trend for (factor,) in every)
+
+    @property
+    def random_places(self) -> list[tuple[RandomTerm, slice]]:
+        """Each random term, with its columns."""
+        ends = list(accumulate((len(term.levels) for term in self.random), initial=self.n_plain))
+        return [(term, slice(*own)) for term, own in zip(self.random, pairwise(ends), strict=True)]
 
     def variable_of(self, factor: Factor) -> Variable:
         """For a factor of one of its terms."""
@@ -96,7 +177,7 @@ class Regression:
 
     def levels(self, name: str) -> list[str]:
         """Of a categorical variable, the reference first."""
-        return next(c.levels for c in self._codings if c.variable.name == name)
+        return next((c.levels for c in self._codings if c.variable.name == name), [])
 
     def is_switch(self, name: str) -> bool:
         """Whether it is numeric with the values 0 and 1, and results can have a column for it."""
@@ -110,8 +191,12 @@ class Regression:
 
     def matrix(self, design_data: pd.DataFrame) -> np.ndarray:
         """A variable that the design data lack is at its reference."""
-        coded = self._spec.get_model_matrix(self._coded(design_data), output="numpy")
-        return np.asarray(coded, dtype=float)[:, 1:].round(9) + 0
+        parts = [np.zeros((len(design_data), 0))]
+        if self.terms:
+            coded = self._spec.get_model_matrix(self._coded(design_data), output="numpy")
+            parts.append(np.asarray(coded, dtype=float)[:, 1:])
+        parts += [term.columns(design_data) / self.scale[own] for term, own in self.random_places]
+        return np.hstack(parts).round(9) + 0
 
     def _coded(self, design_data: pd.DataFrame) -> pd.DataFrame:
         columns = {}
@@ -128,7 +213,9 @@ class Regression:
         label = coding.factor.label
         return (f"{label}[{coding.levels[int(level.strip('T.]'))]}]" if level else label), coding.sd
 
-    def _coding(self, factor: Factor, variable: Variable, at_risk: pd.DataFrame) -> _Coding:
+    def _coding(
+        self, factor: Factor, variable: Variable, at_risk: pd.DataFrame, must_vary: bool
+    ) -> _Coding:
         name, values = variable.name, values_of(variable, at_risk)
         assert values is not None
         if variable.kind == "season":
@@ -138,7 +225,7 @@ class Regression:
                     f"{at_risk['season'][values.isna()].min()}. Add it to {variable.place}."
                 )
             values = values.groupby(at_risk["season"]).first()
-        if values.nunique() < 2:
+        if must_vary and values.nunique() < 2:
             males = " Males never breed." if name == "sex" and self._rate != "survival" else ""
             raise PakakeError(
                 f"{self._where}: '{name}' is the same wherever this rate applies, so it can have "
@@ -197,16 +284,20 @@ def column_of(variable: Variable) -> str:
 
 
 def require_distinct(
-    labels: list[str], columns: np.ndarray, own: np.ndarray, rate: str, model: str
+    regression: Regression, columns: np.ndarray, own: np.ndarray, rate: str, model: str
 ) -> None:
-    """Stop at the first column that the model's `own` and the earlier ones already span."""
+    """Stop at the first column, or random term, that the model's `own` columns and the earlier
+    ones already span."""
     kept = own
-    for label, column in zip(labels, columns.T, strict=True):
-        fitted = kept @ np.linalg.lstsq(kept, column, rcond=None)[0] if kept.size else 0
-        if np.abs(column - fitted).max() < 1e-6:
+    plain = [(regression.labels[n], slice(n, n + 1)) for n in range(regression.n_plain)]
+    for label, places in plain + [(term.label, own) for term, own in regression.random_places]:
+        new = columns[:, places]
+        fitted = kept @ np.linalg.lstsq(kept, new, rcond=None)[0] if kept.size else 0
+        if np.abs(new - fitted).max() < 1e-6:
             hint = " Or let sighting vary less, with `resighting`." if rate == "sighting" else ""
             raise PakakeError(
                 f"models.{model}.effects.{rate}: '{label}' repeats the model's own terms or "
                 f"earlier ones, so the data cannot tell their effects apart. Remove it.{hint}"
             )
-        kept = np.column_stack([kept, column])
+        if places.start < regression.n_plain:
+            kept = np.column_stack([kept, new])

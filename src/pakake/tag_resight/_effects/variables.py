@@ -8,7 +8,7 @@ import pandas as pd
 
 from pakake._declaring import Tables
 from pakake._spelling import simplify
-from pakake.config._declarations.terms import SEASON, Factor
+from pakake.config._declarations.terms import GROUPING, SEASON, Factor
 from pakake.config.models import Model
 from pakake.errors import PakakeError, suggestion
 from pakake.tag_resight._effects.built_in import BUILT_IN, OF_HER_TAGS, RESERVED, BuiltIn
@@ -49,28 +49,34 @@ class Variables:
             return self._of_time(factor)
         written = self._spellings.setdefault(factor.variable, factor.name)
         try:
-            return self._find(factor.variable, written, factor.function == "C")
+            return self._find(factor.variable, written, factor.function)
         except PakakeError as error:
             raise PakakeError(f"{where}: {error}") from None
 
     def _of_time(self, factor: Factor) -> Variable:
         """These are covariates of seasons that need no table."""
-        seasons = pd.Index(self._tables.study.seasons).to_series()
+        study = self._tables.study
+        seasons = pd.Index(study.seasons).to_series()
         seasons.index = seasons.index.astype(float)
         if factor.since is not None:
             return Variable(factor.name, "season", False, 1.0 * (seasons >= factor.since))
-        if factor.function == "C":
+        if factor.function in ("C", GROUPING):
             return Variable(EACH_SEASON, "season", True, seasons.astype("str"))
-        return Variable(SEASON, "season", False, seasons.astype(float))
+        return Variable(SEASON, "season", False, pd.Series(study.times, seasons.index))
 
-    def _variable(self, key: str, written: str, as_levels: bool) -> Variable:
-        study = self._tables.study
+    def _variable(self, key: str, written: str, function: str) -> Variable:
+        study, as_levels = self._tables.study, function in ("C", GROUPING)
+        if function == GROUPING and key in ("animalid", "animal", "id"):
+            raise PakakeError(
+                "a random effect for each animal is not possible. Use hidden_classes for animals "
+                "that differ."
+            )
         own = next((name for name in (*BUILT_IN, *_OF_THE_ANIMAL) if simplify(name) == key), "")
         columns = {n: c for n, c in enumerate(study.covariates) if simplify(c.name) == key}
         if own in _OF_THE_ANIMAL:
             return self._of_the_export(own, as_levels)
         if own and (own in RESERVED or not columns):
-            return self._built_in(own, as_levels)
+            return self._built_in(own, function == "C")
         if own and self._has_state(BUILT_IN[own]):
             raise PakakeError(f"'{own}' names both a column and a state. Rename the column.")
         if not columns:

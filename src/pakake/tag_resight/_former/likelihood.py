@@ -34,6 +34,8 @@ class Process:
     def __post_init__(self) -> None:
         design = self.design
         males = not design.encounters.females.all()
+        if design.intervals or not design.encounters.searches.all():
+            raise ValueError("this likelihood has no uneven intervals, and no dots")
         if males or design.effects.of or extensions(design.variant.model).keys() - {"effects"}:
             raise ValueError(
                 "this likelihood has no males, missed pups, memory, effects or further states"

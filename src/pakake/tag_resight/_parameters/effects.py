@@ -14,6 +14,7 @@ from pakake.engines.draws import Draws
 from pakake.fitting._priors import normal
 from pakake.fitting.files import SAMPLE
 from pakake.tag_resight._effects.built_in import STATES
+from pakake.tag_resight._effects.matrices import Effects
 from pakake.tag_resight._effects.regression import column_of
 from pakake.tag_resight._parameters.block import (
     Arrays,
@@ -21,42 +22,64 @@ from pakake.tag_resight._parameters.block import (
     Coefficient,
     PlainParameter,
 )
-from pakake.tag_resight._posterior.keys import DESIGN, SIZES
+from pakake.tag_resight._posterior.keys import DESIGN, FIXED, OF_FORMULAS, SEASONAL_SIGHTING, SIZES
 from pakake.tag_resight.age_terms import RATES
 from pakake.tag_resight.design import Design
 
+_RANDOM = "random_effect"
+
+
+def parameters_of(effects: Effects) -> np.ndarray:
+    """For each coefficient, the name of the parameter in the `Vector` that holds it."""
+    plain = ["rate_effect" if rate in RATES else f"{rate}_effect" for rate, _ in effects.labels()]
+    return np.where(effects.is_random, _RANDOM, np.array(plain, str))
+
+
+def coefficients_of(effects: Effects, draws: Draws, plain: Arrays, rate: str = "") -> np.ndarray:
+    """The draws of those that multiply one rate's `rows`, or by default every rate's."""
+    held_in, mixed = parameters_of(effects), draws["coefficient"]
+    random = mixed[..., mixed.shape[2] - effects.is_random.sum() :]
+    given = {"rate_effect": draws["rate_effect"], _RANDOM: random, **plain}
+    values = np.empty((*mixed.shape[:2], len(held_in)))
+    for name in set(held_in):
+        values[..., held_in == name] = given[name]
+    return values[..., np.array([rate in ("", own) for own, _ in effects.labels()], bool)]
+
 
 class FormulaEffects(Block):
-    """Those on survival and breeding are sampled with `SurvivalAndBreeding`."""
+    """Those on survival and breeding, and random ones, are sampled in `SurvivalAndBreeding`."""
 
     names = (
-        "effect",
-        "effect_cell",
-        "effect_rate",
-        "effect_term",
-        *(DESIGN + r for r in FORMULA_RATES),
+        *("effect", "effect_cell", "effect_rate", "effect_term"),
+        *("effect_sd", "effect_sd_cell", "effect_sd_rate", "effect_sd_term"),
+        *OF_FORMULAS,
     )
 
     @property
     def is_used(self) -> bool:
         return bool(self.design.effects.of)
 
+    @property
+    def makes_a_ridge(self) -> bool:
+        """The sampler's scale sets only survival and breeding apart from their random effects."""
+        return any(rate not in RATES for rate, _ in self.design.effects.random_terms)
+
     def plain(self) -> Iterator[PlainParameter]:
         spreads = {"sighting": self.spread, "tag_loss": 2 * self.spread}
-        for rate in self.design.effects.of:
-            if rate not in RATES:
-                terms, start = self.design.effects.labels(rate), (0, spreads.get(rate, 0.2))
+        effects = self.design.effects
+        for rate in effects.of:
+            if rate not in RATES and effects.n_plain(rate):
+                terms, start = (
+                    effects.labels(rate)[: effects.n_plain(rate)],
+                    (0, spreads.get(rate, 0.2)),
+                )
                 prior = self.priors.effect_sd
                 yield Coefficient(f"{rate}_effect", prior, start, "term", terms, False, True)
 
     def label(self, posterior: xr.Dataset, draws: Draws, plain: Arrays) -> None:
         effects, strata = self.design.effects, self.design.effects.strata
-        values = np.concatenate([draws["rate_effect"], *(plain[p.name] for p in self.plain())], 2)
-        posterior["effect"] = (*SAMPLE, "effect_cell"), values / effects.scale
-        rates, terms = zip(*effects.labels(), strict=True)
-        posterior.coords["effect_cell"] = [f"{rate}, {term}" for rate, term in effects.labels()]
-        posterior.coords["effect_rate"] = "effect_cell", list(rates)
-        posterior.coords["effect_term"] = "effect_cell", list(terms)
+        if effects.labels():
+            self._label_coefficients(posterior, draws, plain)
         posterior.coords.update(strata)
         posterior.attrs["strata"] = json.dumps(strata)
         if strata:
@@ -72,25 +95,41 @@ class FormulaEffects(Block):
             posterior.attrs["groups_of_losses"] = json.dumps(groups)
         for rate in RATES[: self.design.n_bred]:
             own = {name: posterior[name].data for name in ("season", "age", "bred")}
-            posterior.coords[DESIGN + rate] = self._design_of(rate, own)
-        if "sighting" in effects.of:
-            cells = {"sighting_cell": np.arange(posterior.sizes["sighting_cell"])}
-            posterior.coords[DESIGN + "sighting"] = self._design_of("sighting", cells)
+            posterior.coords.update(self._design_of(rate, rate, own))
+        if sighting := effects.of.get("sighting"):
+            own = {"sighting_cell": np.arange(posterior.sizes["sighting_cell"])}
+            posterior.coords.update(self._design_of("sighting", "sighting", own))
+            kinds = {variable.kind for variable in sighting.regression.variables.values()}
+            if "season" in kinds and self.model.resighting == "constant":
+                own["season"] = posterior["season"].data + 1  # that which ends each interval
+                posterior.coords.update(self._design_of(SEASONAL_SIGHTING, "sighting", own))
+
+    def _label_coefficients(self, posterior: xr.Dataset, draws: Draws, plain: Arrays) -> None:
+        effects = self.design.effects
+        values = coefficients_of(effects, draws, plain)
+        _add_by_term(posterior, "effect", effects.labels(), values / effects.scale)
+        if random := effects.random_terms:
+            scales = np.array([term.sd_scale for _, term in random]) / self.model.knot_sd_scale
+            sds = draws["knot_sd"][..., -len(random) :] * scales
+            _add_by_term(posterior, "effect_sd", [(rate, t.label) for rate, t in random], sds)
 
     def unlabel(self, posterior: Arrays) -> Arrays:
-        each = self.design.effects.coefficients(posterior["effect"])
-        of_rates = [posterior["effect"][..., :0], *(each[rate] for rate in RATES if rate in each)]
-        by_rate = {f"{rate}_effect": values for rate, values in each.items()}
-        return by_rate | {"rate_effect": np.concatenate(of_rates, axis=2)}
+        effects, held_in = self.design.effects, parameters_of(self.design.effects)
+        values = posterior.get("effect", posterior["coefficient"][..., :0]) * effects.scale
+        return {name: values[..., held_in == name] for name in {"rate_effect", *held_in.tolist()}}
 
     def log_prior(self, posterior: Arrays) -> Iterator[np.ndarray]:
         yield normal(self.unlabel(posterior)["rate_effect"], sd=self.priors.effect_sd)
+        if random := self.design.effects.random_terms:
+            yield normal(posterior["effect_sd"], sd=np.array([t.sd_scale for _, t in random]))
 
-    def _design_of(self, rate: str, own: dict[str, Any]) -> tuple[tuple[str, ...], np.ndarray]:
-        """What multiplies `effect`: by the rate's `own` keys, each group, and each state that its
-        formula names. It is NaN where no animal can be."""
+    def _design_of(self, name: str, rate: str, own: dict[str, Any]) -> dict[str, Any]:
+        """Coordinates: what multiplies `effect`, and any fixed values. They are by the rate's `own`
+        keys, each group, and each state that its formula names. The first is NaN where no animal
+        can be, and the second where the rate is estimated."""
         effects, strata = self.design.effects, self.design.effects.strata
-        named = effects.of[rate].regression.variables.values() if rate in effects.of else ()
+        effect = effects.of.get(rate)
+        named = effect.regression.variables.values() if effect else ()
         values = {"pre_breeder": [0, 1], "current_site": self.design.sites}
         states = {v.name: values[v.name] for v in named if v.built_in and v.name in STATES}
         grid = _every_combination(own | states, strata, [*own, *strata, *states])
@@ -99,19 +138,28 @@ class FormulaEffects(Block):
         else:  # as for an animal that was marked as a pup
             new = 1 * ((grid["age"] == 0) & self.design.variant.ages)
             grid = grid.assign(newly_marked=new, newly_tagged=new)
+            if self.design.variant.ages:
+                grid["cohort"] = grid["season"] - grid["age"]
         matrix = np.zeros((len(grid), len(effects.scale)))
-        if rate in effects.of:
-            columns = [of == rate for of, _ in effects.labels()]
-            matrix[:, columns] = effects.of[rate].regression.matrix(grid)
+        if effect:
+            columns = np.array([of == rate for of, _ in effects.labels()], bool)
+            matrix[:, columns] = effect.regression.matrix(grid)
+        impossible = np.zeros(len(grid), bool)
         if "pre_breeder" in states:
-            matrix[(grid["pre_breeder"] == 1) & (grid["bred"] == 1)] = np.nan
+            impossible |= (grid["pre_breeder"] == 1) & (grid["bred"] == 1)
         if "sex" in strata and rate in RATES:
             breeds = (grid["bred"] == 1) | (rate == "breeding")
-            matrix[(grid["level of sex"] == "M") & breeds] = np.nan
+            impossible |= (grid["level of sex"] == "M") & breeds
         keys = own | strata | states
-        return (*keys, "effect_cell"), (matrix * effects.scale).reshape(
-            *map(len, keys.values()), -1
-        )
+        shape, matrix[impossible] = tuple(map(len, keys.values())), np.nan
+        if effects.labels():
+            design = (*keys, "effect_cell"), (matrix * effects.scale).reshape(*shape, -1)
+        else:
+            design = tuple(keys), np.where(impossible, np.nan, 0).reshape(shape)
+        coordinates = {DESIGN + name: design}
+        if effect and effect.fixing.rules:
+            coordinates[FIXED + name] = tuple(keys), effect.fixing.values(grid).reshape(shape)
+        return coordinates
 
     def _typical_of_cells(self) -> pd.DataFrame:
         """Each sighting cell's season, state, and the middle of the ages in it."""
@@ -121,6 +169,16 @@ class FormulaEffects(Block):
         if self.model.resighting == "constant":
             return typical
         return typical.assign(season=cells["season"] + self.design.seasons[0])
+
+
+def _add_by_term(
+    posterior: xr.Dataset, name: str, labels: list[tuple[str, str]], values: np.ndarray
+) -> None:
+    cell, (rates, terms) = f"{name}_cell", zip(*labels, strict=True)
+    posterior[name] = (*SAMPLE, cell), values
+    posterior.coords[cell] = [f"{rate}, {term}" for rate, term in labels]
+    posterior.coords[f"{name}_rate"] = cell, list(rates)
+    posterior.coords[f"{name}_term"] = cell, list(terms)
 
 
 def _every_combination(
@@ -133,9 +191,11 @@ def _every_combination(
     return grid.rename(columns={name: f"level of {name}" for name in strata}).assign(**switches)
 
 
-def by_keys_of_formula(design: Design, rate: str, plain: Arrays, level: str) -> xr.DataArray:
-    """A rate whose parameter is `level`, for each combination that occurs of its formula's seasons,
-    ages, states and groups. A numeric covariate of animals is at its mean."""
+def by_keys_of_formula(
+    design: Design, rate: str, level: np.ndarray, coefficients: np.ndarray
+) -> xr.DataArray:
+    """A rate whose own parameter has the draws `level`, for each combination that occurs of its
+    formula's seasons, ages, states and groups. A numeric covariate of animals is at its mean."""
     effect, columns = design.effects.of[rate], {}
     for variable in effect.regression.variables.values():
         if variable.built_in:
@@ -150,5 +210,7 @@ def by_keys_of_formula(design: Design, rate: str, plain: Arrays, level: str) -> 
     keys = {f"{rate}_{columns[c]}": (f"{rate}_cell", rows[c].tolist()) for c in columns}
     if "tag_age" in rows:
         rows["newly_tagged"] = 1 * (rows["tag_age"] == 0)
-    shift = plain[f"{rate}_effect"] @ effect.regression.matrix(rows).T
-    return xr.DataArray(expit(logit(plain[level]) + shift), keys, (*SAMPLE, f"{rate}_cell"))
+    shift = coefficients @ effect.regression.matrix(rows).T
+    fixed = effect.fixing.values(rows)
+    chances = np.where(np.isnan(fixed), expit(logit(level) + shift), fixed)
+    return xr.DataArray(chances, keys, (*SAMPLE, f"{rate}_cell"))

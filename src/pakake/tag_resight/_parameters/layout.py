@@ -53,9 +53,14 @@ def effort_at(design: "Design", season: Any, site: Any) -> Any:
 
 def sightings(design: "Design") -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For each season in which an animal was seen: her free cell as recorded, taking uncounted
-    tags for one; her days seen; and the days of effort."""
-    seen = design.encounters
-    row, season = at = np.nonzero(seen.days)
+    tags for one; her days seen; and the days of effort. Those at a fixed chance are left out."""
+    seen, effects = design.encounters, design.effects
+    row, season = np.nonzero(seen.days)
+    site = 0 if seen.site is None else seen.site[row, season]
+    state = effects.state_number(seen.bred[row, season], 0, site)
+    own = effects.row_of("sighting", seen.profiles[row], season)[np.arange(len(row)), state]
+    is_estimated = np.isnan(effects.fixed("sighting")[own])
+    row, season = at = row[is_estimated], season[is_estimated]
     tags = np.where(seen.tags[at] == UNKNOWN, 1, seen.tags[at])
     cell = design.sighting_index[season, seen.age[at], seen.bred[at], seen.mark[row], tags]
     effort = effort_at(design, season, None if seen.site is None else seen.site[at])

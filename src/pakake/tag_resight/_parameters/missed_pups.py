@@ -22,6 +22,7 @@ from pakake.tag_resight._parameters.block import (
     Probability,
     Starts,
 )
+from pakake.tag_resight._parameters.effects import coefficients_of
 
 
 def recorded_chance(values: Mapping[str, Any], days: Any, shift: Any) -> Any:
@@ -78,7 +79,7 @@ class MissedPups(Block):
         if "release_weight" in plain:
             values["release_weight_logit"] = logit(plain["release_weight"])
         posterior.update({name: (SAMPLE, value[..., 0]) for name, value in values.items()})
-        coefficients = plain.get("pup_recorded_effect", draws["log_r"][..., :0])
+        coefficients = coefficients_of(self.design.effects, draws, plain, "pup_recorded")
         recorded = self._by_days(values, coefficients)
         shared = {
             name: posterior[name].data for name in recorded.coords if name in posterior.coords
@@ -108,7 +109,8 @@ class MissedPups(Block):
         """The chance, by days seen and by each level of its formula's covariates."""
         levels, matrix = {}, np.zeros((1, 0))
         if effect := self.design.effects.of.get("pup_recorded"):
-            variables = [v for v in effect.regression.variables.values() if v.categorical]
+            named = effect.regression.variables.values()
+            variables = [v for v in named if effect.regression.levels(v.name)]
             levels = {v.name: effect.regression.levels(v.name) for v in variables}
             grid = pd.DataFrame(product(*levels.values()), columns=list(map(column_of, variables)))
             matrix = effect.regression.matrix(grid)

@@ -13,7 +13,7 @@ from pakake.tag_resight._parameters.block import (
     PlainParameter,
     Probability,
 )
-from pakake.tag_resight._parameters.effects import by_keys_of_formula
+from pakake.tag_resight._parameters.effects import by_keys_of_formula, coefficients_of
 
 
 class Recoveries(Block):
@@ -36,8 +36,9 @@ class Recoveries(Block):
         posterior["recovery"] = SAMPLE, plain["recovery_level"][..., 0]
         if "recovery" in self.design.effects.of:
             posterior[TYPICAL + "recovery"] = posterior["recovery"]
+            coefficients = coefficients_of(self.design.effects, draws, plain, "recovery")
             posterior["recovery"] = by_keys_of_formula(
-                self.design, "recovery", plain, "recovery_level"
+                self.design, "recovery", plain["recovery_level"], coefficients
             )
 
     def unlabel(self, posterior: Arrays) -> Arrays:

@@ -43,9 +43,10 @@ class SurvivalAndBreeding(Block):
     def sizes(self) -> dict[str, int]:
         design = self.design
         return {
-            "rate_effect": len(design.effects.labels(*RATES)),
+            "rate_effect": design.effects.n_plain(*RATES),
             "age_term": len(design.terms),
             "year_effect": len(design.year_groups) * layout.n_years(design),
+            "random_effect": int(design.effects.is_random.sum()),
         }
 
     def stan_data(self) -> dict[str, Any]:
@@ -53,10 +54,10 @@ class SurvivalAndBreeding(Block):
         shape, shapes = geometry(design, prior.sd), list(map(self._beta_prior, self._fixed))
         betas, contrasts = [one for one in shapes if one], self._survival_contrasts()
         return {
-            "n_rate_effect": len(design.effects.labels(*RATES)),
+            "n_rate_effect": design.effects.n_plain(*RATES),
             "n_fixed": len(self._fixed),
             "n_random": len(shape.group),
-            "n_knot_sd": len(design.knot_groups),
+            "n_knot_sd": self._n_knot_sd,
             "n_year_sd": len(design.year_groups),
             "mixing": shape.mixing,
             "fixed_centre": shape.centre,
@@ -83,14 +84,15 @@ class SurvivalAndBreeding(Block):
         counts = {
             "fixed_raw": n_fixed,
             "random_raw": sum(sizes.values()) - n_fixed,
-            "knot_sd_raw": len(self.design.knot_groups),
+            "knot_sd_raw": self._n_knot_sd,
             "year_sd_raw": len(self.design.year_groups),
         }
         return {name: (np.zeros(count), 1) for name, count in counts.items()}
 
     def label(self, posterior: xr.Dataset, draws: Draws, plain: Arrays) -> None:
         design, n_bred = self.design, self.design.n_bred
-        coefficient, years = np.split(draws["coefficient"], [len(design.terms)], axis=2)
+        ends = np.cumsum([len(design.terms), self.sizes()["year_effect"]])
+        coefficient, years, _ = np.split(draws["coefficient"], ends, axis=2)
         sample = coefficient.shape[:2]
         typical = expit(np.tensordot(coefficient, design.age_design, axes=(2, 3))) * design.possible
         years = years.reshape(*sample, -1, layout.n_years(design))
@@ -137,6 +139,23 @@ class SurvivalAndBreeding(Block):
             yield normal(gap, sd=priors.survival_contrast_sd)
         for index in self.design.knot_groups:
             yield normal(posterior[f"{RATES[index]}_knot_sd"], sd=self.model.knot_sd_scale)
+
+    def informed(self) -> dict[str, Any]:
+        """A term has only its prior if the rate is fixed wherever the term applies."""
+        design, told = self.design, []
+        for term in design.terms:
+            effect = design.effects.of.get(RATES[term.rate])
+            if effect and effect.fixing.rules:
+                ages = effect.estimated.query(f"bred == {term.bred}")["age"]
+                told.append(bool(term.values[ages].any()))
+            else:
+                told.append(True)
+        return {} if all(told) else {"coefficient": xr.DataArray(told, dims="term")}
+
+    @property
+    def _n_knot_sd(self) -> int:
+        """Stan takes the random terms of every rate's formula for further sets of knots."""
+        return len(self.design.knot_groups) + len(self.design.effects.random_terms)
 
     @property
     def _fixed(self) -> list[Term]:

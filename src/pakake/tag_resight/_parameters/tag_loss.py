@@ -16,7 +16,7 @@ from pakake.tag_resight._parameters.block import (
     PlainParameter,
     Probability,
 )
-from pakake.tag_resight._parameters.effects import by_keys_of_formula
+from pakake.tag_resight._parameters.effects import by_keys_of_formula, coefficients_of
 
 _CHANGES = ("tags_1_to_0", "tags_2_to_0", "tags_2_to_1")
 
@@ -52,10 +52,11 @@ class TagLoss(Block):
             shares = np.stack([none, (1 - none) * one, (1 - none) * (1 - one)], axis=-1)
             posterior["tags_at_release"] = (*SAMPLE, "release", "tags"), shares
         if "tag_loss" in self.design.effects.of:
+            coefficients = coefficients_of(self.design.effects, draws, plain, "tag_loss")
             posterior["tag_loss"] = by_keys_of_formula(
-                self.design, "tag_loss", plain, "loses_lone_tag"
+                self.design, "tag_loss", plain["loses_lone_tag"], coefficients
             )
-            for name, mean in self._means_over_animals(plain).items():
+            for name, mean in self._means_over_animals(plain, coefficients).items():
                 posterior[TYPICAL + name], posterior[name] = posterior[name], (SAMPLE, mean)
 
     def unlabel(self, posterior: Arrays) -> Arrays:
@@ -71,7 +72,8 @@ class TagLoss(Block):
         """A count says nothing of loss unless she is followed on from it."""
         tags, followed = self.design.encounters.tags, self.design.encounters.followed
         one, two = ((tags == count)[:, :-1][followed[:, 1:]].any() for count in (1, 2))
-        departures = one and two
+        effect = self.design.effects.of.get("tag_loss")
+        departures = one and two and not (effect and effect.estimated.empty)
         if self.model.tag_loss == "independent":  # there is one rate, and no departure from it
             one, two, departures = one or two, one or two, False
         return (
@@ -80,7 +82,7 @@ class TagLoss(Block):
             | dict.fromkeys(["excess_loss_of_both_tags", "excess_loss_of_one_tag"], departures)
         )
 
-    def _means_over_animals(self, plain: Arrays) -> dict[str, np.ndarray]:
+    def _means_over_animals(self, plain: Arrays, coefficients: np.ndarray) -> dict[str, np.ndarray]:
         """Over the intervals that an animal was recorded to start with that number of tags."""
         seen, effects = self.design.encounters, self.design.effects
         row, season = np.nonzero(np.roll(seen.followed, -1, axis=1) & (seen.tags > 0))
@@ -88,14 +90,29 @@ class TagLoss(Block):
         state = effects.state_number(seen.bred[row, season], 0, site)
         rows = effects.row_of("tag_loss", seen.profiles[row], season)[np.arange(len(row)), state]
         used, which = np.unique(rows, return_inverse=True)
-        shift = plain["tag_loss_effect"] @ effects.rows("tag_loss")[used].T
+        shift, fixed = (
+            coefficients @ effects.rows("tag_loss")[used].T,
+            effects.fixed("tag_loss")[used],
+        )
         losses = (one.name for one in self.plain() if one.demographic)
-        changes = _changes({name: expit(logit(plain[name]) + shift) for name in losses})
+        changes = _changes(
+            {
+                name: np.where(
+                    np.isnan(fixed), expit(logit(plain[name]) + shift), if_independent(fixed)[name]
+                )
+                for name in losses
+            }
+        )
         means = {}
         for name, before in zip(_CHANGES, (1, 2, 2), strict=True):
             counts = np.bincount(which, seen.tags[row, season] == before) + 1e-9
             means[name] = changes[name] @ (counts / counts.sum())
         return means
+
+
+def if_independent(lone: Any) -> dict[str, Any]:
+    """Each rate of loss, if every tag goes by itself with this chance. A fixed rate is taken so."""
+    return {"loses_lone_tag": lone, "loses_both": lone**2, "loses_one": 2 * lone / (1 + lone)}
 
 
 def _changes(plain: Arrays) -> dict[str, np.ndarray]:

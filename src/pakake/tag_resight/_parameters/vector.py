@@ -1,6 +1,8 @@
 """A model's blocks together: Stan's data and starts, the labelled draws, and the log prior."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,7 +21,7 @@ from pakake.tag_resight._parameters.block import (
     Starts,
     stored_logit,
 )
-from pakake.tag_resight._parameters.effects import FormulaEffects
+from pakake.tag_resight._parameters.effects import FormulaEffects, parameters_of
 from pakake.tag_resight._parameters.hidden_classes import HiddenClasses
 from pakake.tag_resight._parameters.missed_pups import MissedPups
 from pakake.tag_resight._parameters.movement import Movement
@@ -119,6 +121,15 @@ class Vector:
                 if size:
                     self.places[name] = range(self.size, self.size + size)
                     self.size += size
+
+    @cached_property
+    def places_of_effects(self) -> dict[str, list[int]]:
+        """By rate, those of the columns of its formula."""
+        unused = {name: iter(places) for name, places in self.places.items()}
+        effects, places = self._design.effects, defaultdict(list)
+        for (rate, _), name in zip(effects.labels(), parameters_of(effects), strict=True):
+            places[rate].append(next(unused[name]))
+        return places
 
     @property
     def has_a_ridge(self) -> bool:

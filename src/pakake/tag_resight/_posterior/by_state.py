@@ -10,7 +10,7 @@ from scipy.special import expit, logit
 
 from pakake.config.models import Model
 from pakake.fitting.files import SAMPLE
-from pakake.tag_resight._posterior.keys import DESIGN
+from pakake.tag_resight._posterior.keys import DESIGN, FIXED
 from pakake.tag_resight._process.projection import KEYS, KeyedRate, LifeCycle
 
 STATE_KEYS = ("pre_breeder", "hidden_class", "current_site")
@@ -52,8 +52,8 @@ def _by_kind_of_age(posterior: xr.Dataset, rate: str) -> tuple[xr.DataArray, np.
         posterior[f"typical_{rate}"],
         posterior["age"] >= posterior.attrs["first_breeding_age"],
     ]
-    if (design := DESIGN + rate.removeprefix("first_")) in posterior.coords:
-        deciding.append(posterior[design])
+    names = (kind + rate.removeprefix("first_") for kind in (DESIGN, FIXED))
+    deciding += [posterior[name] for name in names if name in posterior.coords]
     contents = [
         b"".join(one.variable.isel(age=age).data.tobytes() for one in deciding)
         for age in range(posterior.sizes["age"])
@@ -68,6 +68,8 @@ def _at_every_age(posterior: xr.Dataset, rate: str) -> xr.DataArray:
     adult = posterior["age"] >= posterior.attrs["first_breeding_age"]
     year = year * adult if family == "breeding" else year
     values = expit(logit(typical) + year + shifts(posterior, family))
+    if FIXED + family in posterior.coords:  # but a rate that is 0 by construction stays so
+        values = _with_fixed(posterior, family, values).where(typical > 0, values)
     values = values.where(adult | (posterior["bred"] == 0))
     if family == "breeding" and "typical_first_breeding" in posterior:
         values = values.where(typical > 0)
@@ -76,12 +78,28 @@ def _at_every_age(posterior: xr.Dataset, rate: str) -> xr.DataArray:
     return values.transpose(*SAMPLE, "season", ...)
 
 
-def shifts(posterior: xr.Dataset, rate: str) -> xr.DataArray | int:
-    """What formulas and hidden classes add to a rate's logit. It is NaN where no animal can be."""
+def sighting_by_state(
+    posterior: xr.Dataset, name: str = "sighting", more: xr.DataArray | int = 0
+) -> xr.DataArray:
+    """By cell, and each other key that it depends on, with `more` added to its logit. The `name`
+    may be `SEASONAL_SIGHTING`, whose season is that before the sighting."""
+    values = expit(logit(posterior["sighting"]) + shifts(posterior, "sighting", name) + more)
+    return _with_fixed(posterior, name, values) if FIXED + name in posterior.coords else values
+
+
+def _with_fixed(posterior: xr.Dataset, name: str, values: xr.DataArray) -> xr.DataArray:
+    fixed = posterior[FIXED + name].reset_coords(drop=True)
+    return values.where(fixed.isnull() | values.isnull(), fixed)
+
+
+def shifts(posterior: xr.Dataset, rate: str, name: str = "") -> xr.DataArray | int:
+    """What formulas and hidden classes add to a rate's logit. It is NaN where no animal can be.
+    `name` is that of its design, if it is not the rate's."""
     effect: xr.DataArray | int = 0
-    if DESIGN + rate in posterior.coords:
-        design = posterior[DESIGN + rate].reset_coords(drop=True)
-        effect = xr.dot(posterior["effect"].reset_coords(drop=True), design, dim="effect_cell")
+    if (design := DESIGN + (name or rate)) in posterior.coords:
+        effect = posterior[design].reset_coords(drop=True)
+        if "effect" in posterior:
+            effect = xr.dot(posterior["effect"].reset_coords(drop=True), effect, dim="effect_cell")
     if rate not in posterior.coords.get("class_difference_rate", ()):
         return effect
     difference = posterior["class_difference"].sel(class_difference_rate=rate, drop=True)

@@ -10,7 +10,7 @@ from pakake.tag_resight._posterior.density import Density
 
 _STEPS = (50, 50, 150, 300, 500)  # of a search, on each scale in turn
 _FIRST = 8  # steps on a scale that was worked out far from any mode
-_FLAT = 0.003  # the slope at a mode, by the SD
+_FLAT, _LEVEL = 0.003, 1e-6  # the slope by the SD, at a mode and at a polished one
 _NEAR = 1  # in SDs: from so near to a known mode, a search would only find it again
 _DEEPEST = 1e6  # stands in for an impossible point, from which the line search can then step back
 
@@ -23,7 +23,19 @@ class Peak(NamedTuple):
 
 
 def highest(density: Density, starts: Iterable[np.ndarray]) -> Peak | None:
-    """Of the modes that these starts lead to. Of equal ones, it is the first.
+    """Of the modes that these starts lead to. Of equal ones, it is the first."""
+    return max(every_peak(density, starts), key=lambda peak: round(peak.height, 2), default=None)
+
+
+def polished(density: Density, peak: Peak) -> Peak:
+    """The same mode, as exactly as rounding allows."""
+    for _ in range(2):
+        peak = _climb(density, peak, density.scale(peak.at), _STEPS[2], [], _LEVEL)[0]
+    return peak
+
+
+def every_peak(density: Density, starts: Iterable[np.ndarray]) -> list[Peak]:
+    """The modes that these starts lead to, each once.
 
     The scale is worked out again only while a search is slow to end. One that never ends gives no
     mode.
@@ -38,13 +50,19 @@ def highest(density: Density, starts: Iterable[np.ndarray]) -> Peak | None:
                 density, reached, scale, steps if turn or peaks else _FIRST, peaks
             )
             if ended:
-                peaks.append(reached)
+                if not any(reached is peak for peak in peaks):
+                    peaks.append(reached)
                 break
-    return max(peaks, key=lambda peak: round(peak.height, 2), default=None)
+    return peaks
 
 
 def _climb(
-    density: Density, start: Peak, scale: np.ndarray, steps: int, known: list[Peak]
+    density: Density,
+    start: Peak,
+    scale: np.ndarray,
+    steps: int,
+    known: list[Peak],
+    flat: float = _FLAT,
 ) -> tuple[Peak, bool]:
     """Where these steps lead, and whether that is a mode."""
     places = [(peak, np.linalg.solve(scale, peak.at - start.at)) for peak in known]
@@ -61,7 +79,7 @@ def _climb(
         if found_again(intermediate_result):
             raise StopIteration
 
-    options = {"maxiter": steps, "maxcor": 30, "gtol": _FLAT, "ftol": 0}
+    options = {"maxiter": steps, "maxcor": 30, "gtol": flat, "ftol": 0}
     end = minimize(
         depth, 0 * start.at, jac=True, method="L-BFGS-B", options=options, callback=stop_there
     )

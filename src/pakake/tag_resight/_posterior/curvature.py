@@ -25,11 +25,16 @@ class Curvature:
 
     Attributes:
         nudged: A posterior whose first draw is the point. Each later one has one parameter moved.
-        is_year_effect: By parameter.
+        is_year_effect: By parameter. A formula's random effects by season count too.
+        steps: By parameter, how it moves the `Vector`.
     """
 
-    def __init__(self, study: StudyArrays, draws: Draws) -> None:
-        """The point is the median of the draws."""
+    def __init__(self, study: StudyArrays, draws: Draws, holds_shares: bool = True) -> None:
+        """The point is the median of the draws.
+
+        The shares of hidden states weigh the states in every season's rate, and hang on every other
+        season's. Unless it `holds_shares`, one season that is not identified seems to spoil the
+        rest."""
         self._study, design = study, study.design
         point = np.median(draws.values, axis=(0, 1))
         unscaled = [not name.partition("[")[0].endswith(("_raw", "__")) for name in draws.columns]
@@ -39,12 +44,23 @@ class Curvature:
         moved = np.abs(vectors - vectors[0]) > _NUDGE / 100
         kept = np.r_[0, np.flatnonzero(moved.any(axis=1))]  # an SD, say, is only in the prior
         self.nudged, self._vectors = nudged.isel(draw=kept), vectors[kept]
-        if LIVING in nudged:
-            # These weigh the states in every season's rate, and hang on every other season's. Were
-            # they to move, one season that is not identified would seem to spoil the rest.
+        self.steps = (self._vectors[1:] - self._vectors[0]) / _NUDGE
+        if holds_shares and LIVING in nudged:
             self.nudged[LIVING] = self.nudged[LIVING].isel(draw=[0] * len(kept))
-        years = study.model.vector.places.get("year_effect", range(0))
-        self.is_year_effect = moved[kept[1:]][:, years].any(axis=1)
+        places, moved = study.model.vector.places, moved[kept[1:]]
+        random = np.array(places.get("random_effect", range(0)), int)
+        terms = design.effects.random_terms
+        by_season = np.array([term.is_by_season for _, term in terms for _ in term.levels], bool)
+        years = [*places.get("year_effect", ()), *random[by_season]]
+        self.is_year_effect = moved[:, years].any(axis=1)
+        # A smooth or a group's effect is held by its prior, or else it would leave the level open.
+        is_held = moved[:, random[~by_season]].any(axis=1)
+        self._widest = np.where(is_held, design.variant.model.knot_sd_scale, np.inf)
+
+    @property
+    def vector(self) -> np.ndarray:
+        """The `Vector` at the point."""
+        return self._vectors[0]
 
     def derivatives(self, values: xr.DataArray) -> xr.DataArray:
         """Of a quantity that was worked out from `nudged`. Each `draw` is now a parameter."""
@@ -53,7 +69,7 @@ class Curvature:
 
     def covariance(self, prior_sd: np.ndarray) -> np.ndarray:
         """Of the parameters, under independent normal priors. An SD of 0 fixes its parameter."""
-        scale = np.outer(prior_sd, prior_sd)
+        scale = np.outer(*[np.minimum(prior_sd, self._widest)] * 2)
         return scale * np.linalg.inv(np.eye(len(scale)) + scale * self.information)
 
     @cached_property
@@ -71,8 +87,7 @@ class Curvature:
     @cached_property
     def slope(self) -> np.ndarray:
         """Of the log likelihood of the real histories, by parameter."""
-        steps = (self._vectors[1:] - self._vectors[0]) / _NUDGE
-        return steps @ AtDraw(self._study, self._vectors[0]).gradient
+        return self.steps @ AtDraw(self._study, self._vectors[0]).gradient
 
     def _slopes(self, histories: Histories) -> np.ndarray:
         """By parameter and history."""

@@ -7,7 +7,9 @@ and the change of scale, so that they are written once: in place of the likeliho
 the rest is the chain rule.
 """
 
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import stanli
@@ -27,6 +29,16 @@ _WITHOUT_THE_GRAPH = {
     "likelihood/target.stan": "if (n_slope > 0) target += dot_product(slope, parameter);",
 }
 _NUDGE = 1e-4  # in guessed SDs
+# With no prior, this pull toward 0 keeps a logit finite at a boundary. It costs a deviance of 1e-4.
+_PULL = 1e-6
+# Starts for `recording_raw`: that nearly every pup is recorded, and that many are missed.
+_RECORDING = (-10.0, 6.0)
+Point = dict[str, Any]  # the values of each of Stan's parameters, on the sampler's scale
+
+
+def flat(point: Point) -> np.ndarray:
+    """Its parameters end to end."""
+    return np.concatenate(list(point.values()))
 
 
 def program() -> str:
@@ -41,11 +53,14 @@ class Density:
     Attributes:
         given: Stan's input without the graph, for its guesses and starts.
         prior: Stan's model of the prior alone.
+        has_prior: Set it to False for the likelihood alone.
     """
 
-    def __init__(self, design: Design) -> None:
+    def __init__(self, design: Design, study: StudyArrays | None = None) -> None:
+        """`study` spares building the design's arrays again."""
         # No replicate is simulated, so each history can pass for an animal of its own.
-        self._study = StudyArrays(design, np.arange(len(design.encounters)))
+        self._study = study or StudyArrays(design, np.arange(len(design.encounters)))
+        self.has_prior = True
         self.given, self._size = with_priors(self._study.model, {}), self._study.model.vector.size
         self.guessed_sd = np.concatenate([sd for _, sd in self.given.guess.values()])
         self._room = self._study.room_to_filter()
@@ -57,9 +72,9 @@ class Density:
     def __call__(self, point: np.ndarray) -> tuple[float, np.ndarray]:
         """The log density and its gradient. Where either is not finite, they are -inf and 0."""
         with suppress(RuntimeError), np.errstate(all="ignore"):
-            height, process = self._at(point)
+            height, slope, of_prior = self._at(point)
             if np.isfinite(height):
-                gradient = self._stan(point, process.gradient)[2]
+                gradient = self._stan(point, slope())[2] - of_prior
                 if np.isfinite(gradient).all():
                     return height, gradient
         return -np.inf, 0 * point
@@ -70,10 +85,36 @@ class Density:
             return self._at(point)[0]
         return -np.inf
 
-    def _at(self, point: np.ndarray) -> tuple[float, AtDraw]:
-        log_prior, vector, _ = self._stan(point, np.zeros(self._size))
+    def _at(self, point: np.ndarray) -> tuple[float, Callable[[], np.ndarray], np.ndarray | int]:
+        """The height; a function for its slope in the parameters, besides the prior's; and the part
+        of Stan's gradient that is not wanted."""
+        log_prior, vector, of_prior = self._stan(point, np.zeros(self._size))
         process = AtDraw(self._study, vector, self._room)
-        return log_prior + process.log_likelihood @ self._study.frequency, process
+        height = process.log_likelihood @ self._study.frequency
+        if self.has_prior:
+            return height + log_prior, lambda: process.gradient, 0
+        height -= _PULL * vector @ vector / 2
+        return height, lambda: process.gradient - _PULL * vector, of_prior
+
+    def starts(self, near: Point | None = None, at_random: int = 1) -> Iterator[np.ndarray]:
+        """One in each known mode, and some `at_random`. `near` is the mode of a similar model."""
+        centre, modes = self.centre, self.given.modes
+        carried = {name: own for name, own in (near or {}).items() if len(own) == len(centre[name])}
+        recording = [{"recording_raw": [raw]} for raw in _RECORDING if centre["recording_raw"]]
+        if near:
+            yield flat(centre | carried)
+        if modes and modes[0].keys() <= carried.keys():
+            # The similar model has the same hidden classes, and has tried each of their modes.
+            yield from (flat(centre | carried | pups) for pups in recording)
+            return
+        for classes in modes or [{}]:
+            yield from (flat(centre | classes | pups) for pups in recording or [{}])
+        yield from map(flat, self.given.starting_values(at_random, seed=0))
+
+    @property
+    def centre(self) -> Point:
+        """The guess at the posterior's."""
+        return {name: values for name, (values, _) in self.given.guess.items()}
 
     def curvature(self, point: np.ndarray) -> np.ndarray:
         """Minus the Hessian, with each parameter measured in its guessed SD."""

@@ -13,6 +13,7 @@ from pakake.tag_resight._posterior.identified import (
     RATE_KEY,
     mean_over,
 )
+from pakake.tag_resight._posterior.keys import DESIGN, SEASONAL_SIGHTING
 
 if TYPE_CHECKING:  # Numba is slow to import
     from pakake.tag_resight._posterior.curvature import Curvature
@@ -45,12 +46,14 @@ def marks_of_identification(
     season = nudged["season"]
     # An animal's state is misread at the start or the end of these intervals.
     misread = season.isin(seasons_without_status) | (season + 1).isin(seasons_without_status)
-    usable = ~misread & ~_is_confounded(curvature, rates["survival"], free)
+    name = SEASONAL_SIGHTING if DESIGN + SEASONAL_SIGHTING in nudged.coords else "sighting"
+    seen = by_state.among_the_living(nudged, "sighting", by_state.sighting_by_state(nudged, name))
+    usable = ~misread & ~_is_confounded(curvature, rates["survival"], seen, free)
     by_season, of_means = [], []
     for values in rates.values():
         by_season.append(_is_identified(curvature, values, free) & usable)
         of_means.append(_is_identified(curvature, mean_over(by_season[-1], values), pooled))
-    sighting = _is_identified(curvature, nudged["sighting"], free)
+    sighting = _is_identified(curvature, seen, free)
     return {
         RATE_KEY: xr.Variable(RATE_KEY, list(rates)),
         BY_SEASON: xr.concat(by_season, RATE_KEY).variable,
@@ -67,16 +70,18 @@ def _is_identified(
 
 
 def _is_confounded(
-    curvature: "Curvature", survival: xr.DataArray, free: np.ndarray
+    curvature: "Curvature", survival: xr.DataArray, sighting: xr.DataArray, free: np.ndarray
 ) -> xr.DataArray:
     """By season, as its best-informed rate has it.
 
     In a large study, the way in which age and season add up seems to separate the last survival
     from the last sighting. That rests on the model's form alone.
     """
-    of_sighting = (curvature.derivatives(curvature.nudged["sighting"]) != 0).any("sighting_cell")
+    slopes = curvature.derivatives(sighting).fillna(0)
+    of_sighting = (slopes != 0).any([key for key in slopes.dims if key != "draw"])
     known = curvature.covariance(_FLAT * ~of_sighting.data)
     logit_sd, if_known = (_sds(curvature, survival, one)[1] for one in (free, known))
+    if_known = if_known.where(if_known > 0)  # a fixed rate has none
     cells = [key for key in if_known.dims if key != "season"]
     inflation = (logit_sd / if_known).where(if_known == if_known.min(cells)).max(cells)
     return inflation > _CONFOUNDING * inflation.min()

@@ -2,13 +2,23 @@
 
 import xarray as xr
 
+from pakake.config._declarations.rates import FORMULA_RATES
 from pakake.fitting._columns import IS_KEY
 
 DESIGN = "design_of_"  # and a rate: a coordinate that the posterior's `effect` multiplies
+FIXED = "fixed_"  # and a rate: a coordinate with its value, which is NaN where it is estimated
+# In place of a rate in those two: sighting at the end of each interval, if no cell has a season.
+SEASONAL_SIGHTING = "sighting_by_season"
+OF_FORMULAS = [
+    kind + rate for kind in (DESIGN, FIXED) for rate in (*FORMULA_RATES, SEASONAL_SIGHTING)
+]
 SIZES, RELEASES_BY_SITE = "animals_by_stratum", "releases_by_site"  # attributes
 SITE_KEYS = ("from_site", "to_site", "current_site")
 # Each place on one of these dimensions has several keys, which are stored with this prefix.
-_CELLS = {f"{name}_cell": f"{name}_" for name in ("sighting", "effect", "tag_loss", "recovery")}
+_CELLS = {
+    f"{name}_cell": f"{name}_"
+    for name in ("sighting", "effect", "effect_sd", "tag_loss", "recovery")
+}
 
 
 def with_plain_keys(draws: xr.DataArray) -> xr.DataArray:
@@ -21,6 +31,8 @@ def with_plain_keys(draws: xr.DataArray) -> xr.DataArray:
 
 
 def with_cells_marked(draws: xr.DataArray) -> xr.DataArray:
-    """A cell's own label only repeats its keys, so the summary leaves it out."""
+    """A cell's own label only repeats its keys, so the summary leaves it out. Nor is any of
+    `OF_FORMULAS` a key."""
+    draws = draws.drop_vars(OF_FORMULAS, errors="ignore")
     cells = _CELLS.keys() & draws.coords.keys()
     return draws.assign_coords({cell: (cell, draws[cell].data, {IS_KEY: False}) for cell in cells})

@@ -10,7 +10,7 @@ from pakake.fitting.files import SAMPLE
 from pakake.tag_resight._posterior import overall
 from pakake.tag_resight._posterior.by_state import life_cycle
 from pakake.tag_resight._posterior.identified import BY_SEASON, OF_MEANS, identified
-from pakake.tag_resight._posterior.keys import RELEASES_BY_SITE
+from pakake.tag_resight._posterior.keys import DESIGN, RELEASES_BY_SITE
 from pakake.tag_resight._process.euler_lotka import (
     LONGEST_LIFE,
     NUDGE,
@@ -54,7 +54,7 @@ class LifeCycles:
         `recent` are the seasons of the recent growth rate. With none, it is the whole study's.
         """
         seasons = seasonal["survival"]["season"]
-        varies = self._variant.model.year_effects or "effect" in self._posterior
+        varies = self._variant.model.year_effects or DESIGN + "survival" in self._posterior.coords
         if not varies:
             seasonal = {name: rate.isel(season=[0]) for name, rate in seasonal.items()}
         named = {

@@ -16,19 +16,24 @@ _LONG_AGO = -1000  # the birth of an animal of unknown age
 
 
 class Groups:
-    """Animals that are alike in birth, sex and covariates, and so share each season's context."""
+    """Animals that are alike in birth, sex, covariates and searches, and so share each context."""
 
     def __init__(self, design: Design, encounters: Encounters) -> None:
         self._design = design
         birth = encounters.first - encounters.at_release(encounters.age)
         birth = birth if design.variant.ages else np.full(len(encounters), _LONG_AGO)
-        rows = [np.column_stack([birth - _LONG_AGO, encounters.females, encounters.profiles])]
+        examples, search = distinct_rows(encounters.searches)
+        self._searches = encounters.searches[examples]
+        rows = [
+            np.column_stack([birth - _LONG_AGO, encounters.females, search, encounters.profiles])
+        ]
         if (retagged := design.effects.retagged) is not None:  # new tags give her another profile
             real = np.unique(rows[0], axis=0)
-            rows += [np.column_stack([real[:, :2], later[real[:, 2]]]) for later in retagged.T]
+            rows += [np.column_stack([real[:, :3], later[real[:, 3]]]) for later in retagged.T]
         every = np.concatenate(rows)
         members, which = distinct_rows(every)
-        self.of_history, (birth, female, self.profile) = which[: len(encounters)], every[members].T
+        self.of_history = which[: len(encounters)]
+        birth, female, self._search, self.profile = every[members].T
         self.birth, self.female = birth + _LONG_AGO, female == 1
 
     @cached_property
@@ -37,8 +42,9 @@ class Groups:
         shape, later = (len(self.birth), len(self._design.seasons)), self._design.effects.retagged
         if later is None:
             return np.indices(shape)[0].copy()
-        keys = pd.MultiIndex.from_arrays([self.birth, self.female, self.profile])
-        same = (np.repeat(values, shape[1]) for values in (self.birth, self.female))
+        lifelong = self.birth, self.female, self._search
+        keys = pd.MultiIndex.from_arrays([*lifelong, self.profile])
+        same = (np.repeat(values, shape[1]) for values in lifelong)
         wanted = pd.MultiIndex.from_arrays([*same, later[self.profile].ravel()])
         return keys.get_indexer(wanted).reshape(shape)
 
@@ -61,6 +67,7 @@ class Groups:
             "age": self.ages[group, season - 1],
             "mark": mark,
             "female": self.female[group],
+            "searched": self._searches[self._search[group], season],
             **{
                 f"{r}_rows": design.effects.row_of(r, profile, season - lag)
                 for r, lag in lags.items()

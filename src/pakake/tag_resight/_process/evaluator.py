@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array, vstack
-from scipy.special import expit, exprel
+from scipy.special import expit, exprel, log_expit
 
 from pakake.tag_resight._process.language import Chance, Enumeration
 from pakake.tag_resight._process.rates import CompiledProcess
@@ -32,12 +32,15 @@ class Evaluator:
         self._weights = _sparse(cells, shape)
         self._per_log_day = _sparse([cell for cell in slopes if cell[1] is not None], shape)
         self._cloglog = np.flatnonzero([one.link == "cloglog" for one in predictors])
+        self._raised = np.flatnonzero([one.power != 1 for one in predictors])
+        self._powers = np.array([one.power for one in predictors])[self._raised, None]
 
     def __call__(self, vector: np.ndarray, most_days: int = 0) -> np.ndarray:
         linear = self._linear(vector, most_days)
         table = np.ones((2 * len(linear) + 1, most_days + 1))  # each p and 1 - p, and then 1
         table[:-1:2] = expit(linear)
         table[2 * self._cloglog] = -np.expm1(-np.exp(linear[self._cloglog]))
+        table[2 * self._raised] **= self._powers
         table[1::2] = 1 - table[:-1:2]
         return self._scale * table[self._entries].prod(axis=0)
 
@@ -47,6 +50,8 @@ class Evaluator:
         slopes, hazard = successes - trials * expit(linear), np.exp(linear[self._cloglog])
         failures = (trials - successes)[self._cloglog]
         slopes[self._cloglog] = successes[self._cloglog] / exprel(hazard) - failures * hazard
+        chance, steepness = self._of_powers(linear)
+        slopes[self._raised] = (successes[self._raised] - trials[self._raised] * chance) * steepness
         return self._by_parameter @ (slopes @ _powers_of_log_days(trials, 2)).ravel("F")
 
     def information(self, vector: np.ndarray, trials: np.ndarray) -> np.ndarray:
@@ -54,12 +59,20 @@ class Evaluator:
         linear = self._linear(vector, trials.shape[1] - 1)
         each, hazard = expit(linear) * expit(-linear), np.exp(linear[self._cloglog])
         each[self._cloglog] = hazard / exprel(hazard)
+        chance, steepness = self._of_powers(linear)
+        each[self._raised] = chance * (1 - chance) * steepness**2
         sums, size = (each * trials @ _powers_of_log_days(trials, 3)).T, len(each)
         bands = [np.concatenate(sums[::2]), sums[1], sums[1]]
         if not size:
             return np.zeros((len(vector), len(vector)))
         between = diags_array(bands, offsets=[0, size, -size])
         return (self._by_parameter @ between @ self._by_parameter.T).toarray()
+
+    def _of_powers(self, linear: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each p^t, and the slope of its logit against that of p."""
+        log_chance = self._powers * log_expit(linear[self._raised])
+        steepness = self._powers * expit(-linear[self._raised]) / -np.expm1(log_chance)
+        return np.exp(log_chance), steepness
 
     def outcomes(self, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The successes and trials of each probability, from the counts of each chance."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from pakake.tag_resight._parameters import layout
 from pakake.tag_resight._parameters.movement import destinations
+from pakake.tag_resight._parameters.tag_loss import if_independent
 from pakake.tag_resight._parameters.vector import Vector
 from pakake.tag_resight._process import biology
 from pakake.tag_resight._process.language import CERTAIN, NEVER, Chance, Enumeration, StepRunner
@@ -18,6 +19,7 @@ from pakake.tag_resight.encounters import TAG
 Term = tuple[tuple[int, float], ...]  # a weighted sum: places in the `Vector`, with their weights
 Terms = tuple[Term, ...]
 Rows = tuple[int, ...]  # of a formula's design matrix, by `RateEquations.state_number`
+Fixed = float | None  # None where the rate is estimated
 
 
 class Predictor(NamedTuple):
@@ -26,6 +28,7 @@ class Predictor(NamedTuple):
     terms: tuple[Term, ...]
     link: str = "logit"  # or cloglog, whose inverse is 1 - exp(-exp(x))
     per_log_day: int | None = None  # the place of b
+    power: float = 1  # to which that probability is raised
 
 
 class RateEquations:
@@ -38,21 +41,33 @@ class RateEquations:
         self._year_of_interval = layout.year_of_interval(design)
         self._first_breeding_level = layout.first_breeding_levels(design)[0]
 
-    def survival(self, season: int, age: int, bred: int, survival_shifts: Terms) -> Chance:
-        """logit S = age term + year effect + shifts."""
-        return self._regression("survival", season, age, bred, survival_shifts)
+    def survival(
+        self, season: int, age: int, bred: int, survival_shifts: Terms, fixed_survival: Fixed
+    ) -> Chance:
+        """logit S = age term + year effect + shifts. Over t years she survives with chance S^t."""
+        years = self._design.intervals[season - 1] if self._design.intervals else 1
+        return self._regression(
+            "survival", season, age, bred, survival_shifts, fixed_survival, years
+        )
 
     def breeding(
-        self, season: int, age: int, bred: int, breeding_shifts: Terms, female: bool
-    ) -> Chance:
+        self, season: int, age: int, bred: int, breeding_shifts: Terms, female: bool,
+        fixed_breeding: Fixed,
+    ) -> Chance:  # fmt: skip
         """logit B = age term + year effect + shifts. `bred` is her state before."""
-        return self._regression("breeding", season, age, bred, breeding_shifts) if female else NEVER
+        if not female:
+            return NEVER
+        return self._regression("breeding", season, age, bred, breeding_shifts, fixed_breeding)
 
-    def first_breeding(self, season: int, age: int, breeding_shifts: Terms) -> Chance:
+    def first_breeding(
+        self, season: int, age: int, breeding_shifts: Terms, fixed_breeding: Fixed
+    ) -> Chance:
         """logit = a level for her age + the non-breeders' year effect + breeding's shifts."""
         level = self._first_breeding_level[age]
         if level == NONE:
             return NEVER
+        if fixed_breeding is not None:
+            return Chance(scale=fixed_breeding)
         varies = age >= self._model.first_breeding_age and (1, 0) in self._design.year_groups
         year = self._year_effect(1, 0, season) if varies else ()
         return self._chance(self._one("first_breeding_level", level), year, *breeding_shifts)
@@ -61,18 +76,20 @@ class RateEquations:
         """Seber's r: that a death is found, and the animal known by a mark that she still had."""
         if self._design.seen_by[mark, tags] == NONE:
             return NEVER
+        if (fixed := self._fixed("recovery", recovery_rows[state_number])) is not None:
+            return Chance(scale=fixed)
         effects = self._effects("recovery", recovery_rows[state_number])
         return self._chance(self._one("recovery_level"), effects)
 
-    def loses_lone_tag(self, tag_loss_effects: Term) -> Chance:
-        return self._chance(self._one("loses_lone_tag"), tag_loss_effects)
+    def loses_lone_tag(self, tag_loss_effects: Term, fixed_tag_loss: Fixed) -> Chance:
+        return self._tag_loss("loses_lone_tag", tag_loss_effects, fixed_tag_loss)
 
-    def loses_both(self, tag_loss_effects: Term) -> Chance:
-        return self._chance(self._one("loses_both"), tag_loss_effects)
+    def loses_both(self, tag_loss_effects: Term, fixed_tag_loss: Fixed) -> Chance:
+        return self._tag_loss("loses_both", tag_loss_effects, fixed_tag_loss)
 
-    def loses_one(self, tag_loss_effects: Term) -> Chance:
+    def loses_one(self, tag_loss_effects: Term, fixed_tag_loss: Fixed) -> Chance:
         """Of two tags, given that she does not lose both."""
-        return self._chance(self._one("loses_one"), tag_loss_effects)
+        return self._tag_loss("loses_one", tag_loss_effects, fixed_tag_loss)
 
     def movement(self, site: int) -> list[Chance]:
         """To each site."""
@@ -83,9 +100,9 @@ class RateEquations:
             chances[other], chances[last] = chances[last] * goes, chances[last] * ~goes
         return [chances[other] for other in sorted(chances)]
 
-    def effort(self, season: int, site: int) -> int:
+    def effort(self, season: int, site: int, searched: bool) -> int:
         """The days on which she could be seen."""
-        return int(layout.effort_at(self._design, season, site))
+        return int(layout.effort_at(self._design, season, site)) if searched else 0
 
     def n_sites(self) -> int:
         return len(self._design.sites)
@@ -101,12 +118,14 @@ class RateEquations:
 
     def sighting(
         self, season: int, age: int, mark: int, sighting_shifts: Terms, bred: int, tags: int,
-        there_last_season: int,
+        there_last_season: int, fixed_sighting: Fixed,
     ) -> Chance:  # fmt: skip
         """Daily: logit p = her cell's own + log delta with two tags + shifts + any memory."""
         cell = self._cells[season, self._a_season_older(age), bred, mark, tags]
         if cell == NONE:
             return NEVER
+        if fixed_sighting is not None:
+            return Chance(scale=fixed_sighting)
         two_tags, free = divmod(cell, len(self._vector.places["sighting"]))
         return self._chance(
             self._one("sighting", free),
@@ -165,6 +184,29 @@ class RateEquations:
     def tag_loss_effects(self, tag_loss_rows: Rows, state_number: int) -> Term:
         return self._effects("tag_loss", tag_loss_rows[state_number])
 
+    # The value at which the user has fixed each rate.
+
+    def fixed_survival(self, survival_rows: Rows, state_number: int) -> Fixed:
+        return self._fixed("survival", survival_rows[state_number])
+
+    def fixed_breeding(self, breeding_rows: Rows, state_number: int) -> Fixed:
+        return self._fixed("breeding", breeding_rows[state_number])
+
+    def fixed_sighting(self, sighting_rows: Rows, state_number: int) -> Fixed:
+        return self._fixed("sighting", sighting_rows[state_number])
+
+    def fixed_tag_loss(self, tag_loss_rows: Rows, state_number: int) -> Fixed:
+        return self._fixed("tag_loss", tag_loss_rows[state_number])
+
+    def _fixed(self, rate: str, row: int) -> Fixed:
+        value = self._design.effects.fixed(rate)[row]
+        return None if np.isnan(value) else float(value)
+
+    def _tag_loss(self, name: str, effects: Term, fixed: Fixed) -> Chance:
+        if fixed is not None:
+            return Chance(scale=if_independent(fixed)[name])
+        return self._chance(self._one(name), effects)
+
     def _shifts(self, rate: str, row: int, hidden_class: int) -> Terms:
         differing = self._model.hidden_classes
         if rate not in differing:
@@ -177,13 +219,18 @@ class RateEquations:
         # The other kinds of release are never followed, so their tags do not matter.
         return self._chance(self._one(name, kinds.index(kind))) if kind in kinds else NEVER
 
-    def _regression(self, rate: str, season: int, age: int, bred: int, shifts: Terms) -> Chance:
+    def _regression(
+        self, rate: str, season: int, age: int, bred: int, shifts: Terms, fixed: Fixed,
+        power: float = 1,
+    ) -> Chance:  # fmt: skip
         design, key = self._design, (RATES.index(rate), age, bred)
         if not design.possible[key]:
             return NEVER
+        if fixed is not None:
+            return Chance(scale=fixed**power)
         year = self._year_effect(key[0], bred, season) if design.varies_by_year[key] else ()
         age_term = _term(self._vector.places["age_term"], design.age_design[key])
-        return self._chance(age_term, year, *shifts)
+        return self._chance(age_term, year, *shifts, power=power)
 
     def _year_effect(self, rate: int, bred: int, season: int) -> Term:
         first = self._design.year_groups.index((rate, bred)) * (self._year_of_interval[-1] + 1)
@@ -192,10 +239,7 @@ class RateEquations:
     def _effects(self, rate: str, row: int) -> Term:
         if not row:
             return ()
-        effects = self._design.effects
-        places = self._vector.places["rate_effect" if rate in RATES else f"{rate}_effect"]
-        first = len(effects.labels("survival")) if rate == "breeding" else 0
-        return _term(places[first:], effects.rows(rate)[row])
+        return _term(self._vector.places_of_effects[rate], self._design.effects.rows(rate)[row])
 
     def _memory_contrast(self, acts_on: str, age: int, there_last_season: int) -> Term:
         """In logits: +gamma/2 if she was there last season, -gamma/2 if not, 0 at age 1."""
@@ -218,9 +262,12 @@ class RateEquations:
     def _one(self, name: str, label: Any = 0) -> Term:
         return ((self._vector.places[name][label], 1.0),)
 
-    def _chance(self, *terms: Term, link: str = "logit", per_log_day: str = "") -> Chance:
+    def _chance(
+        self, *terms: Term, link: str = "logit", per_log_day: str = "", power: float = 1
+    ) -> Chance:
         slope = self._vector.places.get(per_log_day, [None])[0]
-        return Chance.of(self._predictors(Predictor(tuple(filter(None, terms)), link, slope)))
+        predictor = Predictor(tuple(filter(None, terms)), link, slope, power)
+        return Chance.of(self._predictors(predictor))
 
     def __call__(self, name: str) -> Callable[..., Any] | None:
         """What a step's argument stands for. None if it is a factor or a fact of the context."""

@@ -2,14 +2,15 @@
 
 The chance of k sightings in n days would underflow along a long history. So each sighting has a
 *reference* probability, whose binomial term is added outside the graph. Any other that she could
-have had enters the graph as a ratio to it.
+have had enters the graph as a ratio to it. A probability that the user has fixed is no reference:
+its whole term is a constant in the graph.
 """
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from functools import cache
 from itertools import islice
-from math import lgamma, log
+from math import comb, lgamma, log
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,6 +39,12 @@ from pakake.tag_resight._process.stan_sums import (
 from pakake.tag_resight.encounters import UNKNOWN, Encounters
 
 _Detection = tuple[int, int]  # the number of a daily probability, and the days of effort
+_NO_REFERENCE = (0, 0)
+
+
+class _FixedDetection(NamedTuple):
+    daily: float
+    effort: int
 
 
 class _Stage(NamedTuple):
@@ -51,7 +58,7 @@ class _Sighting(NamedTuple):
     record: int  # its code
     recording_row: int
     days: int = 0
-    reference: _Detection = (0, 0)
+    reference: _Detection = _NO_REFERENCE
 
 
 class _Occasion(NamedTuple):
@@ -218,9 +225,9 @@ class Likelihood:
         distances = [
             (self._records.distance(sighting.record, self._states.items[after]), daily)
             for _, daily, after in ways
-            if daily is not None
+            if daily is not None and not isinstance(daily, _FixedDetection)
         ]
-        return min(distances, key=lambda pair: pair[0], default=(0, (0, 0)))[1]
+        return min(distances, key=lambda pair: pair[0], default=(0, _NO_REFERENCE))[1]
 
     def _reached(self, occasion: Any, states: tuple[int, ...]) -> tuple[int, ...]:
         reached = self.graph.reachable(occasion, states)
@@ -233,7 +240,7 @@ class Likelihood:
 
     def _observed(
         self, stage: int, sighting: _Sighting | None, state: int
-    ) -> list[tuple[tuple[Chance, ...], _Detection | None, int]]:
+    ) -> list[tuple[tuple[Chance, ...], _Detection | _FixedDetection | None, int]]:
         """Each way to give this sighting, or none: its other chances, her detection (None if she
         could not be seen), and her next state."""
         model, process, ways = self._model, self._process, []
@@ -242,7 +249,7 @@ class Likelihood:
         context = dict(self._stages.items[stage].context) | {"seen": bool(sighting)}
         for chances, there in model.paths(process.presence, context, self._states.items[state]):
             detection = model.outcomes(process.detection, context, there)
-            daily = next(((chance.entries[0] // 2, effort) for chance, effort in detection), None)
+            daily = _detection(*detection[0]) if detection else None
             ((_, after),) = model.paths(process.afterwards, context, there)
             after = process.between_seasons(after)
             written: list[tuple[Chance, ...]] = [()]
@@ -310,11 +317,15 @@ class Likelihood:
     ) -> list[tuple[int, int]]:
         """Each next state, with one node for all the ways to reach it."""
         ways = defaultdict(list)
-        key = sighting and sighting._replace(days=0, reference=(0, 0))
+        key = sighting and sighting._replace(days=0, reference=_NO_REFERENCE)
         for chances, daily, after in self._observed(stage, key, state):
             nodes = [self._node(chance, sighting.days if sighting else 1) for chance in chances]
+            if isinstance(daily, _FixedDetection):
+                if not (fixed := self._fixed_nodes(daily, sighting)):
+                    continue
+                nodes += fixed
             # Her site, and so her effort, is known at a sighting.
-            if sighting and daily and daily != sighting.reference:
+            elif sighting and daily and daily != sighting.reference:
                 own, reference = daily[0], sighting.reference[0]
                 nodes.append(self._entry("ratio", own, reference, sighting.days, daily[1]))
             elif daily and not sighting:
@@ -322,10 +333,27 @@ class Likelihood:
             ways[after].append(nodes)
         return [(after, self.graph.sum_of_products(nodes)) for after, nodes in ways.items()]
 
+    def _fixed_nodes(self, detection: _FixedDetection, sighting: _Sighting | None) -> list[int]:
+        """The chance of her days seen, over the term that stands outside the graph. None if it is
+        zero."""
+        (daily, effort), days = detection, sighting.days if sighting else 0
+        chance = daily**days * (1 - daily) ** (effort - days)
+        if not chance:
+            return []
+        if sighting and sighting.reference != _NO_REFERENCE:
+            inverse = self._entry("power", sighting.reference[0], -days, -effort)
+            return [self._entry("constant", chance), inverse]
+        return [self._entry("constant", chance * comb(effort, days))]
+
     def _node(self, chance: Chance, days: int) -> int:
         nodes = [self._entry("constant", chance.scale)] if chance.scale != 1 else []
         for number, complement in (divmod(entry, 2) for entry in chance.entries):
-            terms, link, slope = self._model.predictors[number]
+            terms, link, slope, power = self._model.predictors[number]
+            if power != 1:
+                raised = self._entry("power", number, power, power)
+                rest = [[ONE], [self._entry("constant", -1), raised]]
+                nodes.append(self.graph.sum_of_products(rest) if complement else raised)
+                continue
             if slope is not None and days > 1:
                 terms = (*terms, ((slope, round(log(days), 12)),))
             nodes.append(self._entry("chance", Predictor(terms, link), complement))
@@ -347,7 +375,8 @@ class Likelihood:
         chances = sorted({p: 0 for p, _ in used["chance"]}, key=lambda p: p.link != "logit")
         daily = Enumeration(*dict.fromkeys(reference for reference, _ in self.days))
         compared = [*used["ratio"], *(one for ratio in self._ratios for one, _ in ratio.binomials)]
-        for number in [p for p, _ in used["unseen"]] + [p for one in compared for p in one[:2]]:
+        alone = [p for p, *_ in (*used["unseen"], *used["power"])]
+        for number in alone + [p for one in compared for p in one[:2]]:
             daily(number)
         n_daily = len(daily.items)
         log_powers = [log_power(daily(p), 0, effort, n_daily) for p, effort in used["unseen"]]
@@ -355,12 +384,13 @@ class Likelihood:
             log_power(daily(p), k, n, n_daily) + log_power(daily(reference), -k, -n, n_daily)
             for p, reference, k, n in used["ratio"]
         ]
+        log_powers += [log_power(daily(p), k, n, n_daily) for p, k, n in used["power"]]
         linear, places = linear_sums(
             self._model.vector.size, [*chances, *(predictors[n] for n in daily.items)]
         )
         table: list[tuple[Any, ...]] = [("constant", value) for (value,) in used["constant"]]
         table += [("chance", p, complement) for complement in (0, 1) for p in chances]
-        table += [(kind, *what) for kind in ("unseen", "ratio") for what in used[kind]]
+        table += [(kind, *what) for kind in ("unseen", "ratio", "power") for what in used[kind]]
         n_logit = sum(p.link == "logit" for p in chances)
         return {
             **self.graph.stan_data([self._entry(*what) for what in table]),
@@ -382,4 +412,12 @@ class Likelihood:
 
 
 def _sightings(history: list[Any]) -> list[_Sighting]:
-    return [one.sighting for one in history if getattr(one, "observes", False) and one.sighting]
+    """Those that have a reference."""
+    every = (one.sighting for one in history if getattr(one, "observes", False) and one.sighting)
+    return [sighting for sighting in every if sighting.reference != _NO_REFERENCE]
+
+
+def _detection(chance: Chance, effort: int) -> _Detection | _FixedDetection:
+    if chance.entries:
+        return chance.entries[0] // 2, effort
+    return _FixedDetection(chance.scale, effort)

@@ -17,7 +17,7 @@ class Ratio(NamedTuple):
     binomials: tuple[tuple[Binomials, int], ...]
 
 
-def log_power(place: int, days: int, effort: int, n_daily: int) -> Term:
+def log_power(place: int, days: float, effort: float, n_daily: int) -> Term:
     """p^k (1 - p)^(n - k) is exp(k logit p + n log(1 - p)). The logs follow the logits."""
     return tuple(
         (at, weight) for at, weight in ((place, days), (place + n_daily, effort)) if weight

@@ -44,7 +44,8 @@ def evidence_of_change(
     if len(distinct) < _FEWEST_SEASONS:
         return None
     regression = _Regression(seasons, state, logits, covariance)
-    gain, drift, sd = regression.on((seasons - distinct[0]) / np.ptp(distinct))
+    times = np.interp(seasons, study.seasons, study.times)
+    gain, drift, sd = regression.on((times - times.min()) / np.ptp(times))
     is_small = abs(drift) + 2 * sd < _LARGE
     candidates = [(gain, Change(rate=rate, rises=drift > 0, since=distinct[0], is_step=False))]
     steps = distinct[_FEWEST_BESIDE_A_STEP : 1 - _FEWEST_BESIDE_A_STEP]
@@ -79,7 +80,7 @@ def _seasonal_logits(
     parameters = curvature.covariance(np.where(curvature.is_year_effect, _FREE_SD, _OTHERS_SD))
     logits = at_mode + curvature.slope @ parameters @ slopes
     covariance = slopes.T @ parameters @ slopes
-    informed = np.diag(covariance) < _MOST_SD**2
+    informed = (np.diag(covariance) < _MOST_SD**2) & slopes.any(axis=0)  # a fixed one is not
     return (
         seasons[informed],
         state[informed],

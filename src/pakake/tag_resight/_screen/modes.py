@@ -1,6 +1,5 @@
 """A model at its posterior mode."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -10,13 +9,10 @@ import xarray as xr
 from pakake.engines.draws import Draws
 from pakake.errors import PakakeError
 from pakake.tag_resight._posterior.climbing import highest
-from pakake.tag_resight._posterior.density import Density, inverse_root
+from pakake.tag_resight._posterior.density import Density, Point, flat, inverse_root
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.posterior import label_draws
 
-Point = dict[str, Any]  # the values of each of Stan's parameters, on the sampler's scale
-# Starts for `recording_raw`: that nearly every pup is recorded, and that many are missed.
-_RECORDING = (-10.0, 6.0)
 _DRAWS, _WIDENING = 100, 1.25  # the normal approximation is too narrow
 
 
@@ -43,9 +39,8 @@ class Mode(NamedTuple):
 def find_mode(design: Design, near: Point | None = None) -> Mode:
     """`near` is the mode of a similar model, which gives one more start."""
     density = Density(design)
-    centre = {name: values for name, (values, _) in density.given.guess.items()}
-    peak, of_prior = highest(density, map(_flat, _starts(density, centre, near or {}))), []
-    for start in (_flat(centre), peak.at) if peak else ():
+    centre, peak, of_prior = density.centre, highest(density, density.starts(near)), []
+    for start in (flat(centre), peak.at) if peak else ():
         with suppress(RuntimeError):  # a line search has failed
             of_prior.append(density.prior.optimize(init=start, iter=5000).lp)
     if not (peak and of_prior):
@@ -61,27 +56,9 @@ def find_mode(design: Design, near: Point | None = None) -> Mode:
 
 def nearby(design: Design, mode: Mode) -> xr.Dataset:
     """The mode, and draws from the normal distribution that has the posterior's curvature there."""
-    density, at = Density(design), _flat(mode.point)
+    density, at = Density(design), flat(mode.point)
     normal = np.random.default_rng(0).standard_normal((_DRAWS, len(at)))
     points = at + _WIDENING * normal @ inverse_root(density.curvature(at)) * density.guessed_sd
     # Where the data say little, a draw can be so far out that Stan would refuse it.
     possible = [np.isfinite(density.height(point)) for point in points]
     return label_draws(design, density.draws(np.vstack([at, points[possible]])))
-
-
-def _flat(point: Point) -> np.ndarray:
-    return np.concatenate(list(point.values()))
-
-
-def _starts(density: Density, centre: Point, near: Point) -> Iterator[Point]:
-    carried = {name: own for name, own in near.items() if len(own) == len(centre[name])}
-    recording = [{"recording_raw": [raw]} for raw in _RECORDING if centre["recording_raw"]]
-    if near:
-        yield centre | carried
-    if density.given.modes and density.given.modes[0].keys() <= carried.keys():
-        # The similar model has the same hidden classes, and has tried each of their modes.
-        yield from (centre | carried | pups for pups in recording)
-        return
-    for classes in density.given.modes or [{}]:
-        yield from (centre | classes | pups for pups in recording or [{}])
-    yield from density.given.starting_values(1, seed=0)

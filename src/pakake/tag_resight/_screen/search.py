@@ -19,11 +19,12 @@ from pakake.config._relaxing import in_order, key_of_change, name_of, relaxed
 from pakake.config.models import Model
 from pakake.errors import PakakeError
 from pakake.tag_resight._posterior.curvature import Curvature
+from pakake.tag_resight._posterior.density import Point
 from pakake.tag_resight._process.study import StudyArrays
 from pakake.tag_resight._screen.answers import NAMES, key_answers
 from pakake.tag_resight._screen.change import Evidence, evidence_of_change
 from pakake.tag_resight._screen.departures import DEPARTURES, record_grows_with_days
-from pakake.tag_resight._screen.modes import Mode, Point, find_mode, nearby, rough_interval
+from pakake.tag_resight._screen.modes import Mode, find_mode, nearby, rough_interval
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.posterior import label_draws
 from pakake.tag_resight.variant import Variant, reduce_model
@@ -88,7 +89,8 @@ class _Search:
             model = variant.model.model_copy(update={"year_effects": True})
             mode = find_mode(design := self._design_of(replace(variant, model=model)))
         curvature = Curvature(StudyArrays.of(design, self._histories), mode.as_draws)
-        rates = list(OF_CHANGE)[: design.n_bred]
+        fixed = [rate for rate, one in design.effects.of.items() if one.estimated.empty]
+        rates = [rate for rate in list(OF_CHANGE)[: design.n_bred] if rate not in fixed]
         return {rate: evidence_of_change(design, study, curvature, rate) for rate in rates}
 
     def keys_for(self, evidence: dict[str, Evidence | None], keys: Keys) -> Keys:

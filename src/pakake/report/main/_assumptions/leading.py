@@ -8,6 +8,7 @@ import yaml
 from pakake._declaring import Fit
 from pakake._words.macros import paragraph, say
 from pakake.config._declarations.assumptions import ASSUMPTIONS, OF_CHANGE, Assumption
+from pakake.config._declarations.terms import GROUPING
 from pakake.config._relaxing import assumption_of, keys_of, model_named, relaxed
 from pakake.report._common.conclusion import Caution, Trust
 from pakake.report._common.naming import WithRejections, names_of
@@ -46,7 +47,8 @@ def _rejected(view: View, tests: list[Tested]) -> set[str]:
 
     def lacks(fit: Fit, key: str) -> bool:
         if rates := [rate for rate in OF_CHANGE if OF_CHANGE[rate] == key]:
-            return not any(factor.is_of_time for factor in factors_of(view.results, fit, rates[0]))
+            factors = factors_of(view.results, fit, rates[0])
+            return not any(one.is_of_time and one.function != GROUPING for one in factors)
         model = relaxed(model_named(view.results.config, fit.model), [key])
         return not reduce_model(model, view.study, fit.definition).same_model(view.variant(fit))
 

@@ -4,15 +4,13 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from pakake._fit_tests import EVERYONE, OVERALL, TESTS, fit_tests
+from pakake._fit_tests import EVERYONE, OVERALL, TESTS, c_hat, fit_tests
 from pakake._words.filters import BLANK, number, p_value, sentence
 from pakake._words.macros import say
 from pakake.report._common.grid import Grid
 from pakake.report._common.verdict import MISFIT
 from pakake.report.results import Results
 from pakake.report.tag_resight._shared.summaries import stratum_name
-
-# What a failure means: with a positive direction or none, and with a negative one.
 
 
 @dataclass(frozen=True)
@@ -22,6 +20,7 @@ class ClassicalTests:
     scope: str
     findings: list[str]
     grid: Grid | None
+    c_hat: float = 1  # for QAICc
 
 
 def classical_tests(results: Results) -> ClassicalTests:
@@ -35,7 +34,7 @@ def classical_tests(results: Results) -> ClassicalTests:
     )
     if whole is None or not whole.loc[OVERALL, "df"]:
         return ClassicalTests(scope, [say.classical.too_few()], None)
-    return ClassicalTests(scope, _findings(whole), _grid(table))
+    return ClassicalTests(scope, _findings(whole), _grid(table), c_hat(table))
 
 
 def _findings(whole: pd.DataFrame) -> list[str]:

@@ -10,7 +10,7 @@ import xarray as xr
 from scipy.special import expit, logit
 
 from pakake._declaring import Fit
-from pakake._words.filters import chance, estimate, sentence
+from pakake._words.filters import BLANK, chance, estimate, sentence
 from pakake._words.macros import say
 from pakake.config._declarations.rates import FORMULA_RATES
 from pakake.figures.spec import INTERVAL, Figure
@@ -21,6 +21,7 @@ from pakake.report.tag_resight._shared.answering import Answering
 from pakake.report.tag_resight._shared.summaries import rate_strata, stratum_name
 from pakake.report.tag_resight.view import Group, View
 from pakake.tag_resight._effects.built_in import OF_HER_TAGS
+from pakake.tag_resight._effects.random_terms import RandomTerm
 from pakake.tag_resight._effects.regression import column_of, values_of
 from pakake.tag_resight._effects.variables import EACH_SEASON, Variable
 from pakake.tag_resight._parameters.missed_pups import recorded_chance
@@ -50,18 +51,27 @@ def with_effects(view: View) -> list[Fit]:
 
 def section(view: View, fit: Fit) -> EffectsSection:
     """A fit's tables of effects and of rates by group, with notes on missing values."""
-    above_0, rows = (view.results.posterior(fit)["effect"] > 0).mean(["chain", "draw"]).data, []
-    for (_, row), above in zip(view.results.rows(fit, "effect").iterrows(), above_0, strict=True):
-        rate = sentence(FORMULA_RATES[row["rate"]].words)
-        places = int(np.clip(1 - np.floor(np.log10(row["sd"] or 1)), 2, 8))
-        rows.append([rate, row["term"].removeprefix("'"), estimate(row, places), chance(above)])
+    is_plain = ~view.design(fit).effects.is_random
+    above_0 = (view.results.posterior(fit)["effect"] > 0).mean(["chain", "draw"]).data[is_plain]
+    plain = view.results.rows(fit, "effect")[is_plain].iterrows()
+    rows = [[*_cells(row), chance(above)] for (_, row), above in zip(plain, above_0, strict=True)]
+    for _, row in view.results.rows(fit, "effect_sd").iterrows():
+        rate, term, sd = _cells(row)
+        rows.append([rate, say.effects.sd_of(term), sd, BLANK])
     by_rate, header = view.design(fit).effects.of, ["Rate", "Term", "Effect", "Chance above 0"]
-    caption = say.effects.effects_table(model_name(view.results, fit), "pup_recorded" in by_rate)
+    name, has_sds = model_name(view.results, fit), not is_plain.all()
+    caption = say.effects.effects_table(name, "pup_recorded" in by_rate, has_sds)
     effects = Grid(f"effects/{fit.model}", caption, header, rows, 2)
     used = {v.name: v for effect in by_rate.values() for v in effect.regression.variables.values()}
     lacking = (variable for variable in used.values() if variable.missing)
     notes = [say.effects.missing(one.name, one.missing, one.categorical) for one in lacking]
     return EffectsSection(fit, view.variant(fit).label, effects, _by_group(view, fit), notes)
+
+
+def _cells(row: pd.Series) -> list[str]:
+    places = int(np.clip(1 - np.floor(np.log10(row["sd"] or 1)), 2, 8))
+    rate = sentence(FORMULA_RATES[row["rate"]].words)
+    return [rate, row["term"].removeprefix("'"), estimate(row, places)]
 
 
 def who_in(stratum: dict[str, str], group: Group) -> str:
@@ -87,11 +97,38 @@ def _by_group(view: View, fit: Fit) -> Grid | None:
 
 
 def effect_figures(view: View, fit: Fit) -> Iterator[Figure]:
-    """A figure for each variable in each of a fit's formulas."""
+    """A figure for each variable, and each random effect, in each of a fit's formulas."""
     design, posterior = view.design(fit), view.results.posterior(fit)
     for rate, effect in design.effects.of.items():
-        for variable in effect.regression.variables.values():
-            yield _Contrast(view, fit, design, posterior, rate, variable).figure()
+        regression = effect.regression
+        in_terms = {regression.variable_of(one).name for term in regression.terms for one in term}
+        for name, variable in regression.variables.items():
+            if name in in_terms:
+                yield _Contrast(view, fit, design, posterior, rate, variable).figure()
+        for term, places in regression.random_places:
+            if term.grouped_by:
+                rows = view.results.rows(fit, "effect", rate=rate).iloc[places]
+                yield _random_effects(view, fit, rate, term, rows)
+
+
+def _random_effects(
+    view: View, fit: Fit, rate: str, term: RandomTerm, rows: pd.DataFrame
+) -> Figure:
+    levels: list[Any] = term.levels
+    if all(level.isdigit() for level in levels):
+        levels = list(map(int, levels))
+    return Figure(
+        f"effect/{fit.model}/{rate}/{term.label}",
+        say.effects.random_effects_figure(
+            FORMULA_RATES[rate].words, term.label, model_name(view.results, fit)
+        ),
+        "intervals",
+        rows[list(INTERVAL)].assign(level=levels),
+        x="level",
+        xlabel=sentence(term.grouped_by.replace("_", " ")),
+        ylabel="Effect on the log odds",
+        reference=0,
+    )
 
 
 @dataclass(frozen=True)

@@ -28,8 +28,18 @@ def cautions_of(answering: Answering) -> Iterator[Caution]:
     yield from _of_sexes(view, fit)
     yield from _of_covariates(view, fit)
     yield from _of_small_groups(answering)
+    yield from _of_fixed_rates(view, fit)
     if view.variant(fit).model.emigration:
         yield Caution(say.cautions.emigration())
+
+
+def _of_fixed_rates(view: View, fit: Fit) -> Iterator[Caution]:
+    """A given survival or breeding passes into the answers, with none of its own uncertainty."""
+    fixed = view.variant(fit).model.fixed
+    for rate in view.rates(fit):
+        if values := getattr(fixed, rate):
+            text = say.cautions.fixed_rate(say.methods.fixed_rate(rate, values))
+            yield Caution(text, "with_care", say.cautions.fixed_rate_reason(rate))
 
 
 def _of_marks(view: View, fit: Fit) -> Iterator[Caution]:

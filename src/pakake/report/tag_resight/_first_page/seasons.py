@@ -93,7 +93,7 @@ def answer(answering: Answering) -> Answer:
         return Answer(say.answers.data_cannot_say(), say.rates.too_few_to_compare())
     said = [one for rate, years in by_rate.items() for one in seasons_in_words(rate, years)]
     factors = (factor for rate in by_rate for factor in factors_of(view.results, fit, rate))
-    has_trend = any(factor.is_of_time and factor.function != "C" for factor in factors)
+    has_trend = any(factor.is_a_trend for factor in factors)
     if said:
         short = say.rates.yes_apart_from_trend() if has_trend else say.answers.yes()
         return Answer(short, paragraph(*said))

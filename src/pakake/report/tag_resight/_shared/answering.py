@@ -74,6 +74,7 @@ class Answering:
         return self.view.variant(fit).model.year_effects or any(
             summaries.has_season_covariate(results, fit, rate)
             or any(factor.is_of_time for factor in summaries.factors_of(results, fit, rate))
+            or "cohort" in self.view.names(fit, rate)
             for rate in self.view.rates(fit)
         )
 

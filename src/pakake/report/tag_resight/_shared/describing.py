@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pakake._words.filters import dashes
 from pakake._words.macros import say
 from pakake.config._declarations.options import OPTIONS, switched_on
+from pakake.config._declarations.terms import GROUPING, SMOOTH, factors_of
 from pakake.config.models import Model, Priors
 from pakake.report._common.naming import Names, names_of
 from pakake.report.tag_resight.view import View
@@ -65,16 +66,25 @@ def added_options(view: View) -> dict[str, list[str]]:
     """What the models add to the paper's, those that test its assumptions included."""
     models = {fit.model: view.variant(fit).model for fit in view.results.plan.fits}
     formulas: list[str] = []
+    fixed: list[str] = []
+    functions = {
+        name: {factor.function for _, text in model.effects for factor in factors_of(text)}
+        for name, model in models.items()
+    }
     priors, names = [], names_of(view.results)
     for name, model in models.items():
         own = [say.methods.formula(names(name), rate, text) for rate, text in model.effects if text]
         formulas += own
+        clauses = (say.methods.fixed_rate(rate, values) for rate, values in model.fixed if values)
+        fixed += (say.methods.fixed_in_model(names(name), clause) for clause in clauses)
         has_prior = [
             (say.methods.pup_recorded_prior, model.missed_pups),
             (say.methods.days_exponent_prior, model.missed_pups and max(view.study.effort[1:]) > 1),
             (say.methods.pooled_sighting_prior, model.pooled_sighting),
             (say.methods.presence_memory_prior, model.presence_memory),
             (say.methods.effect_prior, own),
+            (say.methods.random_effect_prior, GROUPING in functions[name]),
+            (say.methods.smooth_prior, SMOOTH in functions[name]),
             (say.methods.first_breeding_prior, model.pre_breeders),
             (say.methods.class_share_prior, model.hidden_classes),
             (say.methods.class_difference_prior, model.hidden_classes),
@@ -88,4 +98,7 @@ def added_options(view: View) -> dict[str, list[str]]:
         for option in OPTIONS
     }
     having["ageing_tags"] = [names(name) for name, m in models.items() if m.effects.tag_loss]
-    return having | {"formulas": formulas, "priors": list(dict.fromkeys(priors))}
+    for key, function in {"smooths": SMOOTH, "random_effects": GROUPING}.items():
+        having[key] = [names(name) for name in models if function in functions[name]]
+    having["intervals"] = [f"{years:g}" for years in view.study.intervals]
+    return having | {"formulas": formulas, "fixed": fixed, "priors": list(dict.fromkeys(priors))}

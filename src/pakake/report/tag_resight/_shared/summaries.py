@@ -7,6 +7,7 @@ import xarray as xr
 
 from pakake._declaring import Fit
 from pakake.config._declarations import terms
+from pakake.config._declarations.conditions import factors_in
 from pakake.config._declarations.terms import Factor
 from pakake.config._relaxing import model_named
 from pakake.reading.values import simplify
@@ -72,12 +73,18 @@ def factors_of(results: Results, fit: Fit, rate: str) -> set[Factor]:
     return terms.factors_of(getattr(variant_of(results, fit).model.effects, rate))
 
 
+def factors_behind(results: Results, fit: Fit, rate: str) -> set[Factor]:
+    """Those of its formula for a rate, and of the conditions under which that rate is fixed."""
+    fixed = getattr(variant_of(results, fit).model.fixed, rate, ())
+    return factors_of(results, fit, rate) | factors_in(fixed)
+
+
 def rate_strata(results: Results, fit: Fit) -> dict[str, list[str]]:
     """The levels of each covariate whose groups have rates of their own.
 
     Groups that differ only in how they are seen do not. The sexes always do: males never breed.
     """
-    factors = factors_of(results, fit, "survival") | factors_of(results, fit, "breeding")
+    factors = factors_behind(results, fit, "survival") | factors_behind(results, fit, "breeding")
     used = {"sex", *(factor.variable for factor in factors)}
     return {k: levels for k, levels in results.strata(fit).items() if simplify(k) in used}
 
@@ -86,6 +93,6 @@ def has_season_covariate(results: Results, fit: Fit, rate: str) -> bool:
     """Whether its formula can set single seasons apart, as a line or a step in time cannot."""
     covariates = {simplify(c.name) for c in results.study.covariates if c.kind == "season"}
     return any(
-        factor.variable in covariates or (factor.is_of_time and factor.function == "C")
-        for factor in factors_of(results, fit, rate)
+        factor.variable in covariates or (factor.is_of_time and not factor.is_a_trend)
+        for factor in factors_behind(results, fit, rate)
     )
