@@ -50,6 +50,13 @@ def test_mark_input_with_groups_covariates_comments_and_losses(tmp_path):
     assert patterns(read(tmp_path, "110 1 0;\n101 0 2;", "h.inp")) == ["101", "101", "110"]
 
 
+@pytest.mark.parametrize("order", [slice(None), slice(None, None, -1)])
+def test_dots_are_counted_whatever_the_order_of_the_seasons(tmp_path, order):
+    rows = [["2001", "2002", "2003"], list("111"), list("1.0"), list("1.1"), list(".10")]
+    text = "\n".join(",".join(row[order]) for row in rows)
+    assert read(tmp_path, text).study.not_searched == 2
+
+
 def test_a_dot_for_everyone_is_a_season_without_effort(tmp_path):
     assert read(tmp_path, "ch\n1.01\n1.10").study.effort == [0, 0, 1, 1]
 

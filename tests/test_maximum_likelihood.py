@@ -66,7 +66,7 @@ def test_a_rate_at_its_boundary_says_so_and_still_counts():
 
 
 def test_a_second_maximum_is_found_and_said():
-    """These histories of two sites are a known trap (Lebreton and Pradel 2002)."""
+    """Between two sightings at one site, she may have stayed, or left and come back."""
     histories = [
         "2021202",
         "2020201",

@@ -198,6 +198,6 @@ def _seasons_not_searched(
     """
     if "." in (settings.codes or {}) or not (cells == "0").any(axis=None):
         return pd.Series(dtype="str")
-    dots = ((cells == ".") & seen.cummax(axis=1)).stack()
+    dots = ((cells == ".") & seen.sort_index(axis=1).cummax(axis=1)).stack()
     seasons = dots[dots].index.to_frame(name=["row", "season"]).astype({"season": "str"})
     return seasons.reset_index(drop=True).groupby("row")["season"].agg(" ".join)
