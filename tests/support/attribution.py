@@ -19,12 +19,12 @@ def passages(page):
         yield " ".join(text.split())
 
 
-def values_of(results, fit):
+def values_of(results, fit, quantities=_KEY_RATES):
     """Its key rates and elasticities, as the report would print them. A growth rate's interval
     reaches down to that of its lower variant."""
     table = pd.read_csv(results.layout.summary(fit))
     lower = table.set_index("quantity")["q2.5"]
-    for row in table[table["quantity"].str.contains(_KEY_RATES)].to_dict("records"):
+    for row in table[table["quantity"].str.contains(quantities)].to_dict("records"):
         for low in {row["q2.5"], lower.get(f"lower_{row['quantity']}", row["q2.5"])}:
             for places in (2, 3):
                 yield f"{row['q50']:.{places}f} ({low:.{places}f}–{row['q97.5']:.{places}f})"
@@ -39,10 +39,17 @@ def unattributed(results, page, names):
     for fit in names:
         for value in values_of(results, fit):
             owners.setdefault(value, set()).add(fit)
+    # One season's rate can by chance print as another fit's key rate does.
+    seasonal = {
+        fit: set(values_of(results, fit, "^(?:survival|breeding|sighting)$")) for fit in names
+    }
     faults, traced = [], 0
     for text in passages(page):
         for value in set(_ESTIMATE.findall(text)) & owners.keys() - answers:
             traced += 1
-            if not any(re.search(names[fit], text) for fit in owners[value]):
+            whose = owners[value]
+            if re.match(r"Table \d+\. .* each season", text):
+                whose = {fit for fit in names if value in seasonal[fit]}
+            if not any(re.search(names[fit], text) for fit in whose):
                 faults.append(f"{value} in: {text[:200]}")
     return faults, traced
