@@ -3,8 +3,10 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import groupby, product
+from math import ceil
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from pakake._spelling import simplify
@@ -22,8 +24,8 @@ from pakake.report.tag_resight._shared.summaries import stratum_name, summary_ro
 from pakake.report.tag_resight.figures import sighting_rows
 from pakake.report.tag_resight.view import View
 
-_COLUMNS = ["model", "rate", "animals", "season", *INTERVAL, IDENTIFIED]
-_SIDE_BY_SIDE, _MOST_KINDS = 4, 8  # kinds of animal, in one table and in all of one rate's
+_COLUMNS = ["model", "rate", "animals", "season", *INTERVAL, IDENTIFIED, "extrapolated"]
+_SIDE_BY_SIDE, _MOST_KINDS = 4, 12  # kinds of animal, in one table and in all of one rate's
 
 
 def rates_by_season(answering: Answering) -> pd.DataFrame:
@@ -41,11 +43,13 @@ def _survival_and_breeding(answering: Answering) -> Iterator[pd.DataFrame]:
             for group in view.groups(fit, rate):
                 rows = summary_rows(view.results, fit, rate, stratum, **group.keys)
                 who = who_in(stratum, group)
+                unmet = view.by_season(fit, group).query("extrapolated")["season"]
                 yield rows.assign(
                     rate=rate,
                     animals=_label(
                         stratum_name(stratum), "" if stratum and who == "animals" else who
                     ),
+                    extrapolated=rows["season"].isin(unmet),
                     season=rows["season"] + (rate == "breeding"),
                 )
 
@@ -71,7 +75,7 @@ def _sighting(answering: Answering) -> Iterator[pd.DataFrame]:
             )
             for _, row in rows.iterrows()
         ]
-        rows = rows.assign(rate="sighting", animals=labels)
+        rows = rows.assign(rate="sighting", animals=labels, extrapolated=False)
         yield rows.sort_values(["seen_by", "age_group", "bred", "season"])
 
 
@@ -85,7 +89,12 @@ def by_season_grids(answering: Answering, table: pd.DataFrame) -> list[Grid]:
     model, is_daily = model_name(view.results, answering.fit), max(view.study.effort) > 1
     for rate, rows in table.groupby("rate", sort=False):
         if rows.groupby("animals")["q50"].nunique().max() > 1:
-            cells = [estimate(row) if is_identified(row) else BLANK for _, row in rows.iterrows()]
+            cells = [
+                estimate(row, _places(view, rate))
+                if is_identified(row) and not row["extrapolated"]
+                else BLANK
+                for _, row in rows.iterrows()
+            ]
             caption = partial(say.by_season.table, rate, model, is_daily)
             grids += _grids(f"by_season/{rate}", caption, rows.assign(cell=cells))
     return grids
@@ -105,7 +114,7 @@ def averaged_grids(view: View, rates: pd.DataFrame) -> list[Grid]:
         quantiles = rows.rename(columns={"low": "q2.5", "estimate": "q50", "high": "q97.5"})
         rows = rows.assign(
             animals=labels,
-            cell=[_with_any_interval(row) for _, row in quantiles.iterrows()],
+            cell=[_with_any_interval(row, _places(view, rate)) for _, row in quantiles.iterrows()],
             season=rows["season"] + ("breeding" in str(rate)) if "season" in rows else "Every",
         )
         caption = partial(say.by_season.averaged_table, rate, max(view.study.effort) > 1)
@@ -141,8 +150,13 @@ def _key_in_words(key: Any, value: Any, states: list[str]) -> str:
     return value if key == "seen_by" else stratum_name({key: str(value)})
 
 
-def _with_any_interval(row: pd.Series) -> str:
-    return estimate(row) if row["se"] > 0 else number(row["q50"], 2)
+def _places(view: View, rate: object) -> int:
+    """A daily chance of being seen is small."""
+    return 3 if rate == "sighting" and max(view.study.effort) > 1 else 2
+
+
+def _with_any_interval(row: pd.Series, places: int) -> str:
+    return estimate(row, places) if row["se"] > 0 else number(row["q50"], places)
 
 
 def _grids(key: str, caption: Callable[[bool, bool], str], rows: pd.DataFrame) -> list[Grid]:
@@ -152,9 +166,11 @@ def _grids(key: str, caption: Callable[[bool, bool], str], rows: pd.DataFrame) -
     """
     kinds, grids = list(rows["animals"].unique()), []
     wide = rows.pivot(index="season", columns="animals", values="cell").fillna(BLANK)
-    for start in range(0, min(len(kinds), _MOST_KINDS), _SIDE_BY_SIDE):
-        shown = wide[kinds[start : start + _SIDE_BY_SIDE]]
+    listed = kinds[:_MOST_KINDS]
+    parts = np.array_split(listed, ceil(len(listed) / _SIDE_BY_SIDE)) if listed else []
+    for part, columns in enumerate(parts):
+        shown = wide[columns.tolist()]
         body = [[str(season), *cells] for season, cells in shown.iterrows()]
         words = caption(bool((shown == BLANK).any(axis=None)), len(kinds) > _MOST_KINDS)
-        grids.append(Grid(f"{key}/{start}", words, ["Season", *map(sentence, shown)], body))
+        grids.append(Grid(f"{key}/{part}", words, ["Season", *map(sentence, shown)], body))
     return grids
