@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, model_validator
 from pakake.config._declarations import informing, terms
 from pakake.config._declarations.fields import declared_on
 from pakake.config._declarations.informing import Asked, ByRate
-from pakake.config._declarations.rates import FORMULA_RATES, FixedRates, Formulas
+from pakake.config._declarations.rates import FORMULA_RATES, FixedRates, Formulas, is_always_fixed
 from pakake.config.base import Ages, Section, as_list
 
 AgeTerm = Literal[
@@ -230,7 +230,7 @@ def as_fitted(asked: Asked) -> dict[str, Any]:
     """The model's settings, less what the data cannot inform, and with any choice settled."""
     settings = {key: getattr(asked.model, key) for key in OPTIONS}
     formulas, fixed = dict(asked.model.effects), dict(asked.model.fixed)
-    always_fixed = {rate for rate, values in fixed.items() if any(not v.where for v in values)}
+    always_fixed = {rate for rate, values in fixed.items() if is_always_fixed(values)}
     for key, option in OPTIONS.items():
         if option.needs and not settings[option.needs]:
             settings[key] = False

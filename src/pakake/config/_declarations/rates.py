@@ -64,6 +64,11 @@ class FixedValue(Section):
     where: Text | None = None
 
 
+def is_always_fixed(values: tuple[FixedValue, ...]) -> bool:
+    """Whether one of a rate's values has no condition."""
+    return any(not one.where for one in values)
+
+
 def _as_fixed_values(given: Any) -> Any:
     listed = as_list([] if given is None else given)
     return [one if isinstance(one, dict | FixedValue) else {"value": one} for one in listed]

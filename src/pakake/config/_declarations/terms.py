@@ -1,6 +1,7 @@
 """Read a formula into its terms. Nothing else reads its text, and none of it is run as code."""
 
 import re
+from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
@@ -60,6 +61,12 @@ def is_random(term: Term) -> bool:
     random effect the last factor makes the groups, and any others are its slope.
     """
     return term[-1].function in (SMOOTH, GROUPING)
+
+
+def has_each_season(terms: Iterable[Term]) -> bool:
+    """Whether C(season) or (1 | season) is among them. Either replaces a rate's year effects."""
+    alone = (term[0] for term in terms if len(term) == 1)
+    return any(factor.is_of_time and not factor.is_a_trend for factor in alone)
 
 
 def parse(formula: str, where: str) -> tuple[Term, ...]:

@@ -197,9 +197,11 @@ class View:
         )
         return [Group(rate, bred, age, ages, label, state) for bred, state in states]
 
-    def by_season(self, fit: Fit, group: Group) -> pd.DataFrame:
+    def by_season(
+        self, fit: Fit, group: Group, stratum: dict[str, str] | None = None
+    ) -> pd.DataFrame:
         """A group's rate in each interval, flagged where no animal of its ages was under study."""
-        rows = summaries.summary_rows(self.results, fit, group.rate, **group.keys)
+        rows = summaries.summary_rows(self.results, fit, group.rate, stratum, **group.keys)
         extrapolated = [
             group.ages is not None and not any((season, age) in self.at_risk for age in group.ages)
             for season in rows["season"]

@@ -12,7 +12,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pakake.config._declarations.terms import GROUPING, SMOOTH, Factor, Term, is_random
+from pakake.config._declarations.terms import (
+    GROUPING,
+    SMOOTH,
+    Factor,
+    Term,
+    has_each_season,
+    is_random,
+)
 from pakake.config.models import Model
 from pakake.errors import PakakeError
 from pakake.fitting._columns import IDENTIFIED
@@ -162,8 +169,7 @@ class Regression:
     @property
     def has_each_season(self) -> bool:
         """Whether C(season) or (1 | season) is a term."""
-        every = (term for term in (*self.terms, *self._random_terms) if len(term) == 1)
-        return any(factor.is_of_time and not factor.is_a_trend for (factor,) in every)
+        return has_each_season([*self.terms, *self._random_terms])
 
     @property
     def random_places(self) -> list[tuple[RandomTerm, slice]]:

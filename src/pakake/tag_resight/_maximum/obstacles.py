@@ -1,6 +1,7 @@
 """Which models have a maximum likelihood. It is known from their settings alone."""
 
-from pakake.config._declarations.terms import is_random, terms_of
+from pakake.config._declarations.rates import is_always_fixed
+from pakake.config._declarations.terms import has_each_season, is_random, terms_of
 from pakake.tag_resight.variant import Variant
 
 
@@ -8,10 +9,8 @@ def random_parts(variant: Variant) -> dict[str, str]:
     """Each part of a model that is a random effect, with the setting that does without it."""
     model, parts = variant.model, {}
     for rate in ("survival", "breeding")[: 1 + variant.breeding]:
-        alone = (term[0] for term in terms_of(getattr(model.effects, rate)) if len(term) == 1)
-        has_each_season = any(factor.is_of_time and not factor.is_a_trend for factor in alone)
-        is_fixed = any(not one.where for one in getattr(model.fixed, rate))
-        if model.year_effects and not (has_each_season or is_fixed):
+        terms, fixed = terms_of(getattr(model.effects, rate)), getattr(model.fixed, rate)
+        if model.year_effects and not (has_each_season(terms) or is_always_fixed(fixed)):
             parts["year effects"] = (
                 "set year_effects: false, and use C(season) for a rate by season"
             )

@@ -20,7 +20,7 @@ from pakake.report._common.grid import Grid, is_identified
 from pakake.report._common.naming import model_name
 from pakake.report.main._sections.effects import who_in
 from pakake.report.tag_resight._shared.answering import Answering
-from pakake.report.tag_resight._shared.summaries import stratum_name, summary_rows
+from pakake.report.tag_resight._shared.summaries import stratum_name
 from pakake.report.tag_resight.figures import sighting_rows
 from pakake.report.tag_resight.view import View
 
@@ -41,15 +41,13 @@ def _survival_and_breeding(answering: Answering) -> Iterator[pd.DataFrame]:
     for rate in view.rates(fit):
         for stratum in answering.strata or [{}]:
             for group in view.groups(fit, rate):
-                rows = summary_rows(view.results, fit, rate, stratum, **group.keys)
+                rows = view.by_season(fit, group, stratum)
                 who = who_in(stratum, group)
-                unmet = view.by_season(fit, group).query("extrapolated")["season"]
                 yield rows.assign(
                     rate=rate,
                     animals=_label(
                         stratum_name(stratum), "" if stratum and who == "animals" else who
                     ),
-                    extrapolated=rows["season"].isin(unmet),
                     season=rows["season"] + (rate == "breeding"),
                 )
 
