@@ -1,6 +1,8 @@
 """Count the cleaning rules that apply to so many records that the data may have been misread."""
 
 from collections.abc import Callable
+from functools import partial
+from operator import eq
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -30,7 +32,7 @@ class Sweeps:
         self.by_reason: dict[str, Sweep] = {}
         # Each kind of record that is worth counting apart: its column, and which cells make it one.
         self.kinds: dict[str, tuple[str, Callable[[pd.Series], pd.Series]]] = {
-            "records of deaths": ("dead", lambda dead: dead == 1),
+            "records of deaths": ("dead", partial(eq, 1)),
             "tag counts": ("tags", pd.Series.notna),
         }
 

@@ -200,14 +200,20 @@ def _fitted_curve(
 ) -> tuple[float, ...] | None:
     """The fields of `Warp`, by least squares with each error measured on the scale of u."""
     spacing = np.gradient(quantiles, scores).clip(min=1e-9)
-    weight, fits = np.exp(-(scores**2) / 8) / spacing, []
-    for (side, knee), jump in product(_SHAPES, [None, *jumps]):
-        valley, width = jump or (0.0, 1.0)
-        rise = expit((scores - valley) / width) if jump else np.zeros_like(scores)
-        terms = np.column_stack([np.ones_like(scores), scores, _tail(scores, side, knee), rise])
-        coefs = np.linalg.lstsq(terms * weight[:, None], quantiles * weight)[0]
-        centre, slope, bend, height = coefs.round(12)
-        if slope > 0.1 * np.median(spacing) and min(bend, height) >= 0:
-            error = np.sum((weight * (terms @ coefs - quantiles)) ** 2)
-            fits.append((error, centre, slope, bend, side, knee, height, valley, width))
-    return min(fits)[1:] if fits else None
+    weight = np.exp(-(scores**2) / 8) / spacing
+    # A row for each shape with no jump, and with each of the jumps.
+    forms = [(*shape, *jump) for shape, jump in product(_SHAPES, [(np.inf, 1.0), *jumps])]
+    side, knee, valley, width = np.array(forms).T[..., None]
+    columns = 1, scores, _tail(scores, side, knee), expit((scores - valley) / width)
+    terms, target = np.stack(np.broadcast_arrays(*columns), axis=1) * weight, quantiles * weight
+    products = terms @ terms.swapaxes(1, 2)
+    products[:, -1, -1] += np.isinf(valley[:, 0])  # which gives no jump a height of 0
+    coefficients = np.linalg.solve(products, terms @ target[:, None])[..., 0].round(12)
+    errors = np.square((coefficients[:, None] @ terms)[:, 0] - target).sum(axis=1)
+    centre, slope, bend, height = coefficients.T
+    rises = (slope > 0.1 * np.median(spacing)) & (bend >= 0) & (height >= 0)
+    if not rises.any():
+        return None
+    best = np.flatnonzero(rises)[errors[rises].argmin()]
+    jump = forms[best][2:] if np.isfinite(valley[best]) else (0.0, 1.0)
+    return centre[best], slope[best], bend[best], *forms[best][:2], height[best], *jump

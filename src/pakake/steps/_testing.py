@@ -3,9 +3,8 @@
 from pathlib import Path
 
 from pakake._analyses import run_screen
-from pakake._fit_tests import fit_tests
+from pakake._classical import fit_tests_of, m_array_of
 from pakake._layout import Layout
-from pakake._m_array import m_array
 from pakake.jsonfiles import write_json
 from pakake.pipeline._running import cores
 from pakake.pipeline.jobs import FitJob
@@ -22,5 +21,6 @@ def screen_assumptions(job: FitJob, threads: int = 1) -> None:
 def write_fit_tests(layout: Layout, first_adult_age: int) -> None:
     """Run the classical tests of fit on the adults, and write fit_tests.csv and m_array.csv."""
     tables = layout.tables
-    write_csv(fit_tests(tables, first_adult_age), Path(layout.fit_tests), tables.study.simulated)
-    write_csv(m_array(tables), Path(layout.m_array), tables.study.simulated)
+    simulated = tables.study.simulated
+    write_csv(fit_tests_of(layout, tables, first_adult_age), Path(layout.fit_tests), simulated)
+    write_csv(m_array_of(layout, tables), Path(layout.m_array), simulated)

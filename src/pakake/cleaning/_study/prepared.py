@@ -4,7 +4,7 @@ import logging
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +13,13 @@ import pandas as pd
 
 from pakake import ledger
 from pakake._declaring import Tables
+from pakake._once import once_a_run
 from pakake.cleaning._study.suspicions import by_day_of_year
 from pakake.cleaning.breeders import code_breeders
 from pakake.cleaning.clean import Cleaned, clean, require_fit_for_analysis
 from pakake.config.data import ANIMAL_TABLES
 from pakake.config.schema import Cleaning
-from pakake.digests import file_digest
+from pakake.digests import digest, file_digest
 from pakake.errors import PakakeError
 from pakake.reading._tables.columns import COVARIATE_TABLES
 from pakake.reading._tables.databases import frame_digest
@@ -102,32 +103,22 @@ def prepare(
     settings: Cleaning,
     frames: Mapping[str, pd.DataFrame] | None = None,
     expected: Mapping[str, str] | None = None,
+    last_use: bool = True,
 ) -> Prepared:
     """Read and clean the study that the settings describe.
 
     Too many faults give a `refusal` and not an error, so that the ledger is there to read. `frames`
     stand in for the files of those names. `expected` has the hashes that the files must still have.
+    Unless this is its `last_use`, the result is kept for another process of the run.
     """
-    export = Export(frames=dict(frames or {}))
-    files = input_files(settings.data, [*map(Path, export.frames)])
+    files = input_files(settings.data, [*map(Path, frames or {})])
     inputs = {file.as_posix(): file_digest(file) for file in files}
-    read_export(settings.data, export)
-    for name, content in [*inputs.items(), *(expected or {}).items()]:
-        if name not in inputs or file_digest(name) != content:
-            raise PakakeError(f"{name} changed while pakake was running. Run again.")
-    read = {reading.place for reading in export.readings}
-    inputs |= {name: frame_digest(frame) for name, frame in export.frames.items() if name in read}
-    try:
-        cleaned, refusal = clean(export, settings), None
-    finally:  # they may explain why it stopped
-        for warning in export.warnings:
-            log.warning("CHECK: %s", warning)
-    try:
-        require_fit_for_analysis(cleaned, export, settings)
-    except PakakeError as error:
-        refusal = str(error)
-
-    prepared = Prepared(settings, export, cleaned, inputs, refusal)
+    _require_unchanged(expected or {}, inputs)
+    work_out = partial(_read_and_clean, settings, frames or {}, inputs)
+    key = digest("prepared", settings.model_dump_json(), inputs)
+    prepared = work_out() if frames else once_a_run(key, work_out, last_use)
+    export, cleaned, refusal = prepared.export, prepared.cleaned, prepared.refusal
+    _warn_of_doubts(export)
     log.info("%s; %s animals enter", prepared.rows_read, f"{cleaned.study.animals:,}")
     faults = cleaned.ledger[cleaned.ledger["faulty"]]
     if len(faults) and not refusal:
@@ -135,6 +126,36 @@ def prepare(
     for note in cleaned.study.notes:
         log.warning("%s", note)
     return prepared
+
+
+def _read_and_clean(
+    settings: Cleaning, frames: Mapping[str, pd.DataFrame], inputs: dict[str, str]
+) -> Prepared:
+    export = Export(frames=dict(frames))
+    read_export(settings.data, export)
+    _require_unchanged(inputs, {name: file_digest(name) for name in inputs})
+    read = {reading.place for reading in export.readings}
+    of_frames = {name: frame_digest(frame) for name, frame in frames.items() if name in read}
+    try:
+        cleaned, refusal = clean(export, settings), None
+    except Exception:
+        _warn_of_doubts(export)  # they may explain why it stopped
+        raise
+    try:
+        require_fit_for_analysis(cleaned, export, settings)
+    except PakakeError as error:
+        refusal = str(error)
+    return Prepared(settings, export, cleaned, inputs | of_frames, refusal)
+
+
+def _require_unchanged(before: Mapping[str, str], now: Mapping[str, str]) -> None:
+    if changed := [name for name, content in before.items() if now.get(name) != content]:
+        raise PakakeError(f"{changed[0]} changed while pakake was running. Run again.")
+
+
+def _warn_of_doubts(export: Export) -> None:
+    for warning in export.warnings:
+        log.warning("CHECK: %s", warning)
 
 
 def evidence(export: Export, cleaned: Cleaned) -> dict[str, Any]:

@@ -113,7 +113,7 @@ class Forecast:
 
             write_examples(Path(self._scratch) / "example", self._config.example)
             self._simulate = False
-        prepared = prepare(self._config.cleaning(report))
+        prepared = prepare(self._config.cleaning(report), last_use=False)
         if prepared.refusal:
             raise PakakeError(prepared.refusal)
         return prepared.tables()

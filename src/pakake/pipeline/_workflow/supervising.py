@@ -17,6 +17,7 @@ from typing import Any, TypeVar
 
 from pakake._analyses import REPORTS
 from pakake._layout import Layout
+from pakake._once import begin_run
 from pakake.errors import PakakeError
 from pakake.pipeline import safeguards
 from pakake.pipeline._record import lease
@@ -94,6 +95,7 @@ class Supervisor:
         self._planner.is_current = lambda name: not run.currency.why_stale_file(name)
         self._planner.cut_at = flags.cut_at
         if flags.purpose == "run":
+            begin_run()
             cores.offer(flags.local_cores)
             or_stop(commands.prepare, self._results, self._spelt.results, flags.cancel_script)
         try:

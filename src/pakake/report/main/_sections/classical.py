@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from pakake._fit_tests import EVERYONE, OVERALL, TESTS, c_hat, fit_tests
+from pakake._classical import fit_tests_of
+from pakake._fit_tests import EVERYONE, OVERALL, TESTS, c_hat
 from pakake._words.filters import BLANK, number, p_value, sentence
 from pakake._words.macros import say
 from pakake.report._common.grid import Grid
@@ -26,7 +27,7 @@ class ClassicalTests:
 def classical_tests(results: Results) -> ClassicalTests:
     """The tests for the whole study in sentences, and for each group in a table."""
     adult = results.config.age_classes[0]
-    table = fit_tests(results.tables, adult)
+    table = fit_tests_of(results.layout, results.tables, adult)
     has_young = results.study.has_ages and results.study.youngest_followed < adult
     scope = say.classical.only_adults(adult) if has_young else ""
     whole = (

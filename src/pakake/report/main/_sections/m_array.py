@@ -1,6 +1,7 @@
 """The m-array of all animals together, as a table that fits a page."""
 
-from pakake._m_array import NEVER, RELEASED, m_array
+from pakake._classical import m_array_of
+from pakake._m_array import NEVER, RELEASED
 from pakake._words.filters import number
 from pakake._words.macros import say
 from pakake.report._common.grid import Grid
@@ -11,7 +12,7 @@ _MOST_OCCASIONS, _LONGEST_WAIT = 10, 6
 
 def m_array_grid(results: Results) -> Grid | None:
     """A long study's columns go by the wait until the next sighting, and not by its season."""
-    table = m_array(results.tables)
+    table = m_array_of(results.layout, results.tables)
     if table.empty:
         return None
     has_groups = table["group"].nunique() > 1
