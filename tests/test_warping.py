@@ -101,3 +101,9 @@ def test_chains_cross_to_a_small_second_mode_and_give_it_its_share(monkeypatch):
     )
     assert warped.mean() == pytest.approx(0.03, abs=0.008)
     assert np.diff(warped, axis=1).sum() > 5 * np.diff(plain, axis=1).sum()
+
+
+def test_a_density_that_ends_at_a_wall_gives_a_curve_or_none():
+    scores = _warping._FINE_SCORES
+    curve = _warping._fitted_curve(scores, np.minimum(scores, 3.5), _warping._JUMPS)
+    assert curve is None or np.isfinite(curve).all()

@@ -206,9 +206,7 @@ def _fitted_curve(
     side, knee, valley, width = np.array(forms).T[..., None]
     columns = 1, scores, _tail(scores, side, knee), expit((scores - valley) / width)
     terms, target = np.stack(np.broadcast_arrays(*columns), axis=1) * weight, quantiles * weight
-    products = terms @ terms.swapaxes(1, 2)
-    products[:, -1, -1] += np.isinf(valley[:, 0])  # which gives no jump a height of 0
-    coefficients = np.linalg.solve(products, terms @ target[:, None])[..., 0].round(12)
+    coefficients = (target @ np.linalg.pinv(terms)).round(12)
     errors = np.square((coefficients[:, None] @ terms)[:, 0] - target).sum(axis=1)
     centre, slope, bend, height = coefficients.T
     rises = (slope > 0.1 * np.median(spacing)) & (bend >= 0) & (height >= 0)
