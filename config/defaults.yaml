@@ -85,6 +85,9 @@ priors:
   first_breeding: [1, 1]      # Beta, for a pre-breeder's chance of breeding at each age
   recovery: [1, 1]            # Beta, for the chance that a death is found
   fidelity: [1, 1]            # Beta, for the chance that a survivor does not leave for good
+  misread: [1, 100]           # Beta, for the share of sightings put down to any other animal, and
+                              # for the share put down to one that was marked in the same season
+  false_pup: [1, 9]           # Beta, for the chance that a day's sighting records a pup in error
   random_sd_scale: 1          # half-normal, for the SD of a formula's random effects
   smooth_sd_scale: 3          # half-normal, for the SD of a smooth's longest wave, on the logit scale
 
@@ -129,8 +132,10 @@ checks:
 #   recoveries: false         whether animals that are found dead enter the likelihood
 #   emigration: false         with recoveries: whether leaving for good is apart from dying
 #   movement: false           whether her site is a state, which can change between seasons
+#   misreads: false           whether a sighting can be put down to the wrong animal
+#   false_pups: false         whether a female with no pup can be recorded with one
 #   effects: {}               a formula for any of survival, breeding, sighting, pup_recorded,
-#                             tag_loss and recovery
+#                             tag_loss, recovery and availability
 #   fixed: {}                 a value for any of those but pup_recorded, or a list such as
 #                             [{value: 0, where: "season == 1985"}]
 # and may override conventions, age_classes, priors and sampler.

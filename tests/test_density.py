@@ -12,7 +12,8 @@ from pakake.tag_resight._process import loops
 
 @pytest.fixture(scope="module")
 def cases():
-    return random_cases(12) + random_cases(24, with_states=True)
+    with_errors = random_cases(6, with_states=True, misreads=True, false_pups=True)
+    return random_cases(12) + random_cases(24, with_states=True) + with_errors
 
 
 def points(given, count):

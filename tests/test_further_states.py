@@ -18,7 +18,7 @@ from pakake.tag_resight.posterior import label_draws
 from pakake.tag_resight.quantities import quantities
 
 SWITCHES = ["missed_pups", "presence_memory", "pooled_sighting", "year_effects", "zero_inflation"]
-SWITCHES += ["pre_breeders", "recoveries", "emigration", "movement"]
+SWITCHES += ["pre_breeders", "recoveries", "emigration", "movement", "misreads", "false_pups"]
 FORMULAS = {
     "survival": [None, "mass", "current_site + pre_breeder"],
     "breeding": [None, "current_site + warmth"],

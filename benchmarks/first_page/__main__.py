@@ -31,7 +31,7 @@ def main() -> None:
     averaged = ["rates_covered", "covered_in_their_seasons", "width_ratio"]
     studies = studies.reindex(columns=studies.columns.union(averaged, sort=False))
     counted = ["right", "disowned", "alarm", "change_claimed", "extended", "right_choice", "rival"]
-    counted += ["headline_covered", "wrong_trend"]
+    counted += ["named", "blames_another", "headline_covered", "wrong_trend"]
     by_kind = studies.groupby(["fault", "kind"], sort=False).agg(
         studies=("number", "size"),
         **{name: (name, "sum") for name in counted},

@@ -60,6 +60,22 @@ def _changing(survival: Any = 0, breeding: Any = 0, **more: Any) -> Kind:
     return Kind(shifts=tuple(map(tuple, shifts.tolist())), change=change, fault=True, **more)
 
 
+def _faulty(relaxes: str, **settings: Any) -> Kind:
+    return Kind(fault=True, relaxes=(relaxes,), **settings)
+
+
+def _maturing(*ages: int) -> tuple[Group]:
+    return (
+        Group(
+            juvenile_survival=0.85,
+            adult_survival=(0.92, 0.92),
+            breeding=(0.75, 0.75),
+            maturing=(ages[0], ages[1]),
+        ),
+    )
+
+
+_SELDOM_BREED = (Group(breeding=(0.4, 0.4)),)
 _BRIEF: dict[str, Any] = {"occasions": 1, "adults_of_unknown_age": True, "animals": 600}
 _BRIEF["groups"] = (Group(adult_survival=(0.5, 0.5), breeding=(1e-9, 1e-9)),)
 _MISSED: dict[str, Any] = {"fault": True, "relaxes": ("missed_pups",)}
@@ -117,6 +133,20 @@ KINDS = {
         groups=(STEADY,),
         relaxes=("breeding_change_2008",),
     ),
+    "misreads": _faulty("misreads", misread=0.02),
+    "misreads, one wrong digit": _faulty("misreads", misread=0.02, by_one_digit=True),
+    "misreads, one occasion": _faulty("misreads", misread=0.02, occasions=1),
+    "false pups": _faulty("false_pups", false_pup=0.1, groups=_SELDOM_BREED),
+    "slow to mature": _faulty("breeding_by_age", groups=_maturing(5, 11)),
+    "young stay away": _faulty("availability_by_age", away_when_young=(0.9, 0.8, 0.65, 0.4, 0.1)),
+    "young seldom seen": _faulty("sighting_by_age", seen_when_young=(0.1, 0.2, 0.35, 0.6, 0.9)),
+    "epidemics": _faulty("pup_years", epidemics=(1, 4, 5, 8), epidemic=1.5),
+    # Each of these is near the limit of detection.
+    "few misreads": _faulty("misreads", misread=0.003),
+    "few false pups": _faulty("false_pups", false_pup=0.05, groups=_SELDOM_BREED),
+    "a little slow to mature": _faulty("breeding_by_age", groups=_maturing(0, 8)),
+    "some young stay away": _faulty("availability_by_age", away_when_young=(0.4, 0.3, 0.2, 0.1)),
+    "mild epidemics": _faulty("pup_years", epidemics=(1, 4, 5, 8), epidemic=0.9),
     "bad years, no trend": Kind(year_sd=0.5),
     "old age in a short study": Kind(
         groups=(Group(juvenile_survival=0.82, adult_survival=(0.92, 0.92), ageing=0.25),)

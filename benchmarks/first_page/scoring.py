@@ -12,11 +12,14 @@ from pakake.config.load import merge
 from pakake.fitting._columns import IDENTIFIED
 from pakake.jsonfiles import read_json, write_json
 from pakake.report.main._assumptions.leading import answering_for
+from pakake.report.main._assumptions.screen import passes_checks
 from pakake.report.main.findings import findings
 from pakake.report.results import Results
 from pakake.report.tag_resight._shared.answering import Answering, prime_aged
 from pakake.report.tag_resight.view import View
 from pakake.tag_resight._screen.answers import NAMES
+
+_ONE_OF_SEVERAL = ("explained_otherwise", "like_breeders_easier_to_see")
 
 
 def answers_for(kind: Kind, seed: int, folder: Path, **settings: Any) -> dict[str, Any]:
@@ -77,6 +80,17 @@ def _covered_in_their_seasons(kind: Kind, answering: Answering) -> float:
     return sum(covered) / len(covered) if covered else float("nan")
 
 
+def named(results: Results, established: bool = False) -> set[str]:
+    """The faults that the first page gives as the cause, or unless `established` as one of several
+    causes that the data cannot tell apart. It gives none if the chosen model fails a check."""
+    screen = results.plan.screen
+    assert screen
+    in_doubt = {one.assumption for one in screen.findings if one.limit in _ONE_OF_SEVERAL}
+    if not passes_checks(View(results)):
+        return set()
+    return set(screen.chosen) - in_doubt if established else set(screen.chosen) | in_doubt
+
+
 def scored(kind: Kind, seed: int, folder: Path) -> dict[str, Any]:
     start, kind = time.process_time(), kind.drawn(seed)
     results = fit_all(folder, simulate(kind, seed, folder))
@@ -85,6 +99,8 @@ def scored(kind: Kind, seed: int, folder: Path) -> dict[str, Any]:
     attempts = [len(read_json(results.layout.provenance(f))["keys"]) for f in results.plan.fits]
     found = score(kind, saved) | {
         "right_choice": set(screen.chosen) == set(kind.relaxes),
+        "named": set(kind.relaxes) <= named(results),
+        "blames_another": bool(named(results, established=True) - set(kind.relaxes)),
         "chosen": " ".join(screen.chosen),
         "unconverged": len(saved["unconverged"]),
         "fits": len(attempts),

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from benchmarks.first_page.misreading import with_misreads
 from benchmarks.first_page.truth import (
     FIRST_BREEDING_AGE,
     MAX_AGE,
@@ -29,6 +30,13 @@ class Kind:
     seen: tuple[float, float, float] = (0.8, 0.8, 0.8)
     present: tuple[float, float] = (1, 1)  # after a season away, and after one present
     pup_recorded: float = 1  # on each day that a mother is seen
+    false_pup: float = 0  # on each day that an adult with no pup is seen
+    misread: float = 0  # the share of days' sightings that are put down to another marked animal
+    by_one_digit: bool = False  # if so, to one whose number differs in one digit
+    away_when_young: tuple[float, ...] = ()  # the chance of being away, at each age from 1
+    seen_when_young: tuple[float, ...] = ()  # what multiplies `seen`, at each age from 1
+    epidemics: tuple[int, ...] = ()  # the cohorts, from 0, in which more pups die
+    epidemic: float = 0  # what it takes from the logit of their survival
     branded: float = 1  # the share; the others have only their tags
     tag_loss: float | None = None  # for each of two tags, in a year; None: there are no tags
     new_tag_loss: float | None = None  # the same in its first year; None: no different
@@ -60,20 +68,25 @@ class Kind:
     def truth(self) -> dict[str, float]:
         """For the whole study. Rates that vary are averaged over its intervals, and their recent
         growth rate is the geometric mean of the last five."""
-        if not self.shifts:
-            return self._truth_in_a_year(0, 0)
+        if not (self.shifts or self.epidemics):
+            return self._truth_in_a_year(0)
         years = self.truth_by_season()
         recent = np.exp(np.log(years["growth_rate"].iloc[-_RECENT_INTERVALS:]).mean())
         return years.mean().to_dict() | {"recent_growth_rate": recent}
 
     def truth_by_season(self) -> pd.DataFrame:
         """A row for the season that starts each interval."""
-        shifts = self.shifts or [(0, 0)] * (self.n_seasons - 1)
-        return pd.DataFrame([self._truth_in_a_year(*one) for one in shifts], self.seasons[:-1])
+        years = map(self._truth_in_a_year, range(self.n_seasons - 1))
+        return pd.DataFrame(years, self.seasons[:-1])
 
-    def _truth_in_a_year(self, survival: float, breeding: float) -> dict[str, float]:
+    def in_year(self, group: Group, interval: int) -> Group:
+        """The group's rates in this interval, counted from 0."""
+        group = group.shifted(*self.shifts[interval]) if self.shifts else group
+        return group.with_epidemic(self.epidemic) if interval in self.epidemics else group
+
+    def _truth_in_a_year(self, interval: int) -> dict[str, float]:
         """The mean over its females."""
-        groups = [group.shifted(survival, breeding) for group in self.groups]
+        groups = [self.in_year(group, interval) for group in self.groups]
         if not any(group.label for group in groups):
             return true_answers(groups)
         females = [group for group in groups if not group.is_male]
@@ -97,9 +110,12 @@ def simulate(kind: Kind, seed: int, folder: Path) -> dict[str, Any]:
         if kind.adults_of_unknown_age:
             animal["birth_season"] = None
         rows += [animal | group.label | row for row in _life(kind, group, born, mark, rng)]
+    if kind.misread:
+        rows = with_misreads(rows, kind.misread, kind.by_one_digit, kind.occasions, rng)
     days = [kind.occasions * _is_searched(kind, season) for season in seasons]
+    histories = pd.DataFrame(rows).dropna(axis=1, how="all")
     tables = {
-        "histories": pd.DataFrame(rows).dropna(axis=1, how="all"),
+        "histories": histories.drop(columns="misread", errors="ignore"),
         "effort": pd.DataFrame({"season": seasons, "days": days}),
     }
     if kind.pup_counts is not None:
@@ -109,6 +125,9 @@ def simulate(kind: Kind, seed: int, folder: Path) -> dict[str, Any]:
     folder.mkdir(parents=True, exist_ok=True)
     for name, table in tables.items():
         table.to_csv(folder / f"{name}.csv", index=False)
+    if "misread" in histories:
+        misread = histories.dropna(subset="misread")[["animal_id", "season"]]
+        misread.to_csv(folder / "truly_misread.csv", index=False)
     return {
         "data": {name: f"{name}.csv" for name in tables} | {"simulated": True},
         "study": {"max_age": MAX_AGE},
@@ -130,7 +149,7 @@ def _life(
     bred, present, tags = 0, 1, None if kind.tag_loss is None else 2
     yield {"season": born, "status": 1, "days_seen": 1, "tags": tags}
     for age, season in enumerate(range(born + 1, kind.seasons.stop)):
-        rates = group.shifted(*kind.shifts[season - 1 - _FIRST_SEASON]) if kind.shifts else group
+        rates = kind.in_year(group, season - 1 - _FIRST_SEASON)
         if kind.adults_of_unknown_age:
             age = FIRST_BREEDING_AGE
         if rng.random() > rates.survival(age, bred):
@@ -144,10 +163,15 @@ def _life(
         odds = np.array(kind.present) / (1 + 1e-12 - np.array(kind.present))
         own = np.sqrt(odds.prod()) if age == 0 else odds[present]
         present = int(rng.random() < own / (1 + own))
+        if age < len(kind.away_when_young):
+            present *= rng.random() > kind.away_when_young[age]
         seen = group.seen or kind.seen[(age + 1 >= FIRST_BREEDING_AGE) + bred]
+        seen *= kind.seen_when_young[age] if age < len(kind.seen_when_young) else 1
         days = present * rng.binomial(kind.occasions, 1 - (1 - seen) ** (1 / kind.occasions))
         if days and (tags or mark == "brand") and _is_searched(kind, season):
             recorded = bred and rng.binomial(days, kind.pup_recorded)
+            if kind.false_pup and not bred and age + 1 >= FIRST_BREEDING_AGE:
+                recorded = rng.binomial(days, kind.false_pup)
             yield {
                 "season": season,
                 "status": 3 if recorded else 1,

@@ -26,6 +26,8 @@ class Group:
     first_breeding: float | None = None  # None: as a non-breeder
     seen: float | None = None  # in a season, if present; None: as her kind of study has it
     ageing: float = 0  # what each year of old age takes from the logit of survival
+    # The ages over which her chance of a pup rises from a tenth of `breeding` to all of it.
+    maturing: tuple[int, int] | None = None
 
     @property
     def is_male(self) -> bool:
@@ -41,7 +43,8 @@ class Group:
     def breeds_next(self, age: int, state: int) -> float:
         if age < FIRST_BREEDING_AGE - 1 or self.is_male:
             return 0
-        return (*self.breeding, self.first_breeding or self.breeding[0])[state]
+        share = np.interp(age + 1, self.maturing, (0.1, 1)) if self.maturing else 1
+        return share * (*self.breeding, self.first_breeding or self.breeding[0])[state]
 
     def shifted(self, survival: float, breeding: float) -> "Group":
         """The same animals in a year that adds these to the logits of all their rates."""
@@ -55,6 +58,10 @@ class Group:
             breeding=_shift_both(self.breeding, breeding),
             first_breeding=self.first_breeding and _shift(self.first_breeding, breeding),
         )
+
+    def with_epidemic(self, cost: float) -> "Group":
+        """The same animals in a year that takes this from the logit of pups' survival."""
+        return replace(self, pup_survival=_shift(self.survival(0, 0), -cost))
 
     def growth_rate(self) -> float:
         return true_answers([self])["growth_rate"]

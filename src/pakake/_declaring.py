@@ -68,6 +68,8 @@ Limit = Literal[
     "too_few_seasons",
     "too_few_deaths",
     "not_built",
+    "explained_otherwise",
+    "like_breeders_easier_to_see",
 ]
 
 
@@ -80,6 +82,15 @@ class Finding(BaseModel):
     moves: dict[str, float] = {}  # the change in each key answer from relaxing it, between modes
     limit: Limit = ""
     obstacle: str = ""  # why the model that relaxes it was `not_built`
+    alike: list[str] = []  # the assumptions whose failure would explain the data as well
+
+
+class Suspect(NamedTuple):
+    """One animal's record in one season, which may be a misread."""
+
+    history: int  # which of the releases in the histories, from 0
+    season: int
+    chance: float
 
 
 class Change(BaseModel):
@@ -99,6 +110,7 @@ class Screen(BaseModel):
     rival: list[str] = []  # it explains the data about as well, and gives other answers
     rival_aic_gain: float | None = None  # over the chosen model
     changes: list[Change] = []  # the chosen model allows for each, or the leading one does already
+    suspects: list[Suspect] = []  # by the chosen model, with misreads
 
     @classmethod
     def read(cls, file: str | Path) -> Self:

@@ -130,7 +130,7 @@ class Layout:
     @property
     def main_tables(self) -> dict[str, str]:
         """The CSV files that the main report writes beside itself, by their names."""
-        names = ("model_table", "model_averaged_rates", "rates_by_season")
+        names = ("model_table", "model_averaged_rates", "rates_by_season", "likely_misreads")
         return {name: self.top(f"{name}.csv") for name in names}
 
     def drawings(self, report: str) -> str:

@@ -51,6 +51,11 @@ class Ledger:
         file, sheet = self._parts[self._part_of_row[source]]
         return place(file, sheet, int(self._rows[source]))
 
+    def places(self, sources: np.ndarray) -> dict[str, np.ndarray]:
+        """The `file`, `sheet` and `row` of each of these input rows."""
+        parts = np.array(self._parts, dtype=object).reshape(-1, 2)[self._part_of_row[sources]]
+        return {"file": parts[:, 0], "sheet": parts[:, 1], "row": self._rows[sources]}
+
     def remove(
         self,
         records: pd.DataFrame,
@@ -114,10 +119,7 @@ class Ledger:
         lines = pd.concat([removed, _one_line_each(changed)]).sort_values("source")
         if len(removed) + len(pd.unique(used)) != len(self):
             raise AssertionError("an input row is neither used nor in the ledger")
-        source = lines["source"].to_numpy()
-        parts = np.array(self._parts, dtype=object).reshape(-1, 2)[self._part_of_row[source]]
-        lines = lines.assign(file=parts[:, 0], sheet=parts[:, 1], row=self._rows[source])
-        return lines.reset_index(drop=True)
+        return lines.assign(**self.places(lines["source"].to_numpy())).reset_index(drop=True)
 
     def require_usable(self, lines: pd.DataFrame, limit: float) -> None:
         """Stop if too many rows are faulty, in the whole export or in any one file or sheet."""

@@ -140,16 +140,62 @@ class NaiveStates(NaiveOptions):
         if not seen:
             return chance
         recorded = after.bred
+        if self.model.false_pups and not after.bred and self.is_adult_female(row):
+            recorded = 1 - (1 - self.named["false_pup_in_a_day"]) ** seen
         if self.model.missed_pups and after.bred:
             r = -log(1 - self.named["pup_recorded_in_a_day"])
             r *= exp(self.effect("pup_recorded", row, after))
             recorded = 1 - exp(-r * seen ** self.named.get("days_exponent", 1))
         return chance * (recorded if row.bred else 1 - recorded)
 
+    def is_adult_female(self, row):
+        return row.sex != "M" and (not self.variant.ages or row.age >= self.model.age_classes[0])
+
+    def start(self, row, state):
+        if not (self.model.false_pups and row.bred and self.is_adult_female(row)):
+            return super().start(row, state)
+        true = self.named["true_pup_at_release"]
+        return (true if state[0] else 1 - true) * super().start(row, (1, *state[1:]))
+
+    def watch(self, rows):
+        """Keep the whole study's records after release, whose sightings can be misread."""
+        rows = rows.assign(batch=rows["season"].where(rows["released"]).ffill())
+        if self.model.recoveries:
+            rows = rows[rows["found_dead"].groupby(rows["released"].cumsum()).cumsum() == 0]
+        self.followed = rows[~rows["released"]]
+
+    def in_error(self, row):
+        """The chance of her record, or of none, if she was not seen."""
+        if not self.model.misreads:
+            return float(not row.days_seen)
+        days, now = row.days_seen, self.followed.query(f"season == {row.season}")
+        sites = self.sites if self.model.movement else [None]
+        most = min(3, max(self.effort[row.season, site] for site in sites))
+        right = 1
+        similar = now[now["batch"] == now["batch"][row.Index]]
+        for name, marks in (("misread_as_any", now), ("misread_as_similar", similar)):
+            others = (marks["days_seen"].sum() - days) / max(len(marks) - 1, 1)
+            right *= (1 - self.named[name]) ** others
+        chance = (days <= most) * (1 - right) ** days * (right if days < most else 1)
+        if not days:
+            return chance
+        fields = ["bred", *["tags"] * bool(self.model.tag_loss), *["site"] * self.model.movement]
+        own = [str(getattr(row, field)) for field in fields]
+        like = [
+            [str(getattr(one, field)) for field in fields]
+            for one in self.followed.itertuples()
+            if one.days_seen
+            and self.is_adult_female(one) == self.is_adult_female(row)
+            and (not self.model.tag_loss or pd.isna(one.tags) == pd.isna(row.tags))
+        ]
+        return chance * like.count(own) / len(like)
+
     def likelihood(self, history):
         """Of all of one animal's rows: the sum over every path of her hidden states."""
         rows = list(history.itertuples())
         lifelong = self.model.pre_breeders or self.model.hidden_classes
+
+        in_error = cache(lambda t: self.in_error(rows[t]))
 
         def released(t):
             if t + 1 == len(rows):
@@ -157,11 +203,12 @@ class NaiveStates(NaiveOptions):
             return sum(c * after(t, s) for s in self.living if (c := self.entry(rows[t], s)))
 
         @cache
-        def after(t, state):
+        def after(t, state, was_seen=1):
             """The chance of all that follows row t. A state of None is dead."""
             if t + 1 == len(rows):
                 return 1
             earlier, row = rows[t : t + 2]
+            was = earlier._replace(days_seen=was_seen)
             if row.released and not (lifelong and earlier.days_seen and rows[t + 2 :]):
                 return released(t + 1)
             if row.released:
@@ -172,13 +219,24 @@ class NaiveStates(NaiveOptions):
             found = 0 if state is None else self.found(earlier, state)
             if self.model.recoveries and row.found_dead:
                 return dies * found
-            total = 0 if row.days_seen else dies * (1 - found) * after(t + 1, None)
+            is_handled = (
+                rows[t + 2].released
+                if rows[t + 2 :]
+                else row.season < max(s for s, _ in self.effort)
+            )
+            error = 0 if is_handled and row.days_seen else in_error(t + 1)
+            total = error and error * dies * (1 - found) * after(t + 1, None)
             for later in self.living if dies < 1 else ():
                 if later.hidden != state.hidden or later.tags > state.tags:
                     continue
                 chance = self.change(earlier, state, later)
-                chance = chance and chance * self.observed(earlier, row, state, later)
-                total += chance and (1 - dies) * chance * after(t + 1, later)
+                if not chance:
+                    continue
+                unseen = row._replace(days_seen=0)
+                ways = [(error, unseen, 0), (bool(row.days_seen), row, 1)]
+                for weight, as_if, is_seen in ways:
+                    weight = weight and weight * self.observed(was, as_if, state, later)
+                    total += weight and (1 - dies) * chance * weight * after(t + 1, later, is_seen)
             return total
 
         return released(0)

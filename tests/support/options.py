@@ -119,6 +119,7 @@ class StatesCase(Case):
         by_site = pd.DataFrame(self.study.site_effort, self.study.seasons, self.SITES).stack()
         effort |= by_site.to_dict()
         self.naive = NaiveStates(variant, effort, self.posterior, self.terms, self.SITES)
+        self.naive.watch(self.rows)
 
     def each_animal(self):
         return [rows for _, rows in self.rows.groupby("animal_id")]

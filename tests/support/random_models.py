@@ -13,12 +13,13 @@ SWITCHES = ("missed_pups", "presence_memory", "year_effects", "zero_inflation", 
 STATES = ("pre_breeders", "recoveries", "emigration", "movement", "pooled_sighting")
 
 
-def random_cases(wanted, with_states=False):
+def random_cases(wanted, with_states=False, **always):
     cases, rng = [], np.random.default_rng(1 + with_states)
     for seed in count():
         options = {name: bool(rng.integers(2)) for name in SWITCHES}
         options["age"] = str(rng.choice(["constant", "classes", "quadratic", "spline2_all"]))
         options["conventions"] = str(rng.choice(["text", "appendix"]))
+        options |= always
         effects = {rate: some[rng.integers(len(some))] for rate, some in FORMULAS.items()}
         effects["pup_recorded"] = effects["pup_recorded"] if options["missed_pups"] else None
         try:

@@ -125,6 +125,8 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
     used = np.concatenate([events["source"].unique(), used, recovered])
     resighted = events["seen"] & ~events["marking"]
     sightings = events.loc[resighted, ["animal_id", "season", "day", "comment"]]
+    sightings = sightings.assign(**ledger.places(events["source"][resighted].to_numpy()))
+    sightings = sightings.astype({"file": "category", "sheet": "category"})
     unsexed = events["animal_id"][events["sex"].isna()].nunique()
     if unsexed and (events["sex"] == "M").any():
         notes.append(f"The {unsexed:,} animals whose sex is not recorded are taken to be female.")

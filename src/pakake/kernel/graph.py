@@ -34,6 +34,7 @@ class Graph:
         self._depth = [0] * len(self._edges)
         self._node_of: dict[_Edges, int] = {}
         self._pieces: Counter[tuple[Hashable, tuple[Hashable, ...]]] = Counter()
+        self._outside: Counter[int] = Counter()
         self._wanted: set[int] = set()  # roots besides those of the likelihood
         self._factors = cache(self._factors_of)
         self._advance = cache(self._reachable)
@@ -43,6 +44,10 @@ class Graph:
         """Add `count` histories that start in a known state."""
         for piece in self._cut(state, occasions):
             self._pieces[piece] += count
+
+    def multiply(self, node: int, count: int) -> None:
+        """Put a power of this node in the likelihood, outside any history."""
+        self._outside[node] += count
 
     def factors(self, state: Hashable, occasions: Sequence[Hashable]) -> Counter[int]:
         """The power of each node in the chance of one history, which is not added."""
@@ -156,6 +161,7 @@ class Graph:
     def _roots(self) -> dict[int, int]:
         """The power of each node in the likelihood. A plain product hands its power down."""
         power: Counter[int] = Counter({ONE: 0})
+        power.update(self._outside)
         for (state, occasions), count in self._pieces.items():
             node = self._rest(state, occasions)
             assert node is not None

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from pakake._declaring import Suspect
 from pakake.config.models import Checks
 from pakake.fitting._replicates import expected_counts
 from pakake.fitting.predictive import Checking, p_value
@@ -41,7 +42,8 @@ def check(
     study: "StudyArrays | None" = None,
 ) -> tuple[dict[str, Any], xr.Dataset]:
     """Headline figures, and the draws behind them. `study` spares building it again."""
-    from pakake.tag_resight._process.loops import Histories
+    from pakake.tag_resight._posterior.suspects import suspects
+    from pakake.tag_resight._process.arrays import Histories
     from pakake.tag_resight._process.study import AtDraw, StudyArrays, at_draws
 
     rng, releases = np.random.default_rng(seed), histories[histories["released"]]
@@ -56,7 +58,12 @@ def check(
 
     real = _informative(counts(study.everyone, len(animal)), design)
 
+    misread = np.zeros(())
+
     def replicated(process: AtDraw) -> dict[str, Any]:
+        nonlocal misread
+        if design.variant.model.misreads:
+            misread = misread + process.chance_misread
         states, conditional = process.sample_states(cohorts.rows, rng)
         rows, replicate_conditional = process.simulate(again, rng)
         kept = {
@@ -95,6 +102,10 @@ def check(
     headline["conditional_p_value"] = p_value(
         draws["replicate_conditional_deviance"].data, observed
     )
+    if design.variant.model.misreads:
+        listed = np.reshape(suspects(study, misread / headline["replicates"]), (-1, 3))
+        for field, column in zip(Suspect._fields, listed.T, strict=True):
+            draws[f"suspect_{field}"] = "suspect", column
     return headline, draws
 
 

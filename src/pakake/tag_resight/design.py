@@ -101,6 +101,8 @@ class Design:
             adult = (cells["age"] >= model.age_classes[0]) & (model.resighting == "season_age")
             brand = cells["mark"] == BRAND if model.tag_loss else cells["mark"]
             keys = [cells["season"] * (model.resighting != "constant"), adult, cells["bred"], brand]
+        if rate == "availability":
+            keys = [self.availability_index[cells["age"], cells["bred"]]]
         columns = pd.DataFrame(effect.rows[cells["row"]])
         return (columns - columns.groupby(keys).transform("mean")).to_numpy(), np.zeros(
             (len(cells), 0)
@@ -122,6 +124,10 @@ class Design:
     def may_be_released_with_pup(self, age: Any) -> Any:
         """Whether a female of this age can be a breeder at her release."""
         return age >= max(self.variant.model.first_breeding_age, self.variant.ages)
+
+    def is_adult(self, age: Any) -> Any:
+        """Whether she has reached the first breeding age. Where ages are unknown, all have."""
+        return age >= self.variant.model.age_classes[0] * self.variant.ages
 
     @cached_property
     def n_ages(self) -> int:

@@ -33,6 +33,7 @@ class Encounters:
     found_dead: np.ndarray | None = None  # 1 if that is why her history ends
     joined: np.ndarray | None = None  # 1 if her hidden state carries on from the row before
     searched: np.ndarray | None = None  # by season: False where her history has a dot
+    handled: np.ndarray | None = None  # 1 if it ends as she is retagged or removed
 
     @classmethod
     def from_histories(

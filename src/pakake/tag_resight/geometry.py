@@ -110,6 +110,8 @@ def _information_on(design: Design, rate: str) -> float:
     if rate == "recovery":
         assert encounters.found_dead is not None
         return 0.5 * encounters.found_dead.sum()
+    if rate == "availability":
+        return 0.1 * seen.sum()
     if rate == "tag_loss":
         return 0.08 * (seen & (encounters.tags != UNKNOWN)).sum()
     return 0.2 * (seen & (encounters.bred == 1)).sum()

@@ -17,6 +17,7 @@ class Variant:
     ages: bool
     growth_ages: int = 0  # how many ages the growth rate may use; 0 if there can be none
     shares_year_effects: bool = False  # among the intervals between one search and the next
+    breeders_seen_alike: bool = False  # in pooled sighting, whether they share the others' levels
 
     def same_model(self, other: "Variant") -> bool:
         """Whether they differ at most in how they are sampled and shown."""

@@ -7,8 +7,12 @@ from typing import Literal, NamedTuple
 
 from pakake.config._declarations.options import OPTIONS
 from pakake.config._declarations.rates import FORMULA_RATES
-from pakake.config._declarations.terms import SEASON, with_terms
+from pakake.config._declarations.terms import SEASON, is_random, names, terms_of, with_terms
 from pakake.config.models import Model
+
+# Where a fault shows in the records: in gaps between sightings, in who is recorded with a pup, or
+# in the ages at which animals are last seen.
+Sign = Literal["returns", "pups", "losses"]
 
 
 class Assumption(NamedTuple):
@@ -21,8 +25,8 @@ class Assumption(NamedTuple):
     rate: str = ""  # whose formula gains the members, as terms
     members: tuple[str, ...] = ()
     name: str = ""  # of what relaxes it, if that is not just the option
-    # Assumptions whose failures can pass for each other share this. The screen tries to swap them.
-    shows_in: Literal["", "returns", "pups"] = ""
+    # Assumptions whose failures can pass for each other share one of these, and so compete.
+    shows_in: tuple[Sign, ...] = ()
     # If the data cannot inform what relaxes it, the report says so, and that this is the reason.
     limit: Literal["", "too_few_seasons", "too_few_deaths"] = ""
 
@@ -39,6 +43,17 @@ class Assumption(NamedTuple):
         return (
             f"{' + '.join(self.members)} in {f'effects.{self.rate}' if self.rate else self.option}"
         )
+
+    @property
+    def is_random(self) -> bool:
+        """Whether it is relaxed by a smooth or a random effect."""
+        return bool(self.rate) and any(map(is_random, terms_of(" + ".join(self.members))))
+
+    @property
+    def needs_ages(self) -> bool:
+        """Whether it adds a term that only known ages can give."""
+        formula = " + ".join(self.members) if self.rate else None
+        return names(formula, "age") or names(formula, "pup")
 
     def relax(self, model: Model) -> Model:
         """The same model without this assumption."""
@@ -62,6 +77,12 @@ class Assumption(NamedTuple):
 
 _MORE_DAYS = "more days of resighting in a season"
 _PUPS_SEEN = "a record, at each of a mother's sightings, of whether her pup was seen"
+_SIGNS_OF_AGE: dict[str, tuple[Sign, ...]] = {
+    "survival": ("losses",),
+    "breeding": ("pups",),
+    "sighting": ("returns", "losses"),
+    "availability": ("returns", "losses"),
+}
 OF_CHANGE = {"survival": "survival_change", "breeding": "breeding_change"}
 ASSUMPTIONS = {
     "pup_survival": Assumption(
@@ -70,6 +91,7 @@ ASSUMPTIONS = {
         "more searching for yearlings",
         option="pups_apart",
         name="a survival rate for pups",
+        shows_in=("losses",),
     ),
     "transients": Assumption(
         "newly marked animals stay as others do",
@@ -78,7 +100,7 @@ ASSUMPTIONS = {
         rate="survival",
         members=("newly_marked_older",),
         name="transients",
-        shows_in="returns",
+        shows_in=("returns",),
     ),
     "absence": Assumption(
         "every living animal is present",
@@ -91,7 +113,7 @@ ASSUMPTIONS = {
         "being present or seen depends on last season",
         _MORE_DAYS,
         option="presence_memory",
-        shows_in="returns",
+        shows_in=("returns",),
         limit="too_few_seasons",
     ),
     "missed_pups": Assumption(
@@ -99,7 +121,7 @@ ASSUMPTIONS = {
         "some mothers are seen without their pup being recorded",
         _PUPS_SEEN,
         option="missed_pups",
-        shows_in="pups",
+        shows_in=("pups",),
     ),
     "sighting_classes": Assumption(
         "animals are alike in how easily they are seen",
@@ -108,7 +130,7 @@ ASSUMPTIONS = {
         option="hidden_classes",
         members=("sighting",),
         name="hidden classes in sighting",
-        shows_in="returns",
+        shows_in=("returns",),
         limit="too_few_seasons",
     ),
     "breeding_classes": Assumption(
@@ -118,7 +140,7 @@ ASSUMPTIONS = {
         option="hidden_classes",
         members=("breeding",),
         name="hidden classes in breeding",
-        shows_in="pups",
+        shows_in=("pups",),
         limit="too_few_seasons",
     ),
     "pre_breeders": Assumption(
@@ -126,7 +148,7 @@ ASSUMPTIONS = {
         "a first pup is not as likely as one after a rest",
         "more searching for females of about the first breeding age",
         option="pre_breeders",
-        shows_in="pups",
+        shows_in=("pups",),
     ),
     "ageing_tags": Assumption(
         "tags are lost at a steady rate",
@@ -142,6 +164,43 @@ ASSUMPTIONS = {
         "searches of other sites",
         option="emigration",
         limit="too_few_deaths",
+    ),
+    "misreads": Assumption(
+        "every mark is read rightly",
+        "some sightings are put down to the wrong animal",
+        "a photograph of each mark that is read",
+        option="misreads",
+        shows_in=("returns",),
+        limit="too_few_seasons",
+    ),
+    "false_pups": Assumption(
+        "no pup is recorded in error",
+        "some females with no pup are recorded with one",
+        "a record, at each sighting, of whether a pup was seen to suckle",
+        option="false_pups",
+        shows_in=("pups",),
+    ),
+    **{
+        f"{rate}_by_age": Assumption(
+            f"{words} changes with age only as the model allows",
+            f"{words} changes with age in a way that the model does not allow",
+            "more searching for young animals, at other sites too",
+            rate=rate,
+            members=("s(age)",),
+            name=f"a smooth of age in {words}",
+            shows_in=signs,
+        )
+        for rate, signs in _SIGNS_OF_AGE.items()
+        for words in [FORMULA_RATES[rate].words]
+    },
+    "pup_years": Assumption(
+        "good and bad years fall on pups as on other young",
+        "pups have good and bad years of their own",
+        "a count of the pups that die in each season",
+        rate="survival",
+        members=("(0 + pup | season)",),
+        name="year effects for pups",
+        shows_in=("losses",),
     ),
     **{
         key: Assumption(

@@ -13,7 +13,7 @@ ByRate = dict[str, str | None]  # formulas
 FEWEST_SEASONS_FOR_MEMORY = 4
 FEWEST_DEATHS_FOR_EMIGRATION = 50
 YEARS_INTO_LAST_CLASS = 3
-_FEWEST_SURVEYS_FOR_CLASSES = 4  # seasons with effort, after the first
+_FEWEST_REPEATED_SURVEYS = 4  # seasons with effort, after the first
 _FEWEST_WITNESSES = 50  # resighted animals with a second mark and counted tags
 
 
@@ -52,9 +52,13 @@ class Asked(NamedTuple):
         youngest, oldest = study.female_ages or (study.youngest_followed, study.oldest_followed)
         return self.breeding and study.has_ages and youngest < self.model.age_classes[0] < oldest
 
+    def is_repeated(self) -> bool:
+        """Whether enough seasons were searched to show patterns in one animal's records."""
+        return sum(map(bool, self.study.effort[1:])) >= _FEWEST_REPEATED_SURVEYS
+
     def rates_with_classes(self) -> tuple[str, ...]:
         """Classes show only in repeated records of an animal: over seasons, or over days."""
-        repeated = sum(map(bool, self.study.effort[1:])) >= _FEWEST_SURVEYS_FOR_CLASSES
+        repeated = self.is_repeated()
         shown = {"sighting": repeated or self.counts_days, "breeding": repeated and self.breeding}
         return tuple(rate for rate in self.model.hidden_classes if shown.get(rate, repeated))
 

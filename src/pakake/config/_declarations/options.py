@@ -174,6 +174,18 @@ class Options(Section):
             reads="site",
         ),
     ] = False
+    misreads: Annotated[
+        bool,
+        Option(
+            "misread marks",
+            as_fitted=Asked.is_repeated,
+            left_out="Misread marks are left out, because they show only over four or more seasons "
+            "of resighting.",
+        ),
+    ] = False
+    false_pups: Annotated[bool, Option("false pups", as_fitted=lambda asked: asked.breeding)] = (
+        False
+    )
     effects: Annotated[
         Formulas,
         Option(

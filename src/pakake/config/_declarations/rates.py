@@ -52,6 +52,16 @@ class Formulas(Section):
         str | None,
         Rate("recovery", "Chance that a death is found", "recoveries", makes_groups=False),
     ] = None
+    availability: Annotated[
+        str | None,
+        Rate(
+            "presence",
+            "Chance of being present",
+            option="zero_inflation",
+            of_an_interval=False,
+            makes_groups=False,
+        ),
+    ] = None
 
 
 FORMULA_RATES = declared_on(Formulas, Rate)

@@ -42,6 +42,7 @@ _SIGNATURES = {
     "model_table.csv": rb"\A(\xef\xbb\xbf)?model,parameters,deviance,aicc,delta_aicc,",
     "model_averaged_rates.csv": rb"\A(\xef\xbb\xbf)?quantity,season,age,bred,",
     "rates_by_season.csv": rb"\A(\xef\xbb\xbf)?model,rate,animals,season,",
+    "likely_misreads.csv": rb"\A(\xef\xbb\xbf)?animal_id,season,chance_misread,",
     "reports/*/scenarios.csv": rb"\A(\xef\xbb\xbf)?quantity,scenario,season,",
     "work/engines/*.json": rb'\A\{"name":"(stanli|cmdstan)"',
 }

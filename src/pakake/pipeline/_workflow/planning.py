@@ -69,6 +69,7 @@ class Planner:
         """All that a report is drawn and written from."""
         cleaned = ["study.json", "account.json", "inputs.json"]
         cleaned += [f"{table}.parquet" for table in ("records", "animals", "covariates")]
+        cleaned += ["sightings.parquet"] if report == MAIN_REPORT else []
         listings = [self._main.table(report, one.name) for one in REPORTS[report].listings]
         return [*map(self.layout(report).cleaning, cleaned), *self.fits(report), *listings]
 

@@ -1,10 +1,14 @@
 """Decide the trust and the trend. docs/reports.md states these rules."""
 
 from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
 from typing import get_args
 
 from pakake._declaring import Fit
 from pakake._words.macros import say
+from pakake.config._declarations.assumptions import ASSUMPTIONS
+from pakake.config._relaxing import model_named, name_of
+from pakake.config.reports import OWN_FAMILY
 from pakake.report._common.conclusion import (
     GROWTH,
     RECENT_GROWTH,
@@ -16,9 +20,10 @@ from pakake.report._common.conclusion import (
     Trust,
 )
 from pakake.report._common.naming import model_name
-from pakake.report._common.verdict import Verdict, options_of, p_values_of
+from pakake.report._common.verdict import Verdict, p_values_of
 from pakake.report.results import Results
 from pakake.tables import data_label
+from pakake.tag_resight.variant import reduce_model
 
 SURE = 0.975  # the posterior probability at which a difference is called
 
@@ -59,8 +64,31 @@ def conclude(
 def verdict_of(results: Results, fit: Fit) -> Verdict:
     """The outcome of a fit's checks, with advice that suits its settings."""
     checks = results.checks(fit)
-    model = results.provenance(fit)["configuration"]["model"]
-    return Verdict(p_values_of(checks), checks["replicates"], options_of(model))
+    verdict = Verdict(p_values_of(checks), checks["replicates"])
+    if not verdict.failed or fit.definition in OWN_FAMILY:
+        return verdict
+    return replace(verdict, tried=list(_cannot_help(results, fit)))
+
+
+def _cannot_help(results: Results, fit: Fit) -> Iterator[str]:
+    """The settings that a tag-resight model has, those that the data cannot inform, and those that
+    the screen has already tried on it."""
+    model, study, screen = (
+        model_named(results.config, fit.model),
+        results.study,
+        results.plan.screen,
+    )
+    yield from (f"{key}: {str(value).lower()}" for key, value in model)
+    own = reduce_model(model, study, fit.definition)
+    tried = set()
+    if screen and fit.model == (
+        name_of(screen.chosen) if screen.chosen else results.plan.fits[0].model
+    ):
+        tried = {one.assumption for one in screen.findings}
+    for key, assumption in ASSUMPTIONS.items():
+        adds_nothing = reduce_model(assumption.relax(model), study, fit.definition).same_model(own)
+        if key in tried or adds_nothing or (assumption.needs_ages and not study.has_ages):
+            yield assumption.setting
 
 
 def warnings_of(results: Results, fit: Fit) -> list[str]:

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 from pakake._words.filters import sentence
 from pakake._words.macros import Wording, say
-from pakake.config._declarations import terms
 from pakake.config._declarations.assumptions import ASSUMPTIONS
 from pakake.report._common.grid import Grid
 
@@ -23,38 +22,53 @@ class Check(NamedTuple):
     otherwise: Wording = say.checks.no_remedy  # the advice if there are no options
 
     def remedy(self, tried: Collection[str] = ()) -> str:
-        """A sentence on what to do about a failure, for a model that has `tried` these options."""
+        """A sentence on what to do about a failure, without the options already `tried`."""
         if not self.options:
             return self.otherwise()
         return say.checks.remedy([option for option in self.options if option not in tried])
 
 
+def _relaxing(*keys: str) -> tuple[str, ...]:
+    return tuple(ASSUMPTIONS[key].setting for key in keys)
+
+
 _BY_SEASON = "year_effects: true", "resighting: season_age"
-_MEMORY, _COVARIATE = "presence_memory: true", "a covariate in effects.sighting"
-_AGEING_TAGS = ASSUMPTIONS["ageing_tags"]
-_CLASSES = "hidden_classes: [sighting]"
+_OF_RETURNS = _relaxing("presence_memory", "sighting_classes", "misreads")
+_COVARIATE = "a covariate in effects.sighting"
 TAG_RESIGHT = {
-    "animals_seen_p_value": Check("animals seen", say.checks.animals_seen, _BY_SEASON),
+    "animals_seen_p_value": Check(
+        "animals seen", say.checks.animals_seen, (*_BY_SEASON, *_relaxing("pup_years"))
+    ),
     "breeders_seen_p_value": Check(
-        "breeders seen", say.checks.breeders_seen, (*_BY_SEASON, "pre_breeders: true")
+        "breeders seen",
+        say.checks.breeders_seen,
+        (*_BY_SEASON, *_relaxing("breeding_by_age", "pre_breeders")),
     ),
     "days_seen_p_value": Check(
-        "days seen", say.checks.days_seen, ("zero_inflation: true", _CLASSES, _COVARIATE)
+        "days seen",
+        say.checks.days_seen,
+        (*_relaxing("absence", "sighting_classes", "sighting_by_age", "misreads"), _COVARIATE),
     ),
-    "returns_p_value": Check("returns", say.checks.returns, (_MEMORY, _CLASSES)),
-    "gaps_p_value": Check("gaps", say.checks.gaps, (_MEMORY, _CLASSES, _COVARIATE)),
+    "returns_p_value": Check("returns", say.checks.returns, _OF_RETURNS),
+    "gaps_p_value": Check(
+        "gaps",
+        say.checks.gaps,
+        (*_OF_RETURNS, *_relaxing("availability_by_age", "sighting_by_age"), _COVARIATE),
+    ),
     "never_seen_p_value": Check(
         "animals never seen again",
         say.checks.never_seen,
-        ("pup or newly_marked in effects.survival",),
+        _relaxing("pup_years", "pup_survival", "transients"),
     ),
     "pups_by_days_p_value": Check(
-        "pups by days seen", say.checks.pups_by_days, ("missed_pups: true",)
+        "pups by days seen", say.checks.pups_by_days, _relaxing("missed_pups", "false_pups")
     ),
-    "tags_by_age_p_value": Check("tags by age", say.checks.tags_by_age, (_AGEING_TAGS.setting,)),
+    "tags_by_age_p_value": Check("tags by age", say.checks.tags_by_age, _relaxing("ageing_tags")),
     "moves_p_value": Check("moves", say.checks.moves, otherwise=say.checks.moves_remedy),
     "deaths_p_value": Check(
-        "deaths found", say.checks.deaths, ("emigration: true", "a formula in effects.recovery")
+        "deaths found",
+        say.checks.deaths,
+        (*_relaxing("emigration", "misreads"), "a formula in effects.recovery"),
     ),
 }
 CHECKS = {
@@ -70,16 +84,6 @@ CHECKS = {
     "seen_by_age_p_value": Check("sightings by age", say.checks.seen_by_age),
     "with_pup_by_age_p_value": Check("pups by age", say.checks.with_pup_by_age),
 }
-
-
-def options_of(model: Mapping[str, Any]) -> list[str]:
-    """A model's settings, as remedies name them."""
-    tried = [f"{key}: {str(value).lower()}" for key, value in model.items()]
-    if "sighting" in model.get("hidden_classes", ()):
-        tried.append(_CLASSES)
-    if terms.includes(model.get("effects", {}).get("tag_loss"), " + ".join(_AGEING_TAGS.members)):
-        tried.append(_AGEING_TAGS.setting)
-    return tried
 
 
 def p_values_of(checks: Mapping[str, Any]) -> dict[str, float]:
@@ -99,7 +103,7 @@ class Verdict:
 
     p_values: Mapping[str, float]
     replicates: int = 500
-    tried: Collection[str] = ()  # the model's own settings, as a remedy would name them
+    tried: Collection[str] = ()  # remedies that cannot help: see `deciding.verdict_of`
 
     @property
     def limit(self) -> float:

@@ -22,6 +22,7 @@ from pakake.report.main._sections.effects import section, with_effects
 from pakake.report.main._sections.estimates import model_findings
 from pakake.report.main._sections.key_rates import side_by_side
 from pakake.report.main._sections.m_array import m_array_grid
+from pakake.report.main._sections.misreads import likely_misreads
 from pakake.report.main._sections.model_table import tabulate_models
 from pakake.report.main._sections.predictive import p_values_grid
 from pakake.report.main._sections.ranking import compared, comparison_grid
@@ -56,7 +57,7 @@ def findings(results: Results) -> dict[str, Any]:
     }
     keeping = textwrap.wrap(say.assumptions.keeping_comment(), 98)
     classical, by_season = classical_tests(results), rates_by_season(answering)
-    models = tabulate_models(view, classical.c_hat)
+    models, misreads = tabulate_models(view, classical.c_hat), likely_misreads(answering)
     return {
         **variables_that_name_fits(view.results),
         **first_page(answering, assumptions, everything[lead.definition]),
@@ -90,7 +91,9 @@ def findings(results: Results) -> dict[str, Any]:
             "model_table": models.table,
             "model_averaged_rates": models.averaged_rates,
             "rates_by_season": by_season,
+            "likely_misreads": misreads.table,
         },
+        "misreads": misreads,
         "assumptions_table": side_by_side(view),
         "further_states": further_states.topics(answering),
         "effects": [section(view, fit) for fit in with_effects(view)],

@@ -134,7 +134,8 @@ class Sighting(Block):
     def _pooled_groups(self) -> tuple[np.ndarray, np.ndarray]:
         """Each pooled cell's kind of animal, which has a level, and its season."""
         cells = self.design.sighting_cells[: layout.n_free_cells(self.design) - self._n_separate]
-        level = cells.groupby(["seen_by", "adult", "bred"]).ngroup().to_numpy()
+        by_state = [] if self.design.variant.breeders_seen_alike else ["bred"]
+        level = cells.groupby(["seen_by", "adult", *by_state]).ngroup().to_numpy()
         return level, cells.groupby("season").ngroup().to_numpy()
 
     @cached_property

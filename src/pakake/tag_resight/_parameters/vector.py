@@ -22,11 +22,12 @@ from pakake.tag_resight._parameters.block import (
     stored_logit,
 )
 from pakake.tag_resight._parameters.effects import FormulaEffects, parameters_of
+from pakake.tag_resight._parameters.field_errors import FalsePups, Misreads
 from pakake.tag_resight._parameters.hidden_classes import HiddenClasses
 from pakake.tag_resight._parameters.missed_pups import MissedPups
 from pakake.tag_resight._parameters.movement import Movement
 from pakake.tag_resight._parameters.pre_breeders import PreBreeders
-from pakake.tag_resight._parameters.presence import Presence
+from pakake.tag_resight._parameters.presence import Presence, PresenceByFormula
 from pakake.tag_resight._parameters.recoveries import Recoveries
 from pakake.tag_resight._parameters.sighting import Sighting
 from pakake.tag_resight._parameters.survival_and_breeding import SurvivalAndBreeding
@@ -97,6 +98,9 @@ BLOCKS: tuple[type[Block], ...] = (
     Recoveries,
     HiddenClasses,
     Movement,
+    PresenceByFormula,
+    Misreads,
+    FalsePups,
 )
 _IN_STAN = (SurvivalAndBreeding, Sighting, MissedPups, PlainParameters, HiddenClasses)
 

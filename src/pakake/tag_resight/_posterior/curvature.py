@@ -12,7 +12,7 @@ import xarray as xr
 
 from pakake.engines.draws import Draws
 from pakake.tag_resight._posterior.by_state import LIVING
-from pakake.tag_resight._process.loops import Histories
+from pakake.tag_resight._process.arrays import Histories
 from pakake.tag_resight._process.study import AtDraw, StudyArrays
 from pakake.tag_resight.posterior import label_draws
 

@@ -122,11 +122,14 @@ class Density:
         changes = np.array([slope - self(point + step)[1] for step in steps])
         return self._symmetric(changes)
 
+    def process_at(self, point: np.ndarray) -> AtDraw:
+        """The study's process at this point. It holds only until the density is next asked."""
+        return AtDraw(self._study, self._stan(point, np.zeros(self._size))[1], self._room)
+
     def scale(self, point: np.ndarray) -> np.ndarray:
         """A root of the posterior's covariance here, as it would be if every state were known."""
-        vector = self._stan(point, np.zeros(self._size))[1]
-        process = AtDraw(self._study, vector, self._room)
-        slope = process.gradient
+        process = self.process_at(point)
+        vector, slope = process.vector, process.gradient
         gradient = self._stan(point, slope)[2]
         nudged = [self._stan(point + step, slope) for step in np.diag(_NUDGE * self.guessed_sd)]
         moves = np.array([moved - vector for _, moved, _ in nudged]) / _NUDGE

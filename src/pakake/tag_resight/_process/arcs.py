@@ -7,7 +7,11 @@ from operator import mul
 import numpy as np
 from scipy.special import gammaln
 
-from pakake.tag_resight._process import loops
+from pakake.tag_resight._process.arrays import (
+    Arcs,
+    Outcomes,
+    Recording,
+)
 from pakake.tag_resight._process.contexts import Records
 from pakake.tag_resight._process.evaluator import Evaluator
 from pakake.tag_resight._process.language import (
@@ -20,13 +24,15 @@ from pakake.tag_resight._process.language import (
     ProcessStep,
     alike,
 )
+from pakake.tag_resight._process.misreading import Misreading
 from pakake.tag_resight._process.rates import CompiledProcess
 
 
 class Compiled:
     """The arcs out of every state in each context, and the states at each kind of release.
 
-    `plain`, `by_days` and `daily` evaluate the chances that they point to.
+    `plain`, `by_days` and `daily` evaluate the chances that they point to. `in_error` evaluates
+    each way to be recorded in error, and `cell_in_error` says where it belongs.
     """
 
     def __init__(self, model: CompiledProcess, contexts: Columns, releases: Columns) -> None:
@@ -46,20 +52,26 @@ class Compiled:
         by_arc = np.array(columns, np.uint32)[:, order].copy()
         efforts = np.array([effort for _, effort in self._detections.items])
         ways = gammaln(effort + 1) - gammaln(days + 1) - gammaln((effort - days).clip(0) + 1)
-        self.arcs = loops.Arcs._make([bounds, *by_arc, efforts, ways])
-        self.recording = loops.Recording(
+        self.arcs = Arcs._make([bounds, *by_arc, efforts, ways])
+        self.misreading = misreading = Misreading(model)
+        self.recording = Recording(
             self._sightings(),
             self._records.agree,
             entering,
             np.insert(remarked, 0, 0, axis=1),
             joins=model.design.encounters.joined is not None,
+            false_frequency=misreading.frequency,
+            false_share=misreading.share,
         )
         self.plain = Evaluator(model, self._plain.items)
         self.by_days = Evaluator(model, self._by_days.items)
         self.daily = Evaluator(model, [chance for chance, _ in self._detections.items])
+        ways_in_error = [(cell, way) for cell, some in misreading.ways.items() for way in some]
+        self.in_error = Evaluator(model, [way for _, way in ways_in_error])
+        self.cell_in_error = tuple(np.array([c for c, _ in ways_in_error], int).reshape(-1, 3).T)
 
     def _season(self, contexts: Columns, states: range) -> np.ndarray:
-        """A column for each arc: its context and state, and then the fields of `loops.Arcs`."""
+        """A column for each arc: its context and state, and then the fields of `Arcs`."""
         process, table = self._process, self._crossed(contexts, self._columns(states))
         table |= {
             f"{field}_recorded_later": np.ones_like(table["mark"]) for field in self._records.fields
@@ -82,7 +94,7 @@ class Compiled:
         known = [table[name] for name in ("key", "state", "move", "presence")]
         return np.array([*known, detection, *after, table["alive"] == FOUND_DEAD])
 
-    def _releases(self, releases: Columns) -> loops.Outcomes:
+    def _releases(self, releases: Columns) -> Outcomes:
         records, codes = self._records, np.flatnonzero(self._records.possible)
         written = {
             f"recorded_{f}": v for f, v in zip(records.fields, records.values[codes].T, strict=True)
@@ -95,9 +107,9 @@ class Compiled:
         order, bounds = _listed(
             table["key"], table["code"], (len(releases["mark"]), len(records.values))
         )
-        return loops.Outcomes(bounds, self._numbered(table)[order], chance[order])
+        return Outcomes(bounds, self._numbered(table)[order], chance[order])
 
-    def _sightings(self) -> loops.Outcomes:
+    def _sightings(self) -> Outcomes:
         shape = len(self._model.design.effects.rows("pup_recorded")), len(self.states.items)
         table = self._crossed(
             {"recording_row": np.arange(shape[0])}, self._columns(range(1, shape[1]))
@@ -105,7 +117,7 @@ class Compiled:
         table, chance = self._run(self._process.records, table, self._by_days)
         order, bounds = _listed(table["key"], table["state"], shape)
         code = self._records.code([table[field] for field in self._records.fields])
-        return loops.Outcomes(bounds, code[order], chance[order])
+        return Outcomes(bounds, code[order], chance[order])
 
     def _remarked(self, old: int, released: tuple[int, ...]) -> int:
         """At her first release, when `old` is 0, all of her state is new."""

@@ -37,15 +37,18 @@ class State(NamedTuple):
     hidden_class: int = 0  # 0 or 1, for life
     site: int = 0
     emigrated: int = 0  # 1 once she has left for good
+    adult_female: int = 0  # with false pups: 1 if she could be recorded with one
 
 
 # At release.
 
 
 @changes("bred")
-def enter_breeding_state(recorded_bred: int, unrecorded_breeder: Chance) -> Outcomes:
-    """One who is released without a pup may have one that was missed."""
-    breeds = CERTAIN if recorded_bred else unrecorded_breeder
+def enter_breeding_state(
+    recorded_bred: int, recorded_breeder: Chance, unrecorded_breeder: Chance
+) -> Outcomes:
+    """At her release too, a pup may be missed or recorded in error."""
+    breeds = recorded_breeder if recorded_bred else unrecorded_breeder
     yield ~breeds, 0
     yield breeds, 1
 
@@ -135,6 +138,11 @@ def recruit(pre_breeder: int, bred: int) -> Outcomes:
     yield CERTAIN, pre_breeder and not bred
 
 
+@changes("adult_female")
+def come_of_age(is_adult_female: bool) -> Outcomes:
+    yield CERTAIN, is_adult_female
+
+
 @changes("site")
 def move(movement: list[Chance]) -> Outcomes:
     yield from ((chance, site) for site, chance in enumerate(movement))
@@ -194,10 +202,23 @@ def be_seen_on_a_day(present: int, emigrated: int, sighting: Chance, effort: int
     yield sighting if visible and effort else NEVER, effort
 
 
+@changes("days")
+def be_recorded_in_error(
+    taken_for_any: Chance, taken_for_similar: Chance, most_days: int
+) -> Outcomes:
+    """Alive or dead, one who is not seen may have the sightings of others put down to her. Each
+    further day is as likely as the first."""
+    ways, once_more = [CERTAIN], [taken_for_any, ~taken_for_any * taken_for_similar]
+    for days in range(most_days):
+        yield from ((way * ~taken_for_any * ~taken_for_similar, days) for way in ways)
+        ways = [way * again for way in ways for again in once_more]
+    yield from ((way, most_days) for way in ways)
+
+
 @changes("bred")
-def record_pup(bred: int, pup_recorded: Chance) -> Outcomes:
-    """A pup can be missed, but is never recorded in error."""
-    recorded = pup_recorded if bred else NEVER
+def record_pup(bred: int, adult_female: int, pup_recorded: Chance, false_pup: Chance) -> Outcomes:
+    """A pup can be missed, or put down to a female who has none."""
+    recorded = pup_recorded if bred else false_pup if adult_female else NEVER
     yield ~recorded, 0
     yield recorded, 1
 
@@ -257,6 +278,7 @@ def process(design: Design) -> DeclaredProcess:
         lose_tags: model.tag_loss,
         vanish_with_last_tag: model.tag_loss,
         note_breeding_state: model.zero_inflation and model.conventions == "appendix",
+        come_of_age: model.false_pups,
     }
     return DeclaredProcess(
         newborn=State(),
@@ -272,6 +294,7 @@ def process(design: Design) -> DeclaredProcess:
         marks=["tags"],
         likelihood_only=[vanish_with_last_tag],
         mixture="hidden_class" if model.hidden_classes else None,
+        in_error=be_recorded_in_error if model.misreads else None,
     )
 
 

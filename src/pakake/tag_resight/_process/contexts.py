@@ -48,6 +48,11 @@ class Groups:
         wanted = pd.MultiIndex.from_arrays([*same, later[self.profile].ravel()])
         return keys.get_indexer(wanted).reshape(shape)
 
+    @property
+    def searched(self) -> np.ndarray:
+        """By group and season."""
+        return self._searches[self._search]
+
     @cached_property
     def ages(self) -> np.ndarray:
         """By group and season. Where ages are unknown, all are 0."""

@@ -32,15 +32,16 @@ class Evaluator:
         self._weights = _sparse(cells, shape)
         self._per_log_day = _sparse([cell for cell in slopes if cell[1] is not None], shape)
         self._cloglog = np.flatnonzero([one.link == "cloglog" for one in predictors])
-        self._raised = np.flatnonzero([one.power != 1 for one in predictors])
-        self._powers = np.array([one.power for one in predictors])[self._raised, None]
+        self._raised = np.flatnonzero([one.power != 1 or one.each_day for one in predictors])
+        self._power = np.array([one.power for one in predictors])[self._raised, None]
+        self._each_day = np.array([one.each_day for one in predictors])[self._raised, None]
 
     def __call__(self, vector: np.ndarray, most_days: int = 0) -> np.ndarray:
         linear = self._linear(vector, most_days)
         table = np.ones((2 * len(linear) + 1, most_days + 1))  # each p and 1 - p, and then 1
         table[:-1:2] = expit(linear)
         table[2 * self._cloglog] = -np.expm1(-np.exp(linear[self._cloglog]))
-        table[2 * self._raised] **= self._powers
+        table[2 * self._raised] **= self._powers(most_days)
         table[1::2] = 1 - table[:-1:2]
         return self._scale * table[self._entries].prod(axis=0)
 
@@ -70,9 +71,14 @@ class Evaluator:
 
     def _of_powers(self, linear: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each p^t, and the slope of its logit against that of p."""
-        log_chance = self._powers * log_expit(linear[self._raised])
-        steepness = self._powers * expit(-linear[self._raised]) / -np.expm1(log_chance)
+        powers = self._powers(linear.shape[1] - 1)
+        log_chance = powers * log_expit(linear[self._raised])
+        steepness = powers * expit(-linear[self._raised]) / -np.expm1(log_chance)
         return np.exp(log_chance), steepness
+
+    def _powers(self, most_days: int) -> np.ndarray:
+        """Of each probability that is raised, by days seen."""
+        return self._power * np.arange(most_days + 1).clip(min=1) ** self._each_day
 
     def outcomes(self, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The successes and trials of each probability, from the counts of each chance."""

@@ -32,12 +32,16 @@ def encounters_for(variant: Variant, study: Study, histories: pd.DataFrame) -> E
             rows["site"]
         )
         encounters = replace(encounters, site=site)
+    ids = rows["animal_id"][rows["released"]].to_numpy()
+    retagged = np.r_[ids[1:] == ids[:-1], False]
+    ends_seen = encounters.days[np.arange(len(encounters)), encounters.last] > 0
     if model.pre_breeders or model.hidden_classes:
         # One who is retagged outside the fieldwork starts afresh: her old history lacks the proof
         # that she was alive, and to add it would favour survival.
-        ids = rows["animal_id"][rows["released"]].to_numpy()
-        ends_seen = encounters.days[np.arange(len(encounters)), encounters.last] > 0
-        encounters = replace(encounters, joined=np.r_[0, (ids[1:] == ids[:-1]) & ends_seen[:-1]])
+        encounters = replace(encounters, joined=np.r_[0, (retagged & ends_seen)[:-1]])
+    if model.misreads:
+        ends_early = encounters.last < len(study.seasons) - 1
+        encounters = replace(encounters, handled=1 * (ends_seen & (retagged | ends_early)))
     return encounters
 
 

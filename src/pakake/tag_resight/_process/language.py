@@ -99,6 +99,8 @@ class DeclaredProcess:
         ProcessStep
     ]  # those of the transitions that only Stan's likelihood takes
     mixture: str | None = None  # a factor with two values that never changes after entry
+    # If she is not seen, whatever her state: yields the days on which she is recorded all the same.
+    in_error: ProcessStep | None = None
 
     def between_seasons(self, state: Any) -> Any:
         """With the factors that last only within a season reset."""

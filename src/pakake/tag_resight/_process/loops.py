@@ -1,132 +1,39 @@
 """The forward and backward algorithms, and simulation, over arcs. Numba compiles them.
 
-They know no biology. State 0 is death. A *context* is the known facts of one animal's season, and
-an *arc* is one way through it from one state. The functions are all in one file because Numba's
-cache does not notice a change in a function that another file holds.
+They know no biology. The functions are all in one file because Numba's cache does not notice a
+change in a function that another file holds.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
+from pakake.tag_resight._process.arrays import (
+    DEAD,
+    REMOVED,
+    RETAGGED,
+    UNKNOWN,
+    Arcs,
+    Counts,
+    Draw,
+    Fieldwork,
+    GroupArrays,
+    Histories,
+    Outcomes,
+    Recording,
+    Ways,
+)
 from pakake.tag_resight._process.compiling import compiled
 
 # With Python's checks for division by zero, Numba would also count references in the inner loops.
 _compiled = compiled(error_model="numpy")
 _inlined = compiled(error_model="numpy", inline="always")
-UNKNOWN, DEAD = -1, 0
-CONTINUES, RETAGGED, REMOVED = range(3)  # what becomes of a history after a sighting
 _TINY = 1e-100  # a running product below this moves into a running log
-
-
-class Arcs(NamedTuple):
-    """Through a season's transitions and presence. Chances are given by their place in `Draw`."""
-
-    bounds: np.ndarray  # by context and state, with one more state: where its arcs begin
-    move: np.ndarray  # the chance of its transitions
-    presence: np.ndarray
-    detection: np.ndarray  # 0 if she cannot be seen
-    if_seen: np.ndarray  # her next state
-    if_unseen: np.ndarray
-    found_dead: np.ndarray  # 1 if she dies and is found, which is not to go unseen
-    effort: np.ndarray  # by detection: the season's days
-    log_ways: np.ndarray  # by effort and days seen: the binomial coefficient
-
-
-class Outcomes(NamedTuple):
-    """Lists of values, whose chances can depend on the days seen."""
-
-    bounds: np.ndarray  # by two keys, with one more of the second: where its list begins
-    value: np.ndarray
-    chance: np.ndarray  # a row of `Draw.by_days`
-
-
-class Recording(NamedTuple):
-    """What is written down of an animal at a release and at a sighting."""
-
-    records: Outcomes  # by row of effects and state: the full records that a sighting can give
-    agree: np.ndarray  # by the record as written, and a full record
-    releases: Outcomes  # by kind of release and its record: her states
-    remarked: np.ndarray  # by her state before retagging and a released state: her state after
-    joins: bool  # whether the likelihood carries her state through a retagging
-
-
-class GroupArrays(NamedTuple):
-    """A group is animals alike in birth, sex and covariates."""
-
-    birth: np.ndarray  # far in the past where ages are unknown
-    female: np.ndarray
-    adult_age: int
-    recording: np.ndarray  # by group and season; UNKNOWN if it is borrowed from a real sighting
-    retagged: np.ndarray  # by group and season: her group from then on, if she is retagged
-    # By group, mark and season:
-    release: np.ndarray  # the kind of a release
-    context: np.ndarray  # of the interval that ends in that season
-    tail: np.ndarray  # the run of contexts after that season; 0 is the empty run
-    # By run: its first context, and the run that follows.
-    tail_context: np.ndarray
-    tail_next: np.ndarray
-
-
-class Histories(NamedTuple):
-    """A row for each release. `record` and `recording` mean nothing unless she was seen."""
-
-    first: np.ndarray
-    last: np.ndarray
-    mark: np.ndarray
-    group: np.ndarray
-    release_days: np.ndarray
-    found_dead: np.ndarray  # in the interval that ends in her last season
-    joined: np.ndarray  # whether her state carries on from the row before, but for her marks
-    continued: np.ndarray  # whether the next row is the same animal
-    days: np.ndarray
-    record: np.ndarray  # a code: see `Records`
-    recording: np.ndarray  # the row of effects on what is recorded
-
-
-class Fieldwork(NamedTuple):
-    """What the field team did with the animals that it saw, for replicates to do likewise."""
-
-    counted: np.ndarray  # by season and mark: the share whose tags were counted
-    with_tags: np.ndarray  # by record and tag count + 1: that record with that count
-    # By season, whether adult, mark and record: a run of the three arrays that follow.
-    start: np.ndarray
-    size: np.ndarray
-    outcome: np.ndarray
-    new_mark: np.ndarray
-    new_tags: np.ndarray
-    recording_start: np.ndarray  # by season: a run of `recording`
-    recording_size: np.ndarray
-    recording: np.ndarray
-
-
-class Draw(NamedTuple):
-    """The chances at one posterior draw."""
-
-    plain: np.ndarray
-    by_days: np.ndarray  # by chance and days seen
-    daily: np.ndarray  # by detection, as are the next three
-    log_daily: np.ndarray
-    log_not_daily: np.ndarray
-    overlooked: np.ndarray  # on every day
-    taken: np.ndarray  # by arc
-    unseen: np.ndarray  # by arc: to take it and not be seen
-    tail: np.ndarray  # by run and state: never to be seen again
-
-
-class Counts(NamedTuple):
-    """How often each chance was met, in expectation, given the records."""
-
-    taken: np.ndarray  # by arc
-    by_days: np.ndarray  # by chance and days seen
-    days_seen: np.ndarray  # by detection
-    days_searched: np.ndarray
 
 
 @_compiled
 def chances(
-    arcs: Arcs, groups: GroupArrays, plain: np.ndarray, by_days: np.ndarray, daily: np.ndarray
-) -> Draw:
+    arcs: Arcs, groups: GroupArrays, plain: np.ndarray, by_days: np.ndarray, daily: np.ndarray,
+    in_error: np.ndarray,
+) -> Draw:  # fmt: skip
     """All that the loops need at one draw, from the values of `Compiled`'s chances."""
     log_not_daily = np.log1p(-daily)
     overlooked = np.exp(arcs.effort * log_not_daily)
@@ -143,7 +50,9 @@ def chances(
                 total += unseen[arc] * tail[rest, arcs.if_unseen[arc]]
             tail[run, state] = total
     log_daily = np.log(daily)
-    return Draw(plain, by_days, daily, log_daily, log_not_daily, overlooked, taken, unseen, tail)
+    return Draw(
+        plain, by_days, daily, log_daily, log_not_daily, overlooked, taken, unseen, tail, in_error
+    )
 
 
 @_inlined
@@ -165,6 +74,36 @@ def _written(
         if agree[record, records.value[one]]:
             total += by_days[records.chance[one], days]
     return total
+
+
+@_inlined
+def _is_adult_female(groups: GroupArrays, group: int, t: int) -> int:
+    return groups.female[group] * (t - groups.birth[group] >= groups.adult_age) * 1
+
+
+@_inlined
+def _in_error(
+    recording: Recording, groups: GroupArrays, draw: Draw, histories: Histories, row: int, t: int
+) -> float:
+    """The chance of this season's record, given that she was not seen."""
+    days = histories.days[row, t]
+    if not 0 < days < draw.in_error.shape[2]:
+        return 0.0
+    if histories.handled[row] and t == histories.last[row]:
+        return 0.0
+    kind = _is_adult_female(groups, histories.group[row], t)
+    share = recording.false_share[kind, histories.record[row, t]]
+    return draw.in_error[histories.first[row], t, days] * share
+
+
+@_inlined
+def _log_no_error(groups: GroupArrays, draw: Draw, histories: Histories, row: int) -> float:
+    """That no sighting was put down to her in the seasons in which she has no record."""
+    first, product = histories.first[row], 1.0
+    for t in range(first + 1, histories.last[row] + 1 - histories.found_dead[row]):
+        if not histories.days[row, t] and groups.searched[histories.group[row], t]:
+            product *= draw.in_error[first, t, 0]
+    return np.log(product)
 
 
 @_inlined
@@ -190,6 +129,7 @@ def forward(
     """
     n_states, releases, records = filtered.shape[2], recording.releases, recording.records
     result, written, carried = np.zeros(count), np.zeros(n_states), np.zeros(n_states)
+    has_misreads = draw.in_error.shape[2] > 1
     for row in range(count):
         at, end = min(row, len(filtered) - 1), _last_to_filter(histories, row)
         first, mark, group = histories.first[row], histories.mark[row], histories.group[row]
@@ -216,6 +156,15 @@ def forward(
                 written[state] = _written(
                     records, recording.agree, draw.by_days, effects, state, record, days
                 )
+            error = 0.0
+            if has_misreads and days:
+                error = _in_error(recording, groups, draw, histories, row, t)
+            if error:
+                highest = np.log(error)
+                for state in range(n_states):
+                    before = filtered[at, t - 1, state]
+                    for arc in range(arcs.bounds[context, state], arcs.bounds[context, state + 1]):
+                        filtered[at, t, arcs.if_unseen[arc]] += before * draw.unseen[arc]
             for state in range(n_states):
                 before = filtered[at, t - 1, state]
                 if not before:
@@ -249,7 +198,56 @@ def forward(
                 chance += filtered[at, end, state] * draw.tail[run, state]
             product *= chance
         result[row] = total + np.log(product)
+        if has_misreads:
+            result[row] += _log_no_error(groups, draw, histories, row)
     return result
+
+
+@_inlined
+def _room_for_ways(arcs: Arcs, n_states: int) -> Ways:
+    most = (arcs.bounds[:, -1] - arcs.bounds[:, 0]).max() if len(arcs.bounds) else 0
+    arc, before, after, is_seen = np.zeros((4, max(2 * most, n_states)), np.int64)
+    return Ways(arc, before, after, is_seen, np.zeros(len(arc)), np.zeros(len(arc)))
+
+
+@_inlined
+def _list_ways(
+    arcs: Arcs, draw: Draw, context: int, days: int, dies: bool, error: float,
+    before: np.ndarray, after: np.ndarray, written: np.ndarray, ways: Ways,
+) -> int:  # fmt: skip
+    """The terms that `forward` added up in one season, from the chances `before` into any state
+    that `after` has. They are in proportion, but not to scale. Gives their number."""
+    count, highest = 0, -1e300
+    for is_seen in range(1 if days and not error else 0, 2 if days else 1):
+        for state in range(len(before)):
+            if not before[state]:
+                continue
+            for arc in range(arcs.bounds[context, state], arcs.bounds[context, state + 1]):
+                end = arcs.if_seen[arc] if is_seen else arcs.if_unseen[arc]
+                if not after[end]:
+                    continue
+                if dies:
+                    chance = draw.taken[arc] * arcs.found_dead[arc]
+                elif is_seen:
+                    chance = draw.taken[arc] * written[end] if arcs.detection[arc] else 0.0
+                else:
+                    chance = draw.unseen[arc]
+                if not chance:
+                    continue
+                if days:
+                    log_days = (
+                        _log_days(arcs, draw, arcs.detection[arc], days)
+                        if is_seen
+                        else np.log(error)
+                    )
+                    ways.log_days[count], highest = log_days, max(highest, log_days)
+                ways.arc[count], ways.before[count], ways.after[count] = arc, state, end
+                ways.is_seen[count], ways.weight[count] = is_seen, before[state] * chance
+                count += 1
+    for one in range(count if days else 0):
+        if ways.log_days[one] < highest:
+            ways.weight[one] *= np.exp(ways.log_days[one] - highest)
+    return count
 
 
 @_compiled
@@ -265,10 +263,9 @@ def backward(
     n_states, releases, records = filtered.shape[2], recording.releases, recording.records
     taken, by_days = np.zeros(len(arcs.move)), np.zeros(draw.by_days.shape)
     days_seen, in_tail = np.zeros(len(arcs.effort)), np.zeros(draw.tail.shape)
-    after, before, into, written = np.zeros((4, n_states))
-    room = (arcs.bounds[:, -1] - arcs.bounds[:, 0]).max() if len(arcs.bounds) else 0
-    weights, logs = np.zeros(room), np.zeros(room)
-    ways, origins, ends = np.zeros((3, room), np.int64)
+    after, before, into, written, seen = np.zeros((5, n_states))
+    ways, has_misreads = _room_for_ways(arcs, n_states), draw.in_error.shape[2] > 1
+    misread = np.zeros(histories.days.shape if has_misreads else (0, 0))
     for row in range(len(animals) - 1, -1, -1):
         first, last = histories.first[row], histories.last[row]
         mark, group = histories.mark[row], histories.group[row]
@@ -284,45 +281,42 @@ def backward(
         for t in range(end, first, -1):
             context, days = groups.context[group, mark, t], histories.days[row, t]
             effects, record = histories.recording[row, t], histories.record[row, t]
-            dies, count, highest = t == last and histories.found_dead[row], 0, -1e300
+            dies = t == last and histories.found_dead[row] > 0
+            error = 0.0
+            if has_misreads and days:
+                error = _in_error(recording, groups, draw, histories, row, t)
             for state in range(n_states):
-                before[state], into[state] = 0, 0
-                if not filtered[row, t - 1, state]:
-                    continue
-                for arc in range(arcs.bounds[context, state], arcs.bounds[context, state + 1]):
-                    if dies:
-                        ends[count], chance = DEAD, draw.taken[arc] * arcs.found_dead[arc]
-                    elif not days:
-                        ends[count], chance = arcs.if_unseen[arc], draw.unseen[arc]
-                    else:
-                        ends[count], chance = arcs.if_seen[arc], draw.taken[arc]
-                    if not (chance and after[ends[count]]) or (days and not arcs.detection[arc]):
-                        continue
-                    if days:
-                        logs[count] = _log_days(arcs, draw, arcs.detection[arc], days)
-                        highest = max(highest, logs[count])
-                    weights[count] = filtered[row, t - 1, state] * chance
-                    ways[count], origins[count], count = arc, state, count + 1
-            for one in range(count):
-                if days and logs[one] < highest:
-                    weights[one] *= np.exp(logs[one] - highest)
-                into[ends[one]] += weights[one]
-            for one in range(count):
-                share = after[ends[one]] * weights[one] / into[ends[one]] if weights[one] else 0.0
-                before[origins[one]] += share
-                taken[ways[one]] += share
-                days_seen[arcs.detection[ways[one]]] += share * days
-            for state in range(n_states):
+                before[state], into[state], seen[state] = 0, 0, 0
                 if days and after[state]:
                     written[state] = _written(
                         records, recording.agree, draw.by_days, effects, state, record, days
                     )
+            earlier = filtered[row, t - 1]
+            count = _list_ways(
+                arcs, draw, context, days, dies, error, earlier, after, written, ways
+            )
+            for one in range(count):
+                into[ways.after[one]] += ways.weight[one]
+            for one in range(count):
+                if not ways.weight[one]:
+                    continue
+                arc, state = ways.arc[one], ways.after[one]
+                share = after[state] * ways.weight[one] / into[state]
+                before[ways.before[one]] += share
+                taken[arc] += share
+                if ways.is_seen[one]:
+                    seen[state] += share
+                    days_seen[arcs.detection[arc]] += share * days
+                elif days:
+                    misread[row, t] += share
+            for state in range(n_states):
+                if seen[state]:
                     for one in range(
                         records.bounds[effects, state], records.bounds[effects, state + 1]
                     ):
                         if recording.agree[record, records.value[one]]:
                             cell = records.chance[one], days
-                            by_days[cell] += after[state] * draw.by_days[cell] / written[state]
+                            by_days[cell] += seen[state] * draw.by_days[cell] / written[state]
                 after[state] = before[state]
         # Her release. A state that retagging carried on gets `before`, for the row that it ended.
         kind, record = groups.release[group, mark, first], histories.record[row, first]
@@ -350,7 +344,7 @@ def backward(
     days_searched = np.zeros(len(arcs.effort))
     for arc in range(len(taken)):
         days_searched[arcs.detection[arc]] += taken[arc] * arcs.effort[arcs.detection[arc]]
-    return Counts(taken, by_days, days_seen, days_searched)
+    return Counts(taken, by_days, days_seen, days_searched, misread)
 
 
 @_inlined
@@ -378,9 +372,8 @@ def sample_states(
     The states before a retagging are drawn without the evidence that follows it.
     """
     n_states, records = filtered.shape[2], recording.records
-    room = max(n_states, (arcs.bounds[:, -1] - arcs.bounds[:, 0]).max())
-    weights, logs = np.zeros(room), np.zeros(room)
-    ways, origins = np.zeros(room, np.int64), np.zeros(room, np.int64)
+    ways, has_misreads = _room_for_ways(arcs, n_states), draw.in_error.shape[2] > 1
+    weights, (reached, written) = ways.weight, np.zeros((2, n_states))
     path, total = np.zeros((len(rows), histories.days.shape[1]), np.int16), 0.0
     for place, row in enumerate(rows):
         first, last, end = (
@@ -398,29 +391,24 @@ def sample_states(
             back = step < end - first
             t = end - step if back else first + step + 1
             context, days, count = groups.context[group, mark, t], histories.days[row, t], 0
+            error, is_seen = 0.0, 0
             if back:
-                after, highest = path[place, t], -1e300
-                for state in range(n_states):
-                    if not filtered[row, t - 1, state]:
-                        continue
-                    for arc in range(arcs.bounds[context, state], arcs.bounds[context, state + 1]):
-                        if t == last and histories.found_dead[row]:
-                            chance = draw.taken[arc] * arcs.found_dead[arc]
-                            weights[count] = filtered[row, t - 1, state] * chance
-                        elif not days and arcs.if_unseen[arc] == after:
-                            weights[count] = filtered[row, t - 1, state] * draw.unseen[arc]
-                        elif days and arcs.if_seen[arc] == after and arcs.detection[arc]:
-                            weights[count] = filtered[row, t - 1, state] * draw.taken[arc]
-                            logs[count] = _log_days(arcs, draw, arcs.detection[arc], days)
-                            highest = max(highest, logs[count])
-                        else:
-                            continue
-                        ways[count], origins[count], count = arc, state, count + 1
-                for one in range(count if days else 0):
-                    if logs[one] < highest:
-                        weights[one] *= np.exp(logs[one] - highest)
+                after, dies = path[place, t], t == last and histories.found_dead[row] > 0
+                if has_misreads and days:
+                    error = _in_error(recording, groups, draw, histories, row, t)
+                if days:
+                    written[after] = _written(
+                        records, recording.agree, draw.by_days, histories.recording[row, t], after,
+                        histories.record[row, t], days,
+                    )  # fmt: skip
+                reached[after], earlier = 1, filtered[row, t - 1]
+                count = _list_ways(
+                    arcs, draw, context, days, dies, error, earlier, reached, written, ways
+                )
+                reached[after] = 0
                 chosen = _choose(weights, count, rng.random()) if count > 1 else 0
-                arc, path[place, t - 1] = ways[chosen], origins[chosen]
+                arc, is_seen = ways.arc[chosen], ways.is_seen[chosen]
+                path[place, t - 1] = ways.before[chosen]
             else:
                 state, run = path[place, t - 1], groups.tail[group, mark, t]
                 if state == DEAD:
@@ -432,17 +420,17 @@ def sample_states(
                 path[place, t] = arcs.if_unseen[arc]
             product *= draw.plain[arcs.move[arc]]
             detection = arcs.detection[arc]
-            if days:
+            if is_seen:
                 total += _log_days(arcs, draw, detection, days)
-                product *= _written(
-                    records, recording.agree, draw.by_days, histories.recording[row, t],
-                    arcs.if_seen[arc], histories.record[row, t], days,
-                )  # fmt: skip
+                product *= written[arcs.if_seen[arc]]
             else:
                 total += arcs.effort[detection] * draw.log_not_daily[detection]
+                product *= error if days else 1.0
             if product < _TINY:
                 total, product = total + np.log(product), 1.0
         total += np.log(product)
+        if has_misreads:
+            total += _log_no_error(groups, draw, histories, row)
     return path, -2 * total
 
 
@@ -468,6 +456,7 @@ def simulate(
     conditional deviance. An animal who is seen is retagged or removed as often as her like were."""
     n_seasons, row, total = out.days.shape[1], -1, 0.0
     records, entries = recording.records, recording.releases
+    has_misreads = draw.in_error.shape[2] > 1
     for animal in range(len(releases.first)):
         t, mark, group = releases.first[animal], releases.mark[animal], releases.group[animal]
         record, days = releases.record[animal, t], releases.release_days[animal]
@@ -477,7 +466,7 @@ def simulate(
                 row, opens = row + 1, False
                 out.first[row], out.last[row], out.continued[row] = t, n_seasons - 1, False
                 out.mark[row], out.group[row], out.release_days[row] = mark, group, days
-                out.record[row, t], out.found_dead[row] = record, 0
+                out.record[row, t], out.found_dead[row], out.handled[row] = record, 0, 0
                 out.joined[row] = recording.joins and state != DEAD
                 for season in range(n_seasons):
                     out.days[row, season] = 0
@@ -501,10 +490,12 @@ def simulate(
             state = arcs.if_seen[arc] if days else arcs.if_unseen[arc]
             if arcs.found_dead[arc]:
                 out.last[row], out.found_dead[row] = t, 1
-            if state == DEAD:
+            if state == DEAD and (out.found_dead[row] or not has_misreads):
                 break
             if not days:
                 total += effort * draw.log_not_daily[detection]
+                if has_misreads and groups.searched[group, t]:
+                    total += _record_in_error(recording, groups, draw, out, row, t, rng)
                 continue
             total += _log_days(arcs, draw, detection, days)
             effects = groups.recording[group, t]
@@ -521,14 +512,31 @@ def simulate(
                 real = field.start[like] + int(rng.random() * field.size[like])
                 has_room = row + len(releases.first) - animal < len(out.first)
                 if field.outcome[real] == REMOVED:
-                    out.last[row] = t
+                    out.last[row], out.handled[row] = t, 1
                     break
                 if field.outcome[real] == RETAGGED and has_room:
-                    out.last[row], out.continued[row], opens = t, True, True
+                    out.last[row], out.continued[row], out.handled[row], opens = t, True, 1, True
                     mark, group = field.new_mark[real], groups.retagged[group, t]
                     record = field.with_tags[record, field.new_tags[real] + 1]
         total += np.log(product)
     return row + 1, -2 * total
+
+
+@_inlined
+def _record_in_error(
+    recording: Recording, groups: GroupArrays, draw: Draw, out: Histories, row: int, t: int,
+    rng: np.random.Generator,
+) -> float:  # fmt: skip
+    """Perhaps give one who was not seen the record of another. Gives the log of that outcome."""
+    kind, first, left = _is_adult_female(groups, out.group[row], t), out.first[row], rng.random()
+    frequency = recording.false_frequency
+    for days in range(1, draw.in_error.shape[2]):
+        left -= draw.in_error[first, t, days]
+        if left < 0 and frequency[kind].any():
+            record = _choose(frequency[kind], frequency.shape[1], rng.random())
+            out.days[row, t], out.record[row, t], out.recording[row, t] = days, record, 0
+            return np.log(draw.in_error[first, t, days] * recording.false_share[kind, record])
+    return np.log(draw.in_error[first, t, 0])
 
 
 @_inlined

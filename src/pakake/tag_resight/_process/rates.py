@@ -29,6 +29,7 @@ class Predictor(NamedTuple):
     link: str = "logit"  # or cloglog, whose inverse is 1 - exp(-exp(x))
     per_log_day: int | None = None  # the place of b
     power: float = 1  # to which that probability is raised
+    each_day: bool = False  # whether it is raised to the number of days seen as well
 
 
 class RateEquations:
@@ -107,12 +108,18 @@ class RateEquations:
     def n_sites(self) -> int:
         return len(self._design.sites)
 
-    def availability(self, age: int, bred: int, bred_before: int, there_last_season: int) -> Chance:
-        """logit psi = a level for her age class and state, plus or minus half of gamma."""
+    def availability(
+        self, age: int, bred: int, bred_before: int, there_last_season: int,
+        availability_rows: Rows, state_number: int,
+    ) -> Chance:  # fmt: skip
+        """logit psi = a level for her age class and state + effects + or - half of gamma."""
+        if (fixed := self._fixed("availability", availability_rows[state_number])) is not None:
+            return Chance(scale=fixed)
         deciding = bred_before if self._model.conventions == "appendix" else bred
         level = self._design.availability_index[self._a_season_older(age), deciding]
         return self._chance(
             self._one("availability", level),
+            self._effects("availability", availability_rows[state_number]),
             self._memory_contrast("presence", age, there_last_season),
         )
 
@@ -140,6 +147,29 @@ class RateEquations:
             return CERTAIN
         terms = self._one("log_recording_rate"), self._effects("pup_recorded", recording_row)
         return self._chance(*terms, link="cloglog", per_log_day="days_exponent")
+
+    def false_pup(self) -> Chance:
+        """1 - (1 - f)^k after k days seen."""
+        if not self._model.false_pups:
+            return NEVER
+        return self._at_least_once("false_pup_in_a_day", each_day=True)
+
+    def is_adult_female(self, age: int, female: bool) -> bool:
+        """In the season that ends the interval."""
+        return female and self._design.is_adult(age + 1)
+
+    def taken_for_any(self, sightings_per_mark: float) -> Chance:
+        """That a sighting of any other animal is put down to her."""
+        return self._at_least_once("misread_as_any", sightings_per_mark)
+
+    def taken_for_similar(self, sightings_per_similar_mark: float) -> Chance:
+        """The same, of an animal that was marked in the same season."""
+        return self._at_least_once("misread_as_similar", sightings_per_similar_mark)
+
+    def recorded_breeder(self, age: int) -> Chance:
+        """That one released with a pup has one."""
+        in_doubt = self._design.is_adult(age) and "true_pup_at_release" in self._vector.places
+        return self._chance(self._one("true_pup_at_release")) if in_doubt else CERTAIN
 
     def unrecorded_breeder(self, age: int, female: bool) -> Chance:
         """That one released without a pup has one: a logistic line in log days seen."""
@@ -201,6 +231,13 @@ class RateEquations:
     def _fixed(self, rate: str, row: int) -> Fixed:
         value = self._design.effects.fixed(rate)[row]
         return None if np.isnan(value) else float(value)
+
+    def _at_least_once(self, name: str, trials: float = 1, each_day: bool = False) -> Chance:
+        """1 - (1 - p)^trials, for the probability with this name."""
+        if not trials:
+            return NEVER
+        against: Term = ((self._vector.places[name][0], -1.0),)
+        return ~Chance.of(self._predictors(Predictor((against,), power=trials, each_day=each_day)))
 
     def _tag_loss(self, name: str, effects: Term, fixed: Fixed) -> Chance:
         if fixed is not None:
@@ -282,7 +319,7 @@ class CompiledProcess(StepRunner):
 
     def __init__(self, design: Design) -> None:
         self.design, self.process, self.vector = design, biology.process(design), Vector(design)
-        predictors = Enumeration[Predictor]()
+        self.number_of = predictors = Enumeration[Predictor]()
         self.predictors = predictors.items  # of the probabilities met so far, by number
         super().__init__(
             self.process.newborn, cache(RateEquations(design, self.vector, predictors))

@@ -28,6 +28,7 @@ from pakake.tag_resight._process.language import (
     ProcessStep,
     as_values,
 )
+from pakake.tag_resight._process.misreading import Misreading
 from pakake.tag_resight._process.rates import CompiledProcess, Predictor
 from pakake.tag_resight._process.stan_sums import (
     Ratio,
@@ -59,6 +60,7 @@ class _Sighting(NamedTuple):
     recording_row: int
     days: int = 0
     reference: _Detection = _NO_REFERENCE
+    in_error: int | None = None  # the node for its being another's, if it may be
 
 
 class _Occasion(NamedTuple):
@@ -93,13 +95,14 @@ class Likelihood:
 
     def __init__(self, model: CompiledProcess) -> None:
         self._model, self._process, self._records = model, model.process, Records(model.design)
+        self._misreading = Misreading(model)
         self._stages, self._states = Enumeration[_Stage](), Enumeration(model.dead)
         self.graph = Graph(ONE + 1, self._edges)
         self.entries: dict[tuple[Any, ...], int] = {}  # of the table: what each is, and its node
         self.days: Counter[tuple[int, bool]] = Counter()  # by reference, and whether seen
         self.log_ways = 0.0  # the sum of log binomial coefficients
         self._ratios: Counter[Ratio] = Counter()
-        for method in (*_CACHED, "_observation"):
+        for method in (*_CACHED, "_observation", "_in_error"):
             setattr(self, method, cache(getattr(self, method)))
         encounters, which = model.design.encounters.distinct()
         for animal, count in self._animals(encounters, np.bincount(which).tolist()):
@@ -109,6 +112,19 @@ class Likelihood:
                 self._add_binomial(sighting, count)
             if self._process.mixture:
                 self._ratios[self._ratio(self._occasions(animal, 1), history)] += count
+        for (first, season, days), ways in self._misreading.ways.items():
+            if not days:
+                self.graph.multiply(self._sum(ways), int(self._misreading.unseen[first, season]))
+
+    def _sum(self, ways: list[Chance]) -> int:
+        return self.graph.sum_of_products([self._node(chance, 1)] for chance in ways)
+
+    def _in_error(self, first: int, season: int, days: int, share: float) -> int | None:
+        """The node for a record that was put down to her in error, if it may have been."""
+        ways = self._misreading.ways.get((first, season, days))
+        if not (days and share and ways):
+            return None
+        return self.graph.sum_of_products([[self._sum(ways), self._entry("constant", share)]])
 
     def _add_binomial(self, sighting: _Sighting, count: int) -> None:
         reference, effort = sighting.reference
@@ -155,7 +171,14 @@ class Likelihood:
         )
         own_survival = contexts["survival_rows"].sum(axis=1) > 0
         columns = stages, own_survival, (season == encounters.last[row]) & (dead[row] > 0), *facts
-        seasons = zip(*map(as_values, columns), strict=True)
+        adult_female = encounters.females[row] & design.is_adult(encounters.age[row, season])
+        share = self._misreading.share[1 * adult_female, facts[1]]
+        if encounters.handled is not None:
+            share[(season == encounters.last[row]) & (encounters.handled[row] > 0)] = 0
+        errors = map(
+            self._in_error, *map(as_values, (encounters.first[row], season, facts[0], share))
+        )
+        seasons = zip(*map(as_values, columns), errors, strict=True)
         marking = [step for step in process.entry if step.factor in process.marks]
         stage = np.where(joined, *(self._number(s, entering) for s in (marking, process.entry)))
         releases = map(_Release, *map(as_values, (stage, encounters.days_at_release, joined > 0)))
@@ -194,7 +217,7 @@ class Likelihood:
 
     def _season(
         self, possible: tuple[int, ...], stages: tuple[int, ...], own_survival: bool, dies: bool,
-        days: int, record: int, recording_row: int,
+        days: int, record: int, recording_row: int, in_error: int | None,
     ) -> tuple[list[_Occasion], tuple[int, ...]]:  # fmt: skip
         """A season as occasions, and the states that she could then be in.
 
@@ -208,11 +231,13 @@ class Likelihood:
         sighting = _Sighting(record, recording_row) if days else None
         occasions = []
         for start, stop in zip([0, *cuts], [*cuts, len(stages)], strict=True):
-            occasion = _Occasion(stages[start:stop], stages[stop:] if days else (), sighting)
+            occasion = _Occasion(stages[start:stop])
+            if days and in_error is None:
+                occasion = _Occasion(stages[start:stop], stages[stop:], sighting)
             if stop == len(stages):
                 if sighting:
                     reference = self._reference(stages[-1], sighting, possible)
-                    sighting = sighting._replace(days=days, reference=reference)
+                    sighting = sighting._replace(days=days, reference=reference, in_error=in_error)
                 occasion = occasion._replace(sighting=sighting, observes=True)
             occasions.append(occasion)
             possible = self._reached(occasion, possible)
@@ -317,7 +342,7 @@ class Likelihood:
     ) -> list[tuple[int, int]]:
         """Each next state, with one node for all the ways to reach it."""
         ways = defaultdict(list)
-        key = sighting and sighting._replace(days=0, reference=_NO_REFERENCE)
+        key = sighting and _Sighting(sighting.record, sighting.recording_row)
         for chances, daily, after in self._observed(stage, key, state):
             nodes = [self._node(chance, sighting.days if sighting else 1) for chance in chances]
             if isinstance(daily, _FixedDetection):
@@ -331,7 +356,19 @@ class Likelihood:
             elif daily and not sighting:
                 nodes.append(self._entry("unseen", *daily))
             ways[after].append(nodes)
+        if sighting and sighting.in_error is not None:
+            error = [sighting.in_error, *self._over_reference(sighting)]
+            for after, unseen in self._observation(stage, None, state):
+                ways[after].append([*error, unseen])
         return [(after, self.graph.sum_of_products(nodes)) for after, nodes in ways.items()]
+
+    def _over_reference(self, sighting: _Sighting) -> list[int]:
+        """The inverse of the binomial term that stands outside the graph, if there is one."""
+        if sighting.reference == _NO_REFERENCE:
+            return []
+        (reference, effort), days = sighting.reference, sighting.days
+        coefficient = self._entry("constant", 1 / comb(effort, days))
+        return [coefficient, self._entry("power", reference, -days, -effort)]
 
     def _fixed_nodes(self, detection: _FixedDetection, sighting: _Sighting | None) -> list[int]:
         """The chance of her days seen, over the term that stands outside the graph. None if it is
@@ -348,9 +385,11 @@ class Likelihood:
     def _node(self, chance: Chance, days: int) -> int:
         nodes = [self._entry("constant", chance.scale)] if chance.scale != 1 else []
         for number, complement in (divmod(entry, 2) for entry in chance.entries):
-            terms, link, slope, power = self._model.predictors[number]
+            terms, link, slope, power, each_day = self._model.predictors[number]
+            power *= days if each_day else 1
             if power != 1:
-                raised = self._entry("power", number, power, power)
+                base = self._model.number_of(Predictor(terms))
+                raised = self._entry("power", base, power, power)
                 rest = [[ONE], [self._entry("constant", -1), raised]]
                 nodes.append(self.graph.sum_of_products(rest) if complement else raised)
                 continue

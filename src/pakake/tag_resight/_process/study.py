@@ -12,6 +12,14 @@ from pakake.fitting.files import thinned
 from pakake.kernel.distinct import distinct_rows
 from pakake.tag_resight._process import loops
 from pakake.tag_resight._process.arcs import Compiled
+from pakake.tag_resight._process.arrays import (
+    REMOVED,
+    RETAGGED,
+    Counts,
+    Fieldwork,
+    GroupArrays,
+    Histories,
+)
 from pakake.tag_resight._process.contexts import Groups, Records
 from pakake.tag_resight._process.evaluator import Evaluator
 from pakake.tag_resight._process.histories import counted_share
@@ -46,14 +54,15 @@ class StudyArrays:
         """From the histories that the design was built from."""
         return cls(design, pd.factorize(histories["animal_id"][histories["released"]])[0])
 
-    def histories(self, rows: np.ndarray) -> loops.Histories:
+    def histories(self, rows: np.ndarray) -> Histories:
         """These rows of the design's encounters."""
         encounters, group = self.design.encounters.take(rows), self._groups.of_history[rows]
         recording = (
             np.zeros_like(encounters.days) if encounters.recording is None else encounters.recording
         )
         flags = [
-            0 * group if one is None else one for one in (encounters.found_dead, encounters.joined)
+            0 * group if one is None else one
+            for one in (encounters.found_dead, encounters.joined, encounters.handled)
         ]
         by_row = (
             encounters.first,
@@ -65,15 +74,15 @@ class StudyArrays:
         )
         by_season = encounters.days, self.records.of(encounters), recording
         arrays = [*(array.astype(np.int64) for array in by_row), self.continued[rows]]
-        return loops.Histories(*arrays, *(array.astype(np.int32) for array in by_season))
+        return Histories(*arrays, *(array.astype(np.int32) for array in by_season))
 
     @cached_property
-    def first_releases(self) -> loops.Histories:
+    def first_releases(self) -> Histories:
         """In order of content, so that ids and row order cannot change a replicate."""
         rows = np.flatnonzero(self.opening)
         return self.histories(rows[np.argsort(self.which[rows], kind="stable")])
 
-    def room_for_a_replicate(self) -> loops.Histories:
+    def room_for_a_replicate(self) -> Histories:
         """With space for far more retaggings than chance could give."""
         size = self.opening.sum() + 5 * self.continued.sum() + 100
         return self.histories(np.zeros(size, int))
@@ -82,12 +91,12 @@ class StudyArrays:
         """For the chance of each state, by distinct history and season."""
         return np.empty((*self.distinct.days.shape, len(self.compiled.states.items)))
 
-    def tally(self, histories: loops.Histories, count: int) -> Tally:
+    def tally(self, histories: Histories, count: int) -> Tally:
         """What the predictive checks count, in the first `count` of these."""
         decoded = map(self.records.field, ("bred", "tags", "site"))
         return tally(self.groups, histories, count, self.design.effort.max(), *decoded)
 
-    def _compile(self) -> tuple[loops.GroupArrays, Compiled]:
+    def _compile(self) -> tuple[GroupArrays, Compiled]:
         design, groups, encounters = self.design, self._groups, self.design.encounters
         seasons = np.arange(len(design.seasons))
         # A group is followed from its first release, with its own marks and any given at retagging.
@@ -113,7 +122,7 @@ class StudyArrays:
             runs.append(distinct)
         recording = design.effects.row_of("pup_recorded", groups.profile[:, None], seasons)[..., 1]
         effect = design.effects.of.get("pup_recorded")
-        arrays = loops.GroupArrays(
+        arrays = GroupArrays(
             groups.birth.astype(np.int64),
             groups.female,
             design.variant.model.age_classes[0],
@@ -121,6 +130,7 @@ class StudyArrays:
             if effect and effect.index is None
             else recording.copy(),
             groups.retagged,
+            groups.searched,
             release,
             context,
             tail,
@@ -129,16 +139,14 @@ class StudyArrays:
         return arrays, Compiled(self.model, contexts=tables[1], releases=tables[0])
 
     @cached_property
-    def fieldwork(self) -> loops.Fieldwork:
+    def fieldwork(self) -> Fieldwork:
         """How often the real animals were counted, retagged and removed."""
         design, encounters = self.design, self.design.encounters
         row, season = np.nonzero(encounters.days)
         n_seasons, adult_age = len(design.seasons), self.groups.adult_age
         closes = season == encounters.last[row]
         retagged = closes & self.continued[row]
-        outcome = np.select(
-            [retagged, closes & (season < n_seasons - 1)], [loops.RETAGGED, loops.REMOVED], 0
-        )
+        outcome = np.select([retagged, closes & (season < n_seasons - 1)], [RETAGGED, REMOVED], 0)
         following = row + retagged
         new = (
             encounters.mark[following] * retagged,
@@ -157,7 +165,7 @@ class StudyArrays:
         size *= np.bincount(like, outcome, minlength=len(size)) > 0  # nothing happens to the others
         records, tags = self.records, self.records.field("tags")
         others = dict(zip(records.fields, records.values.T[..., None], strict=True))
-        return loops.Fieldwork(
+        return Fieldwork(
             counted_share(encounters),
             records.code(list((others | {"tags": np.unique(tags)}).values())),
             *(values.reshape(strata)[..., tags + 1].copy() for values in (start, size)),
@@ -185,10 +193,15 @@ class AtDraw:
     ) -> None:
         """`room`, from `room_to_filter`, can serve one draw after another."""
         self._room = room
-        self.study, self._vector, compiled = study, vector, study.compiled
+        self.study, self.vector, compiled = study, vector, study.compiled
         plain, daily = compiled.plain(vector)[:, 0], compiled.daily(vector)[:, 0]
         by_days = compiled.by_days(vector, study.most_days)
-        self.chances = loops.chances(compiled.arcs, study.groups, plain, by_days, daily)
+        in_error = np.zeros(compiled.misreading.shape)
+        if compiled.misreading.ways:
+            self._ways_in_error = compiled.in_error(vector)[:, 0]
+            np.add.at(in_error, compiled.cell_in_error, self._ways_in_error)
+        in_error[..., 0] += in_error[..., 0] == 0  # where no mark was in use
+        self.chances = loops.chances(compiled.arcs, study.groups, plain, by_days, daily, in_error)
         self._model = compiled.arcs, compiled.recording, study.groups, self.chances
         self._shape = len(study.design.seasons), len(compiled.states.items)
 
@@ -207,31 +220,57 @@ class AtDraw:
     def gradient(self) -> np.ndarray:
         """Of the whole study's log likelihood, by parameter. By Fisher's identity it is the
         expected gradient of the likelihood that known states would have."""
-        parts = [one.gradient(self._vector, *outcomes) for one, outcomes in self._outcomes.items()]
+        parts = [one.gradient(self.vector, *outcomes) for one, outcomes in self._outcomes.items()]
         return np.sum(parts, axis=0)
 
     @property
     def complete_information(self) -> np.ndarray:
         """Fisher's, if every state were known. It is at least that of the records alone."""
-        parts = [one.information(self._vector, n) for one, (_, n) in self._outcomes.items()]
+        parts = [one.information(self.vector, n) for one, (_, n) in self._outcomes.items()]
         return np.sum(parts, axis=0)
+
+    @property
+    def chance_misread(self) -> np.ndarray:
+        """With misreads, by distinct history and season: that her record is another animal's."""
+        return self._counts.misread / self.study.frequency[:, None]
+
+    @cached_property
+    def _counts(self) -> Counts:
+        study = self.study
+        return loops.backward(*self._model, study.distinct, self._filtered[1], study.frequency)
 
     @cached_property
     def _outcomes(self) -> dict[Evaluator, tuple[np.ndarray, np.ndarray]]:
         """The expected successes and trials of every probability, given the records."""
-        study, compiled, size = self.study, self.study.compiled, len(self.chances.plain)
-        counts = loops.backward(*self._model, study.distinct, self._filtered[1], study.frequency)
+        compiled, counts, size = self.study.compiled, self._counts, len(self.chances.plain)
         steps = compiled.arcs.move, compiled.arcs.presence
         plain = np.sum([np.bincount(chance, counts.taken, size) for chance in steps], axis=0)
         days = counts.days_seen, counts.days_searched
         seen, searched = (compiled.daily.outcomes(one[:, None])[0] for one in days)
-        return {
+        outcomes = {
             compiled.plain: compiled.plain.outcomes(plain[:, None]),
             compiled.by_days: compiled.by_days.outcomes(counts.by_days),
             compiled.daily: (seen, searched),
         }
+        if compiled.misreading.ways:
+            outcomes[compiled.in_error] = compiled.in_error.outcomes(self._errors()[:, None])
+        return outcomes
 
-    def log_likelihood_of(self, histories: loops.Histories, count: int) -> np.ndarray:
+    def _errors(self) -> np.ndarray:
+        """The expected count of each way to be recorded in error, or not to be."""
+        compiled, histories, misread = (
+            self.study.compiled,
+            self.study.distinct,
+            self._counts.misread,
+        )
+        by_cell, (row, season) = np.zeros(compiled.misreading.shape), np.nonzero(misread)
+        cells = histories.first[row], season, histories.days[row, season]
+        np.add.at(by_cell, cells, misread[row, season])
+        by_cell[..., 0] = compiled.misreading.unseen
+        each = by_cell / self.chances.in_error.clip(min=1e-300)
+        return each[compiled.cell_in_error] * self._ways_in_error
+
+    def log_likelihood_of(self, histories: Histories, count: int) -> np.ndarray:
         """For each of the first `count` of these histories."""
         return loops.forward(*self._model, histories, count, np.empty((1, *self._shape)))
 
@@ -240,7 +279,7 @@ class AtDraw:
         It is 0 if she is dead, and outside her history."""
         return loops.sample_states(*self._model, self.study.distinct, self._filtered[1], rows, rng)
 
-    def simulate(self, out: loops.Histories, rng: np.random.Generator) -> tuple[int, float]:
+    def simulate(self, out: Histories, rng: np.random.Generator) -> tuple[int, float]:
         """Write a replicate to `out`. Returns its number of rows and its conditional deviance."""
         field, releases = self.study.fieldwork, self.study.first_releases
         return loops.simulate(*self._model, field, releases, out, rng)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pakake.tag_resight._process.arrays import UNKNOWN, GroupArrays, Histories
 from pakake.tag_resight._process.compiling import compiled
-from pakake.tag_resight._process.loops import UNKNOWN, GroupArrays, Histories
 
 
 class Tally(NamedTuple):

@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from pakake._declaring import Suspect
 from pakake.engines.draws import Draws
 from pakake.errors import PakakeError
 from pakake.tag_resight._posterior.climbing import highest
 from pakake.tag_resight._posterior.density import Density, Point, flat, inverse_root
+from pakake.tag_resight._posterior.suspects import suspects
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.posterior import label_draws
 
@@ -27,13 +29,17 @@ class Mode(NamedTuple):
     Attributes:
         aic: Twice the number of parameters, less twice the log posterior at the mode. The prior is
             scaled to a peak of 1, so that its constants cancel between models and a new parameter
-            is charged for it only as far as it strays. Differences are read as AIC's are.
+            is charged for it only as far as it strays. Differences are read as AIC's are. A
+            formula's random effects count by their SD alone, since on the sampler's scale the
+            height at the mode is about that with them integrated out.
         as_draws: The mode, as Stan's one draw.
+        suspects: With misreads, the records that are likeliest to be so.
     """
 
     aic: float
     point: Point
     as_draws: Draws
+    suspects: list[Suspect]
 
 
 def find_mode(design: Design, near: Point | None = None) -> Mode:
@@ -51,7 +57,12 @@ def find_mode(design: Design, near: Point | None = None) -> Mode:
     ends = np.cumsum([len(values) for values in centre.values()])
     point = dict(zip(centre, np.split(peak.at, ends[:-1]), strict=True))
     free = len(peak.at) - len(centre["exponent_raw"])  # which its prior all but fixes
-    return Mode(2 * free - 2 * (peak.height - max(of_prior)), point, density.draws(peak.at[None]))
+    free -= design.effects.is_random.sum()
+    aic, misread = float(2 * free - 2 * (peak.height - max(of_prior))), []
+    if design.variant.model.misreads:
+        process = density.process_at(peak.at)
+        misread = suspects(process.study, process.chance_misread)
+    return Mode(aic, point, density.draws(peak.at[None]), misread)
 
 
 def nearby(design: Design, mode: Mode) -> xr.Dataset:

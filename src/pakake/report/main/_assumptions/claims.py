@@ -17,6 +17,8 @@ def limit_of(finding: Finding) -> str:
     """What stands in the way of testing or relaxing an assumption, as a clause."""
     if finding.limit == "not_built":
         return say.assumptions.not_built(finding.obstacle)
+    if finding.alike:
+        return say.assumptions.explained_otherwise([ASSUMPTIONS[k].words for k in finding.alike])
     return say.assumptions.limit(finding.limit)
 
 
@@ -27,22 +29,27 @@ def difference(relaxed: list[str], other: list[str]) -> str:
     return say.assumptions.difference(added, dropped)
 
 
-def evidence(finding: Finding) -> str:
+def evidence(finding: Finding, passes_checks: bool = True) -> str:
     """Why the screen gives its verdict, as a clause."""
     limit = limit_of(finding) if finding.limit else ""
     if finding.aic_gain is None:
         return limit
-    return say.assumptions.evidence(finding.aic_gain, finding.verdict, limit)
+    said = say.assumptions.evidence(finding.aic_gain, finding.verdict, limit)
+    is_in_doubt = finding.verdict == "fails" and not passes_checks
+    return say.assumptions.not_established(said) if is_in_doubt else said
 
 
-def findings_table(findings: Iterable[Finding], chosen: Iterable[str]) -> pd.DataFrame:
-    """The screen's rows of assumptions.csv. `chosen` is what the chosen model relaxes."""
+def findings_table(
+    findings: Iterable[Finding], chosen: Iterable[str], passes_checks: bool = True
+) -> pd.DataFrame:
+    """The screen's rows of assumptions.csv. `chosen` is what the chosen model relaxes, and it
+    establishes no fault unless it `passes_checks`."""
     claims = ASSUMPTIONS | {split(key)[0]: assumption_of(key) for key in chosen}
     rows = [
         {
             **finding.model_dump(include=set(COLUMNS)),
             "claim": ASSUMPTIONS[finding.assumption].assumed,
-            "evidence": evidence(finding),
+            "evidence": evidence(finding, passes_checks),
             "setting": claims[finding.assumption].setting,
             "tested_by": "screen",
             **{f"change_in_{name}": change for name, change in finding.moves.items()},

@@ -9,12 +9,12 @@ from pakake._declaring import Fit
 from pakake._words.macros import paragraph, say
 from pakake.config._declarations.assumptions import ASSUMPTIONS, OF_CHANGE, Assumption
 from pakake.config._declarations.terms import GROUPING
-from pakake.config._relaxing import assumption_of, keys_of, model_named, relaxed
+from pakake.config._relaxing import assumption_of, keys_of, model_named, relaxed, split
 from pakake.report._common.conclusion import Caution, Trust
 from pakake.report._common.naming import WithRejections, names_of
 from pakake.report.main._assumptions import rivals
 from pakake.report.main._assumptions.claims import RECORDED, findings_table
-from pakake.report.main._assumptions.screen import findings, screen_fit, screened
+from pakake.report.main._assumptions.screen import findings, passes_checks, screen_fit, screened
 from pakake.report.main._assumptions.tested import Tested, TestedAssumption, pups_are_missed, tested
 from pakake.report.results import Results
 from pakake.report.tag_resight._shared.answering import Answering
@@ -44,6 +44,8 @@ def _rejected(view: View, tests: list[Tested]) -> set[str]:
     """The leading model if an assumption of it fails, and every other model that makes that one."""
     failed = [one for test in tests for one in test.assumptions if one.state == "fails"]
     keys = [key for key, claim in ASSUMPTIONS.items() for one in failed if _is_about(one, claim)]
+    screen = view.results.plan.screen
+    keys += [split(key)[0] for key in screen.chosen] if screen else []
 
     def lacks(fit: Fit, key: str) -> bool:
         if rates := [rate for rate in OF_CHANGE if OF_CHANGE[rate] == key]:
@@ -56,7 +58,7 @@ def _rejected(view: View, tests: list[Tested]) -> set[str]:
     return {
         fit.model
         for fit in fits
-        if (failed and fit == view.lead) or any(lacks(fit, k) for k in keys)
+        if ((failed or keys) and fit == view.lead) or any(lacks(fit, k) for k in keys)
     }
 
 
@@ -99,7 +101,7 @@ def assumptions_file(view: View, tests: list[Tested]) -> pd.DataFrame:
         for one in test.assumptions
     ]
     screen = view.results.plan.screen
-    of_screen = findings_table(findings(view), screen.chosen if screen else ())
+    of_screen = findings_table(findings(view), screen.chosen if screen else (), passes_checks(view))
     return pd.DataFrame([*of_screen.to_dict("records"), *rows], columns=of_screen.columns)
 
 
@@ -126,8 +128,20 @@ def cautions(answering: Answering, tests: list[Tested]) -> Iterator[Caution]:
         options = [assumption_of(key).words for key in keys_of(answering.fit.model)]
         text = say.assumptions.kept(names(answering.fit), names(view.lead), options)
         yield Caution(text, "with_care", say.assumptions.kept_reason())
+    yield from _of_the_screen(view)
     yield from rivals.cautions(answering)
     yield from _of_missed_pups(view, answering.fit, tests)
+
+
+def _of_the_screen(view: View) -> Iterator[Caution]:
+    screen = view.results.plan.screen
+    if not screen:
+        return
+    if not (screen.chosen or passes_checks(view)):
+        yield Caution(say.assumptions.no_cause_found())
+    if any(one.limit == "like_breeders_easier_to_see" for one in screen.findings):
+        because = say.assumptions.false_pups_reason()
+        yield Caution(say.assumptions.false_pups_or_easier_breeders(), "with_care", because)
 
 
 def _of_missed_pups(view: View, fit: Fit, tests: list[Tested]) -> Iterator[Caution]:

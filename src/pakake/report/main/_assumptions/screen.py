@@ -12,10 +12,17 @@ from pakake.config._declarations.assumptions import ASSUMPTIONS
 from pakake.config._relaxing import assumption_of, name_of
 from pakake.figures.spec import Figure
 from pakake.report._common.conclusion import RECENT_GROWTH
+from pakake.report._common.deciding import verdict_of
 from pakake.report._common.grid import Grid
 from pakake.report._common.naming import model_name, names_of
 from pakake.report.main._assumptions.claims import difference, evidence, limit_of
-from pakake.report.main._assumptions.tested import Tested, TestedAssumption, flaw_of, headline_for
+from pakake.report.main._assumptions.tested import (
+    State,
+    Tested,
+    TestedAssumption,
+    flaw_of,
+    headline_for,
+)
 from pakake.report.tag_resight._shared.answering import Answering
 from pakake.report.tag_resight.view import View
 
@@ -44,6 +51,19 @@ class ScreenSection:
 def screen_fit(view: View, relaxing: list[str]) -> Fit | None:
     """The fit of the screen's model that relaxes these assumptions, if it relaxes any."""
     return Fit(view.lead.definition, name_of(relaxing)) if relaxing else None
+
+
+def passes_checks(view: View) -> bool:
+    """Whether the model that the screen chose does. If not, a fault that it knows nothing of may
+    be passing for those that it found."""
+    screen = view.results.plan.screen
+    fit = screen_fit(view, screen.chosen if screen else []) or view.lead
+    return not verdict_of(view.results, fit).failed
+
+
+def _verdict_in_words(view: View, finding: Finding) -> str:
+    is_in_doubt = finding.verdict == "fails" and not passes_checks(view)
+    return "Suspected" if is_in_doubt else _VERDICTS[finding.verdict]
 
 
 def findings(view: View) -> list[Finding]:
@@ -99,7 +119,7 @@ def verdicts_grid(view: View) -> Grid:
     rows = [
         [
             sentence(ASSUMPTIONS[one.assumption].assumed),
-            _VERDICTS[one.verdict],
+            _verdict_in_words(view, one),
             number(one.aic_gain, 1),
             *(_signed(one.moves.get(name)) for name in answers),
         ]
@@ -123,7 +143,7 @@ def figures(view: View) -> Iterator[Figure]:
         {
             "answer": label,
             "relaxed_by": sentence(ASSUMPTIONS[one.assumption].words),
-            "verdict": _VERDICTS[one.verdict],
+            "verdict": _verdict_in_words(view, one),
             "change": one.moves[name],
         }
         for name, label in _ANSWERS.items()
@@ -141,7 +161,7 @@ def figures(view: View) -> Iterator[Figure]:
             xlabel="Change in the answer",
             ylabel="Allowing for",
             series="verdict",
-            styles=("Holds", "Fails", "Cannot tell"),
+            styles=("Holds", "Fails", "Cannot tell", "Suspected"),
             panel="answer",
             columns=3,
             bounds=(0,),
@@ -151,11 +171,13 @@ def figures(view: View) -> Iterator[Figure]:
 
 def screened(view: View, screen: Screen) -> Tested:
     """The screen as a test. Its fit is the model that it chose, or else the leading one."""
+    passes = passes_checks(view)
+    states: dict[str, State] = {"holds": "holds", "fails": "fails" if passes else "unclear"}
     assumptions = [
         TestedAssumption(
             ASSUMPTIONS[one.assumption].assumed,
-            "unclear" if one.verdict == "cannot_tell" else one.verdict,
-            evidence(one),
+            states.get(one.verdict, "unclear"),
+            evidence(one, passes),
         )
         for one in screen.findings
     ]
@@ -165,7 +187,7 @@ def screened(view: View, screen: Screen) -> Tested:
         label=view.variant(fit).label,
         assumptions=assumptions,
         alarm=False,
-        headline=headline_for(view, assumptions),
+        headline=headline_for(view, assumptions, some_fail=bool(screen.chosen)),
         explanation="",
         grid=verdicts_grid(view),
         because="",
@@ -174,14 +196,20 @@ def screened(view: View, screen: Screen) -> Tested:
     )
     if not screen.chosen:
         return test
-    shown = say.assumptions.records_show([assumption_of(key).failure for key in screen.chosen])
-    outcome = say.assumptions.replaced(names(fit))
+    shown, outcome = _faults_shown(screen), say.assumptions.replaced(names(fit))
+    if not passes:
+        options, verdict = (
+            [assumption_of(k).words for k in screen.chosen],
+            verdict_of(view.results, fit),
+        )
+        shown = say.assumptions.cause_unknown(names(view.lead), options, verdict.headline)
+        outcome = say.assumptions.answers_for_want_of_better(names(fit))
     if flaw := flaw_of(view, fit):
         outcome = say.assumptions.replacement_is_flawed(names(view.lead), names(fit), flaw)
     unmended = [
         say.assumptions.also_fails(ASSUMPTIONS[one.assumption].failure)
         for one in screen.findings
-        if one.verdict == "fails" and one.limit
+        if one.verdict == "fails" and one.limit and passes
     ]
     return replace(
         test,
@@ -192,6 +220,18 @@ def screened(view: View, screen: Screen) -> Tested:
         replaces=not flaw,
         grave=bool(flaw) and _contradicts(view, fit, view.lead),
     )
+
+
+def _faults_shown(screen: Screen) -> str:
+    """Those that beat every other explanation, and then each that does not, with its equals."""
+    alike = {one.assumption: one.alike for one in screen.findings if one.alike}
+    established = [assumption_of(key).failure for key in screen.chosen if key not in alike]
+    in_doubt = (
+        say.assumptions.one_of([ASSUMPTIONS[one].failure for one in (key, *alike[key])])
+        for key in screen.chosen
+        if key in alike
+    )
+    return paragraph(say.assumptions.records_show(established) if established else "", *in_doubt)
 
 
 def _contradicts(view: View, fit: Fit, other: Fit) -> bool:

@@ -97,10 +97,12 @@ def tested(view: View, fit: Fit) -> Tested:
     )
 
 
-def headline_for(view: View, assumptions: list[TestedAssumption]) -> str:
-    """A sentence on whether they hold, taken together."""
+def headline_for(view: View, assumptions: list[TestedAssumption], some_fail: bool = False) -> str:
+    """A sentence on whether they all hold. `some_fail` is for when it is not known which."""
     states = {one.state for one in assumptions}
-    return say.assumptions.headline("fails" in states, states == {"holds"}, _is_the_papers(view))
+    return say.assumptions.headline(
+        some_fail or "fails" in states, states == {"holds"}, _is_the_papers(view)
+    )
 
 
 def _is_the_papers(view: View) -> bool:

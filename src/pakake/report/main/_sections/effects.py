@@ -272,6 +272,9 @@ class _Contrast:
             return recorded_chance({k: v[..., None] for k, v in draws.items()}, self._days, shift)
         if self.rate in _LEVELS:
             return expit(logit(draws[_LEVELS[self.rate]][:, None]) + shift)
+        if self.rate == "availability":
+            level = self.design.availability_index[design_data["age"], design_data["bred"]]
+            return expit(logit(draws["typical_availability"][:, level]) + shift)
         if self.rate == "sighting":
             cells = self.design.sighting_index[:, age, bred]
             own = logit(draws["sighting"][:, np.unique(cells[cells >= 0])])

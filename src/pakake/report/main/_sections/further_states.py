@@ -1,4 +1,4 @@
-"""The report's section on ageing tags, pre-breeders, hidden classes, recoveries and sites."""
+"""The report's section on ageing tags, pre-breeders, hidden classes and the other states."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -55,6 +55,7 @@ def _chosen(
         (lambda m: m.hidden_classes, _States.classes, _States.classes_figure),
         (lambda m: m.recoveries, _States.recoveries, _States.recoveries_figure),
         (lambda m: m.movement, _States.movement, _States.flows_figure),
+        (lambda m: m.false_pups, _States.false_pups, lambda _: iter(())),
     ):
         fits = [answering.fit, *(f for f in view.fits if f.definition == view.lead.definition)]
         fits += [] if option(view.variant(view.lead).model) else view.assumed
@@ -195,6 +196,19 @@ class _States:
         key, caption = self._key("movement"), say.further_states.movement_figure(self._name)
         values = self._every("movement")[["from_site", "to_site", *INTERVAL]]
         yield Figure(key, caption, "flows", values, x="from_site", xlabel="Site", ylabel="")
+
+    def false_pups(self) -> Topic:
+        share = self._one("share_of_pups_false")
+        lines = {
+            "Chance that a day's sighting of a non-breeder records a pup": self._one(
+                "false_pup_in_a_day"
+            ),
+            "Share of recorded pups that are false": share,
+        }
+        finding = say.further_states.false_pups(self._name, share)
+        return Topic(
+            "False pups", finding, self._grid("false-pups", "False pups", lines.items()), None
+        )
 
     def _typical(self, rate: str, **state: object) -> dict[str, pd.Series | None]:
         """A rate of prime-aged adults; for sighting, the middle one of the adults' cells."""

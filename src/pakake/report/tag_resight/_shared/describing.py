@@ -91,6 +91,8 @@ def added_options(view: View) -> dict[str, list[str]]:
             (say.methods.recovery_prior, model.recoveries),
             (say.methods.fidelity_prior, model.emigration),
             (say.methods.movement_prior, model.movement),
+            (say.methods.misread_prior, model.misreads),
+            (say.methods.false_pup_prior, model.false_pups),
         ]
         priors += [wording(model.priors) for wording, applies in has_prior if applies]
     having = {
