@@ -14,15 +14,16 @@ from benchmarks.first_page.truth import MAX_AGE, Group
 from pakake.config import load_config
 from pakake.config._relaxing import SCREEN, model_named
 from pakake.tag_resight._parameters.layout import n_years
+from pakake.tag_resight._screen.candidates import Candidates
 from pakake.tag_resight._screen.change import _Regression
-from pakake.tag_resight._screen.search import _Search
+from pakake.tag_resight._screen.lasting import _evidence
 from pakake.tag_resight.posterior import seasonal_rate
 
 pytestmark = pytest.mark.filterwarnings("ignore::pakake.ConvergenceWarning")
 
 
 def evidence_for(kind, folder):
-    return _Search(study_of(kind, folder)._task(SCREEN)[0]).evidence_of_change(frozenset())
+    return _evidence(Candidates(study_of(kind, folder)._task(SCREEN)[0]), frozenset())
 
 
 def row_of(summary, quantity, **keys):

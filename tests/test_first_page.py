@@ -64,8 +64,11 @@ def test_animal_seasons_are_counted_as_by_hand(tmp_path):
 
 
 def test_no_remedy_is_offered_that_the_model_has_already():
-    assert "Try presence_memory: true, or hidden_classes" in Verdict({"gaps": 0}).advice
-    assert "Try hidden_classes" in Verdict({"gaps": 0}, tried=["presence_memory: true"]).advice
+    assert "Try presence_memory: true, or sighting in hidden_classes" in Verdict({"gaps": 0}).advice
+    assert (
+        "Try sighting in hidden_classes"
+        in Verdict({"gaps": 0}, tried=["presence_memory: true"]).advice
+    )
     assert Verdict({"gaps": 0, "returns": 0}).advice.count("Try") == 1
 
 

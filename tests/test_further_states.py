@@ -25,6 +25,7 @@ FORMULAS = {
     "sighting": [None, "pre_breeder + newly_tagged", "current_site + sex"],
     "tag_loss": [None, "newly_tagged + mass", "tag_age + breeder"],
     "recovery": [None, "warmth", "mass + current_site"],
+    "availability": [None, "mass + warmth"],
 }
 NEEDS = {"current_site": "movement", "pre_breeder": "pre_breeders"}
 ALL = {"pre_breeders": True, "recoveries": True, "emigration": True, "movement": True}
@@ -56,6 +57,7 @@ def test_any_combination_equals_enumeration(seed, age, conventions, options, cla
     options["emigration"] &= options["recoveries"]
     options["pre_breeders"] &= bool(age)
     needed = {"tag_loss": options["tag_loss"], "recovery": options["recoveries"]}
+    needed["availability"] = options["zero_inflation"]
     effects = {r: possible(f, options) for r, f in effects.items() if needed.get(r, True)}
     variant = small_variant(
         age=age or "constant", ages=bool(age), resighting="season_age" if age else "constant",

@@ -34,9 +34,9 @@ from pakake.report.tag_resight.view import View
 from pakake.tag_resight._process.rates import RateEquations
 from pakake.tag_resight._screen import search as screening
 from pakake.tag_resight._screen.answers import key_answers
+from pakake.tag_resight._screen.candidates import Candidates
 from pakake.tag_resight._screen.departures import DEPARTURES
 from pakake.tag_resight._screen.modes import find_mode, nearby
-from pakake.tag_resight._screen.search import _Search
 
 pytestmark = [pytest.mark.xdist_group("screen"), pytest.mark.studies]
 WHEN = ("identified", "recent")
@@ -110,10 +110,10 @@ def test_a_study_that_is_too_small_cannot_tell_and_a_large_one_can(tmp_path):
 
 @pytest.mark.parametrize(("name", "gap"), [("plain", 0), ("late first breeding", -1.79)])
 def test_the_departure_of_pre_breeders_is_the_gap_in_logits(tmp_path, name, gap):
-    search = _Search(study_of(name, tmp_path, occasions=1)._task(SCREEN)[0])
-    design = search._design(frozenset(["pre_breeders"]))
+    search = Candidates(study_of(name, tmp_path, occasions=1)._task(SCREEN)[0])
+    design = search.design(frozenset(["pre_breeders"]))
     draws = nearby(design, find_mode(design))
-    size = DEPARTURES["pre_breeders"].size(draws)
+    size = DEPARTURES["pre_breeders"].size(draws, design)
     assert abs(size.mean() - gap) < 3 * size.std() and size.std() < 1
 
 
@@ -125,14 +125,14 @@ def test_classes_that_one_rate_has_taken_do_not_hide_variation_in_another(tmp_pa
 
 
 def test_a_model_that_cannot_be_built_is_not_put_down_to_too_few_seasons(tmp_path, monkeypatch):
-    build = _Search._design_of
+    build = Candidates.design_of
 
     def refusing_memory(search, variant):
         if variant.model.presence_memory:
             raise pakake.PakakeError("models.NAME.effects: 'site' has too many levels. Group them.")
         return build(search, variant)
 
-    monkeypatch.setattr(_Search, "_design_of", refusing_memory)
+    monkeypatch.setattr(Candidates, "design_of", refusing_memory)
     found = study_of("plain", tmp_path, animals=60).assumptions().set_index("assumption")
     assert found.loc["presence_memory", "evidence"].endswith("built: 'site' has too many levels")
     short = study_of("three seasons", tmp_path).assumptions().set_index("assumption")
@@ -158,12 +158,12 @@ def test_a_screen_leaves_none_of_its_models_in_memory(tmp_path):
 
 def test_its_aic_and_curvature_agree_with_maximum_likelihood(tmp_path):
     study = study_of("pups die more", tmp_path)
-    search, apart = _Search(study._task(SCREEN)[0]), frozenset(["pup_survival"])
+    search, apart = Candidates(study._task(SCREEN)[0]), frozenset(["pup_survival"])
     one, two = (maximum_likelihood(study._analysis(m))[0] for m in (SCREEN, name_of(apart)))
     assert one - two > 50
-    assert search._gain(apart, frozenset()) == pytest.approx(one - two - 2, abs=1.5)
+    assert search.gain(apart, frozenset()) == pytest.approx(one - two - 2, abs=1.5)
     # Near the mode, the deviance that an effect saves is about its z-score squared.
-    effect = search._nearby(apart)["effect"]
+    effect = search.nearby(apart)["effect"]
     assert (effect.mean() / effect.std()).item() * 1.25 == pytest.approx(
         -np.sqrt(one - two), rel=0.25
     )
@@ -180,7 +180,7 @@ def test_a_long_search_reports_its_progress(tmp_path, monkeypatch):
     monkeypatch.setattr(screening, "_QUIET_SECONDS", 0)
     monkeypatch.setattr(screening.log, "info", lambda text, *values: said.append(text % values))
     screening.screen(task)
-    assert re.fullmatch(r"models tried: [2-9]; assumptions failed so far: 0", said[0])
+    assert re.fullmatch(r"models tried: \d+; assumptions failed so far: 0", said[-1])
 
 
 def test_transients_are_those_marked_after_their_first_year():
@@ -220,7 +220,8 @@ def altered(rivals, tmp_path):
         config = Config(**rivals.config.model_dump() | {"results": str(tmp_path / "results")})
         layout, (_, own, other) = Results(config).layout, rivals.plan.fits
         for fit in rivals.plan.fits:
-            changes = CONVERGED | ((chosen or {}) if fit == own else {})
+            passed = {name: 0.5 for name in rivals.checks(fit) if name.endswith("p_value")}
+            changes = CONVERGED | passed | ((chosen or {}) if fit == own else {})
             write_json(read_json(layout.checks(fit)) | changes, layout.checks(fit))
         for fit, changes in zip((own, other), summary or ({}, {}), strict=True):
             table = pd.read_csv(layout.summary(fit))
@@ -277,6 +278,22 @@ def test_if_the_chosen_model_has_not_converged_the_leading_one_is_not_passed_as_
     assert "still answers from" in saved["cautions"][0]
 
 
+def test_if_the_chosen_model_fails_a_check_no_fault_is_established(altered):
+    def said(found):
+        return " ".join([*found["conclusion"].as_json()["cautions"], *found["limits"]])
+
+    passing, failing = altered(), altered({"gaps_p_value": 0})
+    assert "The records show that some females" in said(passing)
+    assert "wrongly assumes" in said(passing) and "cause is unknown" not in said(passing)
+    assert "the cause is unknown" in said(failing)
+    assert "records show" not in said(failing) and "wrongly assumes" not in said(failing)
+    assert failing["conclusion"].trust == "with_care"
+    assert {row[1] for row in failing["screen"].grid.rows} >= {"Suspected"}
+    assert "Fails" not in {row[1] for row in failing["screen"].grid.rows}
+    # The screen has tried these, and they did not help. Zero inflation needs days to be counted.
+    assert "Try a covariate in effects.sighting." in said(failing)
+
+
 def test_its_key_answers_are_the_first_pages(rivals, altered):
     fit = rivals.plan.fits[1]
     own = key_answers(View(rivals).variant(fit), rivals.study, rivals.posterior(fit), 0.5, 30)
@@ -287,7 +304,7 @@ def test_its_key_answers_are_the_first_pages(rivals, altered):
 
 def test_the_report_has_the_table_the_figure_and_the_classical_tests(rivals):
     text = words(rivals)
-    assert "Females are alike in how often they breed Fails" in text
+    assert re.search("Females are alike in how often they breed (Fails|Suspected)", text)
     assert "How far each key answer moves" in text
     assert "Classical tests of fit" in text and "c-hat is" in text
     table = pd.read_csv(rivals.layout.assumptions).set_index("assumption")

@@ -97,7 +97,7 @@ class NaiveModel:
         name = f"age {self.age_class(age)}" if self.variant.ages else "all ages"
         if self.variant.breeding and (age >= self.model.age_classes[0] or not self.variant.ages):
             name += f", {STATE_NAMES[bred]}"
-        return self.named["availability"][name]
+        return self.named.get("typical_availability", self.named["availability"])[name]
 
     def release(self, row, state):
         bred, tags = state

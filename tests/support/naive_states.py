@@ -131,6 +131,7 @@ class NaiveStates(NaiveOptions):
         memory = self.named.get("presence_memory", 0) * (not self.variant.ages or age > 1)
         psi = self.present(age, (before if self.model.conventions == "appendix" else after).bred)
         if self.model.zero_inflation:
+            psi = shifted(psi, self.effect("availability", row, after))
             psi = shifted(psi, memory * (before.present - 0.5))
         else:
             p = shifted(p, memory * ((earlier.released or earlier.days_seen > 0) - 0.5))

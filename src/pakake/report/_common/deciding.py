@@ -73,22 +73,17 @@ def verdict_of(results: Results, fit: Fit) -> Verdict:
 def _cannot_help(results: Results, fit: Fit) -> Iterator[str]:
     """The settings that a tag-resight model has, those that the data cannot inform, and those that
     the screen has already tried on it."""
-    model, study, screen = (
-        model_named(results.config, fit.model),
-        results.study,
-        results.plan.screen,
-    )
+    study, screen = results.study, results.plan.screen
+    model, leading = model_named(results.config, fit.model), results.plan.fits[0].model
     yield from (f"{key}: {str(value).lower()}" for key, value in model)
+    was_screened = screen and fit.model == (name_of(screen.chosen) if screen.chosen else leading)
     own = reduce_model(model, study, fit.definition)
-    tried = set()
-    if screen and fit.model == (
-        name_of(screen.chosen) if screen.chosen else results.plan.fits[0].model
-    ):
-        tried = {one.assumption for one in screen.findings}
-    for key, assumption in ASSUMPTIONS.items():
+    for assumption in ASSUMPTIONS.values():
         adds_nothing = reduce_model(assumption.relax(model), study, fit.definition).same_model(own)
-        if key in tried or adds_nothing or (assumption.needs_ages and not study.has_ages):
+        if was_screened or adds_nothing or (assumption.needs_ages and not study.has_ages):
             yield assumption.setting
+    if study.has_ages and not results.cleaned("records").groupby("animal_id")["age"].min().any():
+        yield ASSUMPTIONS["transients"].setting  # every animal was marked as a pup
 
 
 def warnings_of(results: Results, fit: Fit) -> list[str]:
