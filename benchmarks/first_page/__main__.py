@@ -4,6 +4,7 @@ Each study keeps its folder, so a second run samples only what has changed.
 """
 
 import argparse
+import gc
 import logging
 import re
 from concurrent.futures import ProcessPoolExecutor
@@ -48,6 +49,7 @@ def main() -> None:
 
 def _study(task: tuple[str, int]) -> dict[str, Any]:
     logging.disable(logging.WARNING)
+    gc.set_threshold(50_000)  # as in a job of the workflow
     name, number = task
     folder = OUTPUT / "first_page" / f"{re.sub('[^a-z0-9]+', '_', name)}_{number}"
     found = scored(KINDS[name], derived_seed(number, name), folder)

@@ -47,11 +47,9 @@ def _reluctance_to_start(draws: xr.Dataset, design: Design) -> xr.DataArray:
     return (starts - resumes).mean("age")
 
 
-def _ageing(draws: xr.Dataset, design: Design) -> xr.DataArray:
-    new, yearly = (
-        _effect(f"tag_loss, {term}")(draws, design) for term in ("newly_tagged", "tag_age")
-    )
-    return np.maximum(abs(new), _YEARS_OF_WEAR * abs(yearly))  # type: ignore[return-value]
+def _ageing(draws: xr.Dataset, design: Design) -> np.ndarray:
+    cells = ["tag_loss, newly_tagged", "tag_loss, tag_age"]
+    return (np.abs(draws["effect"].sel(effect_cell=cells).data) * [1, _YEARS_OF_WEAR]).max(axis=-1)
 
 
 def _bend_with_age(rate: str) -> Size:

@@ -56,8 +56,8 @@ def _choose(models: Candidates) -> Keys:
 
     while True:
         for neighbours in _NEIGHBOURS:
-            near, others = models.modes[chosen].point, neighbours(models, chosen)
-            models.try_all(others := list(filter(models.records_allow, others)), near)
+            others = list(filter(models.records_allow, neighbours(models, chosen)))
+            models.try_all(others, near := models.modes[chosen].point)
             if time.monotonic() - last_report > _QUIET_SECONDS:
                 last_report, failed = time.monotonic(), f"assumptions failed so far: {len(chosen)}"
                 log.info("models tried: %d; %s", len(models.modes), failed)
