@@ -49,7 +49,8 @@ def _reluctance_to_start(draws: xr.Dataset, design: Design) -> xr.DataArray:
 
 def _ageing(draws: xr.Dataset, design: Design) -> np.ndarray:
     cells = ["tag_loss, newly_tagged", "tag_loss, tag_age"]
-    return (np.abs(draws["effect"].sel(effect_cell=cells).data) * [1, _YEARS_OF_WEAR]).max(axis=-1)
+    new, yearly = np.abs(draws["effect"].sel(effect_cell=cells).data.T)
+    return np.maximum(new, _YEARS_OF_WEAR * yearly)
 
 
 def _bend_with_age(rate: str) -> Size:
