@@ -222,21 +222,24 @@ class Likelihood:
         """A season as occasions, and the states that she could then be in.
 
         Where a season is cut changes only the number of edges. Cuts let animals share the stages in
-        which they do not differ. Without covariates or memory, an unseen season is cheaper whole.
+        which they do not differ. Without covariates or memory, a season in which she may not
+        have been seen is cheaper whole.
         """
         if dies:
             return [_Occasion(stages[:1], found_dead=True)], ()
-        whole = not (days or self._process.afterwards or self._model.design.effects.of)
+        is_certain = days and in_error is None  # that she was seen
+        whole = not (is_certain or self._process.afterwards or self._model.design.effects.of)
         cuts = [] if whole else [1, 2] if own_survival else [2]
         sighting = _Sighting(record, recording_row) if days else None
         occasions = []
         for start, stop in zip([0, *cuts], [*cuts, len(stages)], strict=True):
             occasion = _Occasion(stages[start:stop])
-            if days and in_error is None:
+            if is_certain:
                 occasion = _Occasion(stages[start:stop], stages[stop:], sighting)
             if stop == len(stages):
                 if sighting:
-                    reference = self._reference(stages[-1], sighting, possible)
+                    there = self._reached(_Occasion(stages[:-1]), possible) if whole else possible
+                    reference = self._reference(stages[-1], sighting, there)
                     sighting = sighting._replace(days=days, reference=reference, in_error=in_error)
                 occasion = occasion._replace(sighting=sighting, observes=True)
             occasions.append(occasion)
