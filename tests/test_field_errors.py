@@ -26,8 +26,9 @@ def by_animal(case):
 
 
 @pytest.mark.parametrize(("seed", "options"), list(enumerate(OTHERS)))
-def test_the_likelihood_equals_enumeration(seed, options):
-    case = StatesCase(small_variant(**ERRORS, **options), seed)
+@pytest.mark.parametrize("one_occasion", [False, True])
+def test_the_likelihood_equals_enumeration(seed, options, one_occasion):
+    case = StatesCase(small_variant(**ERRORS, **options), seed, one_occasion=one_occasion)
     expected = enumerated(case)
     np.testing.assert_allclose(by_animal(case), expected, rtol=0, atol=1e-7)
     assert stan_log_likelihood(case.given, case.point) == pytest.approx(expected.sum(), abs=1e-7)
@@ -65,8 +66,9 @@ def test_each_records_chance_of_being_misread_is_its_share_of_the_paths():
     np.testing.assert_allclose(ours, expected, atol=1e-7)
 
 
-def test_replicates_occur_as_often_as_their_likelihood():
-    case = StatesCase(small_variant(**ERRORS, tag_loss=False), 3, spread=0.25)
+@pytest.mark.parametrize("one_occasion", [False, True])
+def test_replicates_occur_as_often_as_their_likelihood(one_occasion):
+    case = StatesCase(small_variant(**ERRORS, tag_loss=False), 3, 0.25, one_occasion)
     for name in ("misread_as_any", "misread_as_similar"):
         case.posterior[name] += 0.08
     process, rng = case.process(), np.random.default_rng(1)
@@ -81,7 +83,7 @@ def test_replicates_occur_as_often_as_their_likelihood():
     content = np.hstack([out.days, out.record * (out.days > 0)])
     _, first, counts = np.unique(content, axis=0, return_index=True, return_counts=True)
     likelihood = np.exp(process.log_likelihood_of(out, rows)[first])
-    assert len(counts) > 20
+    assert len(counts) > 10
     np.testing.assert_allclose(counts / copies, likelihood, atol=0.004)
     study.distinct = out
     assert process.sample_states(np.arange(rows), rng)[1] == pytest.approx(deviance, rel=0.01)

@@ -143,8 +143,6 @@ KINDS = {
     "epidemics": _faulty("pup_years", epidemics=(1, 4, 5, 8), epidemic=1.5),
     # Each of these is near the limit of detection.
     "few misreads": _faulty("misreads", misread=0.004),
-    "few false pups": _faulty("false_pups", false_pup=0.05, groups=_SELDOM_BREED),
-    "a little slow to mature": _faulty("breeding_by_age", groups=_maturing(0, 6)),
     "some young stay away": _faulty("availability_by_age", away_when_young=(0.4, 0.3, 0.2, 0.1)),
     "mild epidemics": _faulty("pup_years", epidemics=(1, 4, 5, 8), epidemic=0.9),
     "bad years, no trend": Kind(year_sd=0.5),

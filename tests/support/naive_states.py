@@ -165,9 +165,14 @@ class NaiveStates(NaiveOptions):
             rows = rows[rows["found_dead"].groupby(rows["released"].cumsum()).cumsum() == 0]
         self.followed = rows[~rows["released"]]
 
+    def is_spared(self, row):
+        """Where no season has over three days, so is one who was resighted in the season before."""
+        days = (n for (_, site), n in self.effort.items() if site in self.sites)
+        return max(days) <= 3 and self.followed["days_seen"].get(row.Index - 1, 0) > 0
+
     def in_error(self, row):
         """The chance of her record, or of none, if she was not seen."""
-        if not self.model.misreads:
+        if not self.model.misreads or self.is_spared(row):
             return float(not row.days_seen)
         days, now = row.days_seen, self.followed.query(f"season == {row.season}")
         sites = self.sites if self.model.movement else [None]

@@ -112,8 +112,8 @@ class StatesCase(Case):
 
     SITES = ("A", "B", "C")
 
-    def __init__(self, variant, seed, spread=1):
-        super().__init__(variant, seed, animals=14, spread=spread, seasons=6)
+    def __init__(self, variant, seed, spread=1, one_occasion=False):
+        super().__init__(variant, seed, one_occasion, animals=14, spread=spread, seasons=6)
         self.animal = pd.factorize(self.rows["animal_id"][self.rows["released"]])[0]
         effort = {(s, None): n for s, n in zip(self.study.seasons, self.study.effort, strict=True)}
         by_site = pd.DataFrame(self.study.site_effort, self.study.seasons, self.SITES).stack()

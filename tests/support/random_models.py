@@ -24,7 +24,11 @@ def random_cases(wanted, with_states=False, **always):
         effects["pup_recorded"] = effects["pup_recorded"] if options["missed_pups"] else None
         try:
             if with_states:
-                cases.append(StatesCase(_with_states(options, effects, rng), seed))
+                cases.append(
+                    StatesCase(
+                        _with_states(options, effects, rng), seed, 1, bool(always) and seed % 2
+                    )
+                )
             else:
                 cases.append(Case(small_variant(effects=effects, **options), seed, seed % 4 == 0))
         except PakakeError:  # so few animals cannot always tell a covariate from the other terms

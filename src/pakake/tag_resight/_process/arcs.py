@@ -60,6 +60,7 @@ class Compiled:
             entering,
             np.insert(remarked, 0, 0, axis=1),
             joins=model.design.encounters.joined is not None,
+            spares_the_seen=misreading.spares_the_seen,
             false_frequency=misreading.frequency,
             false_share=misreading.share,
         )

@@ -43,6 +43,7 @@ class Recording(NamedTuple):
     remarked: np.ndarray  # by her state before retagging and a released state: her state after
     joins: bool  # whether the likelihood carries her state through a retagging
     # Of a record that is put down to her in error: see `Misreading`.
+    spares_the_seen: bool
     false_frequency: np.ndarray
     false_share: np.ndarray
 

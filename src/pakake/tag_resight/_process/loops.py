@@ -82,6 +82,15 @@ def _is_adult_female(groups: GroupArrays, group: int, t: int) -> int:
 
 
 @_inlined
+def _is_exposed(
+    recording: Recording, groups: GroupArrays, histories: Histories, row: int, t: int
+) -> bool:
+    """Whether a sighting of another can be put down to her in this season, if she is not seen."""
+    is_spared = recording.spares_the_seen & (histories.days[row, t - 1] > 0)
+    return groups.searched[histories.group[row], t] & (not is_spared)
+
+
+@_inlined
 def _in_error(
     recording: Recording, groups: GroupArrays, draw: Draw, histories: Histories, row: int, t: int
 ) -> float:
@@ -91,17 +100,21 @@ def _in_error(
         return 0.0
     if histories.handled[row] and t == histories.last[row]:
         return 0.0
+    if not _is_exposed(recording, groups, histories, row, t):
+        return 0.0
     kind = _is_adult_female(groups, histories.group[row], t)
     share = recording.false_share[kind, histories.record[row, t]]
     return draw.in_error[histories.first[row], t, days] * share
 
 
 @_inlined
-def _log_no_error(groups: GroupArrays, draw: Draw, histories: Histories, row: int) -> float:
+def _log_no_error(
+    recording: Recording, groups: GroupArrays, draw: Draw, histories: Histories, row: int
+) -> float:
     """That no sighting was put down to her in the seasons in which she has no record."""
     first, product = histories.first[row], 1.0
     for t in range(first + 1, histories.last[row] + 1 - histories.found_dead[row]):
-        if not histories.days[row, t] and groups.searched[histories.group[row], t]:
+        if _is_exposed(recording, groups, histories, row, t) & (histories.days[row, t] == 0):
             product *= draw.in_error[first, t, 0]
     return np.log(product)
 
@@ -199,7 +212,7 @@ def forward(
             product *= chance
         result[row] = total + np.log(product)
         if has_misreads:
-            result[row] += _log_no_error(groups, draw, histories, row)
+            result[row] += _log_no_error(recording, groups, draw, histories, row)
     return result
 
 
@@ -430,7 +443,7 @@ def sample_states(
                 total, product = total + np.log(product), 1.0
         total += np.log(product)
         if has_misreads:
-            total += _log_no_error(groups, draw, histories, row)
+            total += _log_no_error(recording, groups, draw, histories, row)
     return path, -2 * total
 
 
@@ -494,7 +507,7 @@ def simulate(
                 break
             if not days:
                 total += effort * draw.log_not_daily[detection]
-                if has_misreads and groups.searched[group, t]:
+                if has_misreads & _is_exposed(recording, groups, out, row, t):
                     total += _record_in_error(recording, groups, draw, out, row, t, rng)
                 continue
             total += _log_days(arcs, draw, detection, days)

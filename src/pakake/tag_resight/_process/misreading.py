@@ -21,8 +21,12 @@ class Misreading:
     """Without misreads, there are no cells, and `most_days` is 0.
 
     Attributes:
+        spares_the_seen: Whether an animal with a record in one season can have none in error in
+            the next. That is so if every record has few enough days to be in error. Otherwise no
+            state would ever be certain, and Stan's graph would have no piece to share.
         ways: By cell, the chances that add up to its own.
-        unseen: By season of release and later season: how many histories then have no record.
+        unseen: By season of release and later season: how many histories then have no record,
+            though they could have had one in error.
         frequency: By whether she is an adult female, and by record: its share of all sightings.
         share: The same, among the sightings that have the same fields written down.
     """
@@ -31,6 +35,7 @@ class Misreading:
         self._model, design = model, model.design
         encounters, records, n_seasons = design.encounters, Records(design), len(design.seasons)
         self.most_days = min(MOST_DAYS, design.effort.max()) if model.process.in_error else 0
+        self.spares_the_seen = bool(self.most_days == design.effort.max())
         self.shape = n_seasons, n_seasons, self.most_days + 1
         self.ways: dict[Cell, list[Chance]] = {}
         self.unseen = np.zeros(self.shape[:2], int)
@@ -41,9 +46,12 @@ class Misreading:
         if encounters.found_dead is not None:
             in_use[np.arange(len(encounters)), encounters.last] &= encounters.found_dead == 0
         by_release = encounters.first == np.arange(n_seasons)[:, None]
+        unseen = encounters.days == 0
+        if self.spares_the_seen:
+            unseen &= np.roll(encounters.days, 1, axis=1) == 0
         marks, sightings, self.unseen = (
             (by_release @ (1.0 * in_use * counted)).astype(int)
-            for counted in (1, encounters.days, encounters.days == 0)
+            for counted in (1, encounters.days, unseen)
         )
         self.ways = dict(self._ways(marks, sightings))
         row, season = np.nonzero(encounters.days)

@@ -173,6 +173,8 @@ class Likelihood:
         columns = stages, own_survival, (season == encounters.last[row]) & (dead[row] > 0), *facts
         adult_female = encounters.females[row] & design.is_adult(encounters.age[row, season])
         share = self._misreading.share[1 * adult_female, facts[1]]
+        if self._misreading.spares_the_seen:
+            share[encounters.days[row, season - 1] > 0] = 0
         if encounters.handled is not None:
             share[(season == encounters.last[row]) & (encounters.handled[row] > 0)] = 0
         errors = map(
