@@ -120,7 +120,8 @@ def test_the_departure_of_pre_breeders_is_the_gap_in_logits(tmp_path, name, gap)
 def test_classes_that_one_rate_has_taken_do_not_hide_variation_in_another(tmp_path):
     screen = study_of("hard to see and mothers differ", tmp_path)._screen
     (breeding,) = (one for one in screen.findings if one.assumption == "breeding_classes")
-    assert screen.chosen == ["sighting_classes"]
+    # By chance, this study's cohorts differ in the share seen as yearlings (chi-square p = 0.001).
+    assert set(screen.chosen) - {"pup_years"} == {"sighting_classes"}
     assert (breeding.verdict, breeding.limit) == ("fails", "classes_taken")
 
 
@@ -167,6 +168,21 @@ def test_its_aic_and_curvature_agree_with_maximum_likelihood(tmp_path):
     assert (effect.mean() / effect.std()).item() * 1.25 == pytest.approx(
         -np.sqrt(one - two), rel=0.25
     )
+
+
+def test_a_random_effect_that_is_not_there_loses_as_one_parameter_would(tmp_path):
+    """On average it saves at most 1 in deviance, and is charged 2."""
+    gains, years = [], frozenset(["pup_years"])
+    for seed in range(1, 11):
+        kind, folder = (
+            replace(KINDS["one occasion"], n_seasons=5, model=SIMPLE),
+            tmp_path / str(seed),
+        )
+        settings = simulate(kind, seed, folder)
+        (folder / "study.yaml").write_text(yaml.safe_dump(settings))
+        study = pakake.read(folder / "study.yaml", progress=False)
+        gains.append(Candidates(study._task(SCREEN)[0]).gain(years, frozenset()))
+    assert -4 < np.mean(gains) < -1
 
 
 def test_its_result_is_the_same_on_any_number_of_cores(tmp_path):
@@ -280,7 +296,7 @@ def test_if_the_chosen_model_has_not_converged_the_leading_one_is_not_passed_as_
 
 def test_if_the_chosen_model_fails_a_check_no_fault_is_established(altered):
     def said(found):
-        return " ".join([*found["conclusion"].as_json()["cautions"], *found["limits"]])
+        return " ".join([*found["conclusion"].as_json()["cautions"], *found["answers"].limits])
 
     passing, failing = altered(), altered({"gaps_p_value": 0})
     assert "The records show that some females" in said(passing)

@@ -48,11 +48,17 @@ def test_false_pups_are_a_rival_where_they_alone_explain_the_trend_with_days(tmp
     assert finding.limit == "like_breeders_easier_to_see"
 
 
-@pytest.mark.parametrize("name", ["breeders easier to see", "missed pups"])
-def test_false_pups_do_not_explain_a_trend_with_another_cause(tmp_path, name):
-    models = Candidates(study_of(simple(name, animals=3000), tmp_path)._task(SCREEN)[0])
+def test_false_pups_do_not_explain_breeders_that_are_easier_to_see(tmp_path):
+    study = study_of(simple("breeders easier to see", animals=3000), tmp_path)
+    models = Candidates(study._task(SCREEN)[0])
     assert models.records_allow(frozenset(["false_pups"]))
     assert not models.false_pups_explain(frozenset())
+
+
+def test_missed_pups_are_chosen_over_false_ones_which_fit_nearly_as_well(tmp_path):
+    screen = study_of(simple("missed pups"), tmp_path)._screen
+    assert (screen.chosen, screen.rival) == (["missed_pups"], ["false_pups"])
+    assert not [one for one in screen.findings if one.verdict == "fails"]
 
 
 def test_faults_that_explain_the_data_alike_are_named_as_alternatives():

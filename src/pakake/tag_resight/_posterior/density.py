@@ -28,6 +28,7 @@ _WITHOUT_THE_GRAPH = {
     "likelihood/chances_data.stan": "int n_slope;",
     "likelihood/target.stan": "if (n_slope > 0) target += dot_product(slope, parameter);",
 }
+_ALL = slice(None)
 _NUDGE = 1e-4  # in guessed SDs
 # With no prior, this pull toward 0 keeps a logit finite at a boundary. It costs a deviance of 1e-4.
 _PULL = 1e-6
@@ -116,11 +117,11 @@ class Density:
         """The guess at the posterior's."""
         return {name: values for name, (values, _) in self.given.guess.items()}
 
-    def curvature(self, point: np.ndarray) -> np.ndarray:
-        """Minus the Hessian, with each parameter measured in its guessed SD."""
-        slope, steps = self(point)[1], np.diag(_NUDGE * self.guessed_sd)
+    def curvature(self, point: np.ndarray, among: np.ndarray | slice = _ALL) -> np.ndarray:
+        """Minus the Hessian of these parameters, with each measured in its guessed SD."""
+        slope, steps = self(point)[1], np.diag(_NUDGE * self.guessed_sd)[among]
         changes = np.array([slope - self(point + step)[1] for step in steps])
-        return self._symmetric(changes)
+        return self._symmetric(changes, among)
 
     def process_at(self, point: np.ndarray) -> AtDraw:
         """The study's process at this point. It holds only until the density is next asked."""
@@ -150,8 +151,8 @@ class Density:
         value, gradient = self._chained.log_prob_grad(np.concatenate([slope, point]))
         return value, gradient[: self._size], gradient[self._size :]
 
-    def _symmetric(self, changes: np.ndarray) -> np.ndarray:
-        scaled = np.nan_to_num(changes * self.guessed_sd / _NUDGE)
+    def _symmetric(self, changes: np.ndarray, among: np.ndarray | slice = _ALL) -> np.ndarray:
+        scaled = np.nan_to_num(changes * self.guessed_sd / _NUDGE)[:, among]
         return (scaled + scaled.T) / 2
 
 
