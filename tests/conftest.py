@@ -21,6 +21,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_xdist_setupnodes():
+    """ArviZ writes a file at its first import of the day, which fails if two workers do at once."""
+    import arviz  # noqa: F401
+
+
 @pytest.fixture(scope="session")
 def built_once(tmp_path_factory):
     from support.workflow import one_model_study
