@@ -6,7 +6,7 @@ ARGS ?=
 
 .PHONY: report reports test test-reruns test-studies lint test-install test-lowest test-slurm pins
 .PHONY: first-page benchmark benchmark-cleaning benchmark-numpyro benchmark-release benchmark-reports benchmark-states first-attempts scaling calibrate calibrate-others
-.PHONY: benchmark-mle random-terms
+.PHONY: benchmark-mle random-terms outlook-study
 
 report: .venv/installed
 	$(BIN)/snakemake $(ARGS) --cores $(CORES)
@@ -68,6 +68,9 @@ first-attempts: .venv/installed
 
 first-page: .venv/installed
 	$(BIN)/python -m benchmarks.first_page $(ARGS)
+
+outlook-study: .venv/installed
+	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.outlook $(ARGS)
 
 random-terms: .venv/installed
 	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.random_terms $(ARGS)

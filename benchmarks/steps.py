@@ -7,7 +7,9 @@ from pakake._analyses import to_screen
 from pakake._declaring import Fit
 from pakake._layout import Layout
 from pakake.config import load_config
+from pakake.jsonfiles import read_json, write_json
 from pakake.pipeline.jobs import FitJob, fit_job
+from pakake.report.main.findings import findings
 from pakake.report.results import Results
 from pakake.steps import _maximising, _testing, accept, clean, comments, engine, fit, histories
 
@@ -49,3 +51,10 @@ def summarised(results: Results, planned: Fit) -> FitJob:
     fit.fit_model(job, layout.top("engine.json"), "{}", threads=1)
     fit.summarise_fit(job)
     return job
+
+
+def write_answers(results: Results) -> dict[str, Any]:
+    """The main report's answers.json, without its figures and text."""
+    path = results.layout.answers(results.name)
+    write_json(findings(results)["conclusion"].as_json(), path)
+    return read_json(path)

@@ -55,6 +55,8 @@ study:                        # by default nothing is filtered
   min_age: null               # cohorts younger than this in the last season are left out
   max_age: 35                 # a reused tag number is never matched to an animal older than this
   keep_unknown_ages: false    # where only some ages are known: true keeps all animals, and drops age
+  all_caught_are_marked: false   # true if unmarked animals are caught as marked ones are, and then
+                              # marked. The outlook then works out numbers from the catch
 
 # The statuses that make a female a breeder. The first definition leads the reports.
 breeder_definitions: {strict: [3], liberal: [3, 15]}
@@ -260,6 +262,14 @@ reports:
     definitions: null         # the first says who was seen with a pup; null: as at the top level
     recruit_before_death: false   # true leads with the source paper's constraint
     sighting_ages: [2, 3, 4, 8, 15]   # in the model by_age, sighting changes at these ages
+  outlook:                    # from the main report's models; it takes title, authors and discussion
+    title: Population outlook
+    years: 50                 # to project
+    quasi_extinction: 50      # mature females; fewer than this count as all but extinct
+    scenarios: {}             # as in the integrated report
+    goal: {ratio: 0.95, after: 20, chance: 0.9}   # the limit on deaths leaves this share of the mature
+                              # females that there would have been, after these years, with this chance
+    pbr: {max_growth: 0.12, recovery_factor: 0.5}   # of potential biological removal; 0.12 suits seals
 
 example:                      # the simulated study
   seed: 1                     # of the simulation

@@ -90,6 +90,6 @@ def test_the_lowest_versions_that_we_allow_build_every_report(tmp_path):
     }
     (tmp_path / "study.yaml").write_text(yaml.safe_dump(QUICK | small))
     run(tools / "pakake", "run", "all_reports", "check_data", cwd=tmp_path)
-    assert len(list(tmp_path.glob("results/**/*.pdf"))) == 5
+    assert len(list(tmp_path.glob("results/**/*.pdf"))) == 6
     run(tools / "pakake", "run", "--report", "workflow.html", cwd=tmp_path)
     assert "figure_01.svg" in (tmp_path / "workflow.html").read_text()

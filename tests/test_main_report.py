@@ -134,7 +134,8 @@ def test_sighting_cells_without_data_are_blank(full):
 def test_the_page_stands_alone_and_its_links_resolve(full):
     html = page(full)
     assert set(re.findall(r'href="#([^"]+)"', html)) <= set(re.findall(r' id="([^"]+)"', html))
-    assert re.findall(r'(?:src|href)="(?!#|data:)([^"]*)', html) == ["changes.html"]
+    outside = re.findall(r'(?:src|href)="(?!#|data:)([^"]*)', html)
+    assert sorted(outside) == ["changes.html", "reports/outlook.html"]
     assert all(len(alt) > 20 for alt in re.findall(r'<img [^>]*alt="([^"]*)"', html))
     assert html.count("<img ") == html.count(' alt="') > 60
     assert len(html) < 15e6

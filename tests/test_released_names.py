@@ -13,7 +13,11 @@ from pakake.resources import PACKAGE, ROOT
 
 # Module-level names that were made public on purpose since the release.
 # Those of `pakake` itself are imported there, and are listed in its __all__.
-ADDED = set()
+ADDED = {
+    "pakake.report.outlook",
+    "pakake.report.outlook.findings",
+    "pakake.report.outlook.findings.findings",
+}
 
 
 def load(folder):

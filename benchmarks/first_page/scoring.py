@@ -5,15 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.first_page.simulator import Kind, simulate
-from benchmarks.steps import fit_all, summarised
+from benchmarks.steps import fit_all, summarised, write_answers
 from pakake._declaring import Fit
 from pakake.config._relaxing import keys_of, name_of
 from pakake.config.load import merge
 from pakake.fitting._columns import IDENTIFIED
-from pakake.jsonfiles import read_json, write_json
+from pakake.jsonfiles import read_json
 from pakake.report.main._assumptions.leading import answering_for
 from pakake.report.main._assumptions.screen import passes_checks
-from pakake.report.main.findings import findings
 from pakake.report.results import Results
 from pakake.report.tag_resight._shared.answering import Answering, prime_aged
 from pakake.report.tag_resight.view import View
@@ -24,13 +23,7 @@ _ONE_OF_SEVERAL = ("explained_otherwise", "like_breeders_easier_to_see")
 
 def answers_for(kind: Kind, seed: int, folder: Path, **settings: Any) -> dict[str, Any]:
     """What the first page would say. Its figures and text are not made."""
-    return _answers(fit_all(folder, merge(simulate(kind, seed, folder), settings)))
-
-
-def _answers(results: Results) -> dict[str, Any]:
-    path = results.layout.answers(results.name)
-    write_json(findings(results)["conclusion"].as_json(), path)
-    return read_json(path)
+    return write_answers(fit_all(folder, merge(simulate(kind, seed, folder), settings)))
 
 
 def score(kind: Kind, saved: dict[str, Any]) -> dict[str, Any]:
@@ -94,7 +87,7 @@ def named(results: Results, established: bool = False) -> set[str]:
 def scored(kind: Kind, seed: int, folder: Path) -> dict[str, Any]:
     start, kind = time.process_time(), kind.drawn(seed)
     results = fit_all(folder, simulate(kind, seed, folder))
-    saved, screen = _answers(results), results.plan.screen
+    saved, screen = write_answers(results), results.plan.screen
     assert screen
     attempts = [len(read_json(results.layout.provenance(f))["keys"]) for f in results.plan.fits]
     found = score(kind, saved) | {

@@ -33,7 +33,10 @@ __all__ = ["IntegratedModel", "LifetimeModel", "integrated_models", "lifetime_mo
 
 _DECLARATIONS = (tag_resight, integrated, pupping, lifetime)
 FAMILIES: dict[str, Family] = {one.FAMILY.name: one.FAMILY for one in _DECLARATIONS}
-REPORTS: dict[str, ReportDeclaration] = {r.name: r for one in _DECLARATIONS for r in one.REPORTS}
+_DECLARED = (report for one in _DECLARATIONS for report in one.REPORTS)
+REPORTS: dict[str, ReportDeclaration] = {
+    report.name: report for report in sorted(_DECLARED, key=lambda one: one.follows_main)
+}
 LISTINGS = {one.rule: (name, one) for name, report in REPORTS.items() for one in report.listings}
 SCREEN_MODULE = "pakake.tag_resight._screen.search"  # slow to load, so only its own job does
 
@@ -57,7 +60,7 @@ def plan(config: Config, report: str, study: Study, screen: Screen | None = None
     Without the `screen`, the main report's plan lacks any models that the screen builds.
     """
     planned = REPORTS[report].plan(config, study)
-    if screen and (base := to_screen(config, report)):
+    if screen and not planned.skipped and (base := to_screen(config, report)):
         built = [Fit(base.definition, name_of(k)) for k in (screen.chosen, screen.rival) if k]
         planned.add_assumptions(built)
         planned.screen = screen
@@ -67,7 +70,10 @@ def plan(config: Config, report: str, study: Study, screen: Screen | None = None
 def to_screen(config: Config, report: str = MAIN_REPORT) -> Fit | None:
     """The model that this report's screen of assumptions adds to, if it has a screen."""
     main = config.reports.main
-    if report != MAIN_REPORT or SCREEN not in main.assumption_models:
+    if (
+        not (report == MAIN_REPORT or REPORTS[report].follows_main)
+        or SCREEN not in main.assumption_models
+    ):
         return None
     return Fit(next(iter(main.definitions or config.breeder_definitions)), SCREEN)
 
@@ -90,6 +96,11 @@ def run_screen(task: Task, cores: Callable[[], int] = lambda: 1) -> Screen:
     `cores` says how many it may use, whenever it has several models to try.
     """
     return import_module(SCREEN_MODULE).screen(task, cores)
+
+
+def life_cycle_of(posterior: Any, season: int | None) -> Any:
+    """What gives a fit's growth rate and projection matrix. Raises PakakeError if it has none."""
+    return import_module("pakake.tag_resight._outlook.matrices").StoredLifeCycle(posterior, season)
 
 
 def could_be_built(config: Config, report: str, fit: Fit) -> bool:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MAIN_REPORT = "main"  # the default target, whose data the others use unless they name their own
+OUTLOOK = "outlook"
 HISTORIES = "histories"  # as a table that a family needs: those under the fit's own definition
 # A gain in AIC that chance gives about once in 200, whether 1 parameter is added or 5.
 CLEAR_GAIN = 6
@@ -178,10 +179,11 @@ class ReportDeclaration:
     candidates: Callable[[Config], list[Fit]]  # all that it would fit to any data
     downloads: tuple[str, ...] = ()  # tables that its findings give
     listings: tuple[Listing, ...] = ()
+    follows_main: bool = False  # whether it is made from the fits that answer in the main report
 
 
 def own_report(
-    family: Family, plan: Callable[[Config, Study], Plan], **tables: tuple[Any, ...]
+    family: Family, plan: Callable[[Config, Study], Plan], **tables: Any
 ) -> ReportDeclaration:
     """The report of a family that no other report fits. Both have the same name."""
 

@@ -112,6 +112,11 @@ class Layout:
         return self.top("screen.json")
 
     @property
+    def outlook(self) -> str:
+        """The numbers and projections from which the outlook is drawn and written."""
+        return self.top("work/outlook.json")
+
+    @property
     def assumptions(self) -> str:
         return self.top("assumptions.csv")
 

@@ -41,6 +41,27 @@ rule fit_tests:
         "../scripts/fit_tests.py"
 
 
+# The main report's answers say which models are projected, and with what cautions.
+rule project:
+    input:
+        lambda wildcards: PAKAKE.planner.data_and_fits("outlook"),
+        MAIN.answers("main"),
+    output:
+        MAIN.outlook,
+    log:
+        MAIN.top("logs/project.log"),
+    benchmark:
+        MAIN.top("logs/project.tsv")
+    resources:
+        mem_mb=PAKAKE.by_animals(1500, 10, "outlook"),
+        runtime=PAKAKE.by_animals(10, 0.02, "outlook"),
+    params:
+        recipe=PAKAKE.recipe("project"),
+        configuration=PAKAKE.configuration,
+    script:
+        "../scripts/project.py"
+
+
 rule draw:
     input:
         lambda wildcards: PAKAKE.planner.results(wildcards.report),

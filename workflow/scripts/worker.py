@@ -20,6 +20,7 @@ LOADED_LATER = {
     "fit.py": _MODELS,
     "mle.py": _MODELS,
     "screen.py": _MODELS,
+    "project.py": _READERS,
     "draw.py": _READERS,
     "render.py": _READERS,
 }

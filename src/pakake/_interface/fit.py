@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from pakake._analyses import life_cycle_of
 from pakake._interface.showing import SIMULATED, Shown
 from pakake._texts import original_text
 from pakake.convergence import Convergence
@@ -78,6 +79,29 @@ class Fit(Shown):
     def converged(self) -> bool:
         """Whether R-hat and bulk ESS are within their limits, and no transition diverged."""
         return not self._convergence.problems
+
+    def growth_rate(self, season: int | None = None) -> xr.DataArray:
+        """Draws of the yearly growth rate, by `chain`, `draw` and any groups.
+
+        Args:
+            season: The one that starts the interval whose rates are to hold. By default each rate
+                is its mean over the seasons that identify it, as on the first page.
+        """
+        return life_cycle_of(self.posterior, season).growth_rate()
+
+    def projection_matrix(
+        self, season: int | None = None, draws: int | None = None
+    ) -> xr.DataArray:
+        """Draws of the matrix for females who are counted just after the births.
+
+        Its last dimensions are `stage` and `from_stage`, whose coordinates give each one's age and
+        state. Its dominant eigenvalue is `growth_rate`.
+
+        Args:
+            season: As for `growth_rate`.
+            draws: How many to take from each chain, to save memory. By default all.
+        """
+        return life_cycle_of(self.posterior, season).projection_matrix(draws)
 
     @cached_property
     def _checked(self) -> Checked:

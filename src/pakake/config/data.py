@@ -171,6 +171,7 @@ class Selection(Section):
     min_age: NonNegativeInt | None
     max_age: PositiveInt
     keep_unknown_ages: bool
+    all_caught_are_marked: bool = False
 
     @model_validator(mode="after")
     def _seasons_in_order(self) -> Self:

@@ -1,6 +1,6 @@
 """Settings of each report."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -11,6 +11,7 @@ from pydantic import (
     model_validator,
 )
 
+from pakake.config._outlook import OF_THE_MAIN_REPORT, Goal, Removal, changes_something
 from pakake.config._scenario import Scenario
 from pakake.config.base import Ages, Name, Names, Section, Text, Texts, as_list
 from pakake.config.data import Data, Selection
@@ -113,6 +114,22 @@ class LifetimeReport(FamilyReport):
     sighting_ages: Ages = (2, 3, 4, 8, 15)
 
 
+class _OutlookReport(Report):
+    """Its `study`, `data` and `definitions` are always the main report's."""
+
+    title: Text = "Population outlook"
+    years: Annotated[int, Field(ge=1, le=100)] = 50
+    quasi_extinction: PositiveFloat = 50
+    scenarios: dict[
+        Annotated[Text, AfterValidator(_not_baseline)],
+        Annotated[
+            Scenario, BeforeValidator(lambda given: given or {}), AfterValidator(changes_something)
+        ],
+    ] = Field(default_factory=dict)
+    goal: Goal = Goal()
+    pbr: Removal = Removal()
+
+
 class Reports(Section):
     """Each report's settings, by its name."""
 
@@ -121,3 +138,15 @@ class Reports(Section):
     integrated: IntegratedReport
     pupping: PuppingReport
     lifetime: LifetimeReport
+    outlook: _OutlookReport = Field(default=None)  # type: ignore[assignment]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _outlook_is_of_the_main_report(cls, given: Any) -> Any:
+        main, own = (
+            (given.get(n) for n in ("main", "outlook")) if isinstance(given, dict) else (None, None)
+        )
+        if not (isinstance(main, dict | Report) and isinstance(own or {}, dict | Report)):
+            return given
+        shared = {key: value for key, value in dict(main).items() if key in OF_THE_MAIN_REPORT}
+        return given | {"outlook": dict(own or {}) | shared}

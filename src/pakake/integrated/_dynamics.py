@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import expit, logit
 
+from pakake._projection import engine
 from pakake.integrated._declaration import IntegratedModel
 from pakake.integrated.data import MATURE_AGE, PLUS_AGE, Observations
 
@@ -13,6 +14,14 @@ from pakake.integrated.data import MATURE_AGE, PLUS_AGE, Observations
 STATE_AGE = np.r_[np.arange(MATURE_AGE), np.arange(MATURE_AGE, PLUS_AGE + 1).repeat(2)]
 STATE_BREEDS = np.r_[np.zeros(MATURE_AGE), np.tile([0, 1], PLUS_AGE - MATURE_AGE + 1)] == 1
 Draw = dict[str, Any]
+_AGES = np.arange(PLUS_AGE + 1)
+_STAGES = engine.Stages(
+    _AGES,
+    leads_to=(_AGES + 1).clip(max=PLUS_AGE)[:, None],
+    birthplace=0 * _AGES,
+    newborn=np.zeros((1, 1), int),
+    mixing=np.ones((1, 1)),
+)
 
 
 def females_by_season(
@@ -33,16 +42,13 @@ def a_year_on(
 
     Extra deaths fall on the year's survivors, at every age alike, before any of them breeds.
     """
-    breeding = np.moveaxis(draw["breeding"], -1, 0)
-    immature = [draw["immature_survival"]] * (MATURE_AGE - 1)
-    mature = [draw["mature_survival"]] * len(breeding)
-    survivors = females * np.array([pup_survival, *immature, *mature])
-    if extra_deaths:
-        survivors *= 1 - extra_deaths / np.maximum(survivors.sum(axis=0), extra_deaths)
-    females = np.roll(survivors, 1, axis=0)
-    females[-1] += survivors[-1]
-    females[0] = female_share * (females[MATURE_AGE:] * breeding).sum(axis=0)
-    return females
+    rates = np.broadcast_arrays(pup_survival, draw["immature_survival"], draw["mature_survival"])
+    survival = np.stack(rates, axis=-1)[..., np.searchsorted([1, MATURE_AGE], _AGES, side="right")]
+    daughter = np.zeros_like(survival)
+    daughter[..., MATURE_AGE:] = female_share * draw["breeding"]
+    year = engine.Year(survival[..., None, :], np.ones(1), daughter[..., None, :], np.ones(1))
+    later = engine.a_year_on(_STAGES, year, np.moveaxis(females, 0, -1)[..., None, :], extra_deaths)
+    return np.moveaxis(later[..., 0, :], -1, 0)
 
 
 def simulated_census(expected: np.ndarray, cv: Any, rng: np.random.Generator) -> np.ndarray:

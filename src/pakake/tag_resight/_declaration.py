@@ -1,6 +1,8 @@
 """The two tag-resight reports: which fits each needs, given what its data can inform."""
 
-from pakake._declaring import HISTORIES, MAIN_REPORT, Family, Fit, Plan, ReportDeclaration
+from dataclasses import replace
+
+from pakake._declaring import HISTORIES, MAIN_REPORT, OUTLOOK, Family, Fit, Plan, ReportDeclaration
 from pakake.config import Config
 from pakake.config._declarations import terms
 from pakake.config._declarations.informing import (
@@ -42,6 +44,17 @@ def _main(config: Config, study: Study) -> Plan:
     planned.tabled = [fit for fit in planned.fits if fit.definition == definition]
     planned.maximised = [fit for fit in planned.tabled if has_a_maximum(config, study, fit)]
     return planned
+
+
+def _outlook(config: Config, study: Study) -> Plan:
+    planned = _main(config, study)
+    leading = reduce_model(config.models[planned.fits[0].model], study, planned.fits[0].definition)
+    if not (leading.growth_ages or config.reports.main.study.all_caught_are_marked):
+        return Plan(
+            skipped="a projection needs females of known age and breeding state, followed from "
+            "birth; and numbers need either those and pup counts, or study.all_caught_are_marked"
+        )
+    return replace(planned, maximised=[])
 
 
 def has_a_maximum(config: Config, study: Study, fit: Fit) -> bool:
@@ -197,5 +210,12 @@ REPORTS = [
         "tag_loss",
         _tag_loss,
         lambda config: _candidates(config, config.reports.tag_loss, config.population.model),
+    ),
+    ReportDeclaration(
+        OUTLOOK,
+        _outlook,
+        lambda config: [],  # they are the main report's
+        downloads=("abundance", "projections", "contributions"),
+        follows_main=True,
     ),
 ]

@@ -1,5 +1,6 @@
 """The tag-resight family, as the shared rules see it."""
 
+import json
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -21,6 +22,7 @@ from pakake.tag_resight._maximum.obstacles import random_parts
 from pakake.tag_resight._parameters.vector import Vector
 from pakake.tag_resight._posterior.doubts import warnings
 from pakake.tag_resight._posterior.identification import marks_of_identification
+from pakake.tag_resight._posterior.keys import LIFE_CYCLE
 from pakake.tag_resight.design import Design
 from pakake.tag_resight.posterior import label_draws
 from pakake.tag_resight.variant import reduce_model
@@ -74,7 +76,14 @@ class Analysis:
         if point not in self._marks:
             curvature = Curvature(self._arrays, draws)
             self._marks[point] = marks_of_identification(curvature, self._without_status)
-        return label_draws(self._design, draws).assign_coords(self._marks[point])
+        labelled, variant = label_draws(self._design, draws), self._design.variant
+        if variant.growth_ages:
+            stored: dict[str, Any] = dict(
+                zip(("female_share", "max_age"), self._life_cycle, strict=True)
+            )
+            stored |= {"growth_ages": variant.growth_ages, "model": variant.model.model_dump()}
+            labelled.attrs[LIFE_CYCLE] = json.dumps(stored)
+        return labelled.assign_coords(self._marks[point])
 
     @cached_property
     def _arrays(self) -> "StudyArrays":

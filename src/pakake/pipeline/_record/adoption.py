@@ -43,6 +43,10 @@ _SIGNATURES = {
     "model_averaged_rates.csv": rb"\A(\xef\xbb\xbf)?quantity,season,age,bred,",
     "rates_by_season.csv": rb"\A(\xef\xbb\xbf)?model,rate,animals,season,",
     "likely_misreads.csv": rb"\A(\xef\xbb\xbf)?animal_id,season,chance_misread,",
+    "work/outlook.json": rb'\A\{"main_report":',
+    "reports/outlook/abundance.csv": rb"\A(\xef\xbb\xbf)?quantity,season,mean,",
+    "reports/outlook/projections.csv": rb"\A(\xef\xbb\xbf)?quantity,scenario,season,",
+    "reports/outlook/contributions.csv": rb"\A(\xef\xbb\xbf)?rate,before,after,",
     "reports/*/scenarios.csv": rb"\A(\xef\xbb\xbf)?quantity,scenario,season,",
     "work/engines/*.json": rb'\A\{"name":"(stanli|cmdstan)"',
 }

@@ -19,7 +19,7 @@ from pakake._analyses import (
     settings_of,
     to_screen,
 )
-from pakake._declaring import MAIN_REPORT, Fit
+from pakake._declaring import MAIN_REPORT, OUTLOOK, Fit
 from pakake._layout import Layout
 from pakake.config import Config
 from pakake.config.load import example_files
@@ -153,6 +153,12 @@ class Recipes:
     def _listing(self, rule: str) -> Recipe:
         settings = LISTINGS[rule][1].settings(self.config).model_dump_json()
         return {SETTINGS: digest(settings), CODE: _code("listing")}
+
+    def _project(self) -> Recipe:
+        words = {"title", "authors", "discussion"}
+        own = self.config.report(OUTLOOK).model_dump_json(exclude=words)
+        settings = digest(own, self.config.population.model_dump_json(), self.config.sampler.seed)
+        return {SETTINGS: settings, CODE: _code("project")}
 
     def _draw(self, report: str) -> Recipe:
         module = f"pakake.report.{report}._drawing"

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pakake._analyses import REPORTS, former_fit, plan, to_screen
-from pakake._declaring import MAIN_REPORT, Fit, Plan, Screen
+from pakake._declaring import MAIN_REPORT, OUTLOOK, Fit, Plan, Screen
 from pakake._layout import Layout
 from pakake.config import Config
 from pakake.errors import PakakeError
@@ -67,6 +67,11 @@ class Planner:
 
     def results(self, report: str) -> list[str]:
         """All that a report is drawn and written from."""
+        projected = [self._main.outlook] if report == OUTLOOK else []
+        return [*self.data_and_fits(report), *projected]
+
+    def data_and_fits(self, report: str) -> list[str]:
+        """Those of its `results` that need nothing from another report."""
         cleaned = ["study.json", "account.json", "inputs.json"]
         cleaned += [f"{table}.parquet" for table in ("records", "animals", "covariates")]
         cleaned += ["sightings.parquet"] if report == MAIN_REPORT else []

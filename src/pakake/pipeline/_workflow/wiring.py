@@ -154,12 +154,12 @@ class Wiring:
         job = self.job(wildcards)
         return self.main.top(f"work/engines/{job.family}.{job.sampler.engine}.json")
 
-    def by_animals(self, base: float, each: float) -> Callable[..., int]:
+    def by_animals(self, base: float, each: float, of_report: str = "") -> Callable[..., int]:
         """A resource that grows by `each` for a thousand animals over 14 seasons, as the example
         has, and doubles with each retry."""
 
         def amount(wildcards: Wildcards, attempt: int) -> int:
-            report = wildcards.get("report")
+            report = of_report or wildcards.get("report")
             layout = self.planner.layout(report) if report else self.job(wildcards).layout
             study = self.planner.study(layout.scope)
             size = study.animals / 1000 * len(study.seasons) / 14 if study else 0

@@ -61,6 +61,7 @@ class Conclusion:
     change: Direction | None = None  # if it lasts; `trend` is then that of the recent growth rate
     # The least and the greatest, over the models and the variants of the growth rate.
     chance_of_decline_range: tuple[float, float] | None = None
+    carried_reasons: tuple[str, ...] = ()  # for care, from the report that this one builds on
 
     def at(self, place: Place) -> list[Caution]:
         """The cautions that stand at this place on the page."""
@@ -68,6 +69,7 @@ class Conclusion:
 
     def as_json(self) -> dict[str, Any]:
         """The content of answers.json."""
+        reasons = [*(caution.because for caution in self.cautions), *self.carried_reasons]
         return {
             "trust": self.trust,
             "trend": self.trend,
@@ -75,7 +77,7 @@ class Conclusion:
             "models": self.models,
             "answers": [asdict(estimate) for estimate in self.estimates],
             "cautions": [f"{one.headline} {one.text}".strip() for one in self.cautions],
-            "reasons_for_care": [*dict.fromkeys(c.because for c in self.cautions if c.because)],
+            "reasons_for_care": list(dict.fromkeys(filter(None, reasons))),
             "chance_of_decline": self.chance_of_decline,
             "chance_of_decline_range": self.chance_of_decline_range,
             "unconverged": self.unconverged,

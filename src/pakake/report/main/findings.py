@@ -3,7 +3,8 @@
 import textwrap
 from typing import Any
 
-from pakake._declaring import Fit
+from pakake._analyses import plan
+from pakake._declaring import OUTLOOK, Fit
 from pakake._words.filters import estimate, number, sentence
 from pakake._words.macros import say
 from pakake.fitting._columns import IDENTIFIED
@@ -94,6 +95,7 @@ def findings(results: Results) -> dict[str, Any]:
             "likely_misreads": misreads.table,
         },
         "misreads": misreads,
+        "has_outlook": not plan(results.config, OUTLOOK, results.study).skipped,
         "assumptions_table": side_by_side(view),
         "further_states": further_states.topics(answering),
         "effects": [section(view, fit) for fit in with_effects(view)],

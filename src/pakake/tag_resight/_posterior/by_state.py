@@ -142,6 +142,14 @@ def life_cycle(
     posterior: xr.Dataset, rates: Mapping[str, xr.DataArray], female_share: float, model: Model
 ) -> tuple[LifeCycle, xr.DataArray]:
     """Also an empty array with the dimensions that the rates have besides ages and states."""
+    arrays, shape = keyed_rates(posterior, rates)
+    return LifeCycle(arrays, female_share, model), shape
+
+
+def keyed_rates(
+    posterior: xr.Dataset, rates: Mapping[str, xr.DataArray]
+) -> tuple[dict[str, KeyedRate], xr.DataArray]:
+    """The rates as `LifeCycle` takes them, and the array that names their first axes."""
     own = {"age", "bred", *STATE_KEYS, "from_site", "to_site"} - groups_of(posterior)
     # These are the same at all ages and in all seasons.
     rates = {**rates, **{n: posterior[n] for n in ("movement", "class_share") if n in posterior}}
@@ -156,4 +164,4 @@ def life_cycle(
         data = values.transpose(*shape.dims, *keys).data
         data = np.broadcast_to(data, shape.shape + data.shape[shape.ndim :])
         arrays[name] = KeyedRate(data, tuple(_FACTORS.get(key, key) for key in keys))
-    return LifeCycle(arrays, female_share, model), shape
+    return arrays, shape

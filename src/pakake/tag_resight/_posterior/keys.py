@@ -13,6 +13,7 @@ OF_FORMULAS = [
     kind + rate for kind in (DESIGN, FIXED) for rate in (*FORMULA_RATES, SEASONAL_SIGHTING)
 ]
 SIZES, RELEASES_BY_SITE = "animals_by_stratum", "releases_by_site"  # attributes
+LIFE_CYCLE = "life_cycle"  # an attribute: all that the growth rate needs besides the draws
 SITE_KEYS = ("from_site", "to_site", "current_site")
 # Each place on one of these dimensions has several keys, which are stored with this prefix.
 _CELLS = {

@@ -42,7 +42,7 @@ class LifeCycle:
         keys = {name: rate.keys for name, rate in rates.items()}
         # Nothing here refers back to this object, so its large arrays are freed as soon as it is.
         self._runner = StepRunner(
-            State(), cache(partial(_rate, keys, self.n_sites, self._numbering))
+            State(), cache(partial(rate_named, keys, self.n_sites, self._numbering))
         )
         self._columns: dict[tuple[int, State], list[tuple[State, np.ndarray]]] = {}
 
@@ -116,7 +116,7 @@ class LifeCycle:
         return biology.daughters(state, self._female_share)
 
 
-def _rate(
+def rate_named(
     keys: Mapping[str, tuple[str, ...]],
     n_sites: int,
     numbering: Enumeration[tuple[str, tuple[int, ...]]],

@@ -1,0 +1,1 @@
+"""Numbers and projections from a tag-resight posterior. docs/outlook.md has the methods."""
