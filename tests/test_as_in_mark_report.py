@@ -59,6 +59,7 @@ def test_the_report_says_what_was_given_and_takes_care(results):
 @pytest.mark.xdist_group("mark")
 def test_the_files_hold_the_table_and_the_rates(results):
     tables = {name: pd.read_csv(path) for name, path in results.layout.main_tables.items()}
+    assert tables.pop("likely_misreads").empty  # no model here has misreads
     assert all(set(table["data"]) == {"simulated"} for table in tables.values())
     models = tables["model_table"].set_index("model")
     assert models["parameters"].dropna().to_dict() == {"both": 7, "given": 2, "dot": 2}

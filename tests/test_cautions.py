@@ -79,6 +79,7 @@ def test_statuses_that_would_pass_for_non_breeders_are_warned_of(tmp_path, chang
     assert not study.with_settings({"data": {"confirmed": [key or "none"]}}).warnings
 
 
+@pytest.mark.studies
 def test_seasons_without_a_status_say_nothing_of_breeding(tmp_path):
     results = fitted(tmp_path, edited(KINDS["plain"], tmp_path, blank_from_2010), screen=True)
     saved = page_from(results)[0]["conclusion"].as_json()

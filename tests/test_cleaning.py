@@ -308,6 +308,7 @@ TAGGING = st.tuples(
 ).map(",".join)  # fmt: skip
 
 
+@pytest.mark.studies
 @given(st.lists(SIGHTING, min_size=15, max_size=40), st.lists(TAGGING, max_size=4), st.integers())
 def test_order_and_repeats_change_nothing_and_every_row_is_accounted_for(
     run, sightings, taggings, seed

@@ -65,7 +65,8 @@ def test_several_chances_of_decline_must_agree(chances, trend, given, short):
     assert answers.growing(found, "").short == short
 
 
-def test_probably_says_why():
+def test_probably_says_why(monkeypatch):
+    monkeypatch.setattr("pakake.report._common.deciding._cannot_help", lambda *_: [])
     assert "doubt because the data are odd" in answers.growing(concluded(0.999, CARE), "").more
     assert "because the model fails the check" in answers.growing(concluded(1, gaps=0), "").more
 

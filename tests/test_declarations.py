@@ -51,6 +51,7 @@ def cases():
     return random_cases(8) + random_cases(16, with_states=True)
 
 
+@pytest.mark.studies
 def test_stans_data_are_the_releases_to_the_byte(shipped, cases, tmp_path):
     inputs = [*shipped, *(case.inputs for case in cases)]
     released = called_in_release("2a953f1", densities.stan_json, inputs, tmp_path)
@@ -98,6 +99,7 @@ def summary_of(design, given):
     return summarise(quantities(design.variant, label_draws(design, draws), 0.5))
 
 
+@pytest.mark.studies
 def test_labels_lose_no_parameter_and_use_no_name_that_is_not_declared(cases):
     for case in cases:
         vector, posterior = Vector(case.design), case.posterior
@@ -200,6 +202,7 @@ SPELLINGS = st.sampled_from(
 )
 
 
+@pytest.mark.studies
 @settings(max_examples=12)
 @given(st.lists(WORDS, min_size=1, max_size=3).map("_".join), SPELLINGS, SPELLINGS, st.booleans())
 @example("grid_cell", "{}", "{}", False)

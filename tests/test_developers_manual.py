@@ -58,7 +58,9 @@ def edited(tmp_path_factory):
     [
         "chip_failure_acts_as_death_does_where_no_animal_has_tags",
         "the_term_shifts_the_survival_of_yearlings_alone",
-        "the_screen_finds_yearlings_that_differ_and_no_others",
+        pytest.param(
+            "the_screen_finds_yearlings_that_differ_and_no_others", marks=pytest.mark.studies
+        ),
     ],
 )
 def test_what_the_manual_adds_works(edited, check, tmp_path):

@@ -150,6 +150,7 @@ def combinations():
             continue
 
 
+@pytest.mark.studies
 def test_stan_and_the_loops_agree_with_fixed_rates_random_terms_and_every_other_option():
     for case in islice(combinations(), 24):
         process = case.process()

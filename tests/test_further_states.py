@@ -41,6 +41,7 @@ def by_animal(case):
     return np.bincount(case.animal, process.log_likelihood[process.study.which])
 
 
+@pytest.mark.studies
 @settings(max_examples=30)
 @given(
     seed=st.integers(0, 10**6),

@@ -271,6 +271,7 @@ def errors(posterior, truth, name):
     )
 
 
+@pytest.mark.studies
 @pytest.mark.xdist_group("integrated")
 def test_data_from_the_model_recover_its_truth_and_the_papers_form_does_not(from_the_model):
     found, truth, fits = from_the_model

@@ -145,6 +145,7 @@ def test_the_real_1991_cohort_gives_lifetimes_alone(tmp_path):
     assert len(pd.read_csv(results.layout.table("lifetime", "animals"))) == 259
 
 
+@pytest.mark.studies
 def test_the_example_report_lists_each_animal(tmp_path):
     results = build(tmp_path, own_example(tmp_path, 0.3, **QUICK), "lifetime")
     assert_released_templates_render(results)

@@ -150,6 +150,7 @@ def test_the_m_array_counts_each_release_once():
     ]
 
 
+@pytest.mark.studies
 def test_with_ages_breeding_and_tags_the_maximum_is_near_the_posterior():
     model = {"year_effects": False, "resighting": "constant", "zero_inflation": True}
     study = pakake.read({"example": {"scale": 0.3}, "models": {"m": model}}, progress=False)

@@ -22,6 +22,7 @@ from pakake.tag_resight.posterior import label_draws
 from pakake.tag_resight.rates import rate_draws
 
 
+@pytest.mark.studies
 @settings(max_examples=70)
 @given(
     seed=st.integers(0, 10**6),

@@ -99,6 +99,7 @@ def test_only_a_fit_that_has_not_converged_warns_and_says_so():
     assert "&lt;script&gt;" in fit._repr_html_() and "SIMULATED" not in repr(fit)
 
 
+@pytest.mark.studies
 def test_every_analysis_of_the_example_can_be_fitted():
     example = {"example": {"scale": 0.08, "last_season": 2003}}
     quicker = {"sampler": {"max_depth": 4}, "reports": {"integrated": {"recovery_replicates": 5}}}

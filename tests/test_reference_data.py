@@ -9,8 +9,11 @@ from support.exports import AUCKLAND, SHARED, STELLER, cleaned, histories, needs
 from support.models import design_for, maximum_likelihood, stan_log_likelihood
 
 import pakake
-from benchmarks.steps import fit_all
+from benchmarks.steps import fit_all, write_answers
+from pakake._fit_tests import sightings_by_group
 from pakake.report.main.findings import findings
+from pakake.report.outlook._projecting import outlook_of
+from pakake.tag_resight._outlook.popan import popan
 from pakake.tag_resight.likelihood import Process
 from pakake.tag_resight.rates import Rates
 from pakake.tag_resight.stan_data import stan_input
@@ -18,6 +21,7 @@ from pakake.tag_resight.stan_data import stan_input
 pytestmark = needs_shared
 
 
+@pytest.mark.studies
 def test_with_tags_alone_the_marion_seals_have_the_reference_rates_and_not_the_ridges():
     """With free tag loss, survivals from 0.78 to 0.97 are equally likely."""
     model = {"year_effects": False, "resighting": "constant", "effects": {"survival": "pup"}}
@@ -48,6 +52,7 @@ def test_the_simulated_export_cleans_to_the_expected_resightings():
     assert result.study.animals == 2165
 
 
+@pytest.mark.studies
 @pytest.mark.parametrize(
     ("settings", "model", "reference"),
     [
@@ -230,6 +235,7 @@ def test_birth_mass_has_the_published_effect_in_both_sexes():
         assert (found["q97.5"] - found["q2.5"]) / 2 == pytest.approx(half_width, rel=0.35)
 
 
+@pytest.mark.studies
 def test_the_marion_seals_lose_tags_by_position_and_age():
     settings = recipe("marion", "marion/females.csv")
     simple = {"year_effects": False, "resighting": "constant"}
@@ -268,3 +274,17 @@ def test_the_tests_of_fit_equal_r2ucares(name, group, statistics, freedom):
 def test_the_screen_finds_what_is_known_of_real_studies(name, file, failing):
     found = pakake.read({"data": recipe(name, file)["data"]}).assumptions()
     assert set(found.query("verdict == 'fails'")["assumption"]) == failing
+
+
+def test_the_dippers_numbers_are_the_catch_over_p_and_popans(tmp_path):
+    settings = recipe("dipper", "dipper/dipper.csv") | {"study": {"all_caught_are_marked": True}}
+    settings["reports"] = {"main": {"models": ["constant"], "assumption_models": []}}
+    results = fit_all(tmp_path, settings)
+    write_answers(results)
+    numbers = outlook_of(results.config).numbers
+    means = [row["mean"] for row in numbers.rows if row["quantity"] == "animals"]
+    assert means == pytest.approx([66.476, 86.419, 88.634, 97.498, 108.577, 103.038], rel=0.02)
+    assert numbers.ever_present["q50"] == pytest.approx(309.174, abs=0.005)
+    caught = [one for _, one in sightings_by_group(results.tables)]
+    fitted = popan(*(np.vstack(part) for part in list(zip(*caught, strict=True))[:2]), np.ones(6))
+    assert (fitted.survival, fitted.capture) == pytest.approx((0.55928, 0.90817), abs=2e-5)
