@@ -10,7 +10,7 @@ from pakake.report._common.brief import trust_in_words
 from pakake.report._common.conclusion import Caution, Conclusion, Estimate
 from pakake.report._common.deciding import SURE
 from pakake.report.outlook._causes import TOTAL
-from pakake.report.outlook._labels import RATES
+from pakake.report.outlook._labels import QUANTITIES, RATES
 from pakake.report.outlook._types import Forecast, Outlook
 from pakake.report.results import Results
 
@@ -75,11 +75,7 @@ def _numbers(results: Results, outlook: Outlook) -> Answer:
             say.answers.data_cannot_say(),
             say.outlook.no_numbers(is_pups_alone, bool(outlook.forecast)),
         )
-    latest = {
-        name: row
-        for name in ("animals", "females", "mature_females")
-        if (row := numbers.latest(name))
-    }
+    latest = {name: row for name in QUANTITIES if (row := numbers.latest(name))}
     return Answer(say.outlook.numbers_in_short(latest), say.outlook.numbers(latest, numbers, adult))
 
 
@@ -140,9 +136,7 @@ def _conclusion(results: Results, outlook: Outlook) -> Conclusion:
             )
         )
     estimates = [
-        Estimate.of(name, row)
-        for name in ("animals", "females", "mature_females")
-        if (row := outlook.numbers.latest(name))
+        Estimate.of(name, row) for name in QUANTITIES if (row := outlook.numbers.latest(name))
     ]
     if outlook.numbers.ever_present:
         estimates.append(Estimate.of("ever_present", outlook.numbers.ever_present))

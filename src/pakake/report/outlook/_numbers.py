@@ -10,13 +10,13 @@ from pakake._fit_tests import sightings_by_group
 from pakake._projection.measures import potential_biological_removal
 from pakake.fitting._columns import IDENTIFIED
 from pakake.fitting.files import thinned
+from pakake.report.outlook._labels import QUANTITIES
 from pakake.report.outlook._summaries import summary
 from pakake.report.outlook._types import Numbers, Row
 from pakake.report.results import Results
 from pakake.report.tag_resight.view import View
 
 BySeason = dict[int, dict[str, np.ndarray]]  # draws of each quantity
-_QUANTITIES = ("animals", "females", "mature_females")
 
 
 def pups_counted(results: Results) -> tuple[dict[int, float], float]:
@@ -55,7 +55,7 @@ def from_captures(view: View, fit: Fit, draws: int, seed: int) -> BySeason:
         else {}
     )
     has_sexes = "F" in study.sexes or (view.variant(fit).breeding and not study.sexes)
-    kept = _QUANTITIES[: 1 + has_sexes + (has_sexes and study.has_ages)]
+    kept = list(QUANTITIES)[: 1 + has_sexes + (has_sexes and study.has_ages)]
     return {
         season: {name: own[name] for name in kept}
         for season, own in numbers.items()
@@ -71,7 +71,7 @@ def described(results: Results, variants: Sequence[BySeason], **facts: object) -
             "season": season,
             **summary([v[season][name] for v in variants if season in v]),
         }
-        for name in _QUANTITIES
+        for name in QUANTITIES
         for season, own in variants[0].items()
         if name in own
     ]
