@@ -87,8 +87,7 @@ priors:
   first_breeding: [1, 1]      # Beta, for a pre-breeder's chance of breeding at each age
   recovery: [1, 1]            # Beta, for the chance that a death is found
   fidelity: [1, 1]            # Beta, for the chance that a survivor does not leave for good
-  misread: [0.5, 100]         # Beta, for the share of sightings put down to any other animal, and
-                              # for the share put down to one that was marked in the same season
+  misread: [1, 100]           # Beta, for the share of sightings put down to the wrong animal
   false_pup: [1, 9]           # Beta, for the chance that a day's sighting records a pup in error
   random_sd_scale: 1          # half-normal, for the SD of a formula's random effects
   smooth_sd_scale: 3          # half-normal, for the SD of a smooth's longest wave, on the logit scale

@@ -52,6 +52,8 @@ def test_an_animal_in_the_hand_is_no_misread():
 
 def test_each_records_chance_of_being_misread_is_its_share_of_the_paths():
     case = StatesCase(small_variant(**ERRORS, zero_inflation=True), 1)
+    case.posterior["share_misread"] += 0.05
+    case.naive.named["share_misread"] += 0.05
     process, in_error, compared = case.process(), case.naive.in_error, []
     chances, history = process.chance_misread[process.study.which], case.rows["released"].cumsum()
     for rows in case.each_animal():
@@ -69,8 +71,7 @@ def test_each_records_chance_of_being_misread_is_its_share_of_the_paths():
 @pytest.mark.parametrize("one_occasion", [False, True])
 def test_replicates_occur_as_often_as_their_likelihood(one_occasion):
     case = StatesCase(small_variant(**ERRORS, tag_loss=False), 3, 0.25, one_occasion)
-    for name in ("misread_as_any", "misread_as_similar"):
-        case.posterior[name] += 0.08
+    case.posterior["share_misread"] += 0.16
     process, rng = case.process(), np.random.default_rng(1)
     study, copies = process.study, 60_000
     study.fieldwork.size[:] = 0  # no retagging

@@ -177,12 +177,12 @@ class NaiveStates(NaiveOptions):
         days, now = row.days_seen, self.followed.query(f"season == {row.season}")
         sites = self.sites if self.model.movement else [None]
         most = min(3, max(self.effort[row.season, site] for site in sites))
-        right = 1
+        chance, as_similar = 0, self.named["misread_as_similar"]
         similar = now[now["batch"] == now["batch"][row.Index]]
-        for name, marks in (("misread_as_any", now), ("misread_as_similar", similar)):
+        for share, marks in ((1 - as_similar, now), (as_similar, similar)):
             others = (marks["days_seen"].sum() - days) / max(len(marks) - 1, 1)
-            right *= (1 - self.named[name]) ** others
-        chance = (days <= most) * (1 - right) ** days * (right if days < most else 1)
+            right = (1 - self.named["share_misread"]) ** others
+            chance += share * (days <= most) * (1 - right) ** days * (right if days < most else 1)
         if not days:
             return chance
         fields = ["bred", *["tags"] * bool(self.model.tag_loss), *["site"] * self.model.movement]

@@ -44,7 +44,7 @@ class Priors(Section):
     first_breeding: Beta = (1, 1)
     recovery: Beta = (1, 1)
     fidelity: Beta = (1, 1)
-    misread: Beta = (0.5, 100)
+    misread: Beta = (1, 100)
     false_pup: Beta = (1, 9)
     random_sd_scale: PositiveFloat = 1
     smooth_sd_scale: PositiveFloat = 3

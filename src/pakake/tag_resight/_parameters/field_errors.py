@@ -9,21 +9,18 @@ from pakake.engines.draws import Draws
 from pakake.fitting.files import SAMPLE
 from pakake.tag_resight._parameters.block import Arrays, Block, PlainParameter, Probability
 
-KINDS_OF_MISREAD = ("misread_as_any", "misread_as_similar")
-
 
 class Misreads(Block):
-    """Each is a share of all sightings. A similar mark is one that was given in the same season."""
+    """The share of sightings that are misread, and the share of those that go to a similar mark,
+    which is one that was given in the same season. The data tell the first far better than the
+    second, so a share of sightings for each kind would lie on a bent ridge and be slow to sample.
+    """
 
     option = "misreads"
-    names = ("share_misread",)
 
     def plain(self) -> Iterator[PlainParameter]:
-        for name in KINDS_OF_MISREAD:
-            yield Probability(name, self.priors.misread, (-5, 0.5))
-
-    def label(self, posterior: xr.Dataset, draws: Draws, plain: Arrays) -> None:
-        posterior["share_misread"] = SAMPLE, sum(plain[name][..., 0] for name in KINDS_OF_MISREAD)
+        yield Probability("share_misread", self.priors.misread, (-4.5, 0.4))
+        yield Probability("misread_as_similar", (1, 1), (0, 0.8))
 
 
 class FalsePups(Block):

@@ -204,15 +204,16 @@ def be_seen_on_a_day(present: int, emigrated: int, sighting: Chance, effort: int
 
 @changes("days")
 def be_recorded_in_error(
-    taken_for_any: Chance, taken_for_similar: Chance, most_days: int
+    misread_as_similar: Chance, taken_for_any: Chance, taken_for_similar: Chance, most_days: int
 ) -> Outcomes:
-    """Alive or dead, one who is not seen may have the sightings of others put down to her. Each
-    further day is as likely as the first."""
-    ways, once_more = [CERTAIN], [taken_for_any, ~taken_for_any * taken_for_similar]
-    for days in range(most_days):
-        yield from ((way * ~taken_for_any * ~taken_for_similar, days) for way in ways)
-        ways = [way * again for way in ways for again in once_more]
-    yield from ((way, most_days) for way in ways)
+    """Alive or dead, one who is not seen may have the sightings of others put down to her: of any
+    others, or of those with a similar mark. Each further day is as likely as the first."""
+    kinds = (~misread_as_similar, taken_for_any), (misread_as_similar, taken_for_similar)
+    for kind, once_more in kinds:
+        so_far = kind
+        for days in range(most_days + 1):
+            yield (so_far * ~once_more if days < most_days else so_far), days
+            so_far *= once_more
 
 
 @changes("bred")

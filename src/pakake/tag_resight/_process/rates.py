@@ -159,12 +159,12 @@ class RateEquations:
         return female and self._design.is_adult(age + 1)
 
     def taken_for_any(self, sightings_per_mark: float) -> Chance:
-        """That a sighting of any other animal is put down to her."""
-        return self._at_least_once("misread_as_any", sightings_per_mark)
+        """That a sighting of another is put down to her, if a misread can go to any animal."""
+        return self._at_least_once("share_misread", sightings_per_mark)
 
     def taken_for_similar(self, sightings_per_similar_mark: float) -> Chance:
-        """The same, of an animal that was marked in the same season."""
-        return self._at_least_once("misread_as_similar", sightings_per_similar_mark)
+        """The same, if it goes to an animal that was marked in the same season."""
+        return self._at_least_once("share_misread", sightings_per_similar_mark)
 
     def recorded_breeder(self, age: int) -> Chance:
         """That one released with a pup has one."""
