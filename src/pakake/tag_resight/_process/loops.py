@@ -508,7 +508,10 @@ def simulate(
             if not days:
                 total += effort * draw.log_not_daily[detection]
                 if has_misreads & _is_exposed(recording, groups, out, row, t):
-                    total += _record_in_error(recording, groups, draw, out, row, t, rng)
+                    days = _days_in_error(draw.in_error, out.first[row], t, rng.random())
+                    if days:
+                        product *= _record_in_error(recording, groups, out, row, t, days, rng)
+                    product *= draw.in_error[out.first[row], t, out.days[row, t]]
                 continue
             total += _log_days(arcs, draw, detection, days)
             effects = groups.recording[group, t]
@@ -536,20 +539,28 @@ def simulate(
 
 
 @_inlined
+def _days_in_error(in_error: np.ndarray, first: int, t: int, uniform: float) -> int:
+    days = 0
+    for some in range(1, in_error.shape[2]):
+        days += some * (0 <= uniform < in_error[first, t, some])
+        uniform -= in_error[first, t, some]
+    return days
+
+
+@_compiled
 def _record_in_error(
-    recording: Recording, groups: GroupArrays, draw: Draw, out: Histories, row: int, t: int,
+    recording: Recording, groups: GroupArrays, out: Histories, row: int, t: int, days: int,
     rng: np.random.Generator,
 ) -> float:  # fmt: skip
-    """Perhaps give one who was not seen the record of another. Gives the log of that outcome."""
-    kind, first, left = _is_adult_female(groups, out.group[row], t), out.first[row], rng.random()
-    frequency = recording.false_frequency
-    for days in range(1, draw.in_error.shape[2]):
-        left -= draw.in_error[first, t, days]
-        if left < 0 and frequency[kind].any():
-            record = _choose(frequency[kind], frequency.shape[1], rng.random())
-            out.days[row, t], out.record[row, t], out.recording[row, t] = days, record, 0
-            return np.log(draw.in_error[first, t, days] * recording.false_share[kind, record])
-    return np.log(draw.in_error[first, t, 0])
+    """Give one who was not seen the record of another, if any of her kind was seen. Gives the
+    chance of what was written down. A call is slow, so it is made only for the rare error."""
+    kind = _is_adult_female(groups, out.group[row], t)
+    frequency = recording.false_frequency[kind]
+    if not frequency.any():
+        return 1.0
+    record = _choose(frequency, len(frequency), rng.random())
+    out.days[row, t], out.record[row, t], out.recording[row, t] = days, record, 0
+    return recording.false_share[kind, record]
 
 
 @_inlined
