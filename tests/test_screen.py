@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from support.exports import STELLER, needs_shared
 from support.first_page import SIMPLE
 from support.models import maximum_likelihood
 from support.reports import (
@@ -145,6 +146,15 @@ def test_the_rival_stays_if_she_adds_the_chosen_option_to_her_own_model(tmp_path
     own = study.with_settings({"models": {"mine": {"hidden_classes": ["breeding"]}}})._screen
     assert study._screen.rival == ["missed_pups", "breeding_classes"]
     assert (own.chosen, own.rival) == ([], ["missed_pups"])
+
+
+@needs_shared
+def test_with_one_occasion_missed_pups_are_a_rival_though_none_is_missed_at_their_mode(tmp_path):
+    """Sampled, this rival has a fifth of the Steller females' pups missed."""
+    settings = STELLER | {"reports": {"main": {"models": ["classes"]}}}
+    screen = pakake.read(settings, progress=False)._screen
+    assert set(screen.rival) == {*screen.chosen, "missed_pups"} != set(screen.chosen)
+    assert not study_of("plain", tmp_path, occasions=1)._screen.rival
 
 
 def test_a_screen_leaves_none_of_its_models_in_memory(tmp_path):

@@ -80,11 +80,11 @@ class Density:
                     return height, gradient
         return -np.inf, 0 * point
 
-    def height(self, point: np.ndarray) -> float:
-        """The log density alone, which takes a third of the time."""
-        with suppress(RuntimeError), np.errstate(all="ignore"):
-            return self._at(point)[0]
-        return -np.inf
+    def is_possible(self, point: np.ndarray) -> bool:
+        """Whether its prior density is above 0, as `draws` needs."""
+        with suppress(RuntimeError):
+            return bool(np.isfinite(self.prior.log_prob_grad(point)[0]))
+        return False
 
     def _at(self, point: np.ndarray) -> tuple[float, Callable[[], np.ndarray], np.ndarray | int]:
         """The height; a function for its slope in the parameters, besides the prior's; and the part

@@ -98,10 +98,10 @@ class Candidates:
     def gain(self, keys: Keys, over: Keys) -> float:
         return self.aic(over) - self.aic(keys)
 
-    def gains_of(self, key: str) -> list[float]:
+    def gains_of(self, key: str, without: str = "") -> list[float]:
         """What relaxing this has gained so far, in the order in which the models were tried."""
-        larger = (keys for keys in self.modes if key in keys and keys - {key} in self.modes)
-        return [self.gain(keys, keys - {key}) for keys in larger]
+        larger = (keys for keys in self.modes if key in keys and without not in keys)
+        return [self.gain(keys, keys - {key}) for keys in larger if keys - {key} in self.modes]
 
     def without(self, keys: Keys, key: str) -> Keys:
         """Less this one, and any that means nothing without it."""

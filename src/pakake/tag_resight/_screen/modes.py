@@ -100,5 +100,5 @@ def nearby(design: Design, mode: Mode) -> xr.Dataset:
     normal = np.random.default_rng(0).standard_normal((_DRAWS, len(at)))
     points = at + _WIDENING * normal @ inverse_root(density.curvature(at)) * density.guessed_sd
     # Where the data say little, a draw can be so far out that Stan would refuse it.
-    possible = [np.isfinite(density.height(point)) for point in points]
+    possible = [density.is_possible(point) for point in points]
     return label_draws(design, density.draws(np.vstack([at, points[possible]])))

@@ -18,12 +18,12 @@ _SIGN_OF_A_RANDOM_TERM = CLEAR_GAIN / 2
 
 def swaps(models: Candidates, keys: Keys) -> Iterator[tuple[str, str]]:
     """Each of these, with each other assumption whose failure could pass for its own. That is one
-    which shows in the same way, and has in some model gained about half as much."""
+    which shows in the same way, and gained about half as much when it was last tried without it."""
     for key in in_order(keys):
         signs, needed = set(ASSUMPTIONS[key].shows_in), models.gain(keys, keys - {key}) / 2
         others = {other for other, one in ASSUMPTIONS.items() if signs.intersection(one.shows_in)}
         for other in in_order(others - keys):
-            if max(models.gains_of(other), default=-np.inf) > needed - 2 * CLEAR_GAIN:
+            if (models.gains_of(other, without=key) or [-np.inf])[-1] > needed - 2 * CLEAR_GAIN:
                 yield key, other
 
 
@@ -63,11 +63,20 @@ def rival_of(models: Candidates, chosen: Keys) -> Keys:
         return departs and gain > -CLEAR_GAIN and models.records_allow(keys)
 
     close = [keys for keys in list(models.modes) if keys != chosen and is_close(keys)]
-    if departs and models.has_one_occasion and chosen | {MISSED} in models.modes:
-        close.append(chosen | {MISSED})  # it has the chosen one as its limit
+    if not (departs and models.has_one_occasion and chosen | {MISSED} in models.modes):
+        return _furthest(models, close, chosen) or NONE
+    # Missed pups then make a long ridge. Its mode can be at the end where none is missed, and the
+    # curvature there says nothing of how far the answers reach.
+    other = _furthest(models, [keys for keys in close if MISSED not in keys], chosen)
+    if other is not None and np.isfinite(models.aic(other | {MISSED})):
+        return other | {MISSED}
+    return chosen | {MISSED}
+
+
+def _furthest(models: Candidates, close: list[Keys], chosen: Keys) -> Keys | None:
     reaches = {keys: _reach(models, keys, chosen) for keys in close}
-    furthest = max(reaches, key=reaches.__getitem__, default=NONE)
-    return furthest if reaches.get(furthest, 0) > _LEAST_REACH else NONE
+    far = (keys for keys in close if reaches[keys] > _LEAST_REACH)
+    return max(far, key=reaches.__getitem__, default=None)
 
 
 def _reach(models: Candidates, keys: Keys, chosen: Keys) -> float:
