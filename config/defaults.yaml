@@ -269,6 +269,14 @@ reports:
     goal: {ratio: 0.95, after: 20, chance: 0.9}   # the limit on deaths leaves this share of the mature
                               # females that there would have been, after these years, with this chance
     pbr: {max_growth: 0.12, recovery_factor: 0.5}   # of potential biological removal; 0.12 suits seals
+  design:                     # plans for fieldwork, from the main report's models; it also takes
+    title: Plans for fieldwork   # authors and discussion
+    years: 5                  # further seasons
+    options: {}               # such as thin: {days: 0.5, marked: 0.5, search_every: 1, mark_every: 2};
+                              # days and marked multiply recent seasons' work, or give a number of
+                              # animals to mark in a season. {} compares a usual few
+    costs: null               # such as {day: 400, mark: 25}
+    falls: {survival: 0.05, breeding: 0.1}   # the lasting falls in adults' rates to be detected
 
 example:                      # the simulated study
   seed: 1                     # of the simulation

@@ -7,8 +7,6 @@ from pydantic import AfterValidator, Field, PositiveFloat
 from pakake.config._scenario import Scenario
 from pakake.config.base import Section
 
-OF_THE_MAIN_REPORT = ("study", "data", "definitions")
-
 
 def _can_be_met(ratio: float) -> float:
     if not 0 < ratio < 1:

@@ -12,7 +12,7 @@ import yaml
 from pydantic import ValidationError
 
 from pakake.config._extending import FULL, leading_model, testing_models
-from pakake.config._outlook import OF_THE_MAIN_REPORT
+from pakake.config._following import require_no_own_study
 from pakake.config._relaxing import SCREEN
 from pakake.config.data import ANIMAL_TABLES, TABLE_COLUMNS
 from pakake.config.models import INHERITED_KEYS, Model
@@ -66,7 +66,7 @@ def load_config(user: Mapping[str, Any] | None = None, folders: Sequence[Path] =
     if isinstance(given.get("models"), dict):
         added = [name for name in given["models"] if name not in built_in]
         settings["reports"]["main"]["models"] += added
-    _require_outlook_of_main(given)
+    require_no_own_study(given.get("reports"))
     settings = merge(settings, given)
     _inherit(settings, "models", INHERITED_KEYS)
     _inherit(settings, "reports", ("study", "data"))
@@ -97,22 +97,6 @@ def merge(base: Settings, override: Mapping[str, Any]) -> Settings:
         elif not (nested and value is None):  # a heading with nothing under it changes nothing
             merged[key] = value
     return merged
-
-
-def _require_outlook_of_main(given: Settings) -> None:
-    """A report's own configuration, as its provenance lists it, has both and is let through."""
-    reports = given.get("reports")
-    main, own = (isinstance(reports, dict) and reports.get(name) for name in ("main", "outlook"))
-    for key in OF_THE_MAIN_REPORT if isinstance(own, dict) else ():
-        if (
-            isinstance(own, dict)
-            and own.get(key)
-            and not (isinstance(main, dict) and main.get(key) == own[key])
-        ):
-            raise PakakeError(
-                f"reports.outlook.{key}: the outlook is made from the main report's models. Set "
-                f"reports.main.{key} instead."
-            )
 
 
 def _defines_classes_full(given: Settings) -> bool:

@@ -11,7 +11,9 @@ from pydantic import (
     model_validator,
 )
 
-from pakake.config._outlook import OF_THE_MAIN_REPORT, Goal, Removal, changes_something
+from pakake.config._fieldwork import Costs, Falls, FieldPlan, require_sensible
+from pakake.config._following import with_main_study
+from pakake.config._outlook import Goal, Removal, changes_something
 from pakake.config._scenario import Scenario
 from pakake.config.base import Ages, Name, Names, Section, Text, Texts, as_list
 from pakake.config.data import Data, Selection
@@ -130,6 +132,25 @@ class _OutlookReport(Report):
     pbr: Removal = Removal()
 
 
+class _DesignReport(Report):
+    """Its `study`, `data` and `definitions` are always the main report's."""
+
+    title: Text = "Plans for fieldwork"
+    years: Annotated[int, Field(ge=1, le=30)] = 5
+    options: Annotated[
+        dict[Text, Annotated[FieldPlan, BeforeValidator(lambda given: given or {})]],
+        BeforeValidator(lambda given: given or {}),
+    ] = Field(default_factory=dict)
+    costs: Costs | None = None
+    falls: Falls = Falls()
+
+    @model_validator(mode="after")
+    def _plans_make_sense(self) -> Self:
+        for name, plan in self.options.items():
+            require_sensible(name, plan, self.years)
+        return self
+
+
 class Reports(Section):
     """Each report's settings, by its name."""
 
@@ -139,14 +160,9 @@ class Reports(Section):
     pupping: PuppingReport
     lifetime: LifetimeReport
     outlook: _OutlookReport = Field(default=None)  # type: ignore[assignment]
+    design: _DesignReport = Field(default=None)  # type: ignore[assignment]
 
     @model_validator(mode="before")
     @classmethod
-    def _outlook_is_of_the_main_report(cls, given: Any) -> Any:
-        main, own = (
-            (given.get(n) for n in ("main", "outlook")) if isinstance(given, dict) else (None, None)
-        )
-        if not (isinstance(main, dict | Report) and isinstance(own or {}, dict | Report)):
-            return given
-        shared = {key: value for key, value in dict(main).items() if key in OF_THE_MAIN_REPORT}
-        return given | {"outlook": dict(own or {}) | shared}
+    def _some_follow_the_main_report(cls, given: Any) -> Any:
+        return with_main_study(given)

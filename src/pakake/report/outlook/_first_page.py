@@ -9,6 +9,7 @@ from pakake.report._common.answers import Answer
 from pakake.report._common.brief import trust_in_words
 from pakake.report._common.conclusion import Caution, Conclusion, Estimate
 from pakake.report._common.deciding import SURE
+from pakake.report._common.following import carried_conclusion
 from pakake.report.outlook._causes import TOTAL
 from pakake.report.outlook._labels import QUANTITIES, RATES
 from pakake.report.outlook._types import Forecast, Outlook
@@ -125,16 +126,6 @@ def _conclusion(results: Results, outlook: Outlook) -> Conclusion:
         cautions.append(
             Caution(text, "with_care", "", "banner", say.outlook.disagreement_headline())
         )
-    if main["trust"] == "unreliable":
-        cautions.append(
-            Caution(
-                say.outlook.unreliable(),
-                "unreliable",
-                "",
-                "banner",
-                say.outlook.unreliable_headline(),
-            )
-        )
     estimates = [
         Estimate.of(name, row) for name in QUANTITIES if (row := outlook.numbers.latest(name))
     ]
@@ -143,18 +134,7 @@ def _conclusion(results: Results, outlook: Outlook) -> Conclusion:
     estimates += _of_the_forecast(forecast, outlook.is_relative) if forecast else []
     if outlook.numbers.pbr is not None:
         estimates.append(Estimate("pbr", None, *[outlook.numbers.pbr] * 3))
-    return Conclusion(
-        **{
-            key: main[key]
-            for key in ("trust", "trend", "change", "models", "data", "chance_of_decline")
-        },
-        estimates=estimates,
-        cautions=cautions + [Caution(text) for text in main["cautions"]],
-        title=results.settings.title,
-        unconverged=[name for name in main["unconverged"] if name in main["models"]],
-        chance_of_decline_range=main["chance_of_decline_range"],
-        carried_reasons=tuple(main["reasons_for_care"]),
-    )
+    return carried_conclusion(results, main, estimates, cautions)
 
 
 def _of_the_forecast(forecast: Forecast, is_relative: bool) -> list[Estimate]:

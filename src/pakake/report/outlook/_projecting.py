@@ -12,6 +12,7 @@ from pakake.digests import derived_seed
 from pakake.fitting.files import thinned
 from pakake.jsonfiles import read_json
 from pakake.report._common.conclusion import GROWTH, Estimate
+from pakake.report._common.following import fits_that_answer
 from pakake.report.outlook import _numbers
 from pakake.report.outlook._causes import causes_of
 from pakake.report.outlook._forecasting import Start, limit_of, projections_of, risk_of, run
@@ -39,7 +40,7 @@ def outlook_of(config: Config) -> Outlook:
     """It samples nothing, and its random numbers follow from the sampler's seed."""
     view = View(Results(config))
     main = read_json(view.results.layout.answers(MAIN_REPORT))
-    fit, *rivals = (Fit(*name.split("/")) for name in main["models"])
+    fit, *rivals = fits_that_answer(main)
     answering, seed = (
         Answering(view, fit, tuple(rivals)),
         derived_seed(config.sampler.seed, "outlook"),

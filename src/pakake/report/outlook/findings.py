@@ -1,14 +1,11 @@
 """Every number and claim in the outlook's text."""
 
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from pakake._declaring import Fit
 from pakake.figures.spec import INTERVAL
-from pakake.report._common.fits import variables_that_name_fits
-from pakake.report._common.naming import WithRejections
+from pakake.report._common.following import variables_of_main
 from pakake.report.outlook import _tables
 from pakake.report.outlook._first_page import first_page
 from pakake.report.outlook._types import Outlook
@@ -21,12 +18,7 @@ _RATIOS = [f"ratio_{name}" for name in INTERVAL]
 def findings(results: Results) -> dict[str, Any]:
     """The variables of the template."""
     outlook = Outlook.read(results.layout.outlook)
-    forecast, fits = (
-        outlook.forecast,
-        [Fit(*name.split("/")) for name in outlook.main_report["models"]],
-    )
-    answering = WithRejections(results, ())  # which keeps the main report's names for them
-    answering.plan = replace(results.plan, fits=fits, notes=[])
+    forecast = outlook.forecast
     columns = [
         "quantity",
         "scenario",
@@ -47,10 +39,8 @@ def findings(results: Results) -> dict[str, Any]:
         ),
     }
     return {
-        **variables_that_name_fits(answering),
+        **variables_of_main(results, outlook.main_report),
         **first_page(results, outlook),
-        "notes": [],
-        "answering": fits,
         "outlook": outlook,
         "numbers": outlook.numbers,
         "forecast": forecast,
