@@ -2,7 +2,16 @@
 
 from dataclasses import replace
 
-from pakake._declaring import HISTORIES, MAIN_REPORT, OUTLOOK, Family, Fit, Plan, ReportDeclaration
+from pakake._declaring import (
+    DESIGN,
+    HISTORIES,
+    MAIN_REPORT,
+    OUTLOOK,
+    Family,
+    Fit,
+    Plan,
+    ReportDeclaration,
+)
 from pakake.config import Config
 from pakake.config._declarations import terms
 from pakake.config._declarations.informing import (
@@ -55,6 +64,10 @@ def _outlook(config: Config, study: Study) -> Plan:
             "birth; and numbers need either those and pup counts, or study.all_caught_are_marked"
         )
     return replace(planned, maximised=[])
+
+
+def _design(config: Config, study: Study) -> Plan:
+    return replace(_main(config, study), maximised=[])
 
 
 def has_a_maximum(config: Config, study: Study, fit: Fit) -> bool:
@@ -217,5 +230,8 @@ REPORTS = [
         lambda config: [],  # they are the main report's
         downloads=("abundance", "projections", "contributions"),
         follows_main=True,
+    ),
+    ReportDeclaration(
+        DESIGN, _design, lambda config: [], downloads=("designs",), follows_main=True
     ),
 ]

@@ -44,6 +44,8 @@ class Design:
     sites: tuple[str, ...] = ()  # with movement; `effort` is then the most at any site
     site_effort: np.ndarray | None = None  # by season and site
     intervals: tuple[float, ...] = ()  # in years; empty if all are 1
+    # For each of its last seasons that is only planned: how many usual searches one of its days is.
+    further_searches: tuple[float, ...] = ()
 
     @classmethod
     def build(
@@ -206,7 +208,9 @@ class Design:
     @cached_property
     def _sighting(self) -> tuple[np.ndarray, pd.DataFrame]:
         model, encounters = self.variant.model, self.encounters
-        row, season = np.nonzero(encounters.followed & encounters.searches & (self.effort > 0))
+        row, season = np.nonzero(
+            encounters.followed & encounters.searches & layout.may_be_searched(self)
+        )
         at_risk = np.zeros((len(self.seasons), self.n_ages, 3), dtype=bool)
         at_risk[season, encounters.age[row, season], encounters.mark[row]] = True
         used = at_risk[:, :, None, :, None] & self.can_be_bred[:, :, None, None]

@@ -14,12 +14,18 @@ ONE_TAG, TWO_TAGS = 0, 3  # places in `design.SEEN_BY`
 _AGES_OF_RECRUITMENT = 4  # that each have a chance of first breeding; all later ages share one
 
 
+def may_be_searched(design: "Design") -> np.ndarray:
+    """By season. One that is only planned has its parameters under every plan."""
+    first_planned = len(design.seasons) - len(design.further_searches)
+    return (design.effort > 0) | (np.arange(len(design.seasons)) >= first_planned)
+
+
 def year_of_interval(design: "Design") -> np.ndarray:
     """Which of a set of year effects each interval has: its own, or else one that it shares with
     the others between the same two searches."""
     if not design.variant.shares_year_effects:
         return np.arange(len(design.seasons) - 1)
-    return np.r_[0, np.cumsum(design.effort[1:-1] > 0)]
+    return np.r_[0, np.cumsum(may_be_searched(design)[1:-1])]
 
 
 def n_years(design: "Design") -> int:

@@ -54,27 +54,12 @@ class LifeCycles:
         `recent` are the seasons of the recent growth rate. With none, it is the whole study's.
         """
         seasons = seasonal["survival"]["season"]
-        varies = self._variant.model.year_effects or DESIGN + "survival" in self._posterior.coords
-        if not varies:
+        if not self._varies:
             seasonal = {name: rate.isel(season=[0]) for name, rate in seasonal.items()}
         named = {
             "growth_rate": self.growth_rate(seasonal).reindex(season=seasons, method="nearest")
         }
-        whole = latest = self._variants(means)
-        if varies and len(recent):
-            each = [
-                self._variants(
-                    {name: rate.sel(season=one, drop=True) for name, rate in seasonal.items()}
-                )
-                for one in recent
-            ]
-            latest = {
-                prefix: xr.concat([one[prefix] for one in each], "season").prod(
-                    "season", skipna=False
-                )
-                ** (1 / len(each))
-                for prefix in whole
-            }
+        whole, latest = self.whole_and_recent(seasonal, means, recent)
         plain = self._variants(over_all, ageing=False)
         named |= {f"{prefix}mean_growth_rate": draws for prefix, draws in plain.items()}
         named |= {f"{prefix}identified_growth_rate": draws for prefix, draws in whole.items()}
@@ -92,6 +77,31 @@ class LifeCycles:
             ages = cycle.age_at_first_breeding(self._max_age or LONGEST_LIFE, sites)
             named["age_at_first_breeding"] = shape.copy(data=ages)
         return named
+
+    def whole_and_recent(
+        self, seasonal: Rates, means: Rates, recent: np.ndarray
+    ) -> tuple[dict[str, xr.DataArray], dict[str, xr.DataArray]]:
+        """The first page's two growth rates, each in every one of its `_variants`."""
+        whole = latest = self._variants(means)
+        if self._varies and len(recent):
+            each = [
+                self._variants(
+                    {name: rate.sel(season=one, drop=True) for name, rate in seasonal.items()}
+                )
+                for one in recent
+            ]
+            latest = {
+                prefix: xr.concat([one[prefix] for one in each], "season").prod(
+                    "season", skipna=False
+                )
+                ** (1 / len(each))
+                for prefix in whole
+            }
+        return whole, latest
+
+    @property
+    def _varies(self) -> bool:
+        return self._variant.model.year_effects or DESIGN + "survival" in self._posterior.coords
 
     def growth_rate(self, rates: Rates) -> xr.DataArray:
         """Many seasons are taken a few at a time, since each has a matrix for every age."""

@@ -82,6 +82,15 @@ class Histories(NamedTuple):
     record: np.ndarray  # a code: see `Records`
     recording: np.ndarray  # the row of effects on what is recorded
 
+    def until(self, season: int) -> "Histories":
+        """As they stood in that season. One that starts later has only its release."""
+        is_whole = self.last <= season
+        return self._replace(
+            last=self.last.clip(max=season).clip(min=self.first),
+            found_dead=self.found_dead * is_whole,
+            handled=self.handled * is_whole,
+        )
+
 
 class Fieldwork(NamedTuple):
     """What the field team did with the animals that it saw, for replicates to do likewise."""

@@ -40,6 +40,9 @@ class RateEquations:
         self._design, self._model = design, design.variant.model
         self._vector, self._predictors = vector, predictors
         self._year_of_interval = layout.year_of_interval(design)
+        self._searches = ((1.0,) * len(design.seasons) + design.further_searches)[
+            -len(design.seasons) :
+        ]
         self._first_breeding_level = layout.first_breeding_levels(design)[0]
 
     def survival(
@@ -134,12 +137,16 @@ class RateEquations:
         if fixed_sighting is not None:
             return Chance(scale=fixed_sighting)
         two_tags, free = divmod(cell, len(self._vector.places["sighting"]))
-        return self._chance(
+        terms = (
             self._one("sighting", free),
             self._one("two_tag_log_odds_ratio") if two_tags else (),
             *sighting_shifts,
             self._memory_contrast("sighting", age, there_last_season),
         )
+        if (searches := self._searches[season]) == 1:
+            return self._chance(*terms)
+        against = (tuple((place, -weight) for place, weight in term) for term in terms)
+        return ~self._chance(*against, power=searches)  # she is not missed in all of them
 
     def pup_recorded(self, recording_row: int) -> Chance:
         """1 - exp(-r k^b) after k days seen, with any effects added to log r."""

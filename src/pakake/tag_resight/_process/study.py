@@ -274,6 +274,14 @@ class AtDraw:
         """For each of the first `count` of these histories."""
         return loops.forward(*self._model, histories, count, np.empty((1, *self._shape)))
 
+    def last_states(self, histories: Histories) -> np.ndarray:
+        """By history and state: its chance at the end of that history, which must not end with the
+        study unless she is seen then."""
+        count = len(histories.first)
+        filtered = np.zeros((count, *self._shape))
+        loops.forward(*self._model, histories, count, filtered)
+        return filtered[np.arange(count), histories.last]
+
     def sample_states(self, rows: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, float]:
         """For these distinct histories: the state in each season, and the conditional deviance.
         It is 0 if she is dead, and outside her history."""

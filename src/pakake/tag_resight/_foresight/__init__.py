@@ -1,0 +1,1 @@
+"""What further seasons of fieldwork would add to the answers of a fitted model."""
