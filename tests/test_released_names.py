@@ -14,6 +14,9 @@ from pakake.resources import PACKAGE, ROOT
 # Module-level names that were made public on purpose since the release.
 # Those of `pakake` itself are imported there, and are listed in its __all__.
 ADDED = {
+    "pakake.report.design",
+    "pakake.report.design.findings",
+    "pakake.report.design.findings.findings",
     "pakake.report.outlook",
     "pakake.report.outlook.findings",
     "pakake.report.outlook.findings.findings",

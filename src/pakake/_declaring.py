@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MAIN_REPORT = "main"  # the default target, whose data the others use unless they name their own
-OUTLOOK = "outlook"
+OUTLOOK, DESIGN = "outlook", "design"
 HISTORIES = "histories"  # as a table that a family needs: those under the fit's own definition
 # A gain in AIC that chance gives about once in 200, whether 1 parameter is added or 5.
 CLEAR_GAIN = 6

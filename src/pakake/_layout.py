@@ -117,6 +117,11 @@ class Layout:
         return self.top("work/outlook.json")
 
     @property
+    def plans(self) -> str:
+        """The foreseen plans from which the report on fieldwork is drawn and written."""
+        return self.top("work/design.json")
+
+    @property
     def assumptions(self) -> str:
         return self.top("assumptions.csv")
 

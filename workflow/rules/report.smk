@@ -62,6 +62,26 @@ rule project:
         "../scripts/project.py"
 
 
+rule foresee:
+    input:
+        lambda wildcards: PAKAKE.planner.data_and_fits("design"),
+        MAIN.answers("main"),
+    output:
+        MAIN.plans,
+    log:
+        MAIN.top("logs/foresee.log"),
+    benchmark:
+        MAIN.top("logs/foresee.tsv")
+    resources:
+        mem_mb=PAKAKE.by_animals(1500, 10, "design"),
+        runtime=PAKAKE.by_animals(10, 0.02, "design"),
+    params:
+        recipe=PAKAKE.recipe("foresee"),
+        configuration=PAKAKE.configuration,
+    script:
+        "../scripts/foresee.py"
+
+
 rule draw:
     input:
         lambda wildcards: PAKAKE.planner.results(wildcards.report),

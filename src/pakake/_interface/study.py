@@ -157,7 +157,7 @@ class Study(Shown):
         For the main report this runs the screen of assumptions, which takes some seconds.
 
         Args:
-            report: `main`, `outlook`, `tag_loss`, `integrated`, `pupping` or `lifetime`.
+            report: `main`, `outlook`, `design`, `tag_loss`, `integrated`, `pupping` or `lifetime`.
         """
         screen = self._screen if _analyses.to_screen(self.config, report) else None
         return [(fit.model, fit.definition) for fit in self._plan(report, screen).fits]

@@ -126,6 +126,8 @@ def _panel(axes: Axes, values: pd.DataFrame, figure: Figure, crowding: int = 1) 
         if figure.plot == "intervals":
             x = x + _SERIES_SPREAD * (place - (len(series) - 1) / 2) / len(series)
         style = cycle[(figure.first_style + order.index(name)) % len(cycle)]
+        if figure.markers and order.index(name) >= len(cycle):  # the styles have come round again
+            style = style | {"markerfacecolor": "white"}
         label = f"Chain {name}" if figure.series == "chain" else name
         PLOTS[figure.plot](axes, rows, x, figure, style | {"label": label or None})
     if named:

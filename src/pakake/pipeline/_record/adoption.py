@@ -44,6 +44,8 @@ _SIGNATURES = {
     "rates_by_season.csv": rb"\A(\xef\xbb\xbf)?model,rate,animals,season,",
     "likely_misreads.csv": rb"\A(\xef\xbb\xbf)?animal_id,season,chance_misread,",
     "work/outlook.json": rb'\A\{"main_report":',
+    "work/design.json": rb'\A\{"main_report":',
+    "reports/design/designs.csv": rb"\A(\xef\xbb\xbf)?design,quantity,sd,power,",
     "reports/outlook/abundance.csv": rb"\A(\xef\xbb\xbf)?quantity,season,mean,",
     "reports/outlook/projections.csv": rb"\A(\xef\xbb\xbf)?quantity,scenario,season,",
     "reports/outlook/contributions.csv": rb"\A(\xef\xbb\xbf)?rate,before,after,",

@@ -19,7 +19,7 @@ from pakake._analyses import (
     settings_of,
     to_screen,
 )
-from pakake._declaring import MAIN_REPORT, OUTLOOK, Fit
+from pakake._declaring import DESIGN, MAIN_REPORT, OUTLOOK, Fit
 from pakake._layout import Layout
 from pakake.config import Config
 from pakake.config.load import example_files
@@ -155,10 +155,16 @@ class Recipes:
         return {SETTINGS: digest(settings), CODE: _code("listing")}
 
     def _project(self) -> Recipe:
-        words = {"title", "authors", "discussion"}
-        own = self.config.report(OUTLOOK).model_dump_json(exclude=words)
+        return self._from_the_main_report(OUTLOOK, "project")
+
+    def _foresee(self) -> Recipe:
+        return self._from_the_main_report(DESIGN, "foresee")
+
+    def _from_the_main_report(self, report: str, script: str) -> Recipe:
+        only_shown = {"title", "authors", "discussion", "costs"}
+        own = self.config.report(report).model_dump_json(exclude=only_shown)
         settings = digest(own, self.config.population.model_dump_json(), self.config.sampler.seed)
-        return {SETTINGS: settings, CODE: _code("project")}
+        return {SETTINGS: settings, CODE: _code(script)}
 
     def _draw(self, report: str) -> Recipe:
         module = f"pakake.report.{report}._drawing"

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pakake._analyses import REPORTS, former_fit, plan, to_screen
-from pakake._declaring import MAIN_REPORT, OUTLOOK, Fit, Plan, Screen
+from pakake._declaring import DESIGN, MAIN_REPORT, OUTLOOK, Fit, Plan, Screen
 from pakake._layout import Layout
 from pakake.config import Config
 from pakake.errors import PakakeError
@@ -67,8 +67,8 @@ class Planner:
 
     def results(self, report: str) -> list[str]:
         """All that a report is drawn and written from."""
-        projected = [self._main.outlook] if report == OUTLOOK else []
-        return [*self.data_and_fits(report), *projected]
+        worked_out = {OUTLOOK: [self._main.outlook], DESIGN: [self._main.plans]}
+        return [*self.data_and_fits(report), *worked_out.get(report, [])]
 
     def data_and_fits(self, report: str) -> list[str]:
         """Those of its `results` that need nothing from another report."""

@@ -138,11 +138,12 @@ class Answering:
         return [
             Estimate.of(name, row, group=stratum)
             for stratum in [{}, *self.strata]
-            for name, row in self._key_rows(stratum)
+            for name, row in self.key_rows(stratum)
             if row is not None and is_identified(row)
         ]
 
-    def _key_rows(self, stratum: Stratum) -> Iterator[tuple[str, pd.Series | None]]:
+    def key_rows(self, stratum: Stratum) -> Iterator[tuple[str, pd.Series | None]]:
+        """Those of the first page's answers, each under its name in answers.json."""
         view, fit = self.view, self.fit
         yield from ((name, self.growth(name, stratum)) for name in _IN_SUMMARY)
         adults = {

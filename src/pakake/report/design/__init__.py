@@ -1,0 +1,1 @@
+"""The report on plans for fieldwork."""
