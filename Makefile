@@ -6,7 +6,7 @@ ARGS ?=
 
 .PHONY: report reports test test-reruns test-studies lint test-install test-lowest test-slurm pins
 .PHONY: first-page benchmark benchmark-cleaning benchmark-numpyro benchmark-release benchmark-reports benchmark-states first-attempts scaling calibrate calibrate-others
-.PHONY: benchmark-mle random-terms outlook-study
+.PHONY: benchmark-mle random-terms outlook-study foresight-study
 
 report: .venv/installed
 	$(BIN)/snakemake $(ARGS) --cores $(CORES)
@@ -71,6 +71,9 @@ first-page: .venv/installed
 
 outlook-study: .venv/installed
 	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.outlook $(ARGS)
+
+foresight-study: .venv/installed
+	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.foresight $(ARGS)
 
 random-terms: .venv/installed
 	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.random_terms $(ARGS)

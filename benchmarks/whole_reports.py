@@ -73,7 +73,8 @@ def main() -> None:
     show("whole_reports", table.sort_values("study", kind="stable"), data="real and simulated")
 
 
-def _settings(name: str, folder: Path) -> dict[str, Any]:
+def settings_of(name: str, folder: Path) -> dict[str, Any]:
+    """Those of one of the `STUDIES`. Any simulated tables are written to the folder."""
     if name == "warm-up":  # so that compiling Python and the loops is not counted
         small = {"histories": {"file": "small.csv"}, "simulated": True}
         (folder / "small.csv").write_text("ch,freq\n1101,20\n1010,15\n0111,25\n1000,30\n")
@@ -100,7 +101,7 @@ def _measure(name: str, code: Path, folder: Path, cores: int = 1) -> dict[str, A
     (template := folder / "templates" / _REWORDED).parent.mkdir(parents=True)
     shutil.copy(code / "reports" / _REWORDED, template)
     own = {"sampler": {"engine": "stanli"}, "templates": "templates"}
-    settings = merge(_settings(name, folder), own)
+    settings = merge(settings_of(name, folder), own)
     (folder / "study.yaml").write_text(yaml.safe_dump(settings, sort_keys=False))
     cost = run_workflow(code, folder, TARGET, cores)
     fits = [*map(read_json, provenance_files(folder / "results"))]
