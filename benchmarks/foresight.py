@@ -31,6 +31,7 @@ from pakake.config._fieldwork import AS_NOW
 from pakake.config._relaxing import SCREEN
 from pakake.config.load import merge
 from pakake.digests import derived_seed
+from pakake.report._common.deciding import SURE
 from pakake.report._common.following import fits_that_answer
 from pakake.report.design._comparing import powers_of
 from pakake.report.design._foreseeing import plans_of
@@ -96,7 +97,9 @@ def _study(task: tuple[str, int]) -> list[dict[str, Any]]:
     whole = fit_all(folder, settings)
     answers, sds = write_answers(whole), _sampled_sds(whole)
     plan = _foreseen(folder, settings, whole)
-    found = {"trend": answers["trend"] in ("growing", "declining")}
+    # The page's own `trend` is withheld where these short chains have not converged.
+    least, most = answers["chance_of_decline_range"] or (0, 1)
+    found = {"trend": least > SURE or most < 1 - SURE}
     for rate in set(powers_of(plan)) - {"trend"} if name in STUDIES else ():
         found[rate] = _is_detected(STUDIES[name], rate, seed + 1, folder / rate)
     rows = [("sd", of, one.sd, sds[of]) for of, one in plan.answers.items() if of in sds]

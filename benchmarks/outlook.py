@@ -58,7 +58,9 @@ def _study(seed: int) -> dict[str, Any]:
         write_answers(results)
         outlook, alive = outlook_of(results.config), _true_females(folder / "whole", seed)
     assert outlook.forecast
-    projected = pd.DataFrame(outlook.forecast.projections).query("quantity == 'mature_females'")
+    projected = pd.DataFrame(outlook.forecast.projections).query(
+        "quantity == 'mature_females' and scenario == 'baseline'"
+    )
     row: dict[str, Any] = {"seed": seed}
     for name, season in (("today", TODAY), ("ten_years_on", LATER)):
         own, true = projected.set_index("season").loc[season], alive[season][_MATURE:].sum()
@@ -69,6 +71,7 @@ def _study(seed: int) -> dict[str, Any]:
     limit, goal = outlook.forecast.limit.deaths[1], results.config.reports.outlook.goal
     for name, deaths in (("goal_met", limit), ("goal_met_at_twice_the_limit", 2 * limit)):
         row[name] = np.mean([_meets(goal, alive[TODAY], deaths, seed, n) for n in range(_FUTURES)])
+    row["counts_disagree"] = bool(outlook.forecast.counts_trend)
     print(*row.values(), flush=True)
     return row
 

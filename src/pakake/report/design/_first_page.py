@@ -40,15 +40,22 @@ def answers_of(results: Results, plans: Plans, every: list[Compared]) -> DesignA
     marks_the_young = bool(
         results.study.has_ages and young and any(any(p.marked) for p in plans.plans)
     )
+    unlikely = [
+        rate
+        for rate, _ in settings.falls
+        if rate in powers_of(usual) and all(powers_of(p).get(rate, 0) < 0.5 for p in plans.plans)
+    ]
+    spare = [_no_loss(one, marks_the_young, plans) for one in lesser if one.is_about_as_good]
     return DesignAnswers(
         as_now=paragraph(
             say.design.work_as_now(plans.recent, settings.years),
             say.design.margin_as_now(*margins) if margins else say.design.nothing_is_identified(),
             say.design.older_ages() if plans.reaches_older_ages else "",
-            say.design.power_as_now(powers_of(usual), settings.falls),
+            say.design.power_as_now(powers_of(usual), settings.falls, results.study.has_ages),
+            say.design.no_plan_detects(unlikely) if unlikely else "",
         ),
         keep=[_loss(one, plans) for one in lesser if not one.is_about_as_good],
-        spare=[_no_loss(one, marks_the_young, plans) for one in lesser if one.is_about_as_good],
+        spare=[*spare, say.design.each_by_itself()] if spare[1:] else spare,
         more=[_gain(one, plans) for one in others if one.is_more],
         cheapest=_cheapest(every) if settings.costs else None,
         rival=[_settling(question, every) for question in plans.questions],
