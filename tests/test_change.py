@@ -15,7 +15,7 @@ from pakake.config import load_config
 from pakake.config._relaxing import SCREEN, model_named
 from pakake.tag_resight._parameters.layout import n_years
 from pakake.tag_resight._screen.candidates import Candidates
-from pakake.tag_resight._screen.change import _Regression
+from pakake.tag_resight._screen.change import _SIZES, _Regression
 from pakake.tag_resight._screen.lasting import _evidence
 from pakake.tag_resight.posterior import seasonal_rate
 
@@ -38,14 +38,11 @@ def test_good_and_bad_years_seldom_pass_for_a_line_and_a_real_one_is_found():
     """The control holds the SD of years at 0, and is fooled in over a quarter of the studies."""
     rng, seasons, state = np.random.default_rng(1), np.arange(13).repeat(2), np.tile([0, 1], 13)
     x, error, gains = seasons / 12 - 0.5, 0.15, []
+    regression = _Regression(seasons, state, error**2 * np.eye(26))
     for _ in range(200):
         logits = rng.normal(0, 0.5, 13)[seasons] + rng.normal(0, error, 26) + state
-        with_line = [
-            _Regression(seasons, state, y, error**2 * np.eye(26)) for y in (logits, logits + 3 * x)
-        ]
-        gains.append(
-            [*(one.on(x)[0] for one in with_line), (x @ logits) ** 2 / (x @ x) / error**2 - 2]
-        )
+        of_a_line = (regression.of(y, _SIZES)(x)[0] for y in (logits, logits + 3 * x))
+        gains.append([*of_a_line, (x @ logits) ** 2 / (x @ x) / error**2 - 2])
     false_alarms, power, control = (np.array(gains) > 6).mean(axis=0)
     assert false_alarms <= 0.02 and power > 0.95 and control > 0.25
 

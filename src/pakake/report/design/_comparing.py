@@ -28,8 +28,7 @@ class Compared:
     ratios: dict[str, float]
     gains: dict[str, float]
     behind: list[str]
-    is_less: bool  # work than as now, of one kind, and no more of the other
-    is_more: bool
+    is_more: bool  # work than as now, of one kind, and no less of the other
 
     @classmethod
     def of(cls, plan: ForeseenPlan, plans: Plans, costs: Costs | None) -> Self:
@@ -47,7 +46,6 @@ class Compared:
                 for name, one in usual.answers.items()
                 if name not in own or own[name].last_season <= now < one.last_season
             ],
-            is_less=min(changes) < 0 and max(changes) <= 0,
             is_more=max(changes) > 0 and min(changes) >= 0,
         )
 

@@ -25,7 +25,7 @@ def with_further_seasons(tables: Tables, definition: str, years: int) -> Tables:
     copies = pd.DataFrame(
         {
             "animal_id": examples["animal_id"],
-            "new_id": [f"\0further {number}" for number in range(len(examples))],
+            "new_id": [f" new {n}" for n in range(len(examples))],  # no real id starts with a space
             "later": examples.pop("to") - examples["season"],
         }
     )
