@@ -96,3 +96,11 @@ def test_it_follows_every_state_and_formula(tmp_path):
     designs = report_on(tmp_path, settings, years=3, **THIN)[1]["sd"].unstack()
     assert len(designs) == 6 and (designs["thin"] > 0.97 * designs["as_now"]).all()
     assert (designs["thin"] > designs["as_now"]).sum() >= 4
+
+
+def test_a_study_of_alternate_seasons_goes_on_so_and_its_answers_keep_up(tmp_path):
+    settings = simulate(replace(KINDS["alternate seasons"], animals=500), 1, tmp_path)
+    results, designs = report_on(tmp_path, settings, years=6)
+    covered = designs["last_season"].unstack().loc[["growth_rate", "breeder_survival"]]
+    assert "in one season of every 2" in words(results)
+    assert (covered[["as_now", "double_the_days"]] == results.study.seasons[-1] + 6).all(axis=None)

@@ -22,10 +22,15 @@ def may_be_searched(design: "Design") -> np.ndarray:
 
 def year_of_interval(design: "Design") -> np.ndarray:
     """Which of a set of year effects each interval has: its own, or else one that it shares with
-    the others between the same two searches."""
+    the others between the same two searches. Planned seasons share them as past ones did."""
     if not design.variant.shares_year_effects:
         return np.arange(len(design.seasons) - 1)
-    return np.r_[0, np.cumsum(may_be_searched(design)[1:-1])]
+    planned = len(design.further_searches)
+    searched = design.effort[1 : len(design.seasons) - planned] > 0
+    if planned:
+        usual_gap = int(np.median(np.diff(np.r_[-1, np.flatnonzero(searched)])))
+        searched = np.r_[searched, np.arange(1, planned + 1) % usual_gap == 0]
+    return np.r_[0, np.cumsum(searched[:-1])]
 
 
 def n_years(design: "Design") -> int:
