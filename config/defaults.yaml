@@ -13,6 +13,7 @@ data:
   sightings: null             # one row per sighting
   events: null                # one master table with an event column, in place of the two above
   histories: null             # capture histories, in place of all three above
+  deaths: null                # one row per animal found dead, if those are not among the sightings
   effort: null                # days per season, or per season and site; default: from the sightings
   pup_production: null        # pups born per season, to scale tagged animals to the population
   pup_census: null            # female pups counted per season; default: from pup_production
@@ -26,12 +27,14 @@ data:
   constants: {}               # per table, one value for a column it lacks. {histories: {mark: brand}}
   date_format: null           # such as "%d/%m/%Y"; needed only when dates can be read two ways
   date_origin: null           # of day numbers: excel (assumed), excel1904, r, sas, stata or a date
+  time_zone: null             # of times in an R file that name none, such as Pacific/Auckland
   swap_converted_dates: null  # true: Excel swapped day and month in the dates that it converted
   named_for_start: null       # birth_season or season, if 2000 there means 2000/01; [] if neither
   not_missing: {}             # per column, codes that look like a blank. {tag_number: [NA, ND]}
   missing: {}                 # per covariate, codes that mean no value. {mass: [-999]}
   add_effort_rows: null       # if a season has several rows: true adds them up; false, they repeat
   confirmed: []               # what a warning names, once you have checked that it was read rightly
+  not_used: []                # files that you have left out, for the data check to list
   encoding: null              # of text files that are not Unicode; null reads them as cp1252
   max_unusable_share: 0.05    # stop when more of a file's rows than this are faulty
   occasions:                  # wide tables, ch strings and MARK .inp files

@@ -15,6 +15,9 @@ def with_sex_and_birth(events: pd.DataFrame, selection: Selection, ledger: Ledge
     events = events.assign(first_day=_by_animal(marked, events, "min"))
     events["marked_season"] = _by_animal(events["season"].where(events["marking"]), events, "min")
     stated_unknown = _by_animal(events["birth_season"] == UNKNOWN_BIRTH, events, "any")
+    if "said_pup" in events:  # a later record may rightly call her an adult
+        as_marked = events["said_pup"] & (events["season"] == events["marked_season"])
+        stated_unknown &= ~_by_animal(as_marked, events, "any")
     events["birth_season"] = events["birth_season"].replace(UNKNOWN_BIRTH, np.nan)
     events["stated_unknown"] = stated_unknown
     events = _settle(_settle(events, "sex", ledger), "birth_season", ledger)

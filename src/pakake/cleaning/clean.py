@@ -55,6 +55,7 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
         events, field_days = from_field_records(export, selection)
     if data.named_for_start is None:
         export.warnings += suspicions.yearlings_only(events, "histories" not in export.tables)
+        export.warnings += suspicions.years_for_seasons(export, selection)
     _require_rows(events, export, data)
     everyone = events
     meanings.doubt_meanings(export, events, data)
@@ -109,8 +110,8 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
     if "searched" in records:
         facts["not_searched"] = int((~records["searched"]).sum())
         notes.append(
-            f"A dot is read as not searched for, in {facts['not_searched']:,} animal-seasons. If "
-            'it means not seen, add ".": {seen: false} to data.occasions.codes.'
+            f"{facts['not_searched']:,} animal-seasons are read as not searched for. If a dot in a "
+            'history means not seen, add ".": {seen: false} to data.occasions.codes.'
         )
     if "found_dead" in further:
         records, recovered = deaths.with_deaths(records, dead)

@@ -2,7 +2,7 @@
 
 Each event has `source`, `animal_id`, `season`, `day` (its order in time), `marking`, `dead`,
 `in_field` (at a study site in the field season), `days`, `tags`, `status` and `comment`.
-Markings also have `mark`, `retagged`, `on_site`, `sex` and `birth_season`.
+Markings also have `mark`, `retagged`, `on_site`, `sex`, `birth_season` and `said_pup`.
 """
 
 import numpy as np
@@ -11,6 +11,7 @@ import pandas as pd
 from pakake._texts import among
 from pakake.cleaning import identity
 from pakake.cleaning._study import suspicions
+from pakake.cleaning._study.identities import match_ids
 from pakake.cleaning.seasons import in_field_season, season_of
 from pakake.config.data import Data, Selection
 from pakake.errors import PakakeError, listing, suggestion
@@ -21,7 +22,7 @@ from pakake.reading.values import MARKS, UNKNOWN_BIRTH, fold
 _COLUMNS = [
     *("source", "animal_id", "season", "day", "marking", "dead", "in_field", "days", "tags"),
     *("status", "comment", "mark", "retagged", "on_site", "sex", "birth_season", "removed"),
-    "site",
+    *("site", "said_pup"),
 ]
 _WHEN_AND_WHERE = ["season", "day", "site"]
 
@@ -31,7 +32,11 @@ def from_field_records(export: Export, selection: Selection) -> tuple[pd.DataFra
     ledger = export.ledger
     _require_sites(export, selection, "sightings", "events")
     taggings = _placed(export.tables["taggings"], selection)
-    sightings = _placed(export.tables["sightings"], selection)
+    sightings = export.tables["sightings"]
+    if "deaths" in export.tables:
+        sightings = pd.concat([sightings, export.tables["deaths"]], ignore_index=True)
+    sightings = _placed(sightings, selection)
+    _require_days(sightings, export)
     taggings["on_site"] |= taggings["site"].isna()
     taggings["in_field"] = taggings["on_site"] & taggings["in_season"]
     dead = [table[table["dead"] == 1] for table in (taggings, sightings)]
@@ -62,6 +67,8 @@ def from_histories(
     ledger = export.ledger
     _require_sites(export, selection, "histories")
     rows = export.tables["histories"]
+    if "deaths" in export.tables:
+        rows = pd.concat([rows, _deaths_as_history_rows(export, selection)], ignore_index=True)
     rows = rows.assign(day=rows["season"], in_season=True, days=rows["days_seen"])
     rows["on_site"] = rows["in_field"] = _on_site(rows, selection)
     if not data.released_as_pups:
@@ -81,13 +88,35 @@ def from_histories(
     rows["mark"] = rows["mark"].fillna(animals["mark"].transform("first")).fillna(0)
     best = rows.groupby("animal_id")["mark"].cummax()
     better = best > best.groupby(rows["animal_id"]).shift()
-    rows["retagged"] = first | (rows["retagged"] == 1)
+    living = (rows["dead"] != 1).groupby([rows["animal_id"], rows["season"]]).transform("any")
+    rows["retagged"] = (first & ~(living & (rows["dead"] == 1))) | (rows["retagged"] == 1)
     # Any row may state her sex or birth season, so early rows are filtered later.
     sightings = _in_field_or_dead(rows, selection.model_copy(update={"first_season": None}), ledger)
     resighted = rows[~first & rows["on_site"] & (rows["dead"] != 1)]
     markings = rows[rows["retagged"] | better]
     markings = markings.assign(on_site=markings["on_site"] | markings["site"].isna())
     return _joined(markings, sightings), resighted[_WHEN_AND_WHERE].drop_duplicates()
+
+
+def _deaths_as_history_rows(export: Export, selection: Selection) -> pd.DataFrame:
+    ledger, histories = export.ledger, export.tables["histories"]
+    deaths = _usable(_placed(export.tables["deaths"], selection), ledger)
+    known = match_ids(deaths["animal_id"], histories["animal_id"].dropna())
+    reason = "unknown animal: no history has this id; correct it"
+    deaths = ledger.remove(deaths, known.isna(), "dropped", reason, "animal_id")
+    late = deaths["season"] > max([*export.occasions, histories["season"].max()])
+    deaths = ledger.remove(deaths, late, "filtered", "after the last season", "season")
+    return deaths[["source", "season", "dead"]].assign(animal_id=known)
+
+
+def _require_days(sightings: pd.DataFrame, export: Export) -> None:
+    undated = sightings["source"][sightings["undated"] & (sightings["dead"] != 1)]
+    if len(undated) and "effort" in export.tables:
+        raise PakakeError(
+            f"{export.ledger.where(undated.iloc[0])}: this sighting has a season and no date, so "
+            "her days seen cannot be compared with the days of effort. Give dates, or remove "
+            "data.effort."
+        )
 
 
 def _from_first_capture(rows: pd.DataFrame, export: Export) -> pd.DataFrame:
@@ -138,18 +167,33 @@ def _joined(markings: pd.DataFrame, sightings: pd.DataFrame) -> pd.DataFrame:
         season=events["season"].astype(int),
         dead=events["dead"] == 1,
         removed=events["removed"] == 1,
+        said_pup=events["said_pup"] == 1,
         comment=events["comment"].astype("str"),
     )
 
 
 def _placed(records: pd.DataFrame, selection: Selection) -> pd.DataFrame:
-    day = records["date"]
+    """A record with a season and no date is put on the season's first day, or a death on its last,
+    so that it contradicts no other."""
+    day, season = records["date"], season_of(records["date"], selection.season_start)
+    undated = pd.Series(records.get("date_is_season", 0), records.index) == 1
+    if undated.any():
+        first, next_first = (_first_days(season[undated] + n, selection) for n in (0, 1))
+        day = day.mask(undated, first.mask(records["dead"] == 1, next_first - 1))
     return records.assign(
         day=day,
-        season=season_of(day, selection.season_start),
+        season=season,
+        undated=undated,
         on_site=_on_site(records, selection),
-        in_season=in_field_season(day, selection.field_season) | day.isna(),
+        in_season=in_field_season(day, selection.field_season) | day.isna() | undated,
     )
+
+
+def _first_days(seasons: pd.Series, selection: Selection) -> pd.Series:
+    month, day = map(int, selection.season_start.split("-"))
+    years = seasons - (selection.season_start != "01-01")
+    months = pd.to_datetime(pd.DataFrame({"year": years, "month": month, "day": 1}))
+    return (months - pd.Timestamp(0)).dt.days + day - 1
 
 
 def _on_site(records: pd.DataFrame, selection: Selection) -> pd.Series:

@@ -1,9 +1,11 @@
 """Settings that say where the data are, how to read them and which of them to use."""
 
 import datetime
+import zoneinfo
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
+    AfterValidator,
     BeforeValidator,
     Field,
     NonNegativeInt,
@@ -19,6 +21,7 @@ MARK_COLUMNS = ("brand", "chip", "tag_colour", "tag_shape", "tag_number", "other
 _FIELD_COLUMNS = (
     *("animal_id", "date", "site", "sex", "tags", "left_tag", "right_tag", "status"),
     *MARK_COLUMNS,
+    *("former_id", "death_date"),
 )
 TABLE_COLUMNS: dict[str, tuple[str, ...]] = {
     "taggings": (*_FIELD_COLUMNS, "birth_season", "dead"),
@@ -27,14 +30,16 @@ TABLE_COLUMNS: dict[str, tuple[str, ...]] = {
     "histories": (
         *("animal_id", "season", "birth_season", "mark", "days_seen", "status", "sex", "site"),
         *("tags", "left_tag", "right_tag", "retagged", "dead", "ch", "frequency", "seen"),
+        *("former_id", "death_date"),
     ),
+    "deaths": ("animal_id", "date", "site", *MARK_COLUMNS),
     "effort": ("season", "days", "site"),
     "pup_production": ("season", "pups"),
     "pup_census": ("season", "pups"),
     "covariate": ("season", "value"),
     "tag_counts": ("age", "double", "single", "missing"),
     "season_covariates": ("season",),
-    "animal_covariates": ("animal_id", "sex", "birth_season"),
+    "animal_covariates": ("animal_id", "sex", "birth_season", "former_id", "death_date"),
 }
 ANIMAL_TABLES = ("taggings", "sightings", "events", "histories")
 
@@ -62,6 +67,14 @@ class OccasionCode(Section):
     tags: Annotated[int, Field(ge=0, le=2)] | None = None
     dead: bool = False
     site: Text | None = None
+    searched: bool = True
+
+    @model_validator(mode="before")
+    @classmethod
+    def _unseen_if_not_searched(cls, given: Any) -> Any:
+        if isinstance(given, dict) and str(given.get("searched")).lower() in ("false", "no"):
+            return given | {"seen": False}
+        return given
 
 
 class Occasions(Section):
@@ -77,6 +90,12 @@ class Occasions(Section):
 def _origin(given: Any) -> Any:
     programs = {"excel": "1899-12-30", "excel1904": "1904-01-01", "r": "1970-01-01"}
     return (programs | dict.fromkeys(["sas", "stata"], "1960-01-01")).get(str(given).lower(), given)
+
+
+def _time_zone(name: str) -> str:
+    if name not in (known := zoneinfo.available_timezones()):
+        raise ValueError(f"'{name}' is not a time zone. {suggestion(name, sorted(known))}")
+    return name
 
 
 # Without any, the column is left unread.
@@ -117,6 +136,9 @@ class Data(Section):
     missing: dict[Text, Texts] = Field(default_factory=dict)
     add_effort_rows: bool | None = None
     confirmed: Texts = ()
+    deaths: Sources | None = None
+    time_zone: Annotated[str, AfterValidator(_time_zone)] | None = None
+    not_used: Texts = ()
 
     def sources(self, table: str) -> tuple[Source, ...]:
         """The files of one table; none if the settings name none."""

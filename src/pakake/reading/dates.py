@@ -122,7 +122,8 @@ def _order_of_column(texts: Iterable[tuple[int, str]], place: str) -> str:
 
 def _readings(text: str) -> dict[str, datetime.date]:
     """Each date that the text could be, by field order; under 'any' if order is not in doubt."""
-    text = _WEEKDAY.sub("", _TIME.sub("", fold(text)))
+    text = re.sub(r"^(\d{4}-\d\d-\d\d[^/]*)/[\d:.tz+-]+$", r"\1", fold(text))  # an ISO interval
+    text = _WEEKDAY.sub("", _TIME.sub("", text))
     if re.fullmatch(_DAY_NUMBER, text):
         return {"any": _EXCEL_EPOCH + datetime.timedelta(days=int(text[:5]))}
     if re.fullmatch(r"(19|20)\d{6}", text):

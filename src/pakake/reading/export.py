@@ -1,6 +1,7 @@
 """Read all of a study's tables."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -10,10 +11,12 @@ from pakake.errors import PakakeError, listing
 from pakake.ledger import Ledger
 from pakake.limits import MAX_ROWS
 from pakake.reading import occasions, values
+from pakake.reading._tables import counts, dated_deaths, former_ids, unread
 from pakake.reading._tables.absences import says_if_seen, without_absences
 from pakake.reading._tables.animals import fill_from_animals
 from pakake.reading._tables.columns import COVARIATE_TABLES, further_cells
 from pakake.reading._tables.doubts import (
+    Doubt,
     UnreadColumn,
     confirm,
     unread_columns,
@@ -26,7 +29,7 @@ from pakake.reading._tables.spellings import DEAD
 from pakake.reading.records import Reading, add_fault, to_records
 from pakake.reading.sheets import Sheet, read_sheets
 
-_MOST_STATES = 60  # as many as there could be cohorts
+_RECORD_TABLES = (*ANIMAL_TABLES, "deaths")
 
 
 @dataclass
@@ -58,23 +61,26 @@ def read_export(data: Data, export: Export | None = None) -> Export:
     """Fill in an export. Pass one in to see how far reading got if it fails."""
     export = Export() if export is None else export
     confirm(export, data.confirmed)
-    for table in ANIMAL_TABLES:
+    for table in _RECORD_TABLES:
         parts = [_read(sheet, data, export) for sheet in read_sheets(data, table, export.frames)]
         if parts:
             export.tables[table] = _without_repeats(pd.concat(parts, ignore_index=True), export)
-    if "events" in export.tables:
-        _split_events(export, data)
-    for table in (name for name in ANIMAL_TABLES if name in export.tables):
-        _deaths_among_statuses(export.tables[table], export, "status" in data.codes)
     for table in COVARIATE_TABLES:
         sheets = read_sheets(data, table, export.frames)
         if parts := [_covariates(sheet, data, export) for sheet in sheets]:
             export.tables[table] = pd.concat(parts, ignore_index=True)
+    former_ids.join(export.tables, export.ledger)
+    _warn(export, former_ids.doubts(export.tables, unread_columns(export), export.ledger))
+    dated_deaths.gather(export.tables)
+    if "events" in export.tables:
+        _split_events(export, data)
+    for table in (name for name in ANIMAL_TABLES if name in export.tables):
+        _deaths_among_statuses(export.tables[table], export, "status" in data.codes)
     if "animal_covariates" in export.tables:
         markings = export.tables["taggings" if "taggings" in export.tables else "histories"]
         fill_from_animals(markings, export.tables["animal_covariates"], export.ledger)
     for table in (
-        name for name in TABLE_COLUMNS if name not in (*ANIMAL_TABLES, *COVARIATE_TABLES)
+        name for name in TABLE_COLUMNS if name not in (*_RECORD_TABLES, *COVARIATE_TABLES)
     ):
         if data.sources(table):
             rows, readings = checked_rows(data, table, export.frames)
@@ -86,6 +92,7 @@ def read_export(data: Data, export: Export | None = None) -> Export:
                 warn_of_doubt(export, text, f"{far:g}")
             if table == "effort":
                 export.tables[SITE_EFFORT] = rows
+    _warn(export, unread.doubts_of_parts(export.readings, data))
     export.warnings[:0] = [warning for reading in export.readings for warning in reading.warnings]
     return export
 
@@ -108,8 +115,16 @@ def _read(sheet: Sheet, data: Data, export: Export) -> pd.DataFrame:
     if "left_tag" in sheet.columns or "right_tag" in sheet.columns:
         sheet.require("left_tag")
         sheet.require("right_tag")
-    if "seen" not in data.columns.get(sheet.table, {}) and (folded or not says_if_seen(sheet)):
+    if "dead" not in data.codes:
+        dated_deaths.read_dead_as_date(sheet)
+    if folded:
+        _warn(export, unread.set_aside_columns_of_one_season(sheet, data))
+    if "seen" not in data.columns.get(sheet.table, {}) and not says_if_seen(sheet):
         sheet.columns.pop("seen", None)
+    dates = [sheet.header[sheet.columns[n]] for n in ("date", "death_date") if n in sheet.columns]
+    _warn(export, (doubt for doubt in sheet.doubts if doubt.heading in (None, *dates)))
+    histories = [sheet.columns["ch"]] if "ch" in sheet.columns else list(wide.values())
+    _warn(export, unread.doubts_of_sheet(sheet, histories if folded else []))
     export.sheets.append((len(export.ledger), sheet))
     records, reading = to_records(sheet, data, export.ledger)
     no_id = data.codes.get("animal_id", {}).get("", ())
@@ -117,15 +132,17 @@ def _read(sheet: Sheet, data: Data, export: Export) -> pd.DataFrame:
     export.readings.append(reading)
     occasion_headings = {sheet.header[position] for position in wide.values()} if folded else ()
     reading.ignored = [heading for heading in reading.ignored if heading not in occasion_headings]
-    covariates = [] if sheet.table == "sightings" else reading.ignored
+    covariates = [] if sheet.table in ("sightings", "deaths") else reading.ignored
     further = further_cells(sheet, records, covariates, data)
-    _note_unread(sheet, records, reading.ignored, export)
+    if sheet.table != "deaths":
+        unread_columns(export).extend(unread.columns(sheet, records, reading.ignored))
     for warning, key in doubts_of_ids(sheet, records, folded, export.ledger):
         warn_of_doubt(export, warning, key)
     if folded:
         records, seasons = occasions.unfold(sheet, records, data.occasions, export.ledger, reading)
         owners = records[["record", "animal_id"]].drop_duplicates()
-        if sheet.form.startswith("MARK"):
+        if sheet.form.startswith("MARK") or sheet.count_columns:
+            reading.groups = counts.animals_by_group(sheet)
             further = further.merge(owners.rename(columns={"animal_id": "owner"}))
         records = records.drop(columns="record")
         export.occasions = sorted({*export.occasions, *seasons})
@@ -135,23 +152,16 @@ def _read(sheet: Sheet, data: Data, export: Export) -> pd.DataFrame:
     return without_absences(records, export.ledger) if "seen" in sheet.columns else records
 
 
-def _note_unread(sheet: Sheet, records: pd.DataFrame, headings: list[str], export: Export) -> None:
-    for position, heading in enumerate(sheet.header):
-        if heading in headings and not sheet.form.startswith("MARK"):
-            cells = sheet.cells[position].iloc[records.index]
-            if len(distinct := cells.unique()) <= _MOST_STATES:
-                texts = cells.map({cell: values.word(cell) for cell in distinct}).astype("str")
-                texts = texts.set_axis(records["source"].to_numpy()).dropna()
-                unread_columns(export).append(
-                    UnreadColumn(sheet.table, sheet.place, heading, texts)
-                )
+def _warn(export: Export, doubts: Iterable[Doubt]) -> None:
+    for doubt in doubts:
+        warn_of_doubt(export, doubt.text, doubt.key)
 
 
 def _covariates(sheet: Sheet, data: Data, export: Export) -> pd.DataFrame:
     sheet.require(TABLE_COLUMNS[sheet.table][0])
     records, reading = to_records(sheet, data, export.ledger)
     if sheet.table == "animal_covariates":
-        _note_unread(sheet, records, reading.ignored, export)
+        unread_columns(export).extend(unread.columns(sheet, records, reading.ignored))
     export.further.append(further_cells(sheet, records, reading.ignored, data))
     reading.ignored = []
     export.readings.append(reading)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from pakake.errors import PakakeError
-from pakake.reading._tables.mark_text import without_comments
+from pakake.reading._tables import mark_text
 
 
 def parse(
@@ -14,32 +14,33 @@ def parse(
 ) -> pd.DataFrame:
     """A header, then a row for each history and group that has animals, indexed by line.
 
-    Named groups are her sex, or without `sexes` the covariate `group`.
+    Named groups are her sex, or without `sexes` the covariate `group`. Numbers after the
+    frequencies are `covariate1` and so on, unless the file names them.
     """
-    text = without_comments(text)
-    records = []
-    for number, line in enumerate(text.split("\n"), start=1):
-        *statements, rest = line.split(";")
-        if rest.strip():
-            raise PakakeError(f"{path}, row {number}: end each history with a semicolon.")
-        records += [(number, fields) for part in statements if (fields := part.split())]
-    names = groups or _unnamed_groups(records, path)
-    rows, lines = [["ch", "frequency", "sex" if groups and sexes else "group"]], [0]
+    histories, said = mark_text.split_statements(text)
+    records = mark_text.records(histories, path)
+    names = groups or said.groups or _unnamed_groups(records, path)
+    rows, lines = [], [0]
     for number, (history, *numbers) in records:
-        counts = numbers[: len(names)]
+        counts, covariates = numbers[: len(names)], numbers[len(names) :]
         if len(counts) < len(names) or not all(re.fullmatch(r"-?\d+", n) for n in counts):
             raise PakakeError(
                 f"{path}, row {number}: expected {len(names)} whole frequencies after the history. "
                 "Check the row, and data.occasions.groups."
             )
         filled = [[history, n, name] for n, name in zip(counts, names, strict=True) if int(n)]
-        rows += filled or [[history, "0", ""]]
+        rows += [[*row, *covariates] for row in filled or [[history, "0", ""]]]
         lines += [number] * max(len(filled), 1)
-    table = pd.DataFrame(rows, index=lines, dtype="str")
-    return table if groups or len(names) > 1 else table[[0, 1]]
+    header = ["ch", "frequency", "sex" if groups and sexes else "group"]
+    further = range(max(map(len, rows), default=0) - len(header))
+    header += [(said.covariates[n:] or [f"covariate{n + 1}"])[0] for n in further]
+    table = pd.DataFrame([header, *rows], index=lines, dtype="str").fillna("")
+    if not groups and len(names) == 1:
+        table = table.drop(columns=2)
+    return table.set_axis(range(table.shape[1]), axis=1)
 
 
-def _unnamed_groups(records: list[tuple[int, list[str]]], path: Path) -> tuple[str, ...]:
+def _unnamed_groups(records: list[mark_text.Record], path: Path) -> tuple[str, ...]:
     """The file does not say where frequencies end and covariates begin, so infer only if plain."""
     numbers = [fields[1:] for _, fields in records]
     width = max(map(len, numbers), default=1)

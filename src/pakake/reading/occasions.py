@@ -11,6 +11,7 @@ from pakake.errors import PakakeError, listing
 from pakake.ledger import Ledger
 from pakake.limits import MAX_ROWS, MAX_SEASONS
 from pakake.reading import values
+from pakake.reading._tables import empty_cells
 from pakake.reading.records import Reading
 from pakake.reading.sheets import Sheet
 
@@ -46,6 +47,9 @@ def unfold(
         columns = season_columns(sheet, settings.first_season)
         cells = sheet.cells.iloc[animals.index, list(columns.values())]
         cells = cells.set_axis(list(columns), axis=1).set_axis(animals.index)
+    if settings.codes and not any(code.seen for code in settings.codes.values()):
+        settings = settings.model_copy(update={"codes": _PLAIN_CODES | settings.codes})
+    empty_cells.refuse_errors(cells, settings, animals["source"], ledger)
     if settings.live_dead:
         cells = _from_live_dead_pairs(cells, sheet, animals["source"], ledger)
         codes = {"dead": OccasionCode(dead=True)} | (settings.codes or _PLAIN_CODES)
@@ -57,16 +61,19 @@ def unfold(
             " animals. Set data.occasions.live_dead to true, or to false if that is right."
         )
     meanings = _meanings(cells, animals, settings, ledger)
+    seen = cells.isin([text for text, code in meanings.items() if code.seen])
+    excused = empty_cells.not_searched(cells, seen, settings, animals["source"], ledger)
+    if len(excused.seasons):
+        animals = animals.assign(not_searched=excused.seasons)
+        meanings |= dict.fromkeys(excused.texts, OccasionCode(searched=False))
     if reading:
         counts = pd.Series(cells.to_numpy().ravel()).value_counts()
+        reading.warnings += excused.warnings
         reading.codes += [
             {"column": "occasion", "heading": "(occasions)", "text": text}
             | {"rows": int(counts[text]), "meaning": code.model_dump()}
             for text, code in meanings.items()
         ]
-    seen = cells.isin([text for text, code in meanings.items() if code.seen])
-    if len(dotted := _seasons_not_searched(cells, seen, settings)):
-        animals = animals.assign(not_searched=dotted)
 
     copies = animals["frequency"].fillna(1).astype(int)
     if "censored" in sheet.columns:
@@ -80,8 +87,8 @@ def unfold(
     animals = animals.loc[rows].assign(removed=(copies < 0).loc[rows], record=rows)
     animals = animals.reset_index(drop=True)
     if "animal_id" in sheet.columns:
-        copy = animals.groupby(rows.to_numpy()).cumcount() + 1
-        several = animals["frequency"].abs() > 1
+        copy = animals.groupby("source").cumcount() + 1
+        several = animals["source"].duplicated(keep=False)
         animals.loc[several, "animal_id"] += " #" + copy[several].astype(str)
     else:
         serial = animals.groupby("source").cumcount() + 1
@@ -172,7 +179,9 @@ def _meanings(
         simple = values.fold(text)
         unseen = _PLAIN_CODES["0"] if _is_unseen(text) else None
         candidates = [codes.get(text), folded.get(simple), unseen]
-        candidates += [code for key, code in folded.items() if fnmatch.fnmatchcase(simple, key)]
+        # '?' is a wildcard, but as a code for not seen it must not swallow every unknown letter.
+        patterns = {key: code for key, code in folded.items() if code.seen or key != "?"}
+        candidates += [code for key, code in patterns.items() if fnmatch.fnmatchcase(simple, key)]
         candidates.append(codes.get(_AS_DIGITS.get(simple, "")))
         meaning = next(filter(None, candidates), None)
         if meaning is None:
@@ -187,17 +196,3 @@ def _meanings(
 
 def _is_unseen(text: str) -> bool:
     return values.is_missing(text) or values.fold(text) == "0"
-
-
-def _seasons_not_searched(
-    cells: pd.DataFrame, seen: pd.DataFrame, settings: Occasions
-) -> pd.Series:
-    """For each row with a dot after its first sighting: the seasons of those dots, as text.
-
-    In MARK a dot is 'not looked for'. A table with no 0 must be using its dots for 'not seen'.
-    """
-    if "." in (settings.codes or {}) or not (cells == "0").any(axis=None):
-        return pd.Series(dtype="str")
-    dots = ((cells == ".") & seen.sort_index(axis=1).cummax(axis=1)).stack()
-    seasons = dots[dots].index.to_frame(name=["row", "season"]).astype({"season": "str"})
-    return seasons.reset_index(drop=True).groupby("row")["season"].agg(" ".join)

@@ -27,6 +27,7 @@ class Column:
 
 _COLUMNS = {
     "animal_id": Column(values.identifier, essential=True),
+    "former_id": Column(values.identifier),
     "season": Column(values.season, numeric=True, essential=True),
     "birth_season": Column(values.birth_season, numeric=True, essential=True),
     "site": Column(values.label),
@@ -58,6 +59,7 @@ _COLUMNS = {
 }
 
 
+_DATES = ("date", "death_date")
 _CODED = ("status", "sex", "dead", "event", "mark", "retagged", "tags", "site", "seen")
 _MOST_CODES = 200  # of one column, in the data check
 
@@ -75,6 +77,8 @@ class Reading:
     ignored: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)  # of what may have been misread
     codes: list[dict[str, object]] = field(default_factory=list)  # each text, with its meaning
+    file_parts: list[str] = field(default_factory=list)  # the place of each sheet of its file
+    groups: dict[str, int] = field(default_factory=dict)  # animals, if each has a column of counts
 
 
 def to_records(sheet: Sheet, data: Data, ledger: Ledger) -> tuple[pd.DataFrame, Reading]:
@@ -92,6 +96,7 @@ def to_records(sheet: Sheet, data: Data, ledger: Ledger) -> tuple[pd.DataFrame, 
     reading = Reading(
         sheet.table, sheet.place, sheet.form, sheet.header_row, len(rows), [], ignored
     )
+    reading.file_parts = [place(sheet.file, name) for name in sheet.file_parts]
     if sheet.stray_rows:
         reading.warnings.append(
             f"{sheet.place}: the header is in row {sheet.header_row}, and {len(sheet.stray_rows)} "
@@ -111,7 +116,7 @@ def to_records(sheet: Sheet, data: Data, ledger: Ledger) -> tuple[pd.DataFrame, 
         constant = data.constants.get(sheet.table, {}).get(name, "")
         text = cells[sheet.columns[name]] if name in sheet.columns else None
         if text is None and not constant:
-            numeric = name == "date" or _COLUMNS[name].numeric
+            numeric = name in _DATES or _COLUMNS[name].numeric
             records[name] = pd.Series(np.nan, records.index, dtype=float if numeric else "str")
             continue
         text = pd.Series(constant, records.index, dtype="str") if text is None else text
@@ -119,6 +124,12 @@ def to_records(sheet: Sheet, data: Data, ledger: Ledger) -> tuple[pd.DataFrame, 
         first_rows = dict(zip(distinct.tolist(), row_numbers[distinct.index], strict=True))
         column, how = _column(name, first_rows, sheet, data, reading.warnings.append)
         records[name] = _parse(name, text, column, records, ledger)
+        if name in _DATES and (seasons := columns.seasons_for_dates(name, first_rows, data)):
+            records[f"{name}_is_season"] = text.map(dict.fromkeys(seasons, 1.0)).astype(float)
+        if name == "birth_season":
+            pups = columns.words_for_pup(sheet.table, data)
+            if said := [cell for cell in first_rows if values.fold(cell) in pups]:
+                records["said_pup"] = text.map(dict.fromkeys(said, 1.0)).astype(float)
         heading = sheet.header[sheet.columns[name]] if name in sheet.columns else "(constant)"
         alike = columns.lookalikes(name, first_rows, column.parse)
         if alike and name not in data.not_missing:
@@ -176,8 +187,9 @@ def add_fault(records: pd.DataFrame, mask: pd.Series, reason: object, value: obj
 
 
 def _require_mapped_columns(sheet: Sheet, data: Data) -> None:
+    present = set(map(values.simplify, sheet.header))
     for name, headings in data.columns.get(sheet.table, {}).items():
-        if headings and name not in sheet.columns:
+        if headings and present.isdisjoint(map(values.simplify, headings)):
             raise PakakeError(
                 f"{place(sheet.file, sheet.name, sheet.header_row)}: there is no column "
                 f"{listing(headings)}, which data.columns.{sheet.table}.{name} names. "
@@ -203,12 +215,14 @@ def _column(
     name: str, first_rows: dict[str, int], sheet: Sheet, data: Data, warn: Callable[[str], None]
 ) -> tuple[Column, str]:
     """The parser for one column, given its distinct texts and the user's codes."""
-    if name == "date":
-        texts = [(row, text) for text, row in first_rows.items()]
+    if name in _DATES:
+        seasons = columns.seasons_for_dates(name, first_rows, data)
+        texts = [(row, text) for text, row in first_rows.items() if text not in seasons]
         parse, how = date_parser(
             texts, data.date_format, sheet.place, data.date_origin, data.swap_converted_dates, warn
         )
-        return Column(parse, numeric=True, essential=True), how
+        how = "a season with no day" if seasons and name == "date" else how
+        return Column(lambda t: seasons[t] if t in seasons else parse(t), True, essential=True), how
     column = _COLUMNS[name]
     folded = {values.fold(text): row for text, row in first_rows.items()}
     given = data.codes.get(name) or data.codes.get(name.replace("right_", "left_"), {})
@@ -263,6 +277,8 @@ def _parse(
     reasons: list[str | None] = []
     for cell in distinct.tolist():
         try:
+            if spellings.is_spreadsheet_error(cell) and not values.is_missing(cell):
+                raise ValueError("the spreadsheet could not work out this cell; mend its formula")
             parsed.append(column.parse(cell))
             reasons.append(None)
         except ValueError as error:

@@ -8,8 +8,9 @@ import pyarrow as pa
 
 from pakake.config.data import Data
 from pakake.errors import PakakeError
+from pakake.reading._tables.counts import split_into_groups
 from pakake.reading._tables.databases import frame_grid
-from pakake.reading._tables.grids import Sheet, known_headings, read_grids, under_header
+from pakake.reading._tables.grids import Grid, Sheet, known_headings, read_grids, under_header
 from pakake.reading.sources import matching_files
 
 
@@ -20,8 +21,8 @@ def read_sheets(
     known = known_headings(data, table)
     for source in data.sources(table):
         if frames and source.file in frames:
-            grid = frame_grid(frames[source.file], source.file)
-            yield under_header(table, Path(source.file), "", "DataFrame", grid, known)
+            grid = Grid("", "DataFrame", frame_grid(frames[source.file], source.file))
+            yield _sheet(table, Path(source.file), grid, data)
             continue
         for path in matching_files(source, table):
             try:
@@ -29,4 +30,11 @@ def read_sheets(
             except (OSError, pa.ArrowException) as error:
                 raise PakakeError(f"{path} cannot be read: {error}") from None
             while grids:
-                yield under_header(table, path, *grids.pop(0), known)
+                yield _sheet(table, path, grids.pop(0), data)
+
+
+def _sheet(table: str, path: Path, grid: Grid, data: Data) -> Sheet:
+    sheet = under_header(table, path, grid, known_headings(data, table))
+    if sheet.count_columns:
+        split_into_groups(sheet, data)
+    return sheet

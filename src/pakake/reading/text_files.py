@@ -83,6 +83,8 @@ def split(
         widest: float = max(map(len, head), default=0)
         if delimiter == " ":  # only where nothing else splits a row
             widest = min(widest - 0.5, 1.5)
+            if any(_splits_evenly(text, other) for other in _DELIMITERS if other != " "):
+                return 0, 0
         return max(map(header_score, head), default=0), widest
 
     delimiter = hint[1] if hint else max(_DELIMITERS, key=quality)
@@ -98,6 +100,16 @@ def split(
             f"the limit of {MAX_CELLS:,} cells. Delete the stray fields, or export fewer columns."
         )
     return rows, _DELIMITERS.get(delimiter, delimiter)
+
+
+def _splits_evenly(text: str, delimiter: str) -> bool:
+    """Whether it cuts each of the first rows into the same number of cells, and more than one."""
+    try:
+        head = list(islice(filter(None, _reader(text[:200_000], delimiter, strict=False)), 50))
+    except csv.Error:
+        return False
+    widths = set(map(len, head))
+    return len(widths) == 1 and widths != {1}
 
 
 def _split_with_stray_quotes(text: str, delimiter: str, path: Path, row: int) -> list[list[str]]:

@@ -140,7 +140,9 @@ def is_season_heading(text: str) -> bool:
 
 
 def birth_season(text: str) -> int | None:
-    """A season, or UNKNOWN_BIRTH if the cell says unknown or adult."""
+    """A season, or UNKNOWN_BIRTH if the cell says unknown or adult. A pup's is left blank."""
+    if fold(text) in spellings.PUP:
+        return None
     return UNKNOWN_BIRTH if fold(text) in spellings.UNKNOWN | {"adult"} else season(text)
 
 
@@ -174,8 +176,19 @@ tag_count = choice(
     "tags",
     {0: {"0", "zero"}, 1: {"1", "one", "single"}, 2: {"2", "two", "both", "double"}, None: {"u"}},
 )
-sex = choice("sex", {"F": {"f", "female", "♀"}, "M": {"m", "male", "♂"}, None: {"u"}})
-dead = flag("dead", {"dead", "d"}, {"alive", "live", "a"})
+_FEMALE = {"f", "♀", "female", "females", "femelle", "femelles", "hembra", "weibchen", "weiblich"}
+_MALE = {"m", "♂", "male", "males", "mâle", "mâles", "macho", "männchen", "männlich"}
+sex = choice("sex", {"F": _FEMALE, "M": _MALE, None: {"u", "unsexed", "undetermined"}})
+_dead = flag("dead", {"d"}, {"a"})
+
+
+def _dead_in_any_words(text: str) -> object:
+    return 1 if spellings.says_dead(text) else 0 if spellings.says_alive(text) else _dead(text)
+
+
+dead = _dead_in_any_words
+
+
 retagged = flag("retagged", {"retagged"}, set())
 mark = choice(
     "mark",

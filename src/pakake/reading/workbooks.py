@@ -11,6 +11,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
 from pakake.errors import PakakeError
 from pakake.limits import MAX_BYTES, MAX_CELLS
 from pakake.reading._tables.parts import choose_parts
+from pakake.reading._tables.spreadsheet_cells import HiddenCells, column_number, hidden_cells
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 
@@ -22,13 +23,18 @@ def is_workbook(path: Path) -> bool:
 
 
 def read_sheets(
-    path: Path, wanted: tuple[str, ...] | None, table: str
+    path: Path, wanted: tuple[str, ...] | None, table: str, offered: list[str] | None = None
 ) -> Iterator[tuple[str, list[list[str]]]]:
-    """The name and rows of each chosen sheet, from its first row and column."""
+    """The name and rows of each chosen sheet, from its first row and column.
+
+    The names of all the sheets are added to `offered`.
+    """
     try:
         _refuse_oversized(path)
         with path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
+        if offered is not None:
+            offered += book.sheet_names
         chosen = choose_parts(
             book.sheet_names, lambda n: book.get_sheet_by_name(n).height, wanted, table, path
         )
@@ -39,7 +45,7 @@ def read_sheets(
                     f"{path}, sheet '{name}' has values as far as row {sheet.end[0] + 1}, over the "
                     f"limit of {MAX_CELLS:,} cells. Delete the stray cells."
                 )
-            yield name, _rows(sheet)
+            yield name, _rows(sheet, hidden_cells(path, name)) if sheet.height else []
     except (CalamineError, zipfile.BadZipFile) as error:
         raise PakakeError(
             f"{path} cannot be opened as a workbook ({error}). "
@@ -60,15 +66,19 @@ def as_text(cell: object) -> str:
     return "" if cell is None else str(cell)
 
 
-def _rows(sheet: CalamineSheet) -> list[list[str]]:
-    if not sheet.height:
-        return []
+def _rows(sheet: CalamineSheet, hidden: HiddenCells) -> list[list[str]]:
     rows = [[as_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
+    # A row with nothing but errors is a formula that was filled down past the records.
+    in_use = {row for row, _ in hidden.errors if row < len(rows) and any(rows[row])}
+    for (row, column), error in hidden.errors.items():
+        if row in in_use and column < MAX_CELLS // len(rows):
+            rows[row] += [""] * (column + 1 - len(rows[row]))
+            rows[row][column] = error
     # A date or an id merged down over several rows belongs to each of them.
-    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
-        if left == right and left < len(rows[0]):
-            for row in rows[top + 1 : bottom + 1]:
-                row[left] = rows[top][left]
+    for (top, left), (bottom, right) in sheet.merged_cell_ranges or hidden.merges:
+        if left == right and sheet.end and left <= sheet.end[1]:
+            for cells in rows[top + 1 : bottom + 1]:
+                cells[left] = rows[top][left]
     return rows
 
 
@@ -89,19 +99,15 @@ def _refuse_far_cells(archive: zipfile.ZipFile, name: str, path: Path) -> None:
     """One stray value in a far corner would make the reader allocate the whole rectangle."""
     with archive.open(name) as member:
         extent = re.search(rb'dimension ref="[A-Z\d]+:([A-Z]+)(\d+)"', member.read(4096))
-    if extent and _column_number(extent[1]) * int(extent[2]) <= MAX_CELLS:
+    if extent and column_number(extent[1]) * int(extent[2]) <= MAX_CELLS:
         return
     letters, height = {b"A"}, 1
     for cell in _FILLED_CELL.finditer(archive.read(name)):
         letters.add(cell[1])
         height = max(height, int(cell[2]))
-    last = max(letters, key=_column_number)
-    if _column_number(last) * height > MAX_CELLS:
+    last = max(letters, key=column_number)
+    if column_number(last) * height > MAX_CELLS:
         raise PakakeError(
             f"{path} has values as far as column {last.decode()} and row {height}, over the limit "
             f"of {MAX_CELLS:,} cells. Delete the stray cells."
         )
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))

@@ -6,7 +6,6 @@ import os
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import chdir
-from itertools import product
 from pathlib import Path
 
 import pandas as pd
@@ -15,41 +14,33 @@ from pakake.cleaning._study.prepared import prepare
 from pakake.cleaning._study.suspicions import by_day_of_year, quiet_start
 from pakake.config import load_config
 from pakake.config._files import read_settings
-from pakake.config.data import TABLE_COLUMNS
-from pakake.errors import PakakeError
+from pakake.errors import PakakeError, listing
 from pakake.reading import values
-from pakake.reading._tables.cells import MARKS, linking_columns
-from pakake.reading._tables.guessing import Guess, guessed_columns, guesses
+from pakake.reading._tables.arranging import arrange
+from pakake.reading._tables.cells import MARKS
+from pakake.reading._tables.guessing import Guess, guesses
 from pakake.reading._tables.headers import date_parts
-from pakake.reading._tables.ids import counts_rows
+from pakake.reading._tables.numbers import is_season
 from pakake.reading.dates import date_parser
+from pakake.reading.records import Reading
 
-_MOST_STATUSES = 60
-_LATER = (
-    "Its animals are all tagged elsewhere, so it may hold resightings, retaggings or deaths. For "
-    "deaths, give it a column 'dead' of 'yes', and add it to the sightings."
-)
+_MOST_STATUSES, _MOST_HEADINGS = 60, 100
+_MANY_UNKNOWN_AGES = 0.2  # of the histories
 _DOUBTFUL, _FILL_IN = "DOUBTFUL", "FILL IN"
 
 
 def guessed_settings(files: list[Path], folder: Path) -> str:
     """The text of a study.yaml in `folder` for these data files, with each guess marked."""
     blank = load_config({"data": {"histories": "-"}}).data
-    every = [guess for file in files for guess in guesses(file, blank)]
-    tables: dict[str, list[Guess]] = {}
-    for guess in every:
-        tables.setdefault(guess.table or "", []).append(guess)
-    later = _without_later_records(tables)
-    unused = _settle_animal_tables(tables) + tables.pop("", [])
-    _link_by_cells(tables)
+    tables, unused = arrange([guess for file in files for guess in guesses(file, blank)])
     lines = [
         "# Each line marked as a guess is one. Check it, then run `pakake run check_data`.",
         "data:",
         *_sources(tables, folder),
-        *(f"  # Not used: {_quoted(guess.sheet.place)}" for guess in unused),
-        *(f"  # Not used: {_quoted(guess.sheet.place)}. {_LATER}" for guess in later),
+        *_unused(unused, tables, folder),
+        *_occasions(tables),
         *_columns(tables),
-        *_time(tables),
+        *_study(tables),
         *_statuses(tables),
     ]
     return "\n".join(lines) + "\n"
@@ -79,52 +70,27 @@ def trial(settings: Path) -> str:
         "found dead": prepared.cleaned.animals["season_found_dead"].notna().sum(),
         "rows not used as they stand": len(prepared.ledger),
     }
+    output += _account(prepared.export.readings)
     output.append(f"With these guesses, seasons {study.seasons[0]} to {study.seasons[-1]} have:")
     output += [f"{count:>9,} {what}" for what, count in counts.items()]
     output += [f"CHECK: {text}" for text in filter(None, [*study.warnings, prepared.refusal])]
     return "\n".join(output)
 
 
+def _account(readings: list[Reading]) -> Iterator[str]:
+    for reading in readings:
+        yield f"{reading.place} is read as {reading.table.replace('_', ' ')} ({reading.form})."
+        if headings := dict.fromkeys(column["heading"] for column in reading.columns):
+            yield f"    Read: {listing(headings, _MOST_HEADINGS)}"
+        if reading.ignored:
+            yield f"    Not read: {listing(reading.ignored, _MOST_HEADINGS)}"
+        if reading.groups:
+            groups = (f"'{name}' {animals:,}" for name, animals in reading.groups.items())
+            yield f"    Animals by group: {', '.join(groups)}"
+
+
 def _mark(doubt: str | None) -> str:
     return f"# a guess, and {_DOUBTFUL}: {doubt}" if doubt else "# a guess"
-
-
-def _ids(guess: Guess) -> pd.Series:
-    return guess.sheet.cells[guess.columns[min(MARKS & guess.columns.keys())]]
-
-
-def _without_later_records(tables: dict[str, list[Guess]]) -> list[Guess]:
-    """A sheet with each animal once looks like taggings, but is not if they are tagged in another.
-
-    It is returned, unless there are no other sightings, which it is then taken for.
-    """
-    ranked = sorted(tables.get("taggings", []), key=lambda g: ("table" in g.doubts, -len(_ids(g))))
-    later = [
-        guess
-        for place, guess in enumerate(ranked)
-        if place and "table" in guess.doubts
-        if _ids(guess).isin(pd.concat(map(_ids, ranked[:place]))).mean() > 0.5
-    ]
-    if later:
-        tables["taggings"] = [g for g in tables["taggings"] if not any(g is one for one in later)]
-    if later and "sightings" not in tables:
-        tables["sightings"] = later
-        return []
-    return later
-
-
-def _link_by_cells(tables: dict[str, list[Guess]]) -> None:
-    """Where the sightings' ids are row numbers or are not the taggings', look for others."""
-    for taggings, sightings in product(tables.get("taggings", [])[:1], tables.get("sightings", ())):
-        if "animal_id" not in sightings.columns:
-            continue
-        pair, ids = (taggings, sightings), _ids(sightings)
-        if counts_rows(ids) or not ids.isin(_ids(taggings)).any():
-            sightings.doubts["animal_id"] = "it looks like a row number, or matches no tagging"
-            link = linking_columns(taggings.sheet, sightings.sheet)
-            for guess, place in zip(pair, link or (), strict=False):
-                guess.columns["animal_id"] = place
-                guess.doubts["animal_id"] = "its cells, and not its heading, link the two tables"
 
 
 def _quoted(value: object) -> str:
@@ -133,42 +99,40 @@ def _quoted(value: object) -> str:
     return text if text.isprintable() else json.dumps(value)
 
 
-def _settle_animal_tables(tables: dict[str, list[Guess]]) -> list[Guess]:
-    """Leave one kind of export among the tables, and return what that leaves out."""
-    kinds = (("taggings", "sightings"), ("events",), ("histories",), ("sightings",), ("taggings",))
-    chosen = next((kind for kind in kinds if tables.keys() >= set(kind)), None)
-    if chosen is None:
-        if not tables:
-            raise PakakeError("These files are empty. Check the export.")
-        likeliest = tables.get("") or next(iter(tables.values()))
-        sizes = [len(guess.sheet.cells) for guess in likeliest]
-        largest = likeliest.pop(sizes.index(max(sizes)))
-        doubt = {"table": "no file has columns that look like an animal's id and a date"}
-        columns = guessed_columns(largest.sheet)
-        own = {name: place for name, place in columns.items() if name in TABLE_COLUMNS["events"]}
-        tables["events"] = [Guess(largest.sheet, "events", own, doubt)]
-        for name in [name for name, group in tables.items() if not group]:
-            del tables[name]
-        return []
-    others = {name for kind in kinds for name in kind} - set(chosen)
-    unused = [guess for name in sorted(others) for guess in tables.pop(name, [])]
-    if chosen in kinds[-2:]:
-        tables["events"] = tables.pop(chosen[0])
-    return unused
-
-
 def _sources(tables: dict[str, list[Guess]], folder: Path) -> Iterator[str]:
     for table, group in tables.items():
         yield f"  {table}:  # a guess"
         for guess in group:
             sheet, doubt = guess.sheet, guess.doubts.get("table")
-            file = os.path.relpath(Path(sheet.file).resolve(), folder.resolve())
+            file = _relative(sheet.file, folder)
             kind = "table" if sheet.form in ("SQLite", "R data") else "sheet"
             part = f", {kind}: {_quoted(sheet.name)}" if sheet.name else ""
             remark = f"  {_mark(doubt)}" if doubt else ""
             yield f"    - {{file: {_quoted(file)}{part}}}{remark}"
     if any("event" not in guess.columns for guess in tables.get("events", ())):
         yield "  constants: {events: {event: encounter}}  # a guess: her first row is her marking"
+
+
+def _relative(file: str, folder: Path) -> str:
+    return os.path.relpath(Path(file).resolve(), folder.resolve())
+
+
+def _unused(
+    unused: list[tuple[Guess, str]], tables: dict[str, list[Guess]], folder: Path
+) -> Iterator[str]:
+    """The data check finds a file's other sheets for itself, but must be told of other files."""
+    for guess, reason in unused:
+        yield f"  # Not used: {_quoted(guess.sheet.place)}. {reason}"
+    read = {guess.sheet.file for group in tables.values() for guess in group}
+    if files := sorted({guess.sheet.file for guess, _ in unused} - read):
+        yield f"  not_used: {_quoted([_relative(file, folder) for file in files])}"
+
+
+def _occasions(tables: dict[str, list[Guess]]) -> Iterator[str]:
+    for guess in [guess for guess in tables.get("histories", ()) if guess.occasions][:1]:
+        yield "  occasions:"
+        for key, value in guess.occasions.items():
+            yield f"    {key}: {_quoted(value)}  {_mark(guess.doubts.get(key))}"
 
 
 def _columns(tables: dict[str, list[Guess]]) -> Iterator[str]:
@@ -180,6 +144,8 @@ def _columns(tables: dict[str, list[Guess]]) -> Iterator[str]:
         }
         if ("left_tag" in headings) != ("right_tag" in headings):
             headings = {n: h for n, h in headings.items() if n not in ("left_tag", "right_tag")}
+        if counted := group[0].count_columns:
+            headings["frequency"] = [group[0].sheet.header[place] for place in counted]
         mapped = {
             n: h for n, h in headings.items() if {*map(values.simplify, h)} != {values.simplify(n)}
         }
@@ -191,8 +157,9 @@ def _columns(tables: dict[str, list[Guess]]) -> Iterator[str]:
             yield f"      {name}: {_quoted(theirs if theirs[1:] else theirs[0])}  {_mark(doubt)}"
         yield from (f'      {name}: "?"  # {_FILL_IN} the heading of this column' for name in blank)
         read = {heading for theirs in headings.values() for heading in theirs}
-        if rest := [h for h in group[0].sheet.header if h and h not in read][:30]:
-            yield f"    # Other columns of the {table}: {_quoted(rest)}"
+        every = dict.fromkeys(heading for guess in group for heading in guess.sheet.header)
+        if rest := [heading for heading in every if heading and heading not in read]:
+            yield f"    # Other columns of the {table}: {_quoted(rest[:_MOST_HEADINGS])}"
 
 
 def _lacking(table: str, guess: Guess, guessed: list[str]) -> list[str]:
@@ -212,9 +179,11 @@ def _cells(tables: dict[str, list[Guess]], column: str) -> Iterator[tuple[Guess,
             yield guess, guess.sheet.cells[guess.columns[column]]
 
 
-def _time(tables: dict[str, list[Guess]]) -> Iterator[str]:
-    days = []
+def _study(tables: dict[str, list[Guess]]) -> Iterator[str]:
+    days, lines = [], []
     for guess, cells in _cells(tables, "date"):
+        if guess.table == "deaths":  # they are found at any time of year
+            continue
         texts, warnings = cells.drop_duplicates(), list[str]()
         try:
             parse, _ = date_parser(texts.items(), None, guess.sheet.place, warn=warnings.append)
@@ -223,9 +192,17 @@ def _time(tables: dict[str, list[Guess]]) -> Iterator[str]:
         else:
             days.append(cells.map({text: _or_none(parse, text) for text in texts}).astype(float))
         yield from (f"  # To settle: {_quoted(warning)}" for warning in warnings)
-    if days and (start := quiet_start(by_day_of_year(pd.concat(days)))):
-        yield "study:"
-        yield f'  season_start: "{start}"  # a guess: next to no records are within a month of it'
+    counts = by_day_of_year(pd.concat(days)) if days else None
+    if counts is not None and counts.any() and (start := quiet_start(counts)):
+        lines += [
+            f'  season_start: "{start}"  # a guess: next to no records are within a month of it'
+        ]
+    for guess, cells in _cells(tables, "birth_season"):
+        if guess.is_wide and _MANY_UNKNOWN_AGES < 1 - cells.map(is_season).mean() < 1:
+            doubt = "many birth years are unknown. This keeps those animals, and models lose age"
+            lines += [f"  keep_unknown_ages: true  {_mark(doubt)}"]
+            break
+    yield from ["study:", *lines] if lines else ()
 
 
 def _or_none(parse: values.Parser, text: str) -> object:

@@ -46,7 +46,7 @@ def _input_rows(export: Export) -> pd.DataFrame:
             table = _with_covariates(table, pd.concat(export.further))
         if "source" not in table:
             table = table.reset_index()
-        content = table.drop(columns=["source", "where", "fault"], errors="ignore")
+        content = table.drop(columns=["source", "where", "fault", "said_pup"], errors="ignore")
         parts.append(content.dropna(axis=1, how="all").assign(table=name))
     rows = pd.concat(parts, ignore_index=True)
     return rows.astype({name: "str" for name in rows if rows[name].dtype == object})

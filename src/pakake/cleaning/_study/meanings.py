@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from pakake.cleaning._study import fates
 from pakake.config.data import Data
 from pakake.errors import listing
 from pakake.reading import values
@@ -16,8 +17,7 @@ from pakake.reading._tables.doubts import (
     unread_columns,
     warn_of_doubt,
 )
-from pakake.reading._tables.ids import counts_rows
-from pakake.reading._tables.numbers import has_decimals
+from pakake.reading._tables.numbers import counts_rows, has_decimals
 from pakake.reading._tables.spellings import DEAD
 from pakake.reading.export import Export
 
@@ -33,15 +33,23 @@ def doubt_meanings(export: Export, events: pd.DataFrame, data: Data) -> None:
 
     `events` are as they were read, before any default has filled a blank.
     """
-    columns = [(one, _by_event(one, export, events)) for one in unread_columns(export)]
+    unread = unread_columns(export)
+    columns = [
+        (one, _by_event(one, one.texts, export, events)) for one in unread if one.texts is not None
+    ]
+    cells = [(one, _by_event(one, one.cells, export, events)) for one in unread]
+    warned: set[str | None] = set()
     for text, key in (
         *_ages(events, columns, data),
         *_sexes(events, columns),
         *_presence(events, columns),
+        *((doubt.text, doubt.key) for doubt in fates.doubts(export, events, cells)),
         *_absences(export, events),
         *_never_missed(events, columns),
     ):
-        warn_of_doubt(export, text, key)
+        if key not in warned:  # several signs may point to one column
+            warn_of_doubt(export, text, key)
+        warned.add(key)
 
 
 Columns = list[
@@ -50,24 +58,31 @@ Columns = list[
 Warnings = Iterator[tuple[str, str | None]]  # a warning, and the key that confirms the reading
 
 
-def _by_event(column: UnreadColumn, export: Export, events: pd.DataFrame) -> pd.Series:
+def _by_event(
+    column: UnreadColumn, texts: pd.Series, export: Export, events: pd.DataFrame
+) -> pd.Series:
     if column.table != "animal_covariates":
-        return events["source"].map(column.texts).dropna().astype("str")
+        return events["source"].map(texts).dropna().astype("str")
     rows = export.tables[column.table]
-    texts = rows["source"].map(column.texts).groupby(rows["animal_id"]).first()
+    texts = rows["source"].map(texts).groupby(rows["animal_id"]).first()
     return events["animal_id"][events["marking"]].map(texts).dropna().astype("str")
 
 
 def _ages(events: pd.DataFrame, columns: Columns, data: Data) -> Warnings:
     """An animal with no birth season is taken for a pup. Any column of groups could deny it."""
     first = events["marking"] & (events["day"] == _by_animal(events["day"], events, "min"))
-    assumed = first & ~_by_animal(events["birth_season"].notna(), events, "any")
+    assumed = first & ~_by_animal(
+        events["birth_season"].notna() | events["said_pup"], events, "any"
+    )
     if data.released_as_pups or not assumed.any():
         return
-    known, suspects = first & (events["birth_season"] == events["season"]), []
+    known, suspects = (
+        first & ((events["birth_season"] == events["season"]) | events["said_pup"]),
+        [],
+    )
     for column, texts in columns:
         own, of_pups = texts[assumed[texts.index]], texts[known[texts.index]]
-        no_age = has_decimals(own) or counts_rows(column.texts)
+        no_age = has_decimals(own) or counts_rows(column.cells)
         if not no_age and (~own.isin(of_pups.unique())).sum() > _UNLIKE_PUPS * assumed.sum():
             suspects.append(f"'{column.heading}' of {column.place} ({listing(own.unique(), 4)})")
     if suspects:

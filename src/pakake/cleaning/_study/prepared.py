@@ -14,7 +14,7 @@ import pandas as pd
 from pakake import ledger
 from pakake._declaring import Tables
 from pakake._once import once_a_run
-from pakake.cleaning._study.suspicions import by_day_of_year
+from pakake.cleaning._study.suspicions import by_day_of_year, days_of
 from pakake.cleaning.breeders import code_breeders
 from pakake.cleaning.clean import Cleaned, clean, require_fit_for_analysis
 from pakake.config.data import ANIMAL_TABLES
@@ -23,6 +23,7 @@ from pakake.digests import digest, file_digest
 from pakake.errors import PakakeError
 from pakake.reading._tables.columns import COVARIATE_TABLES
 from pakake.reading._tables.databases import frame_digest
+from pakake.reading._tables.unread import unused_parts
 from pakake.reading.export import Export, read_export
 from pakake.reading.sources import input_files
 
@@ -54,6 +55,7 @@ class Prepared:
             "used": len(self.export.ledger) - len(self.ledger),
             "reasons": self._reasons(),
             "readings": [asdict(reading) for reading in self.export.readings],
+            "not_used": unused_parts(self.export.readings, self.settings.data),
             "study": self.cleaned.study.model_dump(),
             "refusal": self.refusal,
             "evidence": evidence(self.export, self.cleaned),
@@ -63,7 +65,8 @@ class Prepared:
     def rows_by_table(self) -> dict[str, int]:
         """The number of rows read from each table that the ledger accounts for."""
         rows, readings = Counter[str](), self.export.readings
-        places = {one.place for one in readings if one.table in (*ANIMAL_TABLES, *COVARIATE_TABLES)}
+        tables = (*ANIMAL_TABLES, "deaths", *COVARIATE_TABLES)
+        places = {one.place for one in readings if one.table in tables}
         for reading in readings:
             if reading.place in places:
                 rows[reading.table.replace("_", " ")] += reading.rows
@@ -160,7 +163,8 @@ def _warn_of_doubts(export: Export) -> None:
 
 def evidence(export: Export, cleaned: Cleaned) -> dict[str, Any]:
     """For the data check: records by day of the year, and the raw rows of a few animals."""
-    dated = {name: table["date"] for name, table in export.tables.items() if "date" in table}
+    dated = {name: days_of(table) for name, table in export.tables.items() if "date" in table}
+    dated = {name: days for name, days in dated.items() if len(days)}
     return {
         "by_day_of_year": {name: by_day_of_year(days).tolist() for name, days in dated.items()},
         "examples": {id_: _raw_rows(export, cleaned, id_) for id_ in _examples(cleaned)},

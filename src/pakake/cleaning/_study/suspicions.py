@@ -39,7 +39,8 @@ def cut_fieldwork(
     taggings: pd.DataFrame, sightings: pd.DataFrame, selection: Selection
 ) -> list[str]:
     """A warning if study.season_start falls in the middle of the fieldwork; else none."""
-    days = [table["day"][table["on_site"] & table["in_season"]] for table in (taggings, sightings)]
+    tables = (table[~table["undated"]] for table in (taggings, sightings))
+    days = [table["day"][table["on_site"] & table["in_season"]] for table in tables]
     counts, start = by_day_of_year(pd.concat(days)), YEAR.get_loc(selection.season_start)
     before, after = (
         counts.take(start + np.arange(_NEAR) - back, mode="wrap").sum() for back in (_NEAR, 0)
@@ -51,6 +52,31 @@ def cut_fieldwork(
         f"study.season_start ({selection.season_start}) cuts the fieldwork in two: {before:,} "
         f"records fall in the three weeks before it and {after:,} in those after, so one visit "
         f'counts as two seasons. Set it to "{better}".'
+    ]
+
+
+def days_of(records: pd.DataFrame) -> pd.Series:
+    """The dates of those records that have one, and not only a season."""
+    if "date_is_season" in records:
+        records = records[records["date_is_season"] != 1]
+    return records["date"].dropna()
+
+
+def years_for_seasons(export: Export, selection: Selection) -> list[str]:
+    """A warning if some records have only a year, and fieldwork falls in the year before the one
+    that its season is named for; else none."""
+    tables = [table for table in export.tables.values() if "date" in table]
+    undated = [t["source"][t["date_is_season"] == 1] for t in tables if "date_is_season" in t]
+    if not any(map(len, undated)) or selection.season_start == "01-01":
+        return []
+    counts = by_day_of_year(pd.concat(map(days_of, tables)))
+    if counts[YEAR.get_loc(selection.season_start) :].sum() <= _FEW * counts.sum():
+        return []
+    return [
+        f"Some rows, the first at {export.ledger.where(pd.concat(undated).min())}, give a year and "
+        "no date. It is read as the year in which the season ends, but fieldwork is also done in "
+        "the year before. If it is the year in which the season starts, set data.named_for_start: "
+        "season; if not, set that to []."
     ]
 
 

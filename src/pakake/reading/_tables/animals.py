@@ -13,6 +13,9 @@ def fill_from_animals(markings: pd.DataFrame, animals: pd.DataFrame, ledger: Led
     theirs, ours = (
         t["animal_id"] if by_case else t["animal_id"].str.casefold() for t in (rows, markings)
     )
+    if "said_pup" in rows:
+        said = ours.map(rows["said_pup"].groupby(theirs).first())
+        markings["said_pup"] = markings["said_pup"].fillna(said) if "said_pup" in markings else said
     for name in ("sex", "birth_season"):
         stated = rows[name].groupby(theirs).first().dropna()
         if stated.empty:

@@ -6,8 +6,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from pakake.reading._tables import headers
-from pakake.reading._tables.ids import IDENTITY, counts_rows
-from pakake.reading._tables.numbers import DATE, has_decimals
+from pakake.reading._tables.dated_deaths import holds_times
+from pakake.reading._tables.ids import IDENTITY
+from pakake.reading._tables.numbers import DATE, counts_rows, has_decimals
+from pakake.reading._tables.spellings import is_missing, says_alive, says_dead
 from pakake.reading.sheets import Sheet
 from pakake.reading.values import simplify
 
@@ -18,7 +20,8 @@ _MOST = 0.8  # of the cells
 def check_columns(sheet: Sheet, columns: dict[str, int], named: str | None) -> dict[str, str]:
     """Mend the guessed `columns`, and say why any is doubtful. `named` is the table, if the name
     of the sheet suggests one."""
-    doubts, dates = {}, list(_dates(sheet))
+    doubts = {}
+    dates = [place for place in _dates(sheet) if place != columns.get("death_date")]
     if "date" not in columns and dates and not headers.date_parts(sheet.header, []):
         columns["date"], doubts["date"] = dates[0], "only its cells look like dates"
     of_animals = "date" in columns or ("season" in columns and not {"days", "pups"} & set(columns))
@@ -26,6 +29,10 @@ def check_columns(sheet: Sheet, columns: dict[str, int], named: str | None) -> d
         repeats = named != "taggings" or "date" not in columns
         if (place := _likeliest_id(sheet, {*columns.values(), *dates}, repeats)) is not None:
             columns["animal_id"], doubts["animal_id"] = place, "only its cells look like ids"
+    if named is None and "date" in columns and MARKS & set(columns) == {"animal_id"}:
+        is_vague = simplify(sheet.header[columns["animal_id"]]) == "id"
+        if is_vague and sheet.cells[columns["animal_id"]].is_unique:
+            doubts["animal_id"] = "no id is repeated, so it may number the rows and not the animals"
     if len(dates) > 1 and "date" in columns and simplify(sheet.header[columns["date"]]) != "date":
         # A date that is copied from her tagging is the same in all her rows.
         animal = [columns[name] for name in sorted(MARKS & set(columns))]
@@ -35,6 +42,24 @@ def check_columns(sheet: Sheet, columns: dict[str, int], named: str | None) -> d
         )
         doubts["date"] = "there are several columns of dates"
     return doubts
+
+
+def could_be(name: str, sheet: Sheet, place: int) -> bool:
+    """Whether a column's cells allow what its heading only hints at."""
+    cells = sheet.cells[place]
+    given = [text for text in cells.unique() if not is_missing(text)]
+    if name == "death_date":
+        return holds_times(cells)
+    if name == "birth_season" and simplify(sheet.header[place]) in ("birth", "hatch", "born"):
+        return holds_times(cells) and not any(map(DATE.fullmatch, given))
+    if name == "dead":
+        return bool(given) and all(says_dead(text) or says_alive(text) for text in given)
+    return True
+
+
+def refers_to(sheet: Sheet, place: int, ids: int | None) -> bool:
+    """Whether most of a column's values are also in the column of ids."""
+    return ids is not None and _filled(sheet, place).isin(sheet.cells[ids]).mean() >= 0.5
 
 
 def is_about_the_entry(heading: str) -> bool:

@@ -1,5 +1,6 @@
 """Columns whose reading depends on all their cells or on the settings, and those of covariates."""
 
+import datetime
 import re
 from collections.abc import Callable, Collection
 
@@ -9,8 +10,9 @@ from pakake.config.data import Data
 from pakake.errors import PakakeError
 from pakake.limits import MAX_SEASONS
 from pakake.reading import values
-from pakake.reading._tables.numbers import as_numbers
-from pakake.reading._tables.spellings import NO, TICKS, YES
+from pakake.reading._tables.numbers import as_numbers, is_season
+from pakake.reading._tables.spellings import NO, PUP, TICKS, YES, is_spreadsheet_error
+from pakake.reading.dates import EPOCH
 from pakake.reading.sheets import Sheet
 
 _FLAGS = YES | NO | TICKS
@@ -61,11 +63,44 @@ def season_parser(name: str, texts: Collection[str], data: Data, parse: values.P
         before = (data.occasions.first_season or 1) - 1
         return lambda text: None if values.is_missing(text) else before + int(values.fold(text))
 
-    def shifted(text: str) -> object:
-        season = parse(text)
-        return season + 1 if isinstance(season, int) and values.fold(text).isdigit() else season
+    # BaSTA writes 0 for an unknown year. Among ages, it would mean a pup.
+    zero_is_unknown = name == "birth_season" and "0" in given and len(given) > 1
+    zero_is_unknown = zero_is_unknown and all(map(is_season, given - {"0"}))
 
-    return shifted if name in (data.named_for_start or ()) else parse
+    def parse_season(text: str) -> object:
+        if zero_is_unknown and values.fold(text) == "0":
+            return values.UNKNOWN_BIRTH
+        season = parse(text)
+        is_start = name in (data.named_for_start or ()) and values.fold(text).isdigit()
+        return season + 1 if is_start and isinstance(season, int) else season
+
+    return parse_season
+
+
+def seasons_for_dates(name: str, texts: Collection[str], data: Data) -> dict[str, float | None]:
+    """A day for each cell of a column of dates that gives only a season: 1 January, which is in the
+    season of that year wherever seasons start. In `date` it must be all the cells or none, since
+    one bare year among dates is a slip."""
+    given = (text for text in texts if not values.is_missing(text))
+    if data.date_origin or (name == "date" and not all(map(is_season, given))):
+        return {}
+    parse = season_parser("season", (), data, values.season)
+    seasons = {text: parse(text) for text in texts if is_season(text)}
+    days = {text: (datetime.date(year, 1, 1) - EPOCH).days for text, year in seasons.items()}
+    return days | {text: None for text in texts if name != "date" and values.fold(text) == "0"}
+
+
+def words_for_pup(table: str, data: Data) -> set[str]:
+    """The cells of `birth_season` that say that she was marked as a pup, and not merely nothing.
+
+    Outside the taggings a blank is an unknown age, so there a code for a blank means a pup only
+    beside a code for unknown.
+    """
+    codes = data.codes.get("birth_season", {})
+    blank_is_pup = table == "taggings" or "unknown" in codes
+    listed = [texts for ours, texts in codes.items() if ours in PUP or (blank_is_pup and not ours)]
+    recoded = {values.fold(text) for ours, texts in codes.items() if ours for text in texts}
+    return (PUP - recoded) | {values.fold(text) for texts in listed for text in texts if text}
 
 
 def further_cells(
@@ -82,6 +117,7 @@ def further_cells(
         literal = data.not_missing.get(heading, ())
         gaps = set(map(values.fold, data.missing.get(heading, ())))
         filled = (c for c in text.unique() if c in literal or not values.is_missing(c))
+        filled = (cell for cell in filled if not is_spreadsheet_error(cell))
         distinct = as_numbers([cell for cell in filled if values.fold(cell) not in gaps])
         cells = pd.DataFrame({"source": records["source"].to_numpy(), "text": text.to_numpy()})
         cells = cells.assign(record=records.index)[cells["text"].isin(distinct)]

@@ -18,9 +18,12 @@ SIGNATURE = b"SQLite format 3\0"
 
 
 def read_tables(
-    path: Path, wanted: tuple[str, ...] | None, table: str
+    path: Path, wanted: tuple[str, ...] | None, table: str, offered: list[str]
 ) -> Iterator[tuple[str, list[list[str]]]]:
-    """The name and rows of each chosen table or view, with its column names first."""
+    """The name and rows of each chosen table or view, with its column names first.
+
+    The names of them all are added to `offered`.
+    """
     for log in (Path(f"{path}-wal"), Path(f"{path}-journal")):
         if log.exists() and log.stat().st_size:
             raise PakakeError(
@@ -33,6 +36,7 @@ def read_tables(
             database.execute("PRAGMA trusted_schema = OFF")
             listed = "SELECT name FROM sqlite_master WHERE type IN ('table', 'view') ORDER BY name"
             names = [name for (name,) in database.execute(listed) if not name.startswith("sqlite_")]
+            offered += names
             for name in choose_parts(names, lambda _: True, wanted, table, path, "table"):
                 yield name, _rows(database, name, path)
     except sqlite3.Error as error:

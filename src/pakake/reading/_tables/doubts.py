@@ -13,13 +13,22 @@ if TYPE_CHECKING:
     from pakake.reading.export import Export
 
 
+class Doubt(NamedTuple):
+    """A warning, with the key that confirms the reading; without one, only a setting settles it."""
+
+    text: str
+    key: str | None
+    heading: str | None = None  # it matters only if this column is read
+
+
 class UnreadColumn(NamedTuple):
-    """A column that is not one of pakake's, and has few enough values to be a kind of state."""
+    """A column that is not one of pakake's."""
 
     table: str
     place: str
     heading: str
-    texts: pd.Series  # by source, folded; without the blank ones
+    cells: pd.Series  # by source; without the blank ones
+    texts: pd.Series | None  # the same, folded, if there are few enough values to be states
 
 
 def unread_columns(export: "Export") -> list[UnreadColumn]:

@@ -12,14 +12,16 @@ from pakake.config.data import TABLE_COLUMNS, Data
 from pakake.errors import PakakeError, listing
 from pakake.ledger import place
 from pakake.limits import MAX_CELLS, MAX_ROWS
-from pakake.reading import mark_inp, text_files, values, workbooks
-from pakake.reading._tables import databases, headers, r_files
+from pakake.reading import mark_inp, text_files, workbooks
+from pakake.reading._tables import counts, darwin_core, databases, headers, mark_text
 from pakake.reading._tables.databases import frame_grid
-from pakake.reading._tables.mark_text import is_mark_input
-from pakake.reading.values import fold, is_season_heading, simplify
+from pakake.reading._tables.doubts import Doubt
+from pakake.reading.values import is_season_heading, simplify
 
 _Known = dict[str, list[str]]  # our names for the column under each simplified heading
 _SPELLINGS = {"tagcolor": "tag_colour", "comments": "comment", "freq": "frequency"}
+_SPELLINGS |= dict.fromkeys(("dateofdeath", "yearofdeath", "deathyear"), "death_date")
+_R_SUFFIXES = (".rds", ".rda", ".rdata")
 
 
 @dataclass
@@ -37,6 +39,9 @@ class Sheet:
     also_read: list[int] = field(default_factory=list)  # positions that are joined to one of those
     occasions: list[int] = field(default_factory=list)  # positions, if they are headed by no year
     stray_rows: list[int] = field(default_factory=list)  # above the header, yet like those below
+    count_columns: list[int] = field(default_factory=list)  # positions, if each group has its own
+    file_parts: list[str] = field(default_factory=list)  # the names of all the file's sheets
+    doubts: list[Doubt] = field(default_factory=list)  # that arose in opening the file
 
     @property
     def positions_read(self) -> set[int]:
@@ -59,41 +64,70 @@ class Sheet:
             )
 
 
+@dataclass
+class Grid:
+    """The cells of one sheet of a file, indexed by row number, before its header is known."""
+
+    name: str
+    form: str
+    cells: pd.DataFrame
+    file_parts: list[str] = field(default_factory=list)  # the names of all the file's sheets
+    doubts: list[Doubt] = field(default_factory=list)
+
+
 def read_grids(
     path: Path, sheets: tuple[str, ...] | None, table: str, data: Data, known: _Known
-) -> Iterator[tuple[str, str, pd.DataFrame]]:
-    """Name, form and cells of each sheet in a file, indexed by row number."""
+) -> Iterator[Grid]:
+    """Each chosen sheet of a file."""
     with path.open("rb") as file:
         start = file.read(16)
+    parts: list[str] = []
     if start == databases.SIGNATURE:
-        for name, rows in databases.read_tables(path, sheets, table):
-            yield name, "SQLite", _grid(rows)
+        for name, rows in databases.read_tables(path, sheets, table, parts):
+            yield Grid(name, "SQLite", _grid(rows), parts)
     elif start.startswith(b"PAR1"):
-        yield "", "Parquet", _parquet(path)
-    elif path.suffix.lower() in r_files.SUFFIXES:
-        for name, frame in r_files.read_frames(path, sheets, table):
-            yield name, "R data", frame_grid(frame, place(str(path), name))
+        yield Grid("", "Parquet", _parquet(path))
+    elif path.suffix.lower() in _R_SUFFIXES:
+        yield from _r_grids(path, sheets, table, data)
+    elif darwin_core.is_archive(path):
+        occurrences = darwin_core.read_occurrences(path)
+        yield Grid("", "Darwin Core archive", frame_grid(occurrences, str(path)))
     elif workbooks.is_workbook(path):
-        for name, rows in workbooks.read_sheets(path, sheets, table):
-            yield name, "workbook", _grid(rows)
+        for name, rows in workbooks.read_sheets(path, sheets, table, parts):
+            yield Grid(name, "workbook", _grid(rows), parts)
     else:
         text, encoding = text_files.decode(path, data.encoding)
-        if path.suffix.lower() == ".inp" or (table == "histories" and is_mark_input(text)):
-            groups = data.occasions.groups
-            grid = mark_inp.parse(text, path, groups, _are_sexes(groups, data))
-            yield "", f"MARK input, {encoding}", grid
+        if path.suffix.lower() == ".inp" or (
+            table == "histories" and mark_text.is_mark_input(text)
+        ):
+            groups = mark_text.require_agreement(text, path, data.occasions)
+            cells = mark_inp.parse(text, path, groups, counts.are_sexes(groups, data))
+            doubt = groups and mark_text.doubt_of_covariates(text, path, groups)
+            doubts = [Doubt(doubt, "covariate1")] if doubt else []
+            yield Grid("", f"MARK input, {encoding}", cells, doubts=doubts)
         else:
             rows, delimiter = text_files.split(text, path, lambda row: _score(row, known))
-            yield "", f"text split at {delimiter}, {encoding}", _grid(headers.with_row_names(rows))
+            form = f"text split at {delimiter}, {encoding}"
+            yield Grid("", form, _grid(headers.with_row_names(rows)))
 
 
-def _are_sexes(groups: tuple[str, ...] | None, data: Data) -> bool:
-    coded = {fold(text) for texts in data.codes.get("sex", {}).values() for text in texts}
-    try:
-        sexes = [fold(name) in coded or values.sex(name) for name in groups or ()]
-    except ValueError:
-        return False
-    return any(sexes)
+def _r_grids(path: Path, sheets: tuple[str, ...] | None, table: str, data: Data) -> Iterator[Grid]:
+    from pakake.reading._tables import r_files  # its library is slow to import
+
+    parts: list[str] = []
+    for name, frame, guesses in r_files.read_frames(path, sheets, table, data.time_zone, parts):
+        where = place(str(path), name)
+        doubts = [
+            Doubt(
+                f"{where}: the times in '{heading}' name no time zone, and are read {how}. So a "
+                "date may be a day out. Set data.time_zone to that of the computer that saved "
+                "them, such as Pacific/Auckland.",
+                None,
+                heading,
+            )
+            for heading, how in guesses.items()
+        ]
+        yield Grid(name, "R data", frame_grid(frame, where), parts, doubts)
 
 
 def _grid(rows: list[list[str]]) -> pd.DataFrame:
@@ -144,17 +178,16 @@ def _score(row: list[str], known: _Known) -> int:
     return 2 * named + wide
 
 
-def under_header(
-    table: str, path: Path, name: str, form: str, grid: pd.DataFrame, known: _Known
-) -> Sheet:
+def under_header(table: str, path: Path, opened: Grid, known: _Known) -> Sheet:
     """Find the header among a grid's first rows, and give the sheet of cells below it."""
+    name, form, grid = opened.name, opened.form, opened.cells
     grid = grid.apply(lambda column: column.str.replace("[\xa0\0]", " ", regex=True).str.strip())
     grid = grid[(grid != "").any(axis=1)]
     if grid.empty:
         raise PakakeError(f"{place(str(path), name)} is empty. Check the export.")
     top = grid.head(50).to_numpy().tolist()
     scores = [_score(row, known) for row in top]
-    if table == "histories" and not any(scores) and (made := headers.missing_header(top[0])):
+    if table == "histories" and not any(scores) and (made := headers.missing_header(top)):
         grid = pd.concat([pd.DataFrame([made], index=[0], dtype="str"), grid])
         top, scores = [made], [1]
     if not any(scores):
@@ -163,6 +196,7 @@ def under_header(
     header, header_row = top[start], int(grid.index[start])
     sheet = Sheet(table, str(path), name, form, header, header_row, grid.iloc[start + 1 :], {})
     sheet.stray_rows = [int(grid.index[i]) for i in headers.like_records(top, start)]
+    sheet.file_parts, sheet.doubts = opened.file_parts, opened.doubts
     places: dict[str, list[int]] = {}
     for theirs, names in known.items():
         matching = [i for i, heading in enumerate(header) if simplify(heading) == theirs]
@@ -193,8 +227,16 @@ def _join_columns(sheet: Sheet, places: dict[str, list[int]]) -> None:
     if sheet.table == "histories" and not (places.get("ch") or places.get("season")):
         if sum(map(is_season_heading, header)) < 2:
             sheet.occasions = headers.occasion_positions(header)
+        # R heads a file that has no header V1, V2 and so on, its ids and all.
+        if sheet.occasions and headers.are_ids(sheet.cells[sheet.occasions[0]].head(50).tolist()):
+            places["animal_id"] = places.get("animal_id") or sheet.occasions[:1]
+            del sheet.occasions[0]
+    if sheet.table == "histories" and not places.get("season"):
         for position, heading in enumerate(header):  # E-SURGE's counts and right censoring
-            if heading.startswith("S:"):
+            if heading.startswith("S:") and position not in places.get("frequency", ()):
                 places.setdefault("frequency", []).append(position)
             elif heading.startswith("RC:"):
                 places["censored"] = [position]
+    counted = sorted(places.get("frequency", ()))
+    if len(counted) > 1 and not {simplify(header[i]) for i in counted} <= {"freq", "frequency"}:
+        sheet.count_columns, places["frequency"] = counted, []

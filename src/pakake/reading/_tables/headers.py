@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 
 import pandas as pd
 
@@ -9,6 +10,7 @@ from pakake.reading.values import fold, is_missing, simplify
 
 _DATE_PARTS = {"day": ("day", "dd", "d"), "month": ("month", "mon", "mm", "m")}
 _DATE_PARTS["year"] = ("year", "yr", "yyyy", "yy", "y")
+_STRING, _CODE, _OVER_ONE = re.compile("[01.]{2,}"), re.compile(r"\d|\.|NA"), set("23456789")
 
 
 def date_parts(header: list[str], mapped: list[int]) -> list[int]:
@@ -54,14 +56,35 @@ def occasion_positions(header: list[str]) -> list[int]:
     return [longer[0][n] for n in sorted(longer[0])] if len(longer) == 1 else []
 
 
-def missing_header(row: list[str]) -> list[str] | None:
+def are_ids(cells: Sequence[str]) -> bool:
+    """Whether they all differ, as the codes of an occasion could not."""
+    return len(set(cells)) == len(cells) > 2 and not {"", "0"} & set(cells)
+
+
+def missing_header(rows: list[list[str]]) -> list[str] | None:
     """Headings for a matrix or a list of strings whose first row is already a history."""
-    if len(row) == 1 and re.fullmatch("[01]{2,}", row[0]):
-        return ["ch"]
-    counting = row == [str(n + 1) for n in range(len(row))]
-    if len(row) > 2 and all(re.fullmatch(r"\d", cell) for cell in row) and not counting:
-        return [f"occasion {n + 1}" for n in range(len(row))]
-    return None
+    columns = list(zip(*rows, strict=True))
+    header = [f"column {chr(65 + n % 26) * (n // 26 + 1)}" for n in range(len(columns))]
+    strings = [n for n, cells in enumerate(columns) if all(map(_STRING.fullmatch, cells))]
+    if len(columns) > 1 and 0 not in strings and are_ids(columns[0]):
+        header[0] = "animal_id"
+    if len(strings) == 1:
+        header[strings[0]] = "ch"
+        return header
+    occasions = [
+        n
+        for n, cells in enumerate(columns)
+        if header[n] != "animal_id" and all(map(_CODE.fullmatch, cells))
+    ]
+    first = [rows[0][n] for n in occasions]
+    if len(occasions) < 3 or "".join(first) in "0123456789":  # a header that numbers them
+        return None
+    # A last column that alone has numbers above 1 is of counts, and not of states.
+    if all(set(columns[n]) <= {"0", "1"} for n in occasions[:-1]) and len(occasions) > 3:
+        occasions = [n for n in occasions if not any(cell in _OVER_ONE for cell in columns[n])]
+    for number, place in enumerate(occasions, 1):
+        header[place] = f"occasion {number}"
+    return header
 
 
 def like_records(rows: list[list[str]], header: int) -> list[int]:

@@ -5,21 +5,11 @@ from collections.abc import Collection, Iterator
 import pandas as pd
 
 from pakake.ledger import Ledger
+from pakake.reading._tables.numbers import counts_rows
 from pakake.reading.sheets import Sheet
 from pakake.reading.values import fold
 
 IDENTITY = ("animal_id", "brand", "chip", "tag_number")  # the columns that can name an animal
-_FEWEST_ROWS = 4
-
-
-def counts_rows(cells: pd.Series) -> bool:
-    """Whether they are whole numbers that run on with no repeat and next to no gap."""
-    if len(cells) < _FEWEST_ROWS or not cells.is_unique:
-        return False
-    if not cells.str.fullmatch(r"\d{1,9}").all():
-        return False
-    numbers = cells.astype(int)
-    return bool(numbers.max() - numbers.min() < 1.1 * len(cells))
 
 
 def without_unmarked(

@@ -10,7 +10,8 @@ from pakake.reading import values
 
 _FLAGS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 _WITH_UNIT = re.compile(r"([-+−]?[\d.,]*\d)(?: ?(%|°\w?)| ([^\W\d][\w/²³]*\.?))")
-DATE = re.compile(r"\d{4}-\d\d-\d\d(T.*| .*)?|\d\d?[/.-](\d\d?|[A-Za-z]{3})[/.-](\d\d){1,2}")
+DATE = re.compile(r"\d{4}-\d\d-\d\d([T /].*)?|\d\d?[/.-](\d\d?|[A-Za-z]{3})[/.-](\d\d){1,2}")
+_FEWEST_ROWS = 4
 _FAR, _FAR_ACROSS_ZERO = 10, 3  # as multiples of the range of all the other values
 
 
@@ -35,6 +36,24 @@ def is_quantity(text: str) -> bool:
     """Whether a cell that was not read as a number is one for all that, or is a date."""
     unsure = re.fullmatch(r"[-+]?\d{1,3}(,\d{3})+", text)
     return bool(unsure or _WITH_UNIT.fullmatch(text) or DATE.fullmatch(text))
+
+
+def counts_rows(cells: pd.Series) -> bool:
+    """Whether they are whole numbers that run on with no repeat and next to no gap."""
+    if len(cells) < _FEWEST_ROWS or not cells.is_unique:
+        return False
+    if not cells.str.fullmatch(r"\d{1,9}").all():
+        return False
+    numbers = cells.astype(int)
+    return bool(numbers.max() - numbers.min() < 1.1 * len(cells))
+
+
+def is_season(text: str) -> bool:
+    """Whether a cell is a year or a season, such as 2005/06."""
+    try:
+        return values.season(text) is not None
+    except ValueError:
+        return False
 
 
 def has_decimals(cells: pd.Series) -> bool:

@@ -40,6 +40,7 @@ def context(results: Results) -> dict[str, Any]:
     rows = [[name, *(f"{n:,}" if n else "" for n in row)] for name, row in counts.iterrows()]
     return {
         "readings": [(reading, _columns(reading)) for reading in results.account["readings"]],
+        "not_used": results.account.get("not_used", []),
         "first_faults": _first_faults(results.account["reasons"]),
         "cohort_rows": rows,
         "notes": results.plan.notes + study.notes,
@@ -100,8 +101,9 @@ def _columns(reading: dict[str, Any]) -> Grid:
         ]
         for column in reading["columns"]
     ]
+    groups = [f"{name}, {number(animals)}" for name, animals in reading.get("groups", {}).items()]
     caption = say.check_data.columns_table(
-        reading["rows"], reading["header_row"], reading["form"], reading["ignored"]
+        reading["rows"], reading["header_row"], reading["form"], reading["ignored"], groups
     )
     header = ["Your column", "Read as", "Values understood", "First values"]
     return Grid(None, caption, header, rows, 2, 3)
@@ -192,7 +194,8 @@ def _codes_grid(results: Results) -> Grid:
 
 def _meaning(column: str, meaning: Any, results: Results) -> str:
     if column == "occasion":
-        words = ["found dead" if meaning["dead"] else "seen" if meaning["seen"] else "not seen"]
+        unseen = "not seen" if meaning.get("searched", True) else "not searched for"
+        words = ["found dead" if meaning["dead"] else "seen" if meaning["seen"] else unseen]
         words += [_WORDS["tags"][meaning["tags"]]] if meaning["tags"] is not None else []
         words += [f"at {meaning['site']}"] if meaning.get("site") else []
         status = values.statuses(meaning["status"] or "")
