@@ -4,7 +4,7 @@ BIN := .venv/bin
 # Extra arguments for Snakemake, such as ARGS="--configfile study.yaml".
 ARGS ?=
 
-.PHONY: report reports test test-reruns test-studies lint test-install test-lowest test-slurm pins
+.PHONY: report reports has-conda report-conda test test-reruns test-studies lint test-install test-lowest test-slurm test-conda pins
 .PHONY: first-page benchmark benchmark-cleaning benchmark-numpyro benchmark-release benchmark-reports benchmark-states first-attempts scaling calibrate calibrate-others
 .PHONY: benchmark-mle random-terms outlook-study foresight-study
 
@@ -13,6 +13,12 @@ report: .venv/installed
 
 reports: .venv/installed
 	$(BIN)/snakemake all_reports $(ARGS) --cores $(CORES)
+
+has-conda:
+	@command -v conda > /dev/null || { echo "This needs conda on the PATH, as Miniforge gives it."; exit 1; }
+
+report-conda: .venv/installed has-conda
+	$(BIN)/snakemake $(ARGS) --cores $(CORES) --software-deployment-method conda
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n 2 --dist loadgroup
@@ -39,7 +45,11 @@ test-lowest: .venv/installed-dev
 	$(BIN)/pytest -m slow tests/test_installing.py -k lowest
 
 test-slurm: .venv/installed-dev
-	tests/slurm/with_local_slurm.sh $(BIN)/pytest -m slow tests/test_clusters.py
+	tests/slurm/with_local_slurm.sh $(BIN)/pytest -m slow tests/test_clusters.py -k 'not forgotten'
+	MIN_JOB_AGE=2 tests/slurm/with_local_slurm.sh $(BIN)/pytest -m slow tests/test_clusters.py -k forgotten
+
+test-conda: .venv/installed-dev has-conda
+	$(BIN)/pytest -m slow tests/test_conda.py
 
 benchmark: .venv/installed
 	$(BIN)/python -m benchmarks.against_jags $(ARGS)

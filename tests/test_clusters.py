@@ -1,6 +1,7 @@
 import os
 import shutil
 import subprocess
+import sys
 
 import pytest
 from support.workflow import Project, small_study
@@ -43,7 +44,7 @@ def test_the_slurm_profile_gives_the_tables_of_a_local_run(tmp_path):
     ("scheduler", "expected"),
     [
         ("pbs", ["select=1:ncpus=4:mem=3000mb", "walltime=01:30:00"]),
-        ("sge", ["-pe smp 4", "h_vmem=750M,h_rt=01:30:00"]),
+        ("sge", ["-pe smp 4", "mem_free=750M,h_vmem=2750M,h_rt=01:30:00"]),
         ("lsf", ["-n 4", "-W 01:30", "-M 3000MB"]),
     ],
 )
@@ -108,3 +109,28 @@ def test_the_generic_profile_runs_and_notices_a_killed_job(
     assert built.files()[target] == expected
     assert "[clean] trying again" in built.console
     assert len(list(tools.glob("output.*"))) == 2 + ("summaries" in target)
+
+
+@pytest.mark.reruns
+def test_a_rule_of_the_users_own_runs_under_the_generic_profile(tmp_path, monkeypatch):
+    for name, text in {"qsub": SUBMIT, "qstat": ASK}.items():
+        (tmp_path / name).write_text(text)
+        (tmp_path / name).chmod(0o755)
+    (tmp_path / "killed").mkdir()
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
+    monkeypatch.setenv("PAKAKE_SCHEDULER", "pbs")
+    own = 'rule mine:\n  output: "a.txt"\n  shell: "date > a.txt"\n'
+    (tmp_path / "Snakefile").write_text(f'include: "{ROOT / "Snakefile"}"\n{own}')
+    options = ["--profile", ROOT / "profiles/generic", "--seconds-between-status-checks", "1"]
+    subprocess.run([sys.executable, "-m", "snakemake", "mine", *options], cwd=tmp_path, check=True)
+    assert (tmp_path / "a.txt").exists()
+
+
+@pytest.mark.slow
+def test_a_job_that_slurm_has_forgotten_is_judged_by_its_files(tmp_path):
+    """`make test-slurm` runs this on a SLURM whose MinJobAge is 2 seconds."""
+    project = Project(tmp_path, small_study(tmp_path, **ONE_MODEL))
+    waits = ["--slurm-init-seconds-before-status-checks", "40"]
+    project.run("results/cleaning/ledger.csv", "--profile", str(ROOT / "profiles/slurm"), *waits)
+    assert (project.results / "cleaning/ledger.csv").exists()
+    assert not subprocess.check_output(["squeue", "--noheader", "--states=all"])

@@ -5,11 +5,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import stanli
 from support.models import design_for, random_study, small_variant
 from support.options import StatesCase
 
 from pakake.config import load_config
 from pakake.engines import cmdstan, embedded, programs, run
+from pakake.engines._optimising import find_optimum
+from pakake.engines._ready import ready_engine
+from pakake.engines._translating import translated
 from pakake.engines.choice import choose_engine, find_cmdstan
 from pakake.engines.embedded import compile_model
 from pakake.engines.inputs import StanInput
@@ -160,3 +164,36 @@ def test_a_cmdstan_that_is_too_old_is_passed_over(
         assert f"is {version}, and" in caplog.text
         with pytest.raises(PakakeError, match=f"is {version}.*or later"):
             choose_engine("cmdstan")
+
+
+def test_auto_stays_with_stanli_where_it_has_sampled(tmp_path, monkeypatch, caplog):
+    store = Layout(str(tmp_path / "results")).store
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.delenv("CMDSTAN", raising=False)
+    assert ready_engine("lifetime", "auto", store).name == "stanli" and not caplog.text
+    monkeypatch.setenv("CMDSTAN", str(HOME))
+    assert ready_engine("lifetime", "auto", store).name == "stanli"
+    assert "set sampler.engine to cmdstan" in caplog.text
+    assert "stanli is quicker" in choose_engine("auto").note
+
+
+def test_a_failure_of_cmdstan_gives_its_cause(monkeypatch):
+    monkeypatch.setenv("CMDSTAN", str(HOME))
+    monkeypatch.setattr(StanInput, "inverse_metric", lambda self: np.ones(5))
+    engine = choose_engine("cmdstan").model_copy(
+        update={"executable": str(PROPHET / "prophet_model.bin")}
+    )
+    given = StanInput.build("prophet", {"K": 1}, {"beta": ([0.0], 0.1)})
+    with pytest.raises(PakakeError, match="variable name=T") as caught:
+        run.sample(engine, given, SAMPLER)
+    assert len(str(caught.value)) < 800
+
+
+def test_a_search_that_runs_out_of_iterations_gives_no_mode():
+    valley = (
+        "parameters { vector[2] x; } model { target += -100 * (x[2] - x[1]^2)^2 - (1 - x[1])^2; }"
+    )
+    model, start = stanli.Model(mir=translated(valley), data={}), np.array([-5.0, 20])
+    assert find_optimum(model, start).unconstrained == pytest.approx([1, 1], abs=0.01)
+    with pytest.raises(RuntimeError, match="still climbing"):
+        find_optimum(model, np.array([-50.0, 20]), iterations=2)

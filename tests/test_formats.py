@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 import yaml
 
 from pakake.config import load_config
@@ -31,3 +32,17 @@ def test_a_fit_from_a_later_release_is_refused(monkeypatch):
     monkeypatch.setattr(files, "FORMAT_VERSION", 0)
     with pytest.raises(PakakeError, match="written by a later pakake"):
         files.read_posterior(FORMATS / "1" / "fit.nc")
+
+
+def test_no_variable_carries_a_coordinate_that_arviz_cannot_stack():
+    """ArviZ 1's summary stacks the variables in this way. Format 1 is the control."""
+
+    def stacked(version):
+        draws = xr.load_dataset(FORMATS / version / "fit.nc", group="posterior", engine="h5netcdf")
+        return draws.mean("draw").to_stacked_array("label", sample_dims=["chain"])
+
+    assert stacked("2").size
+    with pytest.raises(ValueError, match="not present in all"):
+        stacked("1")
+    labelled = files.read_posterior(FORMATS / "2/fit.nc")
+    assert "sighting_season" in labelled["sighting"].coords

@@ -252,6 +252,30 @@ def test_bastas_table_gives_births_and_deaths(init):
     assert study.table("animals")["birth_season"].fillna(0).tolist() == [2001, 0, 0]
 
 
+def test_one_slip_does_not_make_init_pass_over_a_column(init):
+    rows = "".join(f"X{n},2001,0,1,0,1\n" for n in range(30))
+    study = init({"census.csv": BASTA + rows + "Y,about 2001,0,1,0,1\n"})
+    assert (study.table("animals")["birth_season"] == 2001).sum() == 31
+    assert study.ledger["value"].tolist().count("about 2001") == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "text"), [("a.inp", ""), ("a.csv", "ch,n\n"), ("a.csv", "id,date")]
+)
+def test_init_says_that_a_file_has_no_records(init, name, text):
+    with pytest.raises(SystemExit, match="empty"):
+        init({name: text})
+
+
+def test_its_years_may_be_the_numbers_of_occasions(init):
+    header = "id,birth,death," + ",".join(f"Y.{number}" for number in range(51, 56))
+    study = init(
+        {"census.csv": f"{header}\na,51,54,1,1,0,0,0\nb,49,0,0,1,0,1,1\nc,53,55,0,0,1,0,0"}
+    )
+    assert deaths(study) == {"a": 54, "c": 55} and counts(study) == (3, 3, 2)
+    assert study.histories().query("released")["age"].tolist() == [0, 3, 0]
+
+
 def test_its_columns_are_named_if_their_headings_are_unknown(read):
     text = BASTA.replace("ID,birth,death", "animal_id,syntyi,kuoli")
     assert [re.search("'(.*?)'", w)[1] for w in read(histories=text).warnings] == [
@@ -329,6 +353,7 @@ def test_spaces_in_headings_do_not_split_a_file_that_has_commas(init):
     [
         "K1,1,1,0,1\nK2,1,0,1,0\nK3,0,1,1,0\n",
         "7 1 1 0 1\n8 1 0 1 0\n9 0 1 1 0\n",
+        "Invented birds\n\nK1,1.0,1.0,0.0,1.0\nK2,1.0,0.0,1.0,0.0\nK3,0.0,1.0,1.0,0.0\n",
         "K1\t1101\nK2\t1010\nK3\t0110\n",
         "1;1;0;1;F\n1;0;1;0;M\n0;1;1;0;F\n",
         "V1,V2,V3,V4,V5\nK1,1,1,0,1\nK2,1,0,1,0\nK3,0,1,1,0\n",
@@ -336,6 +361,21 @@ def test_spaces_in_headings_do_not_split_a_file_that_has_commas(init):
 )
 def test_a_matrix_with_ids_and_no_header(read, init, text):
     assert counts(read(histories=text)) == counts(init({"matrix.txt": text})) == (3, 4, 0)
+
+
+def test_init_reads_high_numbers_as_times_seen(init):
+    rows = "".join(f"{n},0,{n + 1}\n" for n in range(1, 10))
+    assert counts(init({"many.csv": "2001,2002,2003\n" + rows})) == (9, 9, 0)
+
+
+def test_releases_captures_of_new_animals_and_a_sheet_of_surveys(init):
+    released = "release_date,pit_tag_id\n2001-06-28,9001\n2001-06-28,9002\n"
+    caught = "survey_date,pit_tag_id\n" + "".join(
+        f"{year}-07-10,{tag}\n" for year in (2002, 2003) for tag in (9001, 9007)
+    )
+    surveys = "survey_date,period\n2002-07-10,1\n2002-07-11,1\n2003-07-10,2\n2003-07-11,2\n"
+    study = init({"translocation.csv": released, "capture.csv": caught, "survey.csv": surveys})
+    assert counts(study) == (3, 3, 0) and re.search("Not used.*survey.csv", init.said)
 
 
 OCCURRENCES = pd.DataFrame(

@@ -52,9 +52,12 @@ def test_functions_and_models_beside_the_table_are_passed_over():
 
 def test_init_takes_the_capture_matrix_from_a_list_and_not_the_matrix_of_states(tmp_path, capsys):
     cli.main(["init", str(tmp_path), "--from", str(FILES / "bugs.rda")])
-    assert "sheet 'bugs$z'" in capsys.readouterr().out
+    said = capsys.readouterr().out
+    assert "sheet 'bugs$z'" in said and "Not read: 'bugs$first'" in said
     study = pakake.read(tmp_path / "study.yaml")
-    assert study.histories()["animal_id"].nunique() == resightings(study) == 3
+    assert (
+        study.histories()["animal_id"].nunique() == resightings(study) == 3 and not study.warnings
+    )
     with pytest.raises(PakakeError, match=r"'bugs\$y', 'bugs\$z'. Say which"):
         cells("bugs.rda")
 

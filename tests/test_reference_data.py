@@ -263,6 +263,13 @@ def test_the_tests_of_fit_equal_r2ucares(name, group, statistics, freedom):
     assert found.loc[group, "df"].tolist() == freedom
 
 
+def test_the_signed_tests_equal_r2ucares():
+    """Those of test3sr and test2ct, for the female and then the male dippers."""
+    tests = pakake.read(recipe("dipper", "dipper/dipper.csv")).fit_tests()
+    expected = [1.428, -0.901, -1.530, -1.035]
+    assert tests["u_care_signed"].dropna().tolist() == pytest.approx(expected, abs=0.006)
+
+
 @pytest.mark.parametrize(
     ("name", "file", "failing"),
     [

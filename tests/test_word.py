@@ -156,3 +156,12 @@ def test_a_picture_that_is_ready_is_used_only_at_its_own_width():
     ready, own = {svg: png + b"marked"}, Emu(Template(None).text_width).inches
     assert at_width([("svg", svg)], own, ready) == [ready[svg]]
     assert at_width([("svg", svg)], 5, ready) == rasterised([("svg", svg)], 5)
+
+
+def test_a_numbered_list_keeps_its_start(tmp_path):
+    page = '<h1>Title</h1><ol start="3"><li>third</li><li>fourth</li></ol>'
+    write_pdf(page, (ROOT / "reports/print.typ").read_text(), "Title", "", tmp_path / "a.pdf")
+    text = pypdf.PdfReader(tmp_path / "a.pdf").pages[0].extract_text()
+    assert re.search(r"3\.\s*third\s*4\.\s*fourth", text)
+    lists = made(page).part.numbering_part.element
+    assert lists.xpath("w:abstractNum[last()]/w:lvl[1]/w:start/@w:val") == ["3"]

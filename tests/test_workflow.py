@@ -77,7 +77,7 @@ def test_any_single_output_of_the_example_can_be_asked_for(tmp_path):
     fit = arviz.from_netcdf(project.results / "fits/liberal/constant.nc")
     assert fit.posterior["typical_survival"].dims == ("chain", "draw", "age", "bred")
     assert fit.sample_stats["diverging"].shape == (2, 60)
-    assert (fit.posterior.attrs["format_version"], fit.posterior.attrs["data"]) == (1, "simulated")
+    assert (fit.posterior.attrs["format_version"], fit.posterior.attrs["data"]) == (2, "simulated")
     provenance = json.loads(fit.posterior.attrs["provenance"])
     assert {"inputs", "configuration", "code_sha256", "engine", "packages", "sampler"} <= set(
         provenance

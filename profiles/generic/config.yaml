@@ -9,5 +9,8 @@ local-cores: 2
 latency-wait: 30     # seconds that a shared file system may take to show a new file
 retries: 2           # each retry asks for twice the memory and time
 keep-incomplete: true   # so that a job left over from a killed run deletes nothing of the next
+default-resources:   # for rules of your own that state none
+  mem_mb: 2000
+  runtime: 60        # minutes
 set-threads:
   fit: 4             # one a chain; the draws are the same with any number

@@ -17,9 +17,11 @@ submit() { case "${PAKAKE_SCHEDULER:-}" in
   pbs)
     qsub -V -j oe -o "$logs" -l "select=1:ncpus=$threads:mem=${megabytes}mb" \
       -l "walltime=$walltime:00" ${options[@]+"${options[@]}"} "$wrapper" ;;
-  sge)  # memory is asked for per slot
+  sge)  # Memory is asked for per slot. h_vmem limits address space, which is far more than is used.
+    used=$(((megabytes + threads - 1) / threads))
+    reserved=$((used + ${PAKAKE_SGE_EXTRA_MB:-8000} / threads))
     qsub -terse -V -cwd -S /bin/bash -j y -o "$logs" -pe "${PAKAKE_SGE_PE:-smp}" "$threads" \
-      -l "h_vmem=$(((megabytes + threads - 1) / threads))M,h_rt=$walltime:00" \
+      -l "mem_free=${used}M,h_vmem=${reserved}M,h_rt=$walltime:00" \
       ${options[@]+"${options[@]}"} "$wrapper" ;;
   lsf)
     bsub -o "$logs/%J.log" -n "$threads" -W "$walltime" -M "${megabytes}MB" \

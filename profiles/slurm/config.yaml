@@ -7,8 +7,8 @@ retries: 2           # each retry asks for twice the memory and time
 keep-incomplete: true   # so that a job left over from a killed run deletes nothing of the next
 set-threads:
   fit: 4             # one a chain; the draws are the same with any number
-# squeue works with or without an accounting database; sacct waits for ever without one. The plugin
-# turns to sacct by itself where finished jobs leave the queue too soon (MinJobAge).
+# squeue works with or without an accounting database. A job that it has forgotten (after MinJobAge)
+# is judged by its files.
 slurm-status-command: squeue
 # default-resources:
 #   slurm_account: your_account

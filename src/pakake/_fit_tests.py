@@ -24,13 +24,17 @@ def fit_tests(tables: Tables, first_adult_age: int) -> pd.DataFrame:
     `direction` is for the tests that have one. In 3.SR it is positive if too many new animals are
     never seen again. In 2.CT it is positive if an animal that is seen tends to be seen next time.
     `c_hat` is the overall statistic for each degree of freedom.
+
+    `direction` divides by the root of the df, which makes it standard normal. `u_care_signed` is
+    R2ucare's sign_test of a group: it divides by the root of the number of occasions that could be
+    tested, empty or not, and is negative for trap-happiness.
     """
     rows = [
-        {"group": group, "test": test, **_summed(list(own))}
+        {"group": group, "test": test, **_summed(list(own)), "occasions": len(recorded.seasons)}
         for group, recorded in sightings_by_group(tables, first_adult_age)
         for test, own in zip(TESTS, zip(*_tables(recorded), strict=True), strict=False)
     ]
-    table = pd.DataFrame(rows, columns=["group", "test", "statistic", "df", "signed"])
+    table = pd.DataFrame(rows, columns=["group", "test", "statistic", "df", "signed", "occasions"])
     if table["group"].nunique() > 1:
         table = pd.concat([table, _sums(table, "test").assign(group=EVERYONE)])
     table = pd.concat([table, _sums(table, "group").assign(test=OVERALL)], ignore_index=True)
@@ -38,12 +42,16 @@ def fit_tests(tables: Tables, first_adult_age: int) -> pd.DataFrame:
     table = table.iloc[np.argsort(place, kind="stable")].reset_index(drop=True)
     statistic, df = table["statistic"].astype(float).round(3), table["df"].astype(int)
     directed = table["test"].isin(["3.SR", "2.CT"]) & (df > 0)
+    is_trap = table["test"] == "2.CT"
+    components = (table["occasions"].astype(float) - 2 - is_trap).where(directed)
+    signed = table["signed"].astype(float)
     return table[["group", "test"]].assign(
         statistic=statistic,
         df=df,
         p_value=pd.Series(chdtrc(df, statistic)).where(df > 0),
-        direction=(table["signed"].astype(float) / np.sqrt(df)).where(directed).round(3),
+        direction=(signed / np.sqrt(df)).where(directed).round(3),
         c_hat=(statistic / df).where((table["test"] == OVERALL) & (df > 0)),
+        u_care_signed=(signed.mask(is_trap, -signed) / np.sqrt(components)).round(3),
     )
 
 

@@ -20,6 +20,11 @@ def fold(text: str) -> str:
     return str(int(whole[1])) if whole and len(text) < 100 else text
 
 
+def printable(text: str) -> str:
+    """With a space for each control character that XML, and so SVG and Word, cannot hold."""
+    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", " ", text)
+
+
 def is_plain(text: str) -> bool:
     """Most cells are, and so need none of the patterns."""
     return text.isascii() and text.isalnum()

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -24,9 +25,23 @@ def csv_bytes(table: pd.DataFrame, simulated: bool) -> bytes:
             disarmed = text.str.replace(_FORMULA_START, r"'\1", regex=True)
             safe[name] = disarmed.array.take(position, allow_fill=True)
             plain = plain and not text.str.contains(r"[^\x00-\x7f]").any()
-    content = safe.to_csv(index=False, float_format="%.8g", lineterminator="\n")
+    header = [disarmed_text(str(name)) for name in safe]
+    plain = plain and all(map(str.isascii, header))
+    content = safe.to_csv(index=False, header=header, float_format="%.8g", lineterminator="\n")
     # Excel shows macrons correctly only after a byte-order mark.
     return content.encode("utf-8" if plain else "utf-8-sig")
+
+
+def disarmed_text(text: str) -> str:
+    """A text as `csv_bytes` writes it."""
+    return re.sub(_FORMULA_START, r"'\1", text)
+
+
+def read_table(path: Path | str, whole: Iterable[str], texts: Iterable[str]) -> pd.DataFrame:
+    """Read what `csv_bytes` wrote, given the columns of whole numbers and of the user's text."""
+    converters = dict.fromkeys(map(disarmed_text, texts), original_text)
+    table = pd.read_csv(path, dtype=dict.fromkeys(whole, "Int64"), converters=converters)
+    return table.rename(columns=original_text)
 
 
 def original_text(cell: str) -> str | None:

@@ -1,10 +1,13 @@
 """Write a file whole or not at all. Every result is written through here."""
 
+import os
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from pathlib import Path
+
+from pakake.errors import PakakeError
 
 Writer = Callable[[Path], AbstractContextManager[Path]]
 
@@ -15,7 +18,8 @@ def by_renaming(path: Path) -> Iterator[Path]:
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".draft-{uuid.uuid4().hex}{path.suffix}")
     try:
-        yield draft
+        with naming(path):
+            yield draft
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
@@ -25,9 +29,32 @@ def by_renaming(path: Path) -> Iterator[Path]:
 WRITER: ContextVar[Writer] = ContextVar("writer", default=by_renaming)
 
 
-def drafting(path: Path | str) -> AbstractContextManager[Path]:
+@contextmanager
+def drafting(path: Path | str) -> Iterator[Path]:
     """A draft to write, which takes the place of `path` unless the block fails."""
-    return WRITER.get()(Path(path))
+    with WRITER.get()(Path(path)) as draft, naming(path):
+        yield draft
+
+
+@contextmanager
+def naming(path: Path | str) -> Iterator[None]:
+    """An error in the middle of a write names no file, so give it this one."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno and not error.filename:
+            error.filename = str(path)
+        raise
+
+
+def require_writable(folder: Path) -> None:
+    """Raise PakakeError unless files can be made in this folder, or else where it would be made."""
+    nearest = next((one for one in (folder, *folder.parents) if os.path.exists(one)), folder)
+    if not os.access(nearest, os.W_OK):
+        raise PakakeError(
+            f"The folder {nearest.absolute()} is read-only, and this run has to write in it. Allow "
+            "writing there, or work on a copy."
+        )
 
 
 def write(path: Path | str, content: str | bytes) -> None:

@@ -11,7 +11,7 @@ from contextlib import chdir
 from pathlib import Path
 
 from pakake import __version__
-from pakake._writing import write
+from pakake._writing import require_writable, write
 from pakake.config import load_config
 from pakake.config._files import UNDECODED, is_utf8
 from pakake.config.schema import Example
@@ -19,6 +19,7 @@ from pakake.errors import PakakeError
 from pakake.pipeline import housekeeping
 from pakake.pipeline._staleness.sources import Sources
 from pakake.pipeline._workflow.internals import parse_command, run_command
+from pakake.pipeline._workflow.supervising import or_stop
 from pakake.resources import ROOT
 
 STUDY = Path("study.yaml")
@@ -34,13 +35,10 @@ def main(arguments: list[str] | None = None) -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     options = _parser().parse_args(arguments)
     folder = getattr(options, "directory", Path())
-    try:
-        if not folder.is_dir():
-            raise PakakeError(f"There is no folder '{folder}'.")
-        with chdir(folder):
-            print(options.action(options))
-    except PakakeError as error:
-        sys.exit(f"pakake: {error}")
+    if not folder.is_dir():
+        sys.exit(f"pakake: There is no folder '{folder}'.")
+    with chdir(folder):
+        print(or_stop(options.action, options))
 
 
 def snakemake_command(given: list[str]) -> list[str]:
@@ -49,6 +47,7 @@ def snakemake_command(given: list[str]) -> list[str]:
     arguments = ["--snakefile", str(ROOT / "Snakefile"), *given]
     parsed, defaults = parse_command(arguments), []
     study = Path(parsed.directory or "").expanduser() / STUDY
+    or_stop(require_writable, study.parent / ".snakemake")  # before any of pakake's rules is read
     if not parsed.configfile and study.exists():
         defaults += ["--configfile", str(study)]
     if parsed.cores is None and parsed.jobs is None:

@@ -11,7 +11,7 @@ _PACKAGES = (
     *("snakemake", "stanli", "cmdstanpy", "numpy", "scipy", "pandas", "pyarrow", "xarray"),
     *("arviz", "arviz-stats", "matplotlib", "jinja2", "typst", "numba", "formulaic"),
     *("h5netcdf", "h5py", "markdown-it-py", "pandera", "pydantic", "python-calamine", "pyyaml"),
-    *("rdata", "python-docx", "lxml", "portalocker", "psutil", "pygments"),
+    *("rdata", "xlrd", "python-docx", "lxml", "portalocker", "psutil", "pygments"),
     *(f"snakemake-executor-plugin-{name}" for name in ("cluster-generic", "slurm")),
 )
 

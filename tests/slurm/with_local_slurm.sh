@@ -45,7 +45,7 @@ SelectTypeParameters=CR_CPU_Memory
 SlurmdParameters=config_overrides
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
 ReturnToService=2
-MinJobAge=3600
+MinJobAge=${MIN_JOB_AGE:-3600}
 NodeName=node NodeHostname=$(hostname -s) NodeAddr=127.0.0.1 CPUs=8 RealMemory=16000
 PartitionName=all Nodes=node Default=YES MaxTime=INFINITE State=UP
 CONF

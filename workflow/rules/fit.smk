@@ -18,6 +18,7 @@ rule engine:
     params:
         recipe=PAKAKE.recipe("engine"),
         layout=PAKAKE.layout,
+        so_far=PAKAKE.recipes.engine_so_far,
     script:
         "../scripts/engine.py"
 

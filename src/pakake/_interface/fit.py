@@ -13,7 +13,7 @@ import xarray as xr
 
 from pakake._analyses import life_cycle_of
 from pakake._interface.showing import SIMULATED, Shown
-from pakake._texts import original_text
+from pakake._texts import read_table
 from pakake.convergence import Convergence
 from pakake.errors import PakakeError
 from pakake.fitting._columns import IDENTIFIED
@@ -168,9 +168,7 @@ def open_fit(path: Path | str) -> Fit:
 
     def summary() -> pd.DataFrame:
         file = beside("summaries", "csv")
-        whole = dict.fromkeys(("season", "age", "bred"), "Int64")
-        levels = dict.fromkeys(text_keys(posterior), original_text)
-        table = pd.read_csv(file, dtype=whole, converters=levels)
+        table = read_table(file, ("season", "age", "bred"), text_keys(posterior))
         # A summary may have left some rows of a variable out, but none has made any up.
         listed = (name for name in posterior if (table["quantity"] == name).any())
         require_own(any(_has_means(posterior[name], table) for name in listed), file)

@@ -100,7 +100,8 @@ def from_histories(
 
 def _deaths_as_history_rows(export: Export, selection: Selection) -> pd.DataFrame:
     ledger, histories = export.ledger, export.tables["histories"]
-    deaths = _usable(_placed(export.tables["deaths"], selection), ledger)
+    deaths = _usable(export.tables["deaths"], ledger)
+    deaths = deaths.assign(season=season_of(deaths["date"], selection.season_start))
     known = match_ids(deaths["animal_id"], histories["animal_id"].dropna())
     reason = "unknown animal: no history has this id; correct it"
     deaths = ledger.remove(deaths, known.isna(), "dropped", reason, "animal_id")

@@ -62,7 +62,7 @@ def study_seasons(
 
 
 def _calendar(days: pd.Series) -> tuple[pd.Series, pd.Series]:
-    dates = pd.to_datetime(days, unit="D").dt
+    dates = pd.to_datetime(days.astype("Int64"), unit="D").dt  # whole days reach any year
     return dates.year, 100 * dates.month + dates.day
 
 

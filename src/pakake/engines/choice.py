@@ -26,18 +26,33 @@ class Engine(BaseModel):
         return f"{self.name} {self.version}"
 
 
-def choose_engine(requested: str) -> Engine:
-    """The engine for sampler.engine. `auto` is CmdStan if one is new enough, or else stanli."""
+def choose_engine(requested: str, so_far: str | None = None) -> Engine:
+    """The engine for sampler.engine. `auto` is CmdStan if one is new enough, or else stanli.
+
+    `so_far` names the engine that `auto` has chosen before. If that is stanli, it stays.
+    """
+    note: str | None
     home = None if requested == "stanli" else find_cmdstan()
     obstacle = _obstacle(home) if home else "no CmdStan was found in $CMDSTAN or ~/.cmdstan"
+    if home and not obstacle and (requested, so_far) == ("auto", "stanli"):
+        note = (
+            "CmdStan is installed, but stanli goes on sampling, as it has in this folder. To "
+            "sample every fit again with CmdStan, set sampler.engine to cmdstan."
+        )
+        return Engine(name="stanli", version=package_version("stanli"), note=note)
     if home and not obstacle:
-        return Engine(name="cmdstan", version=_dotted(_version(home)), home=str(home))
+        note = None
+        if requested == "auto" and not so_far:
+            note = "CmdStan samples, since it is installed. sampler.engine: stanli is quicker."
+        return Engine(name="cmdstan", version=_dotted(_version(home)), home=str(home), note=note)
     if requested == "cmdstan":
         raise PakakeError(
             f"sampler.engine is cmdstan, but {obstacle}. Install {_dotted(_oldest_cmdstan()[0])} "
             "or later, or set sampler.engine to auto or stanli."
         )
-    note = f"stanli samples instead of CmdStan, because {obstacle}." if home else None
+    note = None
+    if home or (requested, so_far) == ("auto", "cmdstan"):
+        note = f"stanli samples instead of CmdStan, because {obstacle}."
     return Engine(name="stanli", version=package_version("stanli"), note=note)
 
 

@@ -1,8 +1,11 @@
 """Compile and sample with CmdStan, through cmdstanpy."""
 
 import os
+import re
 import shutil
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import cmdstanpy
@@ -16,7 +19,8 @@ from pakake.engines.inputs import StanInput
 from pakake.engines.programs import source
 from pakake.errors import PakakeError
 
-_SIGNIFICANT_FIGURES = 12
+_SIGNIFICANT_FIGURES, _LAST_LINES = 12, 6
+_ROUTINE = re.compile(r"^\w+( = .*)?$|Iteration:|seconds|Adjust your expectations")
 
 
 def compile_program(program: str, engine: Engine, folder: Path) -> Engine:
@@ -46,7 +50,7 @@ def sample(given: StanInput, settings: Sampler, threads: int, engine: Engine) ->
     started = _cpu_seconds()
     cmdstanpy.set_cmdstan_path(str(engine.home))
     model = cmdstanpy.CmdStanModel(exe_file=engine.executable)
-    with tempfile.TemporaryDirectory() as output:
+    with tempfile.TemporaryDirectory() as output, _with_the_cause(Path(output), engine):
         fit = model.sample(
             data=given.data,
             chains=settings.chains,
@@ -67,6 +71,23 @@ def sample(given: StanInput, settings: Sampler, threads: int, engine: Engine) ->
         )
         values = fit.draws().swapaxes(0, 1)
     return Draws(list(fit.column_names), values, _cpu_seconds() - started)
+
+
+@contextmanager
+def _with_the_cause(output: Path, engine: Engine) -> Iterator[None]:
+    """cmdstanpy's error ends with pages of arguments. What CmdStan said last is more use."""
+    try:
+        yield
+    except (RuntimeError, ValueError) as error:
+        consoles = (file.read_text(errors="replace") for file in sorted(output.glob("*stdout*")))
+        lines = [line.strip() for text in consoles for line in text.splitlines()]
+        said = [line for line in dict.fromkeys(lines) if line and not _ROUTINE.search(line)]
+        codes = re.search(r"retcodes=\[(.*?)\]", str(error))
+        cause = "\n".join(said[-_LAST_LINES:]) or str(error).partition("Command and output")[0]
+        raise RuntimeError(
+            f"{cause.strip()}\n{f'Its exit codes were {codes[1]}. ' if codes else ''}The program "
+            f"was {engine.executable}. To do without CmdStan, set sampler.engine to stanli."
+        ) from error
 
 
 def _cpu_seconds() -> float:

@@ -8,6 +8,7 @@ import stanli
 
 from pakake.config.models import Sampler
 from pakake.engines import _warping
+from pakake.engines._optimising import find_optimum
 from pakake.engines._translating import translated
 from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
@@ -49,5 +50,5 @@ def mode(given: StanInput, start: np.ndarray | None = None) -> tuple[Draws, np.n
     """The posterior mode on the sampler's scale, as one draw and as a point to start from."""
     if start is None:
         start = np.concatenate([centre for centre, _ in given.guess.values()])
-    optimum = compile_model(given).optimize(init=start, iter=5000)
+    optimum = find_optimum(compile_model(given), start)
     return Draws(list(optimum), np.array([[list(optimum.values())]]), 0), optimum.unconstrained

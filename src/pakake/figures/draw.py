@@ -15,6 +15,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
+from pakake._spelling import printable
 from pakake.convergence import MAX_RHAT
 from pakake.figures.plots import PLOTS
 from pakake.figures.spec import Figure
@@ -33,6 +34,8 @@ def save(figure: Figure, path: Path, styles: list[Path], stamp: str) -> None:
         if path.suffix == ".svg":
             _lay_out_once(canvas)
         canvas.savefig(path, metadata={"Date": None, "Creator": None})
+    if path.suffix == ".svg":
+        path.write_bytes(printable(path.read_bytes().decode()).encode())
 
 
 def _lay_out_once(canvas: mpl.figure.Figure) -> None:

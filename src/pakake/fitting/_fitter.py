@@ -18,7 +18,7 @@ from pakake.engines.choice import Engine
 from pakake.engines.draws import Draws
 from pakake.engines.inputs import StanInput
 from pakake.fitting import sampling
-from pakake.fitting._netcdf import compact_encoding
+from pakake.fitting._netcdf import compact_encoding, netcdf_bytes
 from pakake.fitting.family import Analysis, analysis_for
 from pakake.fitting.summary import summarise
 from pakake.jsonfiles import to_json
@@ -110,10 +110,8 @@ class Fitter:
         def compute() -> Entry:
             seed = derived_seed(self._task.sampler.seed, self._task.fit.name, "checks")
             headline, draws = self.analysis.check(posterior(), settings, seed, given)
-            buffer = io.BytesIO()
-            encoding = compact_encoding(draws)
-            draws.assign_attrs(data=label).to_netcdf(buffer, engine="h5netcdf", encoding=encoding)
-            return {"headline.json": to_json(headline).encode(), "draws.nc": buffer.getvalue()}
+            file = netcdf_bytes(draws.assign_attrs(data=label), compact_encoding(draws))
+            return {"headline.json": to_json(headline).encode(), "draws.nc": file}
 
         key = self._key(provenance["keys"][-1], settings, label)
         entry = self._store.fetch("checks", key, compute)

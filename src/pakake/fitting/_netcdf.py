@@ -1,5 +1,6 @@
 """What a fit's netCDF file holds, and how it is encoded."""
 
+import io
 import json
 from typing import Any
 
@@ -8,9 +9,10 @@ import xarray as xr
 
 from pakake.tables import data_label
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SAMPLE = ("chain", "draw")
 _SMALLEST_COMPRESSED = 2000
+_LABEL = "__label"
 _SITE_KEYS = ("current_site", "from_site", "to_site")
 
 
@@ -35,6 +37,41 @@ def stored_groups(
         "posterior": posterior.assign_coords(index).assign_attrs(attributes),
         "sample_stats": xr.Dataset({name: (SAMPLE, v) for name, v in statistics.items()}, index),
     }
+
+
+def with_labels_apart(posterior: xr.Dataset) -> xr.Dataset:
+    """Give each coordinate that is not an index, such as `sighting_season`, a dimension of its own.
+
+    ArviZ 1 cannot summarise variables of which only some carry such a coordinate.
+    """
+    labels = {
+        name: (
+            [f"{dimension}{_LABEL}" for dimension in label.dims],
+            label.to_numpy(),
+            label.attrs,
+        )
+        for name, label in posterior.coords.items()
+        if name not in posterior.indexes and label.ndim
+        if any(name in draws.coords for draws in posterior.values())
+    }
+    return posterior.drop_vars(labels).assign_coords(labels)
+
+
+def with_labels_attached(posterior: xr.Dataset) -> xr.Dataset:
+    """Undo `with_labels_apart`. A fit of format 1 has them attached already."""
+    labels = {
+        name: ([str(one).removesuffix(_LABEL) for one in label.dims], label.to_numpy(), label.attrs)
+        for name, label in posterior.coords.items()
+        if any(str(dimension).endswith(_LABEL) for dimension in label.dims)
+    }
+    return posterior.drop_vars(labels).assign_coords(labels) if labels else posterior
+
+
+def netcdf_bytes(data: xr.Dataset | xr.DataTree, encoding: dict[Any, Any]) -> bytes:
+    """Made in memory, because HDF5 crashes the process when a write to a file fails."""
+    buffer = io.BytesIO()
+    data.to_netcdf(buffer, engine="h5netcdf", encoding=encoding)
+    return buffer.getvalue()
 
 
 def compact_encoding(draws: xr.Dataset) -> dict[Any, dict[str, Any]]:

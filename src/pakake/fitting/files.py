@@ -8,7 +8,15 @@ import numpy as np
 import xarray as xr
 
 from pakake.errors import PakakeError
-from pakake.fitting._netcdf import FORMAT_VERSION, SAMPLE, compact_encoding, stored_groups
+from pakake.fitting._netcdf import (
+    FORMAT_VERSION,
+    SAMPLE,
+    compact_encoding,
+    netcdf_bytes,
+    stored_groups,
+    with_labels_apart,
+    with_labels_attached,
+)
 
 
 def write_fit(
@@ -17,7 +25,8 @@ def write_fit(
     """Write the draws, the sampler's statistics and the provenance as one netCDF file."""
     groups = stored_groups(posterior, statistics, provenance)
     encoding = {"/posterior": compact_encoding(posterior)}
-    xr.DataTree.from_dict(groups).to_netcdf(path, engine="h5netcdf", encoding=encoding)
+    groups["posterior"] = with_labels_apart(groups["posterior"])
+    Path(path).write_bytes(netcdf_bytes(xr.DataTree.from_dict(groups), encoding))
 
 
 def read_posterior(path: Path | str) -> xr.Dataset:
@@ -25,6 +34,7 @@ def read_posterior(path: Path | str) -> xr.Dataset:
     posterior = xr.load_dataset(path, group="posterior", engine="h5netcdf")
     if posterior.attrs["format_version"] > FORMAT_VERSION:
         raise PakakeError(f"{path} was written by a later pakake. Upgrade to read it.")
+    posterior = with_labels_attached(posterior)
     return posterior.assign({name: draws.astype(float) for name, draws in posterior.items()})
 
 

@@ -22,7 +22,8 @@ _AS_DIGITS = {"true": "1", "yes": "1", "false": "0", "no": "0"}
 
 def season_columns(sheet: Sheet, first_season: int | None = None) -> dict[int, int]:
     """The position of each column that is headed by a season, or is an occasion without one."""
-    columns = dict(enumerate(sheet.occasions, 1 if first_season is None else first_season))
+    first = sheet.first_occasion if first_season is None else first_season
+    columns = dict(enumerate(sheet.occasions, first))
     for position, heading in enumerate(sheet.header):
         season = values.is_season_heading(heading) and values.season_of_heading(heading)
         if season and columns.setdefault(season, position) != position:
@@ -75,6 +76,9 @@ def unfold(
             for text, code in meanings.items()
         ]
 
+    if "frequency" in sheet.columns:
+        blank = animals["frequency"].isna() & animals["fault"].isna()
+        ledger.correct(animals, blank, "no frequency; read as one animal")
     copies = animals["frequency"].fillna(1).astype(int)
     if "censored" in sheet.columns:
         flags = sheet.cells[sheet.columns["censored"]].iloc[animals.index].to_numpy()

@@ -124,7 +124,7 @@ def to_records(sheet: Sheet, data: Data, ledger: Ledger) -> tuple[pd.DataFrame, 
         first_rows = dict(zip(distinct.tolist(), row_numbers[distinct.index], strict=True))
         column, how = _column(name, first_rows, sheet, data, reading.warnings.append)
         records[name] = _parse(name, text, column, records, ledger)
-        if name in _DATES and (seasons := columns.seasons_for_dates(name, first_rows, data)):
+        if name in _DATES and (seasons := columns.seasons_for_dates(name, first_rows, sheet, data)):
             records[f"{name}_is_season"] = text.map(dict.fromkeys(seasons, 1.0)).astype(float)
         if name == "birth_season":
             pups = columns.words_for_pup(sheet.table, data)
@@ -216,7 +216,7 @@ def _column(
 ) -> tuple[Column, str]:
     """The parser for one column, given its distinct texts and the user's codes."""
     if name in _DATES:
-        seasons = columns.seasons_for_dates(name, first_rows, data)
+        seasons = columns.seasons_for_dates(name, first_rows, sheet, data)
         texts = [(row, text) for text, row in first_rows.items() if text not in seasons]
         parse, how = date_parser(
             texts, data.date_format, sheet.place, data.date_origin, data.swap_converted_dates, warn
@@ -252,6 +252,10 @@ def _column(
         codes = dict.fromkeys(folded, "yes") | codes
     if name in ("season", "birth_season"):
         column = replace(column, parse=columns.season_parser(name, first_rows, data, column.parse))
+    if name == "birth_season" and (births := columns.numbered_occasions(first_rows, sheet, data)):
+        return replace(
+            column, parse=lambda text: births.get(text, values.UNKNOWN_BIRTH)
+        ), "occasion"
     literal = () if column.numeric else data.not_missing.get(name.removeprefix("other_"), ())
     word = min({"none", "nil", "missing"} & folded.keys() - codes.keys(), default=None)
     if name == "tags" and "0" not in folded and word:

@@ -115,7 +115,8 @@ def season(text: str) -> int | None:
     """2006, 2005/06, 2005-06 and 2005/2006 are all the season that ends in 2006."""
     if is_missing(text):
         return None
-    match = re.fullmatch(r"(\d{4})(?: ?[/\-–_] ?(\d{4}|\d\d))?", fold(text))
+    year = re.sub(r"^([12])[,. ](\d{3})$", r"\1\2", text)  # formatted as a number
+    match = re.fullmatch(r"(\d{4})(?: ?[/\-–_] ?(\d{4}|\d\d))?", fold(year))
     if match and 1800 <= int(match[1]) <= 2200:
         start, end = int(match[1]), match[2]
         if end is None:

@@ -9,6 +9,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
+from pakake._spelling import printable
 from pakake._words.filters import FILTERS
 from pakake._words.macros import using_templates
 from pakake.errors import PakakeError
@@ -136,4 +137,4 @@ def fill(
         contents = [
             (int(level), anchor, Markup(text).striptags()) for level, anchor, text in headings
         ]
-        return page.render(contents=contents)
+        return printable(page.render(contents=contents))

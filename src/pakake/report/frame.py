@@ -55,11 +55,25 @@ def fits_context(results: Results) -> dict[str, Any]:
         "min_ess": convergence.MIN_ESS_BULK,
         "notes": results.plan.notes + results.study.notes,
         "inputs": results.inputs,
+        "sampling_software": _sampling_software(results),
         "configuration": yaml.safe_dump(
             configuration, sort_keys=False, allow_unicode=True, default_flow_style=None
         ),
         "configuration_file": layout.link(f"{layout.figures(results.name)}/provenance.json"),
     }
+
+
+def _sampling_software(results: Results) -> list[str]:
+    """The versions that the fits' jobs had, if any differs from that here, as under conda."""
+    own, theirs = _versions(software()), set[str]()
+    for fit in results.plan.fits:
+        theirs |= _versions(results.provenance(fit))
+    return [] if theirs <= own else sorted(theirs)
+
+
+def _versions(provenance: dict[str, Any]) -> set[str]:
+    named = {"Python": provenance["python"], **provenance["packages"]}
+    return {f"{name} {version}" for name, version in named.items() if version[:1].isdigit()}
 
 
 def _cleaning(results: Results) -> Grid:

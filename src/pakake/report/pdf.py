@@ -32,7 +32,8 @@ def write_pdf(html: str, preamble: str, title: str, stamp: str, path: Path) -> N
             path.write_bytes(typst.compile(str(source)))
         except typst.TypstError as error:
             raise PakakeError(
-                f"The PDF could not be typeset; check the templates. {error}"
+                f"The PDF could not be typeset: {error}. If you have templates of your own, check "
+                "them; if not, this is a fault in pakake."
             ) from None
 
 
@@ -104,7 +105,9 @@ class _Typst:
 
     def _ul(self, element: Element) -> str:
         items = ", ".join(f"[{self._inner(item)}]" for item in element.find("li"))
-        return f"#{'list' if element.tag == 'ul' else 'enum'}({items});"
+        if element.tag == "ul":
+            return f"#list({items});"
+        return f"#enum(start: {markup.first_number(element)}, {items});"
 
     _ol = _ul
 

@@ -14,7 +14,7 @@ import xarray as xr
 from pakake._analyses import plan, require_supported, to_screen
 from pakake._declaring import Fit, Plan, Screen, Tables
 from pakake._layout import Layout
-from pakake._texts import original_text
+from pakake._texts import read_table
 from pakake.cleaning.breeders import code_breeders
 from pakake.config import Config
 from pakake.convergence import Convergence
@@ -137,5 +137,4 @@ def _read_elpd(path: str) -> np.ndarray:
 def _read_summary(path: str, fit: str) -> pd.DataFrame:
     with h5netcdf.File(fit) as file:
         texts = text_keys(file["posterior"])
-    whole = dict.fromkeys(("season", "age", "bred", "cohort"), "Int64")
-    return pd.read_csv(path, dtype=whole, converters=dict.fromkeys(texts, original_text))
+    return read_table(path, ("season", "age", "bred", "cohort"), texts)

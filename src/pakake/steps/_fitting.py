@@ -12,6 +12,7 @@ from pakake._texts import csv_bytes
 from pakake._writing import drafting, write
 from pakake.config.models import Checks
 from pakake.digests import file_digest, files_digest
+from pakake.engines._ready import ready_engine
 from pakake.engines.choice import Engine
 from pakake.engines.inputs import StanInput
 from pakake.fitting._fitter import Fitter, Posterior
@@ -51,6 +52,8 @@ def sample_and_write(
 ) -> tuple[dict[str, Any], xr.Dataset]:
     """Sample, write the fit's draws and provenance, and give both as they are stored."""
     layout, engine = job.layout, Engine(**read_json(engine_file))
+    if not all(Path(path).exists() for path in (engine.home, engine.executable) if path):
+        engine = ready_engine(job.family, engine.name, layout.store)  # the study has been moved
     inputs = read_json(layout.cleaning("inputs.json"))
     source = {"scope": layout.scope, "inputs": inputs, "cleaning": json.loads(cleaning)}
     draws, provenance = fitter.sample(given, engine, partial(cores.share, threads), source)

@@ -20,7 +20,6 @@ from pakake.reading._tables.arranging import arrange
 from pakake.reading._tables.cells import MARKS
 from pakake.reading._tables.guessing import Guess, guesses
 from pakake.reading._tables.headers import date_parts
-from pakake.reading._tables.numbers import is_season
 from pakake.reading.dates import date_parser
 from pakake.reading.records import Reading
 
@@ -82,8 +81,8 @@ def _account(readings: list[Reading]) -> Iterator[str]:
         yield f"{reading.place} is read as {reading.table.replace('_', ' ')} ({reading.form})."
         if headings := dict.fromkeys(column["heading"] for column in reading.columns):
             yield f"    Read: {listing(headings, _MOST_HEADINGS)}"
-        if reading.ignored:
-            yield f"    Not read: {listing(reading.ignored, _MOST_HEADINGS)}"
+        if unread := [name for name in reading.ignored if not (reading.groups and name == "group")]:
+            yield f"    Not read: {listing(unread, _MOST_HEADINGS)}"
         if reading.groups:
             groups = (f"'{name}' {animals:,}" for name, animals in reading.groups.items())
             yield f"    Animals by group: {', '.join(groups)}"
@@ -198,7 +197,10 @@ def _study(tables: dict[str, list[Guess]]) -> Iterator[str]:
             f'  season_start: "{start}"  # a guess: next to no records are within a month of it'
         ]
     for guess, cells in _cells(tables, "birth_season"):
-        if guess.is_wide and _MANY_UNKNOWN_AGES < 1 - cells.map(is_season).mean() < 1:
+        if (
+            guess.is_wide
+            and _MANY_UNKNOWN_AGES < cells.map(values.word).fillna("0").eq("0").mean() < 1
+        ):
             doubt = "many birth years are unknown. This keeps those animals, and models lose age"
             lines += [f"  keep_unknown_ages: true  {_mark(doubt)}"]
             break

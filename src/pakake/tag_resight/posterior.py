@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from pakake.engines.draws import Draws
+from pakake.fitting._netcdf import with_labels_attached
 from pakake.tag_resight._parameters.vector import Vector
 from pakake.tag_resight._posterior.by_state import (
     LIVING,
@@ -32,4 +33,5 @@ def seasonal_rate(posterior: xr.Dataset, rate: str) -> xr.DataArray:
     covariate of animals adds a dimension; a numeric one is at its mean. With hidden classes or
     movement, it is the mean over the living animals of all classes and sites.
     """
+    posterior = with_labels_attached(posterior)  # if ArviZ or xarray has opened it
     return among_the_living(posterior, rate, rate_by_state(posterior, rate))

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterable
 from functools import cache
-from typing import NamedTuple
+from math import prod
+from typing import Any, NamedTuple
 
 from pakake._spelling import simplify
 from pakake.errors import PakakeError
@@ -18,7 +19,7 @@ _PART = r"(?:`[^`]*`|\([^()|]*\)|[^()|`])*"
 _RANDOM = re.compile(
     rf"`[^`]*`|(?:^|\+)\s*\((?P<slopes>{_PART})\|\|?(?P<group>{_PART})\)\s*(?=\+|$)"
 )
-_LONGEST = 500
+_LONGEST, MOST_TERMS = 500, 255
 
 
 class Factor(NamedTuple):
@@ -155,13 +156,20 @@ def _read_plain(formula: str) -> tuple[Term, ...]:
 
     from formulaic import Formula, SimpleFormula
     from formulaic.errors import FormulaicError
+    from formulaic.parser import DefaultFormulaParser
 
     if re.search(r"\*\*|\^", formula):
         raise ValueError("a power is not allowed")
     try:
-        parsed = Formula(formula)
+        too_many = _most_terms(DefaultFormulaParser().get_ast(formula)) - 1 > MOST_TERMS
+        parsed = None if too_many else Formula(formula)
     except (FormulaicError, SyntaxError, ValueError, KeyError, IndexError):
         raise ValueError(f"'{formula}' cannot be read") from None
+    if too_many:
+        raise ValueError(
+            f"this makes over the limit of {MOST_TERMS} terms, since each * brings in every "
+            "interaction; cross fewer names"
+        )
     if not isinstance(parsed, SimpleFormula):
         raise ValueError(f"'{formula}' has a ~ or a stray |; give only what would follow the ~")
     terms = [term.factors for term in parsed if str(term) != "1"]
@@ -171,6 +179,16 @@ def _read_plain(formula: str) -> tuple[Term, ...]:
         tuple(Factor(f.expr) if f.eval_method.name == "LOOKUP" else _call(f.expr) for f in term)
         for term in terms
     )
+
+
+def _most_terms(node: Any) -> int:
+    """That a formula's syntax tree could expand to, with the intercept; it is not expanded."""
+    counts = [_most_terms(part) for part in getattr(node, "args", ())]
+    if len(counts) < 2:
+        return sum(counts) or 1
+    if node.operator.symbol == ":":
+        return prod(counts)
+    return sum(counts) + (prod(counts) if node.operator.symbol == "*" else 0)
 
 
 def _call(expression: str) -> Factor:

@@ -154,8 +154,8 @@ class Record:
             source.replace(path)
         except PermissionError as error:
             raise PakakeError(
-                f"{source} cannot be moved: {error.strerror}. If it is open in another program, "
-                "close it and run again."
+                f"{source} cannot be moved: {error.strerror}. If its folder is read-only, allow "
+                "writing; if it is open in another program, close it. Then run again."
             ) from None
         if name.startswith(f"{ASIDE}/"):
             self._remove_empty_folders(name)

@@ -9,7 +9,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from pakake._writing import by_renaming, write
+from pakake._writing import by_renaming, naming, write
 from pakake.digests import digest
 from pakake.pipeline._record.lease import RUN_VARIABLE
 from pakake.pipeline._record.publishing import DRAFTS, name_within
@@ -17,7 +17,7 @@ from pakake.pipeline._record.publishing import DRAFTS, name_within
 
 def leave(results: str, path: str, content: bytes) -> None:
     """Leave the content of the result at `path`, for a later job of this run to `collect`."""
-    with by_renaming(_place(results, path)) as draft:
+    with by_renaming(_place(results, path)) as draft, naming(path):
         draft.write_bytes(content)
 
 

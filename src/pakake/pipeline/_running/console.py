@@ -235,6 +235,8 @@ class Console:
     ) -> None:
         if kind is KeyboardInterrupt or job_logs.says_disk_full(str(error)):
             self.stop(INTERRUPTED if kind is KeyboardInterrupt else DISK_FULL)
+        elif isinstance(error, OSError) and error.filename:
+            self.stop(job_logs.reason_for(error, "The run"))
         else:
             sys.__excepthook__(kind, error, trace)
 

@@ -19,6 +19,9 @@ else:
     _DISK_FULL_WORDS = (os.strerror(errno.ENOSPC), os.strerror(errno.EDQUOT))
 
 
+_TOO_LARGE = os.strerror(errno.EFBIG)
+
+
 def says_disk_full(text: str) -> bool:
     """Whether an error's text says so. Libraries wrap that error in kinds of their own."""
     return any(words in text for words in _DISK_FULL_WORDS)
@@ -30,6 +33,12 @@ def reason_for(error: BaseException, job: str) -> str:
     while cause:
         if says_disk_full(str(cause)):
             return DISK_FULL
+        if _TOO_LARGE in str(cause):
+            file = getattr(cause, "filename", None) or "a temporary file"
+            return (
+                f"{job} could not write {file}: it is larger than this system allows a file to be. "
+                "Raise that limit (`ulimit -f`), or use another disk, and run again."
+            )
         cause = cause.__cause__ or cause.__context__
     if isinstance(error, PakakeError):
         return str(error)
@@ -37,8 +46,9 @@ def reason_for(error: BaseException, job: str) -> str:
         return f"{job} ran out of memory. Run again with fewer --cores."
     if isinstance(error, PermissionError) and error.filename:
         return (
-            f"{job} could not use {error.filename2 or error.filename}: {error.strerror}. If it is "
-            "open in another program, close it. Then run again."
+            f"{job} could not use {error.filename2 or error.filename}: {error.strerror}. If it or "
+            "its folder is read-only, allow writing; if it is open in another program, close it. "
+            "Then run again."
         )
     if isinstance(error, OSError) and error.filename:
         return f"{job} could not use {error.filename}: {error.strerror}. Mend that and run again."

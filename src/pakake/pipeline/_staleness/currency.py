@@ -17,6 +17,7 @@ from pakake.config import load_config
 from pakake.config.data import TABLE_COLUMNS
 from pakake.digests import digest
 from pakake.errors import PakakeError
+from pakake.pipeline._record.damage import is_cut_short
 from pakake.pipeline._record.files import ANY_CONTENT, ASIDE, Job, Record, content_of, read_object
 from pakake.pipeline._staleness.recipes import CODE, TOOLS, Recipes
 from pakake.pipeline.jobs import fit_job
@@ -114,9 +115,7 @@ class Currency:
                     return f"{name} is missing"
             elif content_of(path) != content:
                 # A published figure is the user's to edit, until a run has to replace it.
-                edited = is_figure(name) and not (
-                    name.startswith("work/") or self.record.owns(name)
-                )
+                edited = is_figure(name) and not (self.is_damaged(name) or self.record.owns(name))
                 if not edited:
                     return f"{name} is not as pakake last wrote it"
         return ""
@@ -133,9 +132,13 @@ class Currency:
         return next(filter(None, [*reasons, *map(self.why_incomplete, jobs)]), "")
 
     def is_damaged(self, name: str) -> bool:
-        """Whether this is a fit's file that has changed, and so is made again unasked."""
-        changed = os.path.isfile(self.record.results / name) and not self.record.owns(name)
-        return changed and name in self.record.written and Path(name).parts[-3:-2] == ("fits",)
+        """Whether pakake's file has changed in a way that no one meant, and so is made again
+        unasked: it is cut short, or is a fit's or a working file."""
+        path = self.record.results / name
+        if name not in self.record.written or not os.path.isfile(path) or self.record.owns(name):
+            return False
+        is_internal = name.startswith("work/") or Path(name).parts[-3:-2] == ("fits",)
+        return is_internal or (not name.startswith("example/") and is_cut_short(path))
 
     def holds(self, name: str) -> bool:
         """Whether the file at this path is current. Where its trace cannot say, its provenance
@@ -192,11 +195,13 @@ def set_aside(names: Iterable[str], currency: Currency) -> None:
     for name in names:
         path, aside = record.results / name, f"{ASIDE}/{name}"
         loose = ANY_CONTENT in record.written.get(name, ())
-        if loose or name.startswith(_NEVER_SET_ASIDE) or path.resolve() in data:
+        if loose or path.resolve() in data:
             continue
         if currency.is_damaged(name):
             moved = record.move(name, aside)
             log.warning("%s is damaged, and will be written again. It is now %s.", path, moved)
+        elif name.startswith(_NEVER_SET_ASIDE):
+            continue
         elif record.owns(name) and content_of(path) not in currency.current_contents(name):
             record.move(name, aside)
 

@@ -15,7 +15,6 @@ from pakake._analyses import TaskInMemory, own_report, plan, run_screen, setting
 from pakake._declaring import MAIN_REPORT, Fit, Plan, Screen, Tables
 from pakake._layout import Layout
 from pakake.cleaning._study.prepared import prepare
-from pakake.engines.choice import choose_engine
 from pakake.errors import PakakeError
 from pakake.pipeline._staleness.sources import Sources
 from pakake.store import Entry, Store
@@ -61,7 +60,7 @@ class Forecast:
         weakref.finalize(self, shutil.rmtree, self._scratch, ignore_errors=True)
         recipes = sources.recipes(results=self._scratch)
         self._config, self._simulate = recipes.config, recipes.example
-        self._tables = cache(self._clean)
+        self._tables, self._engine = cache(self._clean), sources.recipes().engine
 
     def study(self, report: str) -> Study:
         """The facts of this report's study, as cleaning would now find them."""
@@ -98,7 +97,7 @@ class Forecast:
                 fit.name,
                 analysis.stan_input(),
                 task.sampler,
-                choose_engine(task.sampler.engine),
+                self._engine(task.sampler.engine),
                 store,
                 lambda _, draws: summarise(analysis.quantities(analysis.posterior(draws))),
             )

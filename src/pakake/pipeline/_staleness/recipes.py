@@ -5,6 +5,7 @@ Snakemake's own records can be lost, or be of another results folder. Recipes ar
 results, and decide what is out of date.
 """
 
+import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -25,7 +26,8 @@ from pakake.config import Config
 from pakake.config.load import example_files
 from pakake.digests import code_digest, digest, file_digest, files_digest, package_version
 from pakake.engines import programs
-from pakake.engines.choice import choose_engine
+from pakake.engines._remembered import last_engine
+from pakake.engines.choice import Engine, choose_engine
 from pakake.errors import PakakeError
 from pakake.pipeline._record.files import Job
 from pakake.pipeline._staleness.examined import examined_fits
@@ -39,6 +41,7 @@ CODE, ENGINE, TEMPLATES = "pakake or a library", "the engine", "the templates"
 # A result made with other tools is made again when it is asked for, and stands until then.
 TOOLS = (CODE, ENGINE, TEMPLATES)
 Recipe = dict[str, str]
+_CONDA_ENVIRONMENT = ROOT / "envs" / "cmdstan.yaml"
 _RENDERING = ("pandas", "jinja2", "typst", "python-docx")
 
 
@@ -46,6 +49,8 @@ class Recipes:
     def __init__(self, config: Config, example: bool, conda: bool = False) -> None:
         """Under `conda` the engine is the environment's."""
         self.config, self.example, self._conda = config, example, conda
+        last = last_engine(Layout(config.results).store)
+        self.engine_so_far = "cmdstan" if conda else last.name if last else None
         self.of: Callable[[Job], Recipe] = cache(self._of)
         self.users_files: Callable[[str], dict[str, str]] = cache(self._users_files)
         self._templates = cache(lambda pattern: templates_digest(config, pattern))
@@ -128,9 +133,18 @@ class Recipes:
         return {SETTINGS: digest(statuses), CODE: _code("histories")}
 
     def _engine(self, program: str, engine: str) -> Recipe:
-        conda = ROOT / "envs" / "cmdstan.yaml"
-        chosen = file_digest(conda) if self._conda else choose_engine(engine).model_dump_json()
+        if self._conda:
+            chosen = file_digest(_CONDA_ENVIRONMENT)
+        else:
+            chosen = self.engine(engine).model_dump_json(exclude={"note"})
         return {ENGINE: digest(chosen), CODE: digest(_code("engine"), programs.source(program))}
+
+    def engine(self, requested: str) -> Engine:
+        """The engine that a run would sample with, for this value of sampler.engine."""
+        if self._conda and requested != "stanli":
+            pinned = re.findall(r"cmdstan=([\d.]+)", _CONDA_ENVIRONMENT.read_text(encoding="utf-8"))
+            return Engine(name="cmdstan", version=pinned[0])
+        return choose_engine(requested, self.engine_so_far)
 
     def _step_of_fit(self, rule: str, scope: str, definition: str, model: str) -> Recipe:
         job = fit_job(self.config, self._layout(scope), Fit(definition, model))

@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO
 
+from pakake._writing import require_writable
 from pakake.config.load import example_files
 from pakake.errors import PakakeError
 from pakake.pipeline._record import lease
@@ -45,6 +46,7 @@ class Run:
 
             Template(recipes.config.word_template)
         if name:
+            require_writable(self._results)
             self._lease = lease.take(self._results, name)
             sources.remember(self._results)
             self._clear_drafts()
@@ -77,6 +79,8 @@ class Run:
         if job not in self._admitted:
             self._admitted.add(job)
             self.require_free([*outputs, *loose])
+            for folder in {(self._results / name).parent for name in (*outputs, *loose)}:
+                require_writable(folder)
             self.currency.record.add(dict.fromkeys(loose, ANY_CONTENT))
             if self.currency.why_stale(job):  # so that they are not lost if the job fails
                 set_aside([*outputs, *self._last_outputs(job)], self.currency)

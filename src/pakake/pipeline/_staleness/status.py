@@ -1,6 +1,7 @@
 """`pakake status`: what is out of date, and which fits a run would sample. It writes nothing."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from pakake._analyses import to_screen
@@ -18,6 +19,8 @@ from pakake.pipeline._staleness.templates import unused_overrides
 
 def status(sources: Sources, reports: Sequence[str] = ()) -> Iterator[str]:
     """Lines about the named reports; by default the main one, and any other that was ever made."""
+    last = Sources.of_last_run(Path(sources.recipes().config.results))
+    sources = replace(sources, conda=bool(last and last.conda))
     recipes = sources.recipes()
     refuse_example_over_study(recipes)
     config, results = recipes.config, Path(recipes.config.results)
@@ -32,6 +35,8 @@ def status(sources: Sources, reports: Sequence[str] = ()) -> Iterator[str]:
     files = ", ".join(file.name for file in sources.files) or "the defaults"
     example = " (the simulated example)" if recipes.example else ""
     yield f"Results in {results}, against {files}{example}."
+    if sources.conda:
+        yield "This is for a run with `--sdm conda`, as the last one was."
     yield from unused_overrides(config)
     forecast = Forecast(sources)
     for name in chosen:

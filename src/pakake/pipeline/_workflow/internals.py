@@ -18,6 +18,7 @@ from typing import Any, Literal, Protocol
 
 from pakake.pipeline._record.files import Job
 from pakake.pipeline._running import worker
+from pakake.pipeline._workflow.slurm_status import watch_for_forgotten_jobs
 from pakake.resources import ROOT
 
 Purpose = Literal["run", "dry run", "touch", "delete", "dry delete", "look", "export"]
@@ -119,6 +120,7 @@ class Host:
         def build() -> contextlib.AbstractContextManager[None]:
             workflow.dag_settings.force_incomplete |= self._only_own_rules()
             self._decide_in(workflow.dag)
+            watch_for_forgotten_jobs(MARK)
             flags = self._flags()
             self._starts_warm = bool(flags.local_cores) and self.is_main and worker.can_fork()
             if flags.local_cores:  # the limit is for clusters; each job leaves a timer polling it

@@ -22,7 +22,7 @@ from pakake.errors import PakakeError
 from pakake.pipeline import safeguards
 from pakake.pipeline._record import lease
 from pakake.pipeline._record.files import Job, read_object
-from pakake.pipeline._running import commands, cores
+from pakake.pipeline._running import commands, cores, job_logs
 from pakake.pipeline._running.console import Console, Scheduled
 from pakake.pipeline._staleness.recipes import Recipes
 from pakake.pipeline._staleness.run import Run
@@ -37,11 +37,15 @@ _RUN = uuid.uuid4().hex
 
 
 def or_stop(function: Callable[..., _Result], *arguments: Any) -> _Result:
-    """Call the function. A PakakeError ends the process with one message and no traceback."""
+    """Call the function. An error of the user's or of a file ends the process with one message."""
     try:
         return function(*arguments)
     except PakakeError as error:
         sys.exit(f"pakake: {error}")
+    except OSError as error:
+        if not error.filename:
+            raise
+        sys.exit(f"pakake: {job_logs.reason_for(error, 'This command')}")
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,6 +13,7 @@ Tables = dict[str, list[Guess]]
 Unused = list[tuple[Guess, str]]  # each with the reason
 
 _KINDS = (("taggings", "sightings"), ("events",), ("histories",), ("sightings",), ("taggings",))
+_MANY_UNTAGGED = 0.3  # of the resighted animals
 _LATER = (
     "Its animals are all tagged elsewhere, so it may hold resightings, retaggings or deaths. For "
     "deaths, name it under data.deaths."
@@ -28,10 +29,12 @@ def arrange(every: list[Guess]) -> tuple[Tables, Unused]:
         tables.setdefault(guess.table or "", []).append(guess)
     _recoveries_of_the_living(tables)
     _same_kind_of_id(tables)
-    unused = _without_later_records(tables) + _without_other_matrices(tables)
+    unused = _without_strangers(tables)
+    unused += _without_later_records(tables) + _without_other_matrices(tables)
     unused += _one_kind_of_export(tables)
     unused += [(guess, "It fits none of pakake's tables.") for guess in tables.pop("", [])]
     _link_by_cells(tables)
+    _first_encounters(tables)
     return {table: group for table, group in tables.items() if group}, unused
 
 
@@ -87,6 +90,26 @@ def _same_kind_of_id(tables: Tables) -> None:
             columns["animal_id"] = columns.pop("tag_number")
 
 
+def _without_strangers(tables: Tables) -> Unused:
+    """A sheet of surveys has dates too, and some column that repeats as an id would."""
+    dated = [guess for table in ("taggings", "sightings") for guess in tables.get(table, ())]
+    headed = [guess for guess in dated if "animal_id" not in guess.doubts]
+    if not any(guess.table == "sightings" for guess in headed):
+        return []
+    ids = pd.concat([guess.ids for guess in headed])
+    strangers = [guess for guess in dated if not guess.ids.isin(ids).any()]
+    for guess in strangers:
+        _remove(tables, guess)
+    return [(guess, "No column of it names the other sheets' animals.") for guess in strangers]
+
+
+def _remove(tables: Tables, guess: Guess) -> None:
+    table = guess.table or ""
+    tables[table] = [other for other in tables[table] if other is not guess]
+    if not tables[table]:
+        del tables[table]
+
+
 def _without_later_records(tables: Tables) -> Unused:
     """A sheet with each animal once looks like taggings, but is not if they are tagged in another.
 
@@ -99,8 +122,8 @@ def _without_later_records(tables: Tables) -> Unused:
         if place and not _names_retagging(guess)
         if guess.ids.isin(pd.concat([one.ids for one in ranked[:place]])).mean() > 0.5
     ]
-    if later:
-        tables["taggings"] = [g for g in tables["taggings"] if not any(g is one for one in later)]
+    for guess in later:
+        _remove(tables, guess)
     if later and "sightings" not in tables:
         doubt = "its animals are all tagged in another sheet"
         tables["sightings"] = [guess.as_table("sightings", doubt) for guess in later]
@@ -117,19 +140,19 @@ def _without_other_matrices(tables: Tables) -> Unused:
     """Beside its capture matrix, a model's data often have others: states, ages or effort."""
 
     def share_of_plain_cells(guess: Guess) -> float:
-        return guess.sheet.cells.isin(["0", "1"]).to_numpy().mean()
+        return guess.histories.isin(["0", "1"]).to_numpy().mean() if guess.is_wide else -1
 
     of_r = [guess for guess in tables.get("histories", ()) if guess.sheet.form == "R data"]
     unused: Unused = []
     for file in dict.fromkeys(guess.sheet.file for guess in of_r):
         own = [guess for guess in of_r if guess.sheet.file == file]
         # A matrix of known states has all the capture matrix's ones, and more.
-        own.sort(key=lambda g: (-share_of_plain_cells(g), (g.sheet.cells == "1").to_numpy().mean()))
+        own.sort(key=lambda g: (-share_of_plain_cells(g), (g.histories == "1").to_numpy().sum()))
         if own[1:]:
             own[0].doubts["table"] = "its file has other tables that could be histories"
         unused += [(guess, "If it holds other animals, add it.") for guess in own[1:]]
-    if unused:
-        tables["histories"] = [g for g in tables["histories"] if all(g is not u for u, _ in unused)]
+    for guess, _ in unused:
+        _remove(tables, guess)
     return unused
 
 
@@ -161,3 +184,17 @@ def _link_by_cells(tables: Tables) -> None:
             for guess, place in zip((taggings, sightings), link or (), strict=False):
                 guess.columns["animal_id"] = place
                 guess.doubts["animal_id"] = "its cells, and not its heading, link the two tables"
+
+
+def _first_encounters(tables: Tables) -> None:
+    """Where many resighted animals are in no tagging, they were marked when they were first met."""
+    if not tables.keys() >= {"taggings", "sightings"}:
+        return
+    tagged, seen = (
+        pd.concat([guess.ids for guess in tables[table]]).str.casefold().drop_duplicates()
+        for table in ("taggings", "sightings")
+    )
+    if _MANY_UNTAGGED < (~seen.isin(tagged)).mean() < 1:
+        doubt = "many animals are in no tagging, so each one's first record is taken for it"
+        every = tables.pop("taggings") + tables.pop("sightings")
+        tables["events"] = [guess.as_table("events", doubt) for guess in every]

@@ -8,7 +8,13 @@ import pandas as pd
 from pakake.reading._tables import headers
 from pakake.reading._tables.dated_deaths import holds_times
 from pakake.reading._tables.ids import IDENTITY
-from pakake.reading._tables.numbers import DATE, counts_rows, has_decimals
+from pakake.reading._tables.numbers import (
+    DATE,
+    counts_rows,
+    has_decimals,
+    is_occasion_number,
+    mostly,
+)
 from pakake.reading._tables.spellings import is_missing, says_alive, says_dead
 from pakake.reading.sheets import Sheet
 from pakake.reading.values import simplify
@@ -48,12 +54,18 @@ def could_be(name: str, sheet: Sheet, place: int) -> bool:
     """Whether a column's cells allow what its heading only hints at."""
     cells = sheet.cells[place]
     given = [text for text in cells.unique() if not is_missing(text)]
+    numbers = {text for text in given if text != "0"}
+    is_timed = holds_times(cells) or (
+        bool(sheet.occasions) and len(numbers) > 1 and all(map(is_occasion_number, numbers))
+    )
     if name == "death_date":
-        return holds_times(cells)
+        return is_timed
     if name == "birth_season" and simplify(sheet.header[place]) in ("birth", "hatch", "born"):
-        return holds_times(cells) and not any(map(DATE.fullmatch, given))
+        return is_timed and not any(map(DATE.fullmatch, given))
+    if name == "event":  # one word throughout tells no kind of record from another
+        return len(given) > 1
     if name == "dead":
-        return bool(given) and all(says_dead(text) or says_alive(text) for text in given)
+        return mostly(cells, lambda text: says_dead(text) or says_alive(text))
     return True
 
 

@@ -10,7 +10,7 @@ from pakake.config.data import Data
 from pakake.errors import PakakeError
 from pakake.limits import MAX_SEASONS
 from pakake.reading import values
-from pakake.reading._tables.numbers import as_numbers, is_season
+from pakake.reading._tables.numbers import as_numbers, is_occasion_number, is_season
 from pakake.reading._tables.spellings import NO, PUP, TICKS, YES, is_spreadsheet_error
 from pakake.reading.dates import EPOCH
 from pakake.reading.sheets import Sheet
@@ -64,8 +64,7 @@ def season_parser(name: str, texts: Collection[str], data: Data, parse: values.P
         return lambda text: None if values.is_missing(text) else before + int(values.fold(text))
 
     # BaSTA writes 0 for an unknown year. Among ages, it would mean a pup.
-    zero_is_unknown = name == "birth_season" and "0" in given and len(given) > 1
-    zero_is_unknown = zero_is_unknown and all(map(is_season, given - {"0"}))
+    zero_is_unknown = name == "birth_season" and any(map(is_season, given))
 
     def parse_season(text: str) -> object:
         if zero_is_unknown and values.fold(text) == "0":
@@ -77,7 +76,19 @@ def season_parser(name: str, texts: Collection[str], data: Data, parse: values.P
     return parse_season
 
 
-def seasons_for_dates(name: str, texts: Collection[str], data: Data) -> dict[str, float | None]:
+def numbered_occasions(texts: Collection[str], sheet: Sheet, data: Data) -> dict[str, int]:
+    """The season of each cell that gives a birth or a death as the number of an occasion."""
+    first = data.occasions.first_season
+    shift = 0 if first is None else first - sheet.first_occasion
+    given = [text for text in texts if not values.is_missing(text) and values.fold(text) != "0"]
+    if not (sheet.occasions and all(map(is_occasion_number, given))):
+        return {}
+    return {text: int(values.fold(text)) + shift for text in given}
+
+
+def seasons_for_dates(
+    name: str, texts: Collection[str], sheet: Sheet, data: Data
+) -> dict[str, float | None]:
     """A day for each cell of a column of dates that gives only a season: 1 January, which is in the
     season of that year wherever seasons start. In `date` it must be all the cells or none, since
     one bare year among dates is a slip."""
@@ -86,6 +97,7 @@ def seasons_for_dates(name: str, texts: Collection[str], data: Data) -> dict[str
         return {}
     parse = season_parser("season", (), data, values.season)
     seasons = {text: parse(text) for text in texts if is_season(text)}
+    seasons |= numbered_occasions(texts, sheet, data)
     days = {text: (datetime.date(year, 1, 1) - EPOCH).days for text, year in seasons.items()}
     return days | {text: None for text in texts if name != "date" and values.fold(text) == "0"}
 

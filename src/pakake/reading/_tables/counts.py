@@ -8,7 +8,7 @@ import pandas as pd
 
 from pakake.config.data import Data
 from pakake.reading import values
-from pakake.reading._tables.numbers import counts_rows
+from pakake.reading._tables.numbers import counts_rows, mostly
 
 if TYPE_CHECKING:
     from pakake.reading._tables.grids import Sheet
@@ -70,6 +70,14 @@ def is_count_heading(heading: str) -> bool:
     return bool(_HEADING.fullmatch(values.simplify(heading)))
 
 
+def _count(text: str) -> int | None:
+    """A negative one is of animals that were not released."""
+    try:
+        return abs(values.whole_number(values.fold(text)) or 0)
+    except ValueError:
+        return None
+
+
 def like_counts(
     sheet: "Sheet", occasions: Sequence[int], unread: Sequence[int], has_ids: bool
 ) -> list[int]:
@@ -80,15 +88,17 @@ def like_counts(
     cells, likely = sheet.cells, []
     histories = cells[list(occasions)].sum(axis=1)
     times_seen = histories.str.count("[^0., ]")
+    before_first = histories.str.len() - histories.str.lstrip("0").str.len()
     groups = [p for p in cells if p not in occasions and cells[p].nunique() <= _MOST_GROUPS]
     groups = [place for place in groups if not cells[place].is_unique]
     for place in unread:
         texts, heading = cells[place], sheet.header[place]
-        if not texts.str.fullmatch(r"(-?\d{1,7}(\.0+)?)?").all() or heading in ("", "row name"):
+        if heading in ("", "row name") or not mostly(texts, lambda text: _count(text) is not None):
             continue
-        numbers = pd.to_numeric(texts.replace("", "0")).abs()
+        numbers = texts.map({text: _count(text) or 0 for text in texts.unique()})
         is_id = counts_rows(texts) or (texts.is_unique and numbers.min() >= _LOWEST_RING_NUMBER)
-        if numbers.max() <= 1 or is_id or set(times_seen - numbers) in ({0}, {1}):
+        is_derived = set(times_seen - numbers) in ({0}, {1}) or set(numbers - before_first) == {1}
+        if numbers.max() <= 1 or is_id or is_derived:
             continue
         others = [other for other in groups if other != place]
         listed_once = not cells[[*occasions, *others]].duplicated().any()

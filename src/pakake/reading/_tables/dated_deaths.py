@@ -4,18 +4,14 @@ import pandas as pd
 
 from pakake.config.data import MARK_COLUMNS
 from pakake.reading._tables.grids import Sheet
-from pakake.reading._tables.numbers import DATE, is_season
-from pakake.reading._tables.spellings import is_missing
-from pakake.reading.values import fold
+from pakake.reading._tables.numbers import DATE, is_season, mostly
 
 _NAMES = ["animal_id", *MARK_COLUMNS]
 
 
 def holds_times(cells: pd.Series) -> bool:
-    """Whether a column has dates or years, and nothing else but blanks and zeros."""
-    given = (text for text in cells.unique() if not is_missing(text) and fold(text) != "0")
-    timed = (bool(DATE.fullmatch(text)) or is_season(text) for text in given)
-    return next(timed, False) and all(timed)
+    """Whether a column's values are dates or years. A zero is no value."""
+    return mostly(cells[~cells.isin(["", "0", "0.0"])], lambda t: DATE.fullmatch(t) or is_season(t))
 
 
 def read_dead_as_date(sheet: Sheet) -> None:

@@ -42,6 +42,7 @@ class Sheet:
     count_columns: list[int] = field(default_factory=list)  # positions, if each group has its own
     file_parts: list[str] = field(default_factory=list)  # the names of all the file's sheets
     doubts: list[Doubt] = field(default_factory=list)  # that arose in opening the file
+    first_occasion: int = 1  # its number, if the occasions are headed by numbers
 
     @property
     def positions_read(self) -> set[int]:
@@ -187,11 +188,13 @@ def under_header(table: str, path: Path, opened: Grid, known: _Known) -> Sheet:
         raise PakakeError(f"{place(str(path), name)} is empty. Check the export.")
     top = grid.head(50).to_numpy().tolist()
     scores = [_score(row, known) for row in top]
-    if table == "histories" and not any(scores) and (made := headers.missing_header(top)):
-        grid = pd.concat([pd.DataFrame([made], index=[0], dtype="str"), grid])
+    widths = [sum(map(bool, row)) for row in top]
+    titles = next(n for n, width in enumerate(widths) if width >= min(3, max(widths)))
+    if table == "histories" and not any(scores) and (made := headers.missing_header(top[titles:])):
+        grid = pd.concat([pd.DataFrame([made], index=[0], dtype="str"), grid.iloc[titles:]])
         top, scores = [made], [1]
     if not any(scores):
-        scores = [sum(map(bool, row)) for row in top]
+        scores = widths
     start = scores.index(max(scores))
     header, header_row = top[start], int(grid.index[start])
     sheet = Sheet(table, str(path), name, form, header, header_row, grid.iloc[start + 1 :], {})
@@ -227,6 +230,8 @@ def _join_columns(sheet: Sheet, places: dict[str, list[int]]) -> None:
     if sheet.table == "histories" and not (places.get("ch") or places.get("season")):
         if sum(map(is_season_heading, header)) < 2:
             sheet.occasions = headers.occasion_positions(header)
+        if sheet.occasions:
+            sheet.first_occasion = headers.first_occasion(header[sheet.occasions[0]])
         # R heads a file that has no header V1, V2 and so on, its ids and all.
         if sheet.occasions and headers.are_ids(sheet.cells[sheet.occasions[0]].head(50).tolist()):
             places["animal_id"] = places.get("animal_id") or sheet.occasions[:1]

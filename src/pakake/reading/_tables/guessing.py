@@ -19,9 +19,11 @@ from pakake.reading._tables.cells import (
     refers_to,
 )
 from pakake.reading._tables.grids import Sheet, known_headings, read_grids, under_header
+from pakake.reading._tables.ids import IDENTITY
 from pakake.reading._tables.unread import names_deaths
 from pakake.reading.values import is_season_heading, simplify
 
+_MOST_STATES = 8
 _MARK = "ring|band|tag|mark"
 # For each of our columns, patterns of simplified headings, the likeliest first.
 _HEADINGS = {
@@ -46,10 +48,10 @@ _HEADINGS = {
     "tags": ("(no|n|num|number)(of)?tags|tagcount",),
     "left_tag": ("l|left|lefttag|tagl(eft)?",),
     "right_tag": ("r|right|righttag|tagr(ight)?",),
-    "tag_number": ("tag(no|num|id)?|ring(no|number)?|band(no|number)?",),
+    "tag_number": ("(tag|ring|band)(no|nr|num|number|id)?",),
     "tag_colour": ("colou?r",),
     "brand": ("brand(no|number|id)",),
-    "chip": ("pit(tag)?(no|number)?|chip(no|number|id)|microchip|transponder",),
+    "chip": ("pit(tag)?(no|number|id|code)?|chip(no|number|id)|microchip|transponder",),
     "status": (".*status.*|breeding|state|reproductivecondition",),
     "comment": ("notes?|(occurrence)?remarks?|behaviou?r",),
     "event": ("event(type)?|(record|encounter)?type",),
@@ -75,12 +77,17 @@ class Guess:
     doubts: dict[str, str] = field(default_factory=dict)  # why, by column or for the `table`
     named: str | None = None  # the table that the name of the sheet suggests
     count_columns: list[int] = field(default_factory=list)  # of the animals with each history
-    occasions: dict[str, object] = field(default_factory=dict)  # settings that a MARK file implies
+    occasions: dict[str, object] = field(default_factory=dict)  # settings for data.occasions
 
     @property
     def is_wide(self) -> bool:
         """Whether each row is a whole history."""
         return bool(_history_columns(self.sheet, self.columns))
+
+    @property
+    def histories(self) -> pd.DataFrame:
+        """The cells of the occasions, if each row is a whole history."""
+        return self.sheet.cells[_history_columns(self.sheet, self.columns)]
 
     @property
     def ids(self) -> pd.Series:
@@ -97,8 +104,9 @@ class Guess:
         ):
             columns["date"] = columns["season"]
         needs_id = "tag_number" not in TABLE_COLUMNS[table] or "former_id" in columns
-        if needs_id and "tag_number" in columns and "animal_id" not in columns:
-            columns["animal_id"] = columns.pop("tag_number")
+        marks = [name for name in IDENTITY if name in columns]
+        if needs_id and marks:
+            columns["animal_id"] = columns.pop(marks[0])
         own = {name: place for name, place in columns.items() if name in TABLE_COLUMNS[table]}
         doubts = self.doubts | ({"table": doubt} if doubt else {})
         return replace(self, table=table, columns=own, doubts=doubts)
@@ -117,8 +125,13 @@ def guesses(path: Path, data: Data) -> Iterator[Guess]:
         if (grid.cells != "").any(axis=None):
             header = grid.cells.head(50).map(lambda cell: bool(_ours(cell))).sum(axis=1)
             cells = grid.cells.loc[header.idxmax() :] if header.max() > 1 else grid.cells
-            guess = _guess(under_header("histories", path, replace(grid, cells=cells), {}))
-            yield replace(guess, occasions=occasions, doubts=guess.doubts | doubts)
+            sheet = under_header("histories", path, replace(grid, cells=cells), {})
+            if sheet.cells.empty:
+                continue
+            guess = _guess(sheet)
+            yield replace(
+                guess, occasions=guess.occasions | occasions, doubts=guess.doubts | doubts
+            )
 
 
 def _guess(sheet: Sheet) -> Guess:
@@ -127,7 +140,7 @@ def _guess(sheet: Sheet) -> Guess:
     named = "deaths" if names_deaths(title) else next(suggested, None)
     if histories := _history_columns(sheet, columns):
         guess = Guess(sheet, None, columns, named=named).as_table("histories")
-        return _with_counts(guess, histories)
+        return _with_times_seen(_with_counts(guess, histories))
     doubts = check_columns(sheet, columns, named)
     table = _table(sheet, columns, named)
     if table in ("taggings", "sightings") and table != named:
@@ -173,6 +186,16 @@ def _with_counts(guess: Guess, histories: list[int]) -> Guess:
         return guess
     doubt = {"frequency": "it looks like the number of animals with each history"}
     return replace(guess, count_columns=chosen, doubts=guess.doubts | doubt)
+
+
+def _with_times_seen(guess: Guess) -> Guess:
+    """Cells that run higher than codes for states would are the times that she was seen."""
+    cells = set(pd.unique(guess.histories.to_numpy().ravel())) - {"", "NA"}
+    if "ch" in guess.columns or len(cells) <= _MOST_STATES or not all(map(str.isdigit, cells)):
+        return guess
+    doubt = {"codes": "each cell is read as the number of times that she was seen"}
+    codes: dict[str, object] = {"codes": {"0": {"seen": False}, "[1-9]*": {}}}
+    return replace(guess, occasions=codes, doubts=guess.doubts | doubt)
 
 
 def _ours(heading: str) -> dict[str, int]:

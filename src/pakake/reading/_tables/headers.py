@@ -6,11 +6,13 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from pakake.reading._tables.numbers import mostly
 from pakake.reading.values import fold, is_missing, simplify
 
 _DATE_PARTS = {"day": ("day", "dd", "d"), "month": ("month", "mon", "mm", "m")}
 _DATE_PARTS["year"] = ("year", "yr", "yyyy", "yy", "y")
-_STRING, _CODE, _OVER_ONE = re.compile("[01.]{2,}"), re.compile(r"\d|\.|NA"), set("23456789")
+_FEWEST_LATER_OCCASIONS = 5  # in a run that is not numbered from 1
+_STRING, _CODE, _OVER_ONE = re.compile("[01.]{2,}"), re.compile(r"\d"), set("23456789")
 
 
 def date_parts(header: list[str], mapped: list[int]) -> list[int]:
@@ -50,10 +52,19 @@ def occasion_positions(header: list[str]) -> list[int]:
     for position, heading in enumerate(header):
         if match := re.fullmatch(r"(\D*)(\d{1,3})", simplify(heading)):
             runs[match[1]][int(match[2])] = position
-    whole = [run for run in runs.values() if sorted(run) == list(range(1, len(run) + 1))]
+    whole = [run for run in runs.values() if max(run) - min(run) + 1 == len(run)]
     # Of two runs, either could be a covariate.
-    longer = [run for run in whole if len(run) > 2]
+    longer = [run for run in whole if min(run) == 1 and len(run) > 2]
+    longer = longer or [
+        run for run in whole if min(run) > 1 and len(run) >= _FEWEST_LATER_OCCASIONS
+    ]
     return [longer[0][n] for n in sorted(longer[0])] if len(longer) == 1 else []
+
+
+def first_occasion(heading: str) -> int:
+    """The number in the heading of the first of those columns, as 51 in BaSTA's Y.51."""
+    number = re.search(r"\d+$", heading)
+    return int(number[0]) if number and not heading.startswith("H:") else 1
 
 
 def are_ids(cells: Sequence[str]) -> bool:
@@ -71,13 +82,17 @@ def missing_header(rows: list[list[str]]) -> list[str] | None:
     if len(strings) == 1:
         header[strings[0]] = "ch"
         return header
+    columns = [tuple(map(fold, cells)) for cells in columns]
     occasions = [
         n
         for n, cells in enumerate(columns)
-        if header[n] != "animal_id" and all(map(_CODE.fullmatch, cells))
+        if header[n] != "animal_id" and mostly(pd.Series(cells), _CODE.fullmatch)
     ]
-    first = [rows[0][n] for n in occasions]
-    if len(occasions) < 3 or "".join(first) in "0123456789":  # a header that numbers them
+    first = [columns[n][0] for n in occasions]
+    first = [cell for cell in first if _CODE.fullmatch(cell) or (cell and is_missing(cell))]
+    if (
+        len(first) < max(3, len(occasions) / 2) or "".join(first) in "0123456789"
+    ):  # a header that numbers them
         return None
     # A last column that alone has numbers above 1 is of counts, and not of states.
     if all(set(columns[n]) <= {"0", "1"} for n in occasions[:-1]) and len(occasions) > 3:

@@ -1,17 +1,19 @@
 """Columns of covariates: numbers that look like text, and codes that look like numbers."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from unicodedata import normalize
 
 import pandas as pd
 
 from pakake.reading import values
+from pakake.reading._tables.spellings import is_missing
 
 _FLAGS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 _WITH_UNIT = re.compile(r"([-+−]?[\d.,]*\d)(?: ?(%|°\w?)| ([^\W\d][\w/²³]*\.?))")
 DATE = re.compile(r"\d{4}-\d\d-\d\d([T /].*)?|\d\d?[/.-](\d\d?|[A-Za-z]{3})[/.-](\d\d){1,2}")
 _FEWEST_ROWS = 4
+_ENOUGH_CELLS, _MOST = 500, 0.75
 _FAR, _FAR_ACROSS_ZERO = 10, 3  # as multiples of the range of all the other values
 
 
@@ -42,10 +44,16 @@ def counts_rows(cells: pd.Series) -> bool:
     """Whether they are whole numbers that run on with no repeat and next to no gap."""
     if len(cells) < _FEWEST_ROWS or not cells.is_unique:
         return False
-    if not cells.str.fullmatch(r"\d{1,9}").all():
+    if not cells.str.fullmatch(r"[0-9]{1,9}").all():
         return False
     numbers = cells.astype(int)
     return bool(numbers.max() - numbers.min() < 1.1 * len(cells))
+
+
+def mostly(cells: pd.Series, test: Callable[[str], object]) -> bool:
+    """Whether most of a column's first values pass a test, so that one slip decides nothing."""
+    given = [text for text in cells.head(_ENOUGH_CELLS) if not is_missing(text)]
+    return bool(given) and sum(map(bool, map(test, given))) >= _MOST * len(given)
 
 
 def is_season(text: str) -> bool:
@@ -54,6 +62,11 @@ def is_season(text: str) -> bool:
         return values.season(text) is not None
     except ValueError:
         return False
+
+
+def is_occasion_number(text: str) -> bool:
+    """Whether a cell is a whole number that is too small to be a year."""
+    return bool(re.fullmatch(r"[1-9]\d{0,2}", values.fold(text)))
 
 
 def has_decimals(cells: pd.Series) -> bool:

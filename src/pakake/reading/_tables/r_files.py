@@ -19,6 +19,7 @@ from pakake.reading.workbooks import as_text
 
 _NUMBERS = (RObjectType.LGL, RObjectType.INT, RObjectType.REAL)
 _DEEPEST_LIST = 4
+Named = dict[str, RObject]
 
 
 def read_frames(
@@ -28,24 +29,28 @@ def read_frames(
 
     `zone` is that of times which name none. The names of all the tables are added to `offered`.
     """
-    tables = dict(_tables(r_parsing.parse(path), "", _DEEPEST_LIST))
+    tables = dict(_tables(r_parsing.parse(path), "", _DEEPEST_LIST, {}))
     if not tables:
         raise PakakeError(f"{path} holds no data frame or matrix. In R, save one with saveRDS.")
     offered += tables
-    outermost = [name for name in tables if "$" not in name and not _is_strings(tables[name])]
+    outermost = [name for name in tables if "$" not in name and not _is_strings(tables[name][0])]
     names = [*tables] if wanted or not outermost else outermost
     for name in [""] if "" in tables else choose_parts(names, bool, wanted, table, path, "table"):
         doubts: dict[str, str] = {}
-        yield name, _frame(tables[name], zone, doubts), doubts
+        yield name, _frame(*tables[name], zone, doubts), doubts
 
 
-def _tables(content: RObject, name: str, depth: int) -> Iterator[tuple[str, RObject]]:
-    """A table in a list is named as R would reach it, such as birds$y."""
+def _tables(
+    content: RObject, name: str, depth: int, beside: Named
+) -> Iterator[tuple[str, tuple[RObject, Named]]]:
+    """Each table, with the other members of its list. It is named as R would reach it: birds$y."""
     if "data.frame" in _attribute(content, "class") or _is_matrix(content) or _is_strings(content):
-        yield name, content
+        yield name, (content, beside)
     elif depth:
-        for part, member in _members(content):
-            yield from _tables(member, f"{name}${part}" if name else part, depth - 1)
+        members = dict(_members(content))
+        for part, member in members.items():
+            others = {f"{name or 'file'}${n}": one for n, one in members.items() if n != part}
+            yield from _tables(member, f"{name}${part}" if name else part, depth - 1, others)
 
 
 def _is_matrix(content: RObject) -> bool:
@@ -100,12 +105,19 @@ def _text(string: RObject) -> str | None:
     return string.value.decode("cp1252", errors="replace")
 
 
-def _frame(content: RObject, zone: str | None, doubts: dict[str, str]) -> pd.DataFrame:
+def _frame(
+    content: RObject, beside: Named, zone: str | None, doubts: dict[str, str]
+) -> pd.DataFrame:
+    """A vector beside a matrix that has a value for each of its rows is one more column."""
     if _is_matrix(content):
         row_names = (_attribute(content, "dimnames") or [[]])[0]
     else:
         row_names = _attribute(content, "row.names")
     columns = list(_columns(content, "ch" if _is_strings(content) else "", zone, doubts))
+    for name, vector in beside.items() if _is_matrix(content) and columns else ():
+        is_plain = vector.info.type in (*_NUMBERS, RObjectType.STR) and not _is_matrix(vector)
+        if is_plain and len(vector.value) == len(columns[0][1]):
+            columns += _columns(vector, name, zone, doubts)
     # R stores the plain row numbers 1 to n as NA and n.
     if row_names and row_names[0] is not None and row_names != [*range(1, len(row_names) + 1)]:
         columns.insert(0, ("row name", row_names))

@@ -87,6 +87,12 @@ def picture(image: Element) -> tuple[str, bytes]:
     return embedded[1], base64.b64decode(embedded[2])
 
 
+def first_number(ordered_list: Element) -> int:
+    """That of its first item."""
+    start = ordered_list.attributes.get("start", "")
+    return int(start) if re.fullmatch("[0-9]{1,9}", start) else 1
+
+
 def cells(table: Element) -> list[list[Element]]:
     """A table's cells, by row. The first row is the header."""
     return [row.find("th", "td") for row in table.find("tr")]

@@ -101,7 +101,9 @@ def compare_rows(before: pd.DataFrame, after: pd.DataFrame) -> ChangedRecords:
     text = differing.map(_shown).astype("str")
     if "date" in text:
         text["date"] = (
-            pd.to_datetime(differing["date"], unit="D").dt.strftime("%Y-%m-%d").fillna("")
+            pd.to_datetime(differing["date"].astype("Int64"), unit="D")
+            .dt.strftime("%Y-%m-%d")
+            .fillna("")
         )
     keys = [key for key in _IDENTITY if key in text]
     text["copy"] = text.groupby([*keys, "change"]).cumcount()

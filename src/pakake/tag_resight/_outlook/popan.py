@@ -11,7 +11,9 @@ from scipy.optimize import brentq, minimize
 from scipy.special import chdtri, expit, gammaln, softmax, xlog1py, xlogy
 
 from pakake._declaring import CLEAR_GAIN
+from pakake.errors import PakakeError
 
+_OUT_OF_ITERATIONS = 1  # a status of SciPy's search
 _FURTHEST = 7  # on the log scale, in the search for a limit of the number never caught
 
 
@@ -32,6 +34,10 @@ def popan(seen: np.ndarray, released: np.ndarray, years: np.ndarray) -> Popan:
     model = _Likelihood(seen, released, years)
     starts = (np.r_[0.5, 0.5, np.zeros(n), np.log(len(seen) / 10 + 1)] for n in (1, len(years)))
     constant, varying = (minimize(model.deviance, x, method="BFGS", jac="3-point") for x in starts)
+    if _OUT_OF_ITERATIONS in (constant.status, varying.status):
+        raise PakakeError(
+            "The POPAN model of numbers found no maximum. Remove study.all_caught_are_marked."
+        )
     entry_varies = bool(constant.fun - varying.fun - 2 * (len(years) - 1) > CLEAR_GAIN)
     best = varying if entry_varies else constant
 

@@ -8,6 +8,7 @@ import xarray as xr
 from scipy.special import log_expit
 
 from pakake._declaring import Suspect
+from pakake.engines._optimising import find_optimum
 from pakake.engines.draws import Draws
 from pakake.errors import PakakeError
 from pakake.tag_resight._posterior.climbing import Peak, highest
@@ -51,7 +52,7 @@ def find_mode(design: Design, near: Point | None = None) -> Mode:
     random = np.arange(-design.effects.is_random.sum(), 0) + ends["random_raw"]
     their_sds = np.arange(-len(design.effects.random_terms), 0) + ends["knot_sd_raw"]
     for start in (flat(centre), peak.at) if peak else ():
-        with suppress(RuntimeError):  # a line search has failed
+        with suppress(RuntimeError):  # the search has found no mode
             of_prior.append(_peak_of_the_prior(density, start, their_sds))
     if not (peak and of_prior):
         raise PakakeError(
@@ -70,7 +71,7 @@ def find_mode(design: Design, near: Point | None = None) -> Mode:
 
 def _peak_of_the_prior(density: Density, start: np.ndarray, sds: np.ndarray) -> float:
     """The SDs at these places are taken on their own scale, where their prior peaks at 0."""
-    peak = density.prior.optimize(init=start, iter=5000)
+    peak = find_optimum(density.prior, start)
     if not len(sds):
         return float(peak.lp)
     at = peak.unconstrained.copy()

@@ -182,7 +182,9 @@ class Body:
         )
         # An agency's own bullets serve for a plain list.
         styled = style == "List Bullet" and not depth and self._template.is_a_list(style)
-        numbering = None if styled else self._template.new_list(ordered)
+        numbering = (
+            None if styled else self._template.new_list(ordered, markup.first_number(element))
+        )
         for item in element.find("li"):
             blocks = list(self._flow(item, place._replace(style=style, depth=depth)))
             if numbering and blocks and blocks[0].tag == qn("w:p"):

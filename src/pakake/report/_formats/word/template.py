@@ -56,11 +56,11 @@ class Template:
         styles = self.document.styles.element
         return bool(styles.get_by_id(self.style(name)).xpath("w:pPr/w:numPr/w:numId"))
 
-    def new_list(self, ordered: bool) -> int:
-        """The id of a numbering of its own, so that each list starts from 1."""
+    def new_list(self, ordered: bool, start: int) -> int:
+        """The id of a numbering of its own, so that each list has its own start."""
         kind = "decimal" if ordered else "bullet"
         levels = "".join(
-            f'<w:lvl w:ilvl="{n}"><w:start w:val="1"/><w:numFmt w:val="{kind}"/>'
+            f'<w:lvl w:ilvl="{n}"><w:start w:val="{start}"/><w:numFmt w:val="{kind}"/>'
             f'<w:lvlText w:val="{f"%{n + 1}." if ordered else "•"}"/>'
             f'<w:pPr><w:ind w:left="{360 * (n + 1)}" w:hanging="360"/></w:pPr></w:lvl>'
             for n in range(_LIST_LEVELS)
