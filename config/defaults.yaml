@@ -96,7 +96,7 @@ priors:
   smooth_sd_scale: 3          # half-normal, for the SD of a smooth's longest wave, on the logit scale
 
 sampler:
-  engine: auto                # cmdstan, stanli, or auto: CmdStan when one is installed
+  engine: auto                # cmdstan, stanli, or auto: CmdStan if installed, unless this folder has used stanli
   chains: 4                   # independent chains per fit
   warmup: 100                 # iterations per chain. Under 150 the chains share a metric, which one
                               # pilot chain finds; from 150 each adapts its own, which is slower
