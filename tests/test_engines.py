@@ -2,6 +2,7 @@ import logging
 import subprocess
 from importlib.util import find_spec
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -197,3 +198,11 @@ def test_a_search_that_runs_out_of_iterations_gives_no_mode():
     assert find_optimum(model, start).unconstrained == pytest.approx([1, 1], abs=0.01)
     with pytest.raises(RuntimeError, match="still climbing"):
         find_optimum(model, np.array([-50.0, 20]), iterations=2)
+
+
+def test_a_search_that_pauses_on_several_plateaus_reaches_its_mode():
+    heights = iter([-9.0, -8.1, -8.0, -7.5, -7.4, -7.0, -7.0])
+    pausing = SimpleNamespace(
+        optimize=lambda init, iter: SimpleNamespace(lp=next(heights), unconstrained=init)
+    )
+    assert find_optimum(pausing, np.zeros(1)).lp == -7.0

@@ -4,7 +4,9 @@ from typing import Any
 
 import numpy as np
 
-_ITERATIONS, _RESTARTS = 5000, 3
+_ITERATIONS = 5000
+# Stan also stops wherever the density is nearly level, so a sound search can need several.
+_RESTARTS = 20
 _NO_GAIN = 0.01  # in log density
 
 
@@ -19,4 +21,4 @@ def find_optimum(model: Any, start: np.ndarray, iterations: int = _ITERATIONS) -
         if further.lp - reached.lp < _NO_GAIN:
             return reached
         reached = further
-    raise RuntimeError(f"the search for a mode was still climbing after {iterations} iterations")
+    raise RuntimeError(f"the search for a mode was still climbing after {_RESTARTS} restarts")
