@@ -23,12 +23,35 @@ from pakake.pipeline._workflow.supervising import or_stop
 from pakake.resources import ROOT
 
 STUDY = Path("study.yaml")
+_RUN_HELP = """\
+Build the reports of the study in this folder, as study.yaml describes it.
+Only what is out of date is made again.
+
+targets:
+  (none)              the main report: results/report.html, .pdf and .docx
+  check_data          a page that shows how the files were read; fits nothing
+  all_reports         every report that the data support
+  fits, all_fits      only the fits of the main report, or of all reports
+  a path              that result, such as results/reports/outlook.html
+
+common options, which go after the targets:
+  --cores N           the cores to use (default: all)
+  --configfile FILE   the settings to use (default: study.yaml)
+  --config KEY=VALUE  change a setting for this run, such as console=full
+  --directory DIR     the study's folder (default: this one)
+  --dry-run, -n       list the jobs, and run none; see also `pakake status`
+  --profile DIR       run on a cluster, such as with profiles/slurm
+  --snakefile FILE    run a workflow of your own that includes pakake's
+
+`pakake run` is Snakemake, and takes its other options too.
+`snakemake --help` lists them."""
 
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the `pakake` command with these arguments, by default those of the process."""
     arguments = sys.argv[1:] if arguments is None else arguments
-    if arguments[:1] == ["run"]:  # all that follows is Snakemake's
+    asks_for_help = {"-h", "--help"} & set(arguments)
+    if arguments[:1] == ["run"] and not asks_for_help:  # all that follows is Snakemake's
         command = _without_undecoded_settings(snakemake_command(arguments[1:]))
         run_command(command[command.index("snakemake") + 1 :])
     if isinstance(sys.stdout, io.TextIOWrapper):  # a pipe on Windows lacks most characters
@@ -71,7 +94,13 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("pakake", description="Tag-resight demography reports.")
     parser.add_argument("--version", action="version", version=f"pakake {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    commands.add_parser("run", help="build the report here; takes Snakemake's options and targets")
+    commands.add_parser(
+        "run",
+        help="build the reports of the study in this folder",
+        usage="pakake run [TARGET ...] [OPTION ...]",
+        description=_RUN_HELP,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
 
     init = commands.add_parser("init", help="start a study folder")
     init.add_argument("folder", type=Path)
