@@ -6,7 +6,7 @@ ARGS ?=
 
 .PHONY: report reports has-conda report-conda test test-reruns test-studies lint test-install test-lowest test-slurm test-conda pins
 .PHONY: first-page benchmark benchmark-cleaning benchmark-numpyro benchmark-release benchmark-reports benchmark-states first-attempts scaling calibrate calibrate-others
-.PHONY: benchmark-mle random-terms outlook-study foresight-study
+.PHONY: benchmark-mle random-terms outlook-study foresight-study settings-reference
 
 report: .venv/installed
 	$(BIN)/snakemake $(ARGS) --cores $(CORES)
@@ -36,6 +36,9 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/snakefmt --check Snakefile workflow/rules
+
+settings-reference: .venv/installed-dev
+	$(BIN)/python .ci/settings_reference.py > docs/reference/settings.md
 
 # The longer studies: see docs/development.md.
 test-install: .venv/installed-dev

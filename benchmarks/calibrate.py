@@ -58,10 +58,11 @@ def main() -> None:
                 *pool.map(at_truth.study, *zip(*fits, strict=True)), strict=True
             )
             show("coverage", at_truth.coverage(pd.concat(estimates)))
-            _agreement(pd.concat(estimates))
             _p_values(pd.DataFrame(checks))
             _rejections(pd.DataFrame(checks))
-            _alarms(pd.DataFrame(checks))
+            if options.each_kind:
+                _agreement(pd.concat(estimates))
+                _alarms(pd.DataFrame(checks))
         if options.each_state:
             runs = [(name, n + 1) for n in range(options.each_state) for name in states.KINDS]
             found, failed = zip(*pool.map(states.study, *zip(*runs, strict=True)), strict=True)

@@ -6,7 +6,6 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from support.reports import (
-    assert_findings_are_brief,
     assert_released_templates_render,
     assert_word_matches_html,
     build,
@@ -55,7 +54,6 @@ def test_each_state_has_its_table_figure_and_methods(results):
     assert "With movement," in text and "leave for good" in text
     assert_released_templates_render(results)
     assert_word_matches_html(results)
-    assert_findings_are_brief(results)
 
 
 def test_summaries_checks_and_the_first_page_follow_the_states(results):

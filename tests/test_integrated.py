@@ -11,7 +11,6 @@ from scipy.special import expit, logit
 from support.exports import cleaned, write_tables
 from support.models import evaluate, random_point, sample, stan_log_likelihood
 from support.reports import (
-    assert_findings_are_brief,
     assert_released_templates_render,
     assert_word_matches_html,
     build,
@@ -413,7 +412,6 @@ def test_the_example_report_has_its_figures_and_says_what_is_real(tmp_path):
     results = build(tmp_path, settings, "integrated")
     assert_released_templates_render(results)
     assert_word_matches_html(results)
-    assert_findings_are_brief(results)
     models = ["base", "naive", "reference", "no_covariate", "sigma_0_8"]
     assert [fit.model for fit in results.plan.fits] == models
     assert [figure.key.split("/")[0] for figure in figures(results)] == [

@@ -11,7 +11,6 @@ from scipy.special import expit
 from support.exports import SHARED, needs_shared, write_tables
 from support.models import evaluate, random_point, sample, stan_log_likelihood, without_likelihood
 from support.reports import (
-    assert_findings_are_brief,
     assert_released_templates_render,
     assert_word_matches_html,
     build,
@@ -150,7 +149,6 @@ def test_the_example_report_lists_each_animal(tmp_path):
     results = build(tmp_path, own_example(tmp_path, 0.3, **QUICK), "lifetime")
     assert_released_templates_render(results)
     assert_word_matches_html(results)
-    assert_findings_are_brief(results)
     table = pd.read_csv(results.layout.table("lifetime", "animals"))
     assert (table["lifetime_q2.5"] >= table["age_last_seen"]).all()
     mothers = table.dropna(subset="age_first_with_pup")

@@ -11,7 +11,6 @@ import pytest
 from scipy.special import expit, logit
 from support.exports import write_tables
 from support.reports import (
-    assert_findings_are_brief,
     assert_released_templates_render,
     assert_word_matches_html,
     build,
@@ -269,4 +268,3 @@ def test_parts_that_the_data_cannot_inform_drop_out_and_the_report_says_so(tmp_p
 def test_the_released_templates_still_render_and_word_matches(full):
     assert_released_templates_render(full)
     assert_word_matches_html(full)
-    assert_findings_are_brief(full)

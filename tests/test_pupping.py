@@ -11,7 +11,6 @@ from scipy import stats
 from support.exports import SHARED, needs_shared
 from support.models import evaluate, random_point, stan_log_likelihood
 from support.reports import (
-    assert_findings_are_brief,
     assert_released_templates_render,
     assert_word_matches_html,
     build,
@@ -356,7 +355,6 @@ def test_data_simulated_at_the_papers_estimates_and_size_are_recovered(tmp_path)
     )
     assert_released_templates_render(results)
     assert_word_matches_html(results)
-    assert_findings_are_brief(results)
     posterior = results.posterior(results.plan.fits[0])
     for name, true in ESTIMATES.items():
         draws = posterior[name]

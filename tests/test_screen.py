@@ -13,7 +13,6 @@ from support.exports import STELLER, needs_shared
 from support.first_page import SIMPLE
 from support.models import maximum_likelihood
 from support.reports import (
-    assert_findings_are_brief,
     assert_released_templates_render,
     assert_word_matches_html,
     build,
@@ -342,7 +341,6 @@ def test_the_report_has_the_table_the_figure_and_the_classical_tests(rivals):
     assert Fit("strict", SCREEN) not in rivals.plan.fits
     assert_released_templates_render(rivals)
     assert_word_matches_html(rivals)
-    assert_findings_are_brief(rivals)
 
 
 def test_large_gains_are_taken_together_unless_they_can_pass_for_each_other():

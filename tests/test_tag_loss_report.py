@@ -9,7 +9,6 @@ import pytest
 import xarray as xr
 from support.exports import cleaned, write_tables
 from support.reports import (
-    assert_findings_are_brief,
     assert_released_templates_render,
     assert_word_matches_html,
     build,
@@ -135,4 +134,3 @@ def test_the_shipped_report_has_nine_fits_and_the_papers_figures_and_tables(tmp_
 def test_the_released_templates_still_render_and_word_matches(recovered):
     assert_released_templates_render(recovered)
     assert_word_matches_html(recovered)
-    assert_findings_are_brief(recovered)

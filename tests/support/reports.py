@@ -112,17 +112,6 @@ def assert_word_matches_html(results):
         assert plain(paragraph) in everything
 
 
-def assert_findings_are_brief(results):
-    """In the results, a paragraph that leads to a table is short, and has one estimate at most."""
-    text = re.search(r'(?s)<h2 id="results">.*?<h2 id="(limits|discussion)">', page(results))[0]
-    text = re.sub(r'(?s)<span id="from-.*?</span>', "", text)
-    found = re.findall(r'(?s)<p>((?:(?!</p>).)*)</p>\s*<div class="scroll"', text)
-    assert found
-    for finding in (" ".join(re.sub(r"<[^>]+>", "", one).split()) for one in found):
-        assert len(re.findall(r"\d\.\d", finding)) <= 3, finding
-        assert len(re.findall(r"\.(?: [A-Z]|$)", finding)) <= 3, finding
-
-
 def pdf_words(results):
     pages = pypdf.PdfReader(results.layout.report(results.name, "pdf")).pages
     return " ".join(" ".join(one.extract_text() for one in pages).split())

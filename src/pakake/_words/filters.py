@@ -10,6 +10,7 @@ import pandas as pd
 from pakake.fitting._columns import IDENTIFIED
 
 BLANK = "–"
+_SETTING = re.compile(r" ?\bSetting: .*?\.(?= [A-Z]|$)")
 
 
 def number(value: Any, places: int = 0) -> str:
@@ -57,13 +58,28 @@ def plural(count: int, noun: str, nouns: str | None = None) -> str:
 
 def spans(numbers: Iterable[int]) -> str:
     """1990, 1991, 1992 and 1998 as '1990-1992 and 1998'."""
+    return and_list(str(a) if a == b else f"{a}–{b}" for a, b in _runs(numbers))
+
+
+def intervals(starts: Iterable[int]) -> str:
+    """The years that start in 2003, 2004 and 2009 as 'from 2003 to 2005 and from 2009 to 2010'."""
+    return and_list(f"from {first} to {last + 1}" for first, last in _runs(starts))
+
+
+def _runs(numbers: Iterable[int]) -> list[list[int]]:
     runs: list[list[int]] = []
     for value in sorted(set(numbers)):
         if runs and value == runs[-1][1] + 1:
             runs[-1][1] = value
         else:
             runs.append([value, value])
-    return and_list(str(a) if a == b else f"{a}–{b}" for a, b in runs)
+    return runs
+
+
+def without_settings(text: str) -> str:
+    """Without the sentences that start with 'Setting:'. A report gathers those at its end, so that
+    its prose can be sent as it stands."""
+    return _SETTING.sub("", text)
 
 
 def sentence(text: str) -> str:
@@ -82,7 +98,7 @@ def day_and_month(month_day: str) -> str:
     return f"{day} {calendar.month_name[month]}"
 
 
-_NUMBERS = (number, estimate, chance, p_value, plural, spans)
+_NUMBERS = (number, estimate, chance, p_value, plural, spans, intervals)
 FILTERS: dict[str, Any] = {
-    f.__name__: f for f in (*_NUMBERS, and_list, sentence, dashes, day_and_month)
+    f.__name__: f for f in (*_NUMBERS, and_list, sentence, dashes, day_and_month, without_settings)
 }

@@ -110,8 +110,8 @@ def clean(export: Export, config: Cleaning) -> Cleaned:
     if "searched" in records:
         facts["not_searched"] = int((~records["searched"]).sum())
         notes.append(
-            f"{facts['not_searched']:,} animal-seasons are read as not searched for. If a dot in a "
-            'history means not seen, add ".": {seen: false} to data.occasions.codes.'
+            f"{facts['not_searched']:,} animal-seasons are read as not searched for. Setting: if "
+            'a dot in a history means not seen, add ".": {seen: false} to data.occasions.codes.'
         )
     if "found_dead" in further:
         records, recovered = deaths.with_deaths(records, dead)

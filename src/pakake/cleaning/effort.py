@@ -20,7 +20,7 @@ def by_season(
         if (events["days"] > 1).any():
             notes.append(
                 "The histories give days seen, but there is no effort table to compare them with, "
-                "so each season counts as seen or not. Set data.effort to use the days."
+                "so each season counts as seen or not. Setting: give data.effort to use the days."
             )
         return days.reindex(seasons, fill_value=0), "dates" if dated else ONE_OCCASION, notes
 

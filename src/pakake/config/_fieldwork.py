@@ -10,13 +10,19 @@ AS_NOW = "as_now"
 
 
 class FieldPlan(Section):
-    """`days` and `marked` are multiples of recent seasons' work, in each season that has any."""
+    """The work of each further season that has any."""
 
     days: NonNegativeFloat = 1
+    """A multiple of the mean days in the last five searched seasons."""
     marked: Annotated[float, Field(ge=0, le=100)] = 1
-    search_every: PositiveInt | None = None  # seasons; None: as often as of late
+    """A multiple of the mean number marked in the last five seasons."""
+    search_every: PositiveInt | None = None
+    """2 searches in the second further season, the fourth, and so on. If unset, as often as of
+    late."""
     mark_every: PositiveInt = 1
-    animals: NonNegativeFloat | None = None  # to mark in such a season, in place of a multiple
+    """2 marks in the first, the third, and so on."""
+    animals: NonNegativeFloat | None = None
+    """The number to mark, in place of `marked`."""
 
     @model_validator(mode="after")
     def _makes_sense(self) -> Self:

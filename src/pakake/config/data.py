@@ -81,10 +81,16 @@ class Occasions(Section):
     """How to read capture histories: their occasions, and what each code means."""
 
     first_season: int | None
+    """The season of a string's first occasion. If unset, 1."""
     codes: dict[Text, OccasionCode] | None
+    """What each cell means, as `seen`, `searched`, `status`, `tags`, `dead` or `site`. Keys may use
+    `?`, `*` and `[...]`."""
     groups: Texts | None
+    """A name for each frequency column of an `.inp` file."""
     live_dead: bool | None = None
+    """Whether each occasion is a pair of digits: seen alive, and found dead."""
     intervals: Annotated[tuple[PositiveFloat, ...], BeforeValidator(as_list)] | None = None
+    """The years between occasions, if they are uneven."""
 
 
 def _origin(given: Any) -> Any:
@@ -106,39 +112,71 @@ class Data(Section):
     """The user's files, and how to read them."""
 
     taggings: Sources | None
+    """A row for each marking."""
     sightings: Sources | None
+    """A row for each sighting."""
     events: Sources | None
+    """One table in place of those two."""
     histories: Sources | None
+    """Capture histories, in place of all three."""
     effort: Sources | None
+    """Days searched. If unset, they are counted from the sightings."""
     pup_production: Sources | None
+    """Pups born, of both sexes."""
     pup_census: Sources | None
+    """Female pups counted. If unset, from `pup_production`."""
     covariate: Sources | None
+    """A yearly index of pup survival, for the integrated model."""
     tag_counts: Sources | None
+    """Tags carried at each age. If unset, from the sightings."""
     columns: dict[str, dict[str, _Headings]]
+    """For each table, pakake's column names with yours. `null` leaves one unread."""
     codes: dict[str, dict[Text, Texts]]
+    """For each column, pakake's values with yours."""
     constants: dict[str, dict[str, Text]]
+    """For each table, one value for a column that it lacks."""
     date_format: str | None
+    """Such as `"%d/%m/%Y"`, if dates can be read two ways."""
     encoding: str | None
+    """The code page of text that is not Unicode. If unset, cp1252."""
     max_unusable_share: Share
+    """A larger share of faulty rows stops the run."""
     occasions: Occasions
+    """How to read wide tables, strings and MARK files."""
     released_as_pups: bool
+    """Whether histories without birth seasons start at age 0."""
     simulated: bool
+    """Whether to label all output as simulated."""
     published: dict[str, Text]
+    """The real tables of a simulated study, each with its source."""
     truth: str | None
+    """A table of a simulated study's true values."""
     season_covariates: Sources | None = None
+    """Covariates of seasons, for formulas."""
     animal_covariates: Sources | None = None
+    """Covariates of animals, for formulas."""
     date_origin: Annotated[datetime.date, BeforeValidator(_origin)] | None = None
+    """Where day numbers start: `excel` (assumed), `excel1904`, `r`, `sas`, `stata` or a date."""
     swap_converted_dates: bool | None = None
+    """Whether Excel swapped day and month in the dates that it converted."""
     named_for_start: (
         Annotated[tuple[Literal["season", "birth_season"], ...], BeforeValidator(as_list)] | None
     ) = None
+    """`birth_season` or `season`, if 2000 there means 2000/01; `[]` if neither does."""
     not_missing: dict[Text, Texts] = Field(default_factory=dict)
+    """For each column, real codes that look blank, such as `NA`."""
     missing: dict[Text, Texts] = Field(default_factory=dict)
+    """For each covariate, codes for no value, such as −999."""
     add_effort_rows: bool | None = None
+    """Whether a season's several rows of effort add up, or repeat."""
     confirmed: Texts = ()
+    """What a warning names, once you have checked it."""
     deaths: Sources | None = None
+    """Animals found dead, if they are not among the sightings."""
     time_zone: Annotated[str, AfterValidator(_time_zone)] | None = None
+    """For R's times that name none, such as `Pacific/Auckland`."""
     not_used: Texts = ()
+    """Files that you left out, for the data check to list."""
 
     def sources(self, table: str) -> tuple[Source, ...]:
         """The files of one table; none if the settings name none."""
@@ -185,15 +223,26 @@ class Selection(Section):
     """The `study` section: which seasons, places and animals the analysis is about."""
 
     first_season: int | None
+    """If unset, the earliest in the data."""
     last_season: int | None
+    """If unset, the latest."""
     season_start: MonthDay
+    """A season is named for the year in which it ends."""
     field_season: tuple[MonthDay, MonthDay] | None
+    """The first and last day to use, such as `["12-01", "02-28"]`."""
     sites: Annotated[Texts, Field(min_length=1)] | None
+    """The sites whose sightings count."""
     sex: Annotated[Literal["F", "M"], BeforeValidator(_sex)] | None
+    """`F` or `M`. If unset, both."""
     min_age: NonNegativeInt | None
+    """Cohorts younger than this in the last season are left out."""
     max_age: PositiveInt
+    """A reused mark is never matched to an older animal."""
     keep_unknown_ages: bool
+    """Where only some ages are known, whether to keep all animals and drop age."""
     all_caught_are_marked: bool = False
+    """Whether unmarked animals are caught as marked ones are, and then marked. The outlook can then
+    estimate numbers."""
 
     @model_validator(mode="after")
     def _seasons_in_order(self) -> Self:

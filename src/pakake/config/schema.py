@@ -1,4 +1,8 @@
-"""The whole configuration. Defaults and their comments are in config/defaults.yaml."""
+"""The whole configuration. Its defaults are in config/defaults.yaml.
+
+The docstring under each setting, here and in the sections, is its entry in the manual.
+`make settings-reference` writes that page.
+"""
 
 from collections.abc import Collection, Iterable
 from typing import Annotated, Literal, Self
@@ -25,9 +29,13 @@ class Population(Section):
     """The settings of numbers alive and of the growth rate."""
 
     female_share: Annotated[float, Field(gt=0, le=1)]
+    """The share of pups that are female."""
     model: Name
+    """The model that gives the tag-loss report its numbers alive."""
     min_age: NonNegativeInt
+    """The youngest age in those numbers."""
     max_age: Annotated[int, Field(ge=1, le=200)] | None = None
+    """No female lives past it in the growth rate. If unset, `study.max_age`."""
 
 
 class _ExampleEffects(Section):
@@ -41,21 +49,37 @@ class Example(Section):
     """The settings of the simulated example."""
 
     seed: NonNegativeInt
+    """Seeds the simulation."""
     last_season: Annotated[int, Field(ge=2000, le=2100)]
+    """A later one adds records, and alters none."""
     model: Literal["classes_zi", "classes_tag_loss"]
+    """The true model, or `classes_tag_loss`."""
     scale: PositiveFloat
+    """Multiplies the number of animals."""
     pup_recorded: Annotated[float, Field(gt=0, le=1)] | None = None
+    """The daily chance that a mother's pup is recorded."""
     presence_memory: float = 0
+    """A log odds ratio; at 4, absence lasts."""
     effects: _ExampleEffects = _ExampleEffects()
+    """Effects on logit survival."""
     males: NonNegativeFloat = 0.08
+    """Males tagged for each female."""
     retagging: Share = 0.01
+    """The chance for an adult with one tag."""
     published_series: bool = False
+    """Whether the integrated example takes the real census, pup mass and tag counts."""
     tag_ageing: float = 0
+    """The yearly rise in the log odds of tag loss."""
     first_breeding: Annotated[float, Field(gt=0, le=1)] | None = None
+    """A pre-breeder's yearly chance of breeding."""
     hard_to_see: Share = 0
+    """The share with an eighth of the usual sighting odds."""
     recovery: Share | None = None
+    """The chance that a death is found. If unset, 0.01."""
     emigration: Share = 0
+    """The yearly chance of leaving for good."""
     sites: Annotated[int, Field(ge=1, le=3)] = 1
+    """Up to three."""
 
 
 class _ChosenModel(Section):
@@ -85,23 +109,41 @@ class Config(Section):
     """Every setting, with the defaults filled in."""
 
     results: Annotated[Text, Field(min_length=1)]
+    """The folder for all output."""
     data: Data
+    """Your [files](input.md), and how to read them. With none, pakake runs its simulated
+    example."""
     study: Selection
+    """Which seasons, places and animals to analyse."""
     breeder_definitions: Annotated[dict[Name, Texts], Field(min_length=1)]
+    """The statuses that make a female a breeder. The first definition leads the reports."""
     conventions: Conventions
+    """`text` or `appendix`, where a source paper disagrees with its own code."""
     age_classes: Ages
+    """The ages at which a class starts. The first is the first breeding age."""
     priors: Priors
+    """A pair of numbers gives a Beta distribution."""
     sampler: Sampler
+    """How each fit is sampled."""
     checks: Checks
+    """How each fit is checked."""
     models: dict[Name, Model]
+    """Your models join the shipped ones, and the main report."""
     population: Population
+    """Numbers alive, and the growth rate."""
     templates: str | None
+    """A folder whose files replace the shipped templates."""
     reports: Reports
+    """The settings of each report."""
     example: Example
+    """The simulated study. `pakake simulate --help` has flags for most."""
     word_template: str | None = None
+    """A `.docx` or `.dotx` file that styles the Word reports."""
     chosen_model: _ChosenModel | None = None
+    """The `model` that answers and its `rivals`. If unset, the screen chooses."""
     # No result depends on it, so it is left out of every dump and hash.
     console: Annotated[Literal["brief", "full"], Field(exclude=True)] = "brief"
+    """`full` shows Snakemake's own output too."""
 
     def report(self, name: str) -> Report:
         """The settings of the report with this name."""

@@ -72,7 +72,8 @@ def _plan(config: Config, study: Study) -> Plan:
     if not study.covariate:
         models = {name: model for name, model in models.items() if model.kind != "reference"}
         notes.append(
-            "There is no covariate (data.covariate), so the models that use one are not fitted."
+            "There is no covariate, so the models that use one are not fitted. Setting: name one "
+            "in data.covariate."
         )
     if not study.pup_census:
         notes.append("The census is the pup production table, multiplied by the female share.")

@@ -13,6 +13,8 @@ from pakake._spelling import printable
 from pakake._words.filters import FILTERS
 from pakake._words.macros import using_templates
 from pakake.errors import PakakeError
+from pakake.report._common.glossary import PLACE as TERMS_PLACE
+from pakake.report._common.glossary import with_definitions
 from pakake.report._formats.markup import data_address
 from pakake.resources import ROOT
 
@@ -98,6 +100,12 @@ def equation(source: str, spoken: str) -> Markup:
     return tag.format(source, svg_address(svg), spoken)
 
 
+def _sorted_items(html: str) -> Markup:
+    """The items of a list, in alphabetical order and each once."""
+    items = {" ".join(item.split()) for item in re.findall(r"(?s)<li>.*?(?=<li>|$)", html)}
+    return Markup("\n".join(sorted(items, key=str.casefold)))
+
+
 def fill(
     template: str,
     context: dict[str, Any],
@@ -116,7 +124,7 @@ def fill(
         lstrip_blocks=True,
         extensions=["jinja2.ext.do"],
     )
-    environment.filters |= FILTERS
+    environment.filters |= FILTERS | {"sorted_items": _sorted_items}
     environment.globals |= context | {
         "figures": figures,
         "figure": lambda *prefixes: numbering.reference("Figure", *prefixes),
@@ -137,4 +145,5 @@ def fill(
         contents = [
             (int(level), anchor, Markup(text).striptags()) for level, anchor, text in headings
         ]
-        return printable(page.render(contents=contents))
+        html = printable(page.render(contents=contents))
+        return with_definitions(html) if TERMS_PLACE in html else html

@@ -15,6 +15,7 @@ from pakake.report._formats.markup import Element
 
 _WRAPPERS = {
     **{"strong": "strong", "b": "strong", "em": "emph", "i": "emph", "var": "emph"},
+    "dfn": "emph",
     **{"sub": "sub", "sup": "super", "h1": "report-title", "figcaption": "caption-text"},
 }
 _CLASSES = ("warning", "simulated", "byline", "note", "first-page")  # functions in print.typ

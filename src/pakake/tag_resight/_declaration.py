@@ -113,8 +113,8 @@ def _tag_resight(config: Config, settings: TagResightReport, study: Study) -> Pl
         name for name in settings.models if Fit(definitions[0], name) not in planned.fits
     ]:
         planned.notes.append(
-            "Without those parts some models are the same as others, and are not fitted: "
-            f"{', '.join(merged)}."
+            "With these data some of the requested models are the same as others, and so were not "
+            f"fitted. Setting: those models are {', '.join(merged)}."
         )
     return planned
 
@@ -135,7 +135,7 @@ def _distinct_definitions(wanted: tuple[str, ...] | dict, study: Study, planned:
     kept: dict[str, str] = {}
     for name in wanted:
         twin = kept.setdefault(study.definitions[name].same_as or name, name)
-        if twin != name:
+        if twin != name and study.definitions[name].breeders:
             planned.notes.append(
                 f"The {name} definition of a breeder codes every record as the {twin} one does, "
                 "so it is not fitted separately."
@@ -148,9 +148,12 @@ def _dropped_parts(
 ) -> list[str]:
     models = [model_named(config, name) for name in names]
     notes = []
-    if not study.has_tag_counts and any(model.tag_loss for model in models):
-        bias = " If tags are lost, survival is underestimated." if "tag" in study.marks else ""
-        notes.append(f"Tag loss is left out, because no resighting has a tag count.{bias}")
+    can_be_lost = "tag" in study.marks  # brands and chips are taken to last
+    if can_be_lost and not study.has_tag_counts and any(model.tag_loss for model in models):
+        notes.append(
+            "Tag loss is left out, because the records do not say how many tags each animal "
+            "still had. If tags are lost, survival is underestimated."
+        )
     fitted = {tag_loss_for(model, study) for model in models if model.tag_loss}
     if study.has_tag_counts and False in fitted:
         notes.append(
@@ -177,27 +180,37 @@ def _dropped_parts(
         if not terms.names(model.effects.survival, "sex")
     ]
     if len(study.sexes) > 1 and pooled:
-        which = (
-            "Every model" if len(pooled) == len(names) > 1 else f"The model {' or '.join(pooled)}"
-        )
+        which = "The models give" if len(pooled) > 1 else "The model gives"
+        if len(pooled) < len(names):
+            which = (
+                f"The models {' and '.join(pooled)} give"
+                if pooled[1:]
+                else f"The model {pooled[0]} gives"
+            )
+        breeding = any(study.definitions[name].breeders for name in definitions)
+        males = " Males are counted as non-breeders." if breeding else ""
         notes.append(
-            f"{which} pools the survival and sighting of the sexes, and males never breed. To tell"
-            " them apart, add sex to effects.survival and effects.sighting, or choose one with"
-            " study.sex."
+            f"{which} females and males the same survival and sighting.{males} Setting: to tell "
+            "them apart, add sex to effects.survival and effects.sighting, or choose one with "
+            "study.sex."
         )
     if not study.has_ages:
-        notes.append("Age is left out, because birth seasons are not known for all animals.")
+        notes.append("Rates are not estimated by age, because not every animal's age is known.")
     obstacle = study.growth_obstacle(config.age_classes[0])
     if obstacle and study.has_ages and study.definitions[definitions[0]].breeders:
         notes.append(f"The growth rate is left out, because {obstacle}.")
+    if not study.statuses:
+        return [
+            *notes,
+            "Breeding is not estimated, because the records do not say which animals bred.",
+        ]
     for name in definitions:
         if not study.definitions[name].breeders:
             notes.append(
                 f"Breeding is left out, because no record has a status of the {name} definition "
                 f"({listing(study.definitions[name].statuses)})."
             )
-            if study.statuses:
-                notes[-1] += f" The statuses in the data are {listing(study.statuses)}."
+            notes[-1] += f" The statuses in the data are {listing(study.statuses)}."
     return notes
 
 

@@ -150,8 +150,8 @@ def _effort(
             if idle.any():
                 notes.append(
                     f"In some seasons with effort, no animal was seen at "
-                    f"{listing(idle.index[idle])}. If a site was not searched, say so with a row "
-                    "for each season and site in the effort table."
+                    f"{listing(idle.index[idle])}. Setting: if a site was not searched, say "
+                    "so with a row for each season and site in the effort table."
                 )
         days = table
     return days.clip(upper=1 if source == ONE_OCCASION else None).astype(int)

@@ -76,7 +76,7 @@ class Assumption(NamedTuple):
 
 
 _MORE_DAYS = "more days of resighting in a season"
-_PUPS_SEEN = "a record, at each of a mother's sightings, of whether her pup was seen"
+_PUPS_SEEN = "a record, each time a female is seen, of whether she had a pup with her"
 _SIGNS_OF_AGE: dict[str, tuple[Sign, ...]] = {
     "survival": ("losses",),
     "breeding": ("pups",),
@@ -86,16 +86,16 @@ _SIGNS_OF_AGE: dict[str, tuple[Sign, ...]] = {
 OF_CHANGE = {"survival": "survival_change", "breeding": "breeding_change"}
 ASSUMPTIONS = {
     "pup_survival": Assumption(
-        "pups survive as older young do",
-        "pups survive at a rate of their own",
+        "pups survive as well as older juveniles",
+        "pups differ from older juveniles in survival",
         "more searching for yearlings",
         option="pups_apart",
-        name="a survival rate for pups",
+        name="a separate survival rate for pups",
         shows_in=("losses",),
     ),
     "transients": Assumption(
-        "newly marked animals stay as others do",
-        "animals marked after their first year then leave or die at a rate of their own",
+        "newly marked animals are as likely to stay as others",
+        "newly marked animals, other than pups, leave or die at a different rate from the rest",
         "searches of other sites in the season after marking",
         rate="survival",
         members=("newly_marked_older",),
@@ -103,29 +103,29 @@ ASSUMPTIONS = {
         shows_in=("returns",),
     ),
     "absence": Assumption(
-        "every living animal is present",
+        "every living animal is present in every season",
         "animals can be away for a whole season",
         _MORE_DAYS,
         option="zero_inflation",
     ),
     "presence_memory": Assumption(
-        "being present or seen does not depend on last season",
-        "being present or seen depends on last season",
+        "being seen in one season does not affect the next",
+        "whether an animal is seen depends on whether it was seen the season before",
         _MORE_DAYS,
         option="presence_memory",
         shows_in=("returns",),
         limit="too_few_seasons",
     ),
     "missed_pups": Assumption(
-        "every pup is recorded",
+        "every mother that is seen is recorded with her pup",
         "some mothers are seen without their pup being recorded",
         _PUPS_SEEN,
         option="missed_pups",
         shows_in=("pups",),
     ),
     "sighting_classes": Assumption(
-        "animals are alike in how easily they are seen",
-        "some animals are always harder to see",
+        "all animals of a group are equally easy to see",
+        "some animals are always harder to see than others",
         _MORE_DAYS,
         option="hidden_classes",
         members=("sighting",),
@@ -134,8 +134,8 @@ ASSUMPTIONS = {
         limit="too_few_seasons",
     ),
     "breeding_classes": Assumption(
-        "females are alike in how often they breed",
-        "some females are always less often recorded with a pup",
+        "all females of an age breed equally often",
+        "some females are consistently recorded with a pup less often than others",
         _PUPS_SEEN,
         option="hidden_classes",
         members=("breeding",),
@@ -144,8 +144,8 @@ ASSUMPTIONS = {
         limit="too_few_seasons",
     ),
     "pre_breeders": Assumption(
-        "a first pup is as likely as one after a rest",
-        "a first pup is not as likely as one after a rest",
+        "first breeding is as likely as breeding again after a break",
+        "females that have never bred differ from those taking a break in their chance of breeding",
         "more searching for females of about the first breeding age",
         option="pre_breeders",
         shows_in=("pups",),
@@ -166,8 +166,8 @@ ASSUMPTIONS = {
         limit="too_few_deaths",
     ),
     "misreads": Assumption(
-        "every mark is read rightly",
-        "some sightings are put down to the wrong animal",
+        "every mark is read correctly",
+        "some sightings are attributed to the wrong animal",
         "a photograph of each mark that is read",
         option="misreads",
         shows_in=("returns",),
@@ -183,7 +183,7 @@ ASSUMPTIONS = {
     **{
         f"{rate}_by_age": Assumption(
             f"{words} changes with age only as the model allows",
-            f"{words} changes with age in a way that the model does not allow",
+            f"{words} changes with age in a way that the starting model does not allow",
             "more searching for young animals, at other sites too",
             rate=rate,
             members=("s(age)",),
@@ -194,7 +194,7 @@ ASSUMPTIONS = {
         for words in [FORMULA_RATES[rate].words]
     },
     "pup_years": Assumption(
-        "good and bad years fall on pups as on other young",
+        "pups share the good and bad years of older juveniles",
         "pups have good and bad years of their own",
         "a count of the pups that die in each season",
         rate="survival",
@@ -204,7 +204,7 @@ ASSUMPTIONS = {
     ),
     **{
         key: Assumption(
-            f"{rate} has no lasting change",
+            f"{rate} has not changed lastingly over the study",
             f"{rate} has changed over time",
             "more seasons of resighting",
             option="year_effects",  # they stay or are added, since a run of bad years is no change

@@ -65,19 +65,24 @@ class Options(Section):
             as_fitted=lambda asked: asked.model.age if asked.study.has_ages else "constant",
         ),
     ] = "classes"
+    """The [age term](../methods/model.md#age)."""
     knots: Annotated[Ages, _FORM] = (8, 12)
+    """A spline's knots."""
     centre_age: Annotated[float, _FORM] = 7
+    """A quadratic's centre."""
     zero_inflation: Annotated[
         bool,
         Option(
             "zero inflation",
             is_extension=False,
             as_fitted=lambda asked: asked.counts_days,
-            left_out="Zero inflation is left out, because with one occasion a season an absent "
-            "animal cannot be told from one that was missed.",
+            left_out="An animal that is away for a season cannot be told from one that was missed, "
+            "because the records say only whether it was seen in each season.",
         ),
     ] = False
+    """Whether an animal can be away for a whole season."""
     year_effects: Annotated[bool, Option(is_extension=False)] = True
+    """Whether survival and breeding vary at random by season."""
     resighting: Annotated[
         Literal["season_age", "season", "constant"],
         Option(
@@ -86,6 +91,8 @@ class Options(Section):
             as_fitted=Asked.sighting_cells,
         ),
     ] = "season_age"
+    """What sighting varies with, besides marks and breeding: `season_age`, `season` or
+    `constant`."""
     pooled_sighting: Annotated[
         bool,
         Option(
@@ -95,6 +102,7 @@ class Options(Section):
             as_fitted=lambda asked: asked.model.resighting != "constant",
         ),
     ] = False
+    """Whether all animals share each season's effect on sighting."""
     tag_loss: Annotated[
         bool | Literal["independent", "free"],
         Option(
@@ -105,10 +113,15 @@ class Options(Section):
             reads="tags",
         ),
     ] = True
+    """`free`, `independent`, `true` to [let the data decide](../methods/model.md#tags-alone), or
+    `false` to ignore tags."""
     exploratory: Annotated[bool, _NOT_COMPARED] = False
+    """Whether to fit it under the first definition alone."""
     missed_pups: Annotated[
         bool | Literal["auto"], Option("missed pups", as_fitted=Asked.misses_pups, data_decide=True)
     ] = False
+    """Whether a breeder's pup can go unrecorded. With `auto`, only if days seen or a covariate can
+    show it."""
     presence_memory: Annotated[
         bool,
         Option(
@@ -116,10 +129,13 @@ class Options(Section):
             as_fitted=lambda asked: len(asked.study.seasons) >= informing.FEWEST_SEASONS_FOR_MEMORY,
         ),
     ] = False
+    """Whether presence depends on last season's."""
     pups_apart: Annotated[
         bool, Option(is_extension=False, as_fitted=Asked.follows_pups, formulas=Asked.with_pups)
     ] = False
+    """Whether pups have their own survival, if the data can tell."""
     extends_leading: Annotated[bool, _NOT_COMPARED] = False
+    """Whether, as an assumption model, it builds on the starting model."""
     pre_breeders: Annotated[
         bool,
         Option(
@@ -129,6 +145,7 @@ class Options(Section):
             "breeding state, followed from before the first breeding age to after it.",
         ),
     ] = False
+    """Whether females that have never bred are a separate state."""
     hidden_classes: Annotated[
         tuple[Literal["sighting", "breeding", "survival"], ...],
         BeforeValidator(_rates_listed),
@@ -140,6 +157,7 @@ class Options(Section):
             "for sighting several days a season; those in breeding also need breeding states.",
         ),
     ] = ()
+    """Which of `sighting`, `breeding` and `survival` differ between two lifelong classes."""
     recoveries: Annotated[
         bool,
         Option(
@@ -150,6 +168,7 @@ class Options(Section):
             reads="found_dead",
         ),
     ] = False
+    """Whether animals found dead enter the likelihood."""
     emigration: Annotated[
         bool,
         Option(
@@ -163,6 +182,7 @@ class Options(Section):
             "{study.recoveries}. Leaving for good counts as dying.",
         ),
     ] = False
+    """Whether, with recoveries, leaving for good is told from dying."""
     movement: Annotated[
         bool,
         Option(
@@ -174,6 +194,7 @@ class Options(Section):
             reads="site",
         ),
     ] = False
+    """Whether animals move between sites."""
     misreads: Annotated[
         bool,
         Option(
@@ -183,9 +204,11 @@ class Options(Section):
             "of resighting.",
         ),
     ] = False
+    """Whether a sighting can go to the wrong animal."""
     false_pups: Annotated[bool, Option("false pups", as_fitted=lambda asked: asked.breeding)] = (
         False
     )
+    """Whether a pup can be recorded in error."""
     effects: Annotated[
         Formulas,
         Option(
@@ -194,6 +217,7 @@ class Options(Section):
             includes=lambda own, other: all(terms.includes(getattr(own, r), f) for r, f in other),
         ),
     ] = Formulas()
+    """A [formula](formulas.md) for each rate."""
     fixed: Annotated[
         FixedRates,
         Option(
@@ -203,6 +227,7 @@ class Options(Section):
             left_out="Some fixed rates are left out, because these data have no such rate.",
         ),
     ] = FixedRates()
+    """Rates that are [given, not estimated](formulas.md#fixed-rates)."""
 
     @model_validator(mode="after")
     def _options_have_what_they_need(self) -> Self:

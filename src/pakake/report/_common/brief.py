@@ -6,7 +6,7 @@ from typing import Any
 Saved = Mapping[str, Any]
 _LEANING = 0.9
 _TRUST = {
-    "checked": "As far as it could be checked.",
+    "checked": "No check found a problem.",
     "with_care": "Only with care.",
     "unreliable": "Not at all, as it stands.",
 }
@@ -27,7 +27,7 @@ def trend_in_words(saved: Saved) -> str:
     least, most = saved.get("chance_of_decline_range") or [saved["chance_of_decline"]] * 2
     if max(least, 1 - most) < _LEANING:
         return "The data cannot tell."
-    return f"The data cannot tell, but they lean to {'decline' if least > 0.5 else 'growth'}."
+    return f"The data cannot tell, but they lean towards {'decline' if least > 0.5 else 'growth'}."
 
 
 def trust_in_words(saved: Saved) -> str:

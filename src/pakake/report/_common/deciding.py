@@ -73,14 +73,21 @@ def verdict_of(results: Results, fit: Fit) -> Verdict:
 def _cannot_help(results: Results, fit: Fit) -> Iterator[str]:
     """The settings that a tag-resight model has, those that the data cannot inform, and those that
     the screen has already tried on it."""
-    study, screen = results.study, results.plan.screen
+    screen = results.plan.screen
     model, leading = model_named(results.config, fit.model), results.plan.fits[0].model
     yield from (f"{key}: {str(value).lower()}" for key, value in model)
-    was_screened = screen and fit.model == (name_of(screen.chosen) if screen.chosen else leading)
+    if screen and fit.model == (name_of(screen.chosen) if screen.chosen else leading):
+        yield from (assumption.setting for assumption in ASSUMPTIONS.values())
+    yield from settings_that_add_nothing(results, fit)
+
+
+def settings_that_add_nothing(results: Results, fit: Fit) -> Iterator[str]:
+    """Those of the assumptions that a model relaxes already, or that its data cannot test."""
+    study, model = results.study, model_named(results.config, fit.model)
     own = reduce_model(model, study, fit.definition)
     for assumption in ASSUMPTIONS.values():
         adds_nothing = reduce_model(assumption.relax(model), study, fit.definition).same_model(own)
-        if was_screened or adds_nothing or (assumption.needs_ages and not study.has_ages):
+        if adds_nothing or (assumption.needs_ages and not study.has_ages):
             yield assumption.setting
     if study.has_ages and not results.cleaned("records").groupby("animal_id")["age"].min().any():
         yield ASSUMPTIONS["transients"].setting  # every animal was marked as a pup

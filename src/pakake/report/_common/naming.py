@@ -17,7 +17,7 @@ from pakake.study import Study
 from pakake.tag_resight.variant import reduce_model
 
 _AGE_TERMS = {
-    "constant": "no-age",
+    "constant": "age-independent",
     "classes": "age-class",
     "linear": "linear-age",
     "quadratic": "quadratic-age",
@@ -55,7 +55,9 @@ class Names:
             [name_of(k) for k in (plan.screen.chosen, plan.screen.rival)] if plan.screen else []
         )
         answers, *rivals = [*(fit.model for fit in plan.kept), *screened] or [""]
-        phrases |= _told_apart(models, {name for name in rivals if keys_of(name)} - {answers})
+        phrases |= _told_apart(
+            models, {name for name in rivals if keys_of(name)} - {answers}, study.has_ages
+        )
         return cls(phrases, len({f.definition for f in plan.fits}) > 1)
 
     def __call__(self, fit: Fit | str) -> str:
@@ -113,22 +115,28 @@ def _own_family(name: str) -> str:
     return _OTHERS.get(name, f"{name} model")
 
 
-def _told_apart(models: dict[str, Model], rival_models: Collection[str] = ()) -> dict[str, str]:
+def _told_apart(
+    models: dict[str, Model], rival_models: Collection[str] = (), has_ages: bool = True
+) -> dict[str, str]:
     built_in = load_config({}).models
-    kinds = {name: "extended " for name, model in models.items() if model.extends_leading}
-    kinds |= dict.fromkeys(rival_models, "rival ")
-    phrases = {
-        name: f"{kinds.get(name, '')}{_AGE_TERMS[m.age]} model" for name, m in models.items()
-    }
+
+    def form(model: Model) -> str:
+        """Without ages, every model has the same age term."""
+        by_season = "year-effect" if model.year_effects else "constant-survival"
+        return _AGE_TERMS[model.age] if has_ages else by_season
+
+    kinds = {name: "extended" for name, model in models.items() if model.extends_leading}
+    kinds |= dict.fromkeys(rival_models, "rival")
+    phrases = {name: f"{kinds.get(name) or form(model)} model" for name, model in models.items()}
     # Words cannot say all that a user may add, so such a model goes by her own name for it.
     own = {n for n, m in models.items() if extensions(m) and not m.extends_leading}
-    phrases |= {name: f"{phrases[name]} “{name}”" for name in own}
-    for form, has in _FEATURES.items():
+    phrases |= {name: f"“{name}” model" for name in own}
+    for feature, has in _FEATURES.items():
         lacking = {phrases[name] for name, model in models.items() if not has(model)}
         phrases |= {
-            n: form.format(p) for n, p in phrases.items() if has(models[n]) and p in lacking
+            n: feature.format(p) for n, p in phrases.items() if has(models[n]) and p in lacking
         }
     # Of models that are still alike, a built-in one keeps the plain name if it is the only one.
     rivals = {n: {o for o in phrases if o != n and phrases[o] == p} for n, p in phrases.items()}
     rivals |= {name: rivals[name] & set(built_in) for name in phrases if name in built_in}
-    return {n: f"{phrase} “{n}”" if rivals[n] else phrase for n, phrase in phrases.items()}
+    return {n: f"“{n}” model" if rivals[n] else phrase for n, phrase in phrases.items()}

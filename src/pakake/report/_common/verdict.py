@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from pakake._words.filters import sentence
+from pakake._words.filters import sentence, without_settings
 from pakake._words.macros import Wording, say
 from pakake.config._declarations.assumptions import ASSUMPTIONS
 from pakake.report._common.grid import Grid
@@ -25,7 +25,8 @@ class Check(NamedTuple):
         """A sentence on what to do about a failure, without the options already `tried`."""
         if not self.options:
             return self.otherwise()
-        return say.checks.remedy([option for option in self.options if option not in tried])
+        untried = [option for option in self.options if option not in tried]
+        return say.checks.remedy(untried, [IN_WORDS[option] for option in untried])
 
 
 def _relaxing(*keys: str) -> tuple[str, ...]:
@@ -35,6 +36,13 @@ def _relaxing(*keys: str) -> tuple[str, ...]:
 _BY_SEASON = "year_effects: true", "resighting: season_age"
 _OF_RETURNS = _relaxing("presence_memory", "sighting_classes", "misreads")
 _COVARIATE = "a covariate in effects.sighting"
+# What each setting that a check may advise allows for.
+IN_WORDS = {one.setting: one.words for one in ASSUMPTIONS.values()} | {
+    _BY_SEASON[0]: "year effects",
+    _BY_SEASON[1]: "sighting that varies by season and age",
+    _COVARIATE: "a covariate of sighting",
+    "a formula in effects.recovery": "variation in the search for dead animals",
+}
 TAG_RESIGHT = {
     "animals_seen_p_value": Check(
         "animals seen", say.checks.animals_seen, (*_BY_SEASON, *_relaxing("pup_years"))
@@ -149,12 +157,17 @@ class Verdict:
         )
 
 
-def meanings_grid(checks: Mapping[str, Any]) -> Grid:
-    """What a failure of each of a fit's checks would mean, and its remedy."""
+def meanings_grid(checks: Mapping[str, Any], without: Collection[str] = ()) -> Grid:
+    """What a failure of each of a fit's checks would mean, and the remedies but those `without`."""
+
+    def remedy(check: Check) -> str:
+        allowed = [IN_WORDS[option] for option in check.options if option not in without]
+        return sentence("; ".join(allowed)) or without_settings(check.remedy(check.options))
+
     rows = [
-        [sentence(check.name), f"{sentence(check.meaning())}.", check.remedy()]
+        [sentence(check.name), sentence(check.meaning()), remedy(check)]
         for key, check in CHECKS.items()
         if key in checks and key != DEVIANCE
     ]
-    header = ["Check", "A failure suggests", "Remedy"]
+    header = ["Check", "A failure suggests", "A model could allow for"]
     return Grid("meanings", say.checks.meanings_table(), header, rows, 9)

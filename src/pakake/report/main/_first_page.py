@@ -26,6 +26,7 @@ def first_page(answering: Answering, tests: list[Tested], ranking: Comparison) -
         said = [_against_the_others(view, ranking)]
         if not any(test.alarm for test in tests):
             said += dict.fromkeys(test.headline for test in tests)
+            said += [say.assumptions.could_not_check(claims) for claims in _unclear(tests)]
     return assemble(
         view.results,
         conclusion,
@@ -55,5 +56,10 @@ def _untested(view: View, tests: list[Tested]) -> Iterator[str]:
     for test in tests:
         if failed := [one.claim for one in test.assumptions if one.state == "fails"]:
             yield say.assumptions.failed_limit(model_name(view.results, view.lead), failed)
-        if unclear := [one.claim for one in test.assumptions if one.state == "unclear"]:
-            yield say.assumptions.unclear_limit(unclear)
+    yield from map(say.assumptions.unclear_limit, _unclear(tests))
+
+
+def _unclear(tests: list[Tested]) -> Iterator[list[str]]:
+    """For each test that has any: the assumptions that it could neither confirm nor contradict."""
+    each = ([one.claim for one in test.assumptions if one.state == "unclear"] for test in tests)
+    return filter(None, each)

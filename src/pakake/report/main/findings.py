@@ -3,16 +3,20 @@
 import textwrap
 from typing import Any
 
+from markupsafe import Markup
+
 from pakake._analyses import plan
 from pakake._declaring import OUTLOOK, Fit
 from pakake._words.filters import estimate, number, sentence
 from pakake._words.macros import say
+from pakake.config._declarations.assumptions import ASSUMPTIONS
 from pakake.fitting._columns import IDENTIFIED
 from pakake.jsonfiles import read_json
+from pakake.report._common.deciding import settings_that_add_nothing
 from pakake.report._common.fits import variables_that_name_fits
 from pakake.report._common.grid import Grid
 from pakake.report._common.naming import model_name, names_of
-from pakake.report._common.verdict import meanings_grid
+from pakake.report._common.verdict import meanings_grid, p_values_of
 from pakake.report.main import _former, _types
 from pakake.report.main._assumptions import leading, screen
 from pakake.report.main._first_page import first_page
@@ -56,6 +60,7 @@ def findings(results: Results) -> dict[str, Any]:
     tag_tables = {
         f.model: t for f in view.featured(lead.definition) if (t := shared.tag_loss(view, f))
     }
+    inapplicable = set(settings_that_add_nothing(results, lead))
     keeping = textwrap.wrap(say.assumptions.keeping_comment(), 98)
     classical, by_season = classical_tests(results), rates_by_season(answering)
     models, misreads = tabulate_models(view, classical.c_hat), likely_misreads(answering)
@@ -66,6 +71,8 @@ def findings(results: Results) -> dict[str, Any]:
         "answer": _answer(answering),
         "chosen_model_file": "".join(f"# {line}\n" for line in keeping) + kept,
         "methods": shared.methods(view),
+        **_methods_apart(answering),
+        "settings_table": _settings_grid(inapplicable),
         "lead": next(j for j in everything[lead.definition]["models"] if j.fit == lead),
         "key_rates": key_rates(view, lead),
         "tag_tables": tag_tables,
@@ -75,11 +82,12 @@ def findings(results: Results) -> dict[str, Any]:
         "definitions": {name: _definition(answering, name) for name in view.definitions},
         "exploratory": _exploratory(view),
         "checks": comparison.CHECKS,
+        "checked_counts": say.checks.counts_compared([*p_values_of(results.checks(lead))]),
         "misfit": comparison.MISFIT,
         "true_model_p_values": read_json(ROOT / "reports" / "true_model_p_values.json"),
         "truth": truth,
         "truth_table": _truth_grid(truth),
-        "check_tables": [p_values_grid(view), meanings_grid(results.checks(lead))],
+        "check_tables": [p_values_grid(view), meanings_grid(results.checks(lead), inapplicable)],
         "pup_trend": pup_trend(view.study),
         "assumptions": [test for test in assumptions if test.fit != lead],
         "assumptions_file": leading.assumptions_file(view, assumptions),
@@ -106,6 +114,31 @@ def key_rates(view: View, fit: Fit) -> list[tuple[Group, Any]]:
     """Each group's rates, averaged over seasons."""
     groups = [group for rate in view.rates(fit) for group in view.groups(fit, rate, recruits=True)]
     return [(group, view.mean(fit, group)) for group in groups]
+
+
+def _methods_apart(answering: Answering) -> dict[str, Any]:
+    """The methods of the model that answers, and those of the others, whose options are described
+    only if it lacks them."""
+    view, own = answering.view, shared.methods(answering.view, [answering.fit])
+    others = [fit for fit in view.results.plan.fits if fit.model != answering.fit.model]
+    rest = shared.methods(view, others, answering.fit) if others else None
+    if rest:
+        rest["options"] = {
+            key: [one for one in given if one not in own["options"][key]]
+            if key in ("formulas", "fixed", "priors") or not own["options"][key]
+            else []
+            for key, given in rest["options"].items()
+        }
+    return {"answer_methods": own, "other_methods": rest, "rivals": answering.rivals}
+
+
+def _settings_grid(inapplicable: set[str]) -> Grid:
+    rows = [
+        [sentence(one.words), Markup("<code>{}</code>").format(one.setting)]
+        for one in ASSUMPTIONS.values()
+        if one.setting not in inapplicable
+    ]
+    return Grid("settings", say.main.settings_table(), ["To allow for", "Setting"], rows, 9)
 
 
 def _answer(answering: Answering) -> _types.AnswerFindings:

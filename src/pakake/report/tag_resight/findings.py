@@ -1,5 +1,6 @@
 """Statements about tag-resight fits that more than one report makes."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -22,28 +23,35 @@ def excludes_zero(row: Any) -> bool:
     return bool(row["q2.5"] > 0 or row["q97.5"] < 0)
 
 
-def methods(view: View) -> Methods:
-    """The models as they were really fitted."""
-    variants = {fit.model: view.variant(fit) for fit in reversed(view.fits)}
-    models = {fit.model: variants[fit.model].model for fit in view.fits}
-    every = {fit.model: view.variant(fit).model for fit in view.assumed} | models
-    every = models | every  # those that test assumptions come last
-    breeding, listed = any(view.variant(fit).breeding for fit in view.fits), list(models.values())
+def methods(view: View, only: Sequence[Fit] = (), against: Fit | None = None) -> Methods:
+    """The models as they were really fitted; or `only` those of these fits, each described by how
+    it differs from that `against`."""
+    fits = only or view.fits
+    variants = {fit.model: view.variant(fit) for fit in reversed(fits)}
+    models = {fit.model: variants[fit.model].model for fit in fits}
+    testing = {} if only else {fit.model: view.variant(fit).model for fit in view.assumed}
+    every = models | (testing | models)  # those that test assumptions come last
+    breeding, listed = any(view.variant(fit).breeding for fit in fits), list(models.values())
     has_tag_loss = any(model.tag_loss for model in listed)
     several_marks = len(view.study.marks) > 1 or has_tag_loss
     conventions, names = view.results.config.conventions, names_of(view.results)
+    compared = [view.variant(against).model] if against else listed
     return {
         "models": models,
         "described": {
-            n: describing.described(m, listed, conventions, breeding) for n, m in every.items()
+            n: describing.described(m, compared, conventions, breeding) for n, m in every.items()
         },
+        "age_terms": [describing.age_term(model, breeding) for model in listed],
+        "rates_with_classes": list(
+            dict.fromkeys(r for m in every.values() for r in m.hidden_classes)
+        ),
         "priors": describing.priors_in_words(every, names, breeding),
         "sighting_by": describing.sighting_varies_by(listed[0], breeding, several_marks),
-        "options": describing.added_options(view),
+        "options": describing.added_options(view, only or view.results.plan.fits),
         "independent_tags": [names(n) for n, m in every.items() if m.tag_loss == "independent"],
         "breeding": breeding,
         "free_tags": any(model.tag_loss is True for model in every.values()),
-        "uncounted_releases": any(len(view.results.rows(f, "tags_at_release")) for f in view.fits),
+        "uncounted_releases": any(len(view.results.rows(f, "tags_at_release")) for f in fits),
         "tag_loss": has_tag_loss,
         "zero_inflation": any(model.zero_inflation for model in listed),
         "year_effects": any(model.year_effects for model in listed),

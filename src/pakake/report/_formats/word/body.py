@@ -30,7 +30,7 @@ _STYLE_OF_CLASS = {
 }
 _LOOK_OF_TAG: dict[str, dict[str, Any]] = {
     **{tag: {"bold": True} for tag in ("strong", "b")},
-    **{tag: {"italic": True} for tag in ("em", "i", "var")},
+    **{tag: {"italic": True} for tag in ("em", "i", "var", "dfn")},
     **{"sub": {"raised": "subscript"}, "sup": {"raised": "superscript"}},
 }
 _INLINE = {*_LOOK_OF_TAG, "a", "span", "code", "br", "small", "abbr", "s", "u"}

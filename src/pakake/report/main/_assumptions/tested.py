@@ -100,8 +100,9 @@ def tested(view: View, fit: Fit) -> Tested:
 def headline_for(view: View, assumptions: list[TestedAssumption], some_fail: bool = False) -> str:
     """A sentence on whether they all hold. `some_fail` is for when it is not known which."""
     states = {one.state for one in assumptions}
+    failing = sum(one.state == "fails" for one in assumptions)
     return say.assumptions.headline(
-        some_fail or "fails" in states, states == {"holds"}, _is_the_papers(view)
+        some_fail or bool(failing), states == {"holds"}, _is_the_papers(view), failing
     )
 
 

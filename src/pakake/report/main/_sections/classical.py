@@ -13,6 +13,14 @@ from pakake.report._common.verdict import MISFIT
 from pakake.report.results import Results
 from pakake.report.tag_resight._shared.summaries import stratum_name
 
+_TEST_NAMES = {
+    "3.SR": "3.SR: transience",
+    "3.SM": "3.SM: time to return",
+    "2.CT": "2.CT: trap dependence",
+    "2.CL": "2.CL: lasting trap dependence",
+    OVERALL: "Overall",
+}
+
 
 @dataclass(frozen=True)
 class ClassicalTests:
@@ -57,23 +65,22 @@ def _findings(whole: pd.DataFrame) -> list[str]:
 
 def _grid(table: pd.DataFrame) -> Grid:
     rows = [
-        [
-            sentence("all animals" if group == EVERYONE else _named(str(group))),
-            *map(_cell, (own.set_index("test").loc[test] for test in (*TESTS, OVERALL))),
-            number(own["c_hat"].max(), 2),
-        ]
+        [_named(str(group)) if test == TESTS[0] else "", _TEST_NAMES[test], *_cells(row)]
         for group, own in table.groupby("group", sort=False)
+        for test, row in own.set_index("test").iterrows()
     ]
-    caption = say.classical.table()
-    return Grid("classical", caption, ["Group", *TESTS, "Overall", "c-hat"], rows, 6)
+    header = ["Group", "Test", "χ²", "df", "p-value", "c-hat"]
+    return Grid("classical", say.classical.table(), header, rows, 2)
 
 
 def _named(group: str) -> str:
-    return stratum_name({"sex": group}) if group in ("F", "M") else group
+    name = stratum_name({"sex": group}) if group in ("F", "M") else group
+    return sentence("all animals" if group == EVERYONE else name)
 
 
-def _cell(row: pd.Series) -> str:
+def _cells(row: pd.Series) -> list[str]:
     if not row["df"]:
-        return BLANK
+        return [BLANK, BLANK, BLANK, ""]
+    dispersion = "" if pd.isna(row["c_hat"]) else number(row["c_hat"], 2)
     chance = p_value(round(row["p_value"], 3), 1000)
-    return f"{row['statistic']:.1f} ({row['df']}), {chance}"
+    return [number(row["statistic"], 1), str(row["df"]), chance, dispersion]

@@ -66,7 +66,9 @@ def first_page_table(answering: Answering) -> tuple[Grid, list[KeyRate]]:
     rows = _rows(lines, [(answering, stratum) for stratum in columns.values()])
     names = [sentence(name) for name in columns] if strata else ["Estimate"]
     has_males = view.variant(fit).breeding and "males" in columns
-    caption = say.main.key_rates_table(view.named(fit) + answering.spanned, has_males)
+    caption = say.main.key_rates_table(
+        view.named(fit) + answering.spanned, has_males, view.variant(fit).breeding
+    )
     caption += legend([names, *rows])
     rates = [
         KeyRate(_IN_A_SENTENCE[line.kind].format(line.who), row, line.support)

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 
+from pakake._declaring import Fit
 from pakake._words.filters import dashes
 from pakake._words.macros import say
 from pakake.config._declarations.options import OPTIONS, switched_on
-from pakake.config._declarations.terms import GROUPING, SMOOTH, factors_of
+from pakake.config._declarations.terms import GROUPING, SMOOTH, Term, factors_of, terms_of
 from pakake.config.models import Model, Priors
 from pakake.report._common.naming import Names, names_of
 from pakake.report.tag_resight.view import View
@@ -17,12 +18,22 @@ def age_class_labels(bounds: tuple[int, ...]) -> list[str]:
     return [dashes(label) for label in class_labels(bounds)]
 
 
+def age_term(model: Model, breeding: bool) -> str:
+    """How its rates depend on age."""
+    return say.methods.age_term(model, age_class_labels(model.age_classes), breeding)
+
+
 def described(model: Model, listed: list[Model], conventions: str, breeding: bool) -> str:
     """A model's age term, and how else it differs from the `listed` ones."""
     return say.methods.model(
-        age_term=say.methods.age_term(model, age_class_labels(model.age_classes), breeding),
+        age_term=age_term(model, breeding),
         model=model,
-        options={key: option.words for key, option in switched_on(model).items() if option.words},
+        options={key: option.words for key, option in switched_on(model).items() if option.words}
+        | (
+            {}
+            if listed[0].year_effects or not model.year_effects
+            else {"year_effects": "year effects"}
+        ),
         lacks_year_effects=not model.year_effects and any(m.year_effects for m in listed),
         lacks_tag_loss=not model.tag_loss and any(m.tag_loss for m in listed),
         has_other_sighting=model.resighting != listed[0].resighting,
@@ -58,13 +69,20 @@ def priors_in_words(models: dict[str, Model], names: Names, breeding: bool) -> l
     ]
 
 
+def _term_in_words(term: Term) -> str:
+    *slopes, last = (
+        say.methods.variable(factor.name, factor.function, factor.since) for factor in term
+    )
+    return say.methods.term(slopes, last, term[-1].function)
+
+
 def _splines(models: Iterable[Model]) -> list[tuple[float, int]]:
     return [(model.knot_sd_scale, model.spline_degree) for model in models if model.spline_degree]
 
 
-def added_options(view: View) -> dict[str, list[str]]:
-    """What the models add to the paper's, those that test its assumptions included."""
-    models = {fit.model: view.variant(fit).model for fit in view.results.plan.fits}
+def added_options(view: View, fits: Iterable[Fit]) -> dict[str, list[str]]:
+    """What the models of these fits add to that of MacKenzie (2012)."""
+    models = {fit.model: view.variant(fit).model for fit in fits}
     formulas: list[str] = []
     fixed: list[str] = []
     functions = {
@@ -73,7 +91,11 @@ def added_options(view: View) -> dict[str, list[str]]:
     }
     priors, names = [], names_of(view.results)
     for name, model in models.items():
-        own = [say.methods.formula(names(name), rate, text) for rate, text in model.effects if text]
+        own = [
+            say.methods.formula(names(name), rate, text, list(map(_term_in_words, terms_of(text))))
+            for rate, text in model.effects
+            if text
+        ]
         formulas += own
         clauses = (say.methods.fixed_rate(rate, values) for rate, values in model.fixed if values)
         fixed += (say.methods.fixed_in_model(names(name), clause) for clause in clauses)

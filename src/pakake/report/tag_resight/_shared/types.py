@@ -85,6 +85,8 @@ class Methods(TypedDict):
     models: dict[str, Model]
     described: dict[str, str]
     priors: list[str]
+    age_terms: list[str]
+    rates_with_classes: list[str]
     sighting_by: list[str]
     options: dict[str, list[str]]  # the models that have each; and their `formulas` and `priors`
     independent_tags: list[str]  # the models that assume it
