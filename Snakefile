@@ -1,5 +1,5 @@
 # pakake: from a tag-resight export to a demography report. Start with README.md.
-# To use these rules in a workflow of your own, see docs/snakemake.md.
+# To use these rules in a workflow of your own, see docs/how-to/add-a-rule.md.
 
 
 include: "workflow/rules/common.smk"

@@ -79,7 +79,9 @@ def _design(model: Model, found: Encounters) -> Design:
     variant, effects = Variant(model, True, True), Effects()
     if model.effects.survival:
         ids = pd.DataFrame({"animal_id": np.arange(len(found)), "released": True})
-        facts: Any = SimpleNamespace(seasons=_SEASONS, effort=_EFFORT.tolist(), has_ages=True)
+        facts: Any = SimpleNamespace(
+            seasons=_SEASONS, effort=_EFFORT.tolist(), has_ages=True, covariates=[]
+        )
         tables = Tables(facts, lambda _: ids, lambda _: ids)
         found, effects = with_effects(variant, found, ids, tables, "m")
     return Design(variant, _SEASONS, _EFFORT, found, effects)

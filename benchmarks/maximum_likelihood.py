@@ -1,6 +1,6 @@
 """The cost of maximum likelihood with standard errors, for the Marion seals as seen or not seen.
 
-Both rates vary by season. The data are read from ../shared/data: see docs/validation.md.
+Both rates vary by season. The data are read from ../shared/data: see docs/methods/validation.md.
 """
 
 import time

@@ -2,7 +2,7 @@
 
 The two run at once, on a core each. This checkout then runs its larger studies alone, on two.
 Real studies are read from ../shared/data, and are left out if that folder is absent: see
-docs/validation.md.
+docs/methods/validation.md.
 """
 
 import argparse

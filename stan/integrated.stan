@@ -1,5 +1,5 @@
 // Histories, a pup census, tag counts at age and a covariate of pup survival, in one model.
-// docs/integrated.md has the equations, which follow Edwards and Roberts (2021).
+// reports/integrated.html has the equations, which follow Edwards and Roberts (2021).
 functions {
   #include functions/sum_product.stan
   #include functions/priors.stan

@@ -1,5 +1,5 @@
 // Sighting and recruitment of animals marked as pups, with lifetime and recruitment age summed
-// out. docs/lifetime.md has the equations.
+// out. reports/lifetime.html has the equations.
 functions {
   #include functions/sum_product.stan
   #include functions/priors.stan

@@ -1,5 +1,5 @@
 // Pupping rate by age, from counts of observations that are a mixture of breeders' and
-// non-breeders'. docs/pupping.md has the equations, which follow Gilbert and Chilvers (2008).
+// non-breeders'. reports/pupping.html has the equations, which follow Gilbert and Chilvers (2008).
 functions {
   #include functions/sum_product.stan
   #include functions/priors.stan
@@ -143,7 +143,7 @@ model {
                                               append_row(birth, 1 - birth))),
                         n_node, block_nodes, block_edges, edge_left, edge_right, root, root_count);
 
-  // Weak priors, which docs/pupping.md lists.
+  // Weak priors, which reports/pupping.html lists.
   target += logit_beta_lpdf([curve_raw[1], curve_raw[6], spread_raw[4]]' | 1, 1);
   target += logit_beta_lpdf(append_row(append_row(first_year_logit, birth_logit), share_raw) | 1, 1);
   curve_raw[2:5] ~ normal([5.5, 1, 1, 2]', [2, 0.7, 0.7, 0.7]');

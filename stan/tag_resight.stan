@@ -1,4 +1,4 @@
-// Survival, breeding, tag loss and resighting of marked animals. docs/models.md has the equations.
+// Survival, breeding, tag loss and resighting of marked animals. See docs/methods/model.md.
 // This file holds the priors. The biology is in the data: see pakake.tag_resight._process.biology.
 functions {
   #include functions/sum_product.stan

@@ -45,7 +45,7 @@ def test_the_dippers(dippers, model, deviance, parameters, estimates):
 
 
 def test_the_manual_has_the_dippers_table(dippers):
-    page = (ROOT / "docs" / "coming-from-mark.md").read_text("utf-8")
+    page = (ROOT / "docs" / "how-to" / "from-mark.md").read_text("utf-8")
     for row in dippers.compare(leave_one_out=False).itertuples():
         cells = f"{row.parameters} | {row.deviance:.2f} | {row.aicc:.2f} | {row.weight:.3f} |"
         assert f"| `{row.model}` | {cells}" in page

@@ -43,10 +43,10 @@ def results(tmp_path_factory):
 def test_the_report_says_what_was_given_and_takes_care(results):
     text, answers = words(results), read_json(results.layout.answers("main"))
     assert answers["trust"] != "checked"
-    assert "a value of survival is given, and not estimated" in answers["reasons_for_care"]
+    assert "a value of survival was fixed, and not estimated" in answers["reasons_for_care"]
     for said in (
         "survival is fixed at 0.85 where season == 2001",
-        "are 1, 2, 0.5 and 1 years",
+        "were 1, 2, 0.5 and 1 years",
         "was not searched for",
         "SD of s(season)",
         "The random effect (1 | season) on sighting",
@@ -76,8 +76,13 @@ def test_the_files_hold_the_table_and_the_rates(results):
     ("c_hat", "elpd", "said", "unsaid"),
     [
         (1, {"both": -1, "dot": -2}, "prefer the same model", "QAICc prefers"),
-        (4, {"both": -1, "dot": -2}, "QAICc prefers the no-age model:", "the same model"),
-        (1, {"both": -2, "dot": -1}, "Leave-one-out", "the same model"),
+        (
+            4,
+            {"both": -1, "dot": -2},
+            "QAICc prefers the constant-survival",
+            "the same model",
+        ),
+        (1, {"both": -2, "dot": -1}, "By elpd", "the same model"),
     ],
 )
 def test_a_sentence_says_where_the_criteria_disagree(results, c_hat, elpd, said, unsaid):

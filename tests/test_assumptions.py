@@ -109,7 +109,7 @@ def test_a_sound_extension_gives_the_answers_and_the_page_names_it_alone(altered
     rerender(results)
     first_page = words(results).partition("Contents")[0]
     assert "do not hold for these data" in first_page
-    assert "So this page answers from the age-class model “full”" in first_page
+    assert "come from a model that allows for this, called the “full” model" in first_page
     assert "breeding is underestimated" in first_page and "tend to be missed in the" in first_page
     assert "column" not in first_page and re.search("Females +Males", first_page)
     saved = read_json(results.layout.answers("main"))
@@ -119,7 +119,7 @@ def test_a_sound_extension_gives_the_answers_and_the_page_names_it_alone(altered
     )
     assert (saved["trust"], saved["models"]) == ("with_care", [FULL.name])
     assert answer["median"] == pytest.approx(bred)
-    assert f"{100 * bred:.0f} in 100 breeders then breed" in first_page
+    assert f"{100 * bred:.0f}% of breeders aged 4–14 have a pup" in first_page
 
 
 @pytest.mark.parametrize(
@@ -128,7 +128,7 @@ def test_a_sound_extension_gives_the_answers_and_the_page_names_it_alone(altered
         ({"checks": {"divergences": 3}}, "has not converged"),
         ({"provenance": {"warnings": ["Emptied."]}}, "takes nearly every adult to breed"),
         ({"checks": {"gaps_p_value": 0}, "lead": {"gaps_p_value": 0.5}}, "fails a check that it"),
-        ({"plain": {"knots": [5]}}, "lacks part of it"),
+        ({"plain": {"knots": [5]}}, "leaves out part of it"),
     ],
 )
 def test_an_unsound_extension_never_gives_the_answers(altered, changes, said):
@@ -160,4 +160,4 @@ def test_an_effects_figure_shows_the_rate_on_the_probability_scale(faulty):
     females, males = plotted.set_index("sex")["q50"][["Females", "Males"]]
     gap = np.log(males / (1 - males)) - np.log(females / (1 - females))
     assert gap == pytest.approx(faulty.row(FULL, "effect", term="sex[M]")["q50"], abs=0.05)
-    assert "Rates of each group in the age-class model “full”" in words(faulty)
+    assert "Rates of each group in the “full” model" in words(faulty)

@@ -148,11 +148,11 @@ def test_old_age_widens_the_growth_rate_and_withholds_a_trend_but_costs_no_trust
     growth, truth = found["conclusion"].estimates[0], kind.truth()["growth_rate"]
     assert growth.low < truth < 1 < growth.median - 0.01
     assert (found["conclusion"].trust, found["conclusion"].trend) == ("checked", "unclear")
-    assert "of pups are born to mothers over 13" in text and "set population.max_age" in text
-    assert "under 1% if survival holds in old age" in text
+    assert "would be born to older mothers" in text and "set population.max_age" in text
+    assert "from under 1% to over 99%, depending on how well old females survive" in text
     found, text = first_page_of(kind, tmp_path, population={"max_age": 13})
     assert (
-        "mothers over" not in text
+        "older mothers" not in text
         and np.ptp([*found["conclusion"].estimates[0].row.values()]) < 0.025
     )
 
@@ -168,7 +168,7 @@ def test_a_past_that_is_gone_is_not_called_the_trend_even_if_no_change_was_teste
     found, text = first_page_of(KINDS["steady recovery"], tmp_path)
     whole, recent = found["conclusion"].estimates[:2]
     assert whole.high < 1 < recent.median and found["conclusion"].trend == "unclear"
-    assert "This was not tested." in text and "at recent rates" in text
+    assert "This was not tested." in text and "depending on whether recent rates" in text
 
 
 @pytest.mark.studies

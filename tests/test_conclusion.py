@@ -37,7 +37,7 @@ def concluded(decline, *cautions, estimates=(), problems=(), warnings=(), gaps=0
     ("decline", "trend", "flatly", "with_care"),
     [
         (0.99, "declining", "No, it is declining.", "It is probably declining."),
-        (0.95, "unclear", *["The data cannot tell, but they lean to decline."] * 2),
+        (0.95, "unclear", *["The data cannot tell, but they lean towards decline."] * 2),
         (0.8, "unclear", *["The data cannot tell."] * 2),
         (0.01, "growing", "Yes.", "Probably."),
     ],
@@ -67,7 +67,7 @@ def test_several_chances_of_decline_must_agree(chances, trend, given, short):
 
 def test_probably_says_why(monkeypatch):
     monkeypatch.setattr("pakake.report._common.deciding._cannot_help", lambda *_: [])
-    assert "doubt because the data are odd" in answers.growing(concluded(0.999, CARE), "").more
+    assert "probable because the data are odd" in answers.growing(concluded(0.999, CARE), "").more
     assert "because the model fails the check" in answers.growing(concluded(1, gaps=0), "").more
 
 
@@ -93,7 +93,7 @@ def test_groups_are_mixed_only_if_they_clearly_differ_in_trend(second, trend):
     assert concluded(0.99, estimates=estimates).trend == trend
 
 
-@pytest.mark.parametrize(("factor", "said"), [(1, "do better"), (0.8, "do worse"), (0.91, None)])
+@pytest.mark.parametrize(("factor", "said"), [(1, "faster"), (0.8, "more slowly"), (0.91, None)])
 def test_counts_that_contradict_the_growth_rate_lower_the_trust(factor, said):
     pups = {season: 1000 * factor**season * (1 + season % 2 / 50) for season in range(10)}
     study = SimpleNamespace(pup_census={}, pup_production=pups, seasons=range(10))

@@ -119,7 +119,7 @@ def test_a_male_with_a_breeders_status_is_no_breeder(tmp_path):
     data = write_tables(tmp_path, histories=HISTORIES + "    02,2005,2000,M,3,far")
     read = pakake.read({"data": data})
     assert read.histories().query("bred == 1")["animal_id"].tolist() == ["01", "03"]
-    assert any("pools the survival and sighting of the sexes" in note for note in read.notes)
+    assert any("females and males the same survival and sighting" in note for note in read.notes)
 
 
 @pytest.mark.reruns

@@ -155,7 +155,8 @@ def test_pups_that_are_apart_already_get_no_second_term(shipped, formula):
 def test_the_sexes_are_said_to_be_pooled_only_if_they_are(shipped, formula, pooled):
     config = load_config({"models": {"m": {"effects": {"survival": formula}}}})
     study = Study.model_validate(shipped[0]["study"] | {"sexes": ["F", "M"]})
-    assert ("pools the" in " ".join(_dropped_parts(config, ("m",), ["strict"], study))) == pooled
+    notes = " ".join(_dropped_parts(config, ("m",), ["strict"], study))
+    assert ("females and males the same survival" in notes) == pooled
 
 
 @given(st.lists(st.from_regex(r"[A-Za-z_][A-Za-z_0-9]{0,5}", fullmatch=True), min_size=1))

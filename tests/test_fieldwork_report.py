@@ -42,8 +42,10 @@ def test_the_usual_plans_rank_as_their_work_does(tmp_path):
     )
     assert own["cost"]["as_now"] == 5 * (6 * 400 + 112 * 25)
     assert (designs["sd_error"] < 0.1 * designs["sd"]).all()
-    assert "Stopping would leave today's answers as they are" in words(results).replace("’", "'")
-    assert "Precision against cost" in words(results)
+    assert "all fieldwork would leave today's answers as they are" in words(results).replace(
+        "’", "'"
+    )
+    assert "The margin of error against the cost" in words(results)
     assert_word_matches_html(results)
 
 
@@ -65,7 +67,7 @@ def test_a_study_of_survival_alone_is_not_told_of_breeding_or_growth(tmp_path):
             6,
             "breeding_classes",
             "pre_breeders",
-            "always less often recorded with a pup. If that is",
+            "with a pup less often than others. If that is",
         ),
     ],
 )
@@ -77,7 +79,9 @@ def test_the_page_says_whether_a_plan_would_settle_the_rival(
     text = words(report_on(tmp_path, settings, **THIN)[0])
     assert said in text
     assert ("several days of searching in a season" in text) == (occasions == 1)
-    assert "after a rest. If that is so" not in text  # which is no fault of these females
+    assert (
+        "in their chance of breeding. If that is so" not in text
+    )  # which is no fault of these females
 
 
 def test_it_follows_every_state_and_formula(tmp_path):

@@ -64,17 +64,17 @@ def test_animal_seasons_are_counted_as_by_hand(tmp_path):
 
 
 def test_no_remedy_is_offered_that_the_model_has_already():
-    assert "Try presence_memory: true, or sighting in hidden_classes" in Verdict({"gaps": 0}).advice
+    assert "try presence_memory: true, or sighting in hidden_classes" in Verdict({"gaps": 0}).advice
     assert (
-        "Try sighting in hidden_classes"
+        "try sighting in hidden_classes"
         in Verdict({"gaps": 0}, tried=["presence_memory: true"]).advice
     )
-    assert Verdict({"gaps": 0, "returns": 0}).advice.count("Try") == 1
+    assert Verdict({"gaps": 0, "returns": 0}).advice.count("try ") == 1
 
 
 def test_a_growth_rate_in_words():
     factor = {"q2.5": 0.9, "q50": 0.95, "q97.5": 1.012}
-    assert say.growth.yearly_change(factor) == "−5.0% a year (−10.0% to +1.2%)"
+    assert say.growth.yearly_change(factor) == "−5.0% a year (95% interval −10.0% to +1.2%)"
 
 
 def test_every_model_has_a_name_of_its_own():
@@ -85,8 +85,8 @@ def test_every_model_has_a_name_of_its_own():
     names = _told_apart(models)
     assert len(set(names.values())) == len(models)
     assert names["classes_zi"] == "zero-inflated age-class model"
-    assert names["mine"] == "linear-age model “mine”"
-    assert names["classes_full"] == "extended age-class model"
+    assert names["mine"] == "“mine” model"
+    assert names["classes_full"] == "extended model"
     assert _told_apart({"classes_zi": models["classes_zi"]}) == {"classes_zi": "age-class model"}
 
 

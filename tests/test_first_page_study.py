@@ -57,10 +57,10 @@ def test_tags_alone_are_taken_as_independent_and_the_page_says_so(tmp_path):
     saved = answers_for(kind, 1, tmp_path, **ALONE)
     assert_near_the_truth(kind, saved)
     said = " ".join(saved["cautions"])
-    assert "lost independently" in said and "cannot tell whether pups are missed" in said
+    assert "lost independently" in said and "cannot tell whether some mothers" in said
     short = {"sampler": {"draws": 50}}
     saved = answers_for(simple(kind, tag_loss="free"), 1, tmp_path, **ALONE, **short)
-    assert saved["trust"] == "unreliable" and "More draws will not help" in str(saved["cautions"])
+    assert saved["trust"] == "unreliable" and "more draws will not help" in str(saved["cautions"])
 
 
 @pytest.mark.parametrize("name", ["sites that differ in trend", "a 0/1 covariate"])

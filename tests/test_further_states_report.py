@@ -37,21 +37,27 @@ def results(tmp_path_factory):
 def test_each_state_has_its_table_figure_and_methods(results):
     text = words(results)
     for subject in ("Tag loss", "First breeding", "Hidden classes", "Recoveries"):
-        assert f"{subject} in the age-class model" in text
+        assert f"{subject} in the “all” model" in text
     assert "Movement of survivors and rates by site" in text
     for caption in (
-        "Tag loss by tag age",
-        "a surviving pre-breeder first breeds",
-        "The rates in which the hidden classes differ",
-        "Posterior of recovery and fidelity",
+        "Tag loss against tag age",
+        "never bred, and has survived, first breeds",
+        "The rates of each hidden class",
+        "is found, and of the probability that a survivor stays",
         "Yearly movement between sites",
-        "The share of animals next recorded at the same site",
-        "How long after her last record an animal is found dead",
+        "The proportion of animals that were next recorded at the same site",
+        "last live record and the finding of its body",
     ):
         assert caption in text
-    for option in ("a formula for tag loss", "pre-breeders", "hidden classes", "recoveries"):
-        assert f"With {option}," in text
-    assert "With movement," in text and "leave for good" in text
+    for method in (
+        "Effects on tag loss were added",
+        "pre-breeders, were a separate state",
+        "we used a finite mixture",
+        "while it had a mark was found",
+        "As in the Arnason–Schwarz model",
+    ):
+        assert method in text
+    assert "for good" in text
     assert_released_templates_render(results)
     assert_word_matches_html(results)
 

@@ -87,7 +87,7 @@ def test_two_seasons_cannot_answer(tmp_path):
     found, text = first_page_of(KINDS["two seasons"], tmp_path)
     saved = found["conclusion"].as_json()
     assert (saved["trust"], saved["answers"]) == ("unreliable", [])
-    assert "These data cannot answer" in saved["cautions"][0] and "in 100" not in text
+    assert "too few to estimate any rate" in saved["cautions"][0] and "Each year," not in text
     assert found["key_rates_table"].rows[0][-1] == "not identified"
 
 
@@ -99,8 +99,8 @@ def test_a_state_that_no_animal_is_in_gets_no_rate(tmp_path, occasions):
     given, truth = {one.quantity: one for one in found["conclusion"].estimates}, kind.truth()
     assert given and not given.keys() & {"non_breeder_survival", "non_breeder_breeds"}
     assert all(one.low - 0.02 < truth[name] < one.high + 0.02 for name, one in given.items())
-    assert "do not identify the survival of non-breeders aged 4–14" in text
-    assert "in 100 non-breeders" not in text
+    assert "too few to estimate the survival of non-breeders aged 4–14" in text
+    assert "% of non-breeders" not in text
 
 
 def test_a_season_with_no_adult_is_not_listed_as_one_of_decline(tmp_path):
@@ -114,4 +114,4 @@ def test_a_study_that_follows_only_the_young_saves_the_rates_that_it_prints(tmp_
     found, text = first_page_of(replace(KINDS["plain"], n_seasons=5, animals=400), tmp_path)
     (young,) = found["conclusion"].estimates
     assert young.quantity == "juvenile_survival" and young.low < 0.75 < young.high + 0.03
-    assert f"{100 * young.median:.0f} in 100 young" in text
+    assert f"{100 * young.median:.0f}% of young" in text

@@ -440,7 +440,7 @@ def test_noise_gains_nothing_and_brands_say_nothing_of_chips_or_tags(tmp_path):
         tmp_path, QUICK | {"data": data, "reports": {"integrated": short}}, "integrated"
     )
     text = words(results)
-    assert "has no clear link" in text and "lowers the coefficient" not in text
+    assert "is not clearly related" in text and "of variation falls" not in text
     assert "Chip read" not in text and "Tag loss," not in text and "Survival, adults" in text
     assert results.rows(Fit("integrated", "base"), "chip_read").empty
     assert "The pup counts of 2017, 2018, 2019 come after the last season" in text

@@ -157,7 +157,7 @@ def test_the_example_report_lists_each_animal(tmp_path):
     )
     assert [figure.key for figure in figures(results)] == ["lifetime", "recruitment", "sightings"]
     assert "the free model leads" in words(results)
-    assert "To require it lowers the median age" in words(results)
+    assert "recruit before she dies lowers the median age" in words(results)
 
 
 @pytest.mark.studies

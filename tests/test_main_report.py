@@ -86,7 +86,7 @@ def test_figures_are_numbered_as_in_the_2012_report(full):
     assert len(expected) == 60
     assert found[:60] == expected
     assert len(full.plan.fits) == 12
-    assert re.search(r"Table 1\. The chance of each number of tags", words(full))
+    assert re.search(r"Table 1\. The probability of having each number of tags", words(full))
 
 
 @pytest.mark.parametrize(
@@ -188,15 +188,18 @@ def test_the_prose_follows_the_results(edited):
     )
     for one, other in (
         (
-            "age-class model predicts clearly best. No check rejects it",
-            "The linear-age model predicts clearly best. It fails the check of deviance",
+            "The zero-inflated age-class model predicts the data clearly better than the others.",
+            "than the others. The linear-age model fails the check of “deviance”",
         ),
-        ("It also predicts best", "The linear-age model predicts clearly better"),
-        ("trusted? As far as it could be checked.", "trusted? Only with care."),
-        ("None of the checks of fit rejects", "age-class model fails the check of deviance, so"),
-        ("Survival of breeders was high after 2003.", "Survival of breeders was low after 2003."),
-        ("Tags are not lost independently", "consistent with independent loss"),
-        ("raises breeding in every group", "lowers breeding in every group"),
+        ("It also predicts the data best", "linear-age model predicts the data clearly better."),
+        ("trusted? No check found a problem.", "trusted? Only with care."),
+        ("every check of its fit to the data", "age-class model fails the check of “deviance”, so"),
+        (
+            "breeders was unusually high from 2003 to 2004",
+            "breeders was unusually low from 2003 to",
+        ),
+        ("two tags are not lost independently", "consistent with independent loss"),
+        ("raises estimated breeding in every group", "lowers estimated breeding in every group"),
     ):
         assert one in first and one not in second
         assert other in second and other not in first
@@ -207,7 +210,12 @@ def test_every_check_has_a_figure_and_a_remedy(full):
     keys = {figure.key for figure in figures(full)}
     for key in CHECKS.keys() - {"moves_p_value", "deaths_p_value"}:  # which need further states
         assert f"predictive/{key.removesuffix('_p_value')}" in keys
-    for phrase in ("Try presence_memory: true", "Tail ESS", "E-BFMI", "changed by a factor of"):
+    for phrase in (
+        "Presence memory presence_memory: true",
+        "Tail ESS",
+        "E-BFMI",
+        "changed by a factor of",
+    ):
         assert phrase in words(full)
 
 
@@ -255,12 +263,17 @@ def test_parts_that_the_data_cannot_inform_drop_out_and_the_report_says_so(tmp_p
     )
     text = words(results)
     assert results.plan.fits == [Fit("strict", "classes")]
-    assert "Every pup is recorded" not in text and "Being present or seen does not depend" in text
-    for part in ("Tag loss", "Zero inflation", "Breeding", "Age"):
-        assert f"{part} is left out" in text
-    assert "liberal definition of a breeder codes every record as the strict" in text
+    assert "Every mother that is seen" not in text and "Being seen in one season does not" in text
+    for note in (
+        "Tag loss is left out",
+        "away for a season cannot be told from one that was missed",
+        "Breeding is not estimated",
+        "Rates are not estimated by age",
+    ):
+        assert note in text
+    assert "liberal" not in text
     body = text.partition("Contents")[2].partition("References")[2].partition("Limits")[0]
-    assert "Estimation methods" in text and len(body) > 1000
+    assert "Fitting and checking the model" in body and len(body) > 1000
     assert not re.search("Auckland|sea lion|breeder|\\bnan\\b|Simulated data", body)
     assert all(len(figure.values) for figure in figures(results))
 

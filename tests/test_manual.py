@@ -1,6 +1,7 @@
 """Every name, setting, command and link in the manual exists. test_python.py runs its Python."""
 
 import re
+import runpy
 import shlex
 
 import pytest
@@ -12,8 +13,8 @@ from pakake.config import load_config
 from pakake.config.load import merge
 from pakake.resources import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
 def code_in(page):
@@ -29,7 +30,7 @@ def test_every_python_name_works(built_once):
     study = pakake.read(built_once.folder / "study.yaml", progress=False)
     fit = pakake.open_fit(built_once.results / "fits/strict/constant.nc")
     checked = 0
-    for line in (ROOT / "docs/python.md").read_text().partition("## Reference")[2].splitlines():
+    for line in (ROOT / "docs/reference/python.md").read_text().splitlines():
         names = re.findall(r"`(Study|Fit)?\.(\w+)", line.partition(" | ")[0])
         for _, name in names:
             getattr({"Study": study, "Fit": fit}[names[0][0]], name)
@@ -82,3 +83,13 @@ def test_every_link_leads_somewhere(page):
         headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8")) if anchor else []
         slugs = [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
         assert not anchor or anchor in slugs, f"{file}#{anchor}"
+
+
+def test_the_page_of_settings_is_what_their_declarations_say():
+    written = runpy.run_path(str(ROOT / ".ci" / "settings_reference.py"))["page"]()
+    assert (ROOT / "docs/reference/settings.md").read_text("utf-8") == written
+
+
+def test_every_page_can_be_reached_from_the_readme():
+    linked = set(re.findall(r"\]\((docs/[^)#]*\.md)", (ROOT / "README.md").read_text("utf-8")))
+    assert linked == {page.relative_to(ROOT).as_posix() for page in PAGES[1:]}

@@ -408,7 +408,7 @@ def test_the_workflow_keeps_her_spelling_in_any_encoding_and_shows_a_misread(tmp
         console = project.pakake("run", "check_data", "--configfile", "mine.yaml")
         page = (project.results / "check_data.html").read_text()
         assert (
-            "<td>010</td><td>a breeder (strict)</td>" in page
+            "<td>010</td><td>a breeder, by the definition strict</td>" in page
             and "<td>008</td><td>not a breeder" in page
         )
         assert ("cuts the fieldwork" if encoding == "utf-8" else "read as cp1252") in console

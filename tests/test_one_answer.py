@@ -52,15 +52,15 @@ def test_every_value_that_is_not_the_answer_says_whose_it_is(built):
     lead, chosen, rival = results.plan.fits
     names = {
         lead: r"rejected age-class model|Age-class \(rejected\)",
-        chosen: "[Ee]xtended age-class",
-        rival: "[Rr]ival age-class",
+        chosen: "[Ee]xtended",
+        rival: "[Rr]ival",
     }
     faults, traced = unattributed(results, page(results), names)
     assert faults == [] and traced > 15
     unlabelled = page(results).replace("rejected age-class model", "model")
     assert unattributed(results, unlabelled, names)[0]
     for text in passages(page(results)):  # nor is it ever named without that label
-        assert not re.search(r"(?<!rejected )(?<!xtended )(?<!ival )age-class model", text), text
+        assert not re.search(r"(?<!rejected )age-class model", text), text
 
 
 def test_the_growth_section_the_seasons_and_the_figures_are_the_first_pages(built):
@@ -68,22 +68,20 @@ def test_the_growth_section_the_seasons_and_the_figures_are_the_first_pages(buil
     saved, text = read_json(results.layout.answers("main")), words(results)
     first_page, _, rest = text.partition("Contents")
     growth = "{median:.3f} ({low:.3f}–{high:.3f})".format(**saved["answers"][0])
-    assert growth in first_page and f"extended age-class model it is {growth}" in rest
-    assert "Elasticities in the extended age-class model" in rest
-    (chances,) = re.findall(
-        r"The chance of decline is (.*?)(?:, if the model is right)?\. ", first_page
-    )
+    assert growth in first_page and f"model, the population growth rate is {growth}" in rest
+    assert "Elasticities in the extended model" in rest
+    (chances,) = re.findall(r"probability that it is declining is (.*?)\. ", first_page)
     assert re.findall(r"Chance of decline (.*?) Seasons", rest) == [chances]
-    assert "was low after 2007" in first_page and "model: extended-breeding_classes" in rest
-    assert set(re.findall(r"(?:low|high) after \d+", rest)) == set(
-        re.findall(r"(?:low|high) after \d+", first_page)
+    assert "low from 2007 to 2008" in first_page and "model: extended-breeding_classes" in rest
+    assert set(re.findall(r"(?:low|high) from \d+", rest)) == set(
+        re.findall(r"(?:low|high) from \d+", first_page)
     )
     captions = pd.read_csv(Path(results.layout.figures("main")) / "index.csv")["caption"]
-    for model in ("rejected", "extended"):
-        assert captions.str.contains(f"^Survival of breeders.*From the {model} age-class").any()
-        assert captions.str.contains(f"chance of sighting.*From the {model} age-class").any()
-    assert "Each season's estimates in the extended age-class model are in" in rest
-    assert captions[captions.str.startswith("The yearly growth")].str.contains("extended").all()
+    for model in ("rejected age-class", "extended"):
+        assert captions.str.contains(f"^Annual survival of breeders.*from the {model} model").any()
+        assert captions.str.contains(f"probability of seeing.*from the {model} model").any()
+    assert "These tables give each rate of the extended model" in rest
+    assert captions[captions.str.startswith("The population growth")].str.contains("extended").all()
 
 
 def test_keeping_the_model_keeps_its_rival_and_its_cautions(built, copied, tmp_path):
@@ -108,7 +106,7 @@ def test_keeping_the_leading_model_hides_no_new_fault(built, copied, tmp_path):
     found, text = page_from(fitted(tmp_path, copied | {"chosen_model": {"model": "mine"}}, True))
     saved, unkept = found["conclusion"].as_json(), read_json(built[2].layout.answers("main"))
     assert (saved["trust"], saved["models"]) == ("with_care", ["strict/mine", *unkept["models"]])
-    assert "which you keep" in saved["cautions"][0] and "span" in text
+    assert "kept from an earlier report" in saved["cautions"][0] and "widened to cover" in text
     for own, other in zip(saved["answers"], unkept["answers"], strict=True):
         assert own["low"] <= other["low"] and own["high"] >= other["high"]
 

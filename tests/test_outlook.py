@@ -117,7 +117,7 @@ def test_numbers_risk_and_limit_of_a_steady_decline(tmp_path):
     seasons = pd.read_csv(results.layout.table("outlook", "abundance"))["season"]
     assert set(seasons) == set(kind.seasons)
     text = words(results)
-    assert "It is not a sustainable catch." in text and "which at these rates it would not" in text
+    assert "None sustainably, because" in text and "which at these rates it would not" in text
     assert "disagree" not in text and "SIMULATED" in text.upper()
     for caution in read_json(results.layout.answers("main"))["cautions"]:
         assert caution in text
@@ -128,9 +128,9 @@ def test_numbers_risk_and_limit_of_a_steady_decline(tmp_path):
 def test_counts_that_disagree_are_said_first_and_spanned(tmp_path):
     results, answers = report_of(main_of(tmp_path, simple("immigrants in the counts")))
     text, saved = words(results), read_json(results.layout.answers("outlook"))
-    assert text.index("The pup counts and the rates disagree.") < text.index("How many are there?")
+    assert text.index("The pup counts and the rates disagree.") < text.index("How many animals")
     assert saved["cautions"][0].startswith("The pup counts and the rates disagree.")
-    assert saved["trust"] == "with_care" and "counts goes on, they will rise by" in text
+    assert saved["trust"] == "with_care" and "counts continues, it will rise by" in text
     assert all(covers(answers["stochastic_growth_rate"], one) for one in (0.969, 0.969 + 0.07))
 
 
@@ -151,7 +151,7 @@ def test_without_counts_all_is_relative_and_the_changed_rate_is_named(tmp_path):
     assert parts.loc["breeding", "q2.5"] < change < parts.loc["breeding", "q97.5"]
     assert parts["mean"][:-1].sum() == pytest.approx(parts["mean"]["all_rates"], abs=0.003)
     text = words(results)
-    assert "Breeding fell." in text and "It would take a count of the pups" in text
+    assert "Breeding fell." in text and "would need a count of the pups" in text
     assert "Rates of the whole study" in text and "these scenarios are left out: nets" in text
 
 

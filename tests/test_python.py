@@ -94,7 +94,8 @@ def test_only_a_fit_that_has_not_converged_warns_and_says_so():
     assert not short.converged and "NOT CONVERGED" in short._repr_html_()
     with warnings.catch_warnings():
         warnings.simplefilter("error", pakake.ConvergenceWarning)
-        fit = birds(breeder_definitions={"strict": ["<script>"]}).fit("constant")
+        statuses = {"occasions": {"codes": {"0": {"seen": False}, "1": {"status": "<script>"}}}}
+        fit = birds().with_settings({"data": statuses}).fit("constant")
     assert fit.converged and "Converged" in repr(fit) and "mean_survival" in repr(fit)
     assert "&lt;script&gt;" in fit._repr_html_() and "SIMULATED" not in repr(fit)
 
@@ -128,7 +129,7 @@ def test_importing_is_light_and_a_fit_shows_progress_without_snakemake():
 
 def test_the_manuals_examples_run(built, monkeypatch):
     monkeypatch.chdir(built.folder)
-    text = (ROOT / "docs" / "python.md").read_text()
+    text = (ROOT / "docs" / "how-to" / "python.md").read_text()
     stored = built.results / "fits/strict/constant.nc"  # the workflow has made no other
     stored.with_stem("classes_zi").write_bytes(stored.read_bytes())
     built.settings["sampler"]["max_depth"] = 4

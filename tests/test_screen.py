@@ -277,8 +277,8 @@ def test_the_page_spans_the_rivals_and_says_what_is_firm(rivals, altered):
     )
     assert any(f"–{other['q97.5']:.2f})" in row[-1] for row in found["key_rates_table"].rows)
     said = found["answers"].trust.more
-    assert "Survival is firm. Breeding and the growth rate are not firm." in said
-    assert "would settle it is a record" in said
+    assert "agree closely on survival. The estimates of breeding and the growth rate depend" in said
+    assert "apart would take repeated sightings of each female" in said
     assert [one.fit for one in found["everything"]["strict"]["models"]] == rivals.plan.fits
     moved = found["assumptions_file"].set_index("assumption")["change_in_breeder_breeds"]
     assert moved["missed_pups"] == pytest.approx(other["q50"] - own["q50"], abs=1e-4)
@@ -293,14 +293,14 @@ def test_a_trend_is_called_only_if_the_rivals_agree(altered):
 
     assert trend(0.999, 0.98)[0] == trend(0.999, 0.6, rival=False)[0] == "declining"
     assert trend(0.999, 0.6)[0] == trend(0.999, 0.01)[0] == "unclear"
-    assert "is 16% in the rival age-class model, and 90% in the extended" in trend(0.9, 0.16)[1]
+    assert "from 16% to 90%, depending on which model is right." in trend(0.9, 0.16)[1]
 
 
 def test_if_the_chosen_model_has_not_converged_the_leading_one_is_not_passed_as_right(altered):
     far = {("identified_growth_rate", "q50"): 1.5}
     saved = altered({"divergences": 2}, (far, {}))["conclusion"].as_json()
     assert (saved["trust"], saved["models"]) == ("unreliable", ["strict/mine"])
-    assert "still answers from" in saved["cautions"][0]
+    assert "still come from" in saved["cautions"][0]
 
 
 def test_if_the_chosen_model_fails_a_check_no_fault_is_established(altered):
@@ -316,7 +316,7 @@ def test_if_the_chosen_model_fails_a_check_no_fault_is_established(altered):
     assert {row[1] for row in failing["screen"].grid.rows} >= {"Suspected"}
     assert "Fails" not in {row[1] for row in failing["screen"].grid.rows}
     # The screen has tried these, and they did not help. Zero inflation needs days to be counted.
-    assert "Try a covariate in effects.sighting." in said(failing)
+    assert "try a covariate in effects.sighting." in said(failing)
 
 
 def test_its_key_answers_are_the_first_pages(rivals, altered):
@@ -329,8 +329,8 @@ def test_its_key_answers_are_the_first_pages(rivals, altered):
 
 def test_the_report_has_the_table_the_figure_and_the_classical_tests(rivals):
     text = words(rivals)
-    assert re.search("Females are alike in how often they breed (Fails|Suspected)", text)
-    assert "How far each key answer moves" in text
+    assert re.search("All females of an age breed equally often (Fails|Suspected)", text)
+    assert "How much each key estimate changes" in text
     assert "Classical tests of fit" in text and "c-hat is" in text
     table = pd.read_csv(rivals.layout.assumptions).set_index("assumption")
     assert table["verdict"][["breeding_classes", "missed_pups"]].tolist() == [

@@ -69,9 +69,10 @@ def test_faults_that_explain_the_data_alike_are_named_as_alternatives():
     ]
     said = _faults_shown(Screen(findings=findings, chosen=["pup_survival", "presence_memory"]))
     assert said == (
-        "The records show that pups survive at a rate of their own. The records show either that "
-        "being present or seen depends on last season, or that some sightings are put down to the "
-        "wrong animal. They cannot tell which."
+        "The records show that pups differ from older juveniles in survival. The records show "
+        "either that whether an animal is seen depends on whether it was seen the season before, "
+        "or that some sightings are attributed to the wrong animal. The data cannot tell which of "
+        "these is true."
     )
 
 
@@ -136,5 +137,5 @@ def test_every_new_option_reaches_the_first_page_with_the_old_ones(tmp_path):
     results = build(tmp_path, merge(settings, QUICK))
     assert page_from(as_if_sound(results))[0]["conclusion"].estimates
     text = words(results)
-    assert "With false pups" in text and "With misread marks" in text
-    assert "Share of recorded pups that are false" in text and "Presence by age" in text
+    assert "To allow for false pups" in text and "To allow for misread marks" in text
+    assert "Share of recorded pups that are false" in text and "Presence against age" in text

@@ -168,7 +168,7 @@ def test_a_retagging_resets_the_age_of_her_tags(tmp_path):
         ({"recoveries": True}, "no animal of the study was found dead"),
         ({"recoveries": True, "emigration": True}, "Emigration is left out"),
         ({"movement": True}, "no animal is recorded at two sites"),
-        ({"effects": {"tag_loss": "tag_age"}}, "no resighting has a tag count"),
+        ({"effects": {"tag_loss": "tag_age"}}, "the records do not say how many tags"),
     ],
 )
 @pytest.mark.filterwarnings("ignore::pakake.ConvergenceWarning")

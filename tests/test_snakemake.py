@@ -11,7 +11,7 @@ from pakake import cli
 from pakake.resources import ROOT
 
 reruns = pytest.mark.reruns
-MODULE = re.search(r"(?s)```python\n(.*?)```", (ROOT / "docs/snakemake.md").read_text())[1]
+MODULE = re.search(r"(?s)```python\n(.*?)```", (ROOT / "docs/how-to/add-a-rule.md").read_text())[1]
 INCLUDE = re.sub(r"(?s)module pakake:.*pk_\*", 'include: ROOT / "Snakefile"', MODULE)
 HERS = """
 rule hers:

@@ -128,7 +128,7 @@ def test_the_shipped_report_has_nine_fits_and_the_papers_figures_and_tables(tmp_
     ]
     text = words(results)
     assert re.search(r"Table 15\. Logit-scale coefficients for breeding .* liberal", text)
-    assert "tagged animals born in" in text and "for want of the number of pups born" in text
+    assert "tagged animals born in" in text and "do not include the number of pups born" in text
 
 
 def test_the_released_templates_still_render_and_word_matches(recovered):

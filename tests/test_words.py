@@ -63,9 +63,15 @@ def test_a_macro_needs_nothing_but_its_arguments_so_that_it_can_be_copied_alone(
 
 
 def test_a_passage_is_plain_text_on_one_line_with_its_no_break_spaces():
-    assert say.common.few_animals_legend("‡", 50) == "‡\N{NO-BREAK SPACE}Fewer than 50 animals."
+    assert (
+        say.common.few_animals_legend("‡", 50)
+        == "‡\N{NO-BREAK SPACE}From fewer than 50 different animals."
+    )
     said = say.answers.no_effort_limit([2003]), say.check_data.rows_table("<b>{{ 1 }}")
-    assert "\n" not in said[0] and said[1] == "The rows of <b>{{ 1 }} that were kept."
+    assert (
+        "\n" not in said[0]
+        and said[1] == "An example: the rows that were kept for animal <b>{{ 1 }}."
+    )
     assert not hasattr(said[1], "__html__")
 
 
@@ -74,9 +80,9 @@ def test_her_file_needs_only_the_macros_and_the_arguments_that_she_uses(tmp_path
         tmp_path, "rates.txt", "{% macro basis(resightings) %}{{ resightings }}!{% endmacro %}"
     )
     reword(tmp_path, "figures.txt", "\N{BOM}{% macro bands() %}Ngā\r\nrārangi.{% endmacro %}")
-    shipped = say.rates.sexes_limit()
+    shipped = say.rates.growth_limit()
     with using_templates(folder):
-        assert (say.rates.basis(10, 20), say.rates.sexes_limit()) == ("20!", shipped)
+        assert (say.rates.basis(10, 20), say.rates.growth_limit()) == ("20!", shipped)
         assert say.lifetime.sightings_figure().endswith("of sighting. Ngā rārangi.")
     assert say.rates.basis(10, 20).startswith("The estimates rest on 10 marked animals")
 
@@ -155,7 +161,7 @@ def test_her_words_reach_every_output_with_no_drawing(built, monkeypatch):
     results = Results(load_config(built.settings | {"templates": "mine"}))
     before = drawn()
     rerender(results)
-    caption = "Chains <ok>. By our no-age model."
+    caption = "Chains <ok>. By our age-independent model."
     assert f"Figure 1. {caption}" in words(results) and "<ok>" not in page(results)
     assert 'alt="Chains &lt;ok&gt;. Trace plot of' in page(results)
     assert pd.read_csv(built.results / "figures/index.csv")["caption"][0] == caption

@@ -1,4 +1,4 @@
-# PBS, SGE or LSF: set PAKAKE_SCHEDULER to pbs, sge or lsf. See docs/clusters.md.
+# PBS, SGE or LSF: set PAKAKE_SCHEDULER to pbs, sge or lsf. See docs/how-to/install.md.
 executor: cluster-generic
 cluster-generic-submit-cmd: submit.sh {threads} {resources.mem_mb} {resources.runtime}
 cluster-generic-status-cmd: env status.sh   # by itself, the name would become an unquoted path

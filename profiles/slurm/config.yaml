@@ -1,4 +1,4 @@
-# SLURM, through Snakemake's official executor plugin. See docs/clusters.md.
+# SLURM, through Snakemake's official executor plugin. See docs/how-to/install.md.
 executor: slurm
 jobs: 30
 local-cores: 2

@@ -48,7 +48,7 @@ def unattributed(results, page, names):
         for value in set(_ESTIMATE.findall(text)) & owners.keys() - answers:
             traced += 1
             whose = owners[value]
-            if re.match(r"Table \d+\. .* each season", text):
+            if re.match(r"Table \d+\. .* (?:each season|season shown)", text):
                 whose = {fit for fit in names if value in seasonal[fit]}
             if not any(re.search(names[fit], text) for fit in whose):
                 faults.append(f"{value} in: {text[:200]}")

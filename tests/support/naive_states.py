@@ -1,4 +1,4 @@
-"""The further states written out naively, from docs/models.md and named parameters alone."""
+"""The further states written out naively, from docs/methods and named parameters alone."""
 
 import itertools
 from functools import cache

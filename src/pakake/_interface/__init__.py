@@ -1,1 +1,1 @@
-"""pakake from Python. docs/python.md describes it; the public names are in `pakake` itself."""
+"""pakake from Python: see docs/reference/python.md. The public names are in `pakake` itself."""

@@ -1,1 +1,1 @@
-"""Apply the cleaning rules to an export, and account for every row. See docs/cleaning.md."""
+"""Apply the rules of docs/reference/cleaning.md to an export, and account for every row."""

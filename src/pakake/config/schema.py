@@ -122,7 +122,7 @@ class Config(Section):
     age_classes: Ages
     """The ages at which a class starts. The first is the first breeding age."""
     priors: Priors
-    """A pair of numbers gives a Beta distribution."""
+    """A pair of numbers gives a Beta distribution, and a key that ends in `_sd` a normal one."""
     sampler: Sampler
     """How each fit is sampled."""
     checks: Checks
@@ -136,7 +136,7 @@ class Config(Section):
     reports: Reports
     """The settings of each report."""
     example: Example
-    """The simulated study. `pakake simulate --help` has flags for most."""
+    """The simulated study. `pakake simulate` has flags for most."""
     word_template: str | None = None
     """A `.docx` or `.dotx` file that styles the Word reports."""
     chosen_model: _ChosenModel | None = None

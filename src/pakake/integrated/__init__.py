@@ -1,1 +1,1 @@
-"""The integrated population model (Edwards and Roberts 2021). See docs/integrated.md."""
+"""The integrated model (Edwards and Roberts 2021). See docs/methods/other-analyses.md."""

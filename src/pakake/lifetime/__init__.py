@@ -1,1 +1,1 @@
-"""Lifetime and age at recruitment of animals marked as pups. See docs/lifetime.md."""
+"""Lifetime and age at recruitment of marked pups. See docs/methods/other-analyses.md."""

@@ -1,1 +1,1 @@
-"""The pupping-rate mixture model (Gilbert and Chilvers 2008). See docs/pupping.md."""
+"""The pupping-rate model (Gilbert and Chilvers 2008). See docs/methods/other-analyses.md."""

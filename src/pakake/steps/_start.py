@@ -50,7 +50,7 @@ def trial(settings: Path) -> str:
     marked = (_DOUBTFUL, _FILL_IN, "# Not used", "# To settle")
     lines = settings.read_text(encoding="utf-8").splitlines()
     flagged = [(n, line) for n, line in enumerate(lines, 1) if any(m in line for m in marked)]
-    output = [f"Line {number}: {line.strip()}" for number, line in flagged]
+    output = [f"study.yaml, line {number}: {line.strip()}" for number, line in flagged]
     logging.disable(logging.WARNING)  # its warnings are among what is returned
     try:
         with chdir(settings.parent):

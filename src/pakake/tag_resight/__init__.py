@@ -1,1 +1,1 @@
-"""The tag-resight model family (MacKenzie 2008, 2012). See docs/models.md."""
+"""The tag-resight model family (MacKenzie 2008, 2012). See docs/methods/model.md."""

@@ -149,10 +149,13 @@ def _dropped_parts(
     models = [model_named(config, name) for name in names]
     notes = []
     can_be_lost = "tag" in study.marks  # brands and chips are taken to last
-    if can_be_lost and not study.has_tag_counts and any(model.tag_loss for model in models):
+    is_asked_for = any(model.effects.tag_loss for model in models)
+    is_wanted = is_asked_for or (can_be_lost and any(model.tag_loss for model in models))
+    if is_wanted and not study.has_tag_counts:
+        bias = " If tags are lost, survival is underestimated." if can_be_lost else ""
         notes.append(
             "Tag loss is left out, because the records do not say how many tags each animal "
-            "still had. If tags are lost, survival is underestimated."
+            f"still had.{bias}"
         )
     fitted = {tag_loss_for(model, study) for model in models if model.tag_loss}
     if study.has_tag_counts and False in fitted:

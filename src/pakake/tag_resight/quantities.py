@@ -1,4 +1,4 @@
-"""The quantities in a tag-resight model's summary table. docs/outputs.md defines each."""
+"""The quantities in a tag-resight model's summary table. docs/reference/outputs.md defines each."""
 
 import xarray as xr
 from scipy.special import expit, logit

@@ -76,7 +76,7 @@ class Assumption(NamedTuple):
 
 
 _MORE_DAYS = "more days of resighting in a season"
-_PUPS_SEEN = "a record, each time a female is seen, of whether she had a pup with her"
+_PUPS_SEEN = "repeated sightings of each female in a season, each noting whether she had a pup"
 _SIGNS_OF_AGE: dict[str, tuple[Sign, ...]] = {
     "survival": ("losses",),
     "breeding": ("pups",),
@@ -174,7 +174,7 @@ ASSUMPTIONS = {
         limit="too_few_seasons",
     ),
     "false_pups": Assumption(
-        "no pup is recorded in error",
+        "every recorded pup is real",
         "some females with no pup are recorded with one",
         "a record, at each sighting, of whether a pup was seen to suckle",
         option="false_pups",
@@ -204,7 +204,7 @@ ASSUMPTIONS = {
     ),
     **{
         key: Assumption(
-            f"{rate} has not changed lastingly over the study",
+            f"{rate} has stayed steady over the study",
             f"{rate} has changed over time",
             "more seasons of resighting",
             option="year_effects",  # they stay or are added, since a run of bad years is no change

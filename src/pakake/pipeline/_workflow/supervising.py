@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from pakake._analyses import REPORTS
+from pakake._declaring import DESIGN, OUTLOOK
 from pakake._layout import Layout
 from pakake._once import begin_run
 from pakake.errors import PakakeError
@@ -228,7 +229,8 @@ class Supervisor:
         rules = {node.job.rule for node in self._host.nodes() if node.job}
         for name in REPORTS:
             if f"render_{name}" in rules and not self._run.unconfirmed([Layout("").answers(name)]):
-                yield f"\n{for_console(read_object(Path(layout.answers(name))))}"
+                answers = read_object(Path(layout.answers(name)))
+                yield f"\n{for_console(answers, follows_main=name in (OUTLOOK, DESIGN))}"
                 yield f"Report: {layout.report(name, 'html')} (and .pdf, .docx)"
         if "render_main" in rules and (former := self._planner.former_fit):
             yield (

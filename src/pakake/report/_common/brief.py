@@ -44,10 +44,12 @@ def verdict(saved: Saved) -> list[str]:
     return lines + [f"{why[0].upper()}{why[1:]}." for why in saved["reasons_for_care"]]
 
 
-def for_console(saved: Saved) -> str:
-    """The report's title, and its verdict on indented lines."""
+def for_console(saved: Saved, follows_main: bool = False) -> str:
+    """The report's title, and its verdict on indented lines, which may be the main report's."""
     label = f" ({saved['data'].upper()} DATA)" if "simulated" in saved["data"] else ""
     lines = [saved["title"] + label]
     if saved["unconverged"]:
         lines.append(f"NOT CONVERGED: {', '.join(saved['unconverged'])}.")
+    if follows_main:
+        lines.append("Its own answers are on its first page. It rests on the main report's:")
     return "\n  ".join([*lines, *verdict(saved)])

@@ -1,4 +1,4 @@
-"""A report's conclusion, and its form in answers.json. docs/outputs.md defines each key."""
+"""A report's conclusion, and its form in answers.json: see docs/reference/outputs.md."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass

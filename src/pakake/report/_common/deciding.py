@@ -1,4 +1,4 @@
-"""Decide the trust and the trend. docs/reports.md states these rules."""
+"""Decide the trust and the trend. docs/methods/screen.md states these rules."""
 
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
@@ -6,7 +6,7 @@ from typing import get_args
 
 from pakake._declaring import Fit
 from pakake._words.macros import say
-from pakake.config._declarations.assumptions import ASSUMPTIONS
+from pakake.config._declarations.assumptions import ASSUMPTIONS, OF_CHANGE
 from pakake.config._relaxing import model_named, name_of
 from pakake.config.reports import OWN_FAMILY
 from pakake.report._common.conclusion import (
@@ -89,6 +89,8 @@ def settings_that_add_nothing(results: Results, fit: Fit) -> Iterator[str]:
         adds_nothing = reduce_model(assumption.relax(model), study, fit.definition).same_model(own)
         if adds_nothing or (assumption.needs_ages and not study.has_ages):
             yield assumption.setting
+    if not own.breeding:
+        yield ASSUMPTIONS[OF_CHANGE["breeding"]].setting
     if study.has_ages and not results.cleaned("records").groupby("animal_id")["age"].min().any():
         yield ASSUMPTIONS["transients"].setting  # every animal was marked as a pup
 

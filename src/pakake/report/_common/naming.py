@@ -109,6 +109,12 @@ def model_name(results: Results, fit: Fit | str) -> str:
     return names_of(results)(fit)
 
 
+def definition_shown(results: Results, definition: str) -> str | None:
+    """A definition of a breeder for a caption: None if it is the only one, or none breeds by it."""
+    matters = names_of(results).several_definitions
+    return definition if matters and results.study.definitions[definition].breeders else None
+
+
 def _own_family(name: str) -> str:
     if swept := re.fullmatch(r"sigma_(.*)", name):
         return f"reference model at σ = {swept[1].replace('_', '.')}"

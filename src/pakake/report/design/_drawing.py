@@ -30,9 +30,9 @@ def _figures(every: list[Compared]) -> Iterator[Figure]:
             "plan": sentence(one.label),
             "answer": say.design.heading(name),
             "change": 100 * (ratio - 1),
-            "covers": "Lacks the further seasons"
+            "covers": "No estimate for the new seasons"
             if name in one.behind
-            else "Covers the further seasons",
+            else "Covers the new seasons",
             "margin": one.plan.answers[name].margin,
             "cost": one.cost,
             "is_usual": one.plan.name == AS_NOW,

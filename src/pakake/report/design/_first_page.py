@@ -7,6 +7,7 @@ from pakake.config._declarations.assumptions import ASSUMPTIONS
 from pakake.config._fieldwork import AS_NOW
 from pakake.report._common.answers import Answer
 from pakake.report._common.brief import trust_in_words
+from pakake.report._common.conclusion import GROWTH, RECENT_GROWTH
 from pakake.report.design._comparing import WEAKER, WIDER, Compared, powers_of
 from pakake.report.design._types import Plans, Question
 from pakake.report.results import Results
@@ -48,8 +49,10 @@ def answers_of(results: Results, plans: Plans, every: list[Compared]) -> DesignA
     spare = [_no_loss(one, marks_the_young, plans) for one in lesser if one.is_about_as_good]
     return DesignAnswers(
         as_now=paragraph(
-            say.design.work_as_now(plans.recent, settings.years),
+            say.design.work_as_now(plans.recent, settings.years, results.settings.study.min_age),
             say.design.margin_as_now(*margins) if margins else say.design.nothing_is_identified(),
+            _recent_margin(plans) if first == GROWTH else "",
+            say.design.one_model() if margins and plans.main_report["models"][1:] else "",
             say.design.older_ages() if plans.reaches_older_ages else "",
             say.design.power_as_now(powers_of(usual), settings.falls, results.study.has_ages),
             say.design.no_plan_detects(unlikely) if unlikely else "",
@@ -68,6 +71,13 @@ def answers_of(results: Results, plans: Plans, every: list[Compared]) -> DesignA
         ],
         misfits=[],
     )
+
+
+def _recent_margin(plans: Plans) -> str:
+    if RECENT_GROWTH not in plans.as_now.answers:
+        return ""
+    then = plans.as_now.answers[RECENT_GROWTH].margin
+    return say.design.recent_margin_as_now(plans.margins_today.get(RECENT_GROWTH), then)
 
 
 def _loss(one: Compared, plans: Plans) -> str:

@@ -32,7 +32,11 @@ def grids(plans: Plans, every: list[Compared], falls: Falls) -> dict[str, Grid]:
 def _work(plans: Plans, every: list[Compared]) -> Grid:
     has_one_occasion = plans.recent.has_one_occasion
     header = ["Plan", "Seasons searched", "Searches" if has_one_occasion else "Days of searching"]
-    header += ["Animals marked", *([] if every[0].cost is None else ["Cost"]), "About as good"]
+    header += [
+        "Animals marked",
+        *([] if every[0].cost is None else ["Cost"]),
+        "Good enough",
+    ]
     rows = [
         [
             sentence(one.label),

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
-from pakake._words.macros import say
+from pakake._words.macros import paragraph, say
 from pakake.report._common.answers import assemble
 from pakake.report._common.naming import model_name
 from pakake.report._common.sample_sizes import weak_rates
 from pakake.report.main._assumptions.leading import cautions
 from pakake.report.main._assumptions.tested import Tested
+from pakake.report.main._sections.effects import with_effects
 from pakake.report.main._sections.key_rates import first_page_table
 from pakake.report.main._types import Comparison
 from pakake.report.tag_resight._first_page import change, growth, rates, seasons
@@ -21,7 +22,8 @@ def first_page(answering: Answering, tests: list[Tested], ranking: Comparison) -
     view, fit = answering.view, answering.fit
     conclusion = rates.conclusion_of(answering, *cautions(answering, tests))
     grid, key_rates = first_page_table(answering)
-    said = []
+    key_answer, said = rates.answer(answering), []
+    effects = list(_effects_elsewhere(answering)) if conclusion.trust != "unreliable" else []
     if fit == view.lead and conclusion.trust != "unreliable":
         said = [_against_the_others(view, ranking)]
         if not any(test.alarm for test in tests):
@@ -33,12 +35,25 @@ def first_page(answering: Answering, tests: list[Tested], ranking: Comparison) -
         grid,
         growing=growth.answer(answering, conclusion),
         change=change.answer(answering, conclusion),
-        rates=rates.answer(answering),
+        rates=key_answer._replace(more=paragraph(key_answer.more, *effects)),
         seasons=seasons.answer(answering),
         basis=[rates.basis(view), *said],
         limits=[*_untested(view, tests), *weak_rates(key_rates), *rates.model_limits(view, fit)],
         judged=[view.lead, fit],
     )
+
+
+def _effects_elsewhere(answering: Answering) -> Iterator[str]:
+    """The clear effects on survival or breeding in the user's other models."""
+    view, results = answering.view, answering.view.results
+    for fit in with_effects(view):
+        if fit in (view.lead, *view.assumed, *answering.fits) or results.convergence(fit).problems:
+            continue
+        rows = results.rows(fit, "effect")[~view.design(fit).effects.is_random]
+        clear = rows[rows["rate"].isin(view.rates(fit)) & (rows["q2.5"] * rows["q97.5"] > 0)]
+        for rate, own in clear.groupby("rate", sort=False):
+            terms = [term.removeprefix("'") for term in own["term"]]
+            yield say.main.effect_in_another_model(model_name(results, fit), rate, terms)
 
 
 def _against_the_others(view: View, ranking: Comparison) -> str:

@@ -17,11 +17,12 @@ from pakake.figures.values import density, trace
 from pakake.fitting._columns import IDENTIFIED
 from pakake.report._common import drawings
 from pakake.report._common.drawings import has_open_points
+from pakake.report._common.naming import definition_shown
 from pakake.report.main._assumptions import screen
 from pakake.report.main._assumptions.leading import answering_for
 from pakake.report.main._sections import further_states
 from pakake.report.main._sections.effects import effect_figures, with_effects
-from pakake.report.main._sections.predictive import definition_shown, predictive_figures, titled
+from pakake.report.main._sections.predictive import predictive_figures, titled
 from pakake.report.main.truth import truth_against_estimates
 from pakake.report.results import Results
 from pakake.report.tag_resight import figures as shared
@@ -83,7 +84,7 @@ def _traces(view: View, fit: Fit) -> Iterator[Figure]:
 def _deviances(view: View, key: str, fits: list[Fit]) -> Figure:
     draws = {fit.model: view.results.check_draws(fit)["deviance"].to_numpy() for fit in fits}
     values = pd.concat(density(own, "deviance", model=name) for name, own in draws.items())
-    caption = say.main_figures.deviances(definition_shown(view, fits[0].definition))
+    caption = say.main_figures.deviances(definition_shown(view.results, fits[0].definition))
     return _of_deviances(key, caption, "ridges", values, ylabel="Model", series="model", ylim=None)
 
 
@@ -95,7 +96,7 @@ def _replicate_deviances(view: View, definition: str) -> Figure:
         for name, variable in variables.items():
             parts.append(density(draws[variable].to_numpy(), "deviance", model=title, of=name))
     key, values = f"{definition}/p-values", pd.concat(parts)
-    caption = say.main_figures.replicate_deviances(definition_shown(view, definition))
+    caption = say.main_figures.replicate_deviances(definition_shown(view.results, definition))
     return _of_deviances(key, caption, "curves", values, series="of", panel="model")
 
 
@@ -149,7 +150,7 @@ def _by_age(view: View, fit: Fit, rate: str) -> Iterator[Figure]:
 
 def _exploratory(view: View) -> Iterator[Figure]:
     fits = view.exploratory
-    definition = definition_shown(view, fits[0].definition)
+    definition = definition_shown(view.results, fits[0].definition)
     for rate in view.rates(fits[0]) if view.study.has_ages else ():
         for bred, state in enumerate(view.states(fits[0])):
             values = pd.concat(

@@ -15,7 +15,7 @@ from pakake.jsonfiles import read_json
 from pakake.report._common.deciding import settings_that_add_nothing
 from pakake.report._common.fits import variables_that_name_fits
 from pakake.report._common.grid import Grid
-from pakake.report._common.naming import model_name, names_of
+from pakake.report._common.naming import definition_shown, model_name, names_of
 from pakake.report._common.verdict import meanings_grid, p_values_of
 from pakake.report.main import _former, _types
 from pakake.report.main._assumptions import leading, screen
@@ -177,7 +177,7 @@ def _tags_grid(view: View, by_model: dict[str, TagLossRates]) -> Grid | None:
     each = [tags["rates"] for tags in by_model.values()]
     changes = [change for change, row in each[0].items() if row is not None]
     rows = [[*map(str, change), *(estimate(own[change]) for own in each)] for change in changes]
-    definition = view.lead.definition if view.variant(view.lead).breeding else None
+    definition = definition_shown(view.results, view.lead.definition)
     header = ["Tags before", "Tags after", *map(names_of(view.results).label, by_model)]
     return Grid("tags", say.main.tags_table(definition), header, rows, 0)
 

@@ -93,7 +93,7 @@ def _of_the_forecast(results: Results, outlook: Outlook, forecast: Forecast) -> 
     caption = say.outlook.scenarios_figure(bool(panel), "log_y" in scale)
     yield figure_by_season("scenarios", caption, "band", values, panel=panel, **scale)
 
-    unit = 100 if outlook.is_relative else 1
+    unit = 1000 if outlook.is_relative else 1
     curve = pd.DataFrame(forecast.limit.curve)
     yield Figure(
         "deaths",
@@ -102,7 +102,7 @@ def _of_the_forecast(results: Results, outlook: Outlook, forecast: Forecast) -> 
         curve.assign(deaths=unit * curve["deaths"]),
         x="deaths",
         y="chance_missed",
-        xlabel="Extra deaths a year, per 100 of today's females"
+        xlabel="Extra deaths a year, per 1,000 of today's females"
         if unit > 1
         else "Extra deaths of females a year",
         ylabel="Chance of missing the goal",

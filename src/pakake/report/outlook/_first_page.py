@@ -84,7 +84,7 @@ def _deaths(results: Results, outlook: Outlook, forecast: Forecast) -> Answer:
     goal, limit = results.config.reports.outlook.goal, forecast.limit.deaths[1]
     said = say.outlook.limit(goal, limit, outlook.is_relative, forecast.risk.trend)
     return Answer(
-        say.outlook.limit_in_short(limit, outlook.is_relative),
+        say.outlook.limit_in_short(limit, outlook.is_relative, forecast.risk.trend),
         paragraph(said, _removal(outlook, forecast.risk.trend)),
     )
 

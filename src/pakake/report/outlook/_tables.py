@@ -99,6 +99,6 @@ def _rises(forecast: Forecast) -> Iterator[Grid]:
 
 def _needed(row: Row) -> str:
     if math.isinf(row["q50"]):
-        return "even 1 would not do"
+        return "not enough even at 100%"
     low, median, high = (number(row[key], 2) for key in ("q2.5", "q50", "q97.5"))
     return f"{median} ({low} or more)" if math.isinf(row["q97.5"]) else f"{median} ({low}–{high})"

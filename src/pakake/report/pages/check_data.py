@@ -207,7 +207,7 @@ def _meaning(column: str, meaning: Any, results: Results) -> str:
         under = [name for name, own in definitions if has_status(pd.Series([meaning]), own).item()]
         if DEAD & set(meaning.split("|")):
             return "dead"
-        return f"a breeder ({and_list(under)})" if under else "not a breeder"
+        return f"a breeder, by the definition {and_list(under)}" if under else "not a breeder"
     if column == "site":
         sites = results.settings.study.sites or [meaning]
         return "a study site" if values.fold(meaning) in map(values.fold, sites) else "another site"
@@ -218,7 +218,8 @@ def _examples(results: Results) -> list[tuple[Grid, Grid]]:
     """For a few animals, her rows as they were typed and the history that was made of them."""
     definition, examples = next(iter(results.config.breeder_definitions)), []
     histories = results.tables.histories(definition)
-    header = ["Season", "Age", "Days seen", "Tags", "Mark", f"Breeder ({definition})", ""]
+    seen = "Days seen" if max(results.study.effort) > 1 else "Seen"
+    header = ["Season", "Age", seen, "Tags", "Mark", f"Breeder ({definition})", ""]
     for animal, rows in results.account.get("evidence", {}).get("examples", {}).items():
         own = histories[histories["animal_id"] == animal]
         own = own.assign(found_dead=own.get("found_dead", False), site=own.get("site", None))

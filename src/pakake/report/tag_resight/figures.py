@@ -79,7 +79,7 @@ def sighting_figures(view: View, fit: Fit, key: str = "sighting") -> Iterator[Fi
             "intervals",
             values[["season", "ages", "state", *INTERVAL, IDENTIFIED]],
             x="season" if by_season else "state",
-            xlabel="Season" if by_season else "Breeding state",
+            xlabel="Season" if by_season else "Breeding state" if len(states) > 1 else "Group",
             ylabel="Daily sighting probability" if daily else "Sighting probability",
             series="state" if len(states) > 1 else None,
             styles=states if len(states) > 1 else (),

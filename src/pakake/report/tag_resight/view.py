@@ -11,7 +11,7 @@ from pakake._declaring import Fit
 from pakake._words.macros import say
 from pakake.config._declarations.informing import YEARS_INTO_LAST_CLASS, prime_age
 from pakake.reading.values import simplify
-from pakake.report._common.naming import model_name
+from pakake.report._common.naming import definition_shown, model_name
 from pakake.report.results import Results
 from pakake.report.tag_resight._shared import summaries
 from pakake.tag_resight._effects.built_in import BUILT_IN
@@ -112,7 +112,7 @@ class View:
     def named(self, fit: Fit, of_sighting: bool = False) -> str:
         """A caption's sentence on which model, definition and animals its estimates are of."""
         name = model_name(self.results, fit)
-        definition = fit.definition if self.variant(fit).breeding else None
+        definition = definition_shown(self.results, fit.definition)
         if of_sighting:
             first_levels = [(key, levels[0]) for key, levels in self.results.strata(fit).items()]
             return say.tag_resight.source_of_sighting(name, definition, first_levels)
@@ -140,7 +140,8 @@ class View:
     ) -> list[Group]:
         """By breeding state, then age. `recruits` adds breeding at the first breeding age."""
         groups = self._groups(fit, rate, recruits)
-        own_rate = self.names(fit, rate) & {"pup", simplify("newly_marked")}
+        own_rate = bool(self.names(fit, rate) & {"pup", simplify("newly_marked")})
+        own_rate |= self.variant(fit).model.age != "constant" and self._varies_with_age(fit, rate)
         apart = rate == "survival" and (pups_apart or own_rate) and self.study.has_ages
         if not (apart and groups) or groups[0].bred or 0 not in self.study.ages_at_risk:
             return groups
@@ -177,7 +178,11 @@ class View:
                 for bred, state in enumerate(states[: 2 if low else 1]):
                     groups.append(Group(rate, bred, age, ages, label.replace("-", "–"), state))
         if rate == "breeding" and model.pre_breeders:  # a younger non-breeder has never bred
-            groups = [group for group in groups if group.bred or (group.age or 0) > first]
+            groups = [
+                group if group.bred else replace(group, state_label="experienced non-breeders")
+                for group in groups
+                if group.bred or (group.age or 0) > first
+            ]
         informed = {age for _, age in self.at_risk}
         return sorted((g for g in groups if informed & set(g.ages or ())), key=lambda g: g.bred)
 

@@ -1,6 +1,6 @@
 """A model of a study with further seasons, and the information that each plan would bring to it.
 
-docs/fieldwork.md gives the method.
+docs/methods/outlook.md gives the method.
 """
 
 from dataclasses import replace

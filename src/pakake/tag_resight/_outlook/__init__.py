@@ -1,1 +1,1 @@
-"""Numbers and projections from a tag-resight posterior. docs/outlook.md has the methods."""
+"""Numbers and projections from a tag-resight posterior. See docs/methods/outlook.md."""

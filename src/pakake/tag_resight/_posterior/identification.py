@@ -1,4 +1,4 @@
-"""Find the rates that the data do not identify. docs/models.md states the rule."""
+"""Find the rates that the data do not identify. docs/methods/model.md states the rule."""
 
 from typing import TYPE_CHECKING
 

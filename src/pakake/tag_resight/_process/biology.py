@@ -1,4 +1,4 @@
-"""What can happen to a marked animal, and what is then recorded. Read it beside docs/models.md.
+"""What can happen to a marked animal, and what is then recorded. See docs/methods/model.md.
 
 Nothing else in pakake knows these rules: Stan's data, the checks, the replicates and the growth
 rate are all derived from them. `language` explains the notation. An argument of type `Chance` is

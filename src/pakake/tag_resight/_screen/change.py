@@ -1,4 +1,4 @@
-"""Test a rate for a lasting change. docs/assumptions.md states the rule.
+"""Test a rate for a lasting change. docs/methods/screen.md states the rule.
 
 The first stage takes each season's logit from the likelihood alone, with its covariance. The second
 is a regression of those on time, in which good and bad years are random and their SDs are

@@ -1,6 +1,6 @@
 """Relax assumptions one at a time while the data clearly call for it, then look for a rival.
 
-docs/assumptions.md states these rules.
+docs/methods/screen.md states these rules.
 """
 
 import logging

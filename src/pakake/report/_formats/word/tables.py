@@ -18,7 +18,7 @@ def column_widths(texts: Sequence[Sequence[str]], points: float, most: int) -> l
     """In twentieths of a point. If they do not all fit, headings wrap before cells do."""
     least, snug, ample = [], [], []
     for heading, *cells in zip(*texts, strict=True):
-        word = max(map(len, " ".join([heading, *cells]).split()), default=0) + 1
+        word = max(map(len, " ".join([heading.replace("-", "- "), *cells]).split()), default=0) + 1
         cell = min(max(map(len, cells), default=0), _LONGEST)
         least.append(min(word, _LONGEST))
         snug.append(max(least[-1], cell))

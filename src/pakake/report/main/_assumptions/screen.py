@@ -34,7 +34,7 @@ _ANSWERS = {
     "non_breeder_survival": "Non-breeders survive",
     "breeder_survival": "Breeders survive",
     "non_breeder_breeds": "Non-breeders breed",
-    "breeder_breeds": "Breeders breed",
+    "breeder_breeds": "Breeders breed again",
 }
 
 
@@ -158,14 +158,14 @@ def figures(view: View) -> Iterator[Figure]:
             pd.DataFrame(rows),
             x="change",
             y="relaxed_by",
-            xlabel="Change in the answer",
+            xlabel="Change in the estimate",
             ylabel="Allowing for",
             series="verdict",
             styles=("Holds", "Fails", "Cannot tell", "Suspected"),
             panel="answer",
             columns=3,
             bounds=(0,),
-            height=1.15,
+            height=max(1.15, len({row["relaxed_by"] for row in rows}) / 9),  # a line for each
         )
 
 

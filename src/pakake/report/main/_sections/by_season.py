@@ -11,7 +11,7 @@ import pandas as pd
 
 from pakake._spelling import simplify
 from pakake._words.filters import BLANK, dashes, estimate, number, sentence
-from pakake._words.macros import say
+from pakake._words.macros import paragraph, say
 from pakake.figures.spec import INTERVAL
 from pakake.fitting._columns import IDENTIFIED
 from pakake.fitting._keys import FIRST_KEYS
@@ -170,5 +170,6 @@ def _grids(key: str, caption: Callable[[bool, bool], str], rows: pd.DataFrame) -
         shown = wide[columns.tolist()]
         body = [[str(season), *cells] for season, cells in shown.iterrows()]
         words = caption(bool((shown == BLANK).any(axis=None)), len(kinds) > _MOST_KINDS)
+        words = paragraph(words, say.by_season.part(part + 1, len(parts)) if parts[1:] else "")
         grids.append(Grid(f"{key}/{part}", words, ["Season", *map(sentence, shown)], body))
     return grids

@@ -159,6 +159,7 @@ class _Contrast:
             two_levels=levels,
             for_whom=self._for_whom(age, bred),
             is_of_time=of_time,
+            has_others=len(self.design.effects.of[self.rate].regression.variables) > 1,
             model=model_name(self.view.results, self.fit),
             is_a_band=smooth,
             has_seasons=yearly is not None,

@@ -109,7 +109,7 @@ def _patterns_grid(name: str, rates: dict[str, RateFindings]) -> Grid | None:
         if contrast := own["contrast"]:
             group, sure = contrast["group"], chance(contrast["chance_higher"])
             ages = f", at age {group.age_label}" if group.ages else ""
-            cells.append((f"Chance that breeders' is the higher{ages}", rate, sure))
+            cells.append((f"Probability that breeders have the higher rate{ages}", rate, sure))
         for line in own["slopes"]:
             trend = line["trend"] or "none is clear"
             cells.append((f"Trend with age, adult {line['who']}", rate, trend))

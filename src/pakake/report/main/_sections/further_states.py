@@ -12,7 +12,7 @@ from pakake._words.macros import say
 from pakake.figures.spec import INTERVAL, Figure
 from pakake.figures.values import density
 from pakake.report._common.drawings import figure_by_age, figure_of_densities
-from pakake.report._common.grid import PRIOR_MARK, Grid, prior_mark, prior_note
+from pakake.report._common.grid import PRIOR_MARK, Grid, is_identified, prior_mark, prior_note
 from pakake.report._common.naming import model_name
 from pakake.report.tag_resight._shared.answering import Answering, prime_aged
 from pakake.report.tag_resight._shared.summaries import stratum_name, summary_row, summary_rows
@@ -83,7 +83,11 @@ class _States:
     def pre_breeders(self) -> Topic:
         age = summary_row(self._view.results, self._fit, "age_at_first_breeding")
         rows, share = self._first_breeding(), self._one("pre_breeder_at_release")
-        lines = {f"First breeding at age {row['age']}": row for _, row in rows.iterrows()}
+        ages = [f"{one}+" if one == rows["age"].max() else str(one) for one in rows["age"]]
+        lines: dict[str, pd.Series | None] = {
+            f"Chance of breeding at age {label}, if she never has": row
+            for label, (_, row) in zip(ages, rows.iterrows(), strict=True)
+        }
         lines["Mean age at first breeding"] = age
         lines["Share of pre-breeders, in adults released without a pup"] = share
         finding = say.further_states.pre_breeders(self._name, age)
@@ -218,10 +222,12 @@ class _States:
                 for g in prime_aged(self._view, self._fit, rate)
             }
         rows = self._view.results.rows(self._fit, "sighting", **state)
-        everyone = self._view.results.rows(self._fit, "sighting")["q50"].to_numpy()
+        everyone = self._view.results.rows(self._fit, "sighting")
+        usable = np.flatnonzero([is_identified(row) for _, row in everyone.iterrows()])
+        usable = usable if len(usable) else np.arange(len(everyone))
         what = "Daily sighting" if max(self._view.study.effort) > 1 else "Sighting"
-        middle = rows.iloc[np.argsort(everyone)[len(everyone) // 2]]
-        return {f"{what} (a middling value)" if len(rows) > 1 else what: middle}
+        middle = rows.iloc[usable[np.argsort(everyone["q50"].to_numpy()[usable])[len(usable) // 2]]]
+        return {f"{what} in a typical season" if len(rows) > 1 else what: middle}
 
     def _by_keys(self, what: str, rows: pd.DataFrame) -> list[_Labelled]:
         """At most `_MOST_ROWS` of the rows, evenly spread, each labelled by its keys."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import pandas as pd
@@ -37,6 +38,7 @@ class _RateLine:
     quantity: str
     keys: dict[str, Any]
     stratum: dict[str, str]  # empty for the whole study
+    ages: int = 0  # how many its label covers, if it names any
 
     def row(self, answering: Answering, column: dict[str, str]) -> pd.Series | None:
         """Its estimate, for the stratum of one column of the table."""
@@ -83,14 +85,22 @@ def side_by_side(view: View) -> Grid | None:
     if not view.assumed:
         return None
     fits = [view.lead, *view.assumed]
-    apart = any("pup" in view.names(fit, "survival") for fit in fits)
+    apart = any(group.ages == range(1) for fit in fits for group in view.groups(fit, "survival"))
     columns: list[tuple[Answering, dict[str, str]]] = [(Answering(view, fit), {}) for fit in fits]
-    rows = _rows(list(_lines(columns[0][0], apart)), columns)
+    every = [list(_lines(answering, apart)) for answering, _ in columns]
+    rows = _rows([_narrowest(line, [*chain(*every)]) for line in every[0]], columns)
     header = ["Rate", "For", HEADING, *map(names_of(view.results).label, fits)]
     if len(fits) > _MOST_COLUMNS:  # the sample sizes, which the first page has too, make room
         header, *rows = ([*row[:2], *row[3:]] for row in (header, *rows))
-    caption = say.assumptions.side_by_side_table() + legend(rows)
+    has_pre_breeders = any(view.variant(fit).model.pre_breeders for fit in fits)
+    caption = say.assumptions.side_by_side_table(has_pre_breeders) + legend(rows)
     return Grid("assumptions-rates", caption, header, rows, 2)
+
+
+def _narrowest(line: _RateLine, others: list[_RateLine]) -> _RateLine:
+    """A row names a class of ages only if every model has one rate for that class."""
+    alike = (one for one in others if (one.quantity, one.keys) == (line.quantity, line.keys))
+    return min(alike, key=lambda one: one.ages)
 
 
 def _lines(answering: Answering, pups_apart: bool) -> Iterator[_RateLine]:
@@ -99,7 +109,8 @@ def _lines(answering: Answering, pups_apart: bool) -> Iterator[_RateLine]:
     for rate in view.rates(fit):
         for group in view.groups(fit, rate, recruits=True, pups_apart=pups_apart):
             support, quantity = sizes.rate(group, females), f"identified_{rate}"
-            yield _RateLine(_HEADINGS[rate], group.who, support, quantity, group.keys, {})
+            ages = len(group.ages or ())
+            yield _RateLine(_HEADINGS[rate], group.who, support, quantity, group.keys, {}, ages)
     for (before, after), what in _TAG_CHANGES.items():
         yield _RateLine(_TAGS, what, sizes.tags(before), f"tags_{before}_to_{after}", {}, {})
     yield _RateLine(_GROWTH, "at the mean rates", sizes.growth(females), GROWTH, {}, {})

@@ -12,7 +12,7 @@ from pakake._words.macros import Wording, say
 from pakake.figures.spec import Figure
 from pakake.figures.values import quantiles
 from pakake.report._common.grid import Grid
-from pakake.report._common.naming import names_of
+from pakake.report._common.naming import definition_shown, names_of
 from pakake.report._common.verdict import TAG_RESIGHT, failed_checks
 from pakake.report.tag_resight.view import View
 
@@ -42,11 +42,6 @@ _SHOWN = {
 }
 
 
-def definition_shown(view: View, definition: str) -> str | None:
-    """Its name for a caption, or None if no animal breeds under it."""
-    return definition if view.study.definitions[definition].breeders else None
-
-
 def titled(fit: Fit, value: float, replicates: int) -> str:
     """A panel's title. The draw job puts the model's label in place of its name."""
     return f"{fit.model}: p-value {p_value(value, replicates)}"
@@ -69,7 +64,7 @@ def predictive_figures(view: View) -> Iterator[Figure]:
             yield Figure(
                 f"predictive/{name}",
                 say.main_figures.predictive(
-                    shown.subject(), definition_shown(view, definition), plain
+                    shown.subject(), definition_shown(view.results, definition), plain
                 ),
                 "band" if plain else "intervals",
                 values,

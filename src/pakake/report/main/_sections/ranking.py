@@ -4,7 +4,7 @@ from pakake._declaring import Fit
 from pakake._words.filters import BLANK, number, p_value
 from pakake._words.macros import say
 from pakake.report._common.grid import Grid
-from pakake.report._common.naming import names_of
+from pakake.report._common.naming import definition_shown, names_of
 from pakake.report.main._types import Comparison
 from pakake.report.tag_resight import comparison
 from pakake.report.tag_resight._shared.types import Ranking
@@ -37,7 +37,9 @@ def _verdicts(view: View, ranking: Ranking[Judged]) -> Grid:
     if gains:
         columns["Gain in elpd from zero inflation (SE)"] = [gains.get(f.model, BLANK) for f in fits]
     rows = [list(row) for row in zip(*columns.values(), strict=True)]
-    return Grid(None, say.main.verdicts_table(), list(columns), rows, first_numeric)
+    return Grid(
+        None, say.main.verdicts_table(len(standing) > 1), list(columns), rows, first_numeric
+    )
 
 
 def comparison_grid(view: View, definition: str, ranking: Ranking[Judged]) -> Grid:
@@ -58,7 +60,7 @@ def comparison_grid(view: View, definition: str, ranking: Ranking[Judged]) -> Gr
         for checks, behind in [(one.checks, None if one.rank == 1 else one.behind)]
     ]
     caption = say.main.comparison_table(
-        definition if view.variant(view.lead).breeding else None,
+        definition_shown(view.results, definition),
         some_are_unranked=any(not one.rank for one in ranking["models"]),
     )
     header = ["Model", "Deviance", "p-value", "Conditional deviance", "p-value", "elpd"]

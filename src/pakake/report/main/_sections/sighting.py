@@ -32,9 +32,12 @@ def sighting_findings(view: View, fit: Fit) -> SightingFindings:
 
     chip = "a chip alone" if view.variant(fit).model.tag_loss else "a chip"
     marks = {"brand": "a brand", "chip": chip}
-    seen = f"seen {'on one day' if max(view.study.effort) > 1 else 'in a season'}, with"
+    when = "on one day" if max(view.study.effort) > 1 else "in a season"
+    seen = f"chance of being seen {when}, for an animal with"
     figures = {f"{seen} {marks.get(mark, mark)}": number(p, 3) for mark, p in typical.items()}
-    figures |= {f"present, {who}": estimate(row) for who, row in availability.items()}
+    figures |= {
+        f"chance of being present {who}": estimate(row) for who, row in availability.items()
+    }
     said = []
     if pairs:
         said.append(say.main.easier_to_see(higher / pairs >= _MOST, higher / pairs <= 1 - _MOST))
@@ -42,7 +45,9 @@ def sighting_findings(view: View, fit: Fit) -> SightingFindings:
         said.append(say.main.second_tag(raises=odds["q2.5"] > 1, lowers=odds["q97.5"] < 1))
         figures["odds ratio of a sighting, with a second tag"] = estimate(odds)
     if pairs:
-        figures["estimates in which breeders are the easier to see"] = f"{higher} of {pairs}"
+        figures["comparisons, by season and mark, in which breeders are easier to see"] = (
+            f"{higher} of {pairs}"
+        )
     return {
         "typical": typical,
         "pairs": pairs,

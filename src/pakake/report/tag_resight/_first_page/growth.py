@@ -8,7 +8,6 @@ from pakake.report._common.answers import Answer, growing
 from pakake.report._common.conclusion import GROWTH, RECENT_GROWTH, Caution, Conclusion, Estimate
 from pakake.report._common.deciding import SURE
 from pakake.report._common.grid import prior_mark
-from pakake.report._common.naming import model_name
 from pakake.report.tag_resight._first_page.pup_counts import contradiction, pup_trend
 from pakake.report.tag_resight._shared.answering import Answering, GrowthVariant
 from pakake.report.tag_resight._shared.summaries import stratum_name, summary_row
@@ -37,16 +36,13 @@ def _are_sure(chances: dict[GrowthVariant, float]) -> bool:
 
 
 def chances_in_words(answering: Answering, has_changed: bool) -> str:
-    """One chance of decline; or the least and the greatest, with whose each is."""
+    """One chance of decline; or the least and the greatest, with what they depend on."""
     chances = chances_of_decline(answering, has_changed)
     least, most = (end(chances, key=chances.__getitem__) for end in (min, max))
     if chance(chances[least]) == chance(chances[most]):
         return chance(chances[least])
     differing = [name for name in least._fields if getattr(least, name) != getattr(most, name)]
-    ends = [
-        (chances[one], model_name(answering.view.results, one.fit), one) for one in (least, most)
-    ]
-    return say.growth.two_chances(ends, differing)
+    return say.growth.two_chances(chances[least], chances[most], differing)
 
 
 def answer(answering: Answering, conclusion: Conclusion) -> Answer:

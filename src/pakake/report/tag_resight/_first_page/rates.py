@@ -6,6 +6,7 @@ import pandas as pd
 
 from pakake._declaring import Fit
 from pakake._words.macros import paragraph, say
+from pakake.config._relaxing import model_named
 from pakake.fitting._columns import IDENTIFIED
 from pakake.reading.values import simplify
 from pakake.report._common.answers import Answer
@@ -48,7 +49,7 @@ def answer(answering: Answering) -> Answer:
         return f"young aged {group.age_label}" if is_young else group.who
 
     survival = [(who(group), row) for group, row in typical("survival")]
-    breeding = [(group.state_label, row) for group, row in typical("breeding")]
+    breeding = [(group.who, row) for group, row in typical("breeding")]
     if not (survival or breeding):
         return Answer(say.answers.data_cannot_say())
     first_age, fidelity = answering.row("age_at_first_breeding"), answering.row("fidelity")
@@ -77,10 +78,9 @@ def model_limits(view: View, fit: Fit) -> list[str]:
     """Sentences on what a fit's model leaves out, for the closing section."""
     variant = view.variant(fit)
     limits = [say.rates.leaving_limit(variant.model.emigration)]
-    if not variant.model.tag_loss and "tag" in view.study.marks:
+    # Where the data rule tag loss out, the plan's notes say so.
+    if not model_named(view.results.config, fit.model).tag_loss and "tag" in view.study.marks:
         limits.append(say.rates.tag_loss_limit())
-    if {"F", "M"} <= set(view.study.sexes) and "sex" not in view.names(fit, "survival"):
-        limits.append(say.rates.sexes_limit())
     if variant.growth_ages:
         limits.append(say.rates.growth_limit())
     return [*limits, *_seasons_left_out(view, fit)]
