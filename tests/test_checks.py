@@ -58,7 +58,7 @@ def test_each_check_fails_on_its_own_fault():
     tables = {"sightings": sightings, "taggings": data.taggings[0].file}
     settings = SHORT | {"data": tables, "study": example.config.study.model_dump()}
     failed = failed_checks(pakake.read(settings).fit("classes_zi").checks)
-    assert {"returns", "gaps", "pups by days seen", "tags by age"} <= set(failed)
+    assert {"returns", "gaps", "pups by days seen", "tags by years worn"} <= set(failed)
 
 
 def test_transients_fail_the_check_of_animals_never_seen_again():

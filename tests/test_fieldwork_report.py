@@ -67,7 +67,7 @@ def test_a_study_of_survival_alone_is_not_told_of_breeding_or_growth(tmp_path):
             6,
             "breeding_classes",
             "pre_breeders",
-            "with a pup less often than others. If that is",
+            "less often than others, or appear to. If that is",
         ),
     ],
 )

@@ -421,7 +421,7 @@ def test_the_example_report_has_its_figures_and_says_what_is_real(tmp_path):
     text = words(results)
     assert "Partly simulated data. Real: the pup census (Edwards and Roberts 2021, Table 5)" in text
     assert "1996 1,342.5 0.00" in text and "projected to" in text and "Pups in 2029" in text
-    assert "It lowers the coefficient of variation" in text and "26 extra deaths a year" in text
+    assert "their coefficient of variation falls" in text and "26 extra deaths a year" in text
     table = pd.read_csv(results.layout.table("integrated", "scenarios")).query("season == 2029")
     assert table["scenario"].tolist() == ["baseline", "'=bycatch"] * 2
     assert (table["ratio_q97.5"][1::2] < 1).all()

@@ -229,7 +229,7 @@ def test_numbers_from_the_catch_cover_the_truth(tmp_path):
 def test_only_a_sure_decline_is_stated_as_one(low, high, declines, may_decline):
     trend = Risk.model_construct(growth={"q2.5": low, "q97.5": high}).trend
     said = say.outlook.limit(load_config({}).reports.outlook.goal, 12, False, trend)
-    assert ("the population declines" in said) == declines
+    assert ("can only cap how much faster it declines" in said) == declines
     assert ("may be declining" in said) == may_decline
 
 

@@ -38,7 +38,7 @@ def test_the_first_page_of_the_flood_model_names_the_seasons_of_flood(tmp_path):
     settings = recipe("dipper", "dipper/dipper.csv")
     settings["reports"] = {"main": {"models": ["floods"], "assumption_models": []}}
     seasons = findings(fit_all(tmp_path, settings))["answers"].seasons
-    assert seasons == ("Yes.", "Survival of animals was low after 1982–1983.")
+    assert seasons == ("Yes.", "Survival of animals was unusually low from 1982 to 1984.")
 
 
 def test_the_simulated_export_cleans_to_the_expected_resightings():

@@ -135,7 +135,7 @@ ASSUMPTIONS = {
     ),
     "breeding_classes": Assumption(
         "all females of an age breed equally often",
-        "some females are consistently recorded with a pup less often than others",
+        "some females consistently breed less often than others, or appear to",
         _PUPS_SEEN,
         option="hidden_classes",
         members=("breeding",),

@@ -71,7 +71,9 @@ TAG_RESIGHT = {
     "pups_by_days_p_value": Check(
         "pups by days seen", say.checks.pups_by_days, _relaxing("missed_pups", "false_pups")
     ),
-    "tags_by_age_p_value": Check("tags by age", say.checks.tags_by_age, _relaxing("ageing_tags")),
+    "tags_by_age_p_value": Check(
+        "tags by years worn", say.checks.tags_by_age, _relaxing("ageing_tags")
+    ),
     "moves_p_value": Check("moves", say.checks.moves, otherwise=say.checks.moves_remedy),
     "deaths_p_value": Check(
         "deaths found",
