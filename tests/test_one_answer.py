@@ -59,8 +59,8 @@ def test_every_value_that_is_not_the_answer_says_whose_it_is(built):
     assert faults == [] and traced > 15
     unlabelled = page(results).replace("rejected age-class model", "model")
     assert unattributed(results, unlabelled, names)[0]
-    for text in passages(page(results)):  # nor is it ever named without that label
-        assert not re.search(r"(?<!rejected )age-class model", text), text
+    for text in passages(page(results)):  # nor is it named without that label, but to define it
+        assert not re.search(r"(?<!rejected )(?<!An )age-class model", text), text
 
 
 def test_the_growth_section_the_seasons_and_the_figures_are_the_first_pages(built):
